@@ -1,0 +1,134 @@
+import type { Database, WriteHooks } from "./database.ts";
+import { Fault, isFault, quote } from "./fault.ts";
+import type { Holders } from "./holders.ts";
+import { CHECKPOINT_BYTES, createPrivateFile, PAGE_SIZE } from "./open.ts";
+import { sleep, unlessMissing } from "./platform.ts";
+import { runtime } from "./runtime.ts";
+import { sqliteFault } from "./sqlite_errors.ts";
+
+const RESERVE_STEP = 256 * 1024;
+const RESERVE_LIMIT = 2 * CHECKPOINT_BYTES;
+const LOG_LIMIT = 4 * CHECKPOINT_BYTES;
+const SHRINK_PAGES = 512;
+
+/**
+ * Looks after the store's use of the disk: it bounds the log, gives free pages back, and keeps space in reserve.
+ *
+ * On a full disk SQLite can neither log a deletion nor fold its log into the main file. So each writer keeps a reserve
+ * file as large as what it may have in the log, and gives it up when the disk fills.
+ */
+export class Disk implements WriteHooks {
+  readonly #db: Database;
+  readonly #path: string | undefined;
+  readonly #holders: Holders;
+  #reserve = 0;
+  /** Bytes added since the reserve was last given up. */
+  #added = 0;
+  #adding = 0;
+  #sinceLogCheck = 0;
+  #mustSync = false;
+
+  constructor(db: Database, path: string | undefined, holders: Holders) {
+    this.#db = db;
+    this.#path = path;
+    this.#holders = holders;
+    if (path) db.hooks = this;
+  }
+
+  /** Notes that the current transaction needs about this much more room. */
+  grow(bytes: number): void {
+    if (this.#adding === 0) this.#db.onRollback(() => this.#adding = 0);
+    this.#adding += bytes;
+  }
+
+  /** Makes the current transaction survive power loss, whatever the store's durability. */
+  requireSync(): void {
+    this.#mustSync = true;
+  }
+
+  beforeCommit(): void {
+    if (this.#adding === 0) return;
+    const wanted = Math.min(RESERVE_STEP + this.#added + this.#adding, RESERVE_LIMIT);
+    if (this.#reserve >= wanted) return;
+    this.#holders.announce();
+    if (this.#fillReserve(wanted)) return;
+    // Enough to log a deletion is kept even now.
+    this.#fillReserve(RESERVE_STEP);
+    throw new Fault("disk-full", `The store ${quote(this.#db.name)} cannot grow: the disk is full`);
+  }
+
+  #fillReserve(wanted: number): boolean {
+    const zeros = new Uint8Array(RESERVE_STEP);
+    try {
+      for (; this.#reserve < wanted; this.#reserve += RESERVE_STEP) runtime.append(this.#holders.reservePath, zeros);
+      return true;
+    } catch (error) {
+      if (!isFault(sqliteFault(error, this.#db.name), "disk-full")) throw error;
+      this.#dropReserve();
+      return false;
+    }
+  }
+
+  afterCommit(): void {
+    this.#added += this.#adding;
+    this.#sinceLogCheck += this.#adding + 4 * PAGE_SIZE;
+    this.#adding = 0;
+    if (this.#mustSync) {
+      this.#mustSync = false;
+      runtime.fsync(`${this.#path}-wal`);
+    }
+    if (this.#sinceLogCheck < CHECKPOINT_BYTES / 2) return;
+    this.#sinceLogCheck = 0;
+    // Readers that overlap without a pause keep SQLite from ever restarting the log, so wait for them now and then.
+    if ((runtime.stat(`${this.#path}-wal`)?.size ?? 0) > LOG_LIMIT) this.emptyLog(1000);
+  }
+
+  makeRoom(): void {
+    this.#dropReserve();
+    this.emptyLog(1000);
+  }
+
+  #dropReserve(): void {
+    unlessMissing(() => runtime.remove(this.#holders.reservePath));
+    this.#reserve = this.#added = 0;
+  }
+
+  /** Folds the log into the main file and cuts it to nothing, if others let it within `patience` milliseconds. */
+  emptyLog(patience: number): void {
+    const deadline = performance.now() + patience;
+    try {
+      // The short timeout keeps writers out while the readers drain; the loop competes fairly for the write lock.
+      this.#db.exec("PRAGMA busy_timeout = 20");
+      while (this.#db.value("PRAGMA wal_checkpoint(TRUNCATE)") && performance.now() < deadline) sleep(Math.random());
+    } catch (error) {
+      if (!isFault(error, "busy", "disk-full", "io")) throw error;
+    } finally {
+      this.#db.exec("PRAGMA busy_timeout = 0");
+    }
+  }
+
+  /** Bytes in the file that hold nothing. */
+  freeBytes(): number {
+    return this.#db.value("PRAGMA freelist_count")! * PAGE_SIZE;
+  }
+
+  /** Gives one batch of free pages back to the disk. Returns whether more remain. */
+  shrink(): boolean {
+    const before = this.freeBytes();
+    this.#db.exec(`PRAGMA incremental_vacuum(${SHRINK_PAGES})`);
+    const after = this.freeBytes();
+    return after > 0 && after < before;
+  }
+
+  /** Writes a consistent, compact copy of the store to a new file. */
+  snapshot(path: string): void {
+    createPrivateFile(path);
+    try {
+      this.#db.patiently(() => this.#db.run("VACUUM INTO ?", runtime.realPath(path)));
+      runtime.fsync(path);
+    } catch (error) {
+      runtime.remove(path);
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,142 @@
+import { crc32 } from "./checksum.ts";
+import type { Database } from "./database.ts";
+import type { Disk } from "./disk.ts";
+import { Fault } from "./fault.ts";
+
+/** No chunk is longer than this, or crosses a multiple of it. */
+export const CHUNK_SIZE = 64 * 1024;
+
+/** A stretch of a file: a chunk of bytes, or a hole when `chunk` is null. */
+export interface Extent {
+  start: number;
+  length: number;
+  chunk: number | null;
+  checksum: number;
+}
+
+type LoadedExtent = Extent & { data: Uint8Array | null };
+
+/** A sum, so that SQL can carry it over to another content without reading the bytes. */
+function checksumOf(content: number, start: number, length: number, data: Uint8Array | null): number {
+  return ((data ? crc32(data) : 0) + (content >>> 0) + (start >>> 0) + (length >>> 0)) >>> 0;
+}
+
+function damage(at: number): Fault {
+  return new Fault("damaged", `The stored content is damaged at byte ${at}. Run originfs check.`);
+}
+
+/** Holes are rows too, so a missing row is damage and never reads as zeros. */
+function assertCovers(extents: Extent[], from: number, to: number): void {
+  let at = extents[0]?.start;
+  if (!(at <= from)) throw damage(from);
+  for (const extent of extents) {
+    if (extent.start !== at) throw damage(at);
+    at += extent.length;
+  }
+  if (!(at >= to)) throw damage(at);
+}
+
+function verified(content: number, { start, length, checksum, data }: LoadedExtent): Uint8Array | null {
+  const wellFormed = data === null || (ArrayBuffer.isView(data) && data.length === length);
+  if (!wellFormed || checksumOf(content, start, length, data) !== checksum) throw damage(start);
+  return data;
+}
+
+const OVERLAPPING = `content = ? AND start < ? AND
+  start >= (SELECT max(start) FROM extents WHERE content = ? AND start <= ?) ORDER BY start`;
+const SELECT_BARE = `SELECT start, length, chunk, checksum FROM extents WHERE ${OVERLAPPING}`;
+const SELECT_LOADED =
+  `SELECT start, length, checksum, data FROM extents LEFT JOIN chunks ON chunks.id = chunk WHERE ${OVERLAPPING}`;
+
+/** The `extents`, `chunks` and `shares` tables. Every byte that leaves here has matched its checksum. */
+export class Extents {
+  readonly #db: Database;
+  readonly #disk: Disk;
+
+  constructor(db: Database, disk: Disk) {
+    this.#db = db;
+    this.#disk = disk;
+  }
+
+  /** The extents that cover [from, to), which must be a non-empty range inside the content. */
+  covering(content: number, from: number, to: number): Extent[] {
+    const extents = this.#db.all<Extent>(SELECT_BARE, content, to, content, from);
+    assertCovers(extents, from, to);
+    return extents;
+  }
+
+  /** Visits the same extents with their bytes, null for a hole. */
+  load(content: number, from: number, to: number, visit: (extent: Extent, data: Uint8Array | null) => void): void {
+    const extents = this.#db.all<LoadedExtent>(SELECT_LOADED, content, to, content, from);
+    assertCovers(extents, from, to);
+    for (const extent of extents) visit(extent, verified(content, extent));
+  }
+
+  /** One extent's bytes, null for a hole. */
+  bytes(content: number, extent: Extent): Uint8Array | null {
+    const data = extent.chunk === null
+      ? null
+      : this.#db.value<Uint8Array>("SELECT data FROM chunks WHERE id = ?", extent.chunk) ?? null;
+    return verified(content, { ...extent, data });
+  }
+
+  #insert(content: number, start: number, length: number, data: Uint8Array | null): void {
+    const chunk = data && Number(this.#db.run("INSERT INTO chunks (data) VALUES (?)", data).lastInsertRowid);
+    const checksum = checksumOf(content, start, length, data);
+    this.#db.run("INSERT INTO extents VALUES (?, ?, ?, ?, ?)", content, start, length, chunk, checksum);
+  }
+
+  /** Adds bytes, or a hole of the given length, where there are no extents. */
+  add(content: number, start: number, piece: Uint8Array | number): void {
+    if (typeof piece === "number") return piece > 0 ? this.#insert(content, start, piece, null) : undefined;
+    for (let done = 0; done < piece.length;) {
+      const length = Math.min(piece.length - done, CHUNK_SIZE - (start + done) % CHUNK_SIZE);
+      this.#insert(content, start + done, length, piece.subarray(done, done + length));
+      done += length;
+    }
+    this.#disk.grow(piece.length);
+  }
+
+  /** Deletes an extent, and its chunk unless a copy shares that. */
+  delete(content: number, { start, chunk }: Extent): void {
+    this.#db.run("DELETE FROM extents WHERE content = ? AND start = ?", content, start);
+    if (chunk === null) return;
+    const extra = this.#db.value("SELECT extra FROM shares WHERE chunk = ?", chunk);
+    if (extra === undefined) this.#db.run("DELETE FROM chunks WHERE id = ?", chunk);
+    else if (extra === 1) this.#db.run("DELETE FROM shares WHERE chunk = ?", chunk);
+    else this.#db.run("UPDATE shares SET extra = extra - 1 WHERE chunk = ?", chunk);
+  }
+
+  /** Deletes up to `limit` of the extents that start in [from, to). Returns how many. */
+  deleteRange(content: number, from: number, to: number, limit: number): number {
+    const extents = this.#db.all<Extent>(
+      "SELECT start, chunk FROM extents WHERE content = ? AND start >= ? AND start < ? LIMIT ?",
+      ...[content, from, to, limit],
+    );
+    for (const extent of extents) this.delete(content, extent);
+    return extents.length;
+  }
+
+  /** Gives the extents that start in [from, to) to another content. */
+  transfer(source: number, target: number, from: number, to: number): void {
+    this.#db.run(
+      `UPDATE extents SET content = ?, checksum = (checksum + ?) & 4294967295
+       WHERE content = ? AND start >= ? AND start < ?`,
+      ...[target, target - source, source, from, to],
+    );
+  }
+
+  /** Makes the empty content `target` share all the chunks of `source`. */
+  share(source: number, target: number): void {
+    const { changes } = this.#db.run(
+      "INSERT INTO extents SELECT ?, start, length, chunk, (checksum + ?) & 4294967295 FROM extents WHERE content = ?",
+      ...[target, target - source, source],
+    );
+    this.#db.run(
+      `INSERT INTO shares SELECT chunk, 1 FROM extents WHERE content = ? AND chunk IS NOT NULL
+       ON CONFLICT (chunk) DO UPDATE SET extra = extra + 1`,
+      source,
+    );
+    this.#disk.grow(50 * Number(changes));
+  }
+}

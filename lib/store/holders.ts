@@ -1,0 +1,87 @@
+import { isFault } from "./fault.ts";
+import type { Connection } from "./platform.ts";
+import { runtime } from "./runtime.ts";
+import { sqliteFault } from "./sqlite_errors.ts";
+
+function removeIfPossible(path: string): void {
+  try {
+    runtime.remove(path);
+  } catch {
+    // Already gone, or a folder that another holder still uses.
+  }
+}
+
+/**
+ * Tells live connections from dead ones. A connection that owns locks or staged data keeps an empty side file locked
+ * through SQLite. The operating system lets go when its process dies, and the runtime when its worker is terminated.
+ */
+export class Holders {
+  /** This connection's id. */
+  readonly self: number = 1 + Math.floor(Math.random() * 2 ** 47);
+  readonly #folder: string | undefined;
+  #lock: Connection | undefined;
+
+  constructor(storePath: string | undefined) {
+    this.#folder = storePath && `${storePath}-holders`;
+  }
+
+  /** The file in which this connection keeps disk space in reserve. */
+  get reservePath(): string {
+    return `${this.#folder}/${this.self}.reserve`;
+  }
+
+  /** Shows this connection as alive. Called in a write transaction, so that no sweep sees the file before its lock. */
+  announce(): number {
+    if (this.#lock || !this.#folder) return this.self;
+    for (let tries = 1;; tries++) {
+      let lock: Connection | undefined;
+      try {
+        runtime.makeFolder(this.#folder);
+        lock = runtime.connect(`${this.#folder}/${this.self}`);
+        lock.exec("PRAGMA busy_timeout = 5000; PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE");
+        this.#lock = lock;
+        return this.self;
+      } catch (error) {
+        lock?.close();
+        // The last holder to leave removes the folder, perhaps just now.
+        if (tries === 5) throw sqliteFault(error, this.#folder);
+      }
+    }
+  }
+
+  isAlive(holder: number): boolean {
+    if (holder === this.self) return true;
+    const path = `${this.#folder}/${holder}`;
+    if (!this.#folder || !runtime.stat(path)) return false;
+    let probe: Connection | undefined;
+    try {
+      probe = runtime.connect(path, { readOnly: true });
+      probe.exec("PRAGMA schema_version");
+      return false;
+    } catch (error) {
+      // A file that cannot be examined is taken as held: taking a live holder's lock would do more harm.
+      return isFault(sqliteFault(error, path), "busy") || runtime.stat(path) !== undefined;
+    } finally {
+      probe?.close();
+    }
+  }
+
+  /** The holders that have side files, dead or alive. */
+  onDisk(): number[] {
+    return this.#folder ? runtime.list(this.#folder).map((name) => parseInt(name)).filter((id) => id > 0) : [];
+  }
+
+  /** Removes a holder's side files. */
+  forget(holder: number): void {
+    if (!this.#folder) return;
+    for (const name of [`/${holder}.reserve`, `/${holder}`, ""]) removeIfPossible(this.#folder + name);
+  }
+
+  /** Stops showing this connection as alive. */
+  leave(): void {
+    if (!this.#lock) return;
+    this.#lock.close();
+    this.#lock = undefined;
+    this.forget(this.self);
+  }
+}

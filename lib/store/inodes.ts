@@ -1,0 +1,149 @@
+import { seal } from "./checksum.ts";
+import type { Database } from "./database.ts";
+import type { Disk } from "./disk.ts";
+import { Fault, quote } from "./fault.ts";
+
+/** A file or a directory. */
+export interface Inode {
+  readonly id: number;
+  /** 0 for a sandbox's root and for the top of a loose tree. */
+  readonly parent: number;
+  /** What the sandbox's name rule makes of `name`; unique within the parent. */
+  readonly key: string;
+  readonly name: string;
+  /** The sandbox that pays for it, whose id is that of its root. */
+  readonly sandbox: number;
+  /** The id of a file's extents; 0 for a directory. */
+  readonly content: number;
+  /** Bytes in a file, entries in a directory. */
+  readonly size: number;
+  /** Rises with every change of content. */
+  readonly version: number;
+  /** Milliseconds since 1970, and nanoseconds past that. */
+  readonly mtime: number;
+  readonly nanos: number;
+  /** When the inode last changed in any way. */
+  readonly ctime: number;
+}
+
+/** An inode as stored. */
+export type InodeRow = Inode & { seal: number };
+
+const CACHE_LIMIT = 20_000;
+
+export function isDirectory(inode: Inode): boolean {
+  return inode.content === 0;
+}
+
+/** The checksum over the fields that decide which bytes a path yields. */
+export function sealOf(inode: Inode): number {
+  return seal([inode.id, inode.parent, inode.sandbox, inode.content, inode.size], `${inode.key}/${inode.name}`);
+}
+
+/** The `inodes` table, behind a cache that lasts until another connection commits. */
+export class Inodes {
+  readonly #db: Database;
+  readonly #disk: Disk;
+  readonly #byId = new Map<number, Inode>();
+  readonly #byKey = new Map<string, number>();
+
+  constructor(db: Database, disk: Disk) {
+    this.#db = db;
+    this.#disk = disk;
+    db.cache(() => this.#clear());
+  }
+
+  #clear(): void {
+    this.#byId.clear();
+    this.#byKey.clear();
+  }
+
+  #remember(inode: Inode): Inode {
+    if (this.#byId.size >= CACHE_LIMIT) this.#clear();
+    this.#byId.set(inode.id, inode);
+    this.#byKey.set(`${inode.parent}/${inode.key}`, inode.id);
+    return inode;
+  }
+
+  #accept(row: InodeRow): Inode {
+    if (row.seal !== sealOf(row)) {
+      throw new Fault("damaged", `The entry ${quote(String(row.name))} is damaged: its checksum does not match`);
+    }
+    return this.#remember(changed(row, {}));
+  }
+
+  get(id: number): Inode | undefined {
+    const cached = this.#byId.get(id);
+    if (cached) return cached;
+    const row = this.#db.get<InodeRow>("SELECT * FROM inodes WHERE id = ?", id);
+    return row && this.#accept(row);
+  }
+
+  child(parent: number, key: string): Inode | undefined {
+    const id = this.#byKey.get(`${parent}/${key}`);
+    if (id !== undefined) return this.get(id);
+    const row = this.#db.get<InodeRow>("SELECT * FROM inodes WHERE parent = ? AND key = ?", parent, key);
+    return row && this.#accept(row);
+  }
+
+  /** Up to `limit` children in key order. Resuming by key is what keeps a listing right while entries come and go. */
+  children(parent: number, afterKey: string, limit: number): Inode[] {
+    return this.#db
+      .all<InodeRow>("SELECT * FROM inodes WHERE parent = ? AND key > ? ORDER BY key LIMIT ?", parent, afterKey, limit)
+      .map((row) => this.#accept(row));
+  }
+
+  /** The keys of all children, unverified, so that a rescue can try each on its own. */
+  keys(parent: number): string[] {
+    return this.#db.column<string>("SELECT key FROM inodes WHERE parent = ? ORDER BY key", parent);
+  }
+
+  insert(inode: Inode): Inode {
+    const { id, parent, key, name, sandbox, content, size, version, mtime, nanos, ctime } = inode;
+    const fields = [id, parent, key, name, sandbox, content, size, version, mtime, nanos, ctime, sealOf(inode)];
+    this.#db.run("INSERT INTO inodes VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", ...fields);
+    this.#disk.grow(100 + 3 * name.length);
+    return this.#remember(inode);
+  }
+
+  /** Changes some fields of the inode as it is now. */
+  update(id: number, change: Partial<Inode>): Inode {
+    const old = this.get(id)!;
+    const inode = changed(old, change);
+    const { parent, key, name, sandbox, content, size, version, mtime, nanos, ctime } = inode;
+    // Naming these columns dirties a page of the index, so they are written only when they change.
+    if (parent !== old.parent || key !== old.key) {
+      this.#db.run("UPDATE inodes SET parent = ?, key = ? WHERE id = ?", parent, key, id);
+      this.#byKey.delete(`${old.parent}/${old.key}`);
+    }
+    this.#db.run(
+      `UPDATE inodes SET name = ?, sandbox = ?, content = ?, size = ?, version = ?, mtime = ?, nanos = ?, ctime = ?,
+       seal = ? WHERE id = ?`,
+      ...[name, sandbox, content, size, version, mtime, nanos, ctime, sealOf(inode), id],
+    );
+    return this.#remember(inode);
+  }
+
+  delete(inode: Inode): void {
+    this.#db.run("DELETE FROM inodes WHERE id = ?", inode.id);
+    this.#byId.delete(inode.id);
+    this.#byKey.delete(`${inode.parent}/${inode.key}`);
+  }
+}
+
+/** Spelled out so that every inode has one shape: the drivers' rows are slow dictionaries. */
+function changed(old: Inode, change: Partial<Inode>): Inode {
+  return {
+    id: old.id,
+    parent: change.parent ?? old.parent,
+    key: change.key ?? old.key,
+    name: change.name ?? old.name,
+    sandbox: change.sandbox ?? old.sandbox,
+    content: change.content ?? old.content,
+    size: change.size ?? old.size,
+    version: change.version ?? old.version,
+    mtime: change.mtime ?? old.mtime,
+    nanos: change.nanos ?? old.nanos,
+    ctime: change.ctime ?? old.ctime,
+  };
+}
