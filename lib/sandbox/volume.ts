@@ -1,0 +1,140 @@
+import { Fault, isFault } from "../store/fault.ts";
+import type { OpenOptions } from "../store/open.ts";
+import { runtime } from "../store/runtime.ts";
+import { Tables } from "../store/tables.ts";
+import { type Eviction, evictPastCapacity } from "./eviction.ts";
+import type { Lease } from "./lease.ts";
+import type { NameRule } from "./names.ts";
+import type { OpenFile } from "./open_file.ts";
+import { PagePool } from "./page_pool.ts";
+import { Recency } from "./recency.ts";
+import { reclaimQuota, recover, releaseHolder } from "./reclaim.ts";
+
+/** How to open a volume. */
+export interface VolumeOptions extends OpenOptions {
+  quota?: number;
+  capacity?: number;
+  names?: NameRule;
+  now?: () => number;
+}
+
+/** An open store with the state that the rules need. Every door works through one of these. */
+export class Volume extends Tables {
+  readonly options: VolumeOptions;
+  readonly pages: PagePool = new PagePool();
+  readonly recency: Recency = new Recency(this);
+  /** The locks that this connection holds. */
+  readonly leases: Set<Lease> = new Set();
+  /** The files that this connection has open for access in place. */
+  readonly openFiles: Set<OpenFile> = new Set();
+  /** Called once, as the volume closes. */
+  readonly onClose: Set<() => void> = new Set();
+  onEviction: ((eviction: Eviction) => void) | undefined;
+  /** Set by a transaction that grows a sandbox: which, and by how many bytes that are not yet published. */
+  growth: { sandbox: number; staged: number } | undefined;
+  /** Whether the collector should give freed pages back to the disk, however few. */
+  wantsShrink = false;
+  /** Whether entries were removed since the last collection, as opposed to replaced, whose space is soon reused. */
+  removed = false;
+  #cancelExit: (() => void) | undefined;
+
+  constructor(name: string, options: VolumeOptions = {}) {
+    super(name, options);
+    this.options = options;
+    try {
+      if (!options.readOnly) this.#start();
+    } catch (error) {
+      this.holders.leave();
+      this.db.close();
+      throw error;
+    }
+  }
+
+  #start(): void {
+    recover(this);
+    for (const name of ["quota", "capacity"] as const) {
+      const value = this.options[name];
+      if (value === undefined) continue;
+      const stored = Number.isFinite(value) || name === "quota" ? Math.min(value, Number.MAX_SAFE_INTEGER) : undefined;
+      if (this.read(() => this.catalog.setting(name)) === stored) continue;
+      this.write(() => this.catalog.setSetting(name, stored ?? null));
+    }
+  }
+
+  /** The time in whole milliseconds. */
+  now(): number {
+    const now = Math.floor(this.options.now ? this.options.now() : Date.now());
+    if (!Number.isSafeInteger(now)) throw new Fault("bad-input", "The now option must return milliseconds since 1970");
+    return now;
+  }
+
+  /** Runs `body` on one consistent view of the store. */
+  read<T>(body: () => T): T {
+    return this.db.read(body);
+  }
+
+  /** Runs `body` as one transaction, with any eviction that it causes. It may run more than once. */
+  write<T>(body: () => T): T {
+    if (this.db.mode) return this.db.write(body);
+    if (this.path && !this.db.closed) this.#cancelExit ??= runtime.atExit(() => this.#leaveQuietly());
+    const transaction = () => {
+      this.growth = undefined;
+      const result = body();
+      this.recency.save();
+      evictPastCapacity(this);
+      return result;
+    };
+    try {
+      return this.db.write(transaction);
+    } catch (error) {
+      if (!isFault(error, "quota") || !reclaimQuota(this)) throw error;
+      return this.db.write(transaction);
+    }
+  }
+
+  /** Stores what open handles have buffered: for one file, or for all. Returns whether there was anything. */
+  flush(inode?: number): boolean {
+    let flushed = false;
+    for (const file of this.openFiles) {
+      if (!file.dirty || (inode !== undefined && file.inode !== inode)) continue;
+      file.flush();
+      flushed = true;
+    }
+    return flushed;
+  }
+
+  /** Flushes and gives up all that this connection holds. Returns the first failure that lost data. */
+  #leave(): unknown {
+    let failure: unknown;
+    for (const file of this.openFiles) {
+      try {
+        file.flush();
+      } catch (error) {
+        if (!isFault(error, "gone")) failure ??= error;
+      }
+    }
+    try {
+      if (this.leases.size > 0 || this.recency.unsaved) this.write(() => releaseHolder(this, this.holders.self));
+    } catch {
+      // Once the side file is gone, the next connection to open the store releases these.
+    }
+    this.holders.leave();
+    return failure;
+  }
+
+  #leaveQuietly(): void {
+    const failure = this.#leave();
+    if (failure) console.error(`originfs: buffered writes were lost at exit: ${(failure as Error).message}`);
+  }
+
+  /** @throws {Fault} If buffered writes could not be stored. The volume is closed all the same. */
+  close(): void {
+    if (this.db.closed) return;
+    const failure = this.#leave();
+    this.#cancelExit?.();
+    for (const action of this.onClose) action();
+    for (const lease of this.leases) lease.revoke();
+    this.db.close();
+    if (failure) throw failure;
+  }
+}
