@@ -1,0 +1,50 @@
+import { formatPath } from "../sandbox/paths.ts";
+import type { Sandbox } from "../sandbox/sandbox.ts";
+import { formatUrl } from "../web/filesystem_url.ts";
+import { defineInterface } from "../web/idl.ts";
+import { Internals } from "../web/internals.ts";
+import type { Place } from "./operations.ts";
+
+/** An entry's place, and the file system object that it reports. */
+export const entries: Internals<Place & { filesystem: object }> = new Internals("an entry of this library");
+
+/** A file system's name in Chromium's form, such as `https_example.com_0:Temporary`. */
+export function filesystemName({ key, root }: Sandbox): string {
+  const { protocol, hostname, port } = new URL(key.origin);
+  return `${protocol.slice(0, -1)}_${hostname}_${port || 0}:${root[0].toUpperCase()}${root.slice(1)}`;
+}
+
+/** What `Entry` and `EntrySync` have in common. An entry names a path, not whatever is there at the moment. */
+export abstract class EntryBase {
+  /** Entries come from a file system's `root`; they cannot be constructed. */
+  protected constructor() {
+    entries.attach(this);
+  }
+
+  /** Whether this names a file. */
+  get isFile(): boolean {
+    return entries.of(this).kind === "file";
+  }
+
+  /** Whether this names a directory. */
+  get isDirectory(): boolean {
+    return entries.of(this).kind === "directory";
+  }
+
+  /** The last step of the path; "" for the root. */
+  get name(): string {
+    return entries.of(this).path.at(-1) ?? "";
+  }
+
+  /** The path from the root, such as `/photos/a.jpg`. */
+  get fullPath(): string {
+    return formatPath(entries.of(this).path);
+  }
+
+  /** The entry's `filesystem:` URL. As in Chromium, the draft's `mimeType` is ignored. */
+  toURL(_mimeType?: string): string {
+    const { sandbox, path } = entries.of(this);
+    return formatUrl(sandbox.key.origin, sandbox.root, path);
+  }
+}
+defineInterface(EntryBase, "Entry");

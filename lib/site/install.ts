@@ -1,0 +1,46 @@
+import * as entries from "../entries/mod.ts";
+import * as opfs from "../opfs/mod.ts";
+import { createStorageInfo, StorageBucket, StorageBucketManager, StorageManager } from "../storage/mod.ts";
+import { urlOf } from "../url/mod.ts";
+import { PortableProgressEvent } from "../web/events.ts";
+import { PortableFileReader } from "../web/file_reader.ts";
+import { FileReaderSync } from "../web/file_reader_sync.ts";
+import { isFilesystemUrl } from "../web/filesystem_url.ts";
+import { GlobalPatch } from "../web/globals.ts";
+import type { Site } from "./site.ts";
+
+const ENTRY_POINTS = [
+  "requestFileSystem",
+  "requestFileSystemSync",
+  "resolveLocalFileSystemURL",
+  "resolveLocalFileSystemSyncURL",
+] as const;
+
+/** The constants and classes of a door, whose names start with a capital. */
+function interfacesOf(door: object): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(door).filter(([name]) => /^[A-Z]/.test(name) && name !== "EntryBase"));
+}
+
+/** Makes a site's storage global. It defines no `window`, which would make many libraries take the runtime for a browser. */
+export function installGlobals(site: Site): () => void {
+  const patch = new GlobalPatch();
+  for (const name of ENTRY_POINTS) {
+    const method = site[name].bind(site);
+    patch.define(globalThis, { [name]: method, [`webkit${name[0].toUpperCase()}${name.slice(1)}`]: method });
+  }
+  const { storage, storageBuckets, webkitTemporaryStorage, webkitPersistentStorage } = site;
+  const networkFetch = globalThis.fetch;
+  patch.define(globalThis, {
+    ...interfacesOf(entries),
+    ...interfacesOf(opfs),
+    StorageManager,
+    StorageBucket,
+    StorageBucketManager,
+    webkitStorageInfo: createStorageInfo(webkitTemporaryStorage, webkitPersistentStorage),
+    fetch: (input: string | URL | Request, init?: RequestInit) =>
+      isFilesystemUrl(urlOf(input)) ? site.fetch(input, init) : networkFetch(input, init),
+  });
+  patch.fill({ FileReader: PortableFileReader, FileReaderSync, ProgressEvent: PortableProgressEvent });
+  patch.navigator({ storage, storageBuckets, webkitTemporaryStorage, webkitPersistentStorage });
+  return patch.undo;
+}

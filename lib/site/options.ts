@@ -1,0 +1,64 @@
+import type { NameRule } from "../sandbox/names.ts";
+import type { VolumeOptions } from "../sandbox/volume.ts";
+import type { Consent } from "../web/context.ts";
+import { toDictionary, toEnum } from "../web/idl.ts";
+
+/** The options of {@link openStore}. */
+export interface StoreOptions {
+  /**
+   * Bytes that each origin may keep in its persistent file system, and again in all the rest. The store remembers it
+   * for the CLI and the mount. A quota stored for one origin overrides it. Default: 32 GiB.
+   */
+  quota?: number;
+  /** Bytes in the whole store past which eviction starts. The store remembers it. Default: no eviction. */
+  capacity?: number;
+  /** The name rule of sandboxes made from now on. Default: portable for temporary and persistent, web for the rest. */
+  names?: NameRule;
+  /** With "strict", acknowledged writes survive power loss as well as the death of the process. Default: "relaxed". */
+  durability?: "relaxed" | "strict";
+  /** Opens an existing store, and refuses every change. */
+  readOnly?: boolean;
+  /** Stands for the user's consent to keeping `size` bytes from eviction, or to a larger persistent quota. Default: yes. */
+  allowPersistent?: (origin: string, size: number) => boolean | PromiseLike<boolean>;
+  /** Stands for the user's consent to an embedded origin's use of its first-party storage. Default: no. */
+  allowStorageAccess?: (origin: string, topLevelSite: string) => boolean | PromiseLike<boolean>;
+  /** The clock, in milliseconds since 1970, for modification times and expiry. Default: `Date.now`. */
+  now?: () => number;
+}
+
+/** @throws {TypeError} Unless `value` is a number of bytes. */
+export function toByteCount(value: unknown, what: string): number {
+  if (typeof value === "number" && value >= 0 && Number.isFinite(value)) return Math.floor(value);
+  throw new TypeError(`${what} must be a finite number of bytes, 0 or more`);
+}
+
+function optional<T>(value: T | undefined, type: "function" | "boolean", name: string): T | undefined {
+  const actual: string = typeof value;
+  if (value !== undefined && actual !== type) throw new TypeError(`The ${name} option must be a ${type}`);
+  return value;
+}
+
+/** @throws {TypeError} If an option has a wrong type or value. */
+export function parseOptions(given: StoreOptions | undefined): { volume: VolumeOptions; consent: Consent } {
+  const options = toDictionary(given, "The options");
+  // Other SQLite libraries spell it this way, and ignoring it would leave the store writable.
+  if ("readonly" in options) throw new TypeError("The option is spelled readOnly");
+  const bytes = (name: "quota" | "capacity") =>
+    options[name] === undefined ? undefined : toByteCount(options[name], `The ${name} option`);
+  return {
+    volume: {
+      quota: bytes("quota"),
+      capacity: bytes("capacity"),
+      names: options.names === undefined
+        ? undefined
+        : toEnum(options.names, ["portable", "web"] as const, "The names option"),
+      strict: toEnum(options.durability, ["relaxed", "strict"], "The durability option") === "strict",
+      readOnly: optional(options.readOnly, "boolean", "readOnly"),
+      now: optional(options.now, "function", "now"),
+    },
+    consent: {
+      allowPersistent: optional(options.allowPersistent, "function", "allowPersistent") ?? (() => true),
+      allowStorageAccess: optional(options.allowStorageAccess, "function", "allowStorageAccess") ?? (() => false),
+    },
+  };
+}

@@ -1,0 +1,169 @@
+import * as entries from "../entries/mod.ts";
+import type {
+  Callbacks,
+  DirectoryEntry,
+  DirectoryEntrySync,
+  FileEntry,
+  FileEntrySync,
+  FileSystem,
+  FileSystemSync,
+} from "../entries/mod.ts";
+import * as storage from "../storage/mod.ts";
+import type {
+  DeprecatedStorageQuota,
+  StorageAccessHandle,
+  StorageAccessTypes,
+  StorageBucketManager,
+  StorageManager,
+} from "../storage/mod.ts";
+import { fetchFile } from "../url/mod.ts";
+import { sites } from "../web/context.ts";
+import { translating } from "../web/errors.ts";
+import { requireArguments, toDictionary } from "../web/idl.ts";
+import { installGlobals } from "./install.ts";
+import { toByteCount } from "./options.ts";
+
+/** One origin's storage in one partition: what a page of that origin would find on `window` and `navigator`. */
+export class Site {
+  /** The origin, such as `https://example.com`. */
+  readonly origin: string;
+  /** The site that the origin is embedded in; null when this is its first-party storage. */
+  readonly topLevelSite: string | null;
+  /** `navigator.storage`. */
+  readonly storage: StorageManager;
+  /** `navigator.storageBuckets`. */
+  readonly storageBuckets: StorageBucketManager;
+  /** `navigator.webkitTemporaryStorage`: the quota of all but the persistent file system. */
+  readonly webkitTemporaryStorage: DeprecatedStorageQuota;
+  /** `navigator.webkitPersistentStorage`: the quota of the persistent file system. */
+  readonly webkitPersistentStorage: DeprecatedStorageQuota;
+
+  private constructor() {
+    sites.attach(this);
+    const context = sites.of(this);
+    this.origin = context.shelf.key.origin;
+    this.topLevelSite = context.shelf.key.partition || null;
+    this.storage = storage.createStorageManager(context);
+    this.storageBuckets = storage.createBucketManager(context);
+    this.webkitTemporaryStorage = storage.createStorageQuota(context, "temporary");
+    this.webkitPersistentStorage = storage.createStorageQuota(context, "persistent");
+  }
+
+  /**
+   * Opens the `TEMPORARY` or the `PERSISTENT` file system. `size` is no limit: it is what `allowPersistent` is asked for.
+   *
+   * @throws {FileError} SecurityError if `allowPersistent` refuses.
+   */
+  requestFileSystem(type: number, size?: number): Promise<FileSystem>;
+  /** The same, with callbacks. */
+  requestFileSystem(type: number, size: number, ...callbacks: Callbacks<FileSystem>): void;
+  requestFileSystem(type: number, size?: number, ...callbacks: unknown[]): Promise<FileSystem> | void {
+    requireArguments("requestFileSystem", arguments.length, 1);
+    return entries.deliver(callbacks, () => entries.requestFileSystem(sites.of(this), type, size));
+  }
+
+  /** The synchronous twin of `requestFileSystem()`. It works on any thread. */
+  requestFileSystemSync(type: number, size?: number): FileSystemSync {
+    requireArguments("requestFileSystemSync", arguments.length, 1);
+    return entries.requestFileSystemSync(sites.of(this), type, size);
+  }
+
+  /**
+   * Looks up the entry at one of this origin's `filesystem:` URLs.
+   *
+   * @throws {FileError} SecurityError for another origin's URL, EncodingError for a malformed one.
+   */
+  resolveLocalFileSystemURL(url: string | URL): Promise<FileEntry | DirectoryEntry>;
+  /** The same, with callbacks. */
+  resolveLocalFileSystemURL(url: string | URL, ...callbacks: Callbacks<FileEntry | DirectoryEntry>): void;
+  resolveLocalFileSystemURL(url: string | URL, ...callbacks: unknown[]): Promise<FileEntry | DirectoryEntry> | void {
+    requireArguments("resolveLocalFileSystemURL", arguments.length, 1);
+    return entries.deliver(callbacks, () => entries.resolveUrl(sites.of(this), url));
+  }
+
+  /** The synchronous twin of `resolveLocalFileSystemURL()`. */
+  resolveLocalFileSystemSyncURL(url: string | URL): FileEntrySync | DirectoryEntrySync {
+    requireArguments("resolveLocalFileSystemSyncURL", arguments.length, 1);
+    return entries.resolveUrlSync(sites.of(this), url);
+  }
+
+  /**
+   * Streams the file at one of this origin's `filesystem:` URLs, with its type, length and ETag. It understands HEAD,
+   * `Range`, `If-Range` and `If-None-Match`. A missing file or a directory is a 404.
+   *
+   * @throws {DOMException} SecurityError for another origin's URL, EncodingError for a malformed one.
+   */
+  fetch(input: string | URL | Request, init?: RequestInit): Promise<Response> {
+    return fetchFile(sites.of(this).shelf, input, init);
+  }
+
+  /**
+   * Puts this site's storage on `globalThis` and `navigator`, under the plain and the webkit names, and makes the global
+   * `fetch` understand `filesystem:` URLs. Returns a function that restores everything.
+   */
+  install(): () => void {
+    return installGlobals(this);
+  }
+
+  /**
+   * Stores quotas for this origin, in bytes, which override the store's for every process, the CLI and the mount.
+   * `temporary` covers all but the persistent file system. Null removes one.
+   */
+  setQuota(quotas: { temporary?: number | null; persistent?: number | null }): void {
+    const { shelf } = sites.of(this), given = toDictionary(quotas, "The quotas");
+    translating(() =>
+      shelf.volume.write(() => {
+        for (const pool of ["temporary", "persistent"] as const) {
+          const bytes = given[pool];
+          if (bytes !== undefined) shelf.setQuota(pool, bytes === null ? null : toByteCount(bytes, "A quota"));
+        }
+      })
+    );
+  }
+
+  /** Deletes all of this origin's data in this partition, in one commit, open files included. Its stored quotas stay. */
+  clear(): Promise<void> {
+    const { shelf } = sites.of(this);
+    return storage.onShelf(shelf, () => shelf.clear());
+  }
+
+  /**
+   * Acts on the `Clear-Site-Data`, `Shared-Storage-Write` and `Activate-Storage-Access` headers of a response from this
+   * origin. As in a browser, a malformed header does nothing, and nor does any from an insecure origin. `retry` in the
+   * result says that the server wants the request again, now that storage access is active.
+   */
+  applyHeaders(headers: Headers | Record<string, string> | [string, string][]): Promise<{ retry: boolean }> {
+    const context = sites.of(this);
+    return storage.onShelf(context.shelf, () => {
+      if (typeof headers !== "object" || headers === null || headers instanceof Response) {
+        throw new TypeError("applyHeaders() needs a response's headers");
+      }
+      return storage.applyHeaders(context, new Headers(headers));
+    });
+  }
+
+  /** Whether this site can reach its first-party storage: it is first-party, or has activated a grant. */
+  hasStorageAccess(): Promise<boolean> {
+    const context = sites.of(this);
+    return storage.onShelf(context.shelf, () => storage.hasStorageAccess(context));
+  }
+
+  /**
+   * Asks for this origin's first-party storage. `allowStorageAccess` is asked unless a grant is stored.
+   *
+   * @throws {DOMException} NotAllowedError if it refuses, or the origin is insecure.
+   */
+  requestStorageAccess(types?: StorageAccessTypes): Promise<StorageAccessHandle> {
+    return storage.requestStorageAccess(sites.of(this), types);
+  }
+
+  /** As a top-level site, asks for a grant on behalf of an origin that it embeds. */
+  requestStorageAccessFor(requestedOrigin: string): Promise<void> {
+    return storage.requestStorageAccessFor(sites.of(this), requestedOrigin);
+  }
+
+  /** The value for the `Sec-Fetch-Storage-Access` request header; null where a browser would send none. */
+  storageAccessStatus(): "none" | "inactive" | "active" | null {
+    return translating(() => storage.storageAccessStatus(sites.of(this)));
+  }
+}

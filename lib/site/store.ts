@@ -1,0 +1,136 @@
+import type { Eviction } from "../sandbox/eviction.ts";
+import { Shelf } from "../sandbox/shelf.ts";
+import { parseOrigin, siteOf, storageKey } from "../sandbox/storage_key.ts";
+import { Volume } from "../sandbox/volume.ts";
+import type { StorageAccessGrant } from "../store/grants.ts";
+import { sites, stores } from "../web/context.ts";
+import { translating } from "../web/errors.ts";
+import { toDictionary } from "../web/idl.ts";
+import { parseOptions, type StoreOptions } from "./options.ts";
+import { Site } from "./site.ts";
+
+/** What one origin keeps in one partition. */
+export interface OriginUsage {
+  /** Such as `https://example.com`. */
+  origin: string;
+  /** The partition; null for first-party storage. */
+  topLevelSite: string | null;
+  /** All the bytes that it uses, persistent ones included. */
+  usage: number;
+  /** The bytes in its persistent file system. */
+  persistentUsage: number;
+}
+
+/** The `evict` event of a store. */
+export interface EvictionEvent extends Event, Readonly<Eviction> {}
+
+function toText(value: unknown, what: string): string {
+  if (typeof value !== "string" && !(value instanceof URL)) throw new TypeError(`${what} must be a string or a URL`);
+  return `${value}`;
+}
+
+/**
+ * Opens a store, creating it if need be. Any number of processes and workers may have one store open at once.
+ *
+ * @example
+ * ```ts
+ * import { openStore } from "@originfs/originfs";
+ *
+ * const store = openStore(":memory:", { quota: 10_000_000 });
+ * const root = await store.origin("https://example.com").storage.getDirectory();
+ * await root.getFileHandle("notes.txt", { create: true });
+ * store.close();
+ * ```
+ *
+ * @param path A file in a folder that exists, or ":memory:".
+ * @throws {DOMException} If the file is not a store, is from a newer version or cannot be written; it is not altered.
+ * @throws {TypeError} If an argument has a wrong type or value.
+ */
+export function openStore(path: string | URL, options?: StoreOptions): Store {
+  const name = path instanceof URL ? process.getBuiltinModule("node:url").fileURLToPath(path) : path;
+  if (typeof name !== "string" || name === "" || name.includes("\0")) {
+    throw new TypeError(`openStore() needs the path of a file, or ":memory:"`);
+  }
+  const { volume, consent } = parseOptions(options);
+  return stores.create(Store, { volume: translating(() => new Volume(name, volume)), consent });
+}
+
+/** One SQLite file with any number of origins' storage in it. It fires `evict` for each sandbox that it evicts. */
+export class Store extends EventTarget {
+  private constructor() {
+    super();
+    stores.attach(this);
+    // Later, so that a listener's own calls do not run inside the write that caused the eviction.
+    stores.of(this).volume.onEviction = (eviction) =>
+      queueMicrotask(() => this.dispatchEvent(Object.assign(new Event("evict"), eviction)));
+  }
+
+  /**
+   * The storage of the origin of `url`. With a `topLevelSite` of another site, it is that partition's own.
+   *
+   * @throws {DOMException} SecurityError if the URL has no origin, as `data:` URLs and `"null"` have none.
+   */
+  origin(url: string | URL, options?: { topLevelSite?: string | URL | null }): Site {
+    const { volume, consent } = stores.of(this);
+    const given = toDictionary(options, "The options").topLevelSite ?? undefined;
+    const own = toText(url, "The origin"), top = given === undefined ? own : toText(given, "topLevelSite");
+    return translating(() => {
+      volume.db.assertOpen();
+      const shelf = new Shelf(volume, storageKey(own, given && top));
+      const state = { persistentAllowed: false, storageAccessActive: false };
+      return sites.create(Site, { shelf, consent, topLevelOrigin: parseOrigin(top), ...state });
+    });
+  }
+
+  /** The origins that have storage or a quota here, one item for each partition, in order. */
+  origins(): OriginUsage[] {
+    const { volume } = stores.of(this);
+    return translating(() =>
+      volume.read(() =>
+        Shelf.all(volume).map((shelf) => {
+          const persistentUsage = shelf.estimate("persistent").usage;
+          const usage = shelf.estimate("temporary").usage + persistentUsage;
+          return { origin: shelf.key.origin, topLevelSite: shelf.key.partition || null, usage, persistentUsage };
+        })
+      )
+    );
+  }
+
+  /** The storage access grants that are in force. */
+  storageAccessGrants(): StorageAccessGrant[] {
+    const { volume } = stores.of(this);
+    return translating(() => volume.read(() => volume.grants.list(volume.now())));
+  }
+
+  /** Ends a storage access grant, if there is one. It takes an item of `storageAccessGrants()`, or any URLs of the sites. */
+  revokeStorageAccess(grant: { topLevelSite: string; site: string }): void {
+    const { volume } = stores.of(this);
+    const site = (key: "topLevelSite" | "site") => siteOf(parseOrigin(toText(grant?.[key], key)));
+    translating(() => volume.write(() => volume.grants.delete(site("topLevelSite"), site("site"))));
+  }
+
+  /**
+   * Flushes open access handles, discards unclosed streams and releases all locks. Work in flight, and any after this,
+   * fails with an InvalidStateError. Closing twice does nothing.
+   */
+  close(): void {
+    translating(() => stores.of(this).volume.close());
+  }
+
+  /** Closes the store at the end of a `using` block. */
+  [Symbol.dispose](): void {
+    this.close();
+  }
+}
+
+/** The type of the store's own event. */
+export interface Store {
+  /** Listens for evictions made by this connection. */
+  addEventListener(
+    type: "evict",
+    listener: (event: EvictionEvent) => void,
+    options?: { once?: boolean; signal?: AbortSignal },
+  ): void;
+  /** Listens for any event. */
+  addEventListener(...args: Parameters<EventTarget["addEventListener"]>): void;
+}

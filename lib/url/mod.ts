@@ -1,0 +1,3 @@
+// Reading files by URL: what the rest of the library may use of it.
+export { fetchFile, urlOf } from "./fetch.ts";
+export { respond } from "./respond.ts";

@@ -1,0 +1,63 @@
+import { readRange } from "./file_stream.ts";
+import { rangeOf } from "./lazy_blob.ts";
+
+const WINDOW_BYTES = 1024 * 1024;
+const PATIENCE_MS = 60_000;
+const [WAITING, DONE, FAILED] = [0, 1, 2];
+
+const HELPER = `
+process.getBuiltinModule("node:worker_threads").parentPort.on("message", async ({ blob, shared }) => {
+  const state = new Int32Array(shared, 0, 1);
+  try {
+    new Uint8Array(shared, 4).set(new Uint8Array(await blob.arrayBuffer()));
+    Atomics.store(state, 0, ${DONE});
+  } catch {
+    Atomics.store(state, 0, ${FAILED});
+  }
+  Atomics.notify(state, 0);
+});`;
+
+let helper: { worker: { postMessage(message: unknown): void }; shared: SharedArrayBuffer } | undefined;
+
+function startHelper(): NonNullable<typeof helper> {
+  const { Worker } = process.getBuiltinModule("node:worker_threads");
+  const worker = new Worker(HELPER, { eval: true, execArgv: [] });
+  worker.unref();
+  return { worker, shared: new SharedArrayBuffer(4 + WINDOW_BYTES) };
+}
+
+function readWindow(blob: Blob, into: Uint8Array): void {
+  const { worker, shared } = helper ??= startHelper();
+  const state = new Int32Array(shared, 0, 1);
+  Atomics.store(state, 0, WAITING);
+  worker.postMessage({ blob, shared });
+  // The notification for an earlier window can arrive late, so only the state counts.
+  for (const deadline = Date.now() + PATIENCE_MS; Atomics.load(state, 0) === WAITING && Date.now() < deadline;) {
+    Atomics.wait(state, 0, WAITING, 1000);
+  }
+  if (Atomics.load(state, 0) === DONE) return into.set(new Uint8Array(shared, 4, blob.size));
+  helper = undefined;
+  throw new DOMException("The Blob could not be read synchronously", "NotReadableError");
+}
+
+/** A Blob's bytes, now. No runtime offers that, so a helper thread reads them while this one waits. */
+export function readBlobSync(blob: Blob): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(blob.size);
+  const range = rangeOf(blob);
+  if (range) readRange(range, range.start, bytes);
+  else {for (let at = 0; at < blob.size; at += WINDOW_BYTES) {
+      readWindow(blob.slice(at, at + WINDOW_BYTES), bytes.subarray(at));
+    }}
+  return bytes;
+}
+
+/** A Blob's bytes. */
+export async function readBlob(blob: Blob): Promise<Uint8Array<ArrayBuffer>> {
+  return new Uint8Array(await blob.arrayBuffer());
+}
+
+/** A Blob as consecutive slices of at most `size` bytes, for reading one of any length in bounded memory. */
+export function* slices(blob: Blob, size: number): Generator<Blob, void> {
+  if (blob.size <= size) yield blob;
+  else for (let at = 0; at < blob.size; at += size) yield blob.slice(at, at + size);
+}

@@ -1,0 +1,27 @@
+import type { Shelf } from "../sandbox/shelf.ts";
+import type { Volume } from "../sandbox/volume.ts";
+import { Internals } from "./internals.ts";
+
+/** The host's stand-ins for the user. */
+export interface Consent {
+  allowPersistent(origin: string, size: number): boolean | PromiseLike<boolean>;
+  allowStorageAccess(origin: string, topLevelSite: string): boolean | PromiseLike<boolean>;
+}
+
+/** What the doors know of a site: the counterpart of one document in a browser. */
+export interface Context {
+  readonly shelf: Shelf;
+  readonly consent: Consent;
+  /** The origin of the top-level page. */
+  readonly topLevelOrigin: string;
+  /** Whether this site has been allowed persistent storage. */
+  persistentAllowed: boolean;
+  /** Whether this site has activated a storage access grant. */
+  storageAccessActive: boolean;
+}
+
+/** Lets the separate entry points reach the core behind a `Site`. */
+export const sites: Internals<Context> = new Internals("a Site, as store.origin() returns");
+
+/** Lets the separate entry points reach the core behind a `Store`. */
+export const stores: Internals<{ volume: Volume; consent: Consent }> = new Internals("a Store, as openStore() returns");

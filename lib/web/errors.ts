@@ -1,0 +1,73 @@
+import type { Job } from "../sandbox/job.ts";
+import { runAsync } from "../sandbox/run.ts";
+import type { Volume } from "../sandbox/volume.ts";
+import { Fault, type FaultKind } from "../store/fault.ts";
+
+/** Error names for some kinds of fault, where a door or a method departs from the usual ones. */
+export type ErrorNames = Partial<Record<FaultKind, string>>;
+
+const NAMES: Record<FaultKind, string> = {
+  "not-found": "NotFoundError",
+  "exists": "InvalidModificationError",
+  "not-a-directory": "TypeMismatchError",
+  "is-a-directory": "TypeMismatchError",
+  "not-empty": "InvalidModificationError",
+  "invalid-move": "InvalidModificationError",
+  "bad-name": "TypeError",
+  "name-too-long": "TypeError",
+  "directory-full": "QuotaExceededError",
+  "quota": "QuotaExceededError",
+  "disk-full": "QuotaExceededError",
+  "locked": "NoModificationAllowedError",
+  "busy": "NoModificationAllowedError",
+  "read-only": "NoModificationAllowedError",
+  "closed": "InvalidStateError",
+  "gone": "InvalidStateError",
+  "changed": "NotReadableError",
+  "damaged": "NotReadableError",
+  "not-a-store": "NotReadableError",
+  "newer-store": "NotSupportedError",
+  "io": "NotReadableError",
+  "bad-url": "EncodingError",
+  "bad-input": "TypeError",
+  "security": "SecurityError",
+};
+
+/** The name that Chromium gives this fault. */
+export function errorName(fault: Fault, names?: ErrorNames): string {
+  return names?.[fault.kind] ?? NAMES[fault.kind];
+}
+
+/** A fault as the DOMException or TypeError that a browser would throw. Other errors pass through. */
+export function webError(error: unknown, names?: ErrorNames): unknown {
+  if (!(error instanceof Fault)) return error;
+  const name = errorName(error, names);
+  if (name === "TypeError") return new TypeError(error.message);
+  const { QuotaExceededError } = globalThis as { QuotaExceededError?: new (message: string) => DOMException };
+  return name === "QuotaExceededError" && QuotaExceededError
+    ? new QuotaExceededError(error.message)
+    : new DOMException(error.message, name);
+}
+
+/** Calls into the core from a synchronous method. */
+export function translating<T>(action: () => T, names?: ErrorNames): T {
+  try {
+    return action();
+  } catch (error) {
+    throw webError(error, names);
+  }
+}
+
+/** Runs a job for an asynchronous method. */
+export function promising<T>(volume: Volume, job: Job<T>, names?: ErrorNames): Promise<T> {
+  return runAsync(volume, job).catch((error) => {
+    throw webError(error, names);
+  });
+}
+
+/** Reports an error that has no caller, as a browser does for one thrown by a callback. */
+export function reportUncaught(error: unknown): void {
+  queueMicrotask(() => {
+    throw error;
+  });
+}

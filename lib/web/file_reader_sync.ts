@@ -1,0 +1,27 @@
+import { readBlobSync } from "./blob_bytes.ts";
+import { asBinaryString, asDataUrl, asText } from "./blob_formats.ts";
+import { defineInterface, toBlob } from "./idl.ts";
+
+/** Reads Blobs and Files synchronously, on any thread. */
+export class FileReaderSync {
+  /** The Blob's bytes. */
+  readAsArrayBuffer(blob: Blob): ArrayBuffer {
+    return readBlobSync(toBlob(blob, "readAsArrayBuffer")).buffer;
+  }
+
+  /** The Blob's bytes, one character each. */
+  readAsBinaryString(blob: Blob): string {
+    return asBinaryString(readBlobSync(toBlob(blob, "readAsBinaryString")));
+  }
+
+  /** The Blob as text, in UTF-8 unless `encoding` or a byte order mark says otherwise. */
+  readAsText(blob: Blob, encoding?: string): string {
+    return asText(readBlobSync(toBlob(blob, "readAsText")), encoding);
+  }
+
+  /** The Blob as a base64 `data:` URL. */
+  readAsDataURL(blob: Blob): string {
+    return asDataUrl(readBlobSync(toBlob(blob, "readAsDataURL")), blob.type);
+  }
+}
+defineInterface(FileReaderSync, "FileReaderSync");

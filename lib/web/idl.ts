@@ -1,0 +1,80 @@
+// Web IDL's conversions of arguments, as Chromium applies them.
+
+/** @throws {TypeError} If a method was given fewer arguments than it needs. */
+export function requireArguments(method: string, given: number, needed: number): void {
+  if (given < needed) {
+    throw new TypeError(`${method}() needs ${needed} argument${needed > 1 ? "s" : ""}, but got ${given}`);
+  }
+}
+
+/** A USVString: lone surrogates become U+FFFD. */
+export function toUsvString(value: unknown): string {
+  return `${value}`.toWellFormed();
+}
+
+/** An options object; none for null or undefined. */
+export function toDictionary<T extends object>(value: T | null | undefined, what: string): Partial<T> {
+  if (value === undefined || value === null) return {};
+  if (typeof value !== "object" && typeof value !== "function") throw new TypeError(`${what} must be an object`);
+  return value;
+}
+
+/** One of `allowed`, of which the first is the default. */
+export function toEnum<const T extends string>(value: unknown, allowed: readonly T[], what: string): T {
+  if (value === undefined) return allowed[0];
+  const found = allowed.find((option) => option === `${value}`);
+  if (!found) throw new TypeError(`${what} must be one of ${allowed.map((option) => `"${option}"`).join(", ")}`);
+  return found;
+}
+
+/** An integer, 0 for what is not a finite number. */
+export function toInteger(value: unknown): number {
+  const number = Math.trunc(+(value as number));
+  return Number.isFinite(number) ? number + 0 : 0;
+}
+
+/** An `[EnforceRange] unsigned long long`. */
+export function toSize(value: unknown, what: string): number {
+  const number = Math.trunc(+(value as number));
+  if (number >= 0 && number <= Number.MAX_SAFE_INTEGER) return Math.abs(number);
+  throw new TypeError(`${what} must be a number from 0 to 2^53 - 1`);
+}
+
+const tagOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
+
+/** The bytes of a buffer or view of any kind and from any realm, not copied; undefined for anything else. */
+export function toBytes(value: unknown): Uint8Array | undefined {
+  if (value instanceof Uint8Array) return value;
+  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+  return typeof value === "object" && tagOf(value).endsWith("ArrayBuffer")
+    ? new Uint8Array(value as ArrayBuffer)
+    : undefined;
+}
+
+/** Whether `value` is a Blob, from this realm or another. */
+export function isBlob(value: unknown): value is Blob {
+  return value instanceof Blob || (typeof value === "object" && ["Blob", "File"].includes(tagOf(value)));
+}
+
+/** @throws {TypeError} Unless `value` is a Blob. */
+export function toBlob(value: unknown, method: string): Blob {
+  if (!isBlob(value)) throw new TypeError(`${method}() needs a Blob; wrap text or bytes in new Blob([…])`);
+  return value;
+}
+
+/** Makes a class look like a browser's: named for `Object.prototype.toString`, with enumerable members and constants. */
+export function defineInterface(
+  constructor: { readonly prototype: object },
+  tag: string,
+  constants: Record<string, number> = {},
+): void {
+  for (const name of Object.getOwnPropertyNames(constructor.prototype)) {
+    if (name !== "constructor") Object.defineProperty(constructor.prototype, name, { enumerable: true });
+  }
+  Object.defineProperty(constructor.prototype, Symbol.toStringTag, { value: tag, configurable: true });
+  for (const [name, value] of Object.entries(constants)) {
+    for (const target of [constructor, constructor.prototype]) {
+      Object.defineProperty(target, name, { value, enumerable: true });
+    }
+  }
+}

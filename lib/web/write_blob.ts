@@ -1,0 +1,53 @@
+import { Draft } from "../sandbox/draft.ts";
+import { BATCH_BYTES, writeData } from "../sandbox/file_data.ts";
+import type { Path } from "../sandbox/paths.ts";
+import { breathe } from "../sandbox/run.ts";
+import type { Sandbox } from "../sandbox/sandbox.ts";
+import { readBlob, slices } from "./blob_bytes.ts";
+
+/** Blobs are read in pieces of this size. */
+export const PIECE_BYTES = 1024 * 1024;
+
+/** A write in progress. It yields each Blob whose bytes it needs, so that callers of both kinds can drive it. */
+export type BlobWrite = Generator<Blob, void, Uint8Array>;
+
+/** Adds a Blob to a draft. */
+export function* draftBlob(draft: Draft, at: number, blob: Blob): BlobWrite {
+  draft.expect(at, blob.size);
+  for (const slice of slices(blob, PIECE_BYTES)) {
+    draft.write(at, yield slice);
+    at += slice.size;
+  }
+}
+
+/** Lays a Blob over a file at an offset, all or nothing. Stopping the generator early changes nothing. */
+export function* writeBlob(sandbox: Sandbox, path: Path, at: number, blob: Blob): BlobWrite {
+  const { volume } = sandbox;
+  if (blob.size <= BATCH_BYTES) {
+    const bytes = yield blob;
+    volume.write(() => writeData(volume, sandbox.find(path, "file"), [[at, bytes]]));
+    return;
+  }
+  const draft = volume.write(() => new Draft(sandbox, path, { mode: "shared", at }));
+  try {
+    yield* draftBlob(draft, at, blob);
+    draft.publish();
+  } finally {
+    draft.discard();
+  }
+}
+
+/** Drives a write. `proceed` hears how many bytes have been read, before they are written, and may stop it. */
+export async function driveWrite(write: BlobWrite, proceed?: (loaded: number) => boolean): Promise<void> {
+  try {
+    let loaded = 0;
+    for (let next = write.next(); !next.done;) {
+      const bytes = await readBlob(next.value);
+      await breathe();
+      if (proceed && !proceed(loaded += bytes.length)) return;
+      next = write.next(bytes);
+    }
+  } finally {
+    write.return();
+  }
+}

@@ -1,0 +1,58 @@
+/**
+ * The browser's sandboxed file systems, outside the browser: each origin's temporary and persistent file systems,
+ * `filesystem:` URLs, OPFS and storage buckets, in one SQLite file. Start with {@link openStore}.
+ *
+ * @module
+ */
+export { type EvictionEvent, openStore, type OriginUsage, type Store } from "./lib/site/store.ts";
+export type { StoreOptions } from "./lib/site/options.ts";
+export type { Site } from "./lib/site/site.ts";
+export { FileError, FileException, PERSISTENT, TEMPORARY } from "./lib/entries/mod.ts";
+export type {
+  Callback,
+  Callbacks,
+  DirectoryEntry,
+  DirectoryEntrySync,
+  DirectoryReader,
+  DirectoryReaderSync,
+  Entry,
+  EntryBase,
+  EntrySync,
+  ErrorCallback,
+  FileEntry,
+  FileEntrySync,
+  FileErrorCodes,
+  FileErrorConstructor,
+  FileSystem,
+  FileSystemSync,
+  FileWriter,
+  FileWriterSync,
+  Flags,
+  Metadata,
+} from "./lib/entries/mod.ts";
+export {
+  type FileSystemChangeRecord,
+  FileSystemDirectoryHandle,
+  FileSystemFileHandle,
+  FileSystemHandle,
+  FileSystemObserver,
+  FileSystemSyncAccessHandle,
+  FileSystemWritableFileStream,
+  type FileSystemWriteData,
+  type WriteParams,
+} from "./lib/opfs/mod.ts";
+export type {
+  DeprecatedStorageQuota,
+  StorageAccessHandle,
+  StorageAccessTypes,
+  StorageBucket,
+  StorageBucketManager,
+  StorageBucketOptions,
+  StorageEstimate,
+  StorageManager,
+} from "./lib/storage/mod.ts";
+export { FileReaderSync } from "./lib/web/file_reader_sync.ts";
+export type { EventHandler } from "./lib/web/events.ts";
+export type { Eviction } from "./lib/sandbox/eviction.ts";
+export type { NameRule } from "./lib/sandbox/names.ts";
+export type { StorageAccessGrant } from "./lib/store/grants.ts";
