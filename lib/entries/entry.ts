@@ -52,7 +52,7 @@ export class FileSystem {
 }
 
 /** A file or a directory. Each method takes callbacks, or without them returns a promise. */
-export abstract class Entry extends EntryBase {
+export abstract class Entry<IsFile extends boolean = boolean> extends EntryBase<IsFile> {
   /** The file system that the entry is in. */
   get filesystem(): FileSystem {
     return entries.of(this).filesystem as FileSystem;
@@ -108,7 +108,7 @@ export abstract class Entry extends EntryBase {
 }
 
 /** A directory. */
-export class DirectoryEntry extends Entry {
+export class DirectoryEntry extends Entry<false> {
   /** Starts a listing. */
   createReader(): DirectoryReader {
     return readers.create(DirectoryReader, this);
@@ -142,7 +142,7 @@ export class DirectoryEntry extends Entry {
 }
 
 /** A file. */
-export class FileEntry extends Entry {
+export class FileEntry extends Entry<true> {
   /** Makes a writer, positioned at the start. */
   createWriter(): Promise<FileWriter>;
   /** The same, with callbacks. */
@@ -181,22 +181,6 @@ export class DirectoryReader {
       return places.map((place) => createEntry<FileEntry | DirectoryEntry>(this.#directory.filesystem, place));
     });
   }
-}
-
-/** Lets `isFile` and `isDirectory` narrow an entry's type. */
-export interface DirectoryEntry {
-  /** Always false. */
-  readonly isFile: false;
-  /** Always true. */
-  readonly isDirectory: true;
-}
-
-/** Lets `isFile` and `isDirectory` narrow an entry's type. */
-export interface FileEntry {
-  /** Always true. */
-  readonly isFile: true;
-  /** Always false. */
-  readonly isDirectory: false;
 }
 
 defineInterface(Entry, "Entry");

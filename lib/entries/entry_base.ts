@@ -15,20 +15,20 @@ export function filesystemName({ key, root }: Sandbox): string {
 }
 
 /** What `Entry` and `EntrySync` have in common. An entry names a path, not whatever is there at the moment. */
-export abstract class EntryBase {
+export abstract class EntryBase<IsFile extends boolean = boolean> {
   /** Entries come from a file system's `root`; they cannot be constructed. */
   protected constructor() {
     entries.attach(this);
   }
 
   /** Whether this names a file. */
-  get isFile(): boolean {
-    return entries.of(this).kind === "file";
+  get isFile(): IsFile {
+    return (entries.of(this).kind === "file") as IsFile;
   }
 
   /** Whether this names a directory. */
-  get isDirectory(): boolean {
-    return entries.of(this).kind === "directory";
+  get isDirectory(): IsFile extends true ? false : true {
+    return !this.isFile as IsFile extends true ? false : true;
   }
 
   /** The last step of the path; "" for the root. */

@@ -48,7 +48,7 @@ export class FileSystemSync {
 }
 
 /** The synchronous twin of {@link Entry}. Its methods throw `FileException`. */
-export abstract class EntrySync extends EntryBase {
+export abstract class EntrySync<IsFile extends boolean = boolean> extends EntryBase<IsFile> {
   /** The file system that the entry is in. */
   get filesystem(): FileSystemSync {
     return entries.of(this).filesystem as FileSystemSync;
@@ -82,7 +82,7 @@ export abstract class EntrySync extends EntryBase {
 }
 
 /** The synchronous twin of {@link DirectoryEntry}. */
-export class DirectoryEntrySync extends EntrySync {
+export class DirectoryEntrySync extends EntrySync<false> {
   /** Starts a listing. */
   createReader(): DirectoryReaderSync {
     return readers.create(DirectoryReaderSync, this);
@@ -107,7 +107,7 @@ export class DirectoryEntrySync extends EntrySync {
 }
 
 /** The synchronous twin of {@link FileEntry}. */
-export class FileEntrySync extends EntrySync {
+export class FileEntrySync extends EntrySync<true> {
   /** Makes a writer, positioned at the start. */
   createWriter(): FileWriterSync {
     return createFileWriterSync(entries.of(this), callSync(operations.getLength(entries.of(this))));
@@ -133,22 +133,6 @@ export class DirectoryReaderSync {
       createEntrySync<FileEntrySync | DirectoryEntrySync>(this.#directory.filesystem, place)
     );
   }
-}
-
-/** Lets `isFile` and `isDirectory` narrow an entry's type. */
-export interface DirectoryEntrySync {
-  /** Always false. */
-  readonly isFile: false;
-  /** Always true. */
-  readonly isDirectory: true;
-}
-
-/** Lets `isFile` and `isDirectory` narrow an entry's type. */
-export interface FileEntrySync {
-  /** Always true. */
-  readonly isFile: true;
-  /** Always false. */
-  readonly isDirectory: false;
 }
 
 defineInterface(EntrySync, "EntrySync");

@@ -57,15 +57,15 @@ function openChild<T extends FileSystemHandle>(
 }
 
 /** A file or a directory in an origin private file system. It names a path, not whatever is there at the moment. */
-export abstract class FileSystemHandle {
+export abstract class FileSystemHandle<K extends "file" | "directory" = "file" | "directory"> {
   /** Handles come from `getDirectory()`; they cannot be constructed. */
   protected constructor() {
     handles.attach(this);
   }
 
   /** Which of the two it is. */
-  get kind(): "file" | "directory" {
-    return handles.of(this).kind;
+  get kind(): K {
+    return handles.of(this).kind as K;
   }
 
   /** The last step of the path; "" for the root. */
@@ -132,7 +132,7 @@ export abstract class FileSystemHandle {
 }
 
 /** A file in an origin private file system. */
-export class FileSystemFileHandle extends FileSystemHandle {
+export class FileSystemFileHandle extends FileSystemHandle<"file"> {
   /** Takes a snapshot of the content. */
   getFile(): Promise<File> {
     return method(this, ({ sandbox, path }) => snapshotFile(sandbox, path));
@@ -177,7 +177,7 @@ export class FileSystemFileHandle extends FileSystemHandle {
 }
 
 /** A directory in an origin private file system. */
-export class FileSystemDirectoryHandle extends FileSystemHandle {
+export class FileSystemDirectoryHandle extends FileSystemHandle<"directory"> {
   /** The same as `entries()`. */
   declare [Symbol.asyncIterator]: () => AsyncGenerator<
     [string, FileSystemFileHandle | FileSystemDirectoryHandle],
@@ -230,18 +230,6 @@ export class FileSystemDirectoryHandle extends FileSystemHandle {
   values(): AsyncGenerator<FileSystemFileHandle | FileSystemDirectoryHandle, undefined> {
     return iterate(this, (_, handle) => handle());
   }
-}
-
-/** Lets `kind` narrow a handle's type. */
-export interface FileSystemFileHandle {
-  /** Always "file". */
-  readonly kind: "file";
-}
-
-/** Lets `kind` narrow a handle's type. */
-export interface FileSystemDirectoryHandle {
-  /** Always "directory". */
-  readonly kind: "directory";
 }
 
 async function* iterate<T>(
