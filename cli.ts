@@ -1,0 +1,9 @@
+#!/usr/bin/env -S deno run -A
+/**
+ * The `originfs` command. Run it with `--help`.
+ *
+ * @module
+ */
+import { main } from "./lib/cli/main.ts";
+
+main(process.argv.slice(2)).then((status) => process.exitCode = status);

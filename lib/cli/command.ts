@@ -1,0 +1,30 @@
+/** An option of a command. With `value`, which names its argument in the help, it takes one; without, it is a switch. */
+export interface Option {
+  help: string;
+  short?: string;
+  value?: string;
+}
+
+/** The options given, by long name. */
+export interface Flags {
+  /** Whether the option was given. */
+  has(name: string): boolean;
+  /** The argument of an option that takes one. */
+  get(name: string): string | undefined;
+}
+
+/** One of the things that `originfs` does. */
+export interface Command {
+  name: string;
+  /** Such as "STORE URL...". It also sets how many are allowed: brackets mark optional ones, "..." repeated ones. */
+  operands: string;
+  summary: string;
+  options?: Record<string, Option>;
+  /** Command lines, without the leading "originfs". */
+  examples: string[];
+  /** Returns the exit status, which is 0 by default. An error becomes one message and status 1; a UsageError, 2. */
+  run(operands: string[], flags: Flags): number | void | Promise<number | void>;
+}
+
+/** A mistake in the command line itself. */
+export class UsageError extends Error {}

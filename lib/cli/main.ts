@@ -1,0 +1,70 @@
+import { parseArgs } from "node:util";
+import { quote } from "../store/fault.ts";
+import { errorCode } from "../store/platform.ts";
+import { type Command, type Flags, UsageError } from "./command.ts";
+import { COMMANDS } from "./commands.ts";
+import { helpFor, overview } from "./help.ts";
+import { print, warn } from "./output.ts";
+
+const VERSION = "0.1.0";
+
+function parse(command: Command, args: string[]): { operands: string[]; flags: Flags } {
+  const options: Record<string, { type: "string" | "boolean"; short?: string }> = {
+    help: { type: "boolean", short: "h" },
+  };
+  for (const [name, { short, value }] of Object.entries(command.options ?? {})) {
+    options[name] = { type: value ? "string" : "boolean", ...(short && { short }) };
+  }
+  // Not strict, so that the messages are the same in every runtime.
+  const { positionals, tokens } = parseArgs({ args, options, strict: false, tokens: true });
+  const given = new Map<string, string | undefined>();
+  for (const token of tokens) {
+    if (token.kind !== "option") continue;
+    const { name, rawName, value, inlineValue } = token;
+    if (!Object.hasOwn(options, name)) throw new UsageError(`${command.name} has no option ${quote(rawName)}`);
+    if (options[name].type === "boolean" && value !== undefined) throw new UsageError(`${rawName} takes no value`);
+    if (options[name].type === "string" && (value === undefined || (!inlineValue && value.startsWith("--")))) {
+      throw new UsageError(`${rawName} needs a value`);
+    }
+    given.set(name, value);
+  }
+  return { operands: positionals, flags: given };
+}
+
+function checkOperands(command: Command, operands: string[]): void {
+  const names = command.operands.split(" ").filter(Boolean);
+  const missing = names.filter((name) => !name.startsWith("["))[operands.length];
+  if (missing) throw new UsageError(`${command.name} needs ${command.operands}`);
+  if (operands.length > names.length && !command.operands.includes("...")) {
+    throw new UsageError(`${command.name} takes ${command.operands}, so ${quote(operands[names.length])} is too many`);
+  }
+  if (operands.includes("")) throw new UsageError("An argument is empty");
+}
+
+async function dispatch([name, ...args]: string[]): Promise<number | void> {
+  if (name === "--version" || name === "-V") return print(`${VERSION}\n`);
+  if (name === "help" && args.length > 0) return dispatch([args[0], "--help"]);
+  if (name === "help" || name === "--help" || name === "-h") return print(overview(COMMANDS));
+  if (name === undefined) return process.stderr.write(overview(COMMANDS)), 2;
+  const command = COMMANDS.find((command) => command.name === name);
+  if (!command) throw new UsageError(`There is no command ${quote(name)}`);
+  const { operands, flags } = parse(command, args);
+  if (flags.has("help")) return print(helpFor(command));
+  checkOperands(command, operands);
+  return await command.run(operands, flags);
+}
+
+/** Runs a command line, and gives its exit status. With ORIGINFS_DEBUG set, a failure shows its stack. */
+export async function main(args: string[]): Promise<number> {
+  // A failed write also reaches its own callback, which is where it is handled.
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+  try {
+    return await dispatch(args) ?? 0;
+  } catch (error) {
+    if (errorCode(error) === "EPIPE") return 0;
+    const message = error instanceof Error ? (process.env.ORIGINFS_DEBUG && error.stack) || error.message : `${error}`;
+    const topic = COMMANDS.some(({ name }) => name === args[0]) ? `${args[0]} ` : "";
+    warn(error instanceof UsageError ? `${message}\nTry: originfs ${topic}--help` : message);
+    return error instanceof UsageError ? 2 : 1;
+  }
+}

@@ -1,0 +1,36 @@
+import { printable } from "../store/fault.ts";
+
+/** Writes to standard output, and waits until it has been taken, so that a slow reader bounds the memory used. */
+export function print(data: string | Uint8Array): Promise<void> {
+  return new Promise((resolve, reject) => process.stdout.write(data, (error) => error ? reject(error) : resolve()));
+}
+
+/** Prints lines in blocks. Control characters in them are escaped on a terminal, and left as they are for a program. */
+export async function printLines(lines: Iterable<string>): Promise<void> {
+  let block = "";
+  for (const line of lines) {
+    block += `${process.stdout.isTTY ? printable(line) : line}\n`;
+    if (block.length < 16_384) continue;
+    await print(block);
+    block = "";
+  }
+  if (block) await print(block);
+}
+
+/** JSON with nothing in it that a terminal would obey. */
+export const toJson = (value: unknown): string => printable(JSON.stringify(value));
+
+/** The lines of a JSON array, made one item at a time. */
+export function* jsonLines(items: Iterable<unknown>): Generator<string> {
+  let held: string | undefined;
+  for (const item of items) {
+    yield held === undefined ? "[" : `  ${held},`;
+    held = toJson(item);
+  }
+  yield* held === undefined ? ["[]"] : [`  ${held}`, "]"];
+}
+
+/** Writes a message to standard error. */
+export function warn(message: string): void {
+  process.stderr.write(`originfs: ${message.split("\n").map(printable).join("\n")}\n`);
+}

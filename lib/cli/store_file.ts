@@ -1,0 +1,28 @@
+import { tidy } from "../sandbox/run.ts";
+import { Volume } from "../sandbox/volume.ts";
+import { Fault, quote } from "../store/fault.ts";
+import { runtime } from "../store/runtime.ts";
+import { isFilesystemUrl } from "../web/filesystem_url.ts";
+import { UsageError } from "./command.ts";
+
+/** What a command needs of its store. Only "create" makes one that is missing. */
+export type Access = "read" | "salvage" | "change" | "create";
+
+/** Opens the store that a command's first argument names, for as long as `body` runs. */
+export async function withStore<T>(path: string, access: Access, body: (volume: Volume) => T | Promise<T>): Promise<T> {
+  if (isFilesystemUrl(path) || path === "-" || path === ":memory:") {
+    throw new UsageError(`The first argument is the store's file, not ${quote(path)}`);
+  }
+  if (access === "change" && !runtime.stat(path)) throw new Fault("not-found", `There is no store at ${quote(path)}`);
+  const volume = new Volume(path, {
+    readOnly: access === "read" || access === "salvage",
+    salvage: access === "salvage",
+  });
+  try {
+    const result = await body(volume);
+    tidy(volume);
+    return result;
+  } finally {
+    volume.close();
+  }
+}
