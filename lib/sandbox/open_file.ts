@@ -145,7 +145,8 @@ export class OpenFile {
   flush(): void {
     this.#lease?.assertHeld();
     this.#buffer.flush();
-    this.#end = 0;
+    if (this.#volume.db.mode) this.#volume.db.onCommit(() => this.#end = 0);
+    else this.#end = 0;
     tidy(this.#volume);
   }
 

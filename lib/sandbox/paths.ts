@@ -40,10 +40,11 @@ export function describe(volume: Volume, inode: Inode): string {
   return (pathOf(volume, inode) ?? inode.name) || "/";
 }
 
-/** Whether the inode `id` is `ancestor` or lies below it. */
-export function isWithin(volume: Volume, id: number, ancestor: number): boolean {
-  while (id !== ancestor && id !== 0) id = volume.inodes.get(id)?.parent ?? 0;
-  return id === ancestor;
+/** Whether the inode `id` is, or lies below, the given ancestor or one that passes the given test. */
+export function isWithin(volume: Volume, id: number, ancestor: number | ((id: number) => boolean)): boolean {
+  const isAncestor = typeof ancestor === "number" ? (id: number) => id === ancestor : ancestor;
+  while (id !== 0 && !isAncestor(id)) id = volume.inodes.get(id)?.parent ?? 0;
+  return id !== 0;
 }
 
 /** Writes a change to the journal, unless the inode is out of sight. */

@@ -27,9 +27,9 @@ export function breathe(): Promise<void> | undefined {
   return turn ?? (now > sliceEnd ? nextTurn() : undefined);
 }
 
-/** Collects what the last operation left, before returning. */
+/** Collects what the last operation left, before returning. Inside a transaction, that has to wait. */
 export function tidy(volume: Volume): void {
-  if (volume.loose.pending) { for (const _ of collect(volume)); }
+  if (volume.loose.pending && !volume.db.mode) { for (const _ of collect(volume)); }
 }
 
 /** The same, letting the event loop run meanwhile. */

@@ -1,5 +1,6 @@
+import { STORE_ACCOUNT } from "../store/accounts.ts";
 import type { OriginRecord, SandboxRecord, StorageKey } from "../store/catalog.ts";
-import { evict } from "./eviction.ts";
+import { capacityOf, evict } from "./eviction.ts";
 import {
   BUCKET_PREFIX,
   dropSandbox,
@@ -19,6 +20,13 @@ import type { Volume } from "./volume.ts";
 export interface Estimate {
   usage: number;
   quota: number;
+}
+
+/** For the store as a whole: its capacity and the room left in it, or with no capacity, what a new origin would get. */
+export function storeEstimate(volume: Volume): { quota: number; room: number } {
+  const { used } = volume.accounts.get(STORE_ACCOUNT), capacity = capacityOf(volume);
+  const quota = capacity === Infinity ? used + quotaOf(volume, undefined, "temporary") : capacity;
+  return { quota, room: Math.max(0, quota - used) };
 }
 
 /** All that one origin keeps in one partition, which the Storage Standard calls a shelf. */

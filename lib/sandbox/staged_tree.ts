@@ -5,7 +5,7 @@ import { assertReplaceable, place } from "./move.ts";
 import { report } from "./paths.ts";
 import { charge, ENTRY_COST, poolAccount } from "./quota.ts";
 import { destroy } from "./reclaim.ts";
-import { addEntry, lookUp, pathOfParent, type Time, unlink } from "./tree.ts";
+import { addEntry, clampTime, lookUp, pathOfParent, type Time, unlink } from "./tree.ts";
 import type { Volume } from "./volume.ts";
 
 /**
@@ -59,7 +59,7 @@ export class StagedTree {
   }
 
   setTime(id: number, time: Time): void {
-    this.#volume.inodes.update(this.#get(id).id, time);
+    this.#volume.inodes.update(this.#get(id).id, { mtime: clampTime(time.mtime), nanos: time.nanos });
   }
 
   /**

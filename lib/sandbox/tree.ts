@@ -20,6 +20,11 @@ export type OpenTest = (inode: number) => boolean;
 /** A modification time. */
 export type Time = Pick<Inode, "mtime" | "nanos">;
 
+/** The nearest whole millisecond that a Date can hold. */
+export function clampTime(milliseconds: number): number {
+  return Math.max(-8.64e15, Math.min(Math.floor(milliseconds), 8.64e15));
+}
+
 /** The times for a change made now. Changes within one millisecond still get distinct ones. */
 export function modifiedNow(volume: Volume, old: Time): Pick<Inode, "mtime" | "nanos" | "ctime"> {
   const now = volume.now();
@@ -119,8 +124,9 @@ export function remove(volume: Volume, inode: Inode, recursive: boolean, isOpen?
   volume.removed = true;
 }
 
-/** Sets the modification time. */
-export function setTime(volume: Volume, inode: Inode, { mtime, nanos }: Time): Inode {
+/** Sets the modification time, as far as a Date can hold it. */
+export function setTime(volume: Volume, inode: Inode, time: Time): Inode {
+  const { nanos } = time, mtime = clampTime(time.mtime);
   useSandbox(volume, inode.sandbox);
   report(volume, "modified", inode);
   return volume.inodes.update(inode.id, { mtime, nanos, ctime: volume.now() });

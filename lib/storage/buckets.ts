@@ -2,6 +2,7 @@ import { createHandle, type FileSystemDirectoryHandle } from "../opfs/mod.ts";
 import { BUCKET_PREFIX, goneFault, type Policies } from "../sandbox/lifetime.ts";
 import { checkBucketName } from "../sandbox/names.ts";
 import type { Sandbox } from "../sandbox/sandbox.ts";
+import { clampTime } from "../sandbox/tree.ts";
 import type { SandboxRecord } from "../store/catalog.ts";
 import type { Context } from "../web/context.ts";
 import { translating } from "../web/errors.ts";
@@ -23,8 +24,6 @@ export interface StorageBucketOptions {
 
 /** What Chromium reports from a deleted bucket's methods, except for `getDirectory()`. */
 const GONE = { gone: "UnknownError" };
-/** The last moment that a Date can hold. */
-const END_OF_TIME = 8.64e15;
 
 const managers = new Internals<Context>("a StorageBucketManager");
 const buckets = new Internals<{ context: Context; sandbox: Sandbox }>("a StorageBucket");
@@ -37,7 +36,7 @@ export function createBucketManager(context: Context): StorageBucketManager {
 function toTime(value: unknown): number {
   const time = +(value as number);
   if (!Number.isFinite(time)) throw new TypeError("expires must be a time in milliseconds since 1970");
-  return Math.max(-END_OF_TIME, Math.min(Math.floor(time), END_OF_TIME));
+  return clampTime(time);
 }
 
 function toPolicies({ shelf: { volume } }: Context, options: Partial<StorageBucketOptions>): Policies {

@@ -1,0 +1,105 @@
+import { appendFileSync } from "node:fs";
+import process from "node:process";
+import { setImmediate } from "node:timers/promises";
+import type { StorageKey } from "../lib/sandbox/storage_key.ts";
+import { Volume, type VolumeOptions } from "../lib/sandbox/volume.ts";
+import { Device } from "./device.ts";
+import { MountedStore } from "./file_system.ts";
+import { syncAndDetach } from "./fusermount.ts";
+import { prepareMountPoint, SUBTYPE } from "./mount_point.ts";
+import { INIT, Protocol } from "./protocol.ts";
+
+/** How often the loop lets timers and signals run. */
+const TICK_MS = 25;
+
+/** All that a daemon needs to know. It survives JSON. */
+export interface MountPlan {
+  store: string;
+  directory: string;
+  volume: Pick<VolumeOptions, "quota" | "capacity" | "names" | "strict" | "readOnly">;
+  only?: StorageKey;
+  allowOther?: boolean;
+  /** A file to append to, instead of standard error. */
+  log?: string;
+}
+
+function logger(file: string | undefined): (line: string) => void {
+  process.stderr.on("error", () => {});
+  return (line) => {
+    try {
+      if (file) appendFileSync(file, `${new Date().toISOString()} ${line}\n`, { mode: 0o600 });
+      else process.stderr.write(`originfs: ${line}\n`);
+    } catch {
+      // A log that cannot be written must not stop the mount.
+    }
+  };
+}
+
+function mountOptions({ volume, allowOther }: MountPlan): string[] {
+  const options = [`fsname=${SUBTYPE}`, `subtype=${SUBTYPE}`, "nosuid", "nodev", "noexec", "noatime"];
+  return [...options, ...volume.readOnly ? ["ro"] : [], ...allowOther ? ["allow_other"] : []];
+}
+
+/** Answers requests until the kernel ends the connection, or `isOver` says so. */
+async function loop(
+  device: Device,
+  volume: Volume,
+  plan: MountPlan,
+  onReady: () => void,
+  isOver: () => boolean,
+): Promise<void> {
+  const log = logger(plan.log);
+  const protocol = new Protocol(
+    { uid: process.getuid!(), gid: process.getgid!() },
+    (message) => device.send(message),
+    log,
+  );
+  const fs = new MountedStore(volume, (node) => protocol.expireAttributes(node), plan.only);
+  volume.onEviction = ({ origin, root, usage }) => log(`Evicted ${root} of ${origin}, ${usage} bytes`);
+  const { request } = protocol;
+  while (!isOver()) {
+    for (const tick = performance.now() + TICK_MS; performance.now() < tick;) {
+      const length = device.receive(request.bytes, TICK_MS, request.length > 0);
+      if (length === undefined) return;
+      request.length = length;
+      if (length === 0) continue;
+      protocol.answer(fs);
+      if (request.opcode === INIT) onReady();
+    }
+    try {
+      fs.tick();
+    } catch (error) {
+      log(fs.refusalFor(error).message ?? `${error}`);
+    }
+    await setImmediate();
+  }
+}
+
+/**
+ * Mounts a store and serves it from this process, which must never touch the mount itself. Resolves once it has been
+ * unmounted: from outside, or on SIGINT, SIGTERM, SIGHUP or `stop`, which flush first.
+ */
+export async function serve(plan: MountPlan, onReady: () => void, stop?: AbortSignal): Promise<void> {
+  const directory = prepareMountPoint(plan.store, plan.directory);
+  const volume = new Volume(plan.store, plan.volume);
+  const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+  let leaving: Promise<unknown> | undefined, detached = false, device: Device | undefined;
+  const leave = () => void (leaving ??= syncAndDetach(directory).finally(() => detached = true));
+  try {
+    for (const signal of signals) process.on(signal, leave);
+    stop?.addEventListener("abort", leave);
+    // Its working directory must not keep this or any other mount busy.
+    process.chdir("/");
+    device = new Device(directory, mountOptions(plan));
+    await loop(device, volume, plan, onReady, () => detached);
+  } finally {
+    try {
+      volume.close();
+    } finally {
+      device?.close();
+      await leaving;
+      stop?.removeEventListener("abort", leave);
+      for (const signal of signals) process.off(signal, leave);
+    }
+  }
+}
