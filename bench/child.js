@@ -1,0 +1,37 @@
+// Runs one step of a workload in a process of its own, and prints its figures. Its argument is a `Step` as JSON, with
+// `host` and `folder` added.
+import { peakMemory } from "./peak_memory.js";
+
+const { host, folder, workload, name, options, api, memory } = JSON.parse(process.argv[2]);
+const step = (await import(`./workloads/${workload}.js`))[name];
+
+async function withDriver(driver) {
+  const files = await (await import(`./drivers/${driver}.js`)).open(folder);
+  const figures = await step(files, options);
+  await files.close?.();
+  return figures;
+}
+
+async function withStore(durability) {
+  const store = (await import("../mod.ts")).openStore(`${folder}/store.db`, { durability });
+  store.origin("https://example.com").install();
+  const figures = await withDriver(api);
+  store.close();
+  return figures;
+}
+
+async function withMount(daemon) {
+  const { whileMounted } = await import("./drivers/mount.js");
+  return whileMounted(daemon, folder, (directory) => step(directory, options));
+}
+
+const figures = await {
+  relaxed: () => withStore("relaxed"),
+  strict: () => withStore("strict"),
+  plain: () => withDriver("plain"),
+  agentfs: () => withDriver("agentfs"),
+  folder: () => step(folder, options),
+  mount: () => withMount("originfs"),
+  bindfs: () => withMount("bindfs"),
+}[host]();
+console.log(JSON.stringify(memory ? { ...figures, "peak memory [MiB]": peakMemory() } : figures));
