@@ -2,11 +2,14 @@
 // `host` and `folder` added.
 import { peakMemory } from "./peak_memory.js";
 
+// Given a template, Deno loads every module that it could name, and their packages would count as time and memory.
+const load = (path) => import(new URL(path, import.meta.url).href);
+
 const { host, folder, workload, name, options, api, memory } = JSON.parse(process.argv[2]);
-const step = (await import(`./workloads/${workload}.js`))[name];
+const step = (await load(`workloads/${workload}.js`))[name];
 
 async function withDriver(driver) {
-  const files = await (await import(`./drivers/${driver}.js`)).open(folder);
+  const files = await (await load(`drivers/${driver}.js`)).open(folder);
   const figures = await step(files, options);
   await files.close?.();
   return figures;

@@ -3,6 +3,21 @@ import { delimiter, extname, join } from "node:path";
 import type { Figures, Side, Step } from "./scenario.ts";
 
 const FLAGS = ["gpu", "quic", "background-networking", "component-update", "sync"].map((name) => `--disable-${name}`);
+/** The first six start pages and processes that would compete with the workload. The rest would use the network. */
+const UNWANTED_FEATURES = [
+  "InitialWebUI",
+  "WebUIReloadButton",
+  "WebUIOmniboxPopup",
+  "WebUIOmniboxAimPopup",
+  "PreloadTopChromeWebUI",
+  "SpareRendererForSitePerProcess",
+  "MediaRouter",
+  "OptimizationHints",
+  "NetworkTimeServiceQuerying",
+  "AimEnabled",
+  "PreconnectToSearch",
+  "LensOverlay",
+];
 const SERVED = /^\/(bench|examples\/clients\/glue|node_modules\/@sqlite\.org)\/[\w/-]+\.(m?js|wasm)$/;
 
 async function respond(request: Request): Promise<Response> {
@@ -46,7 +61,7 @@ export const chromium: Side = {
     const playwright = await import("npm:playwright-core@1.66.1");
     const browser = await playwright.chromium.launchPersistentContext(folder, {
       executablePath: executable(),
-      args: FLAGS,
+      args: [...FLAGS, `--disable-features=${UNWANTED_FEATURES.join()}`],
       timeout: 30_000,
     });
     try {

@@ -58,8 +58,8 @@ function sqlite(transactions: number, rows: number): Scenario {
 
 export function browserScenarios(quick: boolean): Scenario[] {
   return [
-    small("entries", quick ? 100 : 5000),
-    small("opfs", quick ? 100 : 5000),
+    small("entries", quick ? 200 : 5000),
+    small("opfs", quick ? 200 : 5000),
     streams((quick ? 16 : 256) * MiB),
     access("access-within-cache", (quick ? 8 : 32) * MiB, quick ? 1000 : 8000),
     access("access-beyond-cache", (quick ? 56 : 128) * MiB, quick ? 1000 : 8000),
