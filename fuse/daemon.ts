@@ -1,8 +1,8 @@
 import { appendFileSync } from "node:fs";
 import process from "node:process";
-import { setImmediate } from "node:timers/promises";
 import type { StorageKey } from "../lib/sandbox/storage_key.ts";
 import { Volume, type VolumeOptions } from "../lib/sandbox/volume.ts";
+import { runtime } from "../lib/store/runtime.ts";
 import { Device } from "./device.ts";
 import { MountedStore } from "./file_system.ts";
 import { syncAndDetach } from "./fusermount.ts";
@@ -71,7 +71,7 @@ async function loop(
     } catch (error) {
       log(fs.refusalFor(error).message ?? `${error}`);
     }
-    await setImmediate();
+    await new Promise<void>(runtime.nextTurn);
   }
 }
 

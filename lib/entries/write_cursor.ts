@@ -27,8 +27,7 @@ export class WriteCursor {
   }
 
   *write(blob: Blob): BlobWrite {
-    yield* writeBlob(this.place.sandbox, this.place.path, this.position, blob);
-    this.position += blob.size;
+    this.position = yield* writeBlob(this.place.sandbox, this.place.path, this.position, blob);
     this.length = Math.max(this.length, this.position);
   }
 

@@ -16,7 +16,7 @@ export type DraftPlan =
   /** The file's whole new content, starting from nothing or from what it has. A missing file is created. */
   | { mode: "siloed" | "exclusive"; keep: boolean }
   /** Bytes to lay over the file, from an offset on. */
-  | { mode: "shared"; at: number };
+  | { mode: "shared" | "exclusive"; at: number };
 
 /** Content that is written unseen, in bounded memory, and takes effect in one commit or not at all. */
 export class Draft {
@@ -116,13 +116,14 @@ export class Draft {
     this.#size = size;
   }
 
-  /** Makes the draft the file's content and unlocks. If that fails, the draft is discarded. */
-  publish(time?: Time): Inode {
+  /** Makes the draft the file's content and unlocks, unless `precondition` throws. A failure discards the draft. */
+  publish(time?: Time, precondition?: () => void): Inode {
     const volume = this.#volume;
     try {
       this.#lease.assertHeld();
       this.#publishing = true;
       return volume.write(() => {
+        precondition?.();
         this.#buffer.flush();
         const file = this.#apply(this.#fileToChange());
         this.#lease.release();

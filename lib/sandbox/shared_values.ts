@@ -45,3 +45,11 @@ function apply(volume: Volume, origin: number, write: ValueWrite): void {
 export function writeValues(volume: Volume, key: StorageKey, writes: readonly ValueWrite[]): void {
   volume.write(() => writes.forEach((write) => apply(volume, ensureOrigin(volume, key).id, write)));
 }
+
+/** All of an origin's keys and values. */
+export function readValues(volume: Volume, key: StorageKey): [string, string][] {
+  return volume.read(() => {
+    const origin = volume.catalog.origin(key);
+    return origin ? volume.values.entries(origin.id) : [];
+  });
+}

@@ -56,7 +56,7 @@ export class Holders {
     let probe: Connection | undefined;
     try {
       probe = runtime.connect(path, { readOnly: true });
-      probe.exec("PRAGMA schema_version");
+      probe.exec("PRAGMA busy_timeout = 0; PRAGMA schema_version");
       return false;
     } catch (error) {
       // A file that cannot be examined is taken as held: taking a live holder's lock would do more harm.

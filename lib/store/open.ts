@@ -88,6 +88,8 @@ function vetWithoutWriting(path: string, name: string, newest: number): void {
 }
 
 function configure(db: Database, { strict, salvage, migrations = MIGRATIONS }: OpenOptions): void {
+  // The store does its own waiting, and Deno's default is five seconds.
+  db.exec("PRAGMA busy_timeout = 0");
   if (salvage) db.exec("PRAGMA writable_schema = ON");
   const version = db.read(() => formatVersion(db, migrations.length));
   db.patiently(() =>

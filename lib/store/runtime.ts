@@ -1,8 +1,6 @@
 import { DatabaseSync } from "node:sqlite";
 import { type Platform, unlessMissing } from "./platform.ts";
 
-const timers = () => process.getBuiltinModule("node:timers");
-
 /** The platform, on Deno. */
 export const runtime: Platform = {
   connect(path, { readOnly = false, salvage = false } = {}) {
@@ -31,7 +29,9 @@ export const runtime: Platform = {
     globalThis.addEventListener("unload", action);
     return () => globalThis.removeEventListener("unload", action);
   },
-  nextTurn: (action) => void timers().setImmediate(action),
+  // Deno polls for I/O only once in 61 turns made with setImmediate, and a zero timer takes 2 ms. The smallest job for
+  // another thread lets both I/O and timers run, in 0.03 ms.
+  nextTurn: (action) => void crypto.subtle.digest("SHA-1", new Uint8Array()).then(action),
   idle(milliseconds, action) {
     const timer = setTimeout(action, milliseconds);
     Deno.unrefTimer(Number(timer));

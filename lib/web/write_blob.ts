@@ -6,10 +6,10 @@ import type { Sandbox } from "../sandbox/sandbox.ts";
 import { readBlob, slices } from "./blob_bytes.ts";
 
 /** Blobs are read in pieces of this size. */
-export const PIECE_BYTES = 1024 * 1024;
+const PIECE_BYTES = 1024 * 1024;
 
 /** A write in progress. It yields each Blob whose bytes it needs, so that callers of both kinds can drive it. */
-export type BlobWrite = Generator<Blob, void, Uint8Array>;
+export type BlobWrite<T = void> = Generator<Blob, T, Uint8Array>;
 
 /** Adds a Blob to a draft. */
 export function* draftBlob(draft: Draft, at: number, blob: Blob): BlobWrite {
@@ -20,18 +20,28 @@ export function* draftBlob(draft: Draft, at: number, blob: Blob): BlobWrite {
   }
 }
 
-/** Lays a Blob over a file at an offset, all or nothing. Stopping the generator early changes nothing. */
-export function* writeBlob(sandbox: Sandbox, path: Path, at: number, blob: Blob): BlobWrite {
+/**
+ * Lays a Blob over a file, at an offset or at its end, all or nothing. Returns the offset after it. Stopping the
+ * generator early changes nothing.
+ */
+export function* writeBlob(sandbox: Sandbox, path: Path, at: number | "end", blob: Blob): BlobWrite<number> {
   const { volume } = sandbox;
+  const start = () => (at === "end" ? sandbox.find(path, "file").size : at);
   if (blob.size <= BATCH_BYTES) {
     const bytes = yield blob;
-    volume.write(() => writeData(volume, sandbox.find(path, "file"), [[at, bytes]]));
-    return;
+    return volume.write(() => {
+      const offset = start();
+      writeData(volume, sandbox.find(path, "file"), [[offset, bytes]]);
+      return offset + bytes.length;
+    });
   }
-  const draft = volume.write(() => new Draft(sandbox, path, { mode: "shared", at }));
+  // A long append locks other writers out, since they would move the end.
+  const mode = at === "end" ? "exclusive" : "shared";
+  const [offset, draft] = sandbox.locking(() => [start(), new Draft(sandbox, path, { mode, at: start() })] as const);
   try {
-    yield* draftBlob(draft, at, blob);
+    yield* draftBlob(draft, offset, blob);
     draft.publish();
+    return offset + blob.size;
   } finally {
     draft.discard();
   }

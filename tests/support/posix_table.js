@@ -33,8 +33,8 @@ export const POSIX = {
   "writes land at any offset, and a gap reads as zeros"(d) {
     withFile(`${d}/f`, "w+", (fd) => {
       fs.writeSync(fd, "0123456789");
-      fs.writeSync(fd, "ab", 3);
-      fs.writeSync(fd, "z", 12);
+      fs.writeSync(fd, Buffer.from("ab"), 0, 2, 3);
+      fs.writeSync(fd, Buffer.from("z"), 0, 1, 12);
       assert.equal(fs.fstatSync(fd).size, 13);
     });
     assert.equal(text(`${d}/f`), "012ab56789\0\0z");
@@ -61,7 +61,7 @@ export const POSIX = {
   },
   "a sparse file passes 4 GiB"(d) {
     withFile(`${d}/f`, "w+", (fd) => {
-      fs.writeSync(fd, "!", 5 * 2 ** 30);
+      fs.writeSync(fd, Buffer.from("!"), 0, 1, 5 * 2 ** 30);
       const bytes = Buffer.alloc(4, 9);
       assert.equal(fs.readSync(fd, bytes, 0, 4, 5 * 2 ** 30 - 2), 3);
       assert.equal(bytes.toString("latin1", 0, 3), "\0\0!");

@@ -1,0 +1,35 @@
+/**
+ * The minimal file system proposal, over an origin's private file system.
+ *
+ * @example
+ * ```ts
+ * import { openStore } from "@originfs/originfs";
+ * import { getSandboxedFilesystem } from "@originfs/originfs/minimal";
+ *
+ * const root = getSandboxedFilesystem(openStore(":memory:").origin("https://example.com"));
+ * const handle = await root.create("log.txt", new Blob(["one"]));
+ * await handle.append(", two");
+ * ```
+ *
+ * @module
+ */
+import { createDirectory, type Directory } from "./lib/minimal/directory.ts";
+import type { Site } from "./lib/site/site.ts";
+import { sites } from "./lib/web/context.ts";
+import { GlobalPatch } from "./lib/web/globals.ts";
+
+export type { Directory };
+export type { FileHandle, FileRequest } from "./lib/minimal/file_handle.ts";
+export type { DOMMultiRequest, DOMRequest } from "./lib/minimal/request.ts";
+
+/** The root directory, which holds the same files as `site.storage.getDirectory()`. */
+export function getSandboxedFilesystem(site: Site): Directory {
+  return createDirectory(sites.of(site, "The site").shelf.sandbox("opfs"), []);
+}
+
+/** Defines `navigator.getSandboxedFilesystem()` for a site. Returns a function that undoes this. */
+export function install(site: Site): () => void {
+  const root = getSandboxedFilesystem(site), patch = new GlobalPatch();
+  patch.navigator({ getSandboxedFilesystem: () => root });
+  return patch.undo;
+}
