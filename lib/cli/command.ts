@@ -1,3 +1,5 @@
+import { quote } from "../store/fault.ts";
+
 /** An option of a command. With `value`, which names its argument in the help, it takes one; without, it is a switch. */
 export interface Option {
   help: string;
@@ -28,3 +30,10 @@ export interface Command {
 
 /** A mistake in the command line itself. */
 export class UsageError extends Error {}
+
+/** The argument of an option that takes one of a few words. */
+export function choice<T extends string>(flags: Flags, name: string, words: readonly T[]): T | undefined {
+  const given = flags.get(name), word = words.find((word) => word === given);
+  if (given === undefined || word) return word;
+  throw new UsageError(`--${name} is one of ${words.join(", ")}, not ${quote(given)}`);
+}

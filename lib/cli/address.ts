@@ -1,0 +1,87 @@
+import type { Path } from "../sandbox/paths.ts";
+import { Sandbox } from "../sandbox/sandbox.ts";
+import { Shelf } from "../sandbox/shelf.ts";
+import { type StorageKey, storageKey } from "../sandbox/storage_key.ts";
+import type { Volume } from "../sandbox/volume.ts";
+import { Fault, quote } from "../store/fault.ts";
+import type { Place } from "../transfer/mod.ts";
+import { formatUrl, isFilesystemUrl, parseUrl } from "../web/filesystem_url.ts";
+import { type Flags, type Option, UsageError } from "./command.ts";
+
+/** What a URL on the command line names: an origin, or a path in one of its file systems. */
+export interface Address {
+  key: StorageKey;
+  root: string | undefined;
+  path: Path;
+}
+
+/** An address with a root. */
+export type PathAddress = Address & { root: string };
+
+export const PARTITION: Record<string, Option> = {
+  "top-level-site": { value: "SITE", help: "Use the partition that the origin has when SITE embeds it" },
+};
+
+/** Runs a parser of arguments, whose faults are mistakes in the command line. */
+function parsing<T>(parse: () => T): T {
+  try {
+    return parse();
+  } catch (error) {
+    throw error instanceof Fault ? new UsageError(error.message) : error;
+  }
+}
+
+export function keyOf(origin: string, flags: Flags): StorageKey {
+  return parsing(() => storageKey(origin, flags.get("top-level-site")));
+}
+
+/** A `filesystem:` URL, in which the prefix may be left out of a bare origin. */
+export function parseAddress(text: string, flags: Flags): Address {
+  // A URL parser would drop the rest, and a command would then act on another file than the one meant.
+  if (/[?#]/.test(text)) throw new UsageError(`In ${quote(text)}, write "?" as %3F and "#" as %23`);
+  const isOrigin = /^[a-z][a-z0-9+.-]*:\/\/[^/]*\/?$/i.test(text);
+  if (!isOrigin && !isFilesystemUrl(text)) {
+    throw new UsageError(`${quote(text)} is not a URL of the form filesystem:ORIGIN/ROOT/PATH`);
+  }
+  const { origin, root, path } = parsing(() => parseUrl(isOrigin ? `filesystem:${text}` : text));
+  return { key: keyOf(origin, flags), root, path };
+}
+
+export function parsePathAddress(text: string, flags: Flags): PathAddress {
+  const { key, root, path } = parseAddress(text, flags);
+  if (root) return { key, root, path };
+  throw new UsageError(`${quote(text)} needs a root: add /temporary, /persistent, /opfs or /buckets/NAME`);
+}
+
+export function parseOriginAddress(text: string, flags: Flags): StorageKey {
+  const { key, root } = parseAddress(text, flags);
+  if (root) throw new UsageError(`This takes an origin alone, such as ${key.origin}, not ${quote(text)}`);
+  return key;
+}
+
+export function placeOf(volume: Volume, { key, root, path }: PathAddress): Place {
+  return { sandbox: new Sandbox(volume, key, root), path };
+}
+
+export function urlOf({ sandbox, path }: Place): string {
+  return formatUrl(sandbox.key.origin, sandbox.root, path);
+}
+
+/** Text about an origin or a URL, with the partition that it is in. */
+export function inPartition(text: string, { partition }: StorageKey): string {
+  return partition ? `${text} (under ${partition})` : text;
+}
+
+/** @throws {Fault} If the store has never heard of the origin, which is most often a slip of the keyboard. */
+export function knownShelf(volume: Volume, key: StorageKey): Shelf {
+  const shelf = new Shelf(volume, key);
+  if (shelf.record()) return shelf;
+  throw new Fault("not-found", `The store has nothing for ${inPartition(key.origin, key)}`);
+}
+
+/** The place that an address names; or the roots of the origin that it names; or, with none, every root. */
+export function placesOf(volume: Volume, address: Address | undefined): Place[] {
+  const shelves = address ? [knownShelf(volume, address.key)] : Shelf.all(volume);
+  if (address?.root) return [{ sandbox: shelves[0].sandbox(address.root), path: address.path }];
+  return shelves.flatMap((shelf) => shelf.sandboxes().map(({ root }) => ({ sandbox: shelf.sandbox(root), path: [] })));
+}

@@ -1,0 +1,117 @@
+import { basename, resolve } from "node:path";
+import { copy } from "../sandbox/copy.ts";
+import { Draft } from "../sandbox/draft.ts";
+import { runAsync } from "../sandbox/run.ts";
+import { Fault, quote } from "../store/fault.ts";
+import { isDirectory } from "../store/inodes.ts";
+import * as transfer from "../transfer/mod.ts";
+import type { Place } from "../transfer/mod.ts";
+import { isFilesystemUrl } from "../web/filesystem_url.ts";
+import { parsePathAddress, PARTITION, placeOf } from "./address.ts";
+import { type Command, type Flags, UsageError } from "./command.ts";
+import { destination, ensureRoot } from "./editing.ts";
+import { folderBytes, runImport, SKIP_INVALID } from "./import.ts";
+import { measure, printFile } from "./listing.ts";
+import { withProgress } from "./progress.ts";
+import { withStore } from "./store_file.ts";
+import { inputBeside, interruptibly } from "./streams.ts";
+
+/** The last argument, and whether it must be a directory for a source of either kind. */
+interface Target<T> {
+  at: T;
+  mustBeDirectory(sourceIsDirectory: boolean): boolean;
+}
+
+function requireRecursive(source: string, flags: Flags): void {
+  if (!flags.has("recursive")) throw new Fault("is-a-directory", `${quote(source)} is a directory. Add -r to copy it.`);
+}
+
+async function storeFile(source: string, to: Place): Promise<void> {
+  const { sandbox, path } = to, { volume } = sandbox;
+  if (path.length === 0) throw new Fault("is-a-directory", "Standard input has no name. Give the URL of a file.");
+  const chunks = inputBeside(volume, source), info = source === "-" ? undefined : transfer.statOf(source);
+  const draft = volume.write(() => (ensureRoot(to), new Draft(sandbox, path, { mode: "siloed", keep: false })));
+  try {
+    draft.expect(0, info?.size ?? 0);
+    await withProgress(() => info?.size ?? 0, async (show) => {
+      for await (const chunk of chunks) {
+        draft.write(draft.size, chunk);
+        show(draft.size);
+      }
+    });
+    draft.publish(transfer.toTime(info?.mtimeMs));
+  } finally {
+    draft.discard();
+  }
+}
+
+async function copyIn(source: string, target: Target<Place>, flags: Flags): Promise<void> {
+  const isFolder = source !== "-" && transfer.statOf(source).isDirectory();
+  // As with cp, "folder/." stands for what is in the folder.
+  const name = source === "-" || basename(source) === "." ? undefined : basename(resolve(source)) || undefined;
+  const to = destination(target.at, name, target.mustBeDirectory(isFolder)), { volume } = to.sandbox;
+  if (!isFolder) return await storeFile(source, to);
+  const items = transfer.readFolder(volume, source);
+  await withProgress(
+    () => folderBytes(volume, source),
+    (show) => runImport(volume, [{ target: to, items }], flags, show),
+  );
+}
+
+async function copyWithin(from: Place, target: Target<Place>): Promise<void> {
+  const { sandbox, path } = from, { volume } = sandbox, entry = sandbox.find(path);
+  const to = destination(target.at, entry.name || undefined, target.mustBeDirectory(isDirectory(entry)));
+  volume.write(() => ensureRoot(to));
+  if (path.length > 0) return await runAsync(volume, copy(sandbox, path, to.sandbox, to.path, true));
+  if (sandbox.is(to.sandbox)) throw new Fault("invalid-move", "A root cannot be copied into itself");
+  // The core copies no root, so its entries are read and imported.
+  const items = new transfer.Exporter(volume, {}).items([from]);
+  await transfer.importSources(volume, [{ target: to, items }], {});
+}
+
+async function copyOut(from: Place, target: Target<string>): Promise<void> {
+  if (target.at === "-") return await printFile(from);
+  const { volume } = from.sandbox, entry = from.sandbox.find(from.path);
+  if (target.mustBeDirectory(isDirectory(entry))) transfer.assertFolder(target.at);
+  const isInside = transfer.statIfAny(target.at)?.isDirectory();
+  await interruptibly(target.at, (signal) =>
+    withProgress(() => measure(from).bytes, async (show) => {
+      const exporter = new transfer.Exporter(volume, { signal, onProgress: ({ bytes }) => show(bytes) });
+      const prefix = isInside && isDirectory(entry) && entry.name ? [entry.name] : [];
+      const items = exporter.items([{ ...from, prefix }]);
+      if (isInside || isDirectory(entry)) return await transfer.writeFolder(volume, target.at, items);
+      for await (const item of items) {
+        if (item.kind === "file") await transfer.writeLocal(volume, target.at, item.body(), item.mtime);
+      }
+    }));
+}
+
+export const cpCommand: Command = {
+  name: "cp",
+  operands: "STORE SOURCE... TARGET",
+  summary: "Copy into, out of or inside the store",
+  options: { recursive: { short: "r", help: "Copy directories" }, ...SKIP_INVALID, ...PARTITION },
+  examples: [
+    "cp -r app.db ./photos filesystem:https://example.com/persistent/photos",
+    "cp app.db filesystem:https://example.com/opfs/report.pdf .",
+    "cp app.db - filesystem:https://example.com/opfs/log.txt < log.txt",
+  ],
+  run([store, ...operands], flags) {
+    const parse = (text: string) => isFilesystemUrl(text) ? parsePathAddress(text, flags) : undefined;
+    const last = operands.pop()!, to = parse(last), sources = operands.map((text) => ({ text, address: parse(text) }));
+    const locals = sources.filter(({ address }) => !address).map(({ text }) => text);
+    if (!to && locals.length > 0) throw new UsageError("The source or the target must be a filesystem: URL");
+    for (const path of locals) if (path !== "-" && transfer.statOf(path).isDirectory()) requireRecursive(path, flags);
+    const mustBeDirectory = (sourceIsDirectory: boolean) =>
+      sources.length > 1 || (last.endsWith("/") && !sourceIsDirectory);
+    return withStore(store, !to ? "read" : locals.length < sources.length ? "change" : "create", async (volume) => {
+      for (const { text, address } of sources) {
+        const from = address && placeOf(volume, address);
+        if (from && isDirectory(from.sandbox.find(from.path))) requireRecursive(text, flags);
+        if (!to) await copyOut(from!, { at: last, mustBeDirectory });
+        else if (from) await copyWithin(from, { at: placeOf(volume, to), mustBeDirectory });
+        else await copyIn(text, { at: placeOf(volume, to), mustBeDirectory }, flags);
+      }
+    });
+  },
+};

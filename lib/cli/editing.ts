@@ -1,0 +1,120 @@
+import { BUCKET_PREFIX, ensureSandbox } from "../sandbox/lifetime.ts";
+import { formatPath } from "../sandbox/paths.ts";
+import { Fault, quote } from "../store/fault.ts";
+import { isDirectory } from "../store/inodes.ts";
+import type { Place } from "../transfer/mod.ts";
+import { knownShelf, parseAddress, parsePathAddress, PARTITION, placeOf } from "./address.ts";
+import { type Command, UsageError } from "./command.ts";
+import { withStore } from "./store_file.ts";
+
+/** Makes a place's file system exist, even if it is a bucket. Inside a write transaction. */
+export function ensureRoot({ sandbox }: Place): void {
+  ensureSandbox(sandbox.volume, sandbox.key, sandbox.root);
+}
+
+/**
+ * Where something called `name` goes when it is copied or moved to `target`: inside it if that is a directory.
+ *
+ * @throws {Fault} If it has to be a directory, and is not.
+ */
+export function destination(target: Place, name: string | undefined, mustBeDirectory: boolean): Place {
+  const { sandbox, path } = target;
+  if (path.length > 0) {
+    const found = mustBeDirectory ? sandbox.find(path, "directory") : sandbox.peek(path);
+    if (!found || !isDirectory(found)) return target;
+  }
+  return name === undefined ? target : { sandbox, path: [...path, name] };
+}
+
+export const mkdirCommand: Command = {
+  name: "mkdir",
+  operands: "STORE URL...",
+  summary: "Make directories, or a bucket",
+  options: { parents: { short: "p", help: "Make missing parents, and accept a directory that exists" }, ...PARTITION },
+  examples: ["mkdir -p app.db filesystem:https://example.com/opfs/a/b"],
+  run([store, ...urls], flags) {
+    const addresses = urls.map((url) => parsePathAddress(url, flags));
+    return withStore(store, "create", (volume) =>
+      volume.write(() => {
+        for (const place of addresses.map((address) => placeOf(volume, address))) {
+          ensureRoot(place);
+          if (flags.has("parents")) place.sandbox.makeDirectories(place.path);
+          else place.sandbox.open(place.path, "directory", { create: true, exclusive: true });
+        }
+      }));
+  },
+};
+
+export const rmCommand: Command = {
+  name: "rm",
+  operands: "STORE URL...",
+  summary: "Remove files and directories: all of those named, or none",
+  options: {
+    recursive: { short: "r", help: "Remove directories with all that is in them" },
+    force: { short: "f", help: "Accept an entry that does not exist" },
+    ...PARTITION,
+  },
+  examples: ["rm -r app.db filesystem:https://example.com/opfs/cache"],
+  run([store, ...urls], flags) {
+    const addresses = urls.map((url) => parsePathAddress(url, flags));
+    return withStore(store, "change", (volume) => {
+      const places = addresses.map((address) => placeOf(volume, address));
+      places[0].sandbox.locking(() => {
+        for (const { sandbox, path } of places) {
+          if (path.length === 0) {
+            throw new Fault("invalid-move", "A root cannot be removed. originfs clear empties it.");
+          }
+          const entry = flags.has("force") ? sandbox.peek(path) : sandbox.find(path);
+          if (entry && isDirectory(entry) && entry.size > 0 && !flags.has("recursive")) {
+            throw new Fault("not-empty", `The directory ${quote(formatPath(path))} is not empty. Add -r to remove it.`);
+          }
+          if (entry) sandbox.remove(path, true);
+        }
+      });
+    });
+  },
+};
+
+export const mvCommand: Command = {
+  name: "mv",
+  operands: "STORE URL... TARGET_URL",
+  summary: "Move or rename inside the store, in one step",
+  options: PARTITION,
+  examples: ["mv app.db filesystem:https://example.com/temporary/a.txt filesystem:https://example.com/persistent/"],
+  run([store, ...urls], flags) {
+    const addresses = urls.map((url) => parsePathAddress(url, flags));
+    return withStore(store, "change", (volume) => {
+      const sources = addresses.map((address) => placeOf(volume, address)), target = sources.pop()!;
+      target.sandbox.locking(() => {
+        ensureRoot(target);
+        for (const { sandbox, path } of sources) {
+          const entry = sandbox.find(path);
+          // Under portable names, a directory's new spelling finds the directory itself.
+          const isRespelling = path.length > 0 && target.sandbox.peek(target.path)?.id === entry.id;
+          const mustBeDirectory = sources.length > 1 || (urls.at(-1)!.endsWith("/") && !isDirectory(entry));
+          const to = isRespelling ? target : destination(target, entry.name, mustBeDirectory);
+          sandbox.move(path, to.sandbox, to.path);
+        }
+      });
+    });
+  },
+};
+
+export const clearCommand: Command = {
+  name: "clear",
+  operands: "STORE URL",
+  summary: "Delete all of an origin's data, or all that is in one of its roots",
+  options: PARTITION,
+  examples: ["clear app.db https://example.com", "clear app.db filesystem:https://example.com/buckets/inbox"],
+  run([store, url], flags) {
+    const { key, root, path } = parseAddress(url, flags);
+    if (path.length > 0) throw new UsageError("clear takes an origin or a root. To remove a directory, use rm -r.");
+    return withStore(store, "change", (volume) => {
+      const shelf = knownShelf(volume, key);
+      if (!root) return shelf.clear();
+      if (!root.startsWith(BUCKET_PREFIX)) return shelf.sandbox(root).empty();
+      shelf.sandbox(root).find([]);
+      shelf.deleteBucket(root.slice(BUCKET_PREFIX.length));
+    });
+  },
+};

@@ -1,0 +1,97 @@
+import type { Volume } from "../sandbox/volume.ts";
+import * as transfer from "../transfer/mod.ts";
+import type { Exporter, Part, Place } from "../transfer/mod.ts";
+import { type Address, inPartition, knownShelf, parseAddress, PARTITION, placesOf, urlOf } from "./address.ts";
+import { choice, type Command, UsageError } from "./command.ts";
+import { measure } from "./listing.ts";
+import { printLines, warn } from "./output.ts";
+import { withProgress } from "./progress.ts";
+import { count, formatSize } from "./sizes.ts";
+import { withStore } from "./store_file.ts";
+import { interruptibly, output } from "./streams.ts";
+import { isFilesystemUrl } from "../web/filesystem_url.ts";
+
+const FORMATS = ["folder", "tar", "tar.gz", "playwright"] as const;
+type Format = typeof FORMATS[number];
+
+function formatOf(target: string): Format {
+  if (target === "-" || /\.tar$/i.test(target)) return "tar";
+  if (/\.(tar\.gz|tgz)$/i.test(target)) return "tar.gz";
+  if (/\.(zip|gz|xz|zst|bz2|7z)$/i.test(target)) {
+    throw new UsageError(`An export is a folder, a .tar, a .tar.gz or a .json. For another name, add --format.`);
+  }
+  return /\.json$/i.test(target) ? "playwright" : "folder";
+}
+
+/** An origin is exported with a folder for each root, and a store with a folder for each origin around those. */
+function partsOf(volume: Volume, address: Address | undefined, format: Format): Part[] {
+  if (format === "playwright" && !address?.root) {
+    const sandboxes = address ? [knownShelf(volume, address.key).sandbox("opfs")] : transfer.stateSandboxes(volume);
+    return sandboxes.map((sandbox) => ({ sandbox, path: [] }));
+  }
+  return placesOf(volume, address).map((place) => {
+    const { key, root } = place.sandbox;
+    const owner = [key.origin, key.partition].filter(Boolean).map(encodeURIComponent).join("@");
+    return { ...place, prefix: address?.root ? [] : [...address ? [] : [owner], ...root.split("/")] };
+  });
+}
+
+async function write(volume: Volume, exporter: Exporter, parts: Part[], format: Format, target: string): Promise<void> {
+  if (format === "folder") return transfer.writeFolder(volume, target, exporter.items(parts));
+  if (format === "playwright") {
+    const origins = parts.map((part) => ({ origin: part.sandbox.key.origin, items: exporter.items([part]) }));
+    return output(volume, target, transfer.writeStorageState(origins));
+  }
+  const tar = (await transfer.loadTar()).writeTar(exporter.items(parts));
+  return output(volume, target, format === "tar" ? tar : (await transfer.loadGzip()).gzip(tar));
+}
+
+export const exportCommand: Command = {
+  name: "export",
+  operands: "STORE [URL] TARGET",
+  summary: "Export a directory, an origin or the whole store to a folder, a tar or a Playwright storage state",
+  options: {
+    format: { value: "FORMAT", help: `${FORMATS.join(", ")}; by default, what TARGET's extension says` },
+    sahpool: { help: "Export only SQLite-WASM's opfs-sahpool databases, as plain files under their real names" },
+    rescue: { help: "From a damaged store, export every file that can be read, and list the rest" },
+    ...PARTITION,
+  },
+  examples: [
+    "export app.db filesystem:https://example.com/opfs/ site.tar.gz",
+    "export app.db state.json",
+    "export --sahpool app.db filesystem:https://example.com/opfs/ ./databases",
+    "export --rescue app.db ./rescued",
+  ],
+  run([store, ...operands], flags) {
+    const target = operands.pop()!, address = operands[0] ? parseAddress(operands[0], flags) : undefined;
+    if (isFilesystemUrl(target) || /^[a-z][a-z0-9+.-]+:\/\//i.test(target)) {
+      throw new UsageError("export needs a local TARGET after the URL");
+    }
+    const format = choice(flags, "format", FORMATS) ?? formatOf(target), rescue = flags.has("rescue");
+    if (target === "-" && format === "folder") throw new UsageError("A folder cannot go to standard output");
+    if (target === "-" && format !== "playwright" && process.stdout.isTTY) {
+      throw new UsageError("An archive is not written to a terminal. Redirect the output, or name a file.");
+    }
+    return withStore(store, rescue ? "salvage" : "read", async (volume) => {
+      const parts = partsOf(volume, address, format), losses: string[] = [];
+      const onLoss = (place: Place, { message }: Error) =>
+        losses.push(
+          `lost: ${inPartition(urlOf(place), place.sandbox.key)}: ${message.replace(" Run originfs check.", "")}`,
+        );
+      const total = () => rescue ? 0 : parts.reduce((sum, part) => sum + measure(part).bytes, 0);
+      const { files, bytes } = await interruptibly(target, (signal) =>
+        withProgress(total, async (show) => {
+          const exporter = new transfer.Exporter(
+            volume,
+            { signal, sahpool: flags.has("sahpool"), onProgress: ({ bytes }) => show(bytes) },
+            rescue ? onLoss : undefined,
+          );
+          await write(volume, exporter, parts, format, target);
+          return exporter.progress;
+        }));
+      losses.forEach(warn);
+      if (target !== "-") await printLines([`Exported ${count(files, "file")}, ${formatSize(bytes)}`]);
+      return losses.length > 0 ? 1 : 0;
+    });
+  },
+};

@@ -1,0 +1,172 @@
+import { Sandbox } from "../sandbox/sandbox.ts";
+import type { Volume } from "../sandbox/volume.ts";
+import { Fault, quote } from "../store/fault.ts";
+import * as transfer from "../transfer/mod.ts";
+import type { Chunks, ImportResult, Refusal, Source } from "../transfer/mod.ts";
+import { type Address, keyOf, parseAddress, PARTITION, type PathAddress, placeOf } from "./address.ts";
+import { choice, type Command, type Flags, type Option, UsageError } from "./command.ts";
+import { printLines, toJson, warn } from "./output.ts";
+import { type ShowProgress, withProgress } from "./progress.ts";
+import { count, formatSize } from "./sizes.ts";
+import { withStore } from "./store_file.ts";
+import { input } from "./streams.ts";
+
+const FORMATS = ["folder", "tar", "playwright", "chromium"] as const;
+
+export const SKIP_INVALID: Record<string, Option> = {
+  "skip-invalid": { help: "Leave out links, refused names and case collisions, instead of failing" },
+};
+
+/** An import that is ready to run: its input has been checked as far as it can be before a store is made for it. */
+type Plan = (volume: Volume) => Promise<ImportResult>;
+
+/** Imports sources, and reports what it skipped. */
+export async function runImport(
+  volume: Volume,
+  sources: (Source | Refusal)[],
+  flags: Flags,
+  show?: ShowProgress,
+): Promise<ImportResult> {
+  try {
+    const options = {
+      skipInvalid: flags.has("skip-invalid"),
+      onProgress: ({ bytes }: { bytes: number }) => show?.(bytes),
+    };
+    const result = await transfer.importSources(volume, sources, options);
+    for (const message of result.skipped) warn(`skipped: ${message}`);
+    return result;
+  } catch (error) {
+    if (error instanceof transfer.RefusedEntries) error.message += "\nAdd --skip-invalid to import the rest.";
+    throw error;
+  }
+}
+
+export function folderBytes(volume: Volume, folder: string): number {
+  let bytes = 0;
+  for (const item of transfer.readFolder(volume, folder)) bytes += item.kind === "file" ? item.size : 0;
+  return bytes;
+}
+
+function requireRoot(address: Address | undefined, what: string): PathAddress {
+  if (address?.root) return { ...address, root: address.root };
+  throw new UsageError(`${what} needs a URL to go to, such as filesystem:https://example.com/opfs/`);
+}
+
+function planFolder(folder: string, address: Address | undefined, flags: Flags): Plan {
+  const to = requireRoot(address, "A folder");
+  transfer.assertFolder(folder);
+  return (volume) => {
+    const source = {
+      target: placeOf(volume, to),
+      items: transfer.withoutAppleDouble(transfer.readFolder(volume, folder)),
+    };
+    return withProgress(() => folderBytes(volume, folder), (show) => runImport(volume, [source], flags, show));
+  };
+}
+
+function planTar(chunks: Chunks, size: number, address: Address | undefined, flags: Flags): Plan {
+  const to = requireRoot(address, "An archive");
+  async function* counted(show: ShowProgress) {
+    let bytes = 0;
+    for await (const chunk of chunks) {
+      show(bytes += chunk.length);
+      yield chunk;
+    }
+  }
+  return (volume) =>
+    withProgress(() => size, async (show) => {
+      const items = transfer.withoutAppleDouble((await transfer.loadTar()).readTar(counted(show)));
+      return runImport(volume, [{ target: placeOf(volume, to), items }], flags);
+    });
+}
+
+async function planState(chunks: Chunks, address: Address | undefined, flags: Flags): Promise<Plan> {
+  const all = transfer.readStorageState(await transfer.parseJson(chunks));
+  const origins = all.filter(({ origin }) => !address || origin === address.key.origin);
+  if (origins.length === 0) {
+    const others = all.map(({ origin }) => origin).join(", ");
+    throw new Fault("not-found", `The storage state has no OPFS for ${address!.key.origin}, only for ${others}`);
+  }
+  return (volume) => {
+    const sources = origins.map(({ origin, items }) => ({
+      target: {
+        sandbox: new Sandbox(volume, keyOf(origin, flags), address?.root ?? "opfs"),
+        path: address?.path ?? [],
+      },
+      items,
+    }));
+    return withProgress(() => 0, (show) => runImport(volume, sources, flags, show));
+  };
+}
+
+async function planProfile(folder: string, address: Address | undefined, flags: Flags): Promise<Plan> {
+  if (address?.root || flags.has("top-level-site")) {
+    throw new UsageError("A profile's files go to their own roots and partitions. Give an origin alone, or no URL.");
+  }
+  const { profileSources, scanProfile } = await transfer.loadProfile();
+  const found = scanProfile(folder, address?.key.origin);
+  return (volume) =>
+    withProgress(
+      () => 0,
+      (show) => runImport(volume, profileSources(volume, found, flags.has("temporary")), flags, show),
+    );
+}
+
+/** Whether a file starts as JSON does, in UTF-8 or UTF-16, and not as a tar with an odd first name. */
+function looksLikeJson(head: Uint8Array): boolean {
+  const text = String.fromCharCode(...head);
+  return text.slice(257, 262) !== "ustar" && /^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*[{[]/.test(text);
+}
+
+async function plan(source: string, address: Address | undefined, flags: Flags): Promise<Plan> {
+  const info = source === "-" ? undefined : transfer.statOf(source);
+  const format = choice(flags, "format", FORMATS) ??
+    (info?.isDirectory() ? address?.root ? "folder" : "chromium" : undefined);
+  if (flags.has("temporary") && format !== "chromium") throw new UsageError("--temporary is for a Chromium profile");
+  if (format === "folder") return planFolder(source, address, flags);
+  if (format === "chromium") {
+    return planProfile(source, address, flags).catch((error) => {
+      if (error instanceof Fault && error.message.includes("not a Chromium profile") && !flags.has("format")) {
+        throw new UsageError(`${error.message}. To import it as a plain folder, give a URL for it to go to.`);
+      }
+      throw error;
+    });
+  }
+  const { head, all } = await transfer.peek(input(source), 512);
+  if (head.length === 0) throw new Fault("bad-input", `${source === "-" ? "Standard input" : quote(source)} is empty`);
+  const isJson = format ? format === "playwright" : /\.json$/i.test(source) || looksLikeJson(head);
+  return isJson ? planState(all, address, flags) : planTar(all, info?.size ?? 0, address, flags);
+}
+
+export const importCommand: Command = {
+  name: "import",
+  operands: "STORE SOURCE [URL]",
+  summary: "Import a folder, a tar, a Playwright storage state or a Chromium profile, all or nothing",
+  options: {
+    format: { value: "FORMAT", help: `${FORMATS.join(", ")}; by default, what SOURCE turns out to be` },
+    ...SKIP_INVALID,
+    temporary: { help: "Put a profile's OPFS and temporary files in temporary, not in opfs" },
+    json: { help: "Print the totals as JSON" },
+    ...PARTITION,
+  },
+  examples: [
+    "import app.db site.tar.gz filesystem:https://example.com/opfs/",
+    "import app.db state.json",
+    "import app.db ~/.config/chromium/Default https://example.com",
+  ],
+  async run([store, source, url], flags) {
+    const address = url ? parseAddress(url, flags) : undefined;
+    try {
+      const run = await plan(source, address, flags);
+      const result = await withStore(store, "create", (volume) => {
+        if (source !== "-") transfer.assertNotStore(volume, source);
+        return run(volume);
+      });
+      const summary = `Imported ${count(result.files, "file")}, ${formatSize(result.bytes)}`;
+      await printLines([flags.has("json") ? toJson(result) : summary]);
+    } finally {
+      // A writer that has stalled must not keep a failed import from exiting.
+      if (source === "-") process.stdin.destroy();
+    }
+  },
+};

@@ -1,0 +1,168 @@
+import { costOf } from "../sandbox/quota.ts";
+import { Shelf } from "../sandbox/shelf.ts";
+import type { Volume } from "../sandbox/volume.ts";
+import { type Inode, isDirectory } from "../store/inodes.ts";
+import { type Place, readStored, walk } from "../transfer/mod.ts";
+import {
+  type Address,
+  inPartition,
+  parseAddress,
+  parsePathAddress,
+  PARTITION,
+  placeOf,
+  placesOf,
+  urlOf,
+} from "./address.ts";
+import type { Command } from "./command.ts";
+import { jsonLines, print, printLines } from "./output.ts";
+import { count, formatSize } from "./sizes.ts";
+import { withStore } from "./store_file.ts";
+
+const JSON_OPTION = { json: { help: "Print JSON" } };
+
+/** An entry to list, and its path from what was asked for. */
+interface Row extends Place {
+  inode: Inode;
+  label: string;
+}
+
+function* below({ sandbox, path }: Place, top: Inode, recursive: boolean, prefix = ""): Generator<Row, void> {
+  const row = (inode: Inode, rest: readonly string[]) => ({
+    sandbox,
+    path: [...path, ...rest],
+    inode,
+    label: prefix + rest.join("/"),
+  });
+  if (recursive) { for (const found of walk(sandbox.volume, top)) yield row(found.inode, found.path); }
+  else for (const inode of sandbox.entries(path)) yield row(inode, [inode.name]);
+}
+
+function* rows(volume: Volume, address: Address | undefined, recursive: boolean): Generator<Row, void> {
+  for (const place of placesOf(volume, address)) {
+    const inode = place.sandbox.find(place.path), { key, root } = place.sandbox;
+    if (!isDirectory(inode)) yield { ...place, inode, label: inode.name };
+    else if (address?.root) yield* below(place, inode, recursive);
+    else {
+      const label = address ? root : `${inPartition(key.origin, key)}/${root}`;
+      yield { ...place, inode, label };
+      if (recursive) yield* below(place, inode, true, `${label}/`);
+    }
+  }
+}
+
+function* map<T, U>(items: Iterable<T>, change: (item: T) => U): Generator<U, void> {
+  for (const item of items) yield change(item);
+}
+
+function describe(row: Row) {
+  const { inode, label, sandbox } = row;
+  return {
+    name: inode.name || sandbox.root,
+    path: label,
+    kind: isDirectory(inode) ? "directory" : "file",
+    size: isDirectory(inode) ? null : inode.size,
+    modified: new Date(inode.mtime).toJSON(),
+    url: urlOf(row),
+    topLevelSite: sandbox.key.partition || null,
+  };
+}
+
+function line({ inode, label }: Row, long: boolean): string {
+  const name = isDirectory(inode) ? `${label}/` : label;
+  if (!long) return name;
+  const time = new Date(inode.mtime).toJSON()?.replace(/\.\d+/, "");
+  return `${`${isDirectory(inode) ? "-" : inode.size}`.padStart(12)}  ${time}  ${name}`;
+}
+
+function originLines(volume: Volume, json: boolean): Iterable<string> {
+  const origins = Shelf.all(volume).map((shelf) => {
+    const persistentUsage = shelf.estimate("persistent").usage;
+    return { key: shelf.key, usage: shelf.estimate("temporary").usage + persistentUsage, persistentUsage };
+  });
+  return json
+    ? jsonLines(
+      origins.map(({ key, ...usage }) => ({ origin: key.origin, topLevelSite: key.partition || null, ...usage })),
+    )
+    : origins.map(({ key, usage }) => `${formatSize(usage).padStart(10)}  ${inPartition(key.origin, key)}`);
+}
+
+export const lsCommand: Command = {
+  name: "ls",
+  operands: "STORE [URL]",
+  summary: "List a directory, an origin's roots, or the origins and their usage",
+  options: {
+    long: { short: "l", help: "Show sizes in bytes, and times in UTC" },
+    recursive: { short: "R", help: "List all that is below" },
+    ...JSON_OPTION,
+    ...PARTITION,
+  },
+  examples: ["ls app.db", "ls -lR app.db filesystem:https://example.com/opfs/"],
+  run([store, url], flags) {
+    const address = url ? parseAddress(url, flags) : undefined;
+    return withStore(store, "read", (volume) => {
+      if (!address && !flags.has("recursive")) return printLines(originLines(volume, flags.has("json")));
+      const all = rows(volume, address, flags.has("recursive"));
+      return printLines(
+        flags.has("json") ? jsonLines(map(all, describe)) : map(all, (row) => line(row, flags.has("long"))),
+      );
+    });
+  },
+};
+
+/** What is at a place and below it. `usage` is what that costs in quota. */
+export function measure(
+  { sandbox, path }: Place,
+): { files: number; directories: number; bytes: number; usage: number } {
+  const sum = { files: 0, directories: 0, bytes: 0, usage: 0 }, top = sandbox.find(path);
+  const add = (inode: Inode) => {
+    sum[isDirectory(inode) ? "directories" : "files"]++;
+    sum.bytes += isDirectory(inode) ? 0 : inode.size;
+    sum.usage += costOf(inode);
+  };
+  if (path.length > 0) add(top);
+  if (isDirectory(top)) { for (const { inode } of walk(sandbox.volume, top)) add(inode); }
+  return sum;
+}
+
+export const duCommand: Command = {
+  name: "du",
+  operands: "STORE [URL]",
+  summary: "Add up the files in a directory, or in each root",
+  options: { ...JSON_OPTION, ...PARTITION },
+  examples: ["du app.db", "du --json app.db filesystem:https://example.com/persistent/photos"],
+  run([store, url], flags) {
+    const address = url ? parseAddress(url, flags) : undefined;
+    return withStore(store, "read", (volume) => {
+      const sums = placesOf(volume, address).map((place) => ({
+        key: place.sandbox.key,
+        url: urlOf(place),
+        ...measure(place),
+      }));
+      return printLines(
+        flags.has("json")
+          ? jsonLines(sums.map(({ key, ...sum }) => ({ ...sum, topLevelSite: key.partition || null })))
+          : sums.map(({ key, url, bytes, files }) =>
+            `${formatSize(bytes).padStart(10)}  ${count(files, "file").padStart(12)}  ${inPartition(url, key)}`
+          ),
+      );
+    });
+  },
+};
+
+export async function printFile({ sandbox, path }: Place): Promise<void> {
+  for (const chunk of readStored(sandbox.volume, sandbox.find(path, "file"))) await print(chunk);
+}
+
+export const catCommand: Command = {
+  name: "cat",
+  operands: "STORE URL...",
+  summary: "Write files to standard output",
+  options: PARTITION,
+  examples: ["cat app.db filesystem:https://example.com/opfs/notes.txt"],
+  run([store, ...urls], flags) {
+    const addresses = urls.map((url) => parsePathAddress(url, flags));
+    return withStore(store, "read", async (volume) => {
+      for (const address of addresses) await printFile(placeOf(volume, address));
+    });
+  },
+};

@@ -1,0 +1,43 @@
+import type { AddressInfo } from "node:net";
+import { Fault, quote } from "../store/fault.ts";
+import { errorCode } from "../store/platform.ts";
+import { knownShelf, parseOriginAddress, PARTITION } from "./address.ts";
+import { type Command, UsageError } from "./command.ts";
+import { printLines } from "./output.ts";
+import { withStore } from "./store_file.ts";
+
+export const serveCommand: Command = {
+  name: "serve",
+  operands: "STORE ORIGIN",
+  summary: "Serve one origin's files over HTTP on 127.0.0.1, read-only, until interrupted",
+  options: {
+    port: { short: "p", value: "PORT", help: "Listen on this port; by default, on a free one" },
+    ...PARTITION,
+  },
+  examples: ["serve app.db https://example.com --port 8080"],
+  run([store, origin], flags) {
+    const key = parseOriginAddress(origin, flags), port = flags.get("port") ?? "0";
+    if (!/^\d+$/.test(port) || Number(port) > 65_535) {
+      throw new UsageError(`${quote(port)} is not a port from 0 to 65535`);
+    }
+    return withStore(store, "read", async (volume) => {
+      const [{ createServer }, { fileServer }] = await Promise.all([import("node:http"), import("./file_server.ts")]);
+      const server = createServer(fileServer(knownShelf(volume, key)));
+      await new Promise<void>((resolve, reject) =>
+        server.on("error", reject).listen(Number(port), "127.0.0.1", resolve)
+      )
+        .catch((cause) => {
+          const reason = errorCode(cause) === "EADDRINUSE" ? "it is in use" : cause.message;
+          throw new Fault("io", `Cannot listen on port ${port}: ${reason}`, { cause });
+        });
+      try {
+        const stopped = new Promise((resolve) => process.once("SIGINT", resolve).once("SIGTERM", resolve));
+        await printLines([`Serving ${key.origin} at http://127.0.0.1:${(server.address() as AddressInfo).port}/`]);
+        await stopped;
+      } finally {
+        server.close();
+        server.closeAllConnections();
+      }
+    });
+  },
+};

@@ -1,0 +1,32 @@
+import type { Volume } from "../sandbox/volume.ts";
+import { assertNotStore, type Chunks, readLocal, statOf, writeLocal } from "../transfer/mod.ts";
+import { print } from "./output.ts";
+
+/** The bytes of a local file, or with "-" of standard input. */
+export async function* input(path: string): AsyncGenerator<Uint8Array, void> {
+  yield* path === "-" ? process.stdin : readLocal(path, statOf(path).size);
+}
+
+/** The same while a store is open, whose own files must stay closed. */
+export function inputBeside(volume: Volume, path: string): AsyncGenerator<Uint8Array, void> {
+  if (path !== "-") assertNotStore(volume, path);
+  return input(path);
+}
+
+/** Writes a local file whole, or with "-" standard output. */
+export async function output(volume: Volume, path: string, chunks: Chunks, mtime?: number): Promise<void> {
+  if (path !== "-") return writeLocal(volume, path, chunks, mtime);
+  for await (const chunk of chunks) await print(chunk);
+}
+
+/** Runs work that writes local files. A first interrupt asks it to stop, so that it can remove the file in progress. */
+export async function interruptibly<T>(target: string, work: (signal?: AbortSignal) => Promise<T>): Promise<T> {
+  if (target === "-") return await work();
+  const controller = new AbortController(), stop = () => controller.abort(new Error("Interrupted"));
+  process.once("SIGINT", stop).once("SIGTERM", stop);
+  try {
+    return await work(controller.signal);
+  } finally {
+    process.off("SIGINT", stop).off("SIGTERM", stop);
+  }
+}

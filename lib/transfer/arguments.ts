@@ -1,0 +1,62 @@
+// What the public functions accept, as the core's own types.
+import { fileURLToPath } from "node:url";
+import type { Shelf } from "../sandbox/shelf.ts";
+import type { Volume } from "../sandbox/volume.ts";
+import { Fault, quote } from "../store/fault.ts";
+import { webError } from "../web/errors.ts";
+import { isFilesystemUrl, parseUrl } from "../web/filesystem_url.ts";
+import { type Chunks, iterate } from "./chunks.ts";
+import { RefusedEntries } from "./importer.ts";
+import type { Place } from "./item.ts";
+import { assertNotStore, readLocal, statOf } from "./local_files.ts";
+
+/** Bytes to import: the path or `file:` URL of a file, the bytes themselves, or a stream of them. */
+export type ByteSource = string | URL | Uint8Array | Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
+
+export function toLocalPath(path: string | URL): string {
+  if (path instanceof URL) return fileURLToPath(path);
+  if (typeof path === "string" && path !== "" && !path.includes("\0")) return path;
+  throw new TypeError("A local path must be a string or a file: URL");
+}
+
+/** A `filesystem:` URL of the shelf's origin, or a plain "ROOT/PATH", in which nothing is escaped. */
+export function toPlace(shelf: Shelf, place: string): Place {
+  if (typeof place !== "string") throw new TypeError(`A place must be a string, such as "opfs/photos"`);
+  const { origin } = shelf.key;
+  const escaped = () => place.toWellFormed().replace(/^\//, "").split("/").map(encodeURIComponent).join("/");
+  const { root, path } = isFilesystemUrl(place)
+    ? parseUrl(place, origin)
+    : parseUrl(`filesystem:${origin}/${escaped()}`);
+  if (!root) throw new Fault("bad-input", `${quote(place)} names no file system. Try "opfs".`);
+  return { sandbox: shelf.sandbox(root), path };
+}
+
+export function isByteSource(value: unknown): value is ByteSource {
+  return typeof value === "string" || value instanceof URL || ArrayBuffer.isView(value) || value instanceof Blob ||
+    Symbol.asyncIterator in Object(value);
+}
+
+export function toChunks(volume: Volume, source: ByteSource): Chunks {
+  if (!isByteSource(source)) throw new TypeError("The input must be a path, a Uint8Array, a Blob or a stream");
+  if (ArrayBuffer.isView(source)) return [new Uint8Array(source.buffer, source.byteOffset, source.byteLength)];
+  if (source instanceof Blob) return source.stream();
+  if (typeof source !== "string" && !(source instanceof URL)) return copies(source);
+  const path = toLocalPath(source);
+  assertNotStore(volume, path);
+  return readLocal(path, statOf(path).size);
+}
+
+/** A caller's stream may fill one buffer again and again. */
+async function* copies(chunks: Chunks): AsyncGenerator<Uint8Array, void> {
+  for await (const chunk of iterate(chunks)) yield new Uint8Array(chunk);
+}
+
+/** Runs the body of a public function, and gives its faults the names that the rest of the library uses. */
+export async function asPublic<T>(body: () => Promise<T>): Promise<T> {
+  try {
+    return await body();
+  } catch (error) {
+    if (error instanceof RefusedEntries) error.message += "\nSet skipInvalid to import the rest.";
+    throw webError(error);
+  }
+}

@@ -1,0 +1,110 @@
+import type { Path } from "../sandbox/paths.ts";
+import { breathe } from "../sandbox/run.ts";
+import type { Volume } from "../sandbox/volume.ts";
+import { Fault, quote } from "../store/fault.ts";
+import { type Inode, isDirectory } from "../store/inodes.ts";
+import type { DirectoryItem, FileItem, Place, TransferOptions, TransferProgress } from "./item.ts";
+import { POOL_DIRECTORY, POOL_HEADER_BYTES, realPathOf } from "./sahpool.ts";
+import { type Found, type OnDamage, readStored, rescuing, walk } from "./walk.ts";
+
+export type Exported = DirectoryItem | FileItem;
+
+/** The options of an export to a folder or an archive. */
+export interface ExportOptions extends TransferOptions {
+  /** Exports only the databases that SQLite-WASM's opfs-sahpool keeps, as plain files under their real names. */
+  sahpool?: boolean;
+}
+
+/** A stored directory or file to export, and where it goes below the top of the export. */
+export interface Part extends Place {
+  prefix?: Path;
+}
+
+/** Reads stored trees as items, and counts what is read. */
+export class Exporter {
+  readonly progress: TransferProgress = { files: 0, bytes: 0 };
+  readonly #volume: Volume;
+  readonly #options: ExportOptions;
+  readonly #onLoss: ((place: Place, fault: Fault) => void) | undefined;
+
+  /** With `onLoss` it is a rescue: what cannot be read is reported and left out, and the rest goes on. */
+  constructor(volume: Volume, options: ExportOptions, onLoss?: (place: Place, fault: Fault) => void) {
+    this.#volume = volume;
+    this.#options = options;
+    this.#onLoss = onLoss;
+  }
+
+  async *#body(file: Inode, start: number): AsyncGenerator<Uint8Array, void> {
+    for (const chunk of readStored(this.#volume, file, start)) {
+      this.#options.signal?.throwIfAborted();
+      yield chunk;
+      this.progress.bytes += chunk.length;
+      this.#options.onProgress?.({ ...this.progress });
+      await breathe();
+    }
+  }
+
+  /** An archive cannot take back a file that it has begun, so a rescue reads each to its end first. */
+  #isWhole({ inode, path }: Found, onDamage: OnDamage): boolean {
+    return !!rescuing(path, onDamage, () => {
+      for (const _ of readStored(this.#volume, inode));
+      return true;
+    });
+  }
+
+  #file(inode: Inode, path: Path, start = 0): FileItem {
+    this.progress.files++;
+    return { kind: "file", path, mtime: inode.mtime, size: inode.size - start, body: () => this.#body(inode, start) };
+  }
+
+  /** The entries of a part, less any that are damaged. A file stands for itself. */
+  async *#found({ sandbox, path: base }: Place): AsyncGenerator<Found, void> {
+    const volume = this.#volume, onLoss = this.#onLoss;
+    const onDamage: OnDamage | undefined = onLoss &&
+      ((path, fault) => onLoss({ sandbox, path: [...base, ...path] }, fault));
+    const top = rescuing([], onDamage, () => (volume.flush(), sandbox.find(base)));
+    if (!top) return;
+    if (!isDirectory(top)) {
+      if (!onDamage || this.#isWhole({ inode: top, path: [] }, onDamage)) yield { inode: top, path: [top.name] };
+      return;
+    }
+    yield { inode: top, path: [] };
+    for (const found of walk(volume, top, onDamage)) {
+      this.#options.signal?.throwIfAborted();
+      if (isDirectory(found.inode) || !onDamage || this.#isWhole(found, onDamage)) yield found;
+      await breathe();
+    }
+  }
+
+  async *#plain(parts: Part[]): AsyncGenerator<Exported, void> {
+    for (const part of parts) {
+      for await (const { inode, path: relative } of this.#found(part)) {
+        const path = [...part.prefix ?? [], ...relative];
+        if (path.length === 0) continue;
+        yield isDirectory(inode) ? { kind: "directory", path, mtime: inode.mtime } : this.#file(inode, path);
+      }
+    }
+  }
+
+  async *#databases(parts: Part[]): AsyncGenerator<Exported, void> {
+    const files = new Map<string, [Inode, Path]>();
+    for (const part of parts) {
+      for await (const { inode, path: relative } of this.#found(part)) {
+        const inPool = !isDirectory(inode) && [...part.path, ...relative].at(-2) === POOL_DIRECTORY;
+        const real = inPool && realPathOf(this.#volume, inode);
+        if (!real) continue;
+        const path = [...part.prefix ?? [], ...real], key = path.join("/");
+        if (files.has(key)) {
+          throw new Fault("exists", `Two pools hold ${quote(key)}. Export each pool's directory alone.`);
+        }
+        files.set(key, [inode, path]);
+      }
+    }
+    if (files.size === 0) throw new Fault("not-found", "There is no opfs-sahpool database there");
+    for (const [inode, path] of files.values()) yield this.#file(inode, path, POOL_HEADER_BYTES);
+  }
+
+  items(parts: Part[]): AsyncGenerator<Exported, void> {
+    return this.#options.sahpool ? this.#databases(parts) : this.#plain(parts);
+  }
+}

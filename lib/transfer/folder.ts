@@ -1,0 +1,110 @@
+import * as fs from "node:fs";
+import { join } from "node:path";
+import { checkNewName } from "../sandbox/names.ts";
+import type { Path } from "../sandbox/paths.ts";
+import type { Volume } from "../sandbox/volume.ts";
+import { Fault, quote } from "../store/fault.ts";
+import { unlessMissing } from "../store/platform.ts";
+import type { Exported } from "./exporter.ts";
+import { type Item, refusal } from "./item.ts";
+import * as local from "./local_files.ts";
+
+const lstat = (path: string) => local.trying("read", path, () => unlessMissing(() => fs.lstatSync(path)));
+
+/** @throws {Fault} Unless `path` leads to a folder. */
+export function assertFolder(path: string): fs.Stats {
+  const info = local.statOf(path);
+  if (!info.isDirectory()) throw new Fault("not-a-directory", `${quote(path)} is not a folder`);
+  return info;
+}
+
+/** All that is in a folder, less the files of the store itself. Links are not followed. */
+export function* readFolder(volume: Volume, top: string): Generator<Item, void> {
+  const isStoreFile = local.storeFileTest(volume), topInfo = assertFolder(top);
+  if (isStoreFile(top, topInfo)) throw local.storeFileFault(top);
+  const pending: [string, Path, fs.Stats][] = [[top, [], topInfo]];
+  for (let next; (next = pending.pop());) {
+    const [folder, folderPath, { mtimeMs }] = next;
+    yield { kind: "directory", path: folderPath, mtime: mtimeMs };
+    const folders: typeof pending = [];
+    for (const name of local.trying("read", folder, () => fs.readdirSync(folder)).sort()) {
+      const file = join(folder, name), path = [...folderPath, name], info = lstat(file);
+      if (!info) {
+        yield refusal(file, name.includes("\ufffd") ? "has a name that is not UTF-8" : "has just been removed");
+      } else if (isStoreFile(file, info)) continue;
+      else if (info.isDirectory()) folders.push([file, path, info]);
+      else if (!info.isFile()) yield refusal(file, info.isSymbolicLink() ? "is a link" : "is a device, pipe or socket");
+      else {yield {
+          kind: "file",
+          path,
+          mtime: info.mtimeMs,
+          size: info.size,
+          body: () => local.readLocal(file, info.size),
+        };}
+    }
+    for (const entry of folders.reverse()) pending.push(entry);
+  }
+}
+
+/** Writes entries below one folder, and nowhere else. */
+class FolderWriter {
+  readonly #top: string;
+  readonly #isStoreFile: ReturnType<typeof local.storeFileTest>;
+  /** The folders known to be real ones, with the times to give them once they are filled. */
+  readonly #folders = new Map<string, number | undefined>();
+  /** What has been written, by inode, which shows when the disk takes two names for one. */
+  readonly #written = new Set<number>();
+
+  constructor(volume: Volume, top: string) {
+    local.assertNotStore(volume, top);
+    local.trying("create", top, () => fs.mkdirSync(top, { recursive: true }));
+    this.#top = top;
+    this.#isStoreFile = local.storeFileTest(volume);
+  }
+
+  #existing(path: string, name: string): fs.Stats | undefined {
+    checkNewName(process.platform === "win32" ? "portable" : "web", "", name);
+    const old = lstat(path);
+    if (this.#isStoreFile(path, old)) throw local.storeFileFault(path);
+    if (old && old.ino > 0 && Number.isSafeInteger(old.ino) && this.#written.has(old.ino)) {
+      throw new Fault(
+        "exists",
+        `On this disk, ${quote(path)} is the name of another exported entry too. Export a tar.`,
+      );
+    }
+    return old;
+  }
+
+  #folder(names: Path): string {
+    let path = this.#top;
+    for (const name of names) {
+      if (this.#folders.has(path = join(path, name))) continue;
+      const old = this.#existing(path, name);
+      if (old && !old.isDirectory()) {
+        const what = old.isSymbolicLink() ? "a link, which an export does not follow" : "not a folder";
+        throw new Fault("not-a-directory", `${quote(path)} is ${what}`);
+      }
+      if (!old) local.trying("create", path, () => fs.mkdirSync(path));
+      this.#folders.set(path, undefined);
+    }
+    return path;
+  }
+
+  async write(item: Exported): Promise<void> {
+    if (item.kind === "directory") return void this.#folders.set(this.#folder(item.path), item.mtime);
+    const name = item.path.at(-1)!, path = join(this.#folder(item.path.slice(0, -1)), name);
+    await local.replaceLocal(path, item.body(), item.mtime, this.#existing(path, name));
+    this.#written.add(lstat(path)?.ino ?? 0);
+  }
+
+  finish(): void {
+    for (const [path, mtime] of this.#folders) local.setLocalTime(path, mtime);
+  }
+}
+
+/** Writes items into a folder, which is created if need be. Each file appears whole; others that are there stay. */
+export async function writeFolder(volume: Volume, top: string, items: AsyncIterable<Exported>): Promise<void> {
+  let writer: FolderWriter | undefined;
+  for await (const item of items) await (writer ??= new FolderWriter(volume, top)).write(item);
+  (writer ?? new FolderWriter(volume, top)).finish();
+}

@@ -1,0 +1,184 @@
+import { Sandbox } from "../sandbox/sandbox.ts";
+import { parseOrigin, storageKey } from "../sandbox/storage_key.ts";
+import type { Site } from "../site/site.ts";
+import type { Store } from "../site/store.ts";
+import { sites, stores } from "../web/context.ts";
+import { translating, webError } from "../web/errors.ts";
+import { withoutAppleDouble } from "./apple_double.ts";
+import { asPublic, type ByteSource, isByteSource, toChunks, toLocalPath, toPlace } from "./arguments.ts";
+import { toStream } from "./chunks.ts";
+import { Exporter, type ExportOptions } from "./exporter.ts";
+import { readFolder, writeFolder } from "./folder.ts";
+import { type ImportOptions, type ImportResult, importSources } from "./importer.ts";
+import type { TransferOptions, TransferProgress } from "./item.ts";
+import { loadGzip, loadProfile, loadTar } from "./mod.ts";
+import { base64Of, parseJson, readStorageState, stateSandboxes, type StorageState } from "./storage_state.ts";
+
+const shelfOf = (site: Site) => sites.of(site, "The first argument").shelf;
+const volumeOf = (store: Store) => stores.of(store, "The first argument").volume;
+
+/**
+ * Imports what is in a local folder, with its times. Like every import it is all or nothing, joins directories that
+ * exist, and replaces files.
+ *
+ * @example
+ * ```ts ignore
+ * await importFolder(site, "./fixtures", "opfs/data");
+ * ```
+ *
+ * @param to A directory of the site, made if need be: "ROOT/PATH", or a `filesystem:` URL.
+ * @throws {TypeError} Listing every link and refused name, unless `skipInvalid` is set.
+ * @throws {DOMException} QuotaExceededError, or NotFoundError if there is no such folder.
+ */
+export function importFolder(
+  site: Site,
+  folder: string | URL,
+  to: string,
+  options?: ImportOptions,
+): Promise<ImportResult> {
+  return asPublic(() => {
+    const shelf = shelfOf(site), items = withoutAppleDouble(readFolder(shelf.volume, toLocalPath(folder)));
+    return importSources(shelf.volume, [{ target: toPlace(shelf, to), items }], options ?? {});
+  });
+}
+
+/**
+ * Imports a tar or tar.gz archive as it streams in, with its times.
+ *
+ * @param to A directory of the site, made if need be: "ROOT/PATH", or a `filesystem:` URL.
+ * @throws {TypeError} If the archive is malformed; or listing every link and refused name, unless `skipInvalid` is set.
+ * @throws {DOMException} QuotaExceededError, as soon as an entry cannot fit.
+ */
+export function importTar(site: Site, archive: ByteSource, to: string, options?: ImportOptions): Promise<ImportResult> {
+  return asPublic(async () => {
+    const shelf = shelfOf(site), target = toPlace(shelf, to), { readTar } = await loadTar();
+    const items = withoutAppleDouble(readTar(toChunks(shelf.volume, archive)));
+    return importSources(shelf.volume, [{ target, items }], options ?? {});
+  });
+}
+
+/**
+ * Imports the OPFS of every origin in a Playwright storage state: the object, or its JSON as a file or as bytes.
+ *
+ * @example
+ * ```ts ignore
+ * await importStorageState(store, await context.storageState({ opfs: true }));
+ * ```
+ *
+ * @throws {TypeError} If the state is malformed, was saved without OPFS, or is over 500 MiB of JSON.
+ */
+export function importStorageState(
+  store: Store,
+  state: { origins: readonly { origin: string }[] } | ByteSource,
+  options?: ImportOptions,
+): Promise<ImportResult> {
+  return asPublic(async () => {
+    const volume = volumeOf(store);
+    const origins = readStorageState(isByteSource(state) ? await parseJson(toChunks(volume, state)) : state);
+    const sources = origins.map(({ origin, items }) => ({
+      target: { sandbox: new Sandbox(volume, storageKey(origin), "opfs"), path: [] },
+      items,
+    }));
+    return importSources(volume, sources, options ?? {});
+  });
+}
+
+/** The options of {@link importChromiumProfile}. */
+export interface ProfileImportOptions extends ImportOptions {
+  /** Imports only this origin, in all its partitions. */
+  origin?: string | URL;
+  /** Chromium has one directory for OPFS and temporary files. This sends it to `temporary` instead of `opfs`. */
+  temporary?: boolean;
+}
+
+/**
+ * Imports the OPFS, persistent files and buckets in the profile of a Chrome or Chromium that is not running, each to
+ * its own origin and partition. Nothing in the profile is changed.
+ *
+ * @param profile The profile's folder, such as `Default`, or a user data folder with one profile in it.
+ * @throws {TypeError} If it is no profile, or its indexes are damaged.
+ * @throws {DOMException} NotFoundError if it holds no files.
+ */
+export function importChromiumProfile(
+  store: Store,
+  profile: string | URL,
+  options?: ProfileImportOptions,
+): Promise<ImportResult> {
+  return asPublic(async () => {
+    const volume = volumeOf(store), { profileSources, scanProfile } = await loadProfile();
+    const origin = options?.origin === undefined ? undefined : parseOrigin(`${options.origin}`);
+    const found = scanProfile(toLocalPath(profile), origin);
+    return importSources(volume, profileSources(volume, found, !!options?.temporary), options ?? {});
+  });
+}
+
+/**
+ * Writes what is in a stored directory to a local folder, made if need be, with its times. Each file appears whole.
+ *
+ * @param from A directory or a file of the site: "ROOT/PATH", or a `filesystem:` URL.
+ * @throws {DOMException} NotFoundError; or NotReadableError if a file is damaged, or changes while it is read.
+ */
+export function exportFolder(
+  site: Site,
+  from: string,
+  folder: string | URL,
+  options?: ExportOptions,
+): Promise<TransferProgress> {
+  return asPublic(async () => {
+    const shelf = shelfOf(site), exporter = new Exporter(shelf.volume, options ?? {});
+    await writeFolder(shelf.volume, toLocalPath(folder), exporter.items([toPlace(shelf, from)]));
+    return exporter.progress;
+  });
+}
+
+/**
+ * A tar archive of what is in a stored directory, made as it is read.
+ *
+ * @example
+ * ```ts ignore
+ * new Response(exportTar(site, "opfs", { gzip: true }));
+ * ```
+ *
+ * @param from A directory or a file of the site: "ROOT/PATH", or a `filesystem:` URL.
+ * @throws {DOMException} NotFoundError. The stream fails with NotReadableError if a file is damaged, or changes.
+ */
+export function exportTar(
+  site: Site,
+  from: string,
+  options?: ExportOptions & { gzip?: boolean },
+): ReadableStream<Uint8Array> {
+  const shelf = shelfOf(site), place = translating(() => toPlace(shelf, from));
+  translating(() => place.sandbox.find(place.path));
+  return toStream(async function* () {
+    try {
+      const tar = (await loadTar()).writeTar(new Exporter(shelf.volume, options ?? {}).items([place]));
+      yield* options?.gzip ? (await loadGzip()).gzip(tar) : tar;
+    } catch (error) {
+      throw webError(error);
+    }
+  }());
+}
+
+/**
+ * The OPFS of every first-party origin, as a Playwright storage state. All of it is held in memory, as base64.
+ *
+ * @example
+ * ```ts ignore
+ * const context = await browser.newContext({ storageState: await exportStorageState(store) });
+ * ```
+ */
+export function exportStorageState(store: Store, options?: TransferOptions): Promise<StorageState> {
+  return asPublic(async () => {
+    const volume = volumeOf(store), exporter = new Exporter(volume, { ...options, sahpool: false });
+    const state: StorageState = { cookies: [], origins: [] };
+    for (const sandbox of stateSandboxes(volume)) {
+      const opfs: StorageState["origins"][0]["opfs"] = [];
+      for await (const item of exporter.items([{ sandbox, path: [] }])) {
+        const entry = { path: item.path.join("/"), type: item.kind };
+        opfs.push(item.kind === "file" ? { ...entry, base64: await base64Of(item) } : entry);
+      }
+      state.origins.push({ origin: sandbox.key.origin, localStorage: [], opfs });
+    }
+    return state;
+  });
+}

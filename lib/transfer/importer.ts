@@ -1,0 +1,161 @@
+import { BATCH_BYTES } from "../sandbox/file_data.ts";
+import { BATCH_MS } from "../sandbox/job.ts";
+import { breathe, tidyAsync } from "../sandbox/run.ts";
+import type { Volume } from "../sandbox/volume.ts";
+import { Fault } from "../store/fault.ts";
+import { CHUNK_BYTES } from "./chunks.ts";
+import type { DirectoryItem, FileItem, Refusal, Source, TransferOptions, TransferProgress } from "./item.ts";
+import { isRefused, type Staged, Staging } from "./staging.ts";
+
+const BATCH_STEPS = 1024;
+
+/** The options of every import. */
+export interface ImportOptions extends TransferOptions {
+  /**
+   * Leaves out links, devices, paths that lead outside the target, names that its rule refuses, and the later of two
+   * names that it takes for one. Without this, any of them fails the import, with a message that lists them all.
+   */
+  skipInvalid?: boolean;
+}
+
+/** What an import did. */
+export interface ImportResult extends TransferProgress {
+  /** One sentence for each thing that `skipInvalid` left out. */
+  skipped: string[];
+}
+
+/** Entries that cannot be imported. The caller says how to skip them, since that differs between callers. */
+export class RefusedEntries extends Fault {
+  constructor(messages: string[]) {
+    const count = messages.length === 1 ? "1 entry is" : `${messages.length} entries are`;
+    super("bad-name", `Nothing was imported, because ${count} not allowed:\n  ${messages.join("\n  ")}`);
+  }
+}
+
+/** An entry to add, or the next bytes of the file added last. */
+type Step = DirectoryItem | FileItem | Uint8Array;
+
+/** Gathers steps in memory, and stages them many to a transaction. */
+class Importer {
+  readonly refusals = new Set<string>();
+  readonly progress: TransferProgress = { files: 0, bytes: 0 };
+  readonly #volume: Volume;
+  readonly #options: ImportOptions;
+  #steps: Step[] = [];
+  #bytes = 0;
+  /** The file that bytes go to; none if it was refused. */
+  #file: Staged | undefined;
+
+  constructor(volume: Volume, options: ImportOptions) {
+    this.#volume = volume;
+    this.#options = options;
+  }
+
+  /** Once the import is bound to fail, it goes on only to find the other names to complain of. */
+  get doomed(): boolean {
+    return this.refusals.size > 0 && !this.#options.skipInvalid;
+  }
+
+  /** One transaction's work. It may run twice, so it changes nothing here. */
+  #stageSome(staging: Staging) {
+    const done = { steps: 0, files: 0, bytes: 0, file: this.#file, refusals: [] as string[] };
+    const deadline = performance.now() + BATCH_MS;
+    do {
+      const step = this.#steps[done.steps++];
+      if ("kind" in step) {
+        done.file = undefined;
+        try {
+          done.file = staging.add(step);
+          if (step.kind === "file") done.files++;
+        } catch (error) {
+          if (!isRefused(error)) throw error;
+          done.refusals.push(error.message);
+        }
+      } else if (done.file) {
+        staging.tree.append(done.file.id, step, done.file.path);
+        done.bytes += step.length;
+      }
+    } while (done.steps < this.#steps.length && performance.now() < deadline);
+    return done;
+  }
+
+  async #flush(staging: Staging): Promise<void> {
+    while (this.#steps.length > 0) {
+      this.#options.signal?.throwIfAborted();
+      const done = this.#volume.write(() => this.#stageSome(staging));
+      this.#steps = this.#steps.slice(done.steps);
+      this.#file = done.file;
+      for (const message of done.refusals) this.refusals.add(message);
+      this.progress.files += done.files;
+      this.progress.bytes += done.bytes;
+      this.#options.onProgress?.({ ...this.progress });
+      await breathe();
+    }
+    this.#bytes = 0;
+  }
+
+  /** Returns whether the batch is full. */
+  #queue(step: Step): boolean {
+    if (!("kind" in step)) this.#bytes += step.length;
+    return this.#steps.push(step) >= BATCH_STEPS || this.#bytes >= BATCH_BYTES;
+  }
+
+  async #readBody(staging: Staging, file: FileItem): Promise<void> {
+    for await (const chunk of file.body()) {
+      for (let at = 0; at < chunk.length; at += CHUNK_BYTES) {
+        if (!this.#queue(chunk.subarray(at, at + CHUNK_BYTES))) continue;
+        await this.#flush(staging);
+        if (!this.#file || this.doomed) return;
+      }
+    }
+  }
+
+  async stage(staging: Staging, items: Source["items"]): Promise<void> {
+    const directories: DirectoryItem[] = [];
+    for await (const item of items) {
+      if (item.kind === "refusal") {
+        this.refusals.add(item.message);
+        continue;
+      }
+      if (this.#queue(item)) await this.#flush(staging);
+      if (item.kind === "directory") directories.push(item);
+      else if (!this.doomed) await this.#readBody(staging, item);
+    }
+    // Each entry added to a directory has changed its time.
+    for (const item of directories) if (item.mtime !== undefined && this.#queue(item)) await this.#flush(staging);
+    await this.#flush(staging);
+  }
+}
+
+/**
+ * Imports any number of sources in one commit, or not at all. Directories are merged, and files replaced.
+ *
+ * @throws {RefusedEntries} If there are entries that cannot be imported, unless they are to be skipped.
+ */
+export async function importSources(
+  volume: Volume,
+  sources: Iterable<Source | Refusal>,
+  options: ImportOptions,
+): Promise<ImportResult> {
+  const importer = new Importer(volume, options), stagings: Staging[] = [];
+  try {
+    for (const source of sources) {
+      if ("kind" in source) {
+        importer.refusals.add(source.message);
+        continue;
+      }
+      stagings.push(volume.write(() => new Staging(source)));
+      await importer.stage(stagings.at(-1)!, source.items);
+    }
+    if (importer.doomed) throw new RefusedEntries([...importer.refusals]);
+    options.signal?.throwIfAborted();
+    volume.write(() => stagings.forEach((staging) => staging.publish()));
+    return { ...importer.progress, skipped: [...importer.refusals] };
+  } catch (error) {
+    // Last first, so that the one that made an origin finds it empty.
+    for (const staging of stagings.reverse()) staging.discard();
+    throw error;
+  } finally {
+    if (!volume.db.closed) await tidyAsync(volume);
+  }
+}

@@ -1,0 +1,69 @@
+import type { Policies } from "../sandbox/lifetime.ts";
+import type { Path } from "../sandbox/paths.ts";
+import type { Sandbox } from "../sandbox/sandbox.ts";
+import { quote } from "../store/fault.ts";
+import type { Chunks } from "./chunks.ts";
+
+/** A path in one file system of a store. */
+export interface Place {
+  sandbox: Sandbox;
+  path: Path;
+}
+
+/** A directory in transit. Its path is relative to the top of the transfer, and its time is in milliseconds. */
+export interface DirectoryItem {
+  kind: "directory";
+  path: Path;
+  mtime?: number;
+}
+
+/** A file in transit. Its body can be read until the next item is asked for. */
+export interface FileItem {
+  kind: "file";
+  path: Path;
+  mtime?: number;
+  size: number;
+  body(): Chunks;
+}
+
+/** Something in a source that cannot be imported. */
+export interface Refusal {
+  kind: "refusal";
+  message: string;
+}
+
+export type Item = DirectoryItem | FileItem | Refusal;
+
+/** Items, and the directory that they go into. `policies` are for a bucket that has to be created. */
+export interface Source {
+  target: Place;
+  policies?: Policies;
+  items: AsyncIterable<Item> | Iterable<Item>;
+}
+
+/** How much has been moved. */
+export interface TransferProgress {
+  /** The number of files. */
+  files: number;
+  /** The bytes of their content. */
+  bytes: number;
+}
+
+/** The options of every import and export. */
+export interface TransferOptions {
+  /** Stops the work at its next step, with the signal's reason as the error. */
+  signal?: AbortSignal;
+  /** Called with the totals so far, as the work goes on. */
+  onProgress?: (progress: TransferProgress) => void;
+}
+
+export function refusal(name: string, why: string): Refusal {
+  return { kind: "refusal", message: `${quote(name)} ${why}` };
+}
+
+/** The steps of a path as an archive spells it, or the reason that it has none inside the target. */
+export function splitPath(text: string): Path | Refusal {
+  if (text.startsWith("/")) return refusal(text, "is an absolute path");
+  const path = text.split("/").filter((name) => name !== "" && name !== ".");
+  return path.includes("..") ? refusal(text, `has ".." in its path`) : path;
+}

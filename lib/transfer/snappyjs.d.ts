@@ -1,0 +1,2 @@
+declare const snappy: { uncompress(compressed: Uint8Array, maxLength: number): Uint8Array };
+export default snappy;

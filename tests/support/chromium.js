@@ -1,0 +1,40 @@
+// A real Chromium, and a page for it to run in.
+import { once } from "node:events";
+import { existsSync } from "node:fs";
+import { createServer } from "node:http";
+import { delimiter, join } from "node:path";
+import { chromium } from "npm:playwright-core@1.66.1";
+
+function launchOptions() {
+  const executablePath = ["chromium", "chromium-browser", "google-chrome"]
+    .flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)))
+    .find((path) => existsSync(path));
+  if (!executablePath) throw new Error("This test needs chromium on PATH");
+  const disabled = ["gpu", "quic", "background-networking", "component-update", "sync"];
+  return { executablePath, args: disabled.map((feature) => `--disable-${feature}`), timeout: 60_000 };
+}
+
+/** Starts a browser with no profile on disk, for `await using`. */
+export const launch = () => chromium.launch(launchOptions());
+
+/** Starts a browser on a user data folder, for `await using`. */
+export const launchProfile = (folder) => chromium.launchPersistentContext(folder, launchOptions());
+
+/** Serves an empty page at every path, for `await using`: `{ origin, port }`. */
+export async function blankSite() {
+  const server = createServer((_, response) => response.setHeader("content-type", "text/html").end("<!doctype html>"));
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const { port } = server.address();
+  return {
+    port,
+    origin: `http://127.0.0.1:${port}`,
+    [Symbol.asyncDispose]: () => new Promise((resolve) => (server.close(resolve), server.closeAllConnections())),
+  };
+}
+
+/** A new page of a browser or a context, at `url`. */
+export async function visit(browser, url) {
+  const page = await browser.newPage();
+  await page.goto(url);
+  return page;
+}
