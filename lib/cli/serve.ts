@@ -31,7 +31,7 @@ export const serveCommand: Command = {
           throw new Fault("io", `Cannot listen on port ${port}: ${reason}`, { cause });
         });
       try {
-        const stopped = new Promise((resolve) => process.once("SIGINT", resolve).once("SIGTERM", resolve));
+        const stopped = new Promise((resolve) => process.on("SIGINT", resolve).on("SIGTERM", resolve));
         await printLines([`Serving ${key.origin} at http://127.0.0.1:${(server.address() as AddressInfo).port}/`]);
         await stopped;
       } finally {

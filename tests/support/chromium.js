@@ -1,6 +1,6 @@
 // A real Chromium, and a page for it to run in.
 import { once } from "node:events";
-import { existsSync } from "node:fs";
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { delimiter, join } from "node:path";
 import { chromium } from "npm:playwright-core@1.66.1";
@@ -17,8 +17,16 @@ function launchOptions() {
 /** Starts a browser with no profile on disk, for `await using`. */
 export const launch = () => chromium.launch(launchOptions());
 
-/** Starts a browser on a user data folder, for `await using`. */
-export const launchProfile = (folder) => chromium.launchPersistentContext(folder, launchOptions());
+/** Starts a browser on a new user data folder, for `await using`. Frames get partitioned storage, as they do for users. */
+export function launchProfile(folder) {
+  mkdirSync(join(folder, "Default"), { recursive: true });
+  const preferences = { profile: { cookie_controls_mode: 0, block_third_party_cookies: false } };
+  writeFileSync(join(folder, "Default", "Preferences"), JSON.stringify(preferences));
+  const options = launchOptions();
+  // The last such switch wins, and Playwright's own turns partitioning off.
+  options.args.push("--disable-features=MediaRouter,OptimizationHints,Translate");
+  return chromium.launchPersistentContext(folder, options);
+}
 
 /** Serves an empty page at every path, for `await using`: `{ origin, port }`. */
 export async function blankSite() {
