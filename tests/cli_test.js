@@ -241,5 +241,7 @@ Deno.test("serve answers reads from its own host, and escapes its listings", asy
   assert.match(await ask("GET /opfs/a.txt", `Host: other.example:${port}`), /^HTTP\/1.1 403/);
   assert.match(await ask("DELETE /opfs/a.txt", `Host: ${host}`), /^HTTP\/1.1 405/);
   fails(1, /in use/, ["serve", f.path, ORIGIN, "--port", port]);
-  assert.equal(await server.kill("SIGINT"), 0);
+  // After child.kill(), Deno reports the signal whatever the status was.
+  process.kill(server.child.pid, "SIGINT");
+  assert.equal(await server.ended, 0);
 });

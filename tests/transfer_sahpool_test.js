@@ -23,7 +23,7 @@ async function makeDatabases({ openStore }, path, origin) {
   store.close();
 }
 
-Deno.test("databases in an opfs-sahpool export as plain files that sqlite3 opens", async () => {
+Deno.test("databases in an opfs-sahpool export as plain files that sqlite3 opens", () => {
   using f = fresh();
   output(Deno.execPath(), ["eval", "--node-modules-dir=manual", scriptOf(makeDatabases, [f.path, ORIGIN])], {
     cwd: PROJECT,
