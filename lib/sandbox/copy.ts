@@ -4,7 +4,7 @@ import { replaceData } from "./file_data.ts";
 import { BATCH_MS, type Job } from "./job.ts";
 import { Lease } from "./lease.ts";
 import { useSandbox } from "./lifetime.ts";
-import { assertOutside, assertReplaceable } from "./move.ts";
+import { assertOutside, assertReplaceable, move } from "./move.ts";
 import { describe, formatPath, notFound, type Path, pathOf } from "./paths.ts";
 import type { Sandbox } from "./sandbox.ts";
 import { StagedTree } from "./staged_tree.ts";
@@ -53,7 +53,8 @@ export function* copy(from: Sandbox, sourcePath: Path, to: Sandbox, targetPath: 
     }
     if (target && !(merge && isDirectory(target) && isDirectory(source))) assertReplaceable(volume, source, target);
     if (!isDirectory(source)) {
-      const file = target ?? create(volume, directory, name, false);
+      // A file that is replaced takes the new spelling of its name, as it does in a move.
+      const file = target ? move(volume, target, directory, name) : create(volume, directory, name, false);
       return void replaceData(volume, file, volume.contents.copy(source.content), source.size);
     }
     const tree = new StagedTree(volume, to.find([]));

@@ -33,8 +33,7 @@ export const runtime: Platform = {
   // another thread lets both I/O and timers run, in 0.03 ms.
   nextTurn: (action) => void crypto.subtle.digest("SHA-1", new Uint8Array()).then(action),
   idle(milliseconds, action) {
-    const timer = setTimeout(action, milliseconds);
-    Deno.unrefTimer(Number(timer));
+    const timer = setTimeout(action, milliseconds).unref();
     return () => clearTimeout(timer);
   },
 };

@@ -7,7 +7,8 @@ export function which(program) {
   return process.env.PATH.split(delimiter).map((folder) => join(folder, program)).find(existsSync);
 }
 
-function lacks(need) {
+/** Whether this machine lacks a program, a path, a "$VARIABLE" or "root". */
+export function lacks(need) {
   if (need === "root") return process.getuid?.() !== 0;
   if (need.startsWith("$")) return !process.env[need.slice(1)];
   return need.startsWith("/") ? !existsSync(need) : !which(need);

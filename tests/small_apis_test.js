@@ -1,0 +1,103 @@
+import assert from "node:assert/strict";
+import * as minimal from "../minimal.ts";
+import * as shared from "../shared_storage.ts";
+import { decode, encode, handleTree } from "./support/files.js";
+import { fresh, MiB } from "./support/stores.js";
+
+Deno.test("the minimal file system creates, renames and removes in the OPFS root", async () => {
+  using t = fresh({ quota: 5000 });
+  const root = minimal.getSandboxedFilesystem(t.site), directory = await root.makeDirectory("d");
+  await directory.create("a", new Blob(["one"]));
+  assert.deepEqual([await root.rename("d/a", "b"), await root.rename("nope", "c"), await root.remove("nope")], [
+    true,
+    false,
+    false,
+  ]);
+  await assert.rejects(async () => await root.create("b", new Blob(["two"])), { name: "InvalidModificationError" });
+  await assert.rejects(async () => await root.create("big", new Blob([new Uint8Array(5000)])), {
+    name: "QuotaExceededError",
+  });
+  await assert.rejects(async () => await directory.get("../b"), TypeError);
+  await assert.rejects(async () => await root.openForWriting("d"), { name: "TypeMismatchError" });
+  await assert.rejects(async () => await directory.openForWriting(await root.get("b")), { name: "SecurityError" });
+  assert.throws(() => root.remove("b", "c"), /rename/);
+  assert.deepEqual(await handleTree(await t.site.storage.getDirectory()), { b: "one", d: {} });
+  assert.equal(await root.remove("d"), true);
+});
+
+Deno.test("a FileHandle's requests run in order, each at the offset that it was made with", async () => {
+  using t = fresh();
+  const root = minimal.getSandboxedFilesystem(t.site);
+  await root.create("f", new Blob(["0123"]));
+  const handle = await root.openForWriting(await root.get("f"));
+  handle.write("ab");
+  handle.append(encode("45"));
+  handle.offset = 1;
+  const [text, rest] = [handle.readAsText(2), handle.readAsArrayBuffer(99)];
+  assert.deepEqual([await text, decode(await rest), handle.offset, text.fileHandle], ["b2", "345", 6, handle]);
+  await handle.append(new Blob([new Uint8Array(5 * MiB)]));
+  assert.equal(handle.offset, 5 * MiB + 6);
+  handle.offset = 3;
+  await handle.truncate();
+  assert.equal(await handle.file.text(), "ab2");
+});
+
+Deno.test("requests fire events, and enumerations can be stopped", async () => {
+  using t = fresh();
+  const uninstall = minimal.install(t.site), root = navigator.getSandboxedFilesystem();
+  uninstall();
+  await (await root.makeDirectory("d")).create("in");
+  await root.create("f");
+  const failing = root.get("nope");
+  assert.equal(failing.readyState, "pending");
+  await new Promise((resolve) => failing.onerror = resolve);
+  assert.deepEqual([failing.readyState, failing.error.name], ["done", "NotFoundError"]);
+  assert.deepEqual((await root.enumerateDeep()).map(({ name }) => name), ["d", "f", "in"]);
+  const listing = root.enumerateShallow(), seen = [];
+  listing.onsuccess = () => (seen.push(listing.result.name), listing.stop());
+  await new Promise((resolve) => listing.onfinish = resolve);
+  assert.deepEqual(seen, ["d"]);
+});
+
+Deno.test("shared storage is written by methods, per origin, and counts against the quota", async () => {
+  using t = fresh({ quota: 1000 });
+  const storage = shared.getSharedStorage(t.site);
+  await storage.set("a", "1");
+  await storage.set("a", "ignored", { ignoreIfPresent: true });
+  await storage.append("a", "2");
+  for (const key of ["\ud800", "\ud801", "__proto__"]) await storage.append(key, "");
+  await storage.delete("__proto__");
+  await assert.rejects(storage.set("", "x"), TypeError);
+  await assert.rejects(storage.set("big", "x".repeat(500)), { name: "QuotaExceededError" });
+  assert.deepEqual([...shared.readSharedStorage(t.site)], [["a", "12"], ["\ud800", ""], ["\ud801", ""]]);
+  assert.deepEqual([
+    (await t.site.storage.estimate()).usage,
+    shared.readSharedStorage(t.store.origin("https://b.example")).size,
+  ], [490, 0]);
+  await storage.clear();
+  assert.equal((await t.site.storage.estimate()).usage, 0);
+});
+
+Deno.test("the Shared-Storage-Write header applies in order, and not at all if it is malformed", async () => {
+  using t = fresh();
+  const apply = async (header) => {
+    await t.site.applyHeaders({ "Shared-Storage-Write": header });
+    return Object.fromEntries(shared.readSharedStorage(t.site));
+  };
+  assert.deepEqual(await apply(`set;key=old;value=x, clear, set;key="k";value="v";ignore_if_present, future;x=1`), {
+    k: "v",
+  });
+  assert.deepEqual(await apply(`set;key=k;value=w;ignore_if_present, append;key=k;value=:w6k=:`), { k: "vé" });
+  for (
+    const header of [
+      `clear, set;key="k"`,
+      `clear, delete`,
+      `clear, set;key="k`,
+      `clear, set;key=k;value=5`,
+      `clear, (a b)`,
+    ]
+  ) {
+    assert.deepEqual(await apply(header), { k: "vé" }, header);
+  }
+  assert.deepEqual(await apply("delete;key=k"), {});
+});

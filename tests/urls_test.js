@@ -1,0 +1,163 @@
+import assert from "node:assert/strict";
+import { DatabaseSync } from "node:sqlite";
+import { openStore, PERSISTENT, TEMPORARY } from "../mod.ts";
+import { assertBytes, pattern, put, read, save } from "./support/files.js";
+import { run, scriptOf } from "./support/processes.js";
+import { fresh, MiB, ORIGIN, PROJECT, scratch } from "./support/stores.js";
+
+const BASE = `filesystem:${ORIGIN}/temporary`;
+
+Deno.test("a second run reads by URL what the first wrote, with permission for the store's folder alone", () => {
+  using folder = scratch();
+  const runScript = (body) =>
+    run(Deno.execPath(), ["run", "--no-prompt", `-R=${folder()}`, `-W=${folder()}`, "-"], {
+      cwd: PROJECT,
+      input: scriptOf(body, [folder("app.db")]),
+    });
+  const first = runScript(async ({ openStore }, path) => {
+    const site = openStore(path, { durability: "strict" }).origin("https://a.example", {
+      topLevelSite: "https://b.example",
+    });
+    const entry = site.requestFileSystemSync(1, 0).root.getFile("a.txt", { create: true });
+    entry.createWriter().write(new Blob(["hello", new Uint8Array(6_000_000)]));
+    const handle = await (await site.storage.getDirectory()).getFileHandle("b.txt", { create: true });
+    (await handle.createSyncAccessHandle()).write(new TextEncoder().encode("never flushed"));
+  });
+  const second = runScript(async ({ openStore }, path) => {
+    const site = openStore(path).origin("https://a.example", { topLevelSite: "https://b.example" });
+    const range = await site.fetch("filesystem:https://a.example/persistent/a.txt", {
+      headers: { range: "bytes=0-4" },
+    });
+    console.log(await range.text(), await (await site.fetch("filesystem:https://a.example/opfs/b.txt")).text());
+  });
+  assert.deepEqual([first.stderr, second.stderr, second.stdout], ["", "", "hello never flushed\n"]);
+});
+
+Deno.test("awkward names survive toURL() and back", async () => {
+  using t = fresh();
+  const { root } = await t.site.requestFileSystem(TEMPORARY);
+  for (const name of ["a#b", "50%", "a%20b", "a b", "%2e%2e", "it's", "😀"]) {
+    const url = (await put(root, name, name)).toURL();
+    assert.deepEqual(
+      [await read(await t.site.resolveLocalFileSystemURL(url)), await (await t.site.fetch(url)).text()],
+      [name, name],
+    );
+  }
+});
+
+Deno.test("origins are normalized, disjoint, and refused where there is none", async () => {
+  using t = fresh();
+  const same = ["https://Example.com:443/page?q#h", "blob:https://example.com/id", `${BASE}/x`, new URL(ORIGIN)];
+  for (const url of same) assert.equal(t.store.origin(url).origin, ORIGIN);
+  const distinct = [
+    ORIGIN,
+    "http://example.com",
+    `${ORIGIN}:8443`,
+    "file:///a/b.html",
+    "chrome-extension://id/x",
+    "http://[::1]:80",
+  ];
+  for (const url of distinct) await put((await t.store.origin(url).requestFileSystem(PERSISTENT)).root, "who", url);
+  for (const url of distinct) {
+    const site = t.store.origin(url);
+    assert.equal(await (await site.fetch(`filesystem:${site.origin}/persistent/who`)).text(), url);
+  }
+  for (const url of ["data:text/plain,x", "null", "blob:null/id", "about:blank"]) {
+    assert.throws(() => t.store.origin(url), { name: "SecurityError" });
+  }
+  for (const url of ["example.com", "", 5, null]) assert.throws(() => t.store.origin(url), TypeError);
+});
+
+Deno.test("no URL leaves its sandbox, and malformed ones get Chromium's errors", async () => {
+  using t = fresh();
+  await put((await t.site.requestFileSystem(PERSISTENT)).root, "secret", "x");
+  const outcomes = {
+    [`${BASE}/../persistent/secret`]: "NotFoundError",
+    [`${BASE}/%2e%2E/persistent/secret`]: "NotFoundError",
+    [`${BASE}\\..\\persistent\\secret`]: "NotFoundError",
+    [`${BASE}/..%2Fpersistent%2Fsecret`]: "EncodingError",
+    [`${BASE}/..%5Cpersistent`]: "SecurityError",
+    [`${BASE}/a%00`]: "EncodingError",
+    [`${BASE}/%ff`]: "NotFoundError",
+    [`filesystem:${ORIGIN}/other/x`]: "EncodingError",
+    [`filesystem:${ORIGIN}@evil.example/persistent/secret`]: "SecurityError",
+    [`${ORIGIN}/persistent/secret`]: "EncodingError",
+    "not a url": "EncodingError",
+  };
+  for (const [url, name] of Object.entries(outcomes)) {
+    await assert.rejects(t.site.resolveLocalFileSystemURL(url), { name }, url);
+  }
+  await assert.rejects(t.store.origin("https://b.example").fetch(`filesystem:${ORIGIN}/persistent/secret`), {
+    name: "SecurityError",
+  });
+});
+
+Deno.test("fetch() answers as a static server would", async () => {
+  using t = fresh();
+  const { root } = await t.site.requestFileSystem(TEMPORARY);
+  const url = (await put(root, "a.mp4", "0123456789")).toURL();
+  const get = async (headers, method, target = url) => {
+    const response = await t.site.fetch(target, { headers, method });
+    return [response.status, await response.text(), response.headers.get("content-range")];
+  };
+  const head = await t.site.fetch(url, { method: "HEAD" }), etag = head.headers.get("etag");
+  assert.deepEqual([head.body, head.url, ...["type", "length"].map((name) => head.headers.get(`content-${name}`))], [
+    null,
+    url,
+    "video/mp4",
+    "10",
+  ]);
+  assert.deepEqual(await get({ range: "bytes=2-4" }), [206, "234", "bytes 2-4/10"]);
+  assert.deepEqual(await get({ range: "bytes=7-99" }), [206, "789", "bytes 7-9/10"]);
+  assert.deepEqual(await get({ range: "bytes=-99" }), [206, "0123456789", "bytes 0-9/10"]);
+  assert.deepEqual(await get({ range: "bytes=10-" }), [416, "", "bytes */10"]);
+  for (const range of ["bytes=0-1,5-6", "lines=1-2", "nonsense"]) {
+    assert.deepEqual(await get({ range }), [200, "0123456789", null]);
+  }
+  assert.equal((await get({ "if-none-match": etag }))[0], 304);
+  await put(root, "a.mp4", "X");
+  assert.deepEqual(await get({ "if-range": etag, range: "bytes=0-0" }), [200, "X123456789", null]);
+  assert.deepEqual([
+    (await get({}, "PUT"))[0],
+    (await get({}, "GET", `${BASE}/nope`))[0],
+    (await get({}, "GET", BASE))[0],
+  ], [405, 404, 404]);
+  await assert.rejects(t.site.fetch(url, { signal: AbortSignal.abort() }), { name: "AbortError" });
+});
+
+Deno.test("a range is read without touching the rest of the file", async () => {
+  using folder = scratch();
+  using store = openStore(folder("store.db"));
+  const site = store.origin(ORIGIN), url = `filesystem:${ORIGIN}/opfs/f`;
+  await save(await site.storage.getDirectory(), "f", pattern(6 * MiB));
+  const db = new DatabaseSync(folder("store.db"));
+  db.exec(`DELETE FROM chunks WHERE id IN (SELECT chunk FROM extents WHERE start != ${3 * MiB})`);
+  db.close();
+  const range = await site.fetch(url, { headers: { range: `bytes=${3 * MiB + 10}-${3 * MiB + 19}` } });
+  assertBytes(await range.arrayBuffer(), pattern(10, 1, 3 * MiB + 10));
+  await assert.rejects((await site.fetch(url)).arrayBuffer(), { name: "NotReadableError" });
+});
+
+Deno.test("install() adds the globals and teaches fetch, and its undo restores everything", async () => {
+  using t = fresh();
+  const describe = () =>
+    [globalThis, navigator].map((target) =>
+      Reflect.ownKeys(target).map((key) => [key, key === "fetch" && target[key]])
+    );
+  const before = describe(), uninstall = t.site.install();
+  try {
+    const { root } = await webkitRequestFileSystem(TEMPORARY, 0);
+    const url = (await put(root, "f", "global")).toURL();
+    for (const input of [url, new URL(url), new Request(url)]) {
+      assert.equal(await (await fetch(input)).text(), "global");
+    }
+    assert.equal(await (await fetch("data:,other")).text(), "other");
+    assert.ok(await navigator.storage.getDirectory() instanceof globalThis.FileSystemDirectoryHandle);
+    assert.ok(
+      "createSyncAccessHandle" in globalThis.FileSystemFileHandle.prototype && navigator.hardwareConcurrency > 0,
+    );
+  } finally {
+    uninstall();
+  }
+  assert.deepEqual(describe(), before);
+});
