@@ -74,6 +74,10 @@ function placeOf(volume: Volume, audit: Audit, id: number): Problem["place"] {
 export function check(volume: Volume): Problem[] {
   const audit = new Audit(volume.db);
   const findings = audit.checks(ENTRY_COST).flatMap(([rule, run]) => attempt(volume, rule, undefined, run));
+  findings.push(...attempt(volume, "seals", undefined, () => {
+    for (const { id } of volume.catalog.origins()) volume.catalog.sandboxes(id);
+    return [];
+  }));
   for (let after = 0;;) {
     let page: ReturnType<Audit["inodes"]> = [];
     findings.push(...attempt(volume, "seals", undefined, () => (page = audit.inodes(after), [])));

@@ -106,7 +106,10 @@ export class Lease {
     });
   }
 
-  /** Unlocks on the way out of a failure, which a second failure must not hide. `also` joins the transaction. */
+  /**
+   * Unlocks on the way out of a failure, which a second failure must not hide. `also` joins the transaction. On a disk
+   * too full even for that, it keeps trying, since others may be waiting for the lock.
+   */
   abandon(also?: () => void): void {
     try {
       this.#volume.write(() => {
@@ -114,8 +117,8 @@ export class Lease {
         this.release();
       });
     } catch (error) {
-      // The rows go when this connection does.
       if (!isFault(error, "closed", "disk-full", "damaged", "io")) throw error;
+      if (error.kind === "disk-full") this.#volume.retryLater(() => this.abandon(also));
     }
   }
 

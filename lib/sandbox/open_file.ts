@@ -156,6 +156,8 @@ export class OpenFile {
     try {
       this.flush();
     } finally {
+      // What could not be stored is reported as lost, and must not turn up later.
+      this.#buffer.discard();
       this.#lease.abandon();
     }
   }

@@ -10,6 +10,8 @@ import { PagePool } from "./page_pool.ts";
 import { Recency } from "./recency.ts";
 import { reclaimQuota, recover, releaseHolder } from "./reclaim.ts";
 
+const RETRY_MS = 20;
+
 /** How to open a volume. */
 export interface VolumeOptions extends OpenOptions {
   quota?: number;
@@ -37,6 +39,9 @@ export class Volume extends Tables {
   /** Whether entries were removed since the last collection, as opposed to replaced, whose space is soon reused. */
   removed = false;
   #cancelExit: (() => void) | undefined;
+  readonly #retries: (() => void)[] = [];
+  #retrying = false;
+  #cancelRetry: (() => void) | undefined;
 
   constructor(name: string, options: VolumeOptions = {}) {
     super(name, options);
@@ -77,6 +82,7 @@ export class Volume extends Tables {
   write<T>(body: () => T): T {
     if (this.db.mode) return this.db.write(body);
     if (this.path && !this.db.closed) this.#cancelExit ??= runtime.atExit(() => this.#leaveQuietly());
+    if (this.#retries.length > 0) this.#retry();
     const transaction = () => {
       this.growth = undefined;
       const result = body();
@@ -89,6 +95,24 @@ export class Volume extends Tables {
     } catch (error) {
       if (!isFault(error, "quota") || !reclaimQuota(this)) throw error;
       return this.db.write(transaction);
+    }
+  }
+
+  /** Runs a clean-up that the disk had no room for again: before the next write, or soon. */
+  retryLater(action: () => void): void {
+    this.#retries.push(action);
+    this.#cancelRetry ??= runtime.idle(RETRY_MS, () => this.#retry());
+  }
+
+  #retry(): void {
+    if (this.#retrying) return;
+    this.#retrying = true;
+    this.#cancelRetry?.();
+    this.#cancelRetry = undefined;
+    try {
+      for (const action of this.#retries.splice(0)) action();
+    } finally {
+      this.#retrying = false;
     }
   }
 
@@ -132,6 +156,7 @@ export class Volume extends Tables {
     if (this.db.closed) return;
     const failure = this.#leave();
     this.#cancelExit?.();
+    this.#cancelRetry?.();
     for (const action of this.onClose) action();
     for (const lease of this.leases) lease.revoke();
     this.db.close();

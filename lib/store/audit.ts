@@ -1,5 +1,6 @@
 import type { Database } from "./database.ts";
 import { type InodeRow, sealOf } from "./inodes.ts";
+import { openDatabase } from "./open.ts";
 
 /** A broken consistency rule. docs/format.md lists the rules under these names. */
 export interface Finding {
@@ -120,8 +121,20 @@ export class Audit {
       }));
     return [
       ["sqlite", integrity],
+      ["schema", () => this.#schemaFindings()],
       ...queries(entryCost).map((query): [string, () => Finding[]] => [query[0], run(...query)]),
     ];
+  }
+
+  #schemaFindings(): Finding[] {
+    const definitions = (db: Database) => db.column<string>("SELECT sql FROM sqlite_master WHERE sql IS NOT NULL");
+    const { db: model } = openDatabase(":memory:");
+    const expected = definitions(model), found = definitions(this.#db);
+    model.close();
+    const messages = expected.filter((sql) => !found.includes(sql)).map((sql) =>
+      `"${sql.split(" (")[0]}" is missing or altered`
+    );
+    return messages.map((message) => ({ rule: "schema", message }));
   }
 
   /** The next inodes in order of id, and whether each matches its seal. */

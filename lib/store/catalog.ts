@@ -1,4 +1,7 @@
+import { seal } from "./checksum.ts";
 import type { Database } from "./database.ts";
+import { Fault } from "./fault.ts";
+import type { SqlValue } from "./platform.ts";
 
 /** Whose storage: an origin, and the top-level site it is embedded in, or "" when it is first-party. */
 export interface StorageKey {
@@ -31,6 +34,13 @@ export type Setting = "quota" | "capacity";
 
 const CACHE_LIMIT = 4096;
 
+/** Covers all that decides whose files a lookup finds, and whether they may be deleted. */
+function sealOf(record: OriginRecord | SandboxRecord): number {
+  return "root" in record
+    ? seal([record.id, record.origin, record.persisted, record.expires ?? -1], `${record.names}/${record.root}`)
+    : seal([record.id], `${record.origin} ${record.partition}`);
+}
+
 /** The `settings`, `origins` and `sandboxes` tables. */
 export class Catalog {
   readonly #db: Database;
@@ -49,6 +59,16 @@ export class Catalog {
     return value;
   }
 
+  #rows<T extends OriginRecord | SandboxRecord>(sql: string, ...parameters: SqlValue[]): T[] {
+    const rows = this.#db.all<T & { seal: number }>(sql, ...parameters);
+    if (rows.every((row) => row.seal === sealOf(row))) return rows;
+    throw new Fault("damaged", "The record of an origin or of a file system is damaged. Run originfs check.");
+  }
+
+  #row<T extends OriginRecord | SandboxRecord>(sql: string, ...parameters: SqlValue[]): T | undefined {
+    return this.#rows<T>(sql, ...parameters)[0];
+  }
+
   #change(...statement: Parameters<Database["run"]>): void {
     this.#cache.clear();
     this.#db.run(...statement);
@@ -65,26 +85,23 @@ export class Catalog {
   origin({ origin, partition }: StorageKey): OriginRecord | undefined {
     return this.#cached(
       `${origin} ${partition}`,
-      () => this.#db.get("SELECT * FROM origins WHERE origin = ? AND partition = ?", origin, partition),
+      () => this.#row("SELECT * FROM origins WHERE origin = ? AND partition = ?", origin, partition),
     );
   }
 
   originById(id: number): OriginRecord | undefined {
-    return this.#cached(-id, () => this.#db.get("SELECT * FROM origins WHERE id = ?", id));
+    return this.#cached(-id, () => this.#row("SELECT * FROM origins WHERE id = ?", id));
   }
 
   origins(): OriginRecord[] {
-    return this.#db.all("SELECT * FROM origins ORDER BY origin, partition");
+    return this.#rows("SELECT * FROM origins ORDER BY origin, partition");
   }
 
-  saveOrigin({ id, origin, partition, quota, persistent_quota }: OriginRecord): void {
+  saveOrigin(record: OriginRecord): void {
+    const { id, origin, partition, quota, persistent_quota } = record;
     this.#change(
-      "INSERT OR REPLACE INTO origins VALUES (?, ?, ?, ?, ?)",
-      id,
-      origin,
-      partition,
-      quota,
-      persistent_quota,
+      "INSERT OR REPLACE INTO origins VALUES (?, ?, ?, ?, ?, ?)",
+      ...[id, origin, partition, quota, persistent_quota, sealOf(record)],
     );
   }
 
@@ -95,26 +112,27 @@ export class Catalog {
   sandbox(origin: number, root: string): SandboxRecord | undefined {
     return this.#cached(
       `${origin}/${root}`,
-      () => this.#db.get("SELECT * FROM sandboxes WHERE origin = ? AND root = ?", origin, root),
+      () => this.#row("SELECT * FROM sandboxes WHERE origin = ? AND root = ?", origin, root),
     );
   }
 
   sandboxById(id: number): SandboxRecord | undefined {
-    return this.#cached(id, () => this.#db.get("SELECT * FROM sandboxes WHERE id = ?", id));
+    return this.#cached(id, () => this.#row("SELECT * FROM sandboxes WHERE id = ?", id));
   }
 
   sandboxes(origin: number): SandboxRecord[] {
-    return this.#db.all("SELECT * FROM sandboxes WHERE origin = ? ORDER BY root", origin);
+    return this.#rows("SELECT * FROM sandboxes WHERE origin = ? ORDER BY root", origin);
   }
 
   sandboxCount(origin: number): number {
     return this.#db.value("SELECT count(*) FROM sandboxes WHERE origin = ?", origin)!;
   }
 
-  saveSandbox({ id, origin, root, names, persisted, strict, quota, expires }: SandboxRecord): void {
+  saveSandbox(record: SandboxRecord): void {
+    const { id, origin, root, names, persisted, strict, quota, expires } = record;
     this.#change(
-      "INSERT OR REPLACE INTO sandboxes VALUES (?, ?, ?, ?, ?, ?, ?, ?, NULL)",
-      ...[id, origin, root, names, persisted, strict, quota, expires],
+      "INSERT OR REPLACE INTO sandboxes VALUES (?, ?, ?, ?, ?, ?, ?, ?, NULL, ?)",
+      ...[id, origin, root, names, persisted, strict, quota, expires, sealOf(record)],
     );
     this.markUsed(id);
   }
@@ -139,7 +157,7 @@ export class Catalog {
 
   /** The least recently used evictable sandbox, other than `spared`, in which no file is open. */
   leastRecentlyUsed(spared: number): SandboxRecord | undefined {
-    return this.#db.get(
+    return this.#row(
       `SELECT * FROM sandboxes WHERE last_used IS NOT NULL AND NOT persisted AND id != ?
        AND id NOT IN (SELECT sandbox FROM locks) ORDER BY last_used LIMIT 1`,
       spared,
@@ -148,7 +166,7 @@ export class Catalog {
 
   /** The buckets that have expired and in which no file is open. */
   expired(now: number): SandboxRecord[] {
-    return this.#db.all(
+    return this.#rows(
       "SELECT * FROM sandboxes WHERE expires <= ? AND id NOT IN (SELECT sandbox FROM locks) ORDER BY expires",
       now,
     );

@@ -12,12 +12,12 @@ export const MIGRATIONS: readonly string[] = [`
 CREATE TABLE settings (name TEXT PRIMARY KEY, value INTEGER) WITHOUT ROWID;
 CREATE TABLE origins (
   id INTEGER PRIMARY KEY, origin TEXT NOT NULL, partition TEXT NOT NULL, quota INTEGER, persistent_quota INTEGER,
-  UNIQUE (origin, partition)
+  seal INTEGER NOT NULL, UNIQUE (origin, partition)
 );
 CREATE TABLE sandboxes (
   id INTEGER PRIMARY KEY, origin INTEGER NOT NULL, root TEXT NOT NULL, names TEXT NOT NULL,
   persisted INTEGER NOT NULL, strict INTEGER NOT NULL, quota INTEGER, expires INTEGER, last_used INTEGER,
-  UNIQUE (origin, root)
+  seal INTEGER NOT NULL, UNIQUE (origin, root)
 );
 CREATE INDEX sandboxes_by_use ON sandboxes (last_used) WHERE last_used IS NOT NULL;
 CREATE INDEX sandboxes_by_expiry ON sandboxes (expires) WHERE expires IS NOT NULL;

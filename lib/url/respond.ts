@@ -12,6 +12,9 @@ export interface FileRequest {
   signal?: AbortSignal | null;
 }
 
+/** The ranges of a header, with inclusive ends; -1 if none can be satisfied, -2 if it is malformed. */
+type ParseRange = (size: number, header: string, options: object) => { start: number; end: number }[] | -1 | -2;
+
 function plain(status: number, statusText: string, headers: HeadersInit = {}): Response {
   return new Response(null, { status, statusText, headers });
 }
@@ -19,8 +22,7 @@ function plain(status: number, statusText: string, headers: HeadersInit = {}): R
 /** The one range asked for. Several ranges, or a header that makes no sense, get the whole file, as HTTP allows. */
 async function requestedRange(header: string, size: number): Promise<{ start: number; end: number } | "none" | "all"> {
   if (header.length > 1024 || !/^bytes=\s*(\d+-\d*|-\d+)\s*(,|$)/i.test(header)) return "all";
-  // @ts-types="./range_parser.d.ts"
-  const { default: parseRange } = await import("npm:range-parser@1.2.1");
+  const parseRange = (await import("npm:range-parser@1.2.1")).default as ParseRange;
   // A suffix longer than the file means all of it, which the parser would call unsatisfiable.
   const ranges = parseRange(size, header.replace(/=\s*-(\d+)/, (_, n) => `=-${Math.min(Number(n), size)}`), {
     combine: true,

@@ -1,0 +1,79 @@
+// Fills a small tmpfs through each door, alone or with another program taking the rest.
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import { openStore } from "../../mod.ts";
+import { assertBytes, loadBytes, pattern, put, save } from "../support/files.js";
+import { startMount } from "../support/mounts.js";
+import { output, run } from "../support/processes.js";
+import { assertWhole, MiB, ORIGIN, scratch } from "../support/stores.js";
+
+const DOORS = {
+  stream: ({ root }, name, bytes) => save(root, name, bytes),
+  writer: async ({ site }, name, bytes) =>
+    put(await site.resolveLocalFileSystemURL(`filesystem:${ORIGIN}/opfs/`), name, bytes),
+  async access({ root }, name, bytes) {
+    const access = await (await root.getFileHandle(name, { create: true })).createSyncAccessHandle();
+    try {
+      access.write(bytes);
+    } finally {
+      access.close();
+    }
+  },
+  mount: ({ top }, name, bytes) => fs.promises.writeFile(`${top}/opfs/${name}`, bytes, { flush: true }),
+};
+
+function assertFull(error) {
+  assert.ok(error.name === "QuotaExceededError" || /ENOSPC|No space left/.test(`${error.code} ${error}`), error);
+}
+
+async function round(disk, top, door, random) {
+  const path = `${disk}/store.db`, old = pattern(2 * MiB), withRival = random(2) === 0;
+  using store = openStore(path);
+  const site = store.origin(ORIGIN), root = await site.storage.getDirectory(), context = { site, root, top };
+  const [kept, spare] = [await save(root, "kept", old), await save(root, "spare", old)];
+  await using _daemon = door === "mount" ? await startMount(path, top, ["--origin", ORIGIN]) : undefined;
+  if (withRival) assert.throws(() => fs.writeFileSync(`${disk}/rival`, new Uint8Array(48 * MiB)));
+  const written = [];
+  for (const limit = [3000, 300_000, 6 * MiB][random(3)];;) {
+    const bytes = pattern(limit > 3000 || written.length % 9 ? 1 + random(limit) : MiB, written.length);
+    const failure = await Promise.try(DOORS[door], context, `${written.length}`, bytes).then(
+      () => {},
+      (error) => error,
+    );
+    if (failure) {
+      assertFull(failure);
+      break;
+    }
+    written.push(bytes);
+  }
+  await save(root, "kept", pattern(48 * MiB, 2)).then(() => assert.fail("that cannot have fitted"), assertFull);
+  await spare.remove();
+  fs.rmSync(`${disk}/rival`, { force: true });
+  await DOORS[door](context, "resumed", pattern(100_000));
+  assertBytes(await loadBytes(kept), old);
+  assertBytes(await loadBytes(await root.getFileHandle("resumed")), pattern(100_000));
+  for (const [i, bytes] of written.entries()) assertBytes(await loadBytes(await root.getFileHandle(`${i}`)), bytes);
+  // The write that failed has left no lock.
+  await root.remove();
+  return written.length;
+}
+
+export async function fullDisk({ random, isOver, canMount }) {
+  using folder = scratch();
+  const doors = Object.keys(DOORS).filter((door) => canMount || door !== "mount"),
+    figures = { "disks filled": 0, "files checked": 0 };
+  for (const name of ["disk", "mount"]) fs.mkdirSync(folder(name));
+  for (let i = 0; i < doors.length || !isOver(); i++) {
+    output("mount", ["-t", "tmpfs", "-o", `size=${12 + random(30)}m`, "tmpfs", folder("disk")]);
+    try {
+      figures["files checked"] += await round(folder("disk"), folder("mount"), doors[i % doors.length], random);
+      assertWhole(folder("disk/store.db"));
+      figures["disks filled"]++;
+    } catch (cause) {
+      throw new Error(`Round ${i}, through ${doors[i % doors.length]}: ${cause.message}`, { cause });
+    } finally {
+      run("umount", ["-l", folder("disk")]);
+    }
+  }
+  return figures;
+}

@@ -1,0 +1,128 @@
+// Shows that each checker can fail: it breaks a copy of the project on purpose, and expects the checker to notice.
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import { run } from "../support/processes.js";
+import { PROJECT, scratch } from "../support/stores.js";
+
+const torture = (...args) => ["run", "-A", "tests/torture/main.js", "--seconds=8", ...args];
+const tests = (name) => ["test", "-A", "--no-check", "--fail-fast", `tests/${name}_test.js`];
+
+/** What is broken; the file, its text and the replacement; the checker; and what it must say. */
+const MUTANTS = [
+  [
+    "flush() stores nothing",
+    "lib/opfs/sync_access_handle.ts",
+    "translating(() => file.flush());",
+    "",
+    torture("kills", "--only=sync access handle"),
+    /was acknowledged/,
+  ],
+  [
+    "a long write is not atomic",
+    "lib/web/write_blob.ts",
+    "draft.write(at, yield slice);",
+    "draft.write(at, yield slice);\nif (at === 0) draft.publish();\nif (at === 0) return;",
+    torture("kills", "--only=FileWriter, staged"),
+    /mixes|has \d+ bytes/,
+  ],
+  [
+    "dead holders keep their locks",
+    "lib/sandbox/reclaim.ts",
+    "    releaseHolder(volume, holder);\n",
+    "",
+    torture("kills", "--only=writable stream"),
+    /left behind/,
+  ],
+  [
+    "locks exclude no one",
+    "lib/sandbox/locks.ts",
+    'return held === "pin"',
+    'return true || held === "pin"',
+    torture("concurrency"),
+    /update was lost/,
+  ],
+  [
+    "caches miss other processes' commits",
+    "lib/store/database.ts",
+    "if (version !== this.#dataVersion) this.#clearCaches();",
+    "",
+    torture("concurrency"),
+    /failed|damaged|lost/,
+  ],
+  [
+    "a busy store is not waited for",
+    "lib/store/database.ts",
+    "BUSY_LIMIT_MS = 120_000",
+    "BUSY_LIMIT_MS = -1",
+    torture("concurrency"),
+    /locked by another/,
+  ],
+  [
+    "no disk space is kept in reserve",
+    "lib/store/disk.ts",
+    "if (path) db.hooks = this;",
+    "",
+    torture("full-disk"),
+    /disk is full/,
+  ],
+  [
+    "content is not verified",
+    "lib/store/extents.ts",
+    "checksumOf(content, start, length, data) !== checksum",
+    "false",
+    torture("damage"),
+    /byte \d+ differs/,
+  ],
+  [
+    "leases are never forgotten",
+    "lib/sandbox/lease.ts",
+    "this.#volume.leases.delete(this);",
+    "(globalThis.kept ??= []).push(this, new Array(200).fill(0));",
+    torture("leaks"),
+    /heap grew/,
+  ],
+  [
+    "lone surrogates are allowed in names",
+    "lib/sandbox/names.ts",
+    "if (!name.isWellFormed())",
+    "if (false)",
+    tests("fuzz"),
+    /two names are one entry.*FAILED/,
+  ],
+  [
+    "a write disturbs a shared chunk",
+    "lib/store/extents.ts",
+    "if (extra === undefined)",
+    "if (true)",
+    tests("model"),
+    /FAILED/,
+  ],
+  [
+    "an export is removed",
+    "mod.ts",
+    "FileError, FileException,",
+    "FileError,",
+    tests("compatibility"),
+    /FileException/,
+  ],
+];
+
+export function mutants() {
+  for (const [what, file, text, replacement, checker, complaint] of MUTANTS) {
+    using copy = scratch();
+    for (const name of fs.readdirSync(PROJECT).filter((name) => ![".git", "npm"].includes(name))) {
+      if (name === "node_modules") fs.symlinkSync(PROJECT + name, copy(name));
+      else fs.cpSync(PROJECT + name, copy(name), { recursive: true });
+    }
+    const source = fs.readFileSync(copy(file), "utf8");
+    assert.ok(source.includes(text), `${file} no longer has the text that "${what}" replaces`);
+    fs.writeFileSync(copy(file), source.replace(text, replacement));
+    const { status, stdout, stderr } = run(Deno.execPath(), checker, { cwd: copy() });
+    assert.ok(
+      status !== 0 && complaint.test(stdout + stderr),
+      `Not noticed: ${what}\n${(stdout + stderr).slice(-1500)}`,
+    );
+    console.error(`noticed: ${what}`);
+  }
+  return { "broken builds noticed": MUTANTS.length };
+}
