@@ -1,6 +1,7 @@
 /**
  * Importing this module installs a browser's storage globals, on a store in memory. The environment variables
  * `ORIGINFS_STORE` and `ORIGINFS_ORIGIN` choose a file and an origin instead, so that workers and processes share them.
+ * On Deno they are read only with `--allow-env`; without it, the store is in memory.
  *
  * @example
  * ```ts
@@ -29,7 +30,7 @@ export const site: Site = store.origin(variable("ORIGINFS_ORIGIN") ?? "http://lo
 
 site.install();
 
-/** Deletes the site's files, buckets and stored quotas, and ends its locks, for a fresh start between tests. */
+/** Deletes the site's files, buckets and stored quotas, and ends its locks, for a fresh start between tests. It does so in a file too. */
 export function reset(): Promise<void> {
   site.setQuota({ temporary: null, persistent: null });
   return site.clear();

@@ -28,7 +28,7 @@ export function getSandboxedFilesystem(site: Site): Directory {
 }
 
 /** Defines `navigator.getSandboxedFilesystem()` for a site. Returns a function that undoes this. */
-export function install(site: Site): () => void {
+export function installSandboxedFilesystem(site: Site): () => void {
   const root = getSandboxedFilesystem(site), patch = new GlobalPatch();
   patch.navigator({ getSandboxedFilesystem: () => root });
   return patch.undo;

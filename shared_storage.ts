@@ -34,7 +34,7 @@ export function readSharedStorage(site: Site): Map<string, string> {
 }
 
 /** Defines the global `sharedStorage` for a site. Returns a function that undoes this. */
-export function install(site: Site): () => void {
+export function installSharedStorage(site: Site): () => void {
   const patch = new GlobalPatch();
   patch.define(globalThis, { sharedStorage: getSharedStorage(site) });
   return patch.undo;

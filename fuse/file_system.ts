@@ -166,7 +166,9 @@ export class MountedStore implements Operations {
       const directory = this.#writable(to, newName);
       if (target?.kind === "entry" && target.inode.id !== source.inode.id && !replace) throw new Refusal("EEXIST");
       // An open file's lock and reservation belong to its sandbox. EXDEV has mv copy it instead.
-      if (directory.sandbox !== source.inode.sandbox && this.#files.writer(source.inode.id)) throw new Refusal("EXDEV");
+      if (directory.sandbox !== source.inode.sandbox && this.#files.writesBelow(source.inode.id)) {
+        throw new Refusal("EXDEV");
+      }
       move(this.#volume, source.inode, directory, newName, this.#files.isOpen);
       this.#volume.db.onCommit(() => {
         // The kernel gives the source's node the new name, so across an alias it would cache a spelling.
@@ -199,7 +201,8 @@ export class MountedStore implements Operations {
   write(node: number, at: number | undefined, bytes: Uint8Array): void {
     const writer = this.#files.writer(inodeOf(node));
     if (!writer) throw new Refusal("EBADF");
-    writer.write(at ?? writer.size(), bytes);
+    if (at === undefined) writer.append(bytes);
+    else writer.write(at, bytes);
     this.#changedThrough(node);
   }
 

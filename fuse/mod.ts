@@ -24,7 +24,7 @@ export interface MountOptions {
   /** Let other users in, to read and to write. Unless you are root, `/etc/fuse.conf` must have `user_allow_other`. */
   allowOther?: boolean;
   /** A file for the log of refusals. Default: standard error. */
-  log?: string;
+  logFile?: string;
 }
 
 /** A mounted store. It keeps the process alive until it is unmounted or its store is closed. */
@@ -52,7 +52,7 @@ export interface Mount extends AsyncDisposable {
  */
 export async function mount(store: Store, directory: string, options?: MountOptions): Promise<Mount> {
   const { volume } = stores.of(store, "The store");
-  const { readOnly, origin, topLevelSite, allowOther, log } = toDictionary(options, "The options");
+  const { readOnly, origin, topLevelSite, allowOther, logFile } = toDictionary(options, "The options");
   if (typeof directory !== "string" || !directory) throw new TypeError("mount() needs the path of an empty folder");
   if (topLevelSite !== undefined && origin === undefined) throw new TypeError("topLevelSite needs an origin");
   try {
@@ -65,7 +65,7 @@ export async function mount(store: Store, directory: string, options?: MountOpti
       volume: { quota, capacity, names, strict, readOnly: !!readOnly || volume.db.readOnly },
       only: origin === undefined ? undefined : storageKey(origin, topLevelSite),
       allowOther,
-      log: log && resolve(log),
+      log: logFile && resolve(logFile),
     };
     const daemon = await launch(plan, "attached");
     if (volume.db.closed) daemon.stop();

@@ -1,5 +1,6 @@
 import { Lease } from "../lib/sandbox/lease.ts";
 import { OpenFile } from "../lib/sandbox/open_file.ts";
+import { isWithin } from "../lib/sandbox/paths.ts";
 import { dropUnlinked } from "../lib/sandbox/tree.ts";
 import type { Volume } from "../lib/sandbox/volume.ts";
 import { isFault } from "../lib/store/fault.ts";
@@ -32,6 +33,11 @@ export class OpenFiles {
   /** The open file through which an inode is written, if it is. */
   writer(inode: number): OpenFile | undefined {
     return this.#uses.get(inode)?.file;
+  }
+
+  /** Whether an inode, or anything below it, is open for writing. Inside a transaction. */
+  writesBelow(ancestor: number): boolean {
+    return [...this.#uses.values()].some(({ file, inode }) => file && isWithin(this.#volume, inode, ancestor));
   }
 
   /** Locks a file for writing, unless it is locked for that already. Inside a write transaction. */

@@ -213,3 +213,17 @@ Deno.test("the Sync twins write and read Blobs of any size", () => {
   assertBytes(reader.readAsArrayBuffer(copy.file()), pattern(5 * MiB + 1));
   assert.deepEqual([copy.getMetadata().size, root.createReader().readEntries().length], [5 * MiB + 1, 2]);
 });
+
+Deno.test("a rename in the source during a long copy hides nothing from the copy", async () => {
+  using t = fresh({ names: "web" });
+  const source = t.site.requestFileSystemSync(TEMPORARY).root.getDirectory("source", { create: true });
+  for (let i = 0; i < 3000; i++) source.getFile(`m${i}`, { create: true });
+  let moving = source.getFile("z", { create: true }), copy;
+  const root = await rootOf(t);
+  const copying = (await root.getDirectory("source")).copyTo(root, "copy").then((entry) => copy = entry);
+  for (let i = 0; !copy; i++) {
+    moving = moving.moveTo(source, `a${i}`);
+    await new Promise((resolve) => setTimeout(resolve));
+  }
+  assert.equal((await list(await copying)).length, 3001);
+});

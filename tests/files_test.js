@@ -53,7 +53,7 @@ Deno.test("after a rewrite, a small File keeps its bytes and a large one is not 
   await assert.rejects(async () => await new Blob([large]).bytes(), { name: "NotReadableError" });
 });
 
-Deno.test("a File too large for memory refuses to be copied into a Blob, and still slices", async () => {
+Deno.test("a File too large for memory refuses to be cloned, and still slices", async () => {
   using t = fresh();
   const handle = await save(await t.site.storage.getDirectory(), "f", {
     type: "write",
@@ -61,7 +61,7 @@ Deno.test("a File too large for memory refuses to be copied into a Blob, and sti
     data: "!",
   });
   const file = await handle.getFile();
-  await assert.rejects(async () => await new Blob([file]).bytes(), { name: "NotReadableError", message: /stream\(\)/ });
+  assert.throws(() => structuredClone(file), { name: "NotReadableError", message: /stream\(\)/ });
   assert.equal(await file.slice(-3).text(), "\0\0!");
 });
 

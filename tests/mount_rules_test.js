@@ -5,6 +5,7 @@ import { mounted } from "./support/mounts.js";
 import { FUSE, testWith } from "./support/needs.js";
 import { fails, python } from "./support/posix_table.js";
 import { output, run } from "./support/processes.js";
+import { getSandboxedFilesystem } from "../minimal.ts";
 import { FileSystemObserver, PERSISTENT, TEMPORARY } from "../mod.ts";
 
 const test = (name, fn) => testWith([...FUSE, "python3"], name, fn);
@@ -180,4 +181,15 @@ test("a sandbox with a file open on the mount is not evicted", async () => {
   fs.closeSync(descriptor);
   let files = 0;
   await until(async () => await save(other, `${files++}`, "x") && (await m.site.storage.estimate()).usage === 0);
+});
+
+test("appends on the mount and through the API all land", async () => {
+  await using m = await mounted();
+  const handle = await getSandboxedFilesystem(m.site).create("log", new Blob(["0;"]));
+  const descriptor = fs.openSync(m.at("opfs/log"), "a");
+  fs.writeSync(descriptor, "mount;");
+  await handle.append("api;");
+  fs.writeSync(descriptor, "again;");
+  fs.closeSync(descriptor);
+  assert.equal(await handle.file.text(), "0;mount;api;again;");
 });

@@ -300,3 +300,35 @@ Deno.test("auto.ts installs everything with no permission, and reset() clears fi
     console.log((await open()).getSize(), typeof navigator.userAgent);`;
   assert.equal(output(Deno.execPath(), ["run", "--no-prompt", "-"], { input, cwd: PROJECT }), "0 string\n");
 });
+
+for (const [how, expected] of [["stream", "new text"], ["handle", "new text"], ["nothing", "old text"]]) {
+  Deno.test(`an exit handler that finishes with ${how} leaves the store right`, async () => {
+    using t = fresh();
+    const handle = await save(await t.site.storage.getDirectory(), "f", "old text");
+    const script = scriptOf(async ({ openStore }, path, how) => {
+      const file = await (await openStore(path).origin("https://example.com").storage.getDirectory()).getFileHandle(
+        "f",
+      );
+      const sink =
+        await (how === "handle" ? file.createSyncAccessHandle() : file.createWritable({ keepExistingData: true }));
+      if (how !== "handle") await sink.write("new");
+      addEventListener(
+        "unload",
+        () => how === "handle" ? sink.write(new TextEncoder().encode("new")) : how === "stream" && sink.close(),
+      );
+    }, [t.path, how]);
+    output(Deno.execPath(), ["eval", script], { cwd: PROJECT });
+    assert.equal(await load(handle), expected);
+  });
+}
+
+Deno.test("a stream whose holder was taken for dead fails, and the file keeps its content", async () => {
+  using t = fresh();
+  const handle = await save(await t.site.storage.getDirectory(), "f", "old");
+  const stream = await handle.createWritable({ keepExistingData: true });
+  await stream.write("new");
+  Deno.removeSync(`${t.path}-holders`, { recursive: true });
+  openStore(t.path).close();
+  await assert.rejects(stream.close(), { name: "InvalidStateError", message: /-holders/ });
+  assert.equal(await load(handle), "old");
+});

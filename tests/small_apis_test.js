@@ -44,7 +44,7 @@ Deno.test("a FileHandle's requests run in order, each at the offset that it was 
 
 Deno.test("requests fire events, and enumerations can be stopped", async () => {
   using t = fresh();
-  const uninstall = minimal.install(t.site), root = navigator.getSandboxedFilesystem();
+  const uninstall = minimal.installSandboxedFilesystem(t.site), root = navigator.getSandboxedFilesystem();
   uninstall();
   await (await root.makeDirectory("d")).create("in");
   await root.create("f");

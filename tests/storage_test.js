@@ -226,3 +226,35 @@ for (const how of ["deleted", "expired"]) {
     assert.deepEqual(await handleTree(reopened), {});
   });
 }
+
+Deno.test("a stream that keeps old content goes on paying for it after the file shrinks", async () => {
+  using t = fresh({ quota: 10_000 });
+  const handle = await fill(t.site, 6000), keeper = await handle.createWritable({ keepExistingData: true });
+  await assert.rejects(handle.createWritable({ keepExistingData: true }), QUOTA);
+  await fill(t.site, 0);
+  await assert.rejects(fill(t.site, 6000), QUOTA);
+  await keeper.close();
+  assert.deepEqual([(await handle.getFile()).size, (await t.site.storage.estimate()).usage], [6000, 6160]);
+});
+
+Deno.test("a stream that is aborted evicts nothing, and null makes the store forget its capacity", async () => {
+  using t = fresh({ capacity: 10_000 });
+  const seen = evictions(t.store);
+  await fill(t.site, 5000);
+  const stream = await (await fill(t.store.origin("https://b.example"), 0)).createWritable();
+  await stream.write(bytes(200_000));
+  await stream.abort();
+  openStore(t.path, { capacity: null }).close();
+  using later = openStore(t.path);
+  await fill(later.origin("https://b.example"), 200_000);
+  assert.deepEqual([seen, (await t.site.storage.estimate()).usage], [[], 5160]);
+});
+
+Deno.test("removing many small files also returns their space to the disk", async () => {
+  using t = fresh();
+  const root = await t.site.storage.getDirectory();
+  for (let i = 0; i < 20; i++) await save(root, `${i}`, bytes(MiB));
+  for (let i = 0; i < 20; i++) await root.removeEntry(`${i}`);
+  t.store.close();
+  assert.ok(statSync(t.path).size < 9 * MiB);
+});

@@ -1,9 +1,9 @@
 import { isFault } from "../store/fault.ts";
 import type { Inode } from "../store/inodes.ts";
 import { recordChange, replaceData, type Run, sizeAfter, writeRuns } from "./file_data.ts";
-import { Lease } from "./lease.ts";
+import { keepCredit, Lease } from "./lease.ts";
 import { useSandbox } from "./lifetime.ts";
-import { assertUnlocked } from "./locks.ts";
+import { assertLockable, assertUnlocked } from "./locks.ts";
 import { checkNewName } from "./names.ts";
 import { PageBuffer } from "./page_buffer.ts";
 import { formatPath, notFound, type Path, pathOf } from "./paths.ts";
@@ -29,12 +29,11 @@ export class Draft {
   readonly #what = () => formatPath(this.#path);
   /** The locked file, unless it has yet to be created. */
   readonly #target: Inode | undefined;
-  /** Whether the file's size is set against this draft's. Only one draft of a file gets that, or many could fill the disk. */
-  readonly #credited: boolean;
+  /** How much of the draft the file already pays for. Only one draft of a file gets any, or many could fill the disk. */
+  readonly #credit: number;
   #content = 0;
   #stored = 0;
   #size = 0;
-  #written = 0;
   /** Content first stored by the publishing transaction is never loose, which spares a small file a page. */
   #publishing = false;
 
@@ -47,11 +46,15 @@ export class Draft {
     const parent = sandbox.parentForWriting(path);
     const target = this.#target = this.#findTarget();
     if (!target) checkNewName(useSandbox(volume, parent.sandbox).names, pathOf(volume, parent)!, path.at(-1)!);
-    this.#lease = new Lease(volume, target ?? parent, target ? plan.mode : "siloed", true);
-    this.#credited = !target?.size || volume.locks.on(target.id).length === 1;
+    const mode = target ? plan.mode : "siloed";
+    if (target) assertLockable(volume, target, mode);
+    // A patch starts empty and is laid over the file, so several are as large as the file without holding as much.
+    this.#credit = target && ("at" in plan || volume.locks.on(target.id).length === 0) ? target.size : 0;
+    this.#lease = new Lease(volume, target ?? parent, mode, true, this.#credit);
     this.#buffer = new PageBuffer(volume, { save: (runs) => this.#save(runs) });
     this.#lease.onEnd = () => this.#buffer.discard();
     if (target?.size && "keep" in plan && plan.keep) {
+      this.#reserve(target.size);
       this.#stage(volume.contents.copy(target.content), this.#size = target.size);
     }
   }
@@ -79,34 +82,32 @@ export class Draft {
   }
 
   #save(runs: Run[]): void {
-    useSandbox(this.#volume, this.#lease.sandbox);
+    this.#lease.stored();
     const content = this.#content || this.#volume.ids.next();
     writeRuns(this.#volume, content, this.#stored, runs);
     this.#stage(content, sizeAfter(this.#stored, runs));
   }
 
-  #reserve(size: number, written: number): void {
+  #reserve(size: number): void {
     this.#lease.assertHeld();
-    const growth = size - (this.#target?.size ?? 0);
-    this.#lease.need(Math.max(0, growth, this.#credited ? 0 : Math.min(size, written)), this.#what);
+    this.#lease.need(Math.max(0, size - this.#credit), this.#what);
   }
 
   /** Reserves for a long write that will come in pieces, so that one too large is refused before it starts. */
   expect(at: number, length: number): void {
-    if (length > 0) this.#reserve(Math.max(this.#size, at + length), this.#written + length);
+    if (length > 0) this.#reserve(Math.max(this.#size, at + length));
   }
 
   /** @throws {Fault} If the draft's growth does not fit the quota. */
   write(at: number, bytes: Uint8Array): void {
     const size = sizeAfter(this.#size, [[at, bytes]]);
-    this.#reserve(size, this.#written + bytes.length);
+    this.#reserve(size);
     this.#buffer.write(at, bytes);
     this.#size = size;
-    this.#written += bytes.length;
   }
 
   truncate(size: number): void {
-    this.#reserve(size, this.#written);
+    this.#reserve(size);
     this.#volume.write(() => {
       this.#buffer.flush();
       this.#save([]);
@@ -127,6 +128,7 @@ export class Draft {
         this.#buffer.flush();
         const file = this.#apply(this.#fileToChange());
         this.#lease.release();
+        keepCredit(volume, file);
         volume.db.onCommit(() => this.#content = 0);
         return time ? setTime(volume, file, time) : file;
       });
@@ -137,7 +139,7 @@ export class Draft {
   }
 
   #fileToChange(): Inode {
-    useSandbox(this.#volume, this.#lease.sandbox);
+    this.#lease.stored();
     const file = this.#target
       ? this.#volume.inodes.get(this.#target.id)
       : this.#sandbox.open(this.#path, "file", { create: true });

@@ -41,15 +41,15 @@ export function capacityOf(volume: Volume): number {
 
 /** Ends a transaction that grew the store: evicts until it is within its capacity, or nothing more may go. */
 export function evictPastCapacity(volume: Volume): void {
-  const { growth } = volume;
-  if (!growth) return;
+  const { grown } = volume;
+  if (grown === undefined) return;
   const capacity = capacityOf(volume);
-  const isOver = () => volume.accounts.get(STORE_ACCOUNT).used + growth.staged > capacity;
+  const isOver = () => volume.accounts.get(STORE_ACCOUNT).used > capacity;
   if (capacity === Infinity || !isOver()) return;
   releaseDeadHolders(volume);
   evictExpired(volume);
   while (isOver()) {
-    const victim = volume.catalog.leastRecentlyUsed(growth.sandbox);
+    const victim = volume.catalog.leastRecentlyUsed(grown);
     if (!victim) return;
     if (volume.accounts.get(victim.id).used === 0) volume.catalog.markIdle(victim.id);
     else evict(volume, victim, "capacity");

@@ -1,4 +1,4 @@
-import { isFault } from "../store/fault.ts";
+import { Fault, isFault } from "../store/fault.ts";
 import type { Inode } from "../store/inodes.ts";
 import type { LockRecord } from "../store/lock_table.ts";
 import { goneFault, useSandbox } from "./lifetime.ts";
@@ -17,25 +17,27 @@ export class Lease {
   /** Called when the lease ends, by release or because its sandbox or store has gone. */
   onEnd: (() => void) | undefined;
   readonly #volume: Volume;
-  #record: LockRecord;
+  readonly #inode: number;
+  readonly #id: number;
+  /** What this lease has reserved for itself. Its row may hold more, which `keepCredit` put there. */
+  #reserved: number;
   #needed = 0;
   #ended = false;
+  readonly sandbox: number;
 
   /** Takes a lock, inside a write transaction. `willGrow` reserves a little at once. */
-  constructor(volume: Volume, inode: Inode, mode: LockMode, willGrow = false) {
+  constructor(volume: Volume, inode: Inode, mode: LockMode, willGrow = false, credit = 0) {
     assertLockable(volume, inode, mode);
-    this.#volume = volume;
     const payer = useSandbox(volume, inode.sandbox);
-    const reserved = willGrow ? spareFor(0, roomFor(volume, payer)) : 0;
+    this.#volume = volume;
+    this.#inode = inode.id;
+    this.#id = volume.ids.next();
+    this.sandbox = inode.sandbox;
+    const reserved = this.#reserved = willGrow ? spareFor(0, roomFor(volume, payer)) : 0;
     charge(volume, payer, 0, reserved, () => inode.name);
     const holder = volume.holders.announce();
-    this.#record = { inode: inode.id, id: volume.ids.next(), sandbox: inode.sandbox, holder, mode, reserved };
-    volume.locks.save(this.#record);
+    volume.locks.save({ inode: inode.id, id: this.#id, sandbox: inode.sandbox, holder, mode, reserved, credit });
     volume.db.onCommit(() => volume.leases.add(this));
-  }
-
-  get sandbox(): number {
-    return this.#record.sandbox;
   }
 
   get ended(): boolean {
@@ -44,22 +46,34 @@ export class Lease {
 
   /** Reserved bytes that no write has asked for yet. */
   get spare(): number {
-    return this.#record.reserved - this.#needed;
+    return this.#reserved - this.#needed;
   }
 
-  /** @throws {Fault} If the store has closed, or the sandbox has gone. */
+  /** @throws {Fault} If the store has closed, or this connection has dropped the sandbox. */
   assertHeld(): void {
     if (!this.#ended) return;
     this.#volume.db.assertOpen();
     throw goneFault();
   }
 
-  #save(reserved: number, needed: number): void {
-    const [record, oldNeeded] = [this.#record, this.#needed];
-    this.#volume.db.onRollback(() => [this.#record, this.#needed] = [record, oldNeeded]);
-    this.#record = { ...record, reserved };
+  /**
+   * The lock's row, inside a transaction.
+   *
+   * @throws {Fault} If another connection has dropped the sandbox, or has taken this one for dead and freed its data.
+   */
+  stored(): LockRecord {
+    useSandbox(this.#volume, this.sandbox);
+    const row = this.#volume.locks.get(this.#inode, this.#id);
+    if (!row) throw new Fault("gone", "The file's lock was lost, because the store's -holders folder was deleted");
+    return row;
+  }
+
+  #adjust(row: LockRecord, change: number, needed: number): void {
+    const old = [this.#reserved, this.#needed];
+    this.#volume.db.onRollback(() => [this.#reserved, this.#needed] = old);
+    this.#reserved = Math.max(0, this.#reserved + change);
     this.#needed = needed;
-    if (reserved !== record.reserved) this.#volume.locks.save(this.#record);
+    if (change !== 0) this.#volume.locks.save({ ...row, reserved: row.reserved + change });
   }
 
   /**
@@ -68,31 +82,30 @@ export class Lease {
    * @throws {Fault} If they do not fit the quota.
    */
   need(bytes: number, what: () => string): void {
-    if (bytes <= this.#record.reserved) return void (this.#needed = bytes);
+    if (bytes <= this.#reserved) return void (this.#needed = bytes);
     const volume = this.#volume;
     volume.write(() => {
-      const payer = useSandbox(volume, this.sandbox);
-      const missing = bytes - this.#record.reserved;
-      const spare = spareFor(bytes, roomFor(volume, payer) - missing);
-      charge(volume, payer, 0, missing + spare, what);
-      this.#save(bytes + spare, bytes);
-      volume.growth = { sandbox: this.sandbox, staged: bytes };
+      const row = this.stored(), payer = useSandbox(volume, this.sandbox);
+      const missing = bytes - this.#reserved;
+      const more = missing + spareFor(bytes, roomFor(volume, payer) - missing);
+      charge(volume, payer, 0, more, what);
+      this.#adjust(row, more, bytes);
     });
   }
 
   /** Charges a change of size, in a write transaction, taking growth from the reservation as far as that goes. */
   pay(growth: number, what: () => string): void {
-    const covered = Math.max(0, Math.min(growth, this.#record.reserved));
+    const row = this.stored(), covered = Math.max(0, Math.min(growth, row.reserved));
     charge(this.#volume, useSandbox(this.#volume, this.sandbox), growth, -covered, what);
-    this.#save(this.#record.reserved - covered, Math.max(0, this.#needed - covered));
+    this.#adjust(row, -covered, Math.max(0, this.#needed - covered));
   }
 
   /** Gives the spare room back, in a write transaction. Returns whether there was any. */
   trim(): boolean {
-    const { spare } = this;
-    if (spare <= 0 || !this.#volume.catalog.sandboxById(this.sandbox)) return false;
+    const { spare } = this, row = spare > 0 && this.#volume.locks.get(this.#inode, this.#id);
+    if (!row) return false;
     refund(this.#volume, this.sandbox, 0, spare);
-    this.#save(this.#needed, this.#needed);
+    this.#adjust(row, -spare, this.#needed);
     return true;
   }
 
@@ -101,7 +114,11 @@ export class Lease {
     if (this.#ended) return;
     const volume = this.#volume;
     volume.write(() => {
-      if (volume.locks.delete(this.#record)) refund(volume, this.sandbox, 0, this.#record.reserved);
+      const row = volume.locks.get(this.#inode, this.#id);
+      if (row) {
+        volume.locks.delete(row);
+        refund(volume, this.sandbox, 0, row.reserved);
+      }
       volume.db.onCommit(() => this.revoke());
     });
   }
@@ -127,6 +144,15 @@ export class Lease {
     this.#ended = true;
     this.#volume.leases.delete(this);
     this.onEnd?.();
+  }
+}
+
+/** After a file has shrunk, has the drafts that counted on its old size reserve the difference, as they still hold it. */
+export function keepCredit(volume: Volume, file: Inode): void {
+  for (const lock of volume.locks.on(file.id)) {
+    if (lock.credit <= file.size) continue;
+    refund(volume, file.sandbox, 0, file.size - lock.credit);
+    volume.locks.save({ ...lock, reserved: lock.reserved + lock.credit - file.size, credit: file.size });
   }
 }
 

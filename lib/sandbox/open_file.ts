@@ -107,8 +107,8 @@ export class OpenFile {
   write(at: number, bytes: Uint8Array): void {
     const lease = this.#assertWritable();
     if (bytes.length === 0) return;
-    const unbuffered = this.mode === "readwrite-unsafe";
-    if (unbuffered && bytes.length <= BATCH_BYTES) {
+    const unbuffered = this.mode === "readwrite-unsafe" || this.#volume.exiting;
+    if (unbuffered && !this.#cached && !this.dirty && bytes.length <= BATCH_BYTES) {
       this.#volume.write(() => this.#save([[at, bytes]]));
       return tidy(this.#volume);
     }
@@ -121,6 +121,13 @@ export class OpenFile {
     if (unbuffered) this.flush();
     else this.#cancelTimer ??= runtime.idle(WRITE_BEHIND_MS, () => this.#writeBehind());
     tidy(this.#volume);
+  }
+
+  /** Writes at the end as it is in the store, unbuffered, since another writer may be appending too. */
+  append(bytes: Uint8Array): void {
+    this.#assertWritable();
+    this.flush();
+    this.#volume.write(() => this.#save([[this.#current().size, bytes]]));
   }
 
   #writeBehind(): void {

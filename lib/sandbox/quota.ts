@@ -78,7 +78,7 @@ export function charge(volume: Volume, payer: Payer, used: number, reserved: num
   const growth = used + reserved;
   if (growth > 0 && growth > roomFor(volume, payer)) throw overQuota(volume, payer, growth, what());
   volume.accounts.add(poolAccount(payer), payer.id, used, reserved);
-  if (used > 0) volume.growth = { sandbox: payer.id, staged: 0 };
+  if (used > 0) volume.grown = payer.id;
 }
 
 /** Gives bytes back to a sandbox, unless the whole sandbox has gone already. */

@@ -23,6 +23,7 @@ export class Recency {
   touch(sandbox: number): void {
     if (sandbox === this.#latest || this.#volume.db.readOnly) return;
     this.#latest = sandbox;
+    if (!this.unsaved && this.#volume.catalog.mostRecentlyUsed() === sandbox) return;
     this.#pending.delete(sandbox);
     this.#pending.add(sandbox);
     if (this.#volume.db.mode === "write" || this.#cancelTimer) return;

@@ -6,7 +6,7 @@ import { costOf, refund } from "./quota.ts";
 import type { Volume } from "./volume.ts";
 
 /** Free space below this stays in the file for reuse, except after an eviction or a clearing. */
-const SHRINK_THRESHOLD = 8 * 1024 * 1024;
+export const SHRINK_THRESHOLD = 8 * 1024 * 1024;
 const STEP = 128;
 
 /** Releases a holder's locks and reservations, and makes garbage of what it had staged. */
@@ -76,16 +76,17 @@ export function* collect(volume: Volume): Job<void> {
   try {
     while (volume.write(() => collectBatch(volume))) yield;
     volume.loose.pending = false;
-    if (volume.wantsShrink || (volume.removed && volume.read(() => volume.disk.freeBytes()) > SHRINK_THRESHOLD)) {
+    if (volume.wantsShrink || (volume.removed > 0 && volume.read(() => volume.disk.freeBytes()) >= SHRINK_THRESHOLD)) {
       volume.wantsShrink = false;
       while (volume.write(() => volume.disk.shrink())) yield;
       volume.disk.emptyLog(0);
     }
-    volume.removed = false;
   } catch (error) {
     // The operation that left the garbage has succeeded, and garbage can wait for the next collection.
     if (!isFault(error, "closed", "disk-full", "damaged", "io")) throw error;
     volume.loose.pending = false;
+  } finally {
+    volume.removed = 0;
   }
 }
 

@@ -1,6 +1,6 @@
 import { runtime } from "../store/runtime.ts";
 import type { Job } from "./job.ts";
-import { collect } from "./reclaim.ts";
+import { collect, SHRINK_THRESHOLD } from "./reclaim.ts";
 import type { Volume } from "./volume.ts";
 
 /** A chain of calls and callbacks runs on microtasks for this long before timers and I/O get a turn. */
@@ -27,14 +27,16 @@ export function breathe(): Promise<void> | undefined {
   return turn ?? (now > sliceEnd ? nextTurn() : undefined);
 }
 
+const isUntidy = (volume: Volume): boolean => volume.loose.pending || volume.removed >= SHRINK_THRESHOLD;
+
 /** Collects what the last operation left, before returning. Inside a transaction, that has to wait. */
 export function tidy(volume: Volume): void {
-  if (volume.loose.pending && !volume.db.mode) { for (const _ of collect(volume)); }
+  if (isUntidy(volume) && !volume.db.mode) { for (const _ of collect(volume)); }
 }
 
 /** The same, letting the event loop run meanwhile. */
 export async function tidyAsync(volume: Volume): Promise<void> {
-  if (volume.loose.pending) { for (const _ of collect(volume)) await breathe(); }
+  if (isUntidy(volume)) { for (const _ of collect(volume)) await breathe(); }
 }
 
 /** Runs a job to its end, then collects its garbage. */
@@ -54,7 +56,7 @@ export async function runAsync<T>(volume: Volume, job: Job<T>): Promise<T> {
       await breathe();
     }
   } finally {
-    if (volume.loose.pending) await tidyAsync(volume);
+    if (isUntidy(volume)) await tidyAsync(volume);
     await breathe();
   }
 }

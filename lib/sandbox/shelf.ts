@@ -100,8 +100,9 @@ export class Shelf {
     });
   }
 
-  #dropExpired(): void {
-    const expired = () => this.#stored().filter((record) => isExpired(this.volume, record));
+  /** Deletes the buckets that have expired. */
+  dropExpired(): void {
+    const expired = () => this.volume.catalog.expiredOf(this.record()?.id ?? 0, this.volume.now());
     if (this.volume.db.readOnly || this.volume.read(expired).length === 0) return;
     this.volume.write(() => expired().forEach((record) => evict(this.volume, record, "expired")));
   }
@@ -126,7 +127,7 @@ export class Shelf {
 
   /** The names of the buckets, in order. Listing them is also when expired ones are deleted. */
   bucketNames(): string[] {
-    this.#dropExpired();
+    this.dropExpired();
     return this.sandboxes()
       .filter(({ root }) => root.startsWith(BUCKET_PREFIX))
       .map(({ root }) => root.slice(BUCKET_PREFIX.length));

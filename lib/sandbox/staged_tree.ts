@@ -31,7 +31,10 @@ export class StagedTree {
 
   #get(id: number): Inode {
     useSandbox(this.#volume, this.#pin.sandbox);
-    return this.#volume.inodes.get(id)!;
+    const inode = this.#volume.inodes.get(id);
+    // Only a connection that took this one for dead can have collected it, and then the lock says so.
+    if (!inode) this.#pin.stored();
+    return inode!;
   }
 
   /** Adds an empty entry to a staged directory that will be at `directoryPath`. */
@@ -68,6 +71,7 @@ export class StagedTree {
    */
   publish(directory: Inode, merge: boolean): void {
     const volume = this.#volume;
+    this.#pin.stored();
     const pending = [[this.#get(this.top).id, directory.id]];
     const emptied: number[] = [];
     for (let next; (next = pending.pop());) {

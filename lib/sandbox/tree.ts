@@ -4,7 +4,7 @@ import { useSandbox } from "./lifetime.ts";
 import { assertUnlocked } from "./locks.ts";
 import { checkEntryCount, checkNewName, couldExist, keyOf } from "./names.ts";
 import { describe, notFound, pathOf, report, wrongType } from "./paths.ts";
-import { charge, ENTRY_COST } from "./quota.ts";
+import { charge, costOf, ENTRY_COST } from "./quota.ts";
 import { destroy, detach } from "./reclaim.ts";
 import type { Volume } from "./volume.ts";
 
@@ -121,7 +121,7 @@ export function remove(volume: Volume, inode: Inode, recursive: boolean, isOpen?
   if (!recursive && isDirectory(inode) && inode.size > 0) throw notEmpty(describe(volume, inode));
   reportRemoval(volume, inode);
   unlink(volume, inode, isOpen);
-  volume.removed = true;
+  volume.removed += costOf(inode);
 }
 
 /** Sets the modification time, as far as a Date can hold it. */

@@ -14,8 +14,9 @@ const RETRY_MS = 20;
 
 /** How to open a volume. */
 export interface VolumeOptions extends OpenOptions {
-  quota?: number;
-  capacity?: number;
+  /** Null forgets the one that the store remembers. */
+  quota?: number | null;
+  capacity?: number | null;
   names?: NameRule;
   now?: () => number;
 }
@@ -32,12 +33,14 @@ export class Volume extends Tables {
   /** Called once, as the volume closes. */
   readonly onClose: Set<() => void> = new Set();
   onEviction: ((eviction: Eviction) => void) | undefined;
-  /** Set by a transaction that grows a sandbox: which, and by how many bytes that are not yet published. */
-  growth: { sandbox: number; staged: number } | undefined;
+  /** The sandbox that the current transaction has made larger, if any. */
+  grown: number | undefined;
+  /** Whether the thread is ending, after which nothing may wait in a buffer. */
+  exiting = false;
   /** Whether the collector should give freed pages back to the disk, however few. */
   wantsShrink = false;
-  /** Whether entries were removed since the last collection, as opposed to replaced, whose space is soon reused. */
-  removed = false;
+  /** Bytes removed since the last collection. Those that are replaced do not count: their space is soon reused. */
+  removed = 0;
   #cancelExit: (() => void) | undefined;
   readonly #retries: (() => void)[] = [];
   #retrying = false;
@@ -60,7 +63,7 @@ export class Volume extends Tables {
     for (const name of ["quota", "capacity"] as const) {
       const value = this.options[name];
       if (value === undefined) continue;
-      const stored = Number.isFinite(value) || name === "quota" ? Math.min(value, Number.MAX_SAFE_INTEGER) : undefined;
+      const stored = value === null ? undefined : Math.min(value, Number.MAX_SAFE_INTEGER);
       if (this.read(() => this.catalog.setting(name)) === stored) continue;
       this.write(() => this.catalog.setSetting(name, stored ?? null));
     }
@@ -81,10 +84,10 @@ export class Volume extends Tables {
   /** Runs `body` as one transaction, with any eviction that it causes. It may run more than once. */
   write<T>(body: () => T): T {
     if (this.db.mode) return this.db.write(body);
-    if (this.path && !this.db.closed) this.#cancelExit ??= runtime.atExit(() => this.#leaveQuietly());
+    if (this.path && !this.db.closed) this.#cancelExit ??= runtime.atExit(() => this.#atExit());
     if (this.#retries.length > 0) this.#retry();
     const transaction = () => {
-      this.growth = undefined;
+      this.grown = undefined;
       const result = body();
       this.recency.save();
       evictPastCapacity(this);
@@ -127,8 +130,8 @@ export class Volume extends Tables {
     return flushed;
   }
 
-  /** Flushes and gives up all that this connection holds. Returns the first failure that lost data. */
-  #leave(): unknown {
+  /** Flushes all that can be, and returns the first failure that lost data. */
+  #flushAll(): unknown {
     let failure: unknown;
     for (const file of this.openFiles) {
       try {
@@ -137,24 +140,32 @@ export class Volume extends Tables {
         if (!isFault(error, "gone")) failure ??= error;
       }
     }
+    return failure;
+  }
+
+  /** Gives up this connection's locks, staged data and side files. */
+  #leave(): void {
     try {
       if (this.leases.size > 0 || this.recency.unsaved) this.write(() => releaseHolder(this, this.holders.self));
     } catch {
       // Once the side file is gone, the next connection to open the store releases these.
     }
     this.holders.leave();
-    return failure;
   }
 
-  #leaveQuietly(): void {
-    const failure = this.#leave();
+  #atExit(): void {
+    this.exiting = true;
+    const failure = this.#flushAll();
     if (failure) console.error(`originfs: buffered writes were lost at exit: ${(failure as Error).message}`);
+    // The program's own exit handlers may yet use what is open. If they do not, the next connection clears it away.
+    if (this.leases.size === 0) this.#leave();
   }
 
   /** @throws {Fault} If buffered writes could not be stored. The volume is closed all the same. */
   close(): void {
     if (this.db.closed) return;
-    const failure = this.#leave();
+    const failure = this.#flushAll();
+    this.#leave();
     this.#cancelExit?.();
     this.#cancelRetry?.();
     for (const action of this.onClose) action();

@@ -16,9 +16,36 @@ const ENTRY_POINTS = [
   "resolveLocalFileSystemSyncURL",
 ] as const;
 
-/** The constants and classes of a door, whose names start with a capital. */
-function interfacesOf(door: object): Record<string, unknown> {
-  return Object.fromEntries(Object.entries(door).filter(([name]) => /^[A-Z]/.test(name) && name !== "EntryBase"));
+const ENTRIES_GLOBALS = [
+  "TEMPORARY",
+  "PERSISTENT",
+  "FileError",
+  "FileException",
+  "FileSystem",
+  "FileSystemSync",
+  "Entry",
+  "EntrySync",
+  "DirectoryEntry",
+  "DirectoryEntrySync",
+  "DirectoryReader",
+  "DirectoryReaderSync",
+  "FileEntry",
+  "FileEntrySync",
+  "FileWriter",
+  "FileWriterSync",
+] as const;
+
+const OPFS_GLOBALS = [
+  "FileSystemHandle",
+  "FileSystemFileHandle",
+  "FileSystemDirectoryHandle",
+  "FileSystemWritableFileStream",
+  "FileSystemSyncAccessHandle",
+  "FileSystemObserver",
+] as const;
+
+function pick<T>(door: T, names: readonly (keyof T)[]): Record<string, unknown> {
+  return Object.fromEntries(names.map((name) => [name, door[name]]));
 }
 
 /** Makes a site's storage global. It defines no `window`, which would make many libraries take the runtime for a browser. */
@@ -31,8 +58,8 @@ export function installGlobals(site: Site): () => void {
   const { storage, storageBuckets, webkitTemporaryStorage, webkitPersistentStorage } = site;
   const networkFetch = globalThis.fetch;
   patch.define(globalThis, {
-    ...interfacesOf(entries),
-    ...interfacesOf(opfs),
+    ...pick(entries, ENTRIES_GLOBALS),
+    ...pick(opfs, OPFS_GLOBALS),
     StorageManager,
     StorageBucket,
     StorageBucketManager,

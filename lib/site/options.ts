@@ -7,11 +7,11 @@ import { toDictionary, toEnum } from "../web/idl.ts";
 export interface StoreOptions {
   /**
    * Bytes that each origin may keep in its persistent file system, and again in all the rest. The store remembers it
-   * for the CLI and the mount. A quota stored for one origin overrides it. Default: 32 GiB.
+   * for the CLI and the mount, until it is given null. A quota stored for one origin overrides it. Default: 32 GiB.
    */
-  quota?: number;
-  /** Bytes in the whole store past which eviction starts. The store remembers it. Default: no eviction. */
-  capacity?: number;
+  quota?: number | null;
+  /** Bytes in the whole store past which eviction starts. It is remembered likewise. Default: no eviction. */
+  capacity?: number | null;
   /** The name rule of sandboxes made from now on. Default: portable for temporary and persistent, web for the rest. */
   names?: NameRule;
   /** With "strict", acknowledged writes survive power loss as well as the death of the process. Default: "relaxed". */
@@ -44,7 +44,9 @@ export function parseOptions(given: StoreOptions | undefined): { volume: VolumeO
   // Other SQLite libraries spell it this way, and ignoring it would leave the store writable.
   if ("readonly" in options) throw new TypeError("The option is spelled readOnly");
   const bytes = (name: "quota" | "capacity") =>
-    options[name] === undefined ? undefined : toByteCount(options[name], `The ${name} option`);
+    options[name] === undefined || options[name] === null
+      ? options[name]
+      : toByteCount(options[name], `The ${name} option`);
   return {
     volume: {
       quota: bytes("quota"),

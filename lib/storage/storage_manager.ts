@@ -24,6 +24,7 @@ export function onShelf<T>(shelf: Shelf, body: () => T, names?: ErrorNames): Pro
 
 /** The estimate for all that an origin keeps outside its persistent file system. */
 export function estimateShelf(shelf: Shelf): StorageEstimate {
+  shelf.dropExpired();
   const { usage, quota } = shelf.estimate("temporary");
   return { quota, usage, usageDetails: usage > 0 ? { fileSystem: usage } : {} };
 }

@@ -155,6 +155,10 @@ export class Catalog {
     this.#db.run("UPDATE sandboxes SET last_used = NULL WHERE id = ?", id);
   }
 
+  mostRecentlyUsed(): number | undefined {
+    return this.#db.value("SELECT id FROM sandboxes WHERE last_used IS NOT NULL ORDER BY last_used DESC LIMIT 1");
+  }
+
   /** The least recently used evictable sandbox, other than `spared`, in which no file is open. */
   leastRecentlyUsed(spared: number): SandboxRecord | undefined {
     return this.#row(
@@ -162,6 +166,10 @@ export class Catalog {
        AND id NOT IN (SELECT sandbox FROM locks) ORDER BY last_used LIMIT 1`,
       spared,
     );
+  }
+
+  expiredOf(origin: number, now: number): SandboxRecord[] {
+    return this.#rows("SELECT * FROM sandboxes WHERE origin = ? AND expires <= ?", origin, now);
   }
 
   /** The buckets that have expired and in which no file is open. */

@@ -53,6 +53,7 @@ export class Database {
     return this.#connection;
   }
 
+  /** Statements say `LIMIT +?`, because SQLite plans one with a bare `LIMIT ?` again at every use. */
   #statement(sql: string): Statement {
     let statement = this.#statements.get(sql);
     if (!statement) this.#statements.set(sql, statement = this.assertOpen().prepare(sql));

@@ -2,6 +2,7 @@ import { crc32 } from "./checksum.ts";
 import type { Database } from "./database.ts";
 import type { Disk } from "./disk.ts";
 import { Fault } from "./fault.ts";
+import { dispose } from "./memory.ts";
 
 /** No chunk is longer than this, or crosses a multiple of it. */
 export const CHUNK_SIZE = 64 * 1024;
@@ -65,11 +66,14 @@ export class Extents {
     return extents;
   }
 
-  /** Visits the same extents with their bytes, null for a hole. */
+  /** Visits the same extents with their bytes, null for a hole. The bytes last only for the visit. */
   load(content: number, from: number, to: number, visit: (extent: Extent, data: Uint8Array | null) => void): void {
     const extents = this.#db.all<LoadedExtent>(SELECT_LOADED, content, to, content, from);
     assertCovers(extents, from, to);
-    for (const extent of extents) visit(extent, verified(content, extent));
+    for (const extent of extents) {
+      visit(extent, verified(content, extent));
+      if (extent.data) dispose(extent.data);
+    }
   }
 
   /** One extent's bytes, null for a hole. */
@@ -110,7 +114,7 @@ export class Extents {
   /** Deletes up to `limit` of the extents that start in [from, to). Returns how many. */
   deleteRange(content: number, from: number, to: number, limit: number): number {
     const extents = this.#db.all<Extent>(
-      "SELECT start, chunk FROM extents WHERE content = ? AND start >= ? AND start < ? LIMIT ?",
+      "SELECT start, chunk FROM extents WHERE content = ? AND start >= ? AND start < ? LIMIT +?",
       ...[content, from, to, limit],
     );
     for (const extent of extents) this.delete(content, extent);

@@ -1,5 +1,5 @@
 import { isFault } from "./fault.ts";
-import type { Connection } from "./platform.ts";
+import { type Connection, randomId } from "./platform.ts";
 import { runtime } from "./runtime.ts";
 import { sqliteFault } from "./sqlite_errors.ts";
 
@@ -17,7 +17,7 @@ function removeIfPossible(path: string): void {
  */
 export class Holders {
   /** This connection's id. */
-  readonly self: number = 1 + Math.floor(Math.random() * 2 ** 47);
+  readonly self: number = randomId();
   readonly #folder: string | undefined;
   #lock: Connection | undefined;
 

@@ -89,7 +89,7 @@ export class Inodes {
   /** Up to `limit` children in key order. Resuming by key is what keeps a listing right while entries come and go. */
   children(parent: number, afterKey: string, limit: number): Inode[] {
     return this.#db
-      .all<InodeRow>("SELECT * FROM inodes WHERE parent = ? AND key > ? ORDER BY key LIMIT ?", parent, afterKey, limit)
+      .all<InodeRow>("SELECT * FROM inodes WHERE parent = ? AND key > ? ORDER BY key LIMIT +?", parent, afterKey, limit)
       .map((row) => this.#accept(row));
   }
 

@@ -8,6 +8,8 @@ export interface LockRecord {
   readonly holder: number;
   readonly mode: string;
   readonly reserved: number;
+  /** The bytes of the file that its staged replacement may match without reserving them. */
+  readonly credit: number;
 }
 
 /** The `locks` table. It holds open files only, so scanning it is cheap. */
@@ -16,6 +18,10 @@ export class LockTable {
 
   constructor(db: Database) {
     this.#db = db;
+  }
+
+  get(inode: number, id: number): LockRecord | undefined {
+    return this.#db.get("SELECT * FROM locks WHERE inode = ? AND id = ?", inode, id);
   }
 
   on(inode: number): LockRecord[] {
@@ -34,12 +40,12 @@ export class LockTable {
     return this.#db.column("SELECT DISTINCT holder FROM locks");
   }
 
-  save({ inode, id, sandbox, holder, mode, reserved }: LockRecord): void {
-    this.#db.run("INSERT OR REPLACE INTO locks VALUES (?, ?, ?, ?, ?, ?)", inode, id, sandbox, holder, mode, reserved);
+  save({ inode, id, sandbox, holder, mode, reserved, credit }: LockRecord): void {
+    const fields = [inode, id, sandbox, holder, mode, reserved, credit];
+    this.#db.run("INSERT OR REPLACE INTO locks VALUES (?, ?, ?, ?, ?, ?, ?)", ...fields);
   }
 
-  /** Returns whether the lock was still there. */
-  delete({ inode, id }: LockRecord): boolean {
-    return this.#db.run("DELETE FROM locks WHERE inode = ? AND id = ?", inode, id).changes > 0;
+  delete({ inode, id }: LockRecord): void {
+    this.#db.run("DELETE FROM locks WHERE inode = ? AND id = ?", inode, id);
   }
 }

@@ -1,6 +1,6 @@
 import { Database } from "./database.ts";
 import { Fault, quote } from "./fault.ts";
-import { type ConnectOptions, errorCode } from "./platform.ts";
+import { type ConnectOptions, errorCode, randomId } from "./platform.ts";
 import { runtime } from "./runtime.ts";
 import { formatVersion, migrate, MIGRATIONS } from "./schema.ts";
 import { sqliteFault } from "./sqlite_errors.ts";
@@ -8,7 +8,7 @@ import { sqliteFault } from "./sqlite_errors.ts";
 /** docs/format.md has the measurements behind this. */
 export const PAGE_SIZE = 8192;
 /** The log is copied into the main file when it reaches this size. */
-export const CHECKPOINT_BYTES = 8 * 1024 * 1024;
+export const CHECKPOINT_BYTES = 16 * 1024 * 1024;
 
 /** How to open a store's file. */
 export interface OpenOptions extends ConnectOptions {
@@ -28,7 +28,7 @@ export interface Opened {
  * descriptor of a file drops all the locks that SQLite holds on it in this process, perhaps for another thread.
  */
 export function createPrivateFile(path: string): void {
-  const aside = `${path}-new-${Math.random().toString(36).slice(2)}`;
+  const aside = `${path}-new-${randomId()}`;
   runtime.append(aside, new Uint8Array());
   try {
     runtime.link(aside, path);
@@ -96,7 +96,9 @@ function configure(db: Database, { strict, salvage, migrations = MIGRATIONS }: O
     db.exec(`
       PRAGMA synchronous = ${strict ? "FULL" : "NORMAL"}; PRAGMA fullfsync = ${strict ? "ON" : "OFF"};
       PRAGMA cache_size = -8192; PRAGMA temp_store = MEMORY; PRAGMA cell_size_check = ON; PRAGMA trusted_schema = OFF;
-      PRAGMA wal_autocheckpoint = ${CHECKPOINT_BYTES / PAGE_SIZE}; PRAGMA journal_size_limit = ${CHECKPOINT_BYTES * 2}`)
+      PRAGMA wal_autocheckpoint = ${CHECKPOINT_BYTES / PAGE_SIZE}; PRAGMA journal_size_limit = ${
+      CHECKPOINT_BYTES * 1.5
+    }`)
   );
   if (db.readOnly) {
     if (version === migrations.length) return;

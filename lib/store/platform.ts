@@ -46,6 +46,8 @@ export interface Platform {
   /** Removes a file or an empty folder. */
   remove(path: string): void;
   fsync(path: string): void;
+  /** Starts syncing a file on another thread. It never rejects. */
+  fsyncInBackground(path: string): Promise<void>;
   /** Runs `action` when this thread ends normally. Returns a function that cancels this. */
   atExit(action: () => void): () => void;
   /** Runs `action` in a later turn of the event loop, as soon as possible. */
@@ -59,6 +61,12 @@ const sleeper = new Int32Array(new SharedArrayBuffer(4));
 /** Blocks this thread. */
 export function sleep(milliseconds: number): void {
   Atomics.wait(sleeper, 0, 0, milliseconds);
+}
+
+/** A positive integer that no other connection has. Test suites stub `Math.random` and the clock, so it uses neither. */
+export function randomId(): number {
+  const [high, low] = crypto.getRandomValues(new Uint32Array(2));
+  return 1 + (high >>> 17) * 2 ** 32 + low;
 }
 
 /** The `code` of an operating-system error, such as "ENOENT". */

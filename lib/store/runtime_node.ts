@@ -66,6 +66,15 @@ export const runtime: Platform = {
       fs.closeSync(descriptor);
     }
   },
+  async fsyncInBackground(path) {
+    try {
+      const descriptor = fs.openSync(path, "r+");
+      await new Promise((resolve) => fs.fdatasync(descriptor, resolve));
+      fs.closeSync(descriptor);
+    } catch {
+      // It is only a head start.
+    }
+  },
   atExit(action) {
     if (exitActions.size === 0) process.on("exit", runExitActions);
     exitActions.add(action);

@@ -2,6 +2,7 @@ import { readVersion } from "../sandbox/file_data.ts";
 import { breathe } from "../sandbox/run.ts";
 import type { Volume } from "../sandbox/volume.ts";
 import type { Inode } from "../store/inodes.ts";
+import { noteGarbage } from "../store/memory.ts";
 import { translating } from "./errors.ts";
 
 const PIECE_BYTES = 256 * 1024;
@@ -30,6 +31,7 @@ export function streamRange(range: FileRange, signal?: AbortSignal | null): Read
       const piece = new Uint8Array(Math.min(PIECE_BYTES, range.end - at));
       readRange(range, at, piece);
       at += piece.length;
+      noteGarbage(piece.length);
       if (piece.length > 0) controller.enqueue(piece);
       if (at < range.end) return;
       controller.close();

@@ -3,6 +3,7 @@ import { BATCH_BYTES, writeData } from "../sandbox/file_data.ts";
 import type { Path } from "../sandbox/paths.ts";
 import { breathe } from "../sandbox/run.ts";
 import type { Sandbox } from "../sandbox/sandbox.ts";
+import { dispose, noteGarbage } from "../store/memory.ts";
 import { readBlob, slices } from "./blob_bytes.ts";
 
 /** Blobs are read in pieces of this size. */
@@ -56,6 +57,8 @@ export async function driveWrite(write: BlobWrite, proceed?: (loaded: number) =>
       await breathe();
       if (proceed && !proceed(loaded += bytes.length)) return;
       next = write.next(bytes);
+      noteGarbage(bytes.length);
+      dispose(bytes);
     }
   } finally {
     write.return();

@@ -78,9 +78,11 @@ export async function kills({ random, isOver, count, canMount, only }) {
   async function lane(number) {
     // One lane mounts, so that there is one mount at a time.
     const own = names.filter((name) => name !== "mount" || number === 0);
-    const all = own.map((name, i) => rounds(name, folder(`${number}-${i}`), random));
-    for (let i = 0; own.length > 0 && !failure && (count ? begun++ < count : i < own.length || !isOver()); i++) {
-      const { value } = await all[i % own.length].next();
+    const all = new Map(own.map((name, i) => [name, rounds(name, folder(`${number}-${i}`), random)]));
+    // After a first turn each, the workloads that take a third of the time get three turns.
+    own.push(...[0, 1].flatMap(() => own.filter((name) => WORKLOADS[name]?.window < 100)));
+    for (let i = 0; own.length > 0 && !failure && (count ? begun++ < count : i < all.size || !isOver()); i++) {
+      const { value } = await all.get(own[i % own.length]).next();
       figures.acknowledged += value;
       figures[own[i % own.length]]++;
       if (++figures.kills % 500 === 0) console.error(`${figures.kills} kills`);
