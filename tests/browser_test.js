@@ -8,10 +8,11 @@ import { exportStorageState, importChromiumProfile, importStorageState } from ".
 import { PERSISTENT, TEMPORARY } from "../mod.ts";
 import { blankSite, launch, launchProfile, visit } from "./support/chromium.js";
 import { assertBytes, entryTree, handleTree, loadBytes, pattern, save, until } from "./support/files.js";
+import { testWith } from "./support/needs.js";
 import { originfs, output, start } from "./support/processes.js";
 import { fresh, MiB, ORIGIN, PROJECT, scratch } from "./support/stores.js";
 
-const test = (name, fn) => Deno.test({ name, fn, sanitizeOps: false, sanitizeResources: false });
+const test = (name, fn) => testWith(["chromium", "ffmpeg"], name, fn);
 
 /** Runs in a page: writes a tree of texts into OPFS, or into a bucket. */
 async function writeTree([tree, bucket]) {

@@ -6,6 +6,7 @@ import { COMMANDS } from "../lib/cli/commands.ts";
 import { helpFor } from "../lib/cli/help.ts";
 import { PERSISTENT } from "../mod.ts";
 import { assertBytes, entryTree, handleTree, pattern, save } from "./support/files.js";
+import { testWith } from "./support/needs.js";
 import { originfs, output, run, start } from "./support/processes.js";
 import { assertWhole, fresh, MiB, ORIGIN, PROJECT, scratch } from "./support/stores.js";
 
@@ -171,7 +172,7 @@ Deno.test("import and export tell formats by content and by extension, and use p
   assert.deepEqual(fs.readdirSync(f.folder()).filter((name) => /missing|\.part/.test(name)), []);
 });
 
-Deno.test("check names damaged files, and export --rescue saves exactly the others", () => {
+testWith(["sqlite3", "tar"], "check names damaged files, and export --rescue saves exactly the others", () => {
   using folder = scratch();
   const store = folder("x.db"), marked = Buffer.from(pattern(3 * MiB));
   marked.write("THE DAMAGED PLACE", 2 * MiB + 100);
@@ -201,7 +202,7 @@ Deno.test("check names damaged files, and export --rescue saves exactly the othe
   assert.equal(output("tar", ["-tf", folder("out.tar")]), `${top}/\n${top}/a\n${top}/z\n`);
 });
 
-Deno.test("a closed pipe is no error, and a terminal gets no control characters", async () => {
+testWith(["script"], "a closed pipe is no error, and a terminal gets no control characters", async () => {
   using f = await sample();
   await save(f.root, "big", pattern(20 * MiB));
   await save(f.root, "\x1b[2Jwipe", "");

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import { exportFolder } from "../transfer.ts";
 import { save } from "./support/files.js";
+import { testWith } from "./support/needs.js";
 import { originfs, output, scriptOf } from "./support/processes.js";
 import { fresh, ORIGIN, PROJECT } from "./support/stores.js";
 
@@ -23,7 +24,7 @@ async function makeDatabases({ openStore }, path, origin) {
   store.close();
 }
 
-Deno.test("databases in an opfs-sahpool export as plain files that sqlite3 opens", () => {
+testWith(["sqlite3"], "databases in an opfs-sahpool export as plain files that sqlite3 opens", () => {
   using f = fresh();
   output(Deno.execPath(), ["eval", "--node-modules-dir=manual", scriptOf(makeDatabases, [f.path, ORIGIN])], {
     cwd: PROJECT,

@@ -13,6 +13,7 @@ import {
   importTar,
 } from "../transfer.ts";
 import { assertBytes, encode, entryTree, handleTree, pattern, save } from "./support/files.js";
+import { testWith } from "./support/needs.js";
 import { output, run } from "./support/processes.js";
 import { fresh, MiB, ORIGIN } from "./support/stores.js";
 
@@ -138,18 +139,22 @@ Deno.test("sparse entries and archives that are cut short or of another kind are
   assert.deepEqual(f.store.origins(), []);
 });
 
-Deno.test("the store's own files are neither imported nor exported over, and keep their locks", async () => {
-  using f = fresh();
-  const root = await f.site.storage.getDirectory();
-  await save(root, "store.db", "not the store");
-  fs.linkSync(f.path, f.folder("alias"));
-  fs.writeFileSync(f.folder("other"), "x");
-  await importFolder(f.site, f.folder(), "opfs/in");
-  assert.deepEqual((await opfs(f.site)).in, { other: "x" });
-  await assert.rejects(exportFolder(f.site, "opfs/store.db", f.folder()), /part of the store/);
-  await assert.rejects(importTar(f.site, f.folder("alias"), "opfs"), /part of the store/);
-  assert.match(run("sqlite3", [f.path, "PRAGMA journal_mode = DELETE"]).stderr, /locked/);
-});
+testWith(
+  ["sqlite3"],
+  "the store's own files are neither imported nor exported over, and keep their locks",
+  async () => {
+    using f = fresh();
+    const root = await f.site.storage.getDirectory();
+    await save(root, "store.db", "not the store");
+    fs.linkSync(f.path, f.folder("alias"));
+    fs.writeFileSync(f.folder("other"), "x");
+    await importFolder(f.site, f.folder(), "opfs/in");
+    assert.deepEqual((await opfs(f.site)).in, { other: "x" });
+    await assert.rejects(exportFolder(f.site, "opfs/store.db", f.folder()), /part of the store/);
+    await assert.rejects(importTar(f.site, f.folder("alias"), "opfs"), /part of the store/);
+    assert.match(run("sqlite3", [f.path, "PRAGMA journal_mode = DELETE"]).stderr, /locked/);
+  },
+);
 
 Deno.test("an export follows no link in its target", async () => {
   using f = fresh();

@@ -29,7 +29,7 @@ export interface Inode {
 /** An inode as stored. */
 export type InodeRow = Inode & { seal: number };
 
-const CACHE_LIMIT = 20_000;
+const CACHE_LIMIT = 6000;
 
 export function isDirectory(inode: Inode): boolean {
   return inode.content === 0;

@@ -1,15 +1,13 @@
 // A real Chromium, and a page for it to run in.
 import { once } from "node:events";
-import { existsSync, mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import { chromium } from "npm:playwright-core@1.66.1";
+import { which } from "./needs.js";
 
 function launchOptions() {
-  const executablePath = ["chromium", "chromium-browser", "google-chrome"]
-    .flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)))
-    .find((path) => existsSync(path));
-  if (!executablePath) throw new Error("This test needs chromium on PATH");
+  const executablePath = which("chromium");
   const disabled = ["gpu", "quic", "background-networking", "component-update", "sync"];
   return { executablePath, args: disabled.map((feature) => `--disable-${feature}`), timeout: 60_000 };
 }

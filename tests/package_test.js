@@ -1,0 +1,197 @@
+// The npm package as users get it: packed from a clean copy, and installed in an empty folder.
+// ORIGINFS_NODES lists Node executables, separated as in PATH. The first does the installing, so let it be the oldest.
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import { delimiter, dirname, join } from "node:path";
+import { openStore } from "../mod.ts";
+import { load } from "./support/files.js";
+import { startMount } from "./support/mounts.js";
+import { FUSE, testWith } from "./support/needs.js";
+import { output } from "./support/processes.js";
+import { blocksOf, promisedOutput } from "./support/readme.js";
+import { assertWhole, ORIGIN, PROJECT, scratch } from "./support/stores.js";
+
+const PACKAGE = "node_modules/@originfs/originfs";
+
+/** Runs programs in a folder with a given Node first on the PATH, and nothing of this checkout or of an outer npm. */
+function runner(node, cwd) {
+  const folders = process.env.PATH.split(delimiter).filter((folder) => !folder.includes("node_modules"));
+  const outer = Object.keys(process.env).filter((name) =>
+    /^npm_(package|lifecycle|command|config_local_prefix)/.test(name)
+  );
+  const env = {
+    ...Object.fromEntries(outer.map((name) => [name, ""])),
+    PATH: [dirname(node), ...folders].join(delimiter),
+  };
+  return (...command) => output("env", command, { cwd, env, timeout: 900_000 });
+}
+
+function cleanCopy(folder, node) {
+  for (
+    const path of output("git", ["ls-files", "--cached", "--others", "--exclude-standard"], { cwd: PROJECT }).trim()
+      .split("\n")
+  ) {
+    if (fs.existsSync(PROJECT + path)) fs.cpSync(PROJECT + path, join(folder, path));
+  }
+  const sh = runner(node, folder);
+  sh("git", "init", "--quiet");
+  sh("git", "add", ".");
+  sh("git", "-c", "user.name=Test", "-c", "user.email=test@example.com", "commit", "--quiet", "--message=Copy");
+  return sh;
+}
+
+function emptyProject(folder, files = {}) {
+  fs.mkdirSync(folder);
+  for (const [name, text] of Object.entries({ "package.json": "{}", "example.mjs": blocksOf("", "js")[0], ...files })) {
+    fs.writeFileSync(join(folder, name), text);
+  }
+}
+
+const TEST_BODY = `
+  beforeEach(reset);
+  for (const round of [1, 2]) test("starts empty " + round, async () => {
+    const root = await navigator.storage.getDirectory();
+    await expect(root.getFileHandle("f")).rejects.toMatchObject({ name: "NotFoundError" });
+    const handle = await root.getFileHandle("f", { create: true }), stream = await handle.createWritable();
+    await stream.write(new Blob(["a"]));
+    await stream.write(new Uint8Array([98]).buffer);
+    await stream.close();
+    expect([handle instanceof FileSystemFileHandle, await (await handle.getFile()).text()]).toEqual([true, "ab"]);
+  });`;
+
+const TYPED = `
+  import { type FileEntry, openStore } from "@originfs/originfs";
+  import { reset } from "@originfs/originfs/auto";
+  export async function use(): Promise<unknown[]> {
+    const site = openStore(":memory:").origin("https://example.com"), own = await site.storage.getDirectory();
+    const root: FileSystemDirectoryHandle = own;
+    const file: FileSystemFileHandle = await own.getFileHandle("f");
+    const stream: FileSystemWritableFileStream = await (await own.getFileHandle("f")).createWritable();
+    const entry: FileEntry = await (await site.requestFileSystem(0, 0)).root.getFile("f");
+    // @ts-expect-error With callbacks there is no promise.
+    entry.file((file) => file.size).then;
+    return [root, file, stream, reset];
+  }`;
+
+const FILES = {
+  "readme.test.mjs": blocksOf("Testing in one line", "js")[0],
+  "vitest.spec.mjs":
+    `import { beforeEach, expect, test } from "vitest"; import { reset } from "@originfs/originfs/auto"; ${TEST_BODY}`,
+  "jest.spec.js": `const { reset } = require("@originfs/originfs/auto"); ${TEST_BODY}`,
+  "typed.cts": TYPED,
+  "typed.mts": `${TYPED}\n${
+    ["fuse", "transfer", "minimal", "shared-storage"].map((name, i) =>
+      `export * as entry${i} from "@originfs/originfs/${name}";`
+    ).join("\n")
+  }`,
+  // What differs between runtimes: the SQLite driver, Blobs, workers and exit.
+  "runtime.cjs": `
+    const assert = require("node:assert"), { Worker, isMainThread, parentPort } = require("node:worker_threads");
+    process.env.ORIGINFS_STORE = "runtime.db";
+    const { site } = require("@originfs/originfs/auto");
+    (async () => {
+      const root = await navigator.storage.getDirectory(), handle = await root.getFileHandle("locked", { create: true });
+      if (!isMainThread) return globalThis.held = await handle.createSyncAccessHandle(), parentPort.on("message", () => {}).postMessage(1);
+      const worker = new Worker(__filename);
+      await new Promise((resolve) => worker.once("message", resolve));
+      await assert.rejects(handle.createSyncAccessHandle(), { name: "NoModificationAllowedError" });
+      await worker.terminate();
+      const entry = requestFileSystemSync(TEMPORARY, 0).root.getFile("large", { create: true }), bytes = Buffer.alloc(5e6, "abc");
+      entry.createWriter().write(new Blob([bytes]));
+      const form = new FormData();
+      form.append("f", entry.file(), "renamed");
+      for (const blob of [new Blob([entry.file()]), form.get("f"), await fetch(entry.toURL())]) assert(bytes.equals(Buffer.from(await blob.arrayBuffer())));
+      assert.equal(await new Promise((resolve) => Object.assign(new FileReader(), { onload: (event) => resolve(event.target.result) }).readAsText(entry.file().slice(0, 3))), "abc");
+      assert.equal((await site.fetch(entry.toURL(), { headers: { range: "bytes=1-2" } })).status, 206);
+      (await handle.createSyncAccessHandle()).write(Buffer.from("left unflushed"));
+    })();`,
+  "mount.mjs": `
+    import { readFileSync } from "node:fs";
+    import { openStore } from "@originfs/originfs";
+    import { mount } from "@originfs/originfs/fuse";
+    const mounted = await mount(openStore("app.db"), "sites");
+    console.log(readFileSync("sites/https_example.com/opfs/notes.txt", "utf8"));
+    await mounted.unmount();`,
+};
+
+async function useOn(node, app) {
+  const sh = runner(node, app), example = blocksOf("", "js")[0];
+  assert.equal(sh("node", "example.mjs"), promisedOutput(example));
+  assert.match(sh("node", "--test", "readme.test.mjs"), /pass 1/);
+  sh("node", "runtime.cjs");
+  sh("node_modules/.bin/vitest", "run", "vitest.spec.mjs");
+  sh("node_modules/.bin/jest", "jest.spec.js");
+
+  const originfs = (...args) => sh("node_modules/.bin/originfs", ...args);
+  originfs("export", "app.db", `filesystem:${ORIGIN}/opfs/`, "out.tar.gz");
+  originfs("import", "app.db", "out.tar.gz", `filesystem:${ORIGIN}/temporary/`);
+  assert.equal(originfs("cat", "app.db", `filesystem:${ORIGIN}/temporary/notes.txt`), "Hello, disk");
+  originfs("check", "app.db");
+
+  assert.equal(sh("timeout", "-s", "KILL", "60", "node", "mount.mjs"), "Hello, disk\n");
+  {
+    await using _daemon = await startMount(`${app}/app.db`, `${app}/sites`, [], [
+      node,
+      `${app}/node_modules/.bin/originfs`,
+    ]);
+    fs.writeFileSync(`${app}/sites/https_example.com/opfs/mounted`, node);
+  }
+  using store = openStore(`${app}/app.db`), other = openStore(`${app}/runtime.db`);
+  assert.equal(await load(await (await store.origin(ORIGIN).storage.getDirectory()).getFileHandle("mounted")), node);
+  assert.equal(
+    await load(await (await other.origin("http://localhost").storage.getDirectory()).getFileHandle("locked")),
+    "left unflushed",
+  );
+}
+
+testWith(
+  ["$ORIGINFS_NODES", "npm", "git", "root", ...FUSE],
+  "the npm package works where it is installed",
+  async (t) => {
+    using folder = scratch();
+    const nodes = process.env.ORIGINFS_NODES.split(delimiter), app = folder("app");
+    const tarball = folder("source", cleanCopy(folder("source"), nodes[0])("npm", "pack", "--silent").trim());
+    emptyProject(app, FILES);
+    fs.mkdirSync(`${app}/sites`);
+    const sh = runner(nodes[0], app);
+    sh("npm", "install", tarball, "vitest@3", "jest@30", "typescript@5");
+    assert.ok(!fs.existsSync(`${app}/node_modules/deno`));
+
+    for (const node of nodes) await t.step(`on Node ${output(node, ["--version"]).trim()}`, () => useOn(node, app));
+    assertWhole(`${app}/runtime.db`);
+
+    await t.step("strict TypeScript resolves the types, and takes the handles for lib.dom's", () => {
+      for (const lib of ["esnext,dom", "esnext,dom,dom.iterable,dom.asynciterable"]) {
+        sh(
+          "node_modules/.bin/tsc",
+          "--strict",
+          "--noEmit",
+          "--module",
+          "nodenext",
+          "--lib",
+          lib,
+          "--types",
+          "",
+          "typed.mts",
+          "typed.cts",
+        );
+      }
+    });
+
+    await t.step("an ordinary user can mount", () => {
+      fs.chmodSync(folder(), 0o755);
+      output("chown", ["-R", "65534", `${app}/sites`]);
+      output("chown", ["65534", app, `${app}/app.db`]);
+      const options = { cwd: app, uid: 65534, gid: 65534 };
+      assert.equal(output("timeout", ["-s", "KILL", "60", nodes[0], "mount.mjs"], options), "Hello, disk\n");
+    });
+
+    await t.step("an install from git gives the same package", () => {
+      emptyProject(folder("from-git"));
+      const sh = runner(nodes.at(-1), folder("from-git"));
+      sh("npm", "install", "--omit=optional", `git+file://${folder("source")}`);
+      output("diff", ["-r", "--exclude=node_modules", `${app}/${PACKAGE}`, folder("from-git", PACKAGE)]);
+      assert.equal(sh("node", "example.mjs"), promisedOutput(blocksOf("", "js")[0]));
+    });
+  },
+);
