@@ -12,7 +12,7 @@ import { folderOf, parseFolder } from "./origin_folder.ts";
 export const CACHE_MS = 750;
 
 /** The node that the kernel starts from. */
-export const TOP = 1;
+const TOP = 1;
 
 // A node number is eight times an id from the store, plus one of these. So numbers are stable and need no table.
 const [ENTRY, ALIAS, ORIGIN, BUCKETS, FIRST_ROOT] = [0, 1, 2, 3, 4];

@@ -25,7 +25,7 @@ export interface Command extends WriteParams {
 const encoder = new TextEncoder();
 
 /** The bytes or the Blob that a value stands for. */
-export function toData(value: unknown): Uint8Array | Blob {
+function toData(value: unknown): Uint8Array | Blob {
   return toBytes(value) ?? (isBlob(value) ? value : encoder.encode(`${value}`));
 }
 

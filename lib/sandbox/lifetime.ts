@@ -9,7 +9,7 @@ export const FIXED_ROOTS = ["temporary", "persistent", "opfs"] as const;
 /** A bucket's root is this and its name. */
 export const BUCKET_PREFIX = "buckets/";
 /** Buckets cost no quota, so their number is bounded instead. */
-export const MAX_SANDBOXES = 10_000;
+const MAX_SANDBOXES = 10_000;
 
 /** What a bucket can be given when it is made. */
 export type Policies = Partial<Pick<SandboxRecord, "persisted" | "strict" | "quota" | "expires">>;

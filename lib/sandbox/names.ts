@@ -8,8 +8,8 @@ import { fold } from "./fold.ts";
 export type NameRule = "portable" | "web";
 
 export const MAX_NAME_BYTES = 255;
-export const MAX_PATH_BYTES = 4095;
-export const MAX_PORTABLE_ENTRIES = 5000;
+const MAX_PATH_BYTES = 4095;
+const MAX_PORTABLE_ENTRIES = 5000;
 
 /** The length of well-formed text in UTF-8. */
 export function byteLength(text: string): number {

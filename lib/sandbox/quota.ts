@@ -5,7 +5,7 @@ import { type Inode, isDirectory } from "../store/inodes.ts";
 import type { Volume } from "./volume.ts";
 
 /** Room for a long video and a few copies of it. */
-export const DEFAULT_QUOTA = 32 * 1024 ** 3;
+const DEFAULT_QUOTA = 32 * 1024 ** 3;
 /** What a file, a directory or a shared value costs on top of its bytes. */
 export const ENTRY_COST = 160;
 

@@ -5,7 +5,7 @@ import { charge, ENTRY_COST } from "./quota.ts";
 import type { Volume } from "./volume.ts";
 
 /** In UTF-16 code units, for a key and for a value. */
-export const MAX_VALUE_LENGTH = 2_621_440;
+const MAX_VALUE_LENGTH = 2_621_440;
 
 /** One of Shared Storage's writes. */
 export type ValueWrite =

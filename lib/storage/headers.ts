@@ -7,7 +7,7 @@ import { toBytes } from "../web/idl.ts";
 import { storageAccessStatus } from "./storage_access.ts";
 
 /** Chromium refuses responses whose headers are longer than this, so a longer one is taken as malformed. */
-export const MAX_HEADER_LENGTH = 256 * 1024;
+const MAX_HEADER_LENGTH = 256 * 1024;
 
 /** The items of a structured list; none if the header is missing or malformed. */
 function items(header: string | null): Item[] {

@@ -1,7 +1,7 @@
 import type { Database } from "./database.ts";
 
 /** The journal keeps at least this many of the latest changes. */
-export const JOURNAL_LENGTH = 8192;
+const JOURNAL_LENGTH = 8192;
 const TRIM_EVERY = 512;
 
 /** One change to a tree. Paths are "/a/b", and "" for the root. */

@@ -27,7 +27,7 @@ export interface OriginItems {
 }
 
 /** The JSON has to fit in one string, and V8's longest is just under 512 MiB. */
-export const MAX_STATE_BYTES = 500 * 1024 * 1024;
+const MAX_STATE_BYTES = 500 * 1024 * 1024;
 /** Base64 is decoded this many characters at a time. */
 const PIECE = 1024 * 1024;
 

@@ -5,7 +5,7 @@ import { loadBlob, makeLazy, supportsLazyBlobs } from "./lazy_blob.ts";
 import { typeOfName } from "./mime.ts";
 
 /** A File up to this size holds its bytes, and keeps them when the file changes. A larger one reads lazily. */
-export const MAX_HELD_BYTES = 4 * 1024 * 1024;
+const MAX_HELD_BYTES = 4 * 1024 * 1024;
 
 /** A File that shows the file at `path` as it is now. */
 export function snapshotFile(sandbox: Sandbox, path: Path): File {
