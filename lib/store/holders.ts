@@ -79,9 +79,9 @@ export class Holders {
 
   /** Stops showing this connection as alive. */
   leave(): void {
-    if (!this.#lock) return;
-    this.#lock.close();
+    this.#lock?.close();
     this.#lock = undefined;
-    this.forget(this.self);
+    // Also if it never was: a holder killed just after making the folder leaves that behind, empty.
+    if (this.#folder && runtime.stat(this.#folder)) this.forget(this.self);
   }
 }
