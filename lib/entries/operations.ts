@@ -1,7 +1,7 @@
 // What the Entries API does, once, for the asynchronous classes and their Sync twins.
 import { copy } from "../sandbox/copy.ts";
 import { type Job, step } from "../sandbox/job.ts";
-import { isPathStep } from "../sandbox/names.ts";
+import { isPathStep, splitPath } from "../sandbox/names.ts";
 import { formatPath, type Path, startsWith } from "../sandbox/paths.ts";
 import type { Kind, Sandbox } from "../sandbox/sandbox.ts";
 import { Fault, quote } from "../store/fault.ts";
@@ -49,7 +49,7 @@ const at = <T>({ sandbox }: Place, action: () => T): Call<T> => ({ volume: sandb
 /** Resolves "." and ".." by the text alone, stopping at the root. */
 function resolve(base: Path, relative: string): Path {
   const path = relative.startsWith("/") ? [] : [...base];
-  for (const name of relative.split("/")) {
+  for (const name of splitPath(relative)) {
     if (name === "..") path.pop();
     else if (isPathStep(name)) path.push(name);
     else if (name !== "" && name !== ".") {

@@ -1,6 +1,6 @@
 import { Draft } from "../sandbox/draft.ts";
 import { step } from "../sandbox/job.ts";
-import { isPathStep } from "../sandbox/names.ts";
+import { isPathStep, splitPath } from "../sandbox/names.ts";
 import { formatPath, type Path, startsWith } from "../sandbox/paths.ts";
 import type { Sandbox } from "../sandbox/sandbox.ts";
 import { Fault, isFault, quote } from "../store/fault.ts";
@@ -46,7 +46,7 @@ export class Directory {
 
   #pathTo(name: string): Path {
     if (typeof name !== "string") throw new TypeError("A name must be a string");
-    const steps = toUsvString(name).split("/");
+    const steps = splitPath(toUsvString(name));
     if (!steps.every(isPathStep)) throw new TypeError(`${quote(name)} is not allowed as a name`);
     return [...this.#path, ...steps];
   }

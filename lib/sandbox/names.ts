@@ -11,6 +11,15 @@ export const MAX_NAME_BYTES = 255;
 const MAX_PATH_BYTES = 4095;
 const MAX_PORTABLE_ENTRIES = 5000;
 
+/** For a path or a URL that is looked up. Moves can make one longer than any that can be created, but not this long. */
+export const MAX_LOOKUP_LENGTH = 2 * 1024 * 1024;
+
+/** @throws {Fault} If a path is too long even to be looked up. */
+export function splitPath(text: string): string[] {
+  if (text.length <= MAX_LOOKUP_LENGTH) return text.split("/");
+  throw new Fault("name-too-long", `A path has at most ${MAX_LOOKUP_LENGTH} characters`);
+}
+
 /** The length of well-formed text in UTF-8. */
 export function byteLength(text: string): number {
   let bytes = text.length;

@@ -1,10 +1,8 @@
 import { BUCKET_PREFIX, FIXED_ROOTS } from "../sandbox/lifetime.ts";
+import { MAX_LOOKUP_LENGTH } from "../sandbox/names.ts";
 import type { Path } from "../sandbox/paths.ts";
 import { originOfUrl } from "../sandbox/storage_key.ts";
 import { Fault, quote } from "../store/fault.ts";
-
-/** Long enough for the longest path that can be created, escaped, several times over. */
-const MAX_URL_LENGTH = 2 * 1024 * 1024;
 
 /** What a `filesystem:` URL names. */
 export interface Location {
@@ -67,7 +65,7 @@ function trimmed(text: string): string {
  */
 export function parseUrl(text: string, ownOrigin?: string): Location {
   const malformed = `${quote(text)} is not a URL of the form filesystem:ORIGIN/ROOT/PATH`;
-  if (text.length > MAX_URL_LENGTH) throw new Fault("bad-url", `A URL has at most ${MAX_URL_LENGTH} characters`);
+  if (text.length > MAX_LOOKUP_LENGTH) throw new Fault("bad-url", `A URL has at most ${MAX_LOOKUP_LENGTH} characters`);
   const url = trimmed(text);
   const [, inner, rest] = /^filesystem:([a-z][a-z0-9+.-]*:\/\/[^/\\?#]*)([^?#]*)/i.exec(url) ?? [];
   const outer = inner ?? url;
