@@ -43,6 +43,26 @@ function move(count: number): Scenario {
   };
 }
 
+function pauses(size: number, count: number): Scenario {
+  const rows = [
+    "write a large file",
+    "read it",
+    "remove it",
+    "copy a tree",
+    "remove the tree",
+    "move it to another sandbox",
+  ];
+  return {
+    ...alone,
+    name: "pauses",
+    title: `the longest pause of the event loop, with a file of ${size / MiB} MiB and a tree of ${count} entries`,
+    weight: 8,
+    round: (side, folder) =>
+      steps(side, folder, { workload: "pauses", api: "opfs", options: { size, count } }, "build", "watch"),
+    targets: rows.map((row) => rowLimit(`${row} [ms]`, 50)),
+  };
+}
+
 function startup(): Scenario {
   const script = fileURLToPath(new URL("../first_read.js", import.meta.url));
   return {
@@ -153,6 +173,7 @@ export function storeScenarios(quick: boolean): Scenario[] {
   return [
     copy(large),
     move(quick ? 5000 : 50_000),
+    pauses(large, quick ? 2000 : 50_000),
     startup(),
     scale(
       "scale-entries",

@@ -61,7 +61,8 @@ async function* rounds(name, folder, random) {
     try {
       assertWhole(path);
       assert.ok(!fs.existsSync(`${path}-holders`), "a dead holder's side files were left");
-      using store = openStore(path);
+      // Read-only, or checking would change the order of eviction.
+      using store = openStore(path, { readOnly: true });
       await (name === "mount" ? verifyMounted(store, progress) : WORKLOADS[name].verify(store, progress));
     } catch (cause) {
       throw new Error(`After a kill in "${name}": ${cause.message}`, { cause });
