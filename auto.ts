@@ -15,6 +15,15 @@
  */
 import { openStore, type Site, type Store } from "./mod.ts";
 
+/** What this module adds to `navigator`. Where the DOM's types are loaded, theirs apply. */
+type StorageNavigator = typeof globalThis extends { document: unknown } ? object
+  : Pick<Site, "storage" | "storageBuckets" | "webkitTemporaryStorage" | "webkitPersistentStorage">;
+
+declare global {
+  /** Has the installed site's storage. */
+  interface Navigator extends StorageNavigator {}
+}
+
 function variable(name: string): string | undefined {
   const { Deno } = globalThis as { Deno?: { permissions: { querySync(what: object): { state: string } } } };
   // A test that only wants the store in memory should need no permission, and see no prompt.

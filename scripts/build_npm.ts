@@ -30,7 +30,9 @@ function forNode(source: string, commonJs: boolean): string {
 
 function write(path: string, text: string): void {
   mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, text);
+  // So that users need not add this library to their own settings.
+  const needsLibrary = path.endsWith(".d.ts") && /Symbol\.dispose|Disposable/.test(text);
+  writeFileSync(path, needsLibrary ? `/// <reference lib="esnext.disposable" />\n${text}` : text);
 }
 
 /** Emits without checking types: `deno task check` does that, against Deno's own. */

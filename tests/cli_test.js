@@ -246,3 +246,18 @@ Deno.test("serve answers reads from its own host, and escapes its listings", asy
   process.kill(server.child.pid, "SIGINT");
   assert.equal(await server.ended, 0);
 });
+
+Deno.test("the export of an origin restores into its roots", async () => {
+  using f = await sample();
+  ok(["cp", "-r", f.path, url("opfs/d"), url("persistent/kept")]);
+  ok(["mkdir", f.path, url("buckets/inbox/empty")]);
+  const listing = (store) => ok(["ls", "-R", store, url("")]);
+  for (const [name, ...flags] of [["backup.tar.gz"], ["backup", "--format=folder"]]) {
+    ok(["export", f.path, url(""), f.folder(name)]);
+    ok(["import", ...flags, f.folder(`${name}.db`), f.folder(name), url("")]);
+    assert.equal(listing(f.folder(`${name}.db`)), listing(f.path));
+  }
+  assert.match(listing(f.path), /kept/);
+  ok(["export", f.path, url("opfs/"), f.folder("part.tar")]);
+  fails(1, /not in a root's folder/, ["import", f.path, f.folder("part.tar"), url("")]);
+});

@@ -13,13 +13,13 @@ const pages = [
 ];
 
 /** Runs an example in a folder, with the package's name leading to this checkout. */
-function runExample(code, folder, command = "run") {
+function runExample(code, folder, command = "run", name = "example.mjs") {
   const local = code.replace(
     /"@originfs\/originfs([^"]*)"/g,
     (_, subpath) => JSON.stringify(join(PROJECT, exports[`.${subpath}`])),
   );
-  fs.writeFileSync(folder("example.mjs"), local);
-  return output(Deno.execPath(), [command, "-A", "--no-check", `--config=${PROJECT}deno.json`, "example.mjs"], {
+  fs.writeFileSync(folder(name), local);
+  return output(Deno.execPath(), [command, "-A", `--config=${PROJECT}deno.json`, name], {
     cwd: folder(),
   });
 }
@@ -38,9 +38,9 @@ Deno.test("the README's first example prints what it says, on a second run too",
   for (let i = 0; i < 2; i++) assert.equal(runExample(code, folder), promisedOutput(code));
 });
 
-Deno.test("the README's test passes", () => {
+Deno.test("the README's test passes, and type-checks", () => {
   using folder = scratch();
-  assert.match(runExample(blocksOf("Testing in one line", "js")[0], folder, "test"), /1 passed/);
+  assert.match(runExample(blocksOf("Testing in one line", "js")[0], folder, "test", "example.ts"), /1 passed/);
 });
 
 testWith(["bash"], "the README's commands work", () => {

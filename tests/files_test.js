@@ -16,6 +16,7 @@ for (const [kind, size] of [["small", 1000], ["large", 5 * MiB]]) {
     const bytes = pattern(size);
     const file = await (await save(await t.site.storage.getDirectory(), "a.png", bytes)).getFile();
     assert.deepEqual([file instanceof File, file.name, file.type, file.size], [true, "a.png", "image/png", size]);
+    assert.equal(file.lastModifiedDate.getTime(), file.lastModified);
     const form = new FormData();
     form.append("plain", file);
     form.append("renamed", file, "b.png");

@@ -161,7 +161,7 @@ testWith(
     assertWhole(`${app}/runtime.db`);
 
     await t.step("strict TypeScript resolves the types, and takes the handles for lib.dom's", () => {
-      for (const lib of ["esnext,dom", "esnext,dom,dom.iterable,dom.asynciterable"]) {
+      for (const lib of ["es2022,dom", "esnext,dom,dom.iterable,dom.asynciterable"]) {
         sh(
           "node_modules/.bin/tsc",
           "--strict",
@@ -170,8 +170,6 @@ testWith(
           "nodenext",
           "--lib",
           lib,
-          "--types",
-          "",
           "typed.mts",
           "typed.cts",
         );

@@ -41,7 +41,9 @@ export function parseAddress(text: string, flags: Flags): Address {
   if (/[?#]/.test(text)) throw new UsageError(`In ${quote(text)}, write "?" as %3F and "#" as %23`);
   const isOrigin = /^[a-z][a-z0-9+.-]*:\/\/[^/]*\/?$/i.test(text);
   if (!isOrigin && !isFilesystemUrl(text)) {
-    throw new UsageError(`${quote(text)} is not a URL of the form filesystem:ORIGIN/ROOT/PATH`);
+    throw new UsageError(
+      `${quote(text)} is not a URL of the form filesystem:ORIGIN/ROOT/PATH, or an origin such as https://example.com`,
+    );
   }
   const { origin, root, path } = parsing(() => parseUrl(isOrigin ? `filesystem:${text}` : text));
   return { key: keyOf(origin, flags), root, path };

@@ -1,9 +1,10 @@
 import { Sandbox } from "../sandbox/sandbox.ts";
+import { Shelf } from "../sandbox/shelf.ts";
 import type { Volume } from "../sandbox/volume.ts";
 import { Fault, quote } from "../store/fault.ts";
 import * as transfer from "../transfer/mod.ts";
-import type { Chunks, ImportResult, Refusal, Source } from "../transfer/mod.ts";
-import { type Address, keyOf, parseAddress, PARTITION, type PathAddress, placeOf } from "./address.ts";
+import type { Chunks, ImportResult, Source, Sources } from "../transfer/mod.ts";
+import { type Address, keyOf, parseAddress, PARTITION, placeOf } from "./address.ts";
 import { choice, type Command, type Flags, type Option, UsageError } from "./command.ts";
 import { printLines, toJson, warn } from "./output.ts";
 import { type ShowProgress, withProgress } from "./progress.ts";
@@ -23,7 +24,7 @@ type Plan = (volume: Volume) => Promise<ImportResult>;
 /** Imports sources, and reports what it skipped. */
 export async function runImport(
   volume: Volume,
-  sources: (Source | Refusal)[],
+  sources: Sources,
   flags: Flags,
   show?: ShowProgress,
 ): Promise<ImportResult> {
@@ -47,25 +48,25 @@ export function folderBytes(volume: Volume, folder: string): number {
   return bytes;
 }
 
-function requireRoot(address: Address | undefined, what: string): PathAddress {
-  if (address?.root) return { ...address, root: address.root };
-  throw new UsageError(`${what} needs a URL to go to, such as filesystem:https://example.com/opfs/`);
+/** Where a folder or an archive goes: into a directory, or if it is the export of an origin, each part into its root. */
+function targetOf(address: Address | undefined, what: string): (volume: Volume, items: Source["items"]) => Sources {
+  if (!address) throw new UsageError(`${what} needs a URL to go to, such as filesystem:https://example.com/opfs/`);
+  const { key, root } = address;
+  return (volume, items) =>
+    root ? [{ target: placeOf(volume, { ...address, root }), items }] : transfer.byRoot(new Shelf(volume, key), items);
 }
 
 function planFolder(folder: string, address: Address | undefined, flags: Flags): Plan {
-  const to = requireRoot(address, "A folder");
+  const to = targetOf(address, "A folder");
   transfer.assertFolder(folder);
   return (volume) => {
-    const source = {
-      target: placeOf(volume, to),
-      items: transfer.withoutAppleDouble(transfer.readFolder(volume, folder)),
-    };
-    return withProgress(() => folderBytes(volume, folder), (show) => runImport(volume, [source], flags, show));
+    const sources = to(volume, transfer.withoutAppleDouble(transfer.readFolder(volume, folder)));
+    return withProgress(() => folderBytes(volume, folder), (show) => runImport(volume, sources, flags, show));
   };
 }
 
 function planTar(chunks: Chunks, size: number, address: Address | undefined, flags: Flags): Plan {
-  const to = requireRoot(address, "An archive");
+  const to = targetOf(address, "An archive");
   async function* counted(show: ShowProgress) {
     let bytes = 0;
     for await (const chunk of chunks) {
@@ -76,7 +77,7 @@ function planTar(chunks: Chunks, size: number, address: Address | undefined, fla
   return (volume) =>
     withProgress(() => size, async (show) => {
       const items = transfer.withoutAppleDouble((await transfer.loadTar()).readTar(counted(show)));
-      return runImport(volume, [{ target: placeOf(volume, to), items }], flags);
+      return runImport(volume, to(volume, items), flags);
     });
 }
 

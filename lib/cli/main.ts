@@ -36,7 +36,11 @@ function checkOperands(command: Command, operands: string[]): void {
   const missing = names.filter((name) => !name.startsWith("["))[operands.length];
   if (missing) throw new UsageError(`${command.name} needs ${command.operands}`);
   if (operands.length > names.length && !command.operands.includes("...")) {
-    throw new UsageError(`${command.name} takes ${command.operands}, so ${quote(operands[names.length])} is too many`);
+    throw new UsageError(
+      `${command.name} takes ${command.operands}, not also ${
+        quote(operands[names.length])
+      }. For its options, add --help`,
+    );
   }
   if (operands.includes("")) throw new UsageError("An argument is empty");
 }

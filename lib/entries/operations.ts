@@ -1,7 +1,7 @@
 // What the Entries API does, once, for the asynchronous classes and their Sync twins.
 import { copy } from "../sandbox/copy.ts";
 import { type Job, step } from "../sandbox/job.ts";
-import { isPathStep, splitPath } from "../sandbox/names.ts";
+import { isPathStep, PATH_STEP_RULE, splitPath } from "../sandbox/names.ts";
 import { formatPath, type Path, startsWith } from "../sandbox/paths.ts";
 import type { Kind, Sandbox } from "../sandbox/sandbox.ts";
 import { Fault, quote } from "../store/fault.ts";
@@ -106,7 +106,7 @@ export function transfer(how: "move" | "copy", source: Place, parent: Place, new
     const { sandbox } = parent;
     source.sandbox.assertSameShelf(sandbox);
     if (name === undefined) throw new Fault("invalid-move", "The root of a file system cannot be moved or copied");
-    if (!isPathStep(name)) throw new Fault("invalid-move", `${quote(name)} is not a name`);
+    if (!isPathStep(name)) throw new Fault("invalid-move", `${quote(name)} is not allowed: ${PATH_STEP_RULE}`);
     const path = [...parent.path, name];
     if (sandbox.is(source.sandbox) && path.length === source.path.length && startsWith(path, source.path)) {
       throw new Fault("invalid-move", `${quote(formatPath(path))} is already there: give it another name or parent`);

@@ -1,6 +1,6 @@
 import { Draft } from "../sandbox/draft.ts";
 import { step } from "../sandbox/job.ts";
-import { isPathStep, splitPath } from "../sandbox/names.ts";
+import { isPathStep, PATH_STEP_RULE, splitPath } from "../sandbox/names.ts";
 import { formatPath, type Path, startsWith } from "../sandbox/paths.ts";
 import type { Sandbox } from "../sandbox/sandbox.ts";
 import { Fault, isFault, quote } from "../store/fault.ts";
@@ -47,7 +47,7 @@ export class Directory {
   #pathTo(name: string): Path {
     if (typeof name !== "string") throw new TypeError("A name must be a string");
     const steps = splitPath(toUsvString(name));
-    if (!steps.every(isPathStep)) throw new TypeError(`${quote(name)} is not allowed as a name`);
+    if (!steps.every(isPathStep)) throw new TypeError(`${quote(name)} is not allowed: ${PATH_STEP_RULE}`);
     return [...this.#path, ...steps];
   }
 

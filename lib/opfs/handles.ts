@@ -1,7 +1,7 @@
 import { Draft } from "../sandbox/draft.ts";
 import { step } from "../sandbox/job.ts";
 import { assertUnlocked } from "../sandbox/locks.ts";
-import { isPathStep } from "../sandbox/names.ts";
+import { isPathStep, PATH_STEP_RULE } from "../sandbox/names.ts";
 import { OpenFile } from "../sandbox/open_file.ts";
 import { type Path, startsWith } from "../sandbox/paths.ts";
 import type { Kind, Sandbox } from "../sandbox/sandbox.ts";
@@ -37,7 +37,7 @@ function method<T>(handle: FileSystemHandle, body: (state: HandleState) => T, na
 
 function toName(value: unknown): string {
   const name = toUsvString(value);
-  if (!isPathStep(name)) throw new TypeError(`${quote(name)} is not allowed as a name`);
+  if (!isPathStep(name)) throw new TypeError(`${quote(name)} is not allowed: ${PATH_STEP_RULE}`);
   return name;
 }
 
@@ -212,7 +212,8 @@ export class FileSystemDirectoryHandle extends FileSystemHandle<"directory"> {
   resolve(possibleDescendant: { readonly kind: string; readonly name: string }): Promise<string[] | null> {
     return method(this, ({ sandbox, path }) => {
       const that = handles.of(possibleDescendant, "The argument");
-      return sandbox.is(that.sandbox) && startsWith(that.path, path) ? that.path.slice(path.length) : null;
+      const isBelow = startsWith(that.path, path) && (that.path.length > path.length || that.kind === "directory");
+      return sandbox.is(that.sandbox) && isBelow ? that.path.slice(path.length) : null;
     });
   }
 

@@ -93,7 +93,6 @@ export class FileSystemObserver {
       step(() => {
         sandbox.stat(path);
         const scope = { ...state, recursive, sandboxId: sandbox.ensure().find(path).sandbox };
-        this.unobserve(handle);
         this.#feeds.set(
           scope,
           new ChangeFeed(sandbox.volume, (entries, missed) => this.#report(scope, entries, missed)),

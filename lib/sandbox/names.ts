@@ -35,8 +35,11 @@ export function isPathStep(name: string): boolean {
   return name !== "" && name !== "." && name !== ".." && !/[/\\\0]/.test(name);
 }
 
+/** Why a name fails `isPathStep`. */
+export const PATH_STEP_RULE = `a name cannot be empty, "." or "..", or contain "/", "\\" or NUL`;
+
 function problemWith(rule: NameRule, name: string): string | undefined {
-  if (!isPathStep(name)) return `a name cannot be empty, "." or "..", or contain "/", "\\" or NUL`;
+  if (!isPathStep(name)) return PATH_STEP_RULE;
   if (!name.isWellFormed()) return "a name must be valid Unicode";
   if (rule === "web") return undefined;
   // deno-lint-ignore no-control-regex

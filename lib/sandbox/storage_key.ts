@@ -32,7 +32,7 @@ export function parseOrigin(text: string): string {
   throw new Fault(
     "security",
     `${quote(text)} has no origin, so it has no storage. ` +
-      `An origin is scheme://host:port, in at most ${MAX_ORIGIN_LENGTH} characters.`,
+      `An origin looks like "http://localhost:3000", in at most ${MAX_ORIGIN_LENGTH} characters.`,
   );
 }
 

@@ -25,6 +25,10 @@ import { toByteCount } from "./options.ts";
 
 /** One origin's storage in one partition: what a page of that origin would find on `window` and `navigator`. */
 export class Site {
+  /** The type of the temporary file system. */
+  readonly TEMPORARY: 0 = entries.TEMPORARY;
+  /** The type of the persistent file system. */
+  readonly PERSISTENT: 1 = entries.PERSISTENT;
   /** The origin, such as `https://example.com`. */
   readonly origin: string;
   /** The site that the origin is embedded in; null when this is its first-party storage. */
@@ -111,6 +115,9 @@ export class Site {
    */
   setQuota(quotas: { temporary?: number | null; persistent?: number | null }): void {
     const { shelf } = sites.of(this), given = toDictionary(quotas, "The quotas");
+    if (Object.keys(given).some((key) => key !== "temporary" && key !== "persistent")) {
+      throw new TypeError("The quotas are persistent, and temporary, which covers OPFS and buckets too");
+    }
     translating(() =>
       shelf.volume.write(() => {
         for (const pool of ["temporary", "persistent"] as const) {
@@ -136,7 +143,7 @@ export class Site {
     const context = sites.of(this);
     return storage.onShelf(context.shelf, () => {
       if (typeof headers !== "object" || headers === null || headers instanceof Response) {
-        throw new TypeError("applyHeaders() needs a response's headers");
+        throw new TypeError("applyHeaders() needs headers, such as response.headers");
       }
       return storage.applyHeaders(context, new Headers(headers));
     });

@@ -5,9 +5,9 @@ import type { Volume } from "../sandbox/volume.ts";
 import { Fault, quote } from "../store/fault.ts";
 import { webError } from "../web/errors.ts";
 import { isFilesystemUrl, parseUrl } from "../web/filesystem_url.ts";
-import { type Chunks, iterate } from "./chunks.ts";
+import { iterate } from "./chunks.ts";
 import { RefusedEntries } from "./importer.ts";
-import type { Place } from "./item.ts";
+import type { Chunks, Place } from "./item.ts";
 import { assertNotStore, readLocal, statOf } from "./local_files.ts";
 
 /** Bytes to import: the path or `file:` URL of a file, the bytes themselves, or a stream of them. */

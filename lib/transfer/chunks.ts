@@ -1,7 +1,5 @@
 import { Buffer } from "node:buffer";
-
-/** Bytes in pieces. The receiver may keep a piece, so a producer never reuses one. */
-export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+import type { Chunks } from "./item.ts";
 
 /** The size of the pieces in which files are read. */
 export const CHUNK_BYTES = 1024 * 1024;

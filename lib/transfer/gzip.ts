@@ -1,6 +1,6 @@
 import { pipeline, Readable, type Transform } from "node:stream";
 import { createGunzip, createGzip } from "node:zlib";
-import type { Chunks } from "./chunks.ts";
+import type { Chunks } from "./item.ts";
 
 // node:zlib rather than CompressionStream, which in some runtimes stops at the first member of a file that has several.
 async function* through(chunks: Chunks, transform: Transform): AsyncGenerator<Uint8Array, void> {

@@ -4,7 +4,7 @@ import { breathe, tidyAsync } from "../sandbox/run.ts";
 import type { Volume } from "../sandbox/volume.ts";
 import { Fault } from "../store/fault.ts";
 import { CHUNK_BYTES } from "./chunks.ts";
-import type { DirectoryItem, FileItem, Refusal, Source, TransferOptions, TransferProgress } from "./item.ts";
+import type { DirectoryItem, FileItem, Source, Sources, TransferOptions, TransferProgress } from "./item.ts";
 import { isRefused, type Staged, Staging } from "./staging.ts";
 
 const BATCH_STEPS = 1024;
@@ -134,12 +134,12 @@ class Importer {
  */
 export async function importSources(
   volume: Volume,
-  sources: Iterable<Source | Refusal>,
+  sources: Sources,
   options: ImportOptions,
 ): Promise<ImportResult> {
   const importer = new Importer(volume, options), stagings: Staging[] = [];
   try {
-    for (const source of sources) {
+    for await (const source of sources) {
       if ("kind" in source) {
         importer.refusals.add(source.message);
         continue;

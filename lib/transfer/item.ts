@@ -2,7 +2,9 @@ import type { Policies } from "../sandbox/lifetime.ts";
 import type { Path } from "../sandbox/paths.ts";
 import type { Sandbox } from "../sandbox/sandbox.ts";
 import { quote } from "../store/fault.ts";
-import type { Chunks } from "./chunks.ts";
+
+/** Bytes in pieces. The receiver may keep a piece, so a producer never reuses one. */
+export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 /** A path in one file system of a store. */
 export interface Place {
@@ -40,6 +42,9 @@ export interface Source {
   policies?: Policies;
   items: AsyncIterable<Item> | Iterable<Item>;
 }
+
+/** What one import takes in. Each source's items are read to their end before the next is asked for. */
+export type Sources = Iterable<Source | Refusal> | AsyncIterable<Source | Refusal>;
 
 /** How much has been moved. */
 export interface TransferProgress {

@@ -3,7 +3,8 @@ import { basename, dirname, join } from "node:path";
 import type { Volume } from "../sandbox/volume.ts";
 import { Fault, type FaultKind, quote } from "../store/fault.ts";
 import { errorCode, unlessMissing } from "../store/platform.ts";
-import { CHUNK_BYTES, type Chunks } from "./chunks.ts";
+import { CHUNK_BYTES } from "./chunks.ts";
+import type { Chunks } from "./item.ts";
 
 const REASONS: Record<string, [FaultKind, string]> = {
   ENOENT: ["not-found", "there is no such file or folder"],

@@ -1,10 +1,11 @@
 // Import and export: what the command may use of it.
 export { withoutAppleDouble } from "./apple_double.ts";
-export { type Chunks, peek } from "./chunks.ts";
+export { byRoot } from "./by_root.ts";
+export { peek } from "./chunks.ts";
 export { Exporter, type Part } from "./exporter.ts";
 export { assertFolder, readFolder, writeFolder } from "./folder.ts";
 export { type ImportOptions, type ImportResult, importSources, RefusedEntries } from "./importer.ts";
-export type { Place, Refusal, Source } from "./item.ts";
+export type { Chunks, Place, Refusal, Source, Sources } from "./item.ts";
 export { assertNotStore, readLocal, statIfAny, statOf, trying, writeLocal } from "./local_files.ts";
 export { toTime } from "./staging.ts";
 export { parseJson, readStorageState, stateSandboxes, writeStorageState } from "./storage_state.ts";

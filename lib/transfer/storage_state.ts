@@ -4,9 +4,9 @@ import { Shelf } from "../sandbox/shelf.ts";
 import { parseOrigin } from "../sandbox/storage_key.ts";
 import type { Volume } from "../sandbox/volume.ts";
 import { Fault, printable, quote } from "../store/fault.ts";
-import { aligned, type Chunks } from "./chunks.ts";
+import { aligned } from "./chunks.ts";
 import type { Exported } from "./exporter.ts";
-import { type FileItem, type Item, splitPath } from "./item.ts";
+import { type Chunks, type FileItem, type Item, splitPath } from "./item.ts";
 
 /** The parts of Playwright's storage state that an export has. `browser.newContext({ storageState })` takes it. */
 export interface StorageState {

@@ -1,10 +1,10 @@
 import { Buffer } from "node:buffer";
 import { createTarDecoder, createTarPacker, type TarHeader } from "npm:modern-tar@0.8.7";
 import { Fault } from "../store/fault.ts";
-import { aligned, type Chunks, peek, toStream } from "./chunks.ts";
+import { aligned, peek, toStream } from "./chunks.ts";
 import type { Exported } from "./exporter.ts";
 import { gunzip } from "./gzip.ts";
-import { type Item, refusal, splitPath } from "./item.ts";
+import { type Chunks, type Item, refusal, splitPath } from "./item.ts";
 
 const BLOCK = 512;
 const GZIP_MAGIC = "1f8b";

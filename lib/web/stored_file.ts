@@ -7,11 +7,19 @@ import { typeOfName } from "./mime.ts";
 /** A File up to this size holds its bytes, and keeps them when the file changes. A larger one reads lazily. */
 const MAX_HELD_BYTES = 4 * 1024 * 1024;
 
+/** Old Chrome and Cordova programs read these, which Deno's and Node's Files lack. */
+function withLegacyFields(file: File): File {
+  return Object.defineProperties(file, {
+    lastModifiedDate: { value: new Date(file.lastModified) },
+    webkitRelativePath: { value: "" },
+  });
+}
+
 /** A File that shows the file at `path` as it is now. */
 export function snapshotFile(sandbox: Sandbox, path: Path): File {
   const { volume } = sandbox;
   if (volume.openFiles.size > 0) sandbox.stat(path);
-  return volume.read(() => {
+  const file = volume.read(() => {
     const file = sandbox.find(path, "file");
     const options = { type: typeOfName(file.name), lastModified: file.mtime };
     if (file.size > MAX_HELD_BYTES) {
@@ -24,4 +32,5 @@ export function snapshotFile(sandbox: Sandbox, path: Path): File {
     readData(volume, file, 0, bytes);
     return new File([bytes], file.name, options);
   });
+  return withLegacyFields(file);
 }
