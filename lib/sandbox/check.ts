@@ -74,6 +74,7 @@ function placeOf(volume: Volume, audit: Audit, id: number): Problem["place"] {
 export function check(volume: Volume): Problem[] {
   const audit = new Audit(volume.db);
   const findings = audit.checks(ENTRY_COST).flatMap(([rule, run]) => attempt(volume, rule, undefined, run));
+  if (volume.path) findings.push(...attempt(volume, "sqlite", undefined, () => (Audit.assertOpens(volume.path!), [])));
   findings.push(...attempt(volume, "seals", undefined, () => {
     for (const { id } of volume.catalog.origins()) volume.catalog.sandboxes(id);
     return [];

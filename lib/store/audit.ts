@@ -1,5 +1,5 @@
 import type { Database } from "./database.ts";
-import { type InodeRow, sealOf } from "./inodes.ts";
+import { type InodeRow, isSound } from "./inodes.ts";
 import { openDatabase } from "./open.ts";
 
 /** A broken consistency rule. docs/format.md lists the rules under these names. */
@@ -137,10 +137,20 @@ export class Audit {
     return messages.map((message) => ({ rule: "schema", message }));
   }
 
+  /** Opens the file again without `salvage`, which overlooks damage to the header and the schema. */
+  static assertOpens(path: string): void {
+    const { db } = openDatabase(path, { readOnly: true });
+    try {
+      db.read(() => db.value("SELECT count(*) FROM settings"));
+    } finally {
+      db.close();
+    }
+  }
+
   /** The next inodes in order of id, and whether each matches its seal. */
   inodes(afterId: number): { row: InodeRow; sealed: boolean }[] {
     return this.#db.all<InodeRow>("SELECT * FROM inodes WHERE id > ? ORDER BY id LIMIT 256", afterId)
-      .map((row) => ({ row, sealed: row.seal === sealOf(row) }));
+      .map((row) => ({ row, sealed: isSound(row) }));
   }
 
   /** An inode as stored, sealed or not. */

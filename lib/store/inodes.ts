@@ -36,8 +36,15 @@ export function isDirectory(inode: Inode): boolean {
 }
 
 /** The checksum over the fields that decide which bytes a path yields. */
-export function sealOf(inode: Inode): number {
+function sealOf(inode: Inode): number {
   return seal([inode.id, inode.parent, inode.sandbox, inode.content, inode.size], `${inode.key}/${inode.name}`);
+}
+
+/** Whether a row matches its seal, and holds numbers where it should. */
+export function isSound(row: InodeRow): boolean {
+  const { parent, sandbox, content, size, version, mtime, nanos, ctime } = row;
+  return row.seal === sealOf(row) &&
+    [parent, sandbox, content, size, version, mtime, nanos, ctime].every(Number.isSafeInteger);
 }
 
 /** The `inodes` table, behind a cache that lasts until another connection commits. */
@@ -66,7 +73,7 @@ export class Inodes {
   }
 
   #accept(row: InodeRow): Inode {
-    if (row.seal !== sealOf(row)) {
+    if (!isSound(row)) {
       throw new Fault("damaged", `The entry ${quote(String(row.name))} is damaged: its checksum does not match`);
     }
     return this.#remember(changed(row, {}));

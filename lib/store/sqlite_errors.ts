@@ -5,7 +5,7 @@ const MEANINGS: [RegExp, FaultKind, string][] = [
   [/database is locked|database table is locked|locking protocol/, "busy", "is locked by another process"],
   [/disk is full|no space left|quota exceeded/i, "disk-full", "cannot grow: the disk is full"],
   [/not a database/, "not-a-store", "is not an originfs store (it has no valid SQLite header)"],
-  [/readonly/, "read-only", "is read-only: make it and its folder writable, or open it with readOnly"],
+  [/readonly/, "read-only", "or its folder is read-only. Even a reader needs to write to the folder"],
   [/unable to open/, "io", "cannot be opened: check the permissions of the file and of its folder"],
   [/disk I\/O error|out of memory/, "io", "could not be read or written, perhaps for lack of space"],
 ];

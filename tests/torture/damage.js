@@ -26,6 +26,7 @@ async function build(path) {
 function injure(original, random) {
   if (random(10) === 0) return original.slice(0, 1 + random(original.length - 1));
   const bytes = original.slice();
+  if (random(10) === 0) bytes[random(100)] ^= 1 << random(8);
   for (let flips = 1 + random(2); flips > 0; flips--) {
     let at = random(bytes.length);
     if (random(2)) { do at = random(24 * PAGE_SIZE); while (bytes[at] === 0); }
