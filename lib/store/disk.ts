@@ -11,6 +11,7 @@ const RESERVE_LIMIT = 1.5 * CHECKPOINT_BYTES;
 const LOG_LIMIT = 2 * CHECKPOINT_BYTES;
 const HEAD_START_BYTES = 1024 * 1024;
 const SHRINK_PAGES = 512;
+const TIGHT_SHRINK_PAGES = 12;
 
 /**
  * Looks after the store's use of the disk: it bounds the log, gives free pages back, and keeps space in reserve.
@@ -22,7 +23,10 @@ export class Disk implements WriteHooks {
   readonly #db: Database;
   readonly #path: string | undefined;
   readonly #holders: Holders;
+  readonly #reservePath: string;
   #reserve = 0;
+  /** Whether another connection has been at work, and may have taken the reserve. */
+  #unsure = false;
   /** Bytes added since the reserve was last given up. */
   #added = 0;
   #adding = 0;
@@ -35,6 +39,8 @@ export class Disk implements WriteHooks {
     this.#db = db;
     this.#path = path;
     this.#holders = holders;
+    this.#reservePath = holders.reserveOf(holders.self);
+    db.cache(() => this.#unsure = true);
     if (path) db.hooks = this;
   }
 
@@ -51,6 +57,8 @@ export class Disk implements WriteHooks {
 
   beforeCommit(): void {
     if (this.#adding === 0) return;
+    if (this.#unsure && this.#reserve > 0 && !runtime.stat(this.#reservePath)) this.#reserve = this.#added = 0;
+    this.#unsure = false;
     const wanted = Math.min(RESERVE_STEP + this.#added + this.#adding, RESERVE_LIMIT);
     if (this.#reserve >= wanted) return;
     this.#holders.announce();
@@ -63,7 +71,7 @@ export class Disk implements WriteHooks {
   #fillReserve(wanted: number): boolean {
     const zeros = new Uint8Array(RESERVE_STEP);
     try {
-      for (; this.#reserve < wanted; this.#reserve += RESERVE_STEP) runtime.append(this.#holders.reservePath, zeros);
+      for (; this.#reserve < wanted; this.#reserve += RESERVE_STEP) runtime.append(this.#reservePath, zeros);
       return true;
     } catch (error) {
       if (!isFault(sqliteFault(error, this.#db.name), "disk-full")) throw error;
@@ -93,11 +101,24 @@ export class Disk implements WriteHooks {
 
   makeRoom(): void {
     this.#dropReserve();
+    // The log is everyone's, and so is the room needed to fold it in.
+    for (const holder of this.#holders.onDisk()) unlessMissing(() => runtime.remove(this.#holders.reserveOf(holder)));
     this.emptyLog(1000);
+    // Free pages inside the file are no use to the log, so they go back to the disk, in steps that fit a reserve.
+    try {
+      for (
+        let pages = 0;
+        pages * PAGE_SIZE < RESERVE_LIMIT && this.#db.patiently(() => this.shrink(TIGHT_SHRINK_PAGES));
+        pages += TIGHT_SHRINK_PAGES
+      ) this.emptyLog(100);
+      this.emptyLog(100);
+    } catch (error) {
+      if (!isFault(error, "disk-full")) throw error;
+    }
   }
 
   #dropReserve(): void {
-    unlessMissing(() => runtime.remove(this.#holders.reservePath));
+    unlessMissing(() => runtime.remove(this.#reservePath));
     this.#reserve = this.#added = 0;
   }
 
@@ -121,9 +142,9 @@ export class Disk implements WriteHooks {
   }
 
   /** Gives one batch of free pages back to the disk. Returns whether more remain. */
-  shrink(): boolean {
+  shrink(pages = SHRINK_PAGES): boolean {
     const before = this.freeBytes();
-    this.#db.exec(`PRAGMA incremental_vacuum(${SHRINK_PAGES})`);
+    this.#db.exec(`PRAGMA incremental_vacuum(${pages})`);
     const after = this.freeBytes();
     return after > 0 && after < before;
   }

@@ -25,9 +25,9 @@ export class Holders {
     this.#folder = storePath && `${storePath}-holders`;
   }
 
-  /** The file in which this connection keeps disk space in reserve. */
-  get reservePath(): string {
-    return `${this.#folder}/${this.self}.reserve`;
+  /** The file in which a holder keeps disk space in reserve. */
+  reserveOf(holder: number): string {
+    return `${this.#folder}/${holder}.reserve`;
   }
 
   /** Shows this connection as alive. Called in a write transaction, so that no sweep sees the file before its lock. */

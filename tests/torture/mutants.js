@@ -20,8 +20,12 @@ const MUTANTS = [
   [
     "a long write is not atomic",
     "lib/web/write_blob.ts",
-    "draft.write(at, yield slice);",
-    "draft.write(at, yield slice);\nif (at === 0) draft.publish();\nif (at === 0) return;",
+    "if (blob.size <= BATCH_BYTES) {",
+    `for (let i = 0; i < blob.size; i += 1e5) {
+      const part = yield blob.slice(i, i + 1e5);
+      volume.write(() => writeData(volume, sandbox.find(path), [[i, part]]));
+    }
+    return blob.size; {`,
     torture("kills", "--only=FileWriter, staged"),
     /mixes|has \d+ bytes/,
   ],
