@@ -81,7 +81,7 @@ export class MountedStore implements Operations {
   /** The directory of a sandbox that is about to gain an entry. */
   #writable(place: Place, name: string): Inode {
     if (place.kind !== "entry") throw fixedLayout(name);
-    if (isAlias(place.node)) this.#coherence.expire(place.inode.id);
+    this.#changedThrough(place.node);
     return place.root ? place.root.makeDirectories([]) : place.inode;
   }
 

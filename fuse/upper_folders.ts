@@ -40,8 +40,7 @@ export function removeUpperFolder(volume: Volume, parent: Place, target: Place, 
   }
   if (target.kind !== "origin") throw fixedLayout(name);
   const { shelf } = target;
-  const usage = shelf.estimate("temporary").usage + shelf.estimate("persistent").usage;
-  if (usage > 0 || shelf.bucketNames().length > 0) throw new Refusal("ENOTEMPTY");
+  if (shelf.totals().usage > 0 || shelf.bucketNames().length > 0) throw new Refusal("ENOTEMPTY");
   shelf.clear();
   if (shelf.record()) {
     throw new Refusal("EPERM", `${quote(name)} has a quota of its own; remove that with originfs quota`);

@@ -75,10 +75,7 @@ function line({ inode, label }: Row, long: boolean): string {
 }
 
 function originLines(volume: Volume, json: boolean): Iterable<string> {
-  const origins = Shelf.all(volume).map((shelf) => {
-    const persistentUsage = shelf.estimate("persistent").usage;
-    return { key: shelf.key, usage: shelf.estimate("temporary").usage + persistentUsage, persistentUsage };
-  });
+  const origins = Shelf.all(volume).map((shelf) => ({ key: shelf.key, ...shelf.totals() }));
   return json
     ? jsonLines(
       origins.map(({ key, ...usage }) => ({ origin: key.origin, topLevelSite: key.partition || null, ...usage })),

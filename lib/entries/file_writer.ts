@@ -75,7 +75,11 @@ export class FileWriter extends EventTarget {
     const { size } = toBlob(data, "write");
     this.#assertIdle();
     this.#start(size, async (isCurrent) => {
-      const report = (loaded: number) => isCurrent() && this.#fire("progress", this.#loaded = loaded);
+      const report = (loaded: number) => {
+        if (!isCurrent()) return;
+        this.#loaded = loaded;
+        this.#fire("progress");
+      };
       await driveWrite(this.#cursor.write(data), (loaded) => {
         if (loaded < size) report(loaded);
         return isCurrent();
@@ -114,8 +118,8 @@ export class FileWriter extends EventTarget {
     if (this.#operation) throw this.#error = new FileError(FileError.INVALID_STATE_ERR, "The writer is still writing");
   }
 
-  #fire(type: string, loaded = this.#loaded): void {
-    fireProgress(this, type, loaded, this.#total);
+  #fire(type: string): void {
+    fireProgress(this, type, this.#loaded, this.#total);
   }
 
   #start(total: number, work: (isCurrent: () => boolean) => Promise<void>): void {

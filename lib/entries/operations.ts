@@ -2,8 +2,8 @@
 import { copy } from "../sandbox/copy.ts";
 import { type Job, step } from "../sandbox/job.ts";
 import { isPathStep, PATH_STEP_RULE, splitPath } from "../sandbox/names.ts";
-import { formatPath, type Path, startsWith } from "../sandbox/paths.ts";
-import type { Kind, Sandbox } from "../sandbox/sandbox.ts";
+import { formatPath, type Path } from "../sandbox/paths.ts";
+import { isSamePlace, type Kind, type Sandbox } from "../sandbox/sandbox.ts";
 import { Fault, quote } from "../store/fault.ts";
 import { isDirectory } from "../store/inodes.ts";
 import { defineInterface, toDictionary } from "../web/idl.ts";
@@ -108,7 +108,7 @@ export function transfer(how: "move" | "copy", source: Place, parent: Place, new
     if (name === undefined) throw new Fault("invalid-move", "The root of a file system cannot be moved or copied");
     if (!isPathStep(name)) throw new Fault("invalid-move", `${quote(name)} is not allowed: ${PATH_STEP_RULE}`);
     const path = [...parent.path, name];
-    if (sandbox.is(source.sandbox) && path.length === source.path.length && startsWith(path, source.path)) {
+    if (isSamePlace({ sandbox, path }, source)) {
       throw new Fault("invalid-move", `${quote(formatPath(path))} is already there: give it another name or parent`);
     }
     if (how === "move") source.sandbox.move(source.path, sandbox, path);

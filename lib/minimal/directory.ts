@@ -113,7 +113,7 @@ export class Directory {
     const sandbox = this.#sandbox;
     return this.#request(() => {
       const from = this.#pathTo(oldName), to = this.#pathTo(newName);
-      return sandbox.locking(() => ifPresent(() => sandbox.find(from)) && !!sandbox.move(from, sandbox, to));
+      return sandbox.locking(() => !!sandbox.peek(from) && !!sandbox.move(from, sandbox, to));
     });
   }
 

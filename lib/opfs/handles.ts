@@ -4,7 +4,7 @@ import { assertUnlocked } from "../sandbox/locks.ts";
 import { isPathStep, PATH_STEP_RULE } from "../sandbox/names.ts";
 import { OpenFile } from "../sandbox/open_file.ts";
 import { type Path, startsWith } from "../sandbox/paths.ts";
-import type { Kind, Sandbox } from "../sandbox/sandbox.ts";
+import { isSamePlace, type Kind, type Sandbox } from "../sandbox/sandbox.ts";
 import { Fault, quote } from "../store/fault.ts";
 import { isDirectory } from "../store/inodes.ts";
 import { type ErrorNames, promising } from "../web/errors.ts";
@@ -49,7 +49,8 @@ function permission(descriptor?: { mode?: string }): "granted" {
 function openChild<T extends FileSystemHandle>(
   { sandbox, path }: HandleState,
   kind: Kind,
-  [name, options]: [string?, { create?: boolean }?],
+  name: string,
+  options?: { create?: boolean },
 ): T {
   const childPath = [...path, toName(name)];
   const { create } = toDictionary(options, "The options");
@@ -75,10 +76,9 @@ export abstract class FileSystemHandle<K extends "file" | "directory" = "file" |
 
   /** Whether both handles name the same entry. */
   isSameEntry(other: { readonly kind: string; readonly name: string }): Promise<boolean> {
-    return method(this, ({ sandbox, path, kind }) => {
+    return method(this, (state) => {
       const that = handles.of(other, "The argument");
-      return kind === that.kind && sandbox.is(that.sandbox) && path.length === that.path.length &&
-        startsWith(path, that.path);
+      return state.kind === that.kind && isSamePlace(state, that);
     });
   }
 
@@ -118,7 +118,7 @@ export abstract class FileSystemHandle<K extends "file" | "directory" = "file" |
       if (state.path.length === 0) throw new Fault("invalid-move", "The root of a file system cannot be moved");
       const { sandbox } = parent, path = [...parent.path, toName(isRename ? args[0] : args[1] ?? this.name)];
       state.sandbox.assertSameShelf(sandbox);
-      if (sandbox.is(state.sandbox) && path.length === state.path.length && startsWith(path, state.path)) {
+      if (isSamePlace({ sandbox, path }, state)) {
         // Chromium checks the locks here, but not that the entry exists.
         return sandbox.locking(() => {
           const inode = sandbox.peek(path);
@@ -188,7 +188,7 @@ export class FileSystemDirectoryHandle extends FileSystemHandle<"directory"> {
   getFileHandle(name: string, options?: { create?: boolean }): Promise<FileSystemFileHandle> {
     return method(this, (state) => {
       requireArguments("getFileHandle", arguments.length, 1);
-      return openChild(state, "file", [name, options]);
+      return openChild(state, "file", name, options);
     });
   }
 
@@ -196,7 +196,7 @@ export class FileSystemDirectoryHandle extends FileSystemHandle<"directory"> {
   getDirectoryHandle(name: string, options?: { create?: boolean }): Promise<FileSystemDirectoryHandle> {
     return method(this, (state) => {
       requireArguments("getDirectoryHandle", arguments.length, 1);
-      return openChild(state, "directory", [name, options]);
+      return openChild(state, "directory", name, options);
     });
   }
 

@@ -1,6 +1,7 @@
 import { ChangeFeed } from "../sandbox/change_feed.ts";
 import { step } from "../sandbox/job.ts";
 import { type Path, startsWith } from "../sandbox/paths.ts";
+import { isSamePlace } from "../sandbox/sandbox.ts";
 import type { JournalEntry } from "../store/journal.ts";
 import { promising, reportUncaught } from "../web/errors.ts";
 import { defineInterface, toDictionary } from "../web/idl.ts";
@@ -103,12 +104,8 @@ export class FileSystemObserver {
 
   /** Stops observing one entry. */
   unobserve(handle: FileSystemFileHandle | FileSystemDirectoryHandle): void {
-    const { sandbox, path } = handles.of(handle, "The argument");
-    for (const scope of this.#feeds.keys()) {
-      if (scope.sandbox.is(sandbox) && scope.path.length === path.length && startsWith(path, scope.path)) {
-        this.#stop(scope);
-      }
-    }
+    const state = handles.of(handle, "The argument");
+    for (const scope of this.#feeds.keys()) if (isSamePlace(scope, state)) this.#stop(scope);
   }
 
   /** Stops observing everything. */

@@ -1,4 +1,3 @@
-import { isFault } from "../store/fault.ts";
 import type { Inode } from "../store/inodes.ts";
 import { recordChange, replaceData, type Run, sizeAfter, writeRuns } from "./file_data.ts";
 import { keepCredit, Lease } from "./lease.ts";
@@ -44,9 +43,11 @@ export class Draft {
     this.#path = path;
     this.#plan = plan;
     const parent = sandbox.parentForWriting(path);
-    const target = this.#target = this.#findTarget();
+    const mayCreate = "keep" in plan && !plan.keep;
+    const target = this.#target = mayCreate ? sandbox.peek(path, "file") : sandbox.find(path, "file");
     if (!target) checkNewName(useSandbox(volume, parent.sandbox).names, pathOf(volume, parent)!, path.at(-1)!);
     const mode = target ? plan.mode : "siloed";
+    // The lease checks this too, but dead holders must be gone before the locks are counted for the credit.
     if (target) assertLockable(volume, target, mode);
     // A patch starts empty and is laid over the file, so several are as large as the file without holding as much.
     this.#credit = target && ("at" in plan || volume.locks.on(target.id).length === 0) ? target.size : 0;
@@ -56,15 +57,6 @@ export class Draft {
     if (target?.size && "keep" in plan && plan.keep) {
       this.#reserve(target.size);
       this.#stage(volume.contents.copy(target.content), this.#size = target.size);
-    }
-  }
-
-  #findTarget(): Inode | undefined {
-    try {
-      return this.#sandbox.find(this.#path, "file");
-    } catch (error) {
-      if (isFault(error, "not-found") && "keep" in this.#plan && !this.#plan.keep) return undefined;
-      throw error;
     }
   }
 

@@ -5,7 +5,7 @@ import { sleep } from "../store/platform.ts";
 import { BUCKET_PREFIX, ensureSandbox, goneFault, isExpired, useSandbox } from "./lifetime.ts";
 import { assertUnlocked, LockedFault } from "./locks.ts";
 import { move } from "./move.ts";
-import { formatPath, notFound, type Path, pathOf, wrongType } from "./paths.ts";
+import { formatPath, notFound, type Path, pathOf, startsWith, wrongType } from "./paths.ts";
 import { create, lookUp, remove } from "./tree.ts";
 import type { Volume } from "./volume.ts";
 
@@ -196,4 +196,9 @@ export class Sandbox {
   move(path: Path, to: Sandbox, targetPath: Path): Inode {
     return this.locking(() => move(this.volume, this.find(path), to.parentForWriting(targetPath), targetPath.at(-1)!));
   }
+}
+
+/** Whether two paths, each in its sandbox, name the same place. */
+export function isSamePlace(a: { sandbox: Sandbox; path: Path }, b: { sandbox: Sandbox; path: Path }): boolean {
+  return a.sandbox.is(b.sandbox) && a.path.length === b.path.length && startsWith(a.path, b.path);
 }

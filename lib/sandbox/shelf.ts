@@ -72,6 +72,14 @@ export class Shelf {
     });
   }
 
+  /** All the bytes that the origin uses, and the part of them in its persistent file system. */
+  totals(): { usage: number; persistentUsage: number } {
+    return this.volume.read(() => {
+      const persistentUsage = this.estimate("persistent").usage;
+      return { usage: this.estimate("temporary").usage + persistentUsage, persistentUsage };
+    });
+  }
+
   /** One sandbox's own usage, the quota that applies to it, and how much of that others have left it. */
   estimateOf(sandbox: Sandbox): Estimate & { room: number } {
     return this.volume.read(() => {

@@ -87,11 +87,11 @@ export class Store extends EventTarget {
     const { volume } = stores.of(this);
     return translating(() =>
       volume.read(() =>
-        Shelf.all(volume).map((shelf) => {
-          const persistentUsage = shelf.estimate("persistent").usage;
-          const usage = shelf.estimate("temporary").usage + persistentUsage;
-          return { origin: shelf.key.origin, topLevelSite: shelf.key.partition || null, usage, persistentUsage };
-        })
+        Shelf.all(volume).map((shelf) => ({
+          origin: shelf.key.origin,
+          topLevelSite: shelf.key.partition || null,
+          ...shelf.totals(),
+        }))
       )
     );
   }

@@ -2,7 +2,7 @@ import * as fs from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { Volume } from "../sandbox/volume.ts";
 import { Fault, type FaultKind, quote } from "../store/fault.ts";
-import { errorCode, unlessMissing } from "../store/platform.ts";
+import { errorCode, randomId, unlessMissing } from "../store/platform.ts";
 import { CHUNK_BYTES } from "./chunks.ts";
 import type { Chunks } from "./item.ts";
 
@@ -101,7 +101,7 @@ export function setLocalTime(path: string, mtime: number | undefined): void {
 
 /** Writes a file aside and renames it, so that `path` never holds a part. A link at `path` is replaced, not followed. */
 export async function replaceLocal(path: string, chunks: Chunks, mtime?: number, old?: fs.Stats): Promise<void> {
-  const aside = join(dirname(path), `.originfs-${Math.random().toString(36).slice(2)}.part`);
+  const aside = join(dirname(path), `.originfs-${randomId()}.part`);
   try {
     await writeAll(aside, "wx", path, chunks, old?.isFile() ? old.mode & 0o777 : undefined);
     setLocalTime(aside, mtime);
