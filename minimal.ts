@@ -29,7 +29,8 @@ export function getSandboxedFilesystem(site: Site): Directory {
 
 /** Defines `navigator.getSandboxedFilesystem()` for a site. Returns a function that undoes this. */
 export function installSandboxedFilesystem(site: Site): () => void {
-  const root = getSandboxedFilesystem(site), patch = new GlobalPatch();
+  const root = getSandboxedFilesystem(site);
+  const patch = new GlobalPatch();
   patch.navigator({ getSandboxedFilesystem: () => root });
   return patch.undo;
 }

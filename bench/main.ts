@@ -12,13 +12,15 @@ import { mountScenarios } from "./scenarios/mount.ts";
 import { storeScenarios } from "./scenarios/store.ts";
 
 /** The time shared out among the scenarios. Each has one round, and more while its share lasts. */
-const QUICK_SECONDS = 40, FULL_SECONDS = 320;
+const QUICK_SECONDS = 40;
+const FULL_SECONDS = 320;
 
 const METHOD = `Each cell is the median (and range) of the rounds, then its ratio to originfs's. The sides take turns.
 Cold reads are the first in a new process or browser; cached reads follow the writes in the same one.
 The operating system's cache is warm for both. Every byte written is read back and checked.`;
 
-const quick = Deno.args.includes("--quick"), json = Deno.args.includes("--json");
+const quick = Deno.args.includes("--quick");
+const json = Deno.args.includes("--json");
 const operands = Deno.args.filter((arg) => arg !== "--quick" && arg !== "--json");
 const all = [...browserScenarios(quick), ...storeScenarios(quick), ...mountScenarios(quick)];
 

@@ -29,7 +29,8 @@ type Samples = Map<string, Map<Side, number[]>>;
 
 async function runRounds(scenario: Scenario, budget: number, scratch: string, failures: Result["failures"]) {
   const samples: Samples = new Map();
-  const fixtures = join(scratch, "fixtures"), folder = join(scratch, "side");
+  const fixtures = join(scratch, "fixtures");
+  const folder = join(scratch, "side");
   const { sides } = scenario;
   let rounds = 0;
   Deno.mkdirSync(fixtures);

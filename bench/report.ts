@@ -39,7 +39,8 @@ export function formatResult({ name, title, rounds, sides, rows, targets, failur
 /** The count of targets met, and every failure again. */
 export function formatSummary(results: Result[]): string {
   const targets = results.flatMap(({ targets }) => targets);
-  const met = targets.filter(({ met }) => met).length, missed = targets.filter(({ met }) => met === false).length;
+  const met = targets.filter(({ met }) => met).length;
+  const missed = targets.filter(({ met }) => met === false).length;
   const unmeasured = targets.filter(({ figure }) => Number.isNaN(figure)).length;
   return [
     `\nTargets: ${met} met, ${missed} missed, ${unmeasured} not measured.`,

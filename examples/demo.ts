@@ -35,7 +35,8 @@ async function copyFile(root: DirectoryEntry, path: string): Promise<number> {
 
 async function write(site: Site): Promise<void> {
   const { root } = await site.requestFileSystem(PERSISTENT);
-  let files = 0, bytes = 0;
+  let files = 0;
+  let bytes = 0;
   for (const { path, isFile } of walk()) {
     if (isFile) {
       bytes += await copyFile(root, path);
@@ -63,7 +64,8 @@ if (step === "write" || step === "read") {
   using store = openStore(path);
   await { write, read }[step](store.origin(ORIGIN));
 } else {
-  const folder = Deno.makeTempDirSync({ prefix: "originfs-" }), path = join(folder, "demo.db");
+  const folder = Deno.makeTempDirSync({ prefix: "originfs-" });
+  const path = join(folder, "demo.db");
   const succeeds = (step: string) =>
     spawnSync(Deno.execPath(), ["run", "-A", import.meta.filename!, step, path], { stdio: "inherit" }).status === 0;
   try {

@@ -5,7 +5,9 @@
  */
 import { openStore, TEMPORARY } from "../mod.ts";
 
-const RATE = 48_000, SECONDS = 20 * 60, HEADER = 44;
+const RATE = 48_000;
+const SECONDS = 20 * 60;
+const HEADER = 44;
 
 /** The header of a WAV file with one 16-bit channel. */
 function wavHeader(dataBytes: number): Uint8Array<ArrayBuffer> {

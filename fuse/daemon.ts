@@ -83,7 +83,9 @@ export async function serve(plan: MountPlan, onReady: () => void, stop?: AbortSi
   const directory = prepareMountPoint(plan.store, plan.directory);
   const volume = new Volume(plan.store, plan.volume);
   const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
-  let leaving: Promise<unknown> | undefined, detached = false, device: Device | undefined;
+  let leaving: Promise<unknown> | undefined;
+  let detached = false;
+  let device: Device | undefined;
   const leave = () => void (leaving ??= syncAndDetach(directory).finally(() => detached = true));
   try {
     for (const signal of signals) process.on(signal, leave);

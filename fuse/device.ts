@@ -10,7 +10,8 @@ const SPIN_MS = 0.1;
 /** Receives the descriptor that fusermount has sent. Offsets are those of msghdr, iovec and cmsghdr on 64-bit Linux. */
 function receiveDescriptor(libc: Libc, socket: number): number {
   // Large enough that the engine keeps it outside its heap, where it cannot move.
-  const memory = new Uint8Array(new ArrayBuffer(4096)), view = new DataView(memory.buffer);
+  const memory = new Uint8Array(new ArrayBuffer(4096));
+  const view = new DataView(memory.buffer);
   const base = libc.addressOf(memory);
   const [vector, data, control] = [64, 80, 96];
   const fields = [[16, base + BigInt(vector)], [24, 1n], [32, base + BigInt(control)], [40, 24n]] as const;
@@ -31,7 +32,8 @@ export class Device {
 
   /** Mounts `directory`. */
   constructor(directory: string, options: string[]) {
-    const libc = this.#libc, pair = new Int32Array(2);
+    const libc = this.#libc;
+    const pair = new Int32Array(2);
     if (libc.socketpair(AF_UNIX, SOCK_STREAM, 0, new Uint8Array(pair.buffer)) < 0) {
       throw new Fault("io", "Could not make a socket through which to mount");
     }

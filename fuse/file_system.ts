@@ -105,7 +105,8 @@ export class MountedStore implements Operations {
 
   setattr(node: number, { size, time }: { size?: number; time?: Timestamp }): Attributes {
     if (size === undefined && !time) return this.getattr(node);
-    const volume = this.#volume, writer = this.#files.writer(inodeOf(node));
+    const volume = this.#volume;
+    const writer = this.#files.writer(inodeOf(node));
     if (size !== undefined) writer?.truncate(size);
     return this.#byNode("write", node, (place) => {
       writer?.flush();
@@ -161,7 +162,8 @@ export class MountedStore implements Operations {
 
   rename(parent: number, name: string, newParent: number, newName: string, replace: boolean): void {
     this.#byPath("write", [parent, newParent], (from, to) => {
-      const source = this.#child(from, name), target = this.#layout.child(to, newName);
+      const source = this.#child(from, name);
+      const target = this.#layout.child(to, newName);
       if (from.kind !== "entry" || source.kind !== "entry") throw fixedLayout(name);
       const directory = this.#writable(to, newName);
       if (target?.kind === "entry" && target.inode.id !== source.inode.id && !replace) throw new Refusal("EEXIST");
@@ -181,7 +183,8 @@ export class MountedStore implements Operations {
   open(node: number, flags: OpenFlags): Opened {
     this.flush(node);
     const { file, writer } = this.#byPath(flags.write ? "write" : "read", [node], (place) => {
-      const file = this.#file(place), writer = flags.write ? this.#files.lock(file) : undefined;
+      const file = this.#file(place);
+      const writer = flags.write ? this.#files.lock(file) : undefined;
       useSandbox(this.#volume, file.sandbox);
       return { file: flags.truncate ? resizeData(this.#volume, file, 0) : file, writer };
     });
@@ -227,7 +230,8 @@ export class MountedStore implements Operations {
 
   /** Positions count in the names as they were at the start, so entries that come and go shift nothing. */
   readdir(handle: number, from: number, add: (name: string, attributes: Attributes, next: number) => boolean): void {
-    const listing = this.#listings.get(handle), layout = this.#layout;
+    const listing = this.#listings.get(handle);
+    const layout = this.#layout;
     if (!listing) throw new Refusal("EBADF");
     if (from > 0 && from === listing.names.length) return;
     this.#files.flushAll();

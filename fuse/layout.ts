@@ -53,13 +53,16 @@ export class Layout {
 
   /** @throws {Refusal} ESTALE if the node is no more, which makes the kernel look its path up again. */
   find(node: number): Place {
-    const volume = this.#volume, id = inodeOf(node), tag = node % 8;
+    const volume = this.#volume;
+    const id = inodeOf(node);
+    const tag = node % 8;
     if (node === TOP) return this.#only ? { kind: "origin", node, shelf: this.#only, id: 0 } : { kind: "top", node };
     if (tag <= ALIAS) {
       const inode = volume.inodes.get(id);
       if (inode && findSandbox(volume, inode.sandbox)) return { kind: "entry", node, inode };
     } else {
-      const key = this.#only?.key ?? volume.catalog.originById(id), shelf = key && new Shelf(volume, key);
+      const key = this.#only?.key ?? volume.catalog.originById(id);
+      const shelf = key && new Shelf(volume, key);
       if (shelf && tag <= BUCKETS) return { kind: tag === ORIGIN ? "origin" : "buckets", node, shelf, id };
       const root = FIXED_ROOTS[tag - FIRST_ROOT] && shelf?.sandbox(FIXED_ROOTS[tag - FIRST_ROOT]);
       if (root) return { kind: "entry", node, inode: root.find([]), root };
@@ -103,7 +106,8 @@ export class Layout {
   }
 
   attributes(place: Place): Attributes {
-    const { node } = place, stored = place.kind === "entry" && place.inode !== EMPTY_ROOT ? place.inode : undefined;
+    const { node } = place;
+    const stored = place.kind === "entry" && place.inode !== EMPTY_ROOT ? place.inode : undefined;
     const directory = !stored || isDirectory(stored);
     return {
       node,

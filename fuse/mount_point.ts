@@ -44,7 +44,8 @@ export function prepareMountPoint(store: string, given: string): string {
     );
   }
   findFusermount();
-  const directory = realPathOf(given), name = quote(given);
+  const directory = realPathOf(given);
+  const name = quote(given);
   if (realPathOf(store).startsWith(join(directory, "/"))) {
     throw new Fault(
       "bad-input",
@@ -71,7 +72,8 @@ export function prepareMountPoint(store: string, given: string): string {
 /** @throws {Fault} If no store is mounted on `given`, or programs are still using it. */
 export function removeMount(given: string): void {
   findFusermount();
-  const directory = realPathOf(given), state = stateOf(directory);
+  const directory = realPathOf(given);
+  const state = stateOf(directory);
   if (state === "none") throw new Fault("not-found", `No store is mounted on ${quote(given)}`);
   try {
     fusermount([state === "stale" ? "-uz" : "-u", "--", directory]);

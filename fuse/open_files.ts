@@ -82,7 +82,8 @@ export class OpenFiles {
   release(handle: number): void {
     const { use, writes } = this.#handles.get(handle) ?? {};
     if (!use) return;
-    const volume = this.#volume, { file } = use;
+    const volume = this.#volume;
+    const { file } = use;
     this.#handles.delete(handle);
     if (--use.handles === 0) this.#uses.delete(use.inode);
     try {

@@ -67,7 +67,9 @@ const HANDLERS: Record<number, Handler | undefined> = {
   /* LOOKUP */ 1: (fs, request, reply) => reply.entry(fs.lookup(request.node, request.names(0, 1)[0])),
   /* GETATTR */ 3: (fs, request, reply) => reply.attributesOut(fs.getattr(request.node)),
   /* SETATTR */ 4: (fs, request, reply) => {
-    const valid = request.u32(0), nanoseconds = request.u32(60), mode = request.u32(68);
+    const valid = request.u32(0);
+    const nanoseconds = request.u32(60);
+    const mode = request.u32(68);
     if (valid & FATTR_MODE && mode >> 12 !== 4) plainMode(mode);
     const time = { mtime: request.i64(40) * 1000 + Math.floor(nanoseconds / 1e6), nanos: nanoseconds % 1e6 };
     reply.attributesOut(fs.setattr(request.node, {
@@ -94,7 +96,8 @@ const HANDLERS: Record<number, Handler | undefined> = {
     reply.length = fs.read(request.node, request.u64(8), reply.space(Math.min(request.u32(16), MAX_TRANSFER)));
   },
   /* WRITE */ 16: (fs, request, reply) => {
-    const bytes = request.data(40, request.u32(16)), at = request.u64(8);
+    const bytes = request.data(40, request.u32(16));
+    const at = request.u64(8);
     // The kernel's idea of the end may be older than another process's last write.
     const appends = request.u32(32) & O_APPEND && !(request.u32(20) & WRITE_FROM_CACHE);
     size(at + bytes.length);
@@ -102,7 +105,8 @@ const HANDLERS: Record<number, Handler | undefined> = {
     reply.u32(bytes.length).u32(0);
   },
   /* STATFS */ 17: (fs, request, reply) => {
-    const { total, free } = fs.statfs(request.node), freeBlocks = Math.floor(free / BLOCK);
+    const { total, free } = fs.statfs(request.node);
+    const freeBlocks = Math.floor(free / BLOCK);
     reply.u64(Math.floor(total / BLOCK)).u64(freeBlocks).u64(freeBlocks).zeros(16).u32(BLOCK).u32(255).u32(BLOCK).zeros(
       28,
     );
@@ -120,7 +124,8 @@ const HANDLERS: Record<number, Handler | undefined> = {
   /* RELEASEDIR */ 29: (fs, request) => fs.releasedir(request.u64(0)),
   /* CREATE */ 35: (fs, request, reply) => {
     plainMode(request.u32(4));
-    const flags = openFlags(request.u32(0)), file = fs.create(request.node, request.names(16, 1)[0], flags);
+    const flags = openFlags(request.u32(0));
+    const file = fs.create(request.node, request.names(16, 1)[0], flags);
     opened(reply.entry(file), file, flags);
   },
   /* DESTROY */ 38: () => {},
@@ -150,7 +155,8 @@ export class Protocol {
 
   /** Answers the request that is in `request`. */
   answer(fs: Operations): void {
-    const { request } = this, reply = this.#reply;
+    const { request } = this;
+    const reply = this.#reply;
     let status = 0;
     try {
       const { opcode } = request;

@@ -58,7 +58,8 @@ export class Request {
   names(offset: number, count: number): string[] {
     const names: string[] = [];
     while (names.length < count) {
-      const rest = this.bytes.subarray(this.#start(offset, 1), this.length), end = rest.indexOf(0);
+      const rest = this.bytes.subarray(this.#start(offset, 1), this.length);
+      const end = rest.indexOf(0);
       if (end < 0) throw new Refusal("EINVAL", "The kernel sent a name without an end");
       try {
         names.push(decoder.decode(rest.subarray(0, end)));

@@ -50,7 +50,8 @@ function compile(entries: string[], outDir: string, commonJs: boolean): void {
     rootDir: project,
     outDir,
   };
-  const host = ts.createCompilerHost(options), { readFile } = host;
+  const host = ts.createCompilerHost(options);
+  const { readFile } = host;
   host.readFile = (path) => {
     const source = readFile(path);
     return source && /(?<!\.d)\.ts$/.test(path) && !relative(project, path).startsWith("..")

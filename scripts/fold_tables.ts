@@ -18,7 +18,9 @@ for (const [hex, , , combiningClass, , decomposition] of rows("UnicodeData.txt")
 const runs: [first: number, last: number, step: number, offset: number][] = [];
 for (const [from, status, to] of rows("CaseFolding.txt")) {
   if (status !== "C" && status !== "S") continue;
-  const code = parseInt(from, 16), offset = parseInt(to, 16) - code, run = runs.at(-1);
+  const code = parseInt(from, 16);
+  const offset = parseInt(to, 16) - code;
+  const run = runs.at(-1);
   const step = run ? code - run[1] : 0;
   if (run && run[3] === offset && (run[0] === run[1] ? step <= 2 : step === run[2])) [run[1], run[2]] = [code, step];
   else runs.push([code, code, 1, offset]);

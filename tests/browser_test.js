@@ -52,12 +52,15 @@ const fingerprint = (folder) =>
 test("a profile that Chromium wrote imports with the same names and bytes", async (t) => {
   using folder = scratch();
   await using server = await blankSite();
-  const profile = folder("data"), embedded = `http://localhost:${server.port}`, expires = Date.now() + 86_400_000;
+  const profile = folder("data");
+  const embedded = `http://localhost:${server.port}`;
+  const expires = Date.now() + 86_400_000;
   const many = Object.fromEntries(
     Array.from({ length: 120 }, (_, i) => [`${"long name ".repeat(9)}${i}`, `text ${i}`]),
   );
   const tree = { "é 😀.txt": "accents", empty: {}, many, deep: { er: { "A.txt": "upper", "a.txt": "" } } };
-  const bytes = pattern(300_000), base64 = (data) => Buffer.from(data).toString("base64");
+  const bytes = pattern(300_000);
+  const base64 = (data) => Buffer.from(data).toString("base64");
   {
     await using browser = await launchProfile(profile);
     const page = await visit(browser, server.origin);
@@ -91,7 +94,8 @@ test("a profile that Chromium wrote imports with the same names and bytes", asyn
   await t.step("each file system goes to its origin, root and partition", async () => {
     using f = fresh();
     assert.deepEqual((await importChromiumProfile(f.store, profile)).skipped, []);
-    const site = f.store.origin(server.origin), root = await site.storage.getDirectory();
+    const site = f.store.origin(server.origin);
+    const root = await site.storage.getDirectory();
     assertBytes(await loadBytes(await root.getFileHandle("entry.bin")), bytes);
     await root.removeEntry("entry.bin");
     assert.deepEqual(await handleTree(root), { ...tree, after: "moved" });
@@ -124,7 +128,8 @@ test("a profile that Chromium wrote imports with the same names and bytes", asyn
     let failures = 0;
     const property = fc.asyncProperty(fc.constantFrom(...indexes), fc.nat(), fc.boolean(), async (path, at, cut) => {
       using f = fresh();
-      const original = fs.readFileSync(path), changed = Buffer.from(original);
+      const original = fs.readFileSync(path);
+      const changed = Buffer.from(original);
       changed[at % changed.length] ^= 0x55;
       fs.writeFileSync(path, cut ? original.subarray(0, at % original.length) : changed);
       await importChromiumProfile(f.store, profile).catch((error) => {
@@ -166,7 +171,8 @@ test("Playwright's storage state goes from a browser to a store and back", async
 
 test("a served video plays and seeks, and a served page runs no script", async () => {
   using f = fresh();
-  const video = f.folder("video.webm"), root = await f.site.storage.getDirectory();
+  const video = f.folder("video.webm");
+  const root = await f.site.storage.getDirectory();
   output("ffmpeg", [
     ..."-v error -f lavfi -i testsrc=duration=30:size=160x120:rate=10 -c:v libvpx -g 10".split(" "),
     video,

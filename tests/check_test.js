@@ -32,16 +32,16 @@ const BREAKS = {
 for (const [rule, spoil] of Object.entries(BREAKS)) {
   Deno.test(`check finds a store that breaks the rule "${rule}"`, async () => {
     using folder = scratch();
-    const path = folder("store.db"),
-      store = openStore(path),
-      { root } = await store.origin(ORIGIN).requestFileSystem(0);
+    const path = folder("store.db");
+    const store = openStore(path);
+    const { root } = await store.origin(ORIGIN).requestFileSystem(0);
     await put(await root.getDirectory("d", { create: true }), "f", "content");
     store.close();
     const [db, volume] = [new DatabaseSync(path, { defensive: false }), new Volume(path)];
     spoil(db, volume);
     for (const connection of [db, volume]) connection.close();
-    const spoiled = new Volume(path, { readOnly: true }),
-      problems = check(spoiled).filter((problem) => problem.rule === rule);
+    const spoiled = new Volume(path, { readOnly: true });
+    const problems = check(spoiled).filter((problem) => problem.rule === rule);
     spoiled.close();
     assert.ok(problems.length > 0);
     if (["content", "checksums"].includes(rule)) assert.deepEqual(problems[0].place.path, ["d", "f"]);

@@ -28,14 +28,16 @@ function fails(status, message, args) {
 
 /** A store with /a.txt and /d/b.txt in OPFS. */
 async function sample() {
-  const f = fresh(), root = await f.site.storage.getDirectory();
+  const f = fresh();
+  const root = await f.site.storage.getDirectory();
   await save(root, "a.txt", "alpha");
   await save(await root.getDirectoryHandle("d", { create: true }), "b.txt", "beta");
   return Object.assign(f, { root });
 }
 
 Deno.test("the help covers every command, and the version is the package's", () => {
-  const overview = ok(["--help"]), docs = fs.readFileSync(`${PROJECT}docs/cli.md`, "utf8");
+  const overview = ok(["--help"]);
+  const docs = fs.readFileSync(`${PROJECT}docs/cli.md`, "utf8");
   for (const command of COMMANDS) {
     assert.ok(overview.includes(`  ${command.name} `));
     assert.ok(helpFor(command).includes(`Examples:\n  originfs ${command.name} `));
@@ -60,7 +62,8 @@ Deno.test("a mistake in the command line exits with 2", () => {
 
 Deno.test("commands with nothing to add create no store", () => {
   using folder = scratch();
-  const a = url("opfs/a"), out = folder("out");
+  const a = url("opfs/a");
+  const out = folder("out");
   const lines = [["ls"], ["cat", a], ["du"], ["quota"], ["check"], ["rm", a], ["mv", a, a], ["clear", ORIGIN]];
   for (const [name, ...rest] of [...lines, ["cp", a, out], ["export", out], ["snapshot", out], ["serve", ORIGIN]]) {
     fails(1, /no store at/, [name, folder("x.db"), ...rest]);
@@ -87,7 +90,8 @@ Deno.test("ls, du and cat show what the API wrote", async () => {
 
 Deno.test("cp copies in, within and out, with names that look like numbers", () => {
   using folder = scratch();
-  const bytes = Buffer.from(pattern(3 * MiB)), cp = (...args) => ok(["cp", "1e3", ...args], { cwd: folder() });
+  const bytes = Buffer.from(pattern(3 * MiB));
+  const cp = (...args) => ok(["cp", "1e3", ...args], { cwd: folder() });
   fs.mkdirSync(folder("007/empty"), { recursive: true });
   fs.writeFileSync(folder("007/file"), bytes);
   fails(1, /Add -r/, ["cp", folder("1e3"), folder("007"), url("opfs/")]);
@@ -147,7 +151,8 @@ Deno.test("quota sets limits that the API obeys, and clear keeps to its partitio
 
 Deno.test("snapshot copies a store in use, and replaces nothing", async () => {
   using f = await sample();
-  const copy = f.folder("copy.db"), stream = await (await f.root.getFileHandle("a.txt")).createWritable();
+  const copy = f.folder("copy.db");
+  const stream = await (await f.root.getFileHandle("a.txt")).createWritable();
   await stream.write("unfinished");
   ok(["snapshot", f.path, copy]);
   await stream.close();
@@ -174,7 +179,8 @@ Deno.test("import and export tell formats by content and by extension, and use p
 
 testWith(["sqlite3", "tar"], "check names damaged files, and export --rescue saves exactly the others", () => {
   using folder = scratch();
-  const store = folder("x.db"), marked = Buffer.from(pattern(3 * MiB));
+  const store = folder("x.db");
+  const marked = Buffer.from(pattern(3 * MiB));
   marked.write("THE DAMAGED PLACE", 2 * MiB + 100);
   fs.mkdirSync(folder("in"));
   for (const [name, data] of [["a", "good"], ["bad", marked], ["row", "x"], ["z", "good"]]) {

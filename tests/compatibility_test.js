@@ -17,8 +17,10 @@ for (let version = 1; version <= MIGRATIONS.length; version++) {
       folder("store.db"),
       gunzipSync(fs.readFileSync(`${PROJECT}tests/fixtures/format_${version}.db.gz`)),
     );
-    const store = openStore(folder("store.db"), { now: () => 1_700_000_000_001 }), site = store.origin(ORIGIN);
-    const { root } = await site.requestFileSystem(1), text = "long text ".repeat(20_000);
+    const store = openStore(folder("store.db"), { now: () => 1_700_000_000_001 });
+    const site = store.origin(ORIGIN);
+    const { root } = await site.requestFileSystem(1);
+    const text = "long text ".repeat(20_000);
     assert.deepEqual(await entryTree(root), { "Docs": { "Résumé.txt": text }, "copy.txt": text.slice(0, 70_000) });
     assert.equal(
       (await (await root.getFile("docs/RE\u0301SUMÉ.TXT")).getMetadata()).modificationTime.getTime(),
@@ -76,8 +78,8 @@ function exportedNames() {
   return entries.flatMap(([entry, path]) =>
     checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(PROJECT + path.slice(2)))).flatMap(
       (exported) => {
-        const symbol = exported.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(exported) : exported,
-          name = `${entry} ${exported.name}`;
+        const symbol = exported.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(exported) : exported;
+        const name = `${entry} ${exported.name}`;
         const members = checker.getPropertiesOfType(checker.getDeclaredTypeOfSymbol(symbol)).filter((member) =>
           isOurs(member) && !/^(#|__)/.test(member.name)
         );
@@ -97,7 +99,9 @@ function installedNames() {
     ...Object.getOwnPropertyNames(globalThis),
     ...Object.getOwnPropertyNames(navigator).map((name) => `navigator.${name}`),
   ];
-  const before = new Set(names()), uninstall = store.origin(ORIGIN).install(), after = names();
+  const before = new Set(names());
+  const uninstall = store.origin(ORIGIN).install();
+  const after = names();
   uninstall();
   return after.filter((name) => !before.has(name)).map((name) => `global ${name}`);
 }

@@ -15,7 +15,8 @@ function eventsOf(writer) {
 
 Deno.test("errors have Chromium's names and the 2011 codes, and name the path", async () => {
   using t = fresh({ quota: 1000 });
-  const root = await rootOf(t), file = await put(root, "f", "x");
+  const root = await rootOf(t);
+  const file = await put(root, "f", "x");
   const directory = await root.getDirectory("d", { create: true });
   await put(directory, "in", "");
   const cases = [
@@ -48,7 +49,9 @@ Deno.test("errors have Chromium's names and the 2011 codes, and name the path", 
 
 Deno.test("wrong argument types are TypeErrors", async () => {
   using t = fresh();
-  const root = await rootOf(t), file = await put(root, "f", "x"), writer = await file.createWriter();
+  const root = await rootOf(t);
+  const file = await put(root, "f", "x");
+  const writer = await file.createWriter();
   const attempts = [
     () => root.getFile(),
     () => root.getFile("f", 5),
@@ -66,7 +69,8 @@ Deno.test("wrong argument types are TypeErrors", async () => {
 
 Deno.test("callbacks run after the call returns, in the order of the calls, and then there is no promise", async () => {
   using t = fresh();
-  const root = await rootOf(t), order = [];
+  const root = await rootOf(t);
+  const order = [];
   await new Promise((resolve) => {
     order.push(root.getFile("a", { create: true }, (entry) => order.push(entry.name)));
     root.getFile("missing", null, null, { handleEvent: (error) => order.push(error.code) });
@@ -99,7 +103,8 @@ Deno.test("a case-only rename keeps the content, and lookups report the stored s
 
 Deno.test("a FileWriter overwrites without truncating, and seeks within the file", async () => {
   using t = fresh();
-  const entry = await put(await rootOf(t), "f", "0123"), writer = await entry.createWriter();
+  const entry = await put(await rootOf(t), "f", "0123");
+  const writer = await entry.createWriter();
   await finished(writer, () => writer.write(new Blob(["ab"])));
   assert.deepEqual([await read(entry), writer.position, writer.length], ["ab23", 2, 4]);
   assert.deepEqual([99, -1, -99].map((offset) => (writer.seek(offset), writer.position)), [4, 3, 0]);
@@ -107,7 +112,8 @@ Deno.test("a FileWriter overwrites without truncating, and seeks within the file
 
 Deno.test("truncate(0) on a new file succeeds, with its events", async () => {
   using t = fresh();
-  const writer = await (await (await rootOf(t)).getFile("f", { create: true })).createWriter(), seen = eventsOf(writer);
+  const writer = await (await (await rootOf(t)).getFile("f", { create: true })).createWriter();
+  const seen = eventsOf(writer);
   await finished(writer, () => writer.truncate(0));
   assert.deepEqual(seen, ["writestart", "write", "writeend"]);
 });
@@ -115,7 +121,8 @@ Deno.test("truncate(0) on a new file succeeds, with its events", async () => {
 Deno.test("a write that fails fires error and writeend, changes nothing, and the writer works again", async () => {
   using t = fresh({ quota: 6 * MiB });
   const entry = await put(await rootOf(t), "f", "old");
-  const writer = await entry.createWriter(), seen = eventsOf(writer);
+  const writer = await entry.createWriter();
+  const seen = eventsOf(writer);
   await assert.rejects(finished(writer, () => writer.write(new Blob([new Uint8Array(7 * MiB)]))), { code: 10 });
   assert.deepEqual([seen, await read(entry), writer.position], [["writestart", "error", "writeend"], "old", 0]);
   await finished(writer, () => writer.write(new Blob(["new"])));
@@ -125,7 +132,8 @@ Deno.test("a write that fails fires error and writeend, changes nothing, and the
 Deno.test("aborting a long write midway changes nothing", async () => {
   using t = fresh();
   const entry = await put(await rootOf(t), "f", "old");
-  const writer = await entry.createWriter(), seen = eventsOf(writer);
+  const writer = await entry.createWriter();
+  const seen = eventsOf(writer);
   writer.onprogress = ({ loaded }) => loaded > 6 * MiB && writer.abort();
   await assert.rejects(finished(writer, () => writer.write(new Blob([new Uint8Array(9 * MiB)]))), {
     name: "AbortError",
@@ -138,7 +146,8 @@ Deno.test("a long write lands in the middle of a file, or across its end", async
   using t = fresh();
   const expected = new Uint8Array(14 * MiB + 3);
   expected.set(pattern(12 * MiB));
-  const entry = await put(await rootOf(t), "f", expected.subarray(0, 12 * MiB)), writer = await entry.createWriter();
+  const entry = await put(await rootOf(t), "f", expected.subarray(0, 12 * MiB));
+  const writer = await entry.createWriter();
   for (const at of [1001, 9 * MiB + 3]) {
     expected.set(pattern(5 * MiB, at), at);
     writer.seek(at);
@@ -151,7 +160,8 @@ Deno.test("readEntries() gives each survivor once while entries are deleted, the
   using t = fresh();
   const root = await rootOf(t);
   const all = await Promise.all(Array.from({ length: 250 }, (_, i) => root.getFile(`f${i}`, { create: true })));
-  const reader = root.createReader(), seen = (await reader.readEntries()).map(({ name }) => name);
+  const reader = root.createReader();
+  const seen = (await reader.readEntries()).map(({ name }) => name);
   const deleted = all.filter((_, i) => i % 3 === 0);
   for (const entry of deleted) await entry.remove();
   for (let batch; (batch = await reader.readEntries()).length > 0;) seen.push(...batch.map(({ name }) => name));
@@ -163,7 +173,8 @@ Deno.test("readEntries() gives each survivor once while entries are deleted, the
 
 Deno.test("a copy of a tree is all or nothing, and independent of its source", async () => {
   using t = fresh({ quota: 200_000 });
-  const root = await rootOf(t), source = await root.getDirectory("source", { create: true });
+  const root = await rootOf(t);
+  const source = await root.getDirectory("source", { create: true });
   for (let i = 0; i < 200; i++) await put(source, `${i}`, "x".repeat(200));
   const copy = await source.copyTo(root, "copy");
   await put(copy, "7", "changed");
@@ -201,9 +212,10 @@ Deno.test("persistent storage needs consent, also by URL, and the host may take 
 
 Deno.test("the Sync twins write and read Blobs of any size", () => {
   using t = fresh();
-  const { root } = t.site.requestFileSystemSync(PERSISTENT, 0), reader = new FileReaderSync();
-  const entry = root.getDirectory("d", { create: true }).getFile("f.txt", { create: true }),
-    writer = entry.createWriter();
+  const { root } = t.site.requestFileSystemSync(PERSISTENT, 0);
+  const reader = new FileReaderSync();
+  const entry = root.getDirectory("d", { create: true }).getFile("f.txt", { create: true });
+  const writer = entry.createWriter();
   writer.write(new Blob(["héllo ", new Uint8Array([119])]));
   assert.equal(reader.readAsText(entry.file()), "héllo w");
   assert.equal(reader.readAsDataURL(entry.file().slice(0, 1, "text/plain")), "data:text/plain;base64,aA==");
@@ -218,7 +230,8 @@ Deno.test("a rename in the source during a long copy hides nothing from the copy
   using t = fresh({ names: "web" });
   const source = t.site.requestFileSystemSync(TEMPORARY).root.getDirectory("source", { create: true });
   for (let i = 0; i < 3000; i++) source.getFile(`m${i}`, { create: true });
-  let moving = source.getFile("z", { create: true }), copy;
+  let moving = source.getFile("z", { create: true });
+  let copy;
   const root = await rootOf(t);
   const copying = (await root.getDirectory("source")).copyTo(root, "copy").then((entry) => copy = entry);
   for (let i = 0; !copy; i++) {

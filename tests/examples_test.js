@@ -41,7 +41,8 @@ Deno.test("the upload queue resumes after a server failure and after a kill, and
   for (const name of Object.keys(files)) Deno.removeSync(folder(name));
 
   const received = {};
-  let pieces = 0, sender;
+  let pieces = 0;
+  let sender;
   await using server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
     const name = decodeURIComponent(new URL(request.url).pathname.slice(1));
     received[name] ??= Buffer.alloc(0);

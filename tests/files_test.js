@@ -69,7 +69,8 @@ Deno.test("a File too large for memory refuses to be cloned, and still slices", 
 Deno.test("the FileReader for runtimes without one decodes text, refuses a second read, and aborts", async () => {
   assert.equal(await readWith(PortableFileReader, "readAsText", new Blob([Uint8Array.of(255, 254, 97, 0)])), "a");
   assert.equal(await readWith(PortableFileReader, "readAsBinaryString", new Blob(["é"])), "Ã©");
-  const reader = new PortableFileReader(), seen = [];
+  const reader = new PortableFileReader();
+  const seen = [];
   for (const type of ["load", "abort", "loadend"]) reader[`on${type}`] = () => seen.push(type);
   reader.readAsText(new Blob(["x"]));
   assert.throws(() => reader.readAsText(new Blob([])), { name: "InvalidStateError" });

@@ -48,7 +48,9 @@ Deno.test("two names are one entry only if they fold to one, and every name surv
     fc.tuple(fc.constantFrom("portable", "web"), fc.array(joined(LETTERS, 3), { maxLength: 25, size: "max" })),
     ([rule, names]) => {
       using store = openStore(":memory:", { names: rule });
-      const site = store.origin(ORIGIN), { root } = site.requestFileSystemSync(TEMPORARY), made = new Map();
+      const site = store.origin(ORIGIN);
+      const { root } = site.requestFileSystemSync(TEMPORARY);
+      const made = new Map();
       for (const name of names.filter((name) => !/^\.{0,2}$|\//.test(name))) {
         const key = rule === "web" ? name : fold(name);
         try {
@@ -65,7 +67,8 @@ Deno.test("two names are one entry only if they fold to one, and every name surv
 
 Deno.test("no URL or path reaches another origin or another sandbox", async () => {
   using store = openStore(":memory:");
-  const site = store.origin(ORIGIN), { root } = await site.requestFileSystem(TEMPORARY);
+  const site = store.origin(ORIGIN);
+  const { root } = await site.requestFileSystem(TEMPORARY);
   await put(root, "f", "own");
   await put((await site.requestFileSystem(PERSISTENT)).root, "f", "other sandbox");
   await put((await store.origin("https://evil.example").requestFileSystem(TEMPORARY)).root, "f", "other origin");
@@ -199,7 +202,8 @@ Deno.test("any FUSE request gets a well-formed answer and leaves the store consi
     const root = await store.origin(ORIGIN).storage.getDirectory();
     await save(await root.getDirectoryHandle("b", { create: true }), "a", "content");
     await save(root, "a", "content");
-    const { volume } = stores.of(store), fs = new MountedStore(volume, () => {});
+    const { volume } = stores.of(store);
+    const fs = new MountedStore(volume, () => {});
     const send = (message) => assert.equal(new DataView(message.buffer).getUint32(0, true), message.length);
     const protocol = new Protocol({ uid: 0, gid: 0 }, send, (line) => assert.doesNotMatch(line, /Unexpected|damaged/));
     for (const { opcode, node, body, cut } of requests) {

@@ -4,9 +4,13 @@ import { output, scriptOf } from "./support/processes.js";
 import { ORIGIN, PROJECT } from "./support/stores.js";
 
 async function pastEachLimit({ openStore }) {
-  const store = openStore(":memory:", { quota: Number.MAX_SAFE_INTEGER }), site = store.origin("https://example.com");
-  const { root } = await site.requestFileSystem(0), opfs = await site.storage.getDirectory(), create = { create: true };
-  const handle = await opfs.getFileHandle("f", create), access = await handle.createSyncAccessHandle();
+  const store = openStore(":memory:", { quota: Number.MAX_SAFE_INTEGER });
+  const site = store.origin("https://example.com");
+  const { root } = await site.requestFileSystem(0);
+  const opfs = await site.storage.getDirectory();
+  const create = { create: true };
+  const handle = await opfs.getFileHandle("f", create);
+  const access = await handle.createSyncAccessHandle();
   const huge = (text) => text.repeat(20_000_000 / text.length);
   const attempts = {
     "name": () => opfs.getFileHandle(huge("x"), create),

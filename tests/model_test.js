@@ -68,7 +68,8 @@ Deno.test("random operations on a tree agree with a model", () => {
   });
   return holds(150, steps, async (steps) => {
     using store = openStore(":memory:");
-    const { root } = await store.origin(ORIGIN).requestFileSystem(TEMPORARY), model = new TreeModel();
+    const { root } = await store.origin(ORIGIN).requestFileSystem(TEMPORARY);
+    const model = new TreeModel();
     for (const step of steps) {
       const succeeded = await perform(root, step).then(() => true, (error) => (assert.ok(error.code, error), false));
       assert.equal(succeeded, model.apply(step), JSON.stringify(step));
@@ -107,7 +108,8 @@ const EDITORS = {
       if (edit.length === null) access.truncate(edit.at);
       else access.write(pattern(edit.length, edit.seed), { at: edit.at });
       before = edited(before, [edit]);
-      const seen = new Uint8Array(70_000).fill(1), at = edit.seed * 997;
+      const seen = new Uint8Array(70_000).fill(1);
+      const at = edit.seed * 997;
       if (edit.seed % 3 === 0) {
         assertBytes(seen.subarray(0, access.read(seen, { at })), before.subarray(at, at + seen.length));
       }
@@ -138,8 +140,11 @@ Deno.test("random edits through every door agree with an array, and never reach 
   });
   return holds(120, fc.array(round, { maxLength: 8 }), async (rounds) => {
     using store = openStore(":memory:");
-    const site = store.origin(ORIGIN), opfs = await site.storage.getDirectory(), handle = await save(opfs, "f", "");
-    const entry = await site.resolveLocalFileSystemURL(`filesystem:${ORIGIN}/opfs/f`), copies = [];
+    const site = store.origin(ORIGIN);
+    const opfs = await site.storage.getDirectory();
+    const handle = await save(opfs, "f", "");
+    const entry = await site.resolveLocalFileSystemURL(`filesystem:${ORIGIN}/opfs/f`);
+    const copies = [];
     let bytes = new Uint8Array();
     for (const { editor, edits, copy } of rounds) {
       if (copy) copies.push([await entry.copyTo(await entry.getParent(), `copy ${copies.length}`), bytes]);
@@ -171,8 +176,11 @@ Deno.test("no sequence of writes, expiries, evictions and clearings removes pers
     const evicted = [];
     store.addEventListener("evict", (event) => evicted.push(event));
     for (const [number, { op, where, size }] of steps.entries()) {
-      const site = sites[where.site], own = model[where.site], text = `${number}`.padEnd(size, ".");
-      const isBucket = ["kept", "brief"].includes(where.root), root = isBucket ? `buckets/${where.root}` : where.root;
+      const site = sites[where.site];
+      const own = model[where.site];
+      const text = `${number}`.padEnd(size, ".");
+      const isBucket = ["kept", "brief"].includes(where.root);
+      const root = isBucket ? `buckets/${where.root}` : where.root;
       if (op === "wait") now += size;
       if (op === "persist") await site.storage.persist(), own.safe.add("opfs");
       if (op === "clear") await site.clear(), own.files = {}, own.safe.delete("opfs");

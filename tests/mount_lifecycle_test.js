@@ -12,7 +12,8 @@ import { fresh, ORIGIN, PROJECT } from "./support/stores.js";
 const text = (path) => fs.readFileSync(path, "utf8");
 
 function withMountPoint() {
-  const t = fresh(), top = t.folder("mount");
+  const t = fresh();
+  const top = t.folder("mount");
   fs.mkdirSync(top);
   return { ...t, top, [Symbol.dispose]: () => (run("fusermount3", ["-uz", top]), t[Symbol.dispose]()) };
 }

@@ -8,7 +8,8 @@ const rootOf = (site) => site.requestFileSystemSync(TEMPORARY).root;
 
 Deno.test("portable names refuse what the 2011 draft does, on creation only", () => {
   using t = fresh();
-  const root = rootOf(t.site), file = root.getFile("file", create);
+  const root = rootOf(t.site);
+  const file = root.getFile("file", create);
   const bad = [
     ...'<>:?*"|\x01\x1f',
     "dot.",
@@ -79,7 +80,9 @@ Deno.test("the rule is stored with the sandbox", () => {
 
 Deno.test("a portable directory holds 5,000 entries, which can still be renamed and replaced", () => {
   using t = fresh();
-  const root = rootOf(t.site), full = root.getDirectory("full", create), spare = root.getFile("spare", create);
+  const root = rootOf(t.site);
+  const full = root.getDirectory("full", create);
+  const spare = root.getFile("spare", create);
   for (let i = 0; i < 5000; i++) full.getFile(`${i}`, create);
   for (const attempt of [() => full.getFile("more", create), () => spare.moveTo(full), () => spare.copyTo(full)]) {
     assert.throws(attempt, { name: "QuotaExceededError", message: /5000 entries/ });

@@ -5,7 +5,8 @@ import { assertBytes, decode, encode, handleTree, load, loadBytes, pattern, save
 import { output, scriptOf, startScript } from "./support/processes.js";
 import { fresh, MiB, ORIGIN, PROJECT } from "./support/stores.js";
 
-const LOCKED = { name: "NoModificationAllowedError" }, QUOTA = { name: "QuotaExceededError" };
+const LOCKED = { name: "NoModificationAllowedError" };
+const QUOTA = { name: "QuotaExceededError" };
 const MODES = ["readwrite", "read-only", "readwrite-unsafe", "exclusive", "siloed"];
 const lock = (
   handle,
@@ -16,7 +17,8 @@ const lock = (
 
 Deno.test("handles from a subdirectory's entries() read their files, and follow a move", async () => {
   using t = fresh();
-  const root = await t.site.storage.getDirectory(), directory = await root.getDirectoryHandle("d", { create: true });
+  const root = await t.site.storage.getDirectory();
+  const directory = await root.getDirectoryHandle("d", { create: true });
   for (let i = 0; i < 300; i++) await save(directory, `${i}`, `content ${i}`);
   const entries = await Array.fromAsync(directory.entries());
   assert.equal(entries.length, 300);
@@ -33,7 +35,8 @@ Deno.test("handles from a subdirectory's entries() read their files, and follow 
 
 Deno.test("bad names and arguments reject with TypeErrors, and change nothing", async () => {
   using t = fresh();
-  const root = await t.site.storage.getDirectory(), file = await save(root, "f", "x");
+  const root = await t.site.storage.getDirectory();
+  const file = await save(root, "f", "x");
   for (const name of ["", ".", "..", "a/b", "a\\b", "a\0", "x".repeat(256)]) {
     await assert.rejects(root.getFileHandle(name, { create: true }), TypeError);
     await assert.rejects(file.move(name), TypeError);
@@ -54,7 +57,8 @@ Deno.test("bad names and arguments reject with TypeErrors, and change nothing", 
 Deno.test("a stream shows nothing until it closes, and nothing ever if it is aborted", async () => {
   using t = fresh();
   const handle = await save(await t.site.storage.getDirectory(), "f", "0123456789");
-  const kept = await handle.createWritable({ keepExistingData: true }), aborted = await handle.createWritable();
+  const kept = await handle.createWritable({ keepExistingData: true });
+  const aborted = await handle.createWritable();
   await aborted.write(pattern(9 * MiB));
   kept.write("ab");
   kept.seek(8);
@@ -88,8 +92,10 @@ Deno.test("a stream whose write fails releases its lock and keeps the old conten
 
 Deno.test("keepExistingData shares the data instead of copying it", async () => {
   using t = fresh();
-  const bytes = pattern(16 * MiB), handle = await save(await t.site.storage.getDirectory(), "f", bytes);
-  const onDisk = () => statSync(t.path).size + statSync(`${t.path}-wal`).size, before = onDisk();
+  const bytes = pattern(16 * MiB);
+  const handle = await save(await t.site.storage.getDirectory(), "f", bytes);
+  const onDisk = () => statSync(t.path).size + statSync(`${t.path}-wal`).size;
+  const before = onDisk();
   const stream = await handle.createWritable({ keepExistingData: true });
   await stream.write({
     type: "write",
@@ -103,9 +109,10 @@ Deno.test("keepExistingData shares the data instead of copying it", async () => 
 
 Deno.test("a directory above a locked file can be neither removed nor moved", async () => {
   using t = fresh();
-  const root = await t.site.storage.getDirectory(), top = await root.getDirectoryHandle("top", { create: true });
-  const file = await save(await top.getDirectoryHandle("sub", { create: true }), "f", "x"),
-    other = await save(root, "other", "");
+  const root = await t.site.storage.getDirectory();
+  const top = await root.getDirectoryHandle("top", { create: true });
+  const file = await save(await top.getDirectoryHandle("sub", { create: true }), "f", "x");
+  const other = await save(root, "other", "");
   for (const mode of MODES) {
     const held = await lock(file, mode);
     const attempts = [
@@ -123,8 +130,8 @@ Deno.test("a directory above a locked file can be neither removed nor moved", as
 
 Deno.test("a sync access handle takes buffers and views of every kind", async () => {
   using t = fresh();
-  const handle = await save(await t.site.storage.getDirectory(), "f", ""),
-    access = await handle.createSyncAccessHandle();
+  const handle = await save(await t.site.storage.getDirectory(), "f", "");
+  const access = await handle.createSyncAccessHandle();
   const shared = new SharedArrayBuffer(2);
   new Uint8Array(shared).set(encode("sh"));
   const sources = [
@@ -146,7 +153,8 @@ Deno.test("a sync access handle takes buffers and views of every kind", async ()
 
 Deno.test("a quota error comes from the write that causes it, and a full origin can still overwrite", async () => {
   using t = fresh({ quota: 100_160 });
-  const root = await t.site.storage.getDirectory(), handle = await save(root, "f", "");
+  const root = await t.site.storage.getDirectory();
+  const handle = await save(root, "f", "");
   const access = await handle.createSyncAccessHandle();
   access.write(new Uint8Array(100_000));
   assert.throws(() => access.write(encode("x")), QUOTA);
@@ -172,7 +180,8 @@ Deno.test("one byte at 5 GiB takes no room, and the hole reads as zeros", async 
 Deno.test("a file larger than the cache is written and read back through one handle", async () => {
   using t = fresh();
   const access = await (await save(await t.site.storage.getDirectory(), "f", "")).createSyncAccessHandle();
-  const offsets = Array.from({ length: 1100 }, (_, i) => (i * 389 % 1100) * 65_537), bytes = new Uint8Array(3000);
+  const offsets = Array.from({ length: 1100 }, (_, i) => (i * 389 % 1100) * 65_537);
+  const bytes = new Uint8Array(3000);
   for (const at of offsets) access.write(pattern(3000, 1, at), { at });
   for (const at of offsets) assertBytes((access.read(bytes, { at }), bytes), pattern(3000, 1, at));
 });
@@ -182,7 +191,8 @@ Deno.test("readwrite-unsafe handles on two connections see each other's bytes at
   using other = openStore(t.path);
   const open = async (store) =>
     lock(await (await store.origin(ORIGIN).storage.getDirectory()).getFileHandle("f", { create: true }), MODES[2]);
-  const [a, b] = [await open(t.store), await open(other)], bytes = new Uint8Array(4);
+  const [a, b] = [await open(t.store), await open(other)];
+  const bytes = new Uint8Array(4);
   a.write(encode("aa"));
   b.write(encode("bb"), { at: b.getSize() });
   a.read(bytes, { at: 0 });
@@ -255,11 +265,13 @@ function observing() {
 
 Deno.test("an observer reports what happens in its scope, until the scope itself goes", async () => {
   using t = fresh();
-  const root = await t.site.storage.getDirectory(), directory = await root.getDirectoryHandle("d", { create: true });
+  const root = await t.site.storage.getDirectory();
+  const directory = await root.getDirectoryHandle("d", { create: true });
   const [flat, deep] = [observing(), observing()];
   await flat.observer.observe(directory);
   await deep.observer.observe(directory, { recursive: true });
-  const file = await save(directory, "f", "x"), sub = await directory.getDirectoryHandle("s", { create: true });
+  const file = await save(directory, "f", "x");
+  const sub = await directory.getDirectoryHandle("s", { create: true });
   await file.move(sub);
   await file.move(root);
   await directory.remove({ recursive: true });

@@ -115,7 +115,8 @@ const FILES = {
 };
 
 async function useOn(node, app) {
-  const sh = runner(node, app), example = blocksOf("", "js")[0];
+  const sh = runner(node, app);
+  const example = blocksOf("", "js")[0];
   assert.equal(sh("node", "example.mjs"), promisedOutput(example));
   assert.match(sh("node", "--test", "readme.test.mjs"), /pass 1/);
   sh("node", "runtime.cjs");
@@ -136,7 +137,8 @@ async function useOn(node, app) {
     ]);
     fs.writeFileSync(`${app}/sites/https_example.com/opfs/mounted`, node);
   }
-  using store = openStore(`${app}/app.db`), other = openStore(`${app}/runtime.db`);
+  using store = openStore(`${app}/app.db`);
+  using other = openStore(`${app}/runtime.db`);
   assert.equal(await load(await (await store.origin(ORIGIN).storage.getDirectory()).getFileHandle("mounted")), node);
   assert.equal(
     await load(await (await other.origin("http://localhost").storage.getDirectory()).getFileHandle("locked")),
@@ -149,7 +151,8 @@ testWith(
   "the npm package works where it is installed",
   async (t) => {
     using folder = scratch();
-    const nodes = process.env.ORIGINFS_NODES.split(delimiter), app = folder("app");
+    const nodes = process.env.ORIGINFS_NODES.split(delimiter);
+    const app = folder("app");
     const tarball = folder("source", cleanCopy(folder("source"), nodes[0])("npm", "pack", "--silent").trim());
     emptyProject(app, FILES);
     fs.mkdirSync(`${app}/sites`);

@@ -4,7 +4,8 @@ import { readSharedStorage } from "../shared_storage.ts";
 import { handleTree, put, save } from "./support/files.js";
 import { fresh, ORIGIN } from "./support/stores.js";
 
-const NEWS = "https://news.example", NOT_ALLOWED = { name: "NotAllowedError" };
+const NEWS = "https://news.example";
+const NOT_ALLOWED = { name: "NotAllowedError" };
 const filesOf = async (storage) => handleTree(await storage.getDirectory());
 
 Deno.test("storage is partitioned by scheme and registrable domain, private suffixes included", () => {
@@ -56,7 +57,8 @@ Deno.test("a grant opens the first-party storage, is stored by site, expires and
   using t = fresh({ now: () => now, allowStorageAccess: (...args) => asked.push(args) > 0 });
   await save(await t.site.storage.getDirectory(), "f", "first-party");
   const embed = (origin = ORIGIN) => t.store.origin(origin, { topLevelSite: `${NEWS}/story` });
-  const embedded = embed(), handle = await embedded.requestStorageAccess({ getDirectory: true });
+  const embedded = embed();
+  const handle = await embedded.requestStorageAccess({ getDirectory: true });
   assert.deepEqual([await filesOf(handle), await filesOf(embedded.storage), embedded.storageAccessStatus()], [
     { f: "first-party" },
     {},
@@ -130,8 +132,8 @@ Deno.test("Clear-Site-Data clears that origin in that partition, by quoted direc
 
 Deno.test("clear() ends open handles, and the roots work again afterwards", async () => {
   using t = fresh();
-  const root = await t.site.storage.getDirectory(),
-    access = await (await save(root, "f", "x")).createSyncAccessHandle();
+  const root = await t.site.storage.getDirectory();
+  const access = await (await save(root, "f", "x")).createSyncAccessHandle();
   access.write(new Uint8Array(10));
   await t.site.clear();
   assert.throws(() => access.write(new Uint8Array(1)), { name: "InvalidStateError" });

@@ -6,7 +6,8 @@ import { fresh, MiB } from "./support/stores.js";
 
 Deno.test("the minimal file system creates, renames and removes in the OPFS root", async () => {
   using t = fresh({ quota: 5000 });
-  const root = minimal.getSandboxedFilesystem(t.site), directory = await root.makeDirectory("d");
+  const root = minimal.getSandboxedFilesystem(t.site);
+  const directory = await root.makeDirectory("d");
   await directory.create("a", new Blob(["one"]));
   assert.deepEqual([await root.rename("d/a", "b"), await root.rename("nope", "c"), await root.remove("nope")], [
     true,
@@ -44,7 +45,8 @@ Deno.test("a FileHandle's requests run in order, each at the offset that it was 
 
 Deno.test("requests fire events, and enumerations can be stopped", async () => {
   using t = fresh();
-  const uninstall = minimal.installSandboxedFilesystem(t.site), root = navigator.getSandboxedFilesystem();
+  const uninstall = minimal.installSandboxedFilesystem(t.site);
+  const root = navigator.getSandboxedFilesystem();
   uninstall();
   await (await root.makeDirectory("d")).create("in");
   await root.create("f");
@@ -53,7 +55,8 @@ Deno.test("requests fire events, and enumerations can be stopped", async () => {
   await new Promise((resolve) => failing.onerror = resolve);
   assert.deepEqual([failing.readyState, failing.error.name], ["done", "NotFoundError"]);
   assert.deepEqual((await root.enumerateDeep()).map(({ name }) => name), ["d", "f", "in"]);
-  const listing = root.enumerateShallow(), seen = [];
+  const listing = root.enumerateShallow();
+  const seen = [];
   listing.onsuccess = () => (seen.push(listing.result.name), listing.stop());
   await new Promise((resolve) => listing.onfinish = resolve);
   assert.deepEqual(seen, ["d"]);

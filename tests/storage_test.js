@@ -115,7 +115,8 @@ Deno.test("four processes writing at once never take an origin past its quota", 
       id,
     )
   );
-  let statuses, most = 0;
+  let statuses;
+  let most = 0;
   Promise.all(writers.map(({ ended }) => ended)).then((all) => statuses = all);
   while (!statuses) most = Math.max(most, (await t.site.storage.estimate()).usage);
   let recount = 0;
@@ -129,7 +130,8 @@ Deno.test("four processes writing at once never take an origin past its quota", 
 Deno.test("eviction takes expired buckets first, then the least recently used, and tells the host", async () => {
   let now = 1000;
   using t = fresh({ capacity: 35_000, now: () => now });
-  const seen = evictions(t.store), [a, b, c, d] = [..."abcd"].map((name) => t.store.origin(`https://${name}.example`));
+  const seen = evictions(t.store);
+  const [a, b, c, d] = [..."abcd"].map((name) => t.store.origin(`https://${name}.example`));
   const oldest = await fill(a, 10_000);
   await fill(b, 10_000);
   await save(await (await c.storageBuckets.open("short", { expires: 2000 })).getDirectory(), "f", bytes(10_000));
@@ -143,7 +145,8 @@ Deno.test("eviction takes expired buckets first, then the least recently used, a
 Deno.test("eviction spares persistent and persisted data, and files open in any connection", async () => {
   using t = fresh({ capacity: 1000 });
   using other = openStore(t.path);
-  const seen = evictions(t.store), bucket = await t.site.storageBuckets.open("kept", { persisted: true });
+  const seen = evictions(t.store);
+  const bucket = await t.site.storageBuckets.open("kept", { persisted: true });
   assert.deepEqual([await t.site.storage.persisted(), await t.site.storage.persist(), await bucket.persisted()], [
     false,
     true,
@@ -204,8 +207,10 @@ for (const how of ["deleted", "expired"]) {
   Deno.test(`handles into a bucket that has ${how === "deleted" ? "been " : ""}${how} fail as in Chromium`, async () => {
     let now = 0;
     using t = fresh({ now: () => now });
-    const bucket = await t.site.storageBuckets.open("b", { expires: 10 }), root = await bucket.getDirectory();
-    const file = await save(root, "f", "x"), stream = await (await save(root, "g", "")).createWritable();
+    const bucket = await t.site.storageBuckets.open("b", { expires: 10 });
+    const root = await bucket.getDirectory();
+    const file = await save(root, "f", "x");
+    const stream = await (await save(root, "g", "")).createWritable();
     if (how === "deleted") await t.site.storageBuckets.delete("b");
     else now = 10;
     const reopened = await (await t.site.storageBuckets.open("b")).getDirectory();
@@ -229,7 +234,8 @@ for (const how of ["deleted", "expired"]) {
 
 Deno.test("a stream that keeps old content goes on paying for it after the file shrinks", async () => {
   using t = fresh({ quota: 10_000 });
-  const handle = await fill(t.site, 6000), keeper = await handle.createWritable({ keepExistingData: true });
+  const handle = await fill(t.site, 6000);
+  const keeper = await handle.createWritable({ keepExistingData: true });
   await assert.rejects(handle.createWritable({ keepExistingData: true }), QUOTA);
   await fill(t.site, 0);
   await assert.rejects(fill(t.site, 6000), QUOTA);

@@ -68,9 +68,9 @@ Deno.test("a read-only store reads everything and refuses every change", async (
   using t = fresh();
   await save(await t.site.storage.getDirectory(), "f", "abc");
   using store = openStore(t.path, { readOnly: true });
-  const site = store.origin(ORIGIN),
-    root = await site.storage.getDirectory(),
-    file = await root.getFileHandle("f", { create: true });
+  const site = store.origin(ORIGIN);
+  const root = await site.storage.getDirectory();
+  const file = await root.getFileHandle("f", { create: true });
   assert.equal((await file.createSyncAccessHandle({ mode: "read-only" })).read(new Uint8Array(9)), 3);
   assert.deepEqual(site.requestFileSystemSync(PERSISTENT).root.createReader().readEntries(), []);
   const changes = [
@@ -87,7 +87,8 @@ Deno.test("a read-only store reads everything and refuses every change", async (
 
 Deno.test("closing with work in flight settles every promise, and keeps what access handles wrote", async () => {
   using t = fresh();
-  const { root } = await t.site.requestFileSystem(TEMPORARY), opfs = await t.site.storage.getDirectory();
+  const { root } = await t.site.requestFileSystem(TEMPORARY);
+  const opfs = await t.site.storage.getDirectory();
   const tree = await root.getDirectory("tree", { create: true });
   for (let i = 0; i < 1500; i++) await tree.getFile(`${i}`, { create: true });
   const writer = await (await put(root, "f", "old")).createWriter();
@@ -157,7 +158,8 @@ Deno.test("several processes can create one store at the same moment", async () 
 
 Deno.test("a migration runs once and keeps the data, and one that fails leaves the store as it was", async () => {
   using folder = scratch();
-  const path = folder("store.db"), store = openStore(path);
+  const path = folder("store.db");
+  const store = openStore(path);
   await save(await store.origin(ORIGIN).storage.getDirectory(), "f", "kept");
   store.close();
   const step = "ALTER TABLE origins ADD COLUMN note TEXT DEFAULT 'added'";

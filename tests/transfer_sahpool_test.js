@@ -10,7 +10,8 @@ import { fresh, ORIGIN, PROJECT } from "./support/stores.js";
 async function makeDatabases({ openStore }, path, origin) {
   const store = openStore(path);
   store.origin(origin).install();
-  const { createRequire } = await import("node:module"), { pathToFileURL } = await import("node:url");
+  const { createRequire } = await import("node:module");
+  const { pathToFileURL } = await import("node:url");
   const wasm = pathToFileURL(createRequire(`${Deno.cwd()}/`).resolve("@sqlite.org/sqlite-wasm/sqlite3.wasm"));
   const { default: initialize } = await import(new URL("index.mjs", wasm));
   const sqlite = await initialize({ wasmBinary: Deno.readFileSync(wasm) });

@@ -24,7 +24,9 @@ const stateOf = (opfs) => ({ origins: [{ origin: ORIGIN, opfs }] });
 
 Deno.test("a folder keeps its bytes and times through the store and a tar.gz", async () => {
   using f = fresh();
-  const big = pattern(9 * MiB + 5), long = `${"é".repeat(100)}.txt`, time = 1_500_000_000_123;
+  const big = pattern(9 * MiB + 5);
+  const long = `${"é".repeat(100)}.txt`;
+  const time = 1_500_000_000_123;
   fs.mkdirSync(f.folder("in/sub/empty"), { recursive: true });
   fs.writeFileSync(f.folder("in/sub/big"), big);
   fs.writeFileSync(f.folder("in", long), "");
@@ -94,7 +96,8 @@ Deno.test("an archive that expands past the quota is stopped early", async () =>
 
 Deno.test("an import is unseen until it ends, and an abort or a failed stream leaves nothing", async () => {
   using f = fresh();
-  const archive = await packTar([file("a"), file("big", pattern(12 * MiB))]), controller = new AbortController();
+  const archive = await packTar([file("a"), file("big", pattern(12 * MiB))]);
+  const controller = new AbortController();
   const root = f.site.requestFileSystemSync(PERSISTENT).root;
   const onProgress = () => {
     assert.deepEqual(root.createReader().readEntries(), []);

@@ -100,7 +100,8 @@ Deno.test("fetch() answers as a static server would", async () => {
     const response = await t.site.fetch(target, { headers, method });
     return [response.status, await response.text(), response.headers.get("content-range")];
   };
-  const head = await t.site.fetch(url, { method: "HEAD" }), etag = head.headers.get("etag");
+  const head = await t.site.fetch(url, { method: "HEAD" });
+  const etag = head.headers.get("etag");
   assert.deepEqual([head.body, head.url, ...["type", "length"].map((name) => head.headers.get(`content-${name}`))], [
     null,
     url,
@@ -128,7 +129,8 @@ Deno.test("fetch() answers as a static server would", async () => {
 Deno.test("a range is read without touching the rest of the file", async () => {
   using folder = scratch();
   using store = openStore(folder("store.db"));
-  const site = store.origin(ORIGIN), url = `filesystem:${ORIGIN}/opfs/f`;
+  const site = store.origin(ORIGIN);
+  const url = `filesystem:${ORIGIN}/opfs/f`;
   await save(await site.storage.getDirectory(), "f", pattern(6 * MiB));
   const db = new DatabaseSync(folder("store.db"));
   db.exec(`DELETE FROM chunks WHERE id IN (SELECT chunk FROM extents WHERE start != ${3 * MiB})`);
@@ -144,7 +146,8 @@ Deno.test("install() adds the globals and teaches fetch, and its undo restores e
     [globalThis, navigator].map((target) =>
       Reflect.ownKeys(target).map((key) => [key, key === "fetch" && target[key]])
     );
-  const before = describe(), uninstall = t.site.install();
+  const before = describe();
+  const uninstall = t.site.install();
   try {
     const { root } = await webkitRequestFileSystem(TEMPORARY, 0);
     const url = (await put(root, "f", "global")).toURL();

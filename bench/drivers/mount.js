@@ -14,7 +14,8 @@ function isMounted(point) {
 
 /** Mounts `folder`'s data, with "originfs" or "bindfs", while `work(directory)` runs. Adds the daemon's peak memory. */
 export async function whileMounted(daemonName, folder, work) {
-  const point = `${folder}/mount`, data = `${folder}/data`;
+  const point = `${folder}/mount`;
+  const data = `${folder}/data`;
   for (const path of [point, data]) mkdirSync(path, { recursive: true });
   const [program, ...args] = daemonName === "bindfs"
     ? ["bindfs", "-f", data, point]

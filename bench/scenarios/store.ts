@@ -6,7 +6,8 @@ import { originfs, output, unopened } from "../sides.ts";
 import { checkEqual, content } from "../workloads/content.js";
 import { typicalTime } from "../workloads/timing.js";
 
-const MEMORY = "peak memory [MiB]", MEMORY_LIMIT = 150;
+const MEMORY = "peak memory [MiB]";
+const MEMORY_LIMIT = 150;
 const alone = { sides: [originfs] };
 
 /** The bytes of a closed store, with any side files. */
@@ -23,7 +24,8 @@ function copy(size: number): Scenario {
     title: `copyTo of a ${size / MiB} MiB file`,
     weight: 8,
     async round(side, folder) {
-      const { write } = await steps(side, folder, common, "write"), before = sizeOf(folder);
+      const { write } = await steps(side, folder, common, "write");
+      const before = sizeOf(folder);
       const { copy } = await steps(side, folder, common, "copy");
       return { write, copy, "growth of the store [%]": 100 * (sizeOf(folder) / before - 1) };
     },
@@ -92,7 +94,8 @@ function startup(): Scenario {
 /** Runs a workload at one and at ten times its size. */
 function scale(name: string, title: string, workload: string, names: string[], options: (times: number) => object) {
   async function at(side: Side, folder: string, times: number) {
-    let total = 0, peak = 0;
+    let total = 0;
+    let peak = 0;
     for (const name of names) {
       const step = { workload, name, api: "opfs", options: options(times), memory: true } as const;
       const { [MEMORY]: memory, ...phases } = await side.run(folder, step);
@@ -169,7 +172,9 @@ function urlMemory(size: number): Scenario {
 }
 
 export function storeScenarios(quick: boolean): Scenario[] {
-  const large = (quick ? 32 : 256) * MiB, count = quick ? 100 : 2500, size = (quick ? 4 : 32) * MiB;
+  const large = (quick ? 32 : 256) * MiB;
+  const count = quick ? 100 : 2500;
+  const size = (quick ? 4 : 32) * MiB;
   return [
     copy(large),
     move(quick ? 5000 : 50_000),

@@ -2,7 +2,8 @@
 import { checkBytes, checkEqual, content, randomNumbers } from "./content.js";
 import { time } from "./timing.js";
 
-const BLOCK = 4096, SAMPLE = 2047;
+const BLOCK = 4096;
+const SAMPLE = 2047;
 /** Random writes take their content from this much further on, so that a lost one is noticed. */
 const REWRITTEN = 12_345;
 
@@ -23,7 +24,8 @@ function timeWrites(handle, blocks, shift) {
 }
 
 function timeReads(handle, options, blocks, stride = SAMPLE) {
-  const buffer = new Uint8Array(BLOCK), rewritten = new Uint8Array(options.size / BLOCK);
+  const buffer = new Uint8Array(BLOCK);
+  const rewritten = new Uint8Array(options.size / BLOCK);
   for (const block of rewrites(options)) rewritten[block] = 1;
   return time(() => {
     for (const block of blocks) {

@@ -2,7 +2,8 @@
 import { checkEqual } from "./content.js";
 import { typicalTime } from "./timing.js";
 
-const PER_DIRECTORY = 1000, MOVES = 101;
+const PER_DIRECTORY = 1000;
+const MOVES = 101;
 
 function countBelow(directory) {
   let count = 0;
@@ -13,10 +14,12 @@ function countBelow(directory) {
 }
 
 export function build(_files, { count }) {
-  const { root } = requestFileSystemSync(TEMPORARY, 0), create = true;
+  const { root } = requestFileSystemSync(TEMPORARY, 0);
+  const create = true;
   root.getFile("file", { create });
   root.getDirectory("elsewhere", { create });
-  const tree = root.getDirectory("tree", { create }), first = tree.getDirectory("0", { create });
+  const tree = root.getDirectory("tree", { create });
+  const first = tree.getDirectory("0", { create });
   for (let i = 1; i < PER_DIRECTORY; i++) first.getFile(`${i}`, { create });
   for (let i = 1; i < count / PER_DIRECTORY; i++) first.copyTo(tree, `${i}`);
   return {};

@@ -4,7 +4,8 @@ import { pieces } from "./content.js";
 export { build } from "./move.js";
 
 async function longestPause(work) {
-  let last = performance.now(), longest = 0;
+  let last = performance.now();
+  let longest = 0;
   const note = () => {
     longest = Math.max(longest, performance.now() - last);
     last = performance.now();

@@ -6,7 +6,8 @@ export async function time(work) {
 }
 
 export function median(values) {
-  const sorted = values.toSorted((a, b) => a - b), middle = (sorted.length - 1) / 2;
+  const sorted = values.toSorted((a, b) => a - b);
+  const middle = (sorted.length - 1) / 2;
   return (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2;
 }
 

@@ -33,7 +33,8 @@ export class UsageError extends Error {}
 
 /** The argument of an option that takes one of a few words. */
 export function choice<T extends string>(flags: Flags, name: string, words: readonly T[]): T | undefined {
-  const given = flags.get(name), word = words.find((word) => word === given);
+  const given = flags.get(name);
+  const word = words.find((word) => word === given);
   if (given === undefined || word) return word;
   throw new UsageError(`--${name} is one of ${words.join(", ")}, not ${quote(given)}`);
 }

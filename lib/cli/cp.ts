@@ -27,9 +27,11 @@ function requireRecursive(source: string, flags: Flags): void {
 }
 
 async function storeFile(source: string, to: Place): Promise<void> {
-  const { sandbox, path } = to, { volume } = sandbox;
+  const { sandbox, path } = to;
+  const { volume } = sandbox;
   if (path.length === 0) throw new Fault("is-a-directory", "Standard input has no name. Give the URL of a file.");
-  const chunks = inputBeside(volume, source), info = source === "-" ? undefined : transfer.statOf(source);
+  const chunks = inputBeside(volume, source);
+  const info = source === "-" ? undefined : transfer.statOf(source);
   const draft = volume.write(() => (ensureRoot(to), new Draft(sandbox, path, { mode: "siloed", keep: false })));
   try {
     draft.expect(0, info?.size ?? 0);
@@ -49,7 +51,8 @@ async function copyIn(source: string, target: Target<Place>, flags: Flags): Prom
   const isFolder = source !== "-" && transfer.statOf(source).isDirectory();
   // As with cp, "folder/." stands for what is in the folder.
   const name = source === "-" || basename(source) === "." ? undefined : basename(resolve(source)) || undefined;
-  const to = destination(target.at, name, target.mustBeDirectory(isFolder)), { volume } = to.sandbox;
+  const to = destination(target.at, name, target.mustBeDirectory(isFolder));
+  const { volume } = to.sandbox;
   if (!isFolder) return await storeFile(source, to);
   const items = transfer.readFolder(volume, source);
   await withProgress(
@@ -59,7 +62,9 @@ async function copyIn(source: string, target: Target<Place>, flags: Flags): Prom
 }
 
 async function copyWithin(from: Place, target: Target<Place>): Promise<void> {
-  const { sandbox, path } = from, { volume } = sandbox, entry = sandbox.find(path);
+  const { sandbox, path } = from;
+  const { volume } = sandbox;
+  const entry = sandbox.find(path);
   const to = destination(target.at, entry.name || undefined, target.mustBeDirectory(isDirectory(entry)));
   volume.write(() => ensureRoot(to));
   if (path.length > 0) return await runAsync(volume, copy(sandbox, path, to.sandbox, to.path, true));
@@ -71,7 +76,8 @@ async function copyWithin(from: Place, target: Target<Place>): Promise<void> {
 
 async function copyOut(from: Place, target: Target<string>): Promise<void> {
   if (target.at === "-") return await printFile(from);
-  const { volume } = from.sandbox, entry = from.sandbox.find(from.path);
+  const { volume } = from.sandbox;
+  const entry = from.sandbox.find(from.path);
   if (target.mustBeDirectory(isDirectory(entry))) transfer.assertFolder(target.at);
   const isInside = transfer.statIfAny(target.at)?.isDirectory();
   await interruptibly(target.at, (signal) =>
@@ -98,7 +104,9 @@ export const cpCommand: Command = {
   ],
   run([store, ...operands], flags) {
     const parse = (text: string) => isFilesystemUrl(text) ? parsePathAddress(text, flags) : undefined;
-    const last = operands.pop()!, to = parse(last), sources = operands.map((text) => ({ text, address: parse(text) }));
+    const last = operands.pop()!;
+    const to = parse(last);
+    const sources = operands.map((text) => ({ text, address: parse(text) }));
     const locals = sources.filter(({ address }) => !address).map(({ text }) => text);
     if (!to && locals.length > 0) throw new UsageError("The source or the target must be a filesystem: URL");
     for (const path of locals) if (path !== "-" && transfer.statOf(path).isDirectory()) requireRecursive(path, flags);

@@ -84,7 +84,8 @@ export const mvCommand: Command = {
   run([store, ...urls], flags) {
     const addresses = urls.map((url) => parsePathAddress(url, flags));
     return withStore(store, "change", (volume) => {
-      const sources = addresses.map((address) => placeOf(volume, address)), target = sources.pop()!;
+      const sources = addresses.map((address) => placeOf(volume, address));
+      const target = sources.pop()!;
       target.sandbox.locking(() => {
         ensureRoot(target);
         for (const { sandbox, path } of sources) {

@@ -63,17 +63,20 @@ export const exportCommand: Command = {
     "export --rescue app.db ./rescued",
   ],
   run([store, ...operands], flags) {
-    const target = operands.pop()!, address = operands[0] ? parseAddress(operands[0], flags) : undefined;
+    const target = operands.pop()!;
+    const address = operands[0] ? parseAddress(operands[0], flags) : undefined;
     if (isFilesystemUrl(target) || /^[a-z][a-z0-9+.-]+:\/\//i.test(target)) {
       throw new UsageError("export needs a local TARGET after the URL");
     }
-    const format = choice(flags, "format", FORMATS) ?? formatOf(target), rescue = flags.has("rescue");
+    const format = choice(flags, "format", FORMATS) ?? formatOf(target);
+    const rescue = flags.has("rescue");
     if (target === "-" && format === "folder") throw new UsageError("A folder cannot go to standard output");
     if (target === "-" && format !== "playwright" && process.stdout.isTTY) {
       throw new UsageError("An archive is not written to a terminal. Redirect the output, or name a file.");
     }
     return withStore(store, rescue ? "salvage" : "read", async (volume) => {
-      const parts = partsOf(volume, address, format), losses: string[] = [];
+      const parts = partsOf(volume, address, format);
+      const losses: string[] = [];
       const onLoss = (place: Place, { message }: Error) =>
         losses.push(
           `lost: ${inPartition(urlOf(place), place.sandbox.key)}: ${message.replace(" Run originfs check.", "")}`,

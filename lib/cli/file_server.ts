@@ -29,9 +29,11 @@ async function answer(shelf: Shelf, { method = "", url = "", headers, socket }: 
   if (port !== `${socket.localPort}`) return text(403, "This server answers only to 127.0.0.1 and localhost");
   if (method !== "GET" && method !== "HEAD") return text(405, "The files are read-only", { allow: "GET, HEAD" });
   if (!url.startsWith("/")) return text(400, "The request needs a path");
-  const { origin } = shelf.key, { root, path } = parseUrl(`filesystem:${origin}${url}`);
+  const { origin } = shelf.key;
+  const { root, path } = parseUrl(`filesystem:${origin}${url}`);
   if (!root) return listing(origin, shelf.sandboxes().map(({ root }) => [...root.split("/"), ""]));
-  const sandbox = shelf.sandbox(root), names = [...root.split("/"), ...path, ""];
+  const sandbox = shelf.sandbox(root);
+  const names = [...root.split("/"), ...path, ""];
   if (isDirectory(sandbox.find(path))) {
     if (!url.split("?")[0].endsWith("/")) {
       return text(302, "This is a directory", { location: `/${encodePath(names)}` });
@@ -61,7 +63,8 @@ async function send({ status, headers, body }: Response, response: ServerRespons
     "x-content-type-options": "nosniff",
     "cache-control": "no-cache",
   });
-  let isClosed = false, resume = () => {};
+  let isClosed = false;
+  let resume = () => {};
   response.on("drain", () => resume()).on("close", () => (isClosed = true, resume()));
   for await (const chunk of body ?? []) {
     if (!isClosed && !response.write(chunk)) await new Promise<void>((resolve) => resume = resolve);

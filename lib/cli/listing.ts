@@ -39,7 +39,8 @@ function* below({ sandbox, path }: Place, top: Inode, recursive: boolean, prefix
 
 function* rows(volume: Volume, address: Address | undefined, recursive: boolean): Generator<Row, void> {
   for (const place of placesOf(volume, address)) {
-    const inode = place.sandbox.find(place.path), { key, root } = place.sandbox;
+    const inode = place.sandbox.find(place.path);
+    const { key, root } = place.sandbox;
     if (!isDirectory(inode)) yield { ...place, inode, label: inode.name };
     else if (address?.root) yield* below(place, inode, recursive);
     else {
@@ -110,7 +111,8 @@ export const lsCommand: Command = {
 export function measure(
   { sandbox, path }: Place,
 ): { files: number; directories: number; bytes: number; usage: number } {
-  const sum = { files: 0, directories: 0, bytes: 0, usage: 0 }, top = sandbox.find(path);
+  const sum = { files: 0, directories: 0, bytes: 0, usage: 0 };
+  const top = sandbox.find(path);
   const add = (inode: Inode) => {
     sum[isDirectory(inode) ? "directories" : "files"]++;
     sum.bytes += isDirectory(inode) ? 0 : inode.size;

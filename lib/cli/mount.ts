@@ -23,7 +23,8 @@ const mount: Command = {
   },
   examples: ["mount app.db ~/sites", "mount --daemon --origin https://example.com app.db ~/example"],
   async run([store, directory], flags) {
-    const origin = flags.get("origin"), topLevelSite = flags.get("top-level-site");
+    const origin = flags.get("origin");
+    const topLevelSite = flags.get("top-level-site");
     if (topLevelSite !== undefined && origin === undefined) throw new UsageError("--top-level-site needs --origin");
     const { launch, serve } = await loadFuse();
     const log = flags.get("log") ?? (flags.has("daemon") ? `${store}-mount.log` : undefined);

@@ -11,7 +11,8 @@ export type ShowProgress = (bytes: number) => void;
 /** Runs `work`, with a bar on the terminal once it turns out to be long. `total` is asked only then, and may give 0. */
 export async function withProgress<T>(total: () => number, work: (show: ShowProgress) => Promise<T>): Promise<T> {
   if (!process.stderr.isTTY || process.env.TERM === "dumb") return await work(() => {});
-  let due = performance.now() + DELAY_MS, all: number | undefined;
+  let due = performance.now() + DELAY_MS;
+  let all: number | undefined;
   try {
     return await work((bytes) => {
       if (performance.now() < due) return;

@@ -19,7 +19,8 @@ function changes<T extends string>(flags: Flags, names: readonly T[]): [T, numbe
 }
 
 function report(volume: Volume, shelves: Shelf[], json: boolean): string[] {
-  const defaultQuota = quotaOf(volume, undefined, "temporary"), capacity = capacityOf(volume);
+  const defaultQuota = quotaOf(volume, undefined, "temporary");
+  const capacity = capacityOf(volume);
   const origins = shelves.map((shelf) => ({
     origin: shelf.key.origin,
     topLevelSite: shelf.key.partition || null,
@@ -54,7 +55,8 @@ export const quotaCommand: Command = {
   examples: ["quota app.db", "quota app.db https://example.com --persistent 500MB", "quota app.db --capacity unset"],
   run([store, origin], flags) {
     const key = origin ? parseOriginAddress(origin, flags) : undefined;
-    const own = changes(flags, POOLS), shared = changes(flags, ["default", "capacity"]);
+    const own = changes(flags, POOLS);
+    const shared = changes(flags, ["default", "capacity"]);
     if (own.length > 0 && !key) throw new UsageError(`--${own[0][0]} needs an ORIGIN`);
     if (shared.length > 0 && key) {
       throw new UsageError(`--${shared[0][0]} is for the whole store, so it takes no ORIGIN`);

@@ -16,7 +16,8 @@ export const serveCommand: Command = {
   },
   examples: ["serve app.db https://example.com --port 8080"],
   run([store, origin], flags) {
-    const key = parseOriginAddress(origin, flags), port = flags.get("port") ?? "0";
+    const key = parseOriginAddress(origin, flags);
+    const port = flags.get("port") ?? "0";
     if (!/^\d+$/.test(port) || Number(port) > 65_535) {
       throw new UsageError(`${quote(port)} is not a port from 0 to 65535`);
     }

@@ -22,8 +22,8 @@ export async function output(volume: Volume, path: string, chunks: Chunks, mtime
 /** Runs work that writes local files. A first interrupt asks it to stop, so that it can remove the file in progress. */
 export async function interruptibly<T>(target: string, work: (signal?: AbortSignal) => Promise<T>): Promise<T> {
   if (target === "-") return await work();
-  const controller = new AbortController(),
-    stop = () => controller.signal.aborted ? process.exit(1) : controller.abort(new Error("Interrupted"));
+  const controller = new AbortController();
+  const stop = () => controller.signal.aborted ? process.exit(1) : controller.abort(new Error("Interrupted"));
   process.on("SIGINT", stop).on("SIGTERM", stop);
   try {
     return await work(controller.signal);

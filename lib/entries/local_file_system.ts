@@ -40,7 +40,8 @@ function byType({ shelf }: Context, type: unknown, size: unknown): Request {
 function byUrl({ shelf, persistentAllowed }: Context, url: unknown): Request {
   const { root, path } = parseUrl(`${url}`, shelf.key.origin);
   const job = step((): Place => {
-    const sandbox = shelf.sandbox(root!), inode = sandbox.find(path);
+    const sandbox = shelf.sandbox(root!);
+    const inode = sandbox.find(path);
     return { sandbox, path: sandbox.spell(inode, path), kind: isDirectory(inode) ? "directory" : "file" };
   });
   // A URL leads to a writable entry, so it must not be a way around the consent.
@@ -71,7 +72,8 @@ async function enter(context: Context, make: () => Request): Promise<Place> {
 }
 
 function enterSync(context: Context, make: () => Request): Place {
-  const request = prepare(context, make), { answer } = request;
+  const request = prepare(context, make);
+  const { answer } = request;
   if (typeof answer === "object" && answer?.then) {
     answer.then(undefined, () => {});
     throw new FileError(

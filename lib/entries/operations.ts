@@ -63,7 +63,8 @@ export function getEntry(base: Place, kind: Kind, relative: unknown, flags?: Fla
   const text = `${relative ?? ""}`;
   const { create, exclusive } = toDictionary(flags, "The flags");
   return at(base, () => {
-    const { sandbox } = base, path = resolve(base.path, text);
+    const { sandbox } = base;
+    const path = resolve(base.path, text);
     if (create && path.length === 0) throw new Fault("security", "The root of a file system cannot be created");
     return { sandbox, kind, path: sandbox.spell(sandbox.open(path, kind, { create, exclusive }), path) };
   });

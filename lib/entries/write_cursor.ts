@@ -34,7 +34,8 @@ export class WriteCursor {
   truncate(size: unknown): Call<void> {
     const length = toInteger(size);
     if (length < 0) throw new FileError(FileError.INVALID_STATE_ERR, "A file cannot be truncated to a negative size");
-    const { sandbox, path } = this.place, { volume } = sandbox;
+    const { sandbox, path } = this.place;
+    const { volume } = sandbox;
     const job = step(() => {
       volume.write(() => resizeData(volume, sandbox.find(path, "file"), length));
       this.length = length;

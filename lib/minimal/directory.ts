@@ -68,7 +68,8 @@ export class Directory {
   create(name: string, blob: Blob = new Blob([])): DOMRequest<FileHandle> {
     const sandbox = this.#sandbox;
     const work = async () => {
-      const path = this.#pathTo(name), content = toBlob(blob, "create");
+      const path = this.#pathTo(name);
+      const content = toBlob(blob, "create");
       const assertFree = () => {
         if (sandbox.peek(path)) throw new Fault("exists", `${quote(formatPath(path))} already exists`);
       };
@@ -112,7 +113,8 @@ export class Directory {
   rename(oldName: string, newName: string): DOMRequest<boolean> {
     const sandbox = this.#sandbox;
     return this.#request(() => {
-      const from = this.#pathTo(oldName), to = this.#pathTo(newName);
+      const from = this.#pathTo(oldName);
+      const to = this.#pathTo(newName);
       return sandbox.locking(() => !!sandbox.peek(from) && !!sandbox.move(from, sandbox, to));
     });
   }

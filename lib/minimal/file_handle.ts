@@ -97,7 +97,9 @@ export class FileHandle {
   }
 
   #read<T>(size: unknown, convert: (bytes: Uint8Array<ArrayBuffer>) => T): FileRequest<T> {
-    const wanted = toSize(size, "The size"), { sandbox, path } = this.#place, { volume } = sandbox;
+    const wanted = toSize(size, "The size");
+    const { sandbox, path } = this.#place;
+    const { volume } = sandbox;
     const read = () => {
       const file = sandbox.find(path, "file");
       const bytes = new Uint8Array(Math.max(0, Math.min(wanted, file.size - this.#cursor)));
@@ -113,7 +115,8 @@ export class FileHandle {
   }
 
   #write(value: unknown, append: boolean): FileRequest<void> {
-    const blob = toBlob(value), { sandbox, path } = this.#place;
+    const blob = toBlob(value);
+    const { sandbox, path } = this.#place;
     return this.#request(async (progress) => {
       let end = this.#cursor;
       const write = function* (at: number | "end") {
@@ -147,7 +150,8 @@ export class FileHandle {
   /** Sets the file's length: to `size`, or without one, to the offset. The offset stays inside the file. */
   truncate(size?: number): FileRequest<void> {
     const given = size === undefined ? undefined : toSize(size, "The size");
-    const { sandbox, path } = this.#place, { volume } = sandbox;
+    const { sandbox, path } = this.#place;
+    const { volume } = sandbox;
     return this.#request(() =>
       promising(
         volume,

@@ -116,7 +116,8 @@ export abstract class FileSystemHandle<K extends "file" | "directory" = "file" |
       const parent = isRename ? { ...state, path: state.path.slice(0, -1) } : handles.of(args[0], "The destination");
       if (!isRename && parent.kind !== "directory") throw new TypeError("The destination must be a directory handle");
       if (state.path.length === 0) throw new Fault("invalid-move", "The root of a file system cannot be moved");
-      const { sandbox } = parent, path = [...parent.path, toName(isRename ? args[0] : args[1] ?? this.name)];
+      const { sandbox } = parent;
+      const path = [...parent.path, toName(isRename ? args[0] : args[1] ?? this.name)];
       state.sandbox.assertSameShelf(sandbox);
       if (isSamePlace({ sandbox, path }, state)) {
         // Chromium checks the locks here, but not that the entry exists.

@@ -87,7 +87,8 @@ export class FileSystemObserver {
     handle: FileSystemFileHandle | FileSystemDirectoryHandle,
     options?: { recursive?: boolean },
   ): Promise<void> {
-    const state = handles.of(handle, "The argument"), { sandbox, path } = state;
+    const state = handles.of(handle, "The argument");
+    const { sandbox, path } = state;
     const recursive = !!toDictionary(options, "The options").recursive;
     await promising(
       sandbox.volume,

@@ -44,7 +44,8 @@ export class FileSystemSyncAccessHandle {
 
   /** Reads at `at`, or at the cursor, and returns the number of bytes read. */
   read(buffer: ArrayBufferLike | ArrayBufferView, options?: { at?: number }): number {
-    const bytes = toBuffer(buffer), at = this.#offset(options);
+    const bytes = toBuffer(buffer);
+    const at = this.#offset(options);
     try {
       const count = this.#open().read(at, bytes);
       this.#cursor = at + count;
@@ -60,7 +61,8 @@ export class FileSystemSyncAccessHandle {
    * @throws {DOMException} QuotaExceededError if the file's growth does not fit, in which case nothing is written.
    */
   write(buffer: ArrayBufferLike | ArrayBufferView, options?: { at?: number }): number {
-    const bytes = toBuffer(buffer), at = this.#offset(options);
+    const bytes = toBuffer(buffer);
+    const at = this.#offset(options);
     try {
       this.#open().write(at, bytes);
     } catch (error) {

@@ -56,7 +56,8 @@ class DraftSink {
       this.#cursor = Math.min(this.#cursor, required(size, type, "size"));
       return runAsync(this.#volume, step(() => this.#draft.truncate(size!)));
     }
-    const source = required(data, type, "data"), at = position ?? this.#cursor;
+    const source = required(data, type, "data");
+    const at = position ?? this.#cursor;
     if (source === null) throw new TypeError("A write command's data cannot be null");
     this.#cursor = at + (isBlob(source) ? source.size : source.length);
     return isBlob(source)

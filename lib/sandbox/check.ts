@@ -56,7 +56,8 @@ function checkInode(volume: Volume, inode: Inode, sealed: boolean): Finding[] {
 function placeOf(volume: Volume, audit: Audit, id: number): Problem["place"] {
   let place: Problem["place"];
   attempt(volume, "", id, () => {
-    const path: string[] = [], seen = new Set<number>();
+    const path: string[] = [];
+    const seen = new Set<number>();
     let inode = audit.inode(id);
     for (; inode && inode.parent !== 0 && !seen.has(inode.id); inode = audit.inode(inode.parent)) {
       seen.add(inode.id);

@@ -75,7 +75,8 @@ function* tryCopy(
   const name = targetPath.at(-1)!;
   volume.flush();
   const staging = volume.write(() => {
-    const source = from.find(sourcePath), directory = to.parentForWriting(targetPath);
+    const source = from.find(sourcePath);
+    const directory = to.parentForWriting(targetPath);
     assertOutside(volume, source, directory);
     const target = lookUp(volume, directory, name);
     if (target?.id === source.id) {
@@ -101,7 +102,8 @@ function* tryCopy(
   });
   if (!staging) return true;
   const { source, tree, pin } = staging;
-  let list: Unfinished | undefined = staging.list, seen: number | undefined;
+  let list: Unfinished | undefined = staging.list;
+  let seen: number | undefined;
   try {
     for (; list; yield) {
       const next = volume.write(() => {

@@ -141,7 +141,8 @@ export class Draft {
   }
 
   #apply(file: Inode): Inode {
-    const volume = this.#volume, plan = this.#plan;
+    const volume = this.#volume;
+    const plan = this.#plan;
     const content = this.#content || volume.ids.next();
     volume.loose.take("content", content, volume.holders.self);
     if ("keep" in plan) return replaceData(volume, file, content, this.#size, this.#lease);
@@ -155,7 +156,8 @@ export class Draft {
   /** Throws the draft away and unlocks. Harmless once it is published or discarded. */
   discard(): void {
     if (this.#lease.ended && !this.#content) return;
-    const volume = this.#volume, content = this.#content;
+    const volume = this.#volume;
+    const content = this.#content;
     this.#content = 0;
     this.#lease.abandon(() => {
       if (content && volume.loose.take("content", content, volume.holders.self)) volume.contents.free(content);

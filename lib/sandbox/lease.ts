@@ -85,7 +85,8 @@ export class Lease {
     if (bytes <= this.#reserved) return void (this.#needed = bytes);
     const volume = this.#volume;
     volume.write(() => {
-      const row = this.stored(), payer = useSandbox(volume, this.sandbox);
+      const row = this.stored();
+      const payer = useSandbox(volume, this.sandbox);
       const missing = bytes - this.#reserved;
       const more = missing + spareFor(bytes, roomFor(volume, payer) - missing);
       charge(volume, payer, 0, more, what);
@@ -95,14 +96,16 @@ export class Lease {
 
   /** Charges a change of size, in a write transaction, taking growth from the reservation as far as that goes. */
   pay(growth: number, what: () => string): void {
-    const row = this.stored(), covered = Math.max(0, Math.min(growth, row.reserved));
+    const row = this.stored();
+    const covered = Math.max(0, Math.min(growth, row.reserved));
     charge(this.#volume, useSandbox(this.#volume, this.sandbox), growth, -covered, what);
     this.#adjust(row, -covered, Math.max(0, this.#needed - covered));
   }
 
   /** Gives the spare room back, in a write transaction. Returns whether there was any. */
   trim(): boolean {
-    const { spare } = this, row = spare > 0 && this.#volume.locks.get(this.#inode, this.#id);
+    const { spare } = this;
+    const row = spare > 0 && this.#volume.locks.get(this.#inode, this.#id);
     if (!row) return false;
     refund(this.#volume, this.sandbox, 0, spare);
     this.#adjust(row, -spare, this.#needed);

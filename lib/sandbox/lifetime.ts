@@ -59,7 +59,8 @@ export function ensureSandbox(volume: Volume, key: StorageKey, root: string, pol
       throw new Fault("quota", `${key.origin} cannot have more than ${MAX_SANDBOXES} buckets and file systems`);
     }
   }
-  const id = volume.ids.next(), now = volume.now();
+  const id = volume.ids.next();
+  const now = volume.now();
   const record: SandboxRecord = {
     id,
     origin,

@@ -64,7 +64,8 @@ export class PageBuffer implements PageOwner {
 
   write(at: number, bytes: Uint8Array): void {
     for (let done = 0; done < bytes.length;) {
-      const from = (at + done) % PAGE_BYTES, length = Math.min(bytes.length - done, PAGE_BYTES - from);
+      const from = (at + done) % PAGE_BYTES;
+      const length = Math.min(bytes.length - done, PAGE_BYTES - from);
       const page = this.#page((at + done - from) / PAGE_BYTES);
       page.data.set(length === bytes.length ? bytes : bytes.subarray(done, done + length), from);
       if (page.unsaved.length === 0) {
@@ -80,7 +81,8 @@ export class PageBuffer implements PageOwner {
   /** Copies `length` bytes into the start of `into`. Only for a buffer that can load. */
   read(at: number, into: Uint8Array, length: number): void {
     for (let done = 0; done < length;) {
-      const from = (at + done) % PAGE_BYTES, part = Math.min(length - done, PAGE_BYTES - from);
+      const from = (at + done) % PAGE_BYTES;
+      const part = Math.min(length - done, PAGE_BYTES - from);
       const page = this.#page((at + done - from) / PAGE_BYTES);
       if (!page.loaded) this.#load(page);
       into.set(page.data.subarray(from, from + part), done);

@@ -131,7 +131,8 @@ export class Sandbox {
     const { volume } = this;
     if (!flags.create || path.length === 0) return this.find(path, kind);
     const findOrCreate = () => {
-      const parent = this.parentForWriting(path), name = path.at(-1)!;
+      const parent = this.parentForWriting(path);
+      const name = path.at(-1)!;
       const found = lookUp(volume, parent, name);
       // A directory is in the way of an exclusive file as the wrong type, and anything else as an existing entry.
       if (found && (!flags.exclusive || (kind === "file" && isDirectory(found)))) return this.find(path, kind);

@@ -24,7 +24,8 @@ export interface Estimate {
 
 /** For the store as a whole: its capacity and the room left in it, or with no capacity, what a new origin would get. */
 export function storeEstimate(volume: Volume): { quota: number; room: number } {
-  const { used } = volume.accounts.get(STORE_ACCOUNT), capacity = capacityOf(volume);
+  const { used } = volume.accounts.get(STORE_ACCOUNT);
+  const capacity = capacityOf(volume);
   const quota = capacity === Infinity ? used + quotaOf(volume, undefined, "temporary") : capacity;
   return { quota, room: Math.max(0, quota - used) };
 }
@@ -83,7 +84,8 @@ export class Shelf {
   /** One sandbox's own usage, the quota that applies to it, and how much of that others have left it. */
   estimateOf(sandbox: Sandbox): Estimate & { room: number } {
     return this.volume.read(() => {
-      const record = sandbox.record(), pool = this.estimate(poolOf(sandbox.root));
+      const record = sandbox.record();
+      const pool = this.estimate(poolOf(sandbox.root));
       if (!record) return { usage: 0, quota: pool.quota, room: Math.max(0, pool.quota - pool.usage) };
       const room = Math.max(0, roomFor(this.volume, record));
       return { usage: usageOf(this.volume, record.id), quota: record.quota ?? pool.quota, room };
@@ -118,11 +120,13 @@ export class Shelf {
   /** Opens or creates a bucket. One that exists keeps its quota and durability, and takes a new expiry or persistence. */
   openBucket(name: string, policies: Policies = {}): Sandbox {
     checkBucketName(name);
-    const { volume } = this, root = BUCKET_PREFIX + name;
+    const { volume } = this;
+    const root = BUCKET_PREFIX + name;
     let record = this.sandbox(root).record();
     if (!record || policies.expires || (policies.persisted && !record.persisted)) {
       record = volume.write(() => {
-        const origin = this.record(), old = origin && volume.catalog.sandbox(origin.id, root);
+        const origin = this.record();
+        const old = origin && volume.catalog.sandbox(origin.id, root);
         if (old && isExpired(volume, old)) evict(volume, old, "expired");
         const found = ensureSandbox(volume, this.key, root, policies);
         const persisted = found.persisted || (policies.persisted ?? 0);
@@ -145,7 +149,8 @@ export class Shelf {
   deleteBucket(name: string): void {
     checkBucketName(name);
     this.volume.write(() => {
-      const origin = this.record(), record = origin && this.volume.catalog.sandbox(origin.id, BUCKET_PREFIX + name);
+      const origin = this.record();
+      const record = origin && this.volume.catalog.sandbox(origin.id, BUCKET_PREFIX + name);
       if (record) dropSandbox(this.volume, record);
     });
   }

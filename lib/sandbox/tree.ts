@@ -74,7 +74,8 @@ export function addEntry(
   checkEntryCount(sandbox.names, directoryPath, directory.size + 1);
   charge(volume, sandbox, ENTRY_COST, 0, () => path);
   countEntries(volume, directory.id, 1);
-  const id = volume.ids.next(), now = volume.now();
+  const id = volume.ids.next();
+  const now = volume.now();
   const fields = { content: asDirectory ? 0 : id, size: 0, version: 0, mtime: now, nanos: 0, ctime: now };
   return volume.inodes.insert({ id, parent: directory.id, key, name, sandbox: sandbox.id, ...fields });
 }
@@ -126,7 +127,8 @@ export function remove(volume: Volume, inode: Inode, recursive: boolean, isOpen?
 
 /** Sets the modification time, as far as a Date can hold it. */
 export function setTime(volume: Volume, inode: Inode, time: Time): Inode {
-  const { nanos } = time, mtime = clampTime(time.mtime);
+  const { nanos } = time;
+  const mtime = clampTime(time.mtime);
   useSandbox(volume, inode.sandbox);
   report(volume, "modified", inode);
   return volume.inodes.update(inode.id, { mtime, nanos, ctime: volume.now() });

@@ -114,7 +114,8 @@ export class Site {
    * `temporary` covers all but the persistent file system. Null removes one.
    */
   setQuota(quotas: { temporary?: number | null; persistent?: number | null }): void {
-    const { shelf } = sites.of(this), given = toDictionary(quotas, "The quotas");
+    const { shelf } = sites.of(this);
+    const given = toDictionary(quotas, "The quotas");
     if (Object.keys(given).some((key) => key !== "temporary" && key !== "persistent")) {
       throw new TypeError("The quotas are persistent, and temporary, which covers OPFS and buckets too");
     }

@@ -73,7 +73,8 @@ export class Store extends EventTarget {
   origin(url: string | URL, options?: { topLevelSite?: string | URL | null }): Site {
     const { volume, consent } = stores.of(this);
     const given = toDictionary(options, "The options").topLevelSite ?? undefined;
-    const own = toText(url, "The origin"), top = given === undefined ? own : toText(given, "topLevelSite");
+    const own = toText(url, "The origin");
+    const top = given === undefined ? own : toText(given, "topLevelSite");
     return translating(() => {
       volume.db.assertOpen();
       const shelf = new Shelf(volume, storageKey(own, given && top));

@@ -64,7 +64,9 @@ export class StorageBucketManager {
    */
   async open(name: string, options?: StorageBucketOptions): Promise<StorageBucket> {
     requireArguments("open", arguments.length, 1);
-    const context = this.#context, { shelf } = context, given = toDictionary(options, "The options");
+    const context = this.#context;
+    const { shelf } = context;
+    const given = toDictionary(options, "The options");
     translating(() => checkBucketName(name = `${name}`));
     const policies = translating(() => toPolicies(context, given));
     const persisted = Number(!!given.persisted && await mayPersist(context, policies.quota ?? 0));

@@ -44,7 +44,9 @@ function clearSiteData({ shelf }: Context, header: string | null): void {
 function sharedStorageWrites(header: string | null): ValueWrite[] {
   const writes: ValueWrite[] = [];
   for (const [operation, parameters] of items(header)) {
-    const type = textOf(operation), key = textOf(parameters.get("key")), value = textOf(parameters.get("value"));
+    const type = textOf(operation);
+    const key = textOf(parameters.get("key"));
+    const value = textOf(parameters.get("value"));
     const ignoreIfPresent = parameters.get("ignore_if_present") ?? false;
     if (type === "clear") writes.push({ type });
     else if (type !== "delete" && type !== "set" && type !== "append") continue;

@@ -129,7 +129,8 @@ export class Audit {
   #schemaFindings(): Finding[] {
     const definitions = (db: Database) => db.column<string>("SELECT sql FROM sqlite_master WHERE sql IS NOT NULL");
     const { db: model } = openDatabase(":memory:");
-    const expected = definitions(model), found = definitions(this.#db);
+    const expected = definitions(model);
+    const found = definitions(this.#db);
     model.close();
     const messages = expected.filter((sql) => !found.includes(sql)).map((sql) =>
       `"${sql.split(" (")[0]}" is missing or altered`

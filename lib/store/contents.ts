@@ -43,7 +43,8 @@ export class Contents {
     for (let from = at, end = at + into.length; from < end; from += READ_STEP) {
       const to = Math.min(from + READ_STEP, end);
       this.#extents.load(content, from, to, (extent, data) => {
-        const first = Math.max(extent.start, from), last = Math.min(endOf(extent), to);
+        const first = Math.max(extent.start, from);
+        const last = Math.min(endOf(extent), to);
         if (data) into.set(data.subarray(first - extent.start, last - extent.start), first - at);
         else into.fill(0, first - at, last - at);
       });
@@ -65,8 +66,10 @@ export class Contents {
     if (old.length && endOf(old[0]) <= at && (old[0].length >= SMALL || gap >= SMALL)) old.shift();
     if (old.length && old.at(-1)!.start >= end && old.at(-1)!.length >= SMALL) old.pop();
 
-    const first = old[0], last = old.at(-1);
-    const before: Piece[] = [], after: Piece[] = [];
+    const first = old[0];
+    const last = old.at(-1);
+    const before: Piece[] = [];
+    const after: Piece[] = [];
     if (first && first.start < at) before.push(this.#slice(content, first, first.start, at - gap));
     if (gap) before.push(gap);
     if (last && endOf(last) > end) after.push(this.#slice(content, last, end, endOf(last)));
@@ -87,7 +90,8 @@ export class Contents {
     if (at <= 0 || at >= size) return;
     const [extent] = this.#extents.covering(content, at, at + 1);
     if (extent.start === at) return;
-    const head = this.#slice(content, extent, extent.start, at), tail = this.#slice(content, extent, at, endOf(extent));
+    const head = this.#slice(content, extent, extent.start, at);
+    const tail = this.#slice(content, extent, at, endOf(extent));
     this.#extents.delete(content, extent);
     this.#extents.add(content, extent.start, head);
     this.#extents.add(content, at, tail);

@@ -26,7 +26,9 @@ function parseEntry(id: string, value: Buffer): Entry {
     const length = reader.take(4).readUint32LE();
     return reader.take(Math.ceil(length / 4) * 4).toString("utf8", 0, length);
   };
-  const parent = `${reader.take(8).readBigInt64LE()}`, data = text(), name = text();
+  const parent = `${reader.take(8).readBigInt64LE()}`;
+  const data = text();
+  const name = text();
   const time = reader.take(8).readBigInt64LE();
   return { id, parent, data, name, mtime: time > 0n ? Number(time / 1000n) - CHROMIUM_EPOCH_MS : undefined };
 }

@@ -14,7 +14,8 @@ import { type Refusal, refusal, type Source } from "./item.ts";
 import { readLevelDb } from "./leveldb.ts";
 import { trying } from "./local_files.ts";
 
-const FILE_SYSTEM = "File System", WEB_STORAGE = "WebStorage";
+const FILE_SYSTEM = "File System";
+const WEB_STORAGE = "WebStorage";
 
 /** One file system found in a profile. */
 export interface ProfileDirectory {
@@ -77,7 +78,8 @@ function defaultDirectories(profile: string): ProfileDirectory[] {
   const index = join(profile, FILE_SYSTEM, "Origins");
   if (!existsSync(index)) return [];
   return [...readLevelDb(index)].flatMap(([key, value]) => {
-    const owner = key.slice("ORIGIN:".length), number = value.toString();
+    const owner = key.slice("ORIGIN:".length);
+    const number = value.toString();
     if (!key.startsWith("ORIGIN:") || !/^\d+$/.test(number)) return [];
     return directoriesIn(join(profile, FILE_SYSTEM, number), { owner, key: keyOfIdentifier(owner), root: "opfs" });
   });
@@ -85,7 +87,8 @@ function defaultDirectories(profile: string): ProfileDirectory[] {
 
 /** SQLite would lock the database, and might write beside it, so it is given a copy. */
 function readBuckets(database: string): ChromiumBucket[] {
-  const scratch = mkdtempSync(join(tmpdir(), "originfs-")), copy = join(scratch, "buckets");
+  const scratch = mkdtempSync(join(tmpdir(), "originfs-"));
+  const copy = join(scratch, "buckets");
   try {
     for (const end of ["", "-journal", "-wal"].filter((end) => !end || existsSync(database + end))) {
       trying("read", database + end, () => copyFileSync(database + end, copy + end));
@@ -104,7 +107,8 @@ function readBuckets(database: string): ChromiumBucket[] {
 
 /** Named buckets, and all partitioned storage. */
 function bucketDirectories(profile: string): ProfileDirectory[] {
-  const top = join(profile, WEB_STORAGE), base = (id: string | number) => join(top, `${id}`, "FileSystem");
+  const top = join(profile, WEB_STORAGE);
+  const base = (id: string | number) => join(top, `${id}`, "FileSystem");
   if (!existsSync(top) || !trying("read", top, () => readdirSync(top)).some((id) => existsSync(base(id)))) return [];
   return readBuckets(join(top, "QuotaManager")).flatMap(({ id, storageKey: owner, name, ...policies }) => {
     if (!Number.isInteger(id)) return [];

@@ -20,7 +20,8 @@ export interface Peeked {
 
 /** Looks at the first `length` bytes, or fewer if there are no more. */
 export async function peek(chunks: Chunks, length: number): Promise<Peeked> {
-  const rest = iterate(chunks), seen: Uint8Array[] = [];
+  const rest = iterate(chunks);
+  const seen: Uint8Array[] = [];
   let size = 0;
   while (size < length) {
     const { done, value } = await rest.next();

@@ -59,7 +59,8 @@ export class Exporter {
 
   /** The entries of a part, less any that are damaged. A file stands for itself. */
   async *#found({ sandbox, path: base }: Place): AsyncGenerator<Found, void> {
-    const volume = this.#volume, onLoss = this.#onLoss;
+    const volume = this.#volume;
+    const onLoss = this.#onLoss;
     const onDamage: OnDamage | undefined = onLoss &&
       ((path, fault) => onLoss({ sandbox, path: [...base, ...path] }, fault));
     const top = rescuing([], onDamage, () => (volume.flush(), sandbox.find(base)));
@@ -93,7 +94,8 @@ export class Exporter {
         const inPool = !isDirectory(inode) && [...part.path, ...relative].at(-2) === POOL_DIRECTORY;
         const real = inPool && realPathOf(this.#volume, inode);
         if (!real) continue;
-        const path = [...part.prefix ?? [], ...real], key = path.join("/");
+        const path = [...part.prefix ?? [], ...real];
+        const key = path.join("/");
         if (files.has(key)) {
           throw new Fault("exists", `Two pools hold ${quote(key)}. Export each pool's directory alone.`);
         }

@@ -20,7 +20,8 @@ export function assertFolder(path: string): fs.Stats {
 
 /** All that is in a folder, less the files of the store itself. Links are not followed. */
 export function* readFolder(volume: Volume, top: string): Generator<Item, void> {
-  const isStoreFile = local.storeFileTest(volume), topInfo = assertFolder(top);
+  const isStoreFile = local.storeFileTest(volume);
+  const topInfo = assertFolder(top);
   if (isStoreFile(top, topInfo)) throw local.storeFileFault(top);
   const pending: [string, Path, fs.Stats][] = [[top, [], topInfo]];
   for (let next; (next = pending.pop());) {
@@ -28,7 +29,9 @@ export function* readFolder(volume: Volume, top: string): Generator<Item, void> 
     yield { kind: "directory", path: folderPath, mtime: mtimeMs };
     const folders: typeof pending = [];
     for (const name of local.trying("read", folder, () => fs.readdirSync(folder)).sort()) {
-      const file = join(folder, name), path = [...folderPath, name], info = lstat(file);
+      const file = join(folder, name);
+      const path = [...folderPath, name];
+      const info = lstat(file);
       if (!info) {
         yield refusal(file, name.includes("\ufffd") ? "has a name that is not UTF-8" : "has just been removed");
       } else if (isStoreFile(file, info)) continue;
@@ -92,7 +95,8 @@ class FolderWriter {
 
   async write(item: Exported): Promise<void> {
     if (item.kind === "directory") return void this.#folders.set(this.#folder(item.path), item.mtime);
-    const name = item.path.at(-1)!, path = join(this.#folder(item.path.slice(0, -1)), name);
+    const name = item.path.at(-1)!;
+    const path = join(this.#folder(item.path.slice(0, -1)), name);
     await local.replaceLocal(path, item.body(), item.mtime, this.#existing(path, name));
     this.#written.add(lstat(path)?.ino ?? 0);
   }

@@ -37,7 +37,8 @@ export function importFolder(
   options?: ImportOptions,
 ): Promise<ImportResult> {
   return asPublic(() => {
-    const shelf = shelfOf(site), items = withoutAppleDouble(readFolder(shelf.volume, toLocalPath(folder)));
+    const shelf = shelfOf(site);
+    const items = withoutAppleDouble(readFolder(shelf.volume, toLocalPath(folder)));
     return importSources(shelf.volume, [{ target: toPlace(shelf, to), items }], options ?? {});
   });
 }
@@ -51,7 +52,9 @@ export function importFolder(
  */
 export function importTar(site: Site, archive: ByteSource, to: string, options?: ImportOptions): Promise<ImportResult> {
   return asPublic(async () => {
-    const shelf = shelfOf(site), target = toPlace(shelf, to), { readTar } = await loadTar();
+    const shelf = shelfOf(site);
+    const target = toPlace(shelf, to);
+    const { readTar } = await loadTar();
     const items = withoutAppleDouble(readTar(toChunks(shelf.volume, archive)));
     return importSources(shelf.volume, [{ target, items }], options ?? {});
   });
@@ -105,7 +108,8 @@ export function importChromiumProfile(
   options?: ProfileImportOptions,
 ): Promise<ImportResult> {
   return asPublic(async () => {
-    const volume = volumeOf(store), { profileSources, scanProfile } = await loadProfile();
+    const volume = volumeOf(store);
+    const { profileSources, scanProfile } = await loadProfile();
     const origin = options?.origin === undefined ? undefined : parseOrigin(`${options.origin}`);
     const found = scanProfile(toLocalPath(profile), origin);
     return importSources(volume, profileSources(volume, found, !!options?.temporary), options ?? {});
@@ -125,7 +129,8 @@ export function exportFolder(
   options?: ExportOptions,
 ): Promise<TransferProgress> {
   return asPublic(async () => {
-    const shelf = shelfOf(site), exporter = new Exporter(shelf.volume, options ?? {});
+    const shelf = shelfOf(site);
+    const exporter = new Exporter(shelf.volume, options ?? {});
     await writeFolder(shelf.volume, toLocalPath(folder), exporter.items([toPlace(shelf, from)]));
     return exporter.progress;
   });
@@ -147,7 +152,8 @@ export function exportTar(
   from: string,
   options?: ExportOptions & { gzip?: boolean },
 ): ReadableStream<Uint8Array> {
-  const shelf = shelfOf(site), place = translating(() => toPlace(shelf, from));
+  const shelf = shelfOf(site);
+  const place = translating(() => toPlace(shelf, from));
   translating(() => place.sandbox.find(place.path));
   return toStream(async function* () {
     try {
@@ -169,7 +175,8 @@ export function exportTar(
  */
 export function exportStorageState(store: Store, options?: TransferOptions): Promise<StorageState> {
   return asPublic(async () => {
-    const volume = volumeOf(store), exporter = new Exporter(volume, { ...options, sahpool: false });
+    const volume = volumeOf(store);
+    const exporter = new Exporter(volume, { ...options, sahpool: false });
     const state: StorageState = { cookies: [], origins: [] };
     for (const sandbox of stateSandboxes(volume)) {
       const opfs: StorageState["origins"][0]["opfs"] = [];

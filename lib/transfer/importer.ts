@@ -137,7 +137,8 @@ export async function importSources(
   sources: Sources,
   options: ImportOptions,
 ): Promise<ImportResult> {
-  const importer = new Importer(volume, options), stagings: Staging[] = [];
+  const importer = new Importer(volume, options);
+  const stagings: Staging[] = [];
   try {
     for await (const source of sources) {
       if ("kind" in source) {

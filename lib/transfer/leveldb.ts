@@ -67,10 +67,14 @@ function verify(bytes: Buffer, stored: number): void {
 
 /** The records of a log or a manifest. One that the writer did not finish is at the end, and never took effect. */
 function* records(log: Buffer): Generator<Buffer, void> {
-  const FULL = 1, FIRST = 2, LAST = 4;
+  const FULL = 1;
+  const FIRST = 2;
+  const LAST = 4;
   let pieces: Buffer[] = [];
   for (let at = 0; at + LOG_HEADER <= log.length;) {
-    const room = LOG_BLOCK - at % LOG_BLOCK, type = log[at + 6], end = at + LOG_HEADER + log.readUint16LE(at + 4);
+    const room = LOG_BLOCK - at % LOG_BLOCK;
+    const type = log[at + 6];
+    const end = at + LOG_HEADER + log.readUint16LE(at + 4);
     if (room < LOG_HEADER || log.subarray(at, at + room).every((byte) => byte === 0)) {
       at += room;
       continue;
@@ -89,7 +93,8 @@ function* logUpdates(log: Buffer): Generator<Update, void> {
   for (const batch of records(log)) {
     const reader = new Reader(batch);
     for (let sequence = reader.take(12).readBigUint64LE(); !reader.done; sequence++) {
-      const [isWrite] = reader.take(1), key = reader.sized();
+      const [isWrite] = reader.take(1);
+      const key = reader.sized();
       yield { key, sequence, value: isWrite ? reader.sized() : undefined };
     }
   }
@@ -98,7 +103,8 @@ function* logUpdates(log: Buffer): Generator<Update, void> {
 /** The pairs in the block of a table that `handle` points to. */
 function* blockPairs(table: Buffer, handle: Reader): Generator<[Buffer, Buffer], void> {
   const reader = new Reader(table.subarray(handle.varint()));
-  const stored = reader.take(handle.varint() + 1), compression = stored.at(-1)!;
+  const stored = reader.take(handle.varint() + 1);
+  const compression = stored.at(-1)!;
   verify(stored, reader.take(4).readUint32LE());
   if (compression > 1) throw new Error(`a block has the unknown compression ${compression}`);
   const block = compression
@@ -106,7 +112,9 @@ function* blockPairs(table: Buffer, handle: Reader): Generator<[Buffer, Buffer],
     : stored.subarray(0, -1);
   const pairs = new Reader(block.subarray(0, -4 * (block.readUint32LE(block.length - 4) + 1)));
   for (let key = Buffer.alloc(0); !pairs.done;) {
-    const shared = pairs.varint(), own = pairs.varint(), valueLength = pairs.varint();
+    const shared = pairs.varint();
+    const own = pairs.varint();
+    const valueLength = pairs.varint();
     key = Buffer.concat([key.subarray(0, shared), pairs.take(own)]);
     yield [key, pairs.take(valueLength)];
   }
@@ -133,7 +141,8 @@ function readManifest(manifest: Buffer): { tables: Set<string>; firstLog: number
   const state = { tables: new Set<string>(), firstLog: -1, previousLog: -1 };
   for (const edit of records(manifest)) {
     for (const reader = new Reader(edit); !reader.done;) {
-      const tag = reader.varint(), table = () => `${reader.varint()}/${reader.varint()}`;
+      const tag = reader.varint();
+      const table = () => `${reader.varint()}/${reader.varint()}`;
       if (tag === 1) reader.sized(); // The comparator's name.
       else if (tag === 2) state.firstLog = reader.varint();
       else if (tag === 3 || tag === 4) reader.varint(); // The next file number, and the last sequence number.
@@ -152,7 +161,8 @@ function* updates(folder: string): Generator<Update, void> {
   const read = (name: string) => trying("read", join(folder, name), () => readFileSync(join(folder, name)));
   const current = read("CURRENT").toString().trim();
   if (!/^MANIFEST-\d+$/.test(current)) throw new Error("CURRENT names no manifest");
-  const { tables, firstLog, previousLog } = readManifest(read(current)), names = readdirSync(folder);
+  const { tables, firstLog, previousLog } = readManifest(read(current));
+  const names = readdirSync(folder);
   for (const table of tables) {
     const stem = table.split("/")[1].padStart(6, "0");
     yield* tableUpdates(read(names.includes(`${stem}.sst`) ? `${stem}.sst` : `${stem}.ldb`));

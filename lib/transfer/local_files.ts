@@ -60,7 +60,8 @@ export function storeFileFault(path: string): Fault {
 
 /** @throws {Fault} If `path` is one of the store's own files, or lies in its folder of side files. */
 export function assertNotStore(volume: Volume, path: string): void {
-  const isStoreFile = storeFileTest(volume), folder = dirname(path);
+  const isStoreFile = storeFileTest(volume);
+  const folder = dirname(path);
   if (isStoreFile(path, statIfAny(path)) || isStoreFile(folder, statIfAny(folder))) throw storeFileFault(path);
 }
 

@@ -34,9 +34,11 @@ export function realPathOf(volume: Volume, file: Inode): Path | undefined {
   if (file.size < POOL_HEADER_BYTES) return undefined;
   const header = Buffer.alloc(PATH_BYTES + 4);
   readVersion(volume, file, 0, header);
-  const flags = header.readUint32BE(PATH_BYTES), end = header.indexOf(0);
+  const flags = header.readUint32BE(PATH_BYTES);
+  const end = header.indexOf(0);
   if (end <= 0 || end >= PATH_BYTES || flags & DELETE_ON_CLOSE || !(flags & LASTING_TYPES)) return undefined;
-  const text = header.toString("utf8", 0, end), path = text.split("/").filter(Boolean).map(unescape);
+  const text = header.toString("utf8", 0, end);
+  const path = text.split("/").filter(Boolean).map(unescape);
   if (path.length > 0 && path.every(isPathStep)) return path;
   throw new Fault("bad-name", `The pool's file ${quote(file.name)} is called ${quote(text)}, which is not a safe path`);
 }

@@ -66,8 +66,10 @@ export class Staging {
   }
 
   #addFile({ path: names, size }: FileItem): Staged {
-    const volume = this.#volume, name = names.at(-1) ?? "";
-    const parent = this.#descend(this.#base, names.slice(0, -1)), path = `${parent.path}/${name}`;
+    const volume = this.#volume;
+    const name = names.at(-1) ?? "";
+    const parent = this.#descend(this.#base, names.slice(0, -1));
+    const path = `${parent.path}/${name}`;
     // An archive that was appended to holds a name twice, and means the later one.
     const earlier = this.#exact(parent, name);
     if (earlier && !isDirectory(earlier)) unlink(volume, earlier);
@@ -97,11 +99,13 @@ export class Staging {
   /** Throws the entries away, and the file system and origin made for them, unless others have come to use those. */
   discard(): void {
     this.tree.discard();
-    const volume = this.#volume, { sandbox } = this.#target;
+    const volume = this.#volume;
+    const { sandbox } = this.#target;
     if (!this.#isNewSandbox) return;
     try {
       volume.write(() => {
-        const record = sandbox.record(), shelf = new Shelf(volume, sandbox.key);
+        const record = sandbox.record();
+        const shelf = new Shelf(volume, sandbox.key);
         if (record?.id !== this.#root || sandbox.find([]).size > 0 || volume.locks.in(record.id).length > 0) return;
         dropSandbox(volume, record);
         if (this.#isNewOrigin && shelf.sandboxes().length === 0 && !shelf.estimate("temporary").usage) shelf.clear();

@@ -64,7 +64,8 @@ function* decode(base64: string): Generator<Uint8Array, void> {
 
 function itemOf(entry: unknown, where: string): Item {
   if (!isObject(entry) || typeof entry.path !== "string") throw invalid(`${where} has no "path"`);
-  const path = splitPath(entry.path), name = quote(entry.path);
+  const path = splitPath(entry.path);
+  const name = quote(entry.path);
   if ("kind" in path) return path;
   if (entry.type === "directory") return { kind: "directory", path };
   if (entry.type !== "file") throw invalid(`the "type" of ${name} is neither "file" nor "directory"`);

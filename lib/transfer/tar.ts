@@ -10,7 +10,9 @@ const BLOCK = 512;
 const GZIP_MAGIC = "1f8b";
 const OTHER_FORMATS = { "504b0304": "zip", "fd377a585a00": "xz", "28b52ffd": "zstd", "425a68": "bzip2" };
 /** Where a header has its type and its magic, and the type of GNU's sparse files. */
-const TYPE_AT = 156, MAGIC_AT = 257, SPARSE = 0x53;
+const TYPE_AT = 156;
+const MAGIC_AT = 257;
+const SPARSE = 0x53;
 
 function malformed(cause: unknown): unknown {
   if (cause instanceof Fault || !(cause instanceof Error) || cause instanceof TypeError) return cause;
@@ -56,7 +58,8 @@ async function* bodyOf(stream: ReadableStream<Uint8Array>): AsyncGenerator<Uint8
 export async function* readTar(input: Chunks): AsyncGenerator<Item, void> {
   const { head, all, close } = await peek(input, BLOCK);
   try {
-    const magic = head.toString("hex", 0, 8), isTar = head.toString("latin1", MAGIC_AT, MAGIC_AT + 5) === "ustar";
+    const magic = head.toString("hex", 0, 8);
+    const isTar = head.toString("latin1", MAGIC_AT, MAGIC_AT + 5) === "ustar";
     const other = !isTar && Object.entries(OTHER_FORMATS).find(([start]) => magic.startsWith(start));
     if (other) {
       throw new Fault("bad-input", `The input is a ${other[1]} file. Unpack it first: only tar and tar.gz are read.`);
@@ -64,7 +67,8 @@ export async function* readTar(input: Chunks): AsyncGenerator<Item, void> {
     const sparse = new Set<string>();
     const blocks = toStream(inspected(magic.startsWith(GZIP_MAGIC) ? gunzip(all) : all, sparse));
     for await (const { header, body } of blocks.pipeThrough(createTarDecoder({ strict: true }))) {
-      const problem = problemWith(header, sparse), mtime = header.mtime?.getTime();
+      const problem = problemWith(header, sparse);
+      const mtime = header.mtime?.getTime();
       const path = problem ? refusal(header.name, problem) : splitPath(header.name);
       // The decoder's own trip through floating point may lose a millisecond.
       const exact = header.pax?.mtime ? Math.floor(Number(header.pax.mtime) * 1000 + 0.001) : mtime;
@@ -82,7 +86,8 @@ export async function* readTar(input: Chunks): AsyncGenerator<Item, void> {
 }
 
 function headerOf(item: Exported): TarHeader {
-  const name = item.path.join("/") + (item.kind === "directory" ? "/" : ""), mtime = item.mtime ?? 0;
+  const name = item.path.join("/") + (item.kind === "directory" ? "/" : "");
+  const mtime = item.mtime ?? 0;
   const pax: Record<string, string> = {};
   if (/[^ -~]/.test(name)) pax.path = name;
   if (mtime % 1000 !== 0 || mtime < 0 || mtime >= 8 ** 11 * 1000) pax.mtime = (mtime / 1000).toFixed(3);

@@ -40,7 +40,8 @@ function* survivors(volume: Volume, { inode, path }: Found, onDamage: OnDamage):
   const missing = (what: string) => new Fault("damaged", what);
   const keys = rescuing(path, onDamage, () =>
     volume.read(() => {
-      const keys = volume.inodes.keys(inode.id), lost = (volume.inodes.get(inode.id)?.size ?? 0) - keys.length;
+      const keys = volume.inodes.keys(inode.id);
+      const lost = (volume.inodes.get(inode.id)?.size ?? 0) - keys.length;
       if (lost > 0) onDamage(path, missing(`${lost} of the directory's entries cannot be found`));
       return keys;
     }));
@@ -61,7 +62,8 @@ export function* walk(volume: Volume, top: Inode, onDamage?: OnDamage): Generato
     entries: onDamage ? survivors(volume, found, onDamage) : children(volume, found.inode),
   });
   for (const stack = [open({ inode: top, path: [] })]; stack.length > 0;) {
-    const { path, entries } = stack.at(-1)!, { done, value: inode } = entries.next();
+    const { path, entries } = stack.at(-1)!;
+    const { done, value: inode } = entries.next();
     if (done) {
       stack.pop();
       continue;

@@ -50,7 +50,8 @@ function blobFields(): { size: symbol; data: symbol } | null {
   if (fields !== undefined) return fields;
   const symbols = Object.getOwnPropertySymbols(new Blob([]));
   const find = (pattern: RegExp) => symbols.find((symbol) => pattern.test(symbol.description ?? ""));
-  const size = find(/^(Size|kLength)$/), data = find(/^(Parts|kHandle)$/);
+  const size = find(/^(Size|kLength)$/);
+  const data = find(/^(Parts|kHandle)$/);
   return fields = size && data ? { size, data } : null;
 }
 

@@ -60,7 +60,8 @@ export async function put(directory, path, data) {
 export const read = async (entry) => (await entry.file()).text();
 
 export async function list(directory) {
-  const reader = directory.createReader(), entries = [];
+  const reader = directory.createReader();
+  const entries = [];
   for (let batch; (batch = await reader.readEntries()).length > 0;) entries.push(...batch);
   return entries;
 }

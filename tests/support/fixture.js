@@ -10,7 +10,8 @@ import { ORIGIN, PROJECT, scratch } from "./stores.js";
 
 using folder = scratch();
 const options = { quota: 2 ** 40, capacity: 2 ** 41, now: () => 1_700_000_000_000, allowStorageAccess: () => true };
-const store = openStore(folder("store.db"), options), site = store.origin(ORIGIN);
+const store = openStore(folder("store.db"), options);
+const site = store.origin(ORIGIN);
 const { root } = await site.requestFileSystem(1);
 const original = await put(
   await root.getDirectory("Docs", { create: true }),

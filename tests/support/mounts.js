@@ -36,7 +36,8 @@ export async function startMount(
 
 /** A fresh store, mounted, with the test origin made: the fields of `fresh()`, and `daemon`, `top` and `at(root, …)`. */
 export async function mounted(options, flags = []) {
-  const context = fresh(options), top = context.folder("mount");
+  const context = fresh(options);
+  const top = context.folder("mount");
   fs.mkdirSync(top);
   await context.site.storage.getDirectory();
   const daemon = await startMount(context.path, top, flags);

@@ -11,8 +11,8 @@ import { ORIGIN, scratch } from "../support/stores.js";
 
 async function build(path) {
   using store = openStore(path);
-  const root = await store.origin(ORIGIN).storage.getDirectory(),
-    directory = await root.getDirectoryHandle("d", { create: true });
+  const root = await store.origin(ORIGIN).storage.getDirectory();
+  const directory = await root.getDirectoryHandle("d", { create: true });
   const files = new Map();
   for (let i = 0; i < 40; i++) {
     const bytes = pattern(i % 10 ? 100 : 70_000 + i, i);
@@ -67,12 +67,14 @@ function problemsIn(path) {
 
 export async function damage({ random, isOver }) {
   using folder = scratch();
-  const files = await build(folder("original.db")), original = new Uint8Array(fs.readFileSync(folder("original.db")));
+  const files = await build(folder("original.db"));
+  const original = new Uint8Array(fs.readFileSync(folder("original.db")));
   const figures = { "damaged stores": 0, "with unreadable files": 0, "in which check named a file": 0 };
   while (figures["damaged stores"] < 50 || !isOver()) {
     using trial = scratch();
     fs.writeFileSync(trial("store.db"), injure(original, random));
-    const problems = problemsIn(trial("store.db")), lost = await unreadable(trial("store.db"), files);
+    const problems = problemsIn(trial("store.db"));
+    const lost = await unreadable(trial("store.db"), files);
     assert.ok(lost.size === 0 || problems.length > 0, `check passed, but ${[...lost]} cannot be read: ${lost.reason}`);
     figures["damaged stores"]++;
     if (lost.size > 0) figures["with unreadable files"]++;

@@ -27,9 +27,13 @@ function assertFull(error) {
 }
 
 async function round(disk, top, door, random) {
-  const path = `${disk}/store.db`, old = pattern(2 * MiB), withRival = random(2) === 0;
+  const path = `${disk}/store.db`;
+  const old = pattern(2 * MiB);
+  const withRival = random(2) === 0;
   using store = openStore(path);
-  const site = store.origin(ORIGIN), root = await site.storage.getDirectory(), context = { site, root, top };
+  const site = store.origin(ORIGIN);
+  const root = await site.storage.getDirectory();
+  const context = { site, root, top };
   const [kept, spare] = [await save(root, "kept", old), await save(root, "spare", old)];
   await using _daemon = door === "mount" ? await startMount(path, top, ["--origin", ORIGIN]) : undefined;
   if (withRival) assert.throws(() => fs.writeFileSync(`${disk}/rival`, new Uint8Array(48 * MiB)));
@@ -60,8 +64,8 @@ async function round(disk, top, door, random) {
 
 export async function fullDisk({ random, isOver, canMount }) {
   using folder = scratch();
-  const doors = Object.keys(DOORS).filter((door) => canMount || door !== "mount"),
-    figures = { "disks filled": 0, "files checked": 0 };
+  const doors = Object.keys(DOORS).filter((door) => canMount || door !== "mount");
+  const figures = { "disks filled": 0, "files checked": 0 };
   for (const name of ["disk", "mount"]) fs.mkdirSync(folder(name));
   for (let i = 0; i < doors.length || !isOver(); i++) {
     output("mount", ["-t", "tmpfs", "-o", `size=${12 + random(30)}m`, "tmpfs", folder("disk")]);

@@ -2,7 +2,9 @@
 // acknowledged, and `started` the last that may have begun. It imports little, since each victim loads it.
 import { stamp, stampsIn } from "./stamps.js";
 
-const ORIGIN = "https://example.com", KiB = 1024, create = { create: true };
+const ORIGIN = "https://example.com";
+const KiB = 1024;
+const create = { create: true };
 const TREE_FILES = 150;
 
 function expect(condition, message) {
@@ -22,7 +24,8 @@ async function replace(handle, bytes, keepExistingData = false) {
 
 /** The file holds the whole result of one operation, no older than the last acknowledged. */
 async function verifyFile(store, url, { acked, started }, sizeOf, atomic = true) {
-  const bytes = await (await store.origin(url).fetch(url)).bytes(), stamps = stampsIn(bytes);
+  const bytes = await (await store.origin(url).fetch(url)).bytes();
+  const stamps = stampsIn(bytes);
   expect(
     stamps.every((number) => number >= acked && number <= started),
     `${url} holds ${stamps}, but ${acked} was acknowledged`,
@@ -97,8 +100,8 @@ export const WORKLOADS = {
   "sync access handle": {
     window: 40,
     async operate(store, number) {
-      const access = this.access ??= await (await handleOf(store)).createSyncAccessHandle(),
-        block = stamp(4 * KiB, number);
+      const access = this.access ??= await (await handleOf(store)).createSyncAccessHandle();
+      const block = stamp(4 * KiB, number);
       for (let i = 0; i < 64; i++) access.write(block, { at: i * 37 % 64 * block.length });
       access.flush();
     },

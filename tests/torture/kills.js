@@ -29,7 +29,8 @@ async function killVictim(name, folder, progress, random) {
 }
 
 async function killMount(folder, progress, random) {
-  const top = `${folder}/mount`, before = progress.acked;
+  const top = `${folder}/mount`;
+  const before = progress.acked;
   fs.mkdirSync(top, { recursive: true });
   const daemon = await startMount(`${folder}/store.db`, top, ["--origin", ORIGIN]);
   let killing;
@@ -52,7 +53,8 @@ async function killMount(folder, progress, random) {
 
 /** One workload's store, from kill to kill. */
 async function* rounds(name, folder, random) {
-  const progress = { acked: 0, started: 0 }, path = `${folder}/store.db`;
+  const progress = { acked: 0, started: 0 };
+  const path = `${folder}/store.db`;
   fs.mkdirSync(folder);
   if (name !== "mount") await killVictim(name, folder, progress, random);
   while (true) {
@@ -75,7 +77,8 @@ export async function kills({ random, isOver, count, canMount, only }) {
   using folder = scratch();
   const names = [...Object.keys(WORKLOADS), ...canMount ? ["mount"] : []].filter((name) => !only || name === only);
   const figures = { kills: 0, acknowledged: 0, ...Object.fromEntries(names.map((name) => [name, 0])) };
-  let begun = 0, failure;
+  let begun = 0;
+  let failure;
   async function lane(number) {
     // One lane mounts, so that there is one mount at a time.
     const own = names.filter((name) => name !== "mount" || number === 0);

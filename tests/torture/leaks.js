@@ -7,7 +7,8 @@ async function exercise({ openStore, FileSystemObserver }, path, operations) {
   const site = openStore(path).origin("https://example.com");
   const [opfs, { root }] = [await site.storage.getDirectory(), await site.requestFileSystem(0)];
   async function tenOperations(name) {
-    const observer = new FileSystemObserver(() => {}), handle = await opfs.getFileHandle(name, { create: true });
+    const observer = new FileSystemObserver(() => {});
+    const handle = await opfs.getFileHandle(name, { create: true });
     await observer.observe(handle);
     await new Blob([name]).stream().pipeTo(await handle.createWritable());
     const access = await handle.createSyncAccessHandle();

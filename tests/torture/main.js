@@ -26,7 +26,8 @@ if (!names.every((name) => Object.hasOwn(SCENARIOS, name)) || !(seed + seconds +
 }
 
 // Mounts stay in a namespace of their own, where nothing else sees them and they end with this process.
-const isolated = !!process.env.TORTURE_ISOLATED, unshare = ["--mount", "--propagation", "private"];
+const isolated = !!process.env.TORTURE_ISOLATED;
+const unshare = ["--mount", "--propagation", "private"];
 if (!isolated && spawnSync("unshare", [...unshare, "true"]).status === 0) {
   const again = [...unshare, Deno.execPath(), "run", "-A", import.meta.url, ...Deno.args];
   process.exit(
@@ -38,7 +39,8 @@ const canMount = isolated && !FUSE.some(lacks);
 if (!canMount) console.warn("CANNOT RUN the parts that mount: they need root, unshare and fuse3");
 let failed = !canMount && !!process.env.CI;
 for (const name of names.filter((name) => isolated || name !== "full-disk")) {
-  const deadline = performance.now() + seconds * 1000, isOver = () => performance.now() > deadline;
+  const deadline = performance.now() + seconds * 1000;
+  const isOver = () => performance.now() > deadline;
   try {
     const figures = await SCENARIOS[name]({
       seed,

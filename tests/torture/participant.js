@@ -13,7 +13,8 @@ async function doorFor(role, folder) {
     return {
       increment() {
         using file = Deno.openSync(at("counter"), { read: true, write: true });
-        const counter = new Uint32Array(1), bytes = new Uint8Array(counter.buffer);
+        const counter = new Uint32Array(1);
+        const bytes = new Uint8Array(counter.buffer);
         file.readSync(bytes);
         counter[0]++;
         file.seekSync(0, Deno.SeekMode.Start);
@@ -27,7 +28,8 @@ async function doorFor(role, folder) {
   const handle = (name) => root.getFileHandle(name, { create: true });
   return {
     async increment() {
-      const access = await (await handle("counter")).createSyncAccessHandle(), counter = new Uint32Array(1);
+      const access = await (await handle("counter")).createSyncAccessHandle();
+      const counter = new Uint32Array(1);
       access.read(counter, { at: 0 });
       access.write(Uint32Array.of(counter[0] + 1), { at: 0 });
       access.close();
@@ -38,10 +40,12 @@ async function doorFor(role, folder) {
 }
 
 async function participate({ role, id, folder, seed }) {
-  const random = seeded(seed + id), door = await doorFor(role, folder);
+  const random = seeded(seed + id);
+  const door = await doorFor(role, folder);
   const report = { role, increments: 0, operations: 0, longestMs: 0, own: 0 };
   while (report.operations < 5 || !fs.existsSync(`${folder}/stop`)) {
-    const start = performance.now(), choice = role === "reader" ? 3 : random(role === "mount" ? 2 : 4);
+    const start = performance.now();
+    const choice = role === "reader" ? 3 : random(role === "mount" ? 2 : 4);
     if (choice === 0) {
       const refused = (error) => /resource busy|in use by/.test(error.message) || Promise.reject(error);
       await Promise.try(door.increment).then(() => report.increments++, refused);

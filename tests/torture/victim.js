@@ -2,7 +2,8 @@
 import { openStore } from "../../mod.ts";
 import { WORKLOADS } from "./kill_workloads.js";
 
-const [name, folder, first, once] = Deno.args, workload = WORKLOADS[name];
+const [name, folder, first, once] = Deno.args;
+const workload = WORKLOADS[name];
 const say = (text) => Deno.stdout.writeSync(new TextEncoder().encode(`${text}\n`));
 
 say("opening");
