@@ -4,6 +4,6 @@
  *
  * @module
  */
-import { main } from "./lib/cli/main.ts";
+import { main } from "./lib/cli/mod.ts";
 
 main(process.argv.slice(2)).then((status) => process.exitCode = status);

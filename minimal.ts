@@ -13,18 +13,18 @@
  *
  * @module
  */
-import { createDirectory, type Directory } from "./lib/minimal/directory.ts";
-import type { Site } from "./lib/site/site.ts";
-import { sites } from "./lib/web/context.ts";
-import { GlobalPatch } from "./lib/web/globals.ts";
+import { createDirectory, type Directory } from "./lib/api/minimal/mod.ts";
+import { filesOf } from "./lib/files/mod.ts";
+import type { Site } from "./lib/site/mod.ts";
+import { GlobalPatch, sites } from "./lib/web/mod.ts";
 
 export type { Directory };
-export type { FileHandle, FileRequest } from "./lib/minimal/file_handle.ts";
-export type { DOMMultiRequest, DOMRequest } from "./lib/minimal/request.ts";
+export type { FileHandle, FileRequest } from "./lib/api/minimal/mod.ts";
+export type { DOMMultiRequest, DOMRequest } from "./lib/api/minimal/mod.ts";
 
 /** The root directory, which holds the same files as `site.storage.getDirectory()`. */
 export function getSandboxedFilesystem(site: Site): Directory {
-  return createDirectory(sites.of(site, "The site").shelf.sandbox("opfs"), []);
+  return createDirectory(filesOf(sites.of(site, "The site").shelf, "opfs"), []);
 }
 
 /** Defines `navigator.getSandboxedFilesystem()` for a site. Returns a function that undoes this. */

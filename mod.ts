@@ -4,10 +4,10 @@
  *
  * @module
  */
-export { type EvictionEvent, openStore, type OriginUsage, type Store } from "./lib/site/store.ts";
-export type { StoreOptions } from "./lib/site/options.ts";
-export type { Site } from "./lib/site/site.ts";
-export { FileError, FileException, PERSISTENT, TEMPORARY } from "./lib/entries/mod.ts";
+export { type EvictionEvent, openStore, type OriginUsage, type Store } from "./lib/site/mod.ts";
+export type { StoreOptions } from "./lib/site/mod.ts";
+export type { Site } from "./lib/site/mod.ts";
+export { FileError, FileException, PERSISTENT, TEMPORARY } from "./lib/api/entries/mod.ts";
 export type {
   Callback,
   Callbacks,
@@ -29,7 +29,7 @@ export type {
   FileWriterSync,
   Flags,
   Metadata,
-} from "./lib/entries/mod.ts";
+} from "./lib/api/entries/mod.ts";
 export {
   type FileSystemChangeRecord,
   FileSystemDirectoryHandle,
@@ -40,7 +40,7 @@ export {
   FileSystemWritableFileStream,
   type FileSystemWriteData,
   type WriteParams,
-} from "./lib/opfs/mod.ts";
+} from "./lib/api/opfs/mod.ts";
 export type {
   DeprecatedStorageQuota,
   StorageAccessHandle,
@@ -50,9 +50,9 @@ export type {
   StorageBucketOptions,
   StorageEstimate,
   StorageManager,
-} from "./lib/storage/mod.ts";
-export { FileReaderSync } from "./lib/web/file_reader_sync.ts";
-export type { EventHandler } from "./lib/web/events.ts";
-export type { Eviction } from "./lib/sandbox/eviction.ts";
-export type { NameRule } from "./lib/sandbox/names.ts";
-export type { StorageAccessGrant } from "./lib/store/grants.ts";
+} from "./lib/api/storage/mod.ts";
+export { FileReaderSync } from "./lib/web/mod.ts";
+export type { EventHandler } from "./lib/web/mod.ts";
+export type { Eviction } from "./lib/buckets/mod.ts";
+export type { NameRule } from "./lib/files/mod.ts";
+export type { StorageAccessGrant } from "./lib/store/mod.ts";

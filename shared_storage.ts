@@ -13,12 +13,10 @@
  *
  * @module
  */
-import { readValues } from "./lib/sandbox/shared_values.ts";
-import { createSharedStorage, type SharedStorage } from "./lib/shared_storage/shared_storage.ts";
-import type { Site } from "./lib/site/site.ts";
-import { sites } from "./lib/web/context.ts";
-import { translating } from "./lib/web/errors.ts";
-import { GlobalPatch } from "./lib/web/globals.ts";
+import { createSharedStorage, type SharedStorage } from "./lib/api/shared_storage/mod.ts";
+import { readValues } from "./lib/records/mod.ts";
+import type { Site } from "./lib/site/mod.ts";
+import { callSync, GlobalPatch, sites } from "./lib/web/mod.ts";
 
 export type { SharedStorage };
 
@@ -29,8 +27,8 @@ export function getSharedStorage(site: Site): SharedStorage {
 
 /** For the host: a copy of all the site's values, in the order of their keys. */
 export function readSharedStorage(site: Site): Map<string, string> {
-  const { volume, key } = sites.of(site, "The site").shelf;
-  return new Map(translating(() => readValues(volume, key)));
+  const { shelf } = sites.of(site, "The site");
+  return new Map(callSync(() => readValues(shelf)));
 }
 
 /** Defines the global `sharedStorage` for a site. Returns a function that undoes this. */

@@ -1,72 +1,117 @@
-import { ChangeFeed } from "../lib/sandbox/change_feed.ts";
-import { isWithin } from "../lib/sandbox/paths.ts";
-import type { Volume } from "../lib/sandbox/volume.ts";
-import { CACHE_MS, nodeOf, type Place } from "./layout.ts";
-import { Refusal } from "./operations.ts";
+// Keeps the kernel's caches from misleading anyone about changes that it did not make itself.
+//
+// Changed attributes are expired at once. A cached name cannot safely be dropped from here, and it is the dangerous
+// kind: after another process renames `a` to `b`, `echo > a` would overwrite `b`. So while such a name may be cached,
+// a use of what it led to gets ESTALE, upon which the kernel looks the whole path up again and retries. It does that
+// only once, so the retry has to be recognized, and let through.
+import { monotonicNow } from "../lib/base/mod.ts";
+import type { News, Volume } from "../lib/buckets/mod.ts";
+import { nodeOf, type PosixFileSystem, Refusal } from "../lib/posix/mod.ts";
 
-/**
- * Keeps the kernel's caches from misleading anyone about changes that it did not make itself.
- *
- * Changed attributes are expired at once. A cached name cannot safely be dropped from here, and it is the dangerous
- * kind: after another process renames `a` to `b`, `echo > a` would overwrite `b`. So while such a name may be cached,
- * a thread's first use of what it led to gets ESTALE, upon which the kernel looks the whole path up again and retries.
- */
+/** How long the kernel may trust what it was told. This bounds how late another process's change can show. */
+export const CACHE_MS = 750;
+
+/** Stands for any inode, when it is not known which have moved. */
+const ANY = 0;
+const MAX_RETRIES = 1024;
+
+/** A system call that was refused, and that the kernel is now making again. */
+interface Retry {
+  /** The nodes that it may use, each with the number of displacements that were known when it was reached. */
+  readonly reached: Map<number, number>;
+  hasLookedUp: boolean;
+  /** Whether it is going to open or truncate a file. */
+  readonly usesContent: boolean;
+}
+
+/** Follows the journal, and knows which nodes the kernel may have under a name that they have lost. */
 export class Coherence {
   readonly #volume: Volume;
+  readonly #fs: Pick<PosixFileSystem, "isBelow">;
   readonly #expire: (node: number) => void;
-  readonly #feed: ChangeFeed;
-  /** Inodes that have lost their names, or 0 for possibly any, with when the kernel will have forgotten those. */
-  readonly #displaced = new Map<number, number>();
-  readonly #refused = new Set<string>();
+  /** Inodes that have lost their names: which displacement that was, and when the kernel will have forgotten. */
+  readonly #displaced = new Map<number, { number: number; until: number }>();
+  #displacements = 0;
+  /** By thread. */
+  readonly #retries = new Map<number, Retry>();
 
-  constructor(volume: Volume, expire: (node: number) => void) {
+  /** `expire` makes the kernel forget a node's attributes. */
+  constructor(volume: Volume, fs: Pick<PosixFileSystem, "isBelow">, expire: (node: number) => void) {
     this.#volume = volume;
+    this.#fs = fs;
     this.#expire = expire;
-    this.#feed = new ChangeFeed(volume, (entries, missed) => {
-      if (missed) this.displace(0);
-      for (const { source, kind, inode, parent, old_parent } of entries) {
-        if (source === volume.holders.self) continue;
-        if (kind === "moved" || kind === "disappeared") this.displace(inode);
-        else this.expire(inode);
-        if (kind !== "modified") this.expire(parent);
-        if (old_parent) this.expire(old_parent);
-      }
-    });
+    volume.changes.listen({ buckets: () => [], hear: (news) => this.#hear(news) });
   }
 
-  /** An inode's attributes have changed behind the kernel's back. */
-  expire(inode: number): void {
+  #hear({ entries, outrun }: News): void {
+    if (outrun) this.displace(ANY);
+    for (const { source, kind, inode, parent, old_parent } of entries) {
+      if (source === this.#volume.id || kind === "dropped") continue;
+      if (kind === "modified" || kind === "appeared") this.#expireInode(inode);
+      else this.displace(inode);
+      if (kind !== "modified") this.#expireInode(parent);
+      if (old_parent) this.#expireInode(old_parent);
+    }
+  }
+
+  #expireInode(inode: number): void {
     if (inode > 0) this.#expire(nodeOf(inode));
   }
 
   /** An inode has been moved or removed behind the kernel's back. */
   displace(inode: number): void {
+    this.#displacements++;
     this.#displaced.delete(inode);
-    this.#displaced.set(inode, performance.now() + CACHE_MS + 100);
-    this.#refused.clear();
-    this.expire(inode);
+    this.#displaced.set(inode, { number: this.#displacements, until: monotonicNow() + CACHE_MS + 100 });
+    this.#expireInode(inode);
   }
 
-  /** Learns of other processes' changes now, rather than at the next poll. */
-  catchUp(): void {
-    this.#feed.poll();
-  }
-
-  #isDoubtful(place: Place): boolean {
-    for (const [inode, until] of this.#displaced) {
-      if (until > performance.now()) break;
+  /** Whether a cached name may lead to this node, by a displacement after the given number of them. */
+  isDoubtful(node: number, since = 0): boolean {
+    for (const [inode, { until }] of this.#displaced) {
+      if (until > monotonicNow()) break;
       this.#displaced.delete(inode);
     }
-    if (this.#displaced.size === 0 || place.kind !== "entry" || place.root) return false;
-    return this.#displaced.has(0) || isWithin(this.#volume, place.inode.id, (id) => this.#displaced.has(id));
+    if (this.#displaced.size === 0) return false;
+    const hasMoved = (inode: number) => (this.#displaced.get(inode)?.number ?? 0) > since;
+    return this.#fs.isBelow(node, (inode) => hasMoved(ANY) || hasMoved(inode));
   }
 
-  /** @throws {Refusal} ESTALE, once, if `caller` may have reached one of these places by a name that is out of date. */
-  assertReached(caller: number, ...places: Place[]): void {
-    if (!places.some((place) => this.#isDoubtful(place))) return;
-    const attempt = `${caller} ${places.map(({ node }) => node)}`;
-    if (this.#refused.has(attempt)) return;
-    this.#refused.add(attempt);
-    throw new Refusal("ESTALE");
+  /** @throws {Refusal} ESTALE, if `caller` may have reached one of these nodes by a name that is out of date. */
+  assertReached(caller: number, nodes: number[]): void {
+    this.#volume.changes.poll();
+    const retry = this.#retries.get(caller);
+    if (nodes.some((node) => this.isDoubtful(node, retry?.reached.get(node)))) throw new Refusal("ESTALE");
+  }
+
+  /** Notes that a caller's request for these nodes has got ESTALE. They may be its working directory, and come again. */
+  expectRetry(caller: number, nodes: number[], usesContent: boolean): void {
+    this.#volume.changes.poll();
+    if (this.#retries.size >= MAX_RETRIES) this.#retries.clear();
+    const reached = new Map(nodes.map((node) => [node, this.#displacements]));
+    this.#retries.set(caller, { reached, hasLookedUp: false, usesContent });
+  }
+
+  /** The retry that a caller is making, if any. */
+  retryOf(caller: number): { readonly usesContent: boolean } | undefined {
+    return this.#retries.get(caller);
+  }
+
+  /** Notes a lookup that is part of a retry. `find` makes it, and returns the node found. */
+  followRetry<T extends { node: number }>(caller: number, parent: number, find: () => T): T {
+    const retry = this.#retries.get(caller);
+    if (!retry) return find();
+    this.#volume.changes.poll();
+    // The first lookup starts from the top or the working directory, which the kernel does not reach by a name.
+    if (!retry.hasLookedUp) retry.reached.set(parent, this.#displacements);
+    retry.hasLookedUp = true;
+    const found = find();
+    if (!this.isDoubtful(parent, retry.reached.get(parent))) retry.reached.set(found.node, this.#displacements);
+    return found;
+  }
+
+  /** A caller's system call has had its answer. */
+  endRetry(caller: number): void {
+    this.#retries.delete(caller);
   }
 }

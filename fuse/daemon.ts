@@ -1,13 +1,16 @@
 import { appendFileSync } from "node:fs";
 import process from "node:process";
-import type { StorageKey } from "../lib/sandbox/storage_key.ts";
-import { Volume, type VolumeOptions } from "../lib/sandbox/volume.ts";
-import { runtime } from "../lib/store/runtime.ts";
+import { monotonicNow, nextTurn } from "../lib/base/mod.ts";
+import type { Volume, VolumeOptions } from "../lib/buckets/mod.ts";
+import { openVolume } from "../lib/kinds/mod.ts";
+import { refusalFor } from "../lib/posix/mod.ts";
+import type { StorageKey } from "../lib/store/mod.ts";
 import { Device } from "./device.ts";
 import { MountedStore } from "./file_system.ts";
 import { syncAndDetach } from "./fusermount.ts";
 import { prepareMountPoint, SUBTYPE } from "./mount_point.ts";
-import { INIT, Protocol } from "./protocol.ts";
+import { Protocol } from "./protocol.ts";
+import { Op } from "./requests.ts";
 
 /** How often the loop lets timers and signals run. */
 const TICK_MS = 25;
@@ -58,20 +61,20 @@ async function loop(
   volume.onEviction = ({ origin, root, usage }) => log(`Evicted ${root} of ${origin}, ${usage} bytes`);
   const { request } = protocol;
   while (!isOver()) {
-    for (const tick = performance.now() + TICK_MS; performance.now() < tick;) {
+    for (const tick = monotonicNow() + TICK_MS; monotonicNow() < tick;) {
       const length = device.receive(request.bytes, TICK_MS, request.length > 0);
       if (length === undefined) return;
       request.length = length;
       if (length === 0) continue;
       protocol.answer(fs);
-      if (request.opcode === INIT) onReady();
+      if (request.opcode === Op.INIT) onReady();
     }
     try {
       fs.tick();
     } catch (error) {
-      log(fs.refusalFor(error).message ?? `${error}`);
+      log(refusalFor(error).message ?? `${error}`);
     }
-    await new Promise<void>(runtime.nextTurn);
+    await nextTurn();
   }
 }
 
@@ -81,7 +84,7 @@ async function loop(
  */
 export async function serve(plan: MountPlan, onReady: () => void, stop?: AbortSignal): Promise<void> {
   const directory = prepareMountPoint(plan.store, plan.directory);
-  const volume = new Volume(plan.store, plan.volume);
+  const volume = openVolume(plan.store, plan.volume);
   const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
   let leaving: Promise<unknown> | undefined;
   let detached = false;

@@ -1,6 +1,6 @@
 // The program that launch() starts. Its one line of output says whether the mount is ready.
 import process from "node:process";
-import { Fault } from "../lib/store/fault.ts";
+import { Fault } from "../lib/base/mod.ts";
 import { serve } from "./daemon.ts";
 
 const [plan, lifetime] = process.argv.slice(2);

@@ -1,4 +1,4 @@
-import { Fault } from "../lib/store/fault.ts";
+import { Fault } from "../lib/base/mod.ts";
 import { fusermount } from "./fusermount.ts";
 import { type Libc, loadLibc } from "./libc.ts";
 

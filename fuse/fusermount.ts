@@ -2,7 +2,7 @@ import { execFile, spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import process from "node:process";
-import { Fault, printable } from "../lib/store/fault.ts";
+import { Fault, printable } from "../lib/base/mod.ts";
 
 /**
  * The path of the setuid program through which an ordinary user mounts and unmounts.

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { extname } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
-import { Fault } from "../lib/store/fault.ts";
+import { Fault } from "../lib/base/mod.ts";
 import type { MountPlan } from "./daemon.ts";
 
 /** A daemon that is serving. */

@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { Fault } from "../lib/store/fault.ts";
+import { Fault } from "../lib/base/mod.ts";
 
 /** The system calls that neither runtime offers: receiving a descriptor, and waiting on one with a timeout. */
 export interface Libc {

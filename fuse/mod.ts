@@ -4,12 +4,11 @@
  * @module
  */
 import { resolve } from "node:path";
-import { storageKey } from "../lib/sandbox/storage_key.ts";
-import type { Store } from "../lib/site/store.ts";
-import { Fault } from "../lib/store/fault.ts";
-import { stores } from "../lib/web/context.ts";
-import { webError } from "../lib/web/errors.ts";
-import { toDictionary } from "../lib/web/idl.ts";
+import { Fault } from "../lib/base/mod.ts";
+import { storageKey } from "../lib/buckets/mod.ts";
+import { flushBuffered } from "../lib/files/mod.ts";
+import type { Store } from "../lib/site/mod.ts";
+import { stores, toDictionary, webError } from "../lib/web/mod.ts";
 import { launch } from "./launch.ts";
 import { realPathOf, removeMount } from "./mount_point.ts";
 
@@ -56,19 +55,19 @@ export async function mount(store: Store, directory: string, options?: MountOpti
   if (typeof directory !== "string" || !directory) throw new TypeError("mount() needs the path of an empty folder");
   if (topLevelSite !== undefined && origin === undefined) throw new TypeError("topLevelSite needs an origin");
   try {
-    volume.db.assertOpen();
-    volume.flush();
+    volume.assertOpen();
+    flushBuffered(volume, () => true);
     const { quota, capacity, names, strict } = volume.options;
     const plan = {
       store: volume.path ?? ":memory:",
       directory: realPathOf(directory),
-      volume: { quota, capacity, names, strict, readOnly: !!readOnly || volume.db.readOnly },
+      volume: { quota, capacity, names, strict, readOnly: !!readOnly || volume.readOnly },
       only: origin === undefined ? undefined : storageKey(origin, topLevelSite),
       allowOther,
       log: logFile && resolve(logFile),
     };
     const daemon = await launch(plan, "attached");
-    if (volume.db.closed) daemon.stop();
+    if (volume.closed) daemon.stop();
     volume.onClose.add(daemon.stop);
     let ended: Promise<void> | undefined;
     const end = async () => {

@@ -1,7 +1,6 @@
 import { readdirSync, readFileSync, realpathSync, statfsSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { Fault, quote } from "../lib/store/fault.ts";
-import { errorCode } from "../lib/store/platform.ts";
+import { errorCode, Fault, quote } from "../lib/base/mod.ts";
 import { findFusermount, fusermount } from "./fusermount.ts";
 
 /** Our name in the table of mounts. */

@@ -1,140 +1,151 @@
 // The kernel's FUSE protocol, version 7.23 and later. It knows nothing of the file system behind it.
-import { ERRNO, type Opened, type OpenFlags, type Operations, Refusal } from "./operations.ts";
-import { MAX_TRANSFER, Reply, Request } from "./wire.ts";
+import { ERRNO, Refusal, refusalFor } from "../lib/posix/mod.ts";
+import type { Operations } from "./operations.ts";
+import {
+  Op,
+  readCreateIn,
+  readFallocateIn,
+  readHandle,
+  readInitIn,
+  readMkdirIn,
+  readMknodIn,
+  readName,
+  readOpenIn,
+  readReadIn,
+  readRenameIn,
+  readSetattrIn,
+  readWriteIn,
+} from "./requests.ts";
+import { type Host, MAX_TRANSFER, Reply, Request, S_IFDIR, S_IFMT, S_IFREG } from "./wire.ts";
 
-/** The request that opens the conversation. */
-export const INIT = 26;
-const [FORGET, INTERRUPT, BATCH_FORGET] = [2, 36, 42];
+const MAJOR_VERSION = 7;
+const NEWEST_MINOR_VERSION = 35;
 
-const FEATURES = 1 << 0 | // ASYNC_READ
-  1 << 3 | // ATOMIC_O_TRUNC: a file is truncated only once its lock is held
-  1 << 5 | // BIG_WRITES
-  1 << 12 | // AUTO_INVAL_DATA: cached pages go when the modification time changes
-  1 << 13 | // DO_READDIRPLUS
-  1 << 14 | // READDIRPLUS_AUTO
-  1 << 22; // MAX_PAGES
 // WRITEBACK_CACHE is left out on purpose: with it, a quota error would come from close() and not from write().
+const FEATURES = {
+  ASYNC_READ: 1 << 0,
+  /** A file is truncated only once its lock is held. */
+  ATOMIC_O_TRUNC: 1 << 3,
+  BIG_WRITES: 1 << 5,
+  /** Cached pages go when the modification time changes. */
+  AUTO_INVAL_DATA: 1 << 12,
+  DO_READDIRPLUS: 1 << 13,
+  READDIRPLUS_AUTO: 1 << 14,
+  MAX_PAGES: 1 << 22,
+};
 
-const [O_ACCMODE, O_EXCL, O_TRUNC, O_APPEND] = [3, 0o200, 0o1000, 0o2000];
-const [FATTR_MODE, FATTR_SIZE, FATTR_MTIME] = [1, 8, 32];
-const [FOPEN_KEEP_CACHE, FOPEN_NOFLUSH] = [2, 32];
-const [WRITE_FROM_CACHE, RENAME_NOREPLACE, NOTIFY_INVAL_INODE] = [1, 1, 2];
-const BLOCK = 512;
+const RENAME_NOREPLACE = 1;
+const NOTIFY_INVAL_INODE = 2;
+const SETUID_AND_SETGID = 0o6000;
+
+/** Node numbers need no memory here, and every request ends too soon to be worth interrupting. */
+const UNANSWERED: number[] = [Op.FORGET, Op.BATCH_FORGET, Op.INTERRUPT];
 
 type Handler = (fs: Operations, request: Request, reply: Reply) => unknown;
 
-function openFlags(flags: number): OpenFlags {
-  return { write: (flags & (O_ACCMODE | O_TRUNC)) !== 0, truncate: !!(flags & O_TRUNC), exclusive: !!(flags & O_EXCL) };
-}
-
-function opened(reply: Reply, { handle, unchanged }: Opened, flags: OpenFlags): Reply {
-  return reply.u64(handle).u32((unchanged ? FOPEN_KEEP_CACHE : 0) | (flags.write ? 0 : FOPEN_NOFLUSH)).u32(0);
-}
-
-function size(bytes: number): number {
+function checkSize(bytes: number): number {
   if (!Number.isSafeInteger(bytes)) throw new Refusal("EFBIG", "A file has at most 2^53 - 1 bytes");
   return bytes;
 }
 
-function plainMode(mode: number): void {
-  if (mode & 0o6000) throw new Refusal("EPERM", "Files cannot be setuid or setgid");
+function checkFileMode(mode: number): void {
+  if (mode & SETUID_AND_SETGID) throw new Refusal("EPERM", "Files cannot be setuid or setgid");
 }
 
-function rename(fs: Operations, request: Request, namesAt: number, flags: number): void {
+function refuseLink(): never {
+  throw new Refusal("EPERM", "A sandbox holds only files and directories: no links, devices, pipes or sockets");
+}
+
+const rename: Handler = (fs, request) => {
+  const { newParent, flags, name, newName } = readRenameIn(request);
   if (flags & ~RENAME_NOREPLACE) throw new Refusal("EINVAL");
-  const [name, newName] = request.names(namesAt, 2);
-  fs.rename(request.node, name, request.u64(0), newName, !flags);
-}
-
-const list = (plus: boolean): Handler => (fs, request, reply) => {
-  const limit = Math.min(request.u32(16), MAX_TRANSFER);
-  fs.readdir(request.u64(0), request.u64(8), (name, attributes, next) => {
-    const before = reply.length;
-    (plus ? reply.entry(attributes) : reply).directoryEntry(name, attributes, next);
-    if (reply.length > limit) reply.length = before;
-    return reply.length > before;
-  });
+  fs.rename(request.node, name, newParent, newName, !(flags & RENAME_NOREPLACE));
 };
 
-const refuseLink: Handler = () => {
-  throw new Refusal("EPERM", "A sandbox holds only files and directories: no links, devices, pipes or sockets");
+const readdir: Handler = (fs, request, reply) => {
+  const { handle, offset, size } = readReadIn(request);
+  fs.readdir(handle, offset, (name, attributes, next) => {
+    const before = reply.length;
+    if (request.opcode === Op.READDIRPLUS) reply.entry(attributes);
+    reply.directoryEntry(name, attributes, next);
+    const fits = reply.length <= size;
+    if (!fits) reply.length = before;
+    return fits;
+  });
 };
 
 const flush: Handler = (fs, request) => fs.flush(request.node);
 
-/** By opcode. Whatever is not here gets ENOSYS, after which the kernel stops asking or does the job itself. */
+/** Whatever is not here gets ENOSYS, after which the kernel stops asking or does the job itself. */
 const HANDLERS: Record<number, Handler | undefined> = {
-  /* LOOKUP */ 1: (fs, request, reply) => reply.entry(fs.lookup(request.node, request.names(0, 1)[0])),
-  /* GETATTR */ 3: (fs, request, reply) => reply.attributesOut(fs.getattr(request.node)),
-  /* SETATTR */ 4: (fs, request, reply) => {
-    const valid = request.u32(0);
-    const nanoseconds = request.u32(60);
-    const mode = request.u32(68);
-    if (valid & FATTR_MODE && mode >> 12 !== 4) plainMode(mode);
-    const time = { mtime: request.i64(40) * 1000 + Math.floor(nanoseconds / 1e6), nanos: nanoseconds % 1e6 };
-    reply.attributesOut(fs.setattr(request.node, {
-      size: valid & FATTR_SIZE ? size(request.u64(16)) : undefined,
-      time: valid & FATTR_MTIME ? time : undefined,
-    }));
+  [Op.LOOKUP]: (fs, request, reply) => reply.entry(fs.lookup(request.node, readName(request))),
+  [Op.GETATTR]: (fs, request, reply) => reply.attributesOut(fs.getattr(request.node)),
+  [Op.SETATTR](fs, request, reply) {
+    const { mode, size, time } = readSetattrIn(request);
+    if (mode !== undefined && (mode & S_IFMT) !== S_IFDIR) checkFileMode(mode);
+    if (size !== undefined) checkSize(size);
+    reply.attributesOut(fs.setattr(request.node, { size, time }));
   },
-  /* SYMLINK */ 6: refuseLink,
-  /* MKNOD */ 8: (fs, request, reply) => {
-    if (request.u32(0) >> 12 !== 8) refuseLink(fs, request, reply);
-    plainMode(request.u32(0));
-    reply.entry(fs.make(request.node, request.names(16, 1)[0], false));
+  [Op.SYMLINK]: refuseLink,
+  [Op.MKNOD](fs, request, reply) {
+    const { mode, name } = readMknodIn(request);
+    if ((mode & S_IFMT) !== S_IFREG) refuseLink();
+    checkFileMode(mode);
+    reply.entry(fs.make(request.node, name, false));
   },
-  /* MKDIR */ 9: (fs, request, reply) => reply.entry(fs.make(request.node, request.names(8, 1)[0], true)),
-  /* UNLINK */ 10: (fs, request) => fs.remove(request.node, request.names(0, 1)[0], false),
-  /* RMDIR */ 11: (fs, request) => fs.remove(request.node, request.names(0, 1)[0], true),
-  /* RENAME */ 12: (fs, request) => rename(fs, request, 8, 0),
-  /* LINK */ 13: refuseLink,
-  /* OPEN */ 14: (fs, request, reply) => {
-    const flags = openFlags(request.u32(0));
-    opened(reply, fs.open(request.node, flags), flags);
+  [Op.MKDIR]: (fs, request, reply) => reply.entry(fs.make(request.node, readMkdirIn(request).name, true)),
+  [Op.UNLINK]: (fs, request) => fs.remove(request.node, readName(request), false),
+  [Op.RMDIR]: (fs, request) => fs.remove(request.node, readName(request), true),
+  [Op.RENAME]: rename,
+  [Op.LINK]: refuseLink,
+  [Op.OPEN](fs, request, reply) {
+    const flags = readOpenIn(request);
+    reply.opened({ ...fs.open(request.node, flags), needsFlush: flags.write });
   },
-  /* READ */ 15: (fs, request, reply) => {
-    reply.length = fs.read(request.node, request.u64(8), reply.space(Math.min(request.u32(16), MAX_TRANSFER)));
+  [Op.READ](fs, request, reply) {
+    const { offset, size } = readReadIn(request);
+    reply.length = fs.read(request.node, offset, reply.space(size));
   },
-  /* WRITE */ 16: (fs, request, reply) => {
-    const bytes = request.data(40, request.u32(16));
-    const at = request.u64(8);
+  [Op.WRITE](fs, request, reply) {
+    const { offset, appends, bytes } = readWriteIn(request);
+    checkSize(offset + bytes.length);
     // The kernel's idea of the end may be older than another process's last write.
-    const appends = request.u32(32) & O_APPEND && !(request.u32(20) & WRITE_FROM_CACHE);
-    size(at + bytes.length);
-    fs.write(request.node, appends ? undefined : at, bytes);
-    reply.u32(bytes.length).u32(0);
+    fs.write(request.node, appends ? undefined : offset, bytes);
+    reply.written(bytes.length);
   },
-  /* STATFS */ 17: (fs, request, reply) => {
-    const { total, free } = fs.statfs(request.node);
-    const freeBlocks = Math.floor(free / BLOCK);
-    reply.u64(Math.floor(total / BLOCK)).u64(freeBlocks).u64(freeBlocks).zeros(16).u32(BLOCK).u32(255).u32(BLOCK).zeros(
-      28,
-    );
+  [Op.STATFS]: (fs, request, reply) => reply.statfs(fs.statfs(request.node)),
+  [Op.RELEASE]: (fs, request) => fs.release(readHandle(request)),
+  [Op.FSYNC]: flush,
+  [Op.FLUSH]: flush,
+  [Op.INIT](_, request, reply) {
+    const { minor, maxReadahead, flags } = readInitIn(request);
+    const wanted = Object.values(FEATURES).reduce((all, flag) => all | flag);
+    reply.init({
+      major: MAJOR_VERSION,
+      minor: Math.min(minor, NEWEST_MINOR_VERSION),
+      maxReadahead,
+      flags: flags & wanted,
+    });
   },
-  /* RELEASE */ 18: (fs, request) => fs.release(request.u64(0)),
-  /* FSYNC */ 20: flush,
-  /* FLUSH */ 25: flush,
-  [INIT]: (_, request, reply) => {
-    reply.u32(7).u32(Math.min(request.u32(4), 35)).u32(request.u32(8)).u32(request.u32(12) & FEATURES);
-    // Background requests and their congestion threshold; the largest write; time in nanoseconds; pages in a request.
-    reply.u32(16 | 12 << 16).u32(MAX_TRANSFER).u32(1).u32(MAX_TRANSFER / 4096).zeros(32);
+  [Op.OPENDIR](fs, request, reply) {
+    reply.opened({ handle: fs.opendir(request.node), unchanged: false, needsFlush: true });
   },
-  /* OPENDIR */ 27: (fs, request, reply) => reply.u64(fs.opendir(request.node)).zeros(8),
-  /* READDIR */ 28: list(false),
-  /* RELEASEDIR */ 29: (fs, request) => fs.releasedir(request.u64(0)),
-  /* CREATE */ 35: (fs, request, reply) => {
-    plainMode(request.u32(4));
-    const flags = openFlags(request.u32(0));
-    const file = fs.create(request.node, request.names(16, 1)[0], flags);
-    opened(reply.entry(file), file, flags);
+  [Op.READDIR]: readdir,
+  [Op.RELEASEDIR]: (fs, request) => fs.releasedir(readHandle(request)),
+  [Op.CREATE](fs, request, reply) {
+    const { flags, mode, name } = readCreateIn(request);
+    checkFileMode(mode);
+    const file = fs.create(request.node, name, flags);
+    reply.entry(file).opened({ handle: file.handle, unchanged: false, needsFlush: flags.write });
   },
-  /* DESTROY */ 38: () => {},
-  /* FALLOCATE */ 43: (fs, request) => {
-    if (request.u32(24) !== 0) throw new Refusal("EOPNOTSUPP");
-    fs.allocate(request.node, size(request.u64(8) + request.u64(16)));
+  [Op.DESTROY]: () => {},
+  [Op.FALLOCATE](fs, request) {
+    const { offset, length, mode } = readFallocateIn(request);
+    if (mode !== 0) throw new Refusal("EOPNOTSUPP");
+    fs.allocate(request.node, checkSize(offset + length));
   },
-  /* READDIRPLUS */ 44: list(true),
-  /* RENAME2 */ 45: (fs, request) => rename(fs, request, 16, request.u32(8)),
+  [Op.READDIRPLUS]: readdir,
+  [Op.RENAME2]: rename,
 };
 
 /** One conversation with the kernel. */
@@ -145,10 +156,10 @@ export class Protocol {
   readonly #send: (message: Uint8Array) => void;
   readonly #log: (line: string) => void;
 
-  constructor(owner: { uid: number; gid: number }, send: (message: Uint8Array) => void, log: (line: string) => void) {
+  constructor(host: Host, send: (message: Uint8Array) => void, log: (line: string) => void) {
     // With room for one directory entry more than fits, which is then taken back.
-    this.#reply = new Reply(MAX_TRANSFER + 4096, owner);
-    this.#notice = new Reply(24, owner);
+    this.#reply = new Reply(MAX_TRANSFER + 4096, host);
+    this.#notice = new Reply(24, host);
     this.#send = send;
     this.#log = log;
   }
@@ -159,15 +170,13 @@ export class Protocol {
     const reply = this.#reply;
     let status = 0;
     try {
-      const { opcode } = request;
-      // Node numbers need no memory here, and every request ends too soon to be worth interrupting.
-      if (opcode === FORGET || opcode === BATCH_FORGET || opcode === INTERRUPT) return;
-      const handler = HANDLERS[opcode];
+      if (UNANSWERED.includes(request.opcode)) return;
+      const handler = HANDLERS[request.opcode];
       if (!handler) throw new Refusal("ENOSYS");
       fs.caller = request.pid;
       handler(fs, request, reply);
     } catch (error) {
-      const { code, message } = error instanceof Refusal ? error : fs.refusalFor(error);
+      const { code, message } = refusalFor(error);
       if (message) this.#log(`${code}: ${message}`);
       reply.length = 0;
       status = -ERRNO[code];
@@ -180,6 +189,7 @@ export class Protocol {
    * answers requests: those that drop pages or names wait for locks that the request being answered may hold.
    */
   expireAttributes(node: number): void {
-    this.#send(this.#notice.u64(node).u64(-1).u64(0).finish(NOTIFY_INVAL_INODE));
+    const noPages = { offset: -1, length: 0 };
+    this.#send(this.#notice.u64(node).u64(noPages.offset).u64(noPages.length).finish(NOTIFY_INVAL_INODE));
   }
 }

@@ -1,11 +1,26 @@
 // Reading and writing the structures of <linux/fuse.h>, little-endian.
-import { type Attributes, Refusal } from "./operations.ts";
+import { MAX_NAME_BYTES } from "../lib/files/mod.ts";
+import { Refusal } from "../lib/posix/mod.ts";
+import type { Attributes, Opened } from "./operations.ts";
 
 /** The most bytes in one read or write. */
 export const MAX_TRANSFER = 1024 * 1024;
 const REQUEST_HEADER = 40;
 const REPLY_HEADER = 16;
-const [S_IFDIR, S_IFREG] = [0o40000, 0o100000];
+export const S_IFMT = 0o170000;
+export const S_IFDIR = 0o040000;
+export const S_IFREG = 0o100000;
+const FOPEN_KEEP_CACHE = 1 << 1;
+const FOPEN_NOFLUSH = 1 << 5;
+const BLOCK_BYTES = 512;
+const PREFERRED_IO_BYTES = 128 * 1024;
+
+/** What replies say of the system: who owns the files, and the size of a page of memory. */
+export interface Host {
+  uid: number;
+  gid: number;
+  pageSize?: number;
+}
 
 const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 const lenientDecoder = new TextDecoder();
@@ -76,13 +91,13 @@ export class Request {
 export class Reply {
   readonly #bytes: Uint8Array;
   readonly #view: DataView;
-  readonly #owner: { uid: number; gid: number };
+  readonly #host: Host;
   #end = REPLY_HEADER;
 
-  constructor(capacity: number, owner: { uid: number; gid: number }) {
+  constructor(capacity: number, host: Host) {
     this.#bytes = new Uint8Array(REPLY_HEADER + capacity);
     this.#view = new DataView(this.#bytes.buffer);
-    this.#owner = owner;
+    this.#host = host;
   }
 
   /** The length of the body so far. Setting it lower takes fields back. */
@@ -119,21 +134,64 @@ export class Reply {
   attributes({ ino, directory, size, links, mtime, nanos, ctime }: Attributes): this {
     const seconds = (ms: number) => Math.floor(ms / 1000);
     const fraction = (ms: number) => (ms - 1000 * seconds(ms)) * 1e6;
-    this.u64(ino).u64(size).u64(Math.ceil(size / 512)).u64(seconds(mtime)).u64(seconds(mtime)).u64(seconds(ctime));
-    this.u32(fraction(mtime) + nanos).u32(fraction(mtime) + nanos).u32(fraction(ctime));
-    this.u32(directory ? S_IFDIR | 0o755 : S_IFREG | 0o644).u32(links).u32(this.#owner.uid).u32(this.#owner.gid);
-    return this.u32(0).u32(128 * 1024).u32(0);
+    const atime = mtime;
+    const blocks = Math.ceil(size / BLOCK_BYTES);
+    const mode = directory ? S_IFDIR | 0o755 : S_IFREG | 0o644;
+    const device = 0;
+    const flags = 0;
+    this.u64(ino).u64(size).u64(blocks);
+    this.u64(seconds(atime)).u64(seconds(mtime)).u64(seconds(ctime));
+    this.u32(fraction(atime) + nanos).u32(fraction(mtime) + nanos).u32(fraction(ctime));
+    this.u32(mode).u32(links).u32(this.#host.uid).u32(this.#host.gid);
+    return this.u32(device).u32(PREFERRED_IO_BYTES).u32(flags);
   }
 
   /** fuse_attr_out. */
   attributesOut(attributes: Attributes): this {
-    return this.u64(0).u32(attributes.cacheMs * 1e6).u32(0).attributes(attributes);
+    const validSeconds = 0;
+    const validNanoseconds = attributes.cacheMs * 1e6;
+    return this.u64(validSeconds).u32(validNanoseconds).zeros(4).attributes(attributes);
   }
 
-  /** fuse_entry_out. */
+  /** fuse_entry_out. The name and the attributes are valid for the same time. */
   entry(attributes: Attributes): this {
-    const nanoseconds = attributes.cacheMs * 1e6;
-    return this.u64(attributes.node).zeros(24).u32(nanoseconds).u32(nanoseconds).attributes(attributes);
+    const generation = 0;
+    const validSeconds = 0;
+    const validNanoseconds = attributes.cacheMs * 1e6;
+    this.u64(attributes.node).u64(generation);
+    this.u64(validSeconds).u64(validSeconds).u32(validNanoseconds).u32(validNanoseconds);
+    return this.attributes(attributes);
+  }
+
+  /** fuse_open_out. */
+  opened({ handle, unchanged, needsFlush }: Opened & { needsFlush: boolean }): this {
+    const flags = (unchanged ? FOPEN_KEEP_CACHE : 0) | (needsFlush ? 0 : FOPEN_NOFLUSH);
+    return this.u64(handle).u32(flags).zeros(4);
+  }
+
+  /** fuse_write_out. */
+  written(size: number): this {
+    return this.u32(size).zeros(4);
+  }
+
+  /** fuse_statfs_out. */
+  statfs({ total, free }: { total: number; free: number }): this {
+    const blocks = Math.floor(total / BLOCK_BYTES);
+    const freeBlocks = Math.floor(free / BLOCK_BYTES);
+    const inodesUnknown = 0;
+    this.u64(blocks).u64(freeBlocks).u64(freeBlocks).u64(inodesUnknown).u64(inodesUnknown);
+    return this.u32(BLOCK_BYTES).u32(MAX_NAME_BYTES).u32(BLOCK_BYTES).zeros(28);
+  }
+
+  /** fuse_init_out. */
+  init({ major, minor, maxReadahead, flags }: Record<"major" | "minor" | "maxReadahead" | "flags", number>): this {
+    const maxBackground = 16;
+    const congestionThreshold = 12;
+    const timeGranularityNs = 1;
+    const maxPages = MAX_TRANSFER / (this.#host.pageSize ?? 4096);
+    this.u32(major).u32(minor).u32(maxReadahead).u32(flags);
+    this.u32(maxBackground | congestionThreshold << 16).u32(MAX_TRANSFER).u32(timeGranularityNs);
+    return this.u32(maxPages).zeros(32);
   }
 
   /** fuse_dirent. */

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { DatabaseSync } from "node:sqlite";
-import { check } from "../lib/sandbox/check.ts";
-import { Volume } from "../lib/sandbox/volume.ts";
+import { check } from "../lib/check/check.ts";
+import { openVolume } from "../lib/kinds/mod.ts";
 import { openStore } from "../mod.ts";
 import { put } from "./support/files.js";
 import { ORIGIN, PROJECT, scratch } from "./support/stores.js";
@@ -11,14 +11,14 @@ import { ORIGIN, PROJECT, scratch } from "./support/stores.js";
 const BREAKS = {
   sqlite: (db) =>
     db.exec(
-      "PRAGMA ignore_check_constraints = ON; PRAGMA writable_schema = ON; DELETE FROM sqlite_master WHERE name = 'sandboxes_by_use'",
+      "PRAGMA ignore_check_constraints = ON; PRAGMA writable_schema = ON; DELETE FROM sqlite_master WHERE name = 'buckets_by_use'",
     ),
   schema: (db) => db.exec("ALTER TABLE origins RENAME quota TO quote"),
-  seals: (db) => db.exec("UPDATE sandboxes SET expires = 0"),
+  seals: (db) => db.exec("UPDATE buckets SET expires = 0"),
   roots: (db) => db.exec("DELETE FROM origins"),
   tree: (db) => db.exec("DELETE FROM inodes WHERE name = 'd'"),
   keys: (_, volume) =>
-    volume.write(() => volume.inodes.update(volume.db.value("SELECT id FROM inodes WHERE name = 'f'"), { name: "g" })),
+    volume.write((tx) => tx.inodes.update(tx.db.value("SELECT id FROM inodes WHERE name = 'f'"), { name: "g" })),
   counts: (db) => db.exec("DELETE FROM inodes WHERE name = 'f'"),
   content: (db) => db.exec("DELETE FROM extents"),
   checksums: (db) => db.exec("UPDATE chunks SET data = CAST('CONTENT' AS BLOB)"),
@@ -37,10 +37,10 @@ for (const [rule, spoil] of Object.entries(BREAKS)) {
     const { root } = await store.origin(ORIGIN).requestFileSystem(0);
     await put(await root.getDirectory("d", { create: true }), "f", "content");
     store.close();
-    const [db, volume] = [new DatabaseSync(path, { defensive: false }), new Volume(path)];
+    const [db, volume] = [new DatabaseSync(path, { defensive: false }), openVolume(path)];
     spoil(db, volume);
     for (const connection of [db, volume]) connection.close();
-    const spoiled = new Volume(path, { readOnly: true });
+    const spoiled = openVolume(path, { readOnly: true });
     const problems = check(spoiled).filter((problem) => problem.rule === rule);
     spoiled.close();
     assert.ok(problems.length > 0);

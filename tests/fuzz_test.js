@@ -2,11 +2,11 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { MountedStore } from "../fuse/file_system.ts";
-import { folderOf, parseFolder } from "../fuse/origin_folder.ts";
+import { folderOf, parseFolder } from "../lib/posix/origin_folder.ts";
 import { Protocol } from "../fuse/protocol.ts";
-import { check } from "../lib/sandbox/check.ts";
-import { fold } from "../lib/sandbox/fold.ts";
-import { storageKey } from "../lib/sandbox/storage_key.ts";
+import { check } from "../lib/check/check.ts";
+import { fold } from "../lib/files/fold.ts";
+import { storageKey } from "../lib/buckets/storage_key.ts";
 import { stores } from "../lib/web/context.ts";
 import { openStore, PERSISTENT, TEMPORARY } from "../mod.ts";
 import { put, save } from "./support/files.js";

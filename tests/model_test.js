@@ -1,7 +1,7 @@
 // Seeded property tests against simple models. SEED chooses another seed.
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { check } from "../lib/sandbox/check.ts";
+import { check } from "../lib/check/check.ts";
 import { stores } from "../lib/web/context.ts";
 import { openStore, PERSISTENT, TEMPORARY } from "../mod.ts";
 import { assertBytes, entryTree, finished, handleTree, loadBytes, pattern, put, save } from "./support/files.js";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { fold } from "../lib/sandbox/fold.ts";
+import { fold } from "../lib/files/fold.ts";
 import { openStore, TEMPORARY } from "../mod.ts";
 import { fresh, ORIGIN } from "./support/stores.js";
 

@@ -3,7 +3,7 @@ import fs from "node:fs";
 import { DatabaseSync } from "node:sqlite";
 import { crc32 as zlibCrc32 } from "node:zlib";
 import { openDatabase } from "../lib/store/open.ts";
-import { MIGRATIONS } from "../lib/store/schema.ts";
+import { MIGRATIONS } from "../lib/store/migrations.ts";
 import { openStore, PERSISTENT, TEMPORARY } from "../mod.ts";
 import { encode, finished, handleTree, load, pattern, put, save } from "./support/files.js";
 import { output, scriptOf, startScript } from "./support/processes.js";
@@ -181,6 +181,6 @@ Deno.test("a migration runs once and keeps the data, and one that fails leaves t
 });
 
 Deno.test("the checksum is zlib's, before and after the native one takes over", async () => {
-  const { crc32 } = await import("../lib/store/checksum.ts?unused");
+  const { crc32 } = await import("../lib/base/checksum.ts?unused");
   for (const length of [0, 1, 1000, 300_000, 1000]) assert.equal(crc32(pattern(length)), zlibCrc32(pattern(length)));
 });

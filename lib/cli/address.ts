@@ -1,11 +1,8 @@
-import type { Path } from "../sandbox/paths.ts";
-import { Sandbox } from "../sandbox/sandbox.ts";
-import { Shelf } from "../sandbox/shelf.ts";
-import { type StorageKey, storageKey } from "../sandbox/storage_key.ts";
-import type { Volume } from "../sandbox/volume.ts";
-import { Fault, quote } from "../store/fault.ts";
-import type { Place } from "../transfer/mod.ts";
-import { formatUrl, isFilesystemUrl, parseUrl } from "../web/filesystem_url.ts";
+import { Fault, quote } from "../base/mod.ts";
+import { Shelf, storageKey, type Volume } from "../buckets/mod.ts";
+import { filesOf, type Path, type Place } from "../files/mod.ts";
+import type { StorageKey } from "../store/mod.ts";
+import { formatUrl, isFilesystemUrl, parseUrl } from "../web/mod.ts";
 import { type Flags, type Option, UsageError } from "./command.ts";
 
 /** What a URL on the command line names: an origin, or a path in one of its file systems. */
@@ -62,11 +59,11 @@ export function parseOriginAddress(text: string, flags: Flags): StorageKey {
 }
 
 export function placeOf(volume: Volume, { key, root, path }: PathAddress): Place {
-  return { sandbox: new Sandbox(volume, key, root), path };
+  return { files: filesOf(new Shelf(volume, key), root), path };
 }
 
-export function urlOf({ sandbox, path }: Place): string {
-  return formatUrl(sandbox.key.origin, sandbox.root, path);
+export function urlOf({ files, path }: Place): string {
+  return formatUrl(files.key.origin, files.root, path);
 }
 
 /** Text about an origin or a URL, with the partition that it is in. */
@@ -84,6 +81,6 @@ export function knownShelf(volume: Volume, key: StorageKey): Shelf {
 /** The place that an address names; or the roots of the origin that it names; or, with none, every root. */
 export function placesOf(volume: Volume, address: Address | undefined): Place[] {
   const shelves = address ? [knownShelf(volume, address.key)] : Shelf.all(volume);
-  if (address?.root) return [{ sandbox: shelves[0].sandbox(address.root), path: address.path }];
-  return shelves.flatMap((shelf) => shelf.sandboxes().map(({ root }) => ({ sandbox: shelf.sandbox(root), path: [] })));
+  if (address?.root) return [{ files: filesOf(shelves[0], address.root), path: address.path }];
+  return shelves.flatMap((shelf) => shelf.roots().map((root) => ({ files: filesOf(shelf, root), path: [] })));
 }

@@ -1,5 +1,5 @@
-import { check } from "../sandbox/check.ts";
-import { formatUrl } from "../web/filesystem_url.ts";
+import { check } from "../check/mod.ts";
+import { formatUrl } from "../web/mod.ts";
 import type { Command } from "./command.ts";
 import { jsonLines, printLines, warn } from "./output.ts";
 import { withStore } from "./store_file.ts";

@@ -1,4 +1,4 @@
-import { quote } from "../store/fault.ts";
+import { quote } from "../base/mod.ts";
 
 /** An option of a command. With `value`, which names its argument in the help, it takes one; without, it is a switch. */
 export interface Option {

@@ -1,15 +1,12 @@
 import { basename, resolve } from "node:path";
-import { copy } from "../sandbox/copy.ts";
-import { Draft } from "../sandbox/draft.ts";
-import { runAsync } from "../sandbox/run.ts";
-import { Fault, quote } from "../store/fault.ts";
-import { isDirectory } from "../store/inodes.ts";
 import * as transfer from "../transfer/mod.ts";
-import type { Place } from "../transfer/mod.ts";
-import { isFilesystemUrl } from "../web/filesystem_url.ts";
+import { Fault, quote } from "../base/mod.ts";
+import { type Place, toTime } from "../files/mod.ts";
+import { isDirectory } from "../store/mod.ts";
+import { isFilesystemUrl } from "../web/mod.ts";
 import { parsePathAddress, PARTITION, placeOf } from "./address.ts";
 import { type Command, type Flags, UsageError } from "./command.ts";
-import { destination, ensureRoot } from "./editing.ts";
+import { destination } from "./editing.ts";
 import { folderBytes, runImport, SKIP_INVALID } from "./import.ts";
 import { measure, printFile } from "./listing.ts";
 import { withProgress } from "./progress.ts";
@@ -27,12 +24,12 @@ function requireRecursive(source: string, flags: Flags): void {
 }
 
 async function storeFile(source: string, to: Place): Promise<void> {
-  const { sandbox, path } = to;
-  const { volume } = sandbox;
+  const { files, path } = to;
+  const { volume } = files;
   if (path.length === 0) throw new Fault("is-a-directory", "Standard input has no name. Give the URL of a file.");
   const chunks = inputBeside(volume, source);
   const info = source === "-" ? undefined : transfer.statOf(source);
-  const draft = volume.write(() => (ensureRoot(to), new Draft(sandbox, path, { mode: "siloed", keep: false })));
+  const draft = volume.run(files.draft(path, { mode: "siloed", keep: false }, () => files.ensure()));
   try {
     draft.expect(0, info?.size ?? 0);
     await withProgress(() => info?.size ?? 0, async (show) => {
@@ -41,7 +38,7 @@ async function storeFile(source: string, to: Place): Promise<void> {
         show(draft.size);
       }
     });
-    draft.publish(transfer.toTime(info?.mtimeMs));
+    volume.run(draft.publish(toTime(info?.mtimeMs)));
   } finally {
     draft.discard();
   }
@@ -52,7 +49,7 @@ async function copyIn(source: string, target: Target<Place>, flags: Flags): Prom
   // As with cp, "folder/." stands for what is in the folder.
   const name = source === "-" || basename(source) === "." ? undefined : basename(resolve(source)) || undefined;
   const to = destination(target.at, name, target.mustBeDirectory(isFolder));
-  const { volume } = to.sandbox;
+  const { volume } = to.files;
   if (!isFolder) return await storeFile(source, to);
   const items = transfer.readFolder(volume, source);
   await withProgress(
@@ -62,13 +59,13 @@ async function copyIn(source: string, target: Target<Place>, flags: Flags): Prom
 }
 
 async function copyWithin(from: Place, target: Target<Place>): Promise<void> {
-  const { sandbox, path } = from;
-  const { volume } = sandbox;
-  const entry = sandbox.find(path);
+  const { files, path } = from;
+  const { volume } = files;
+  const entry = files.find(path);
   const to = destination(target.at, entry.name || undefined, target.mustBeDirectory(isDirectory(entry)));
-  volume.write(() => ensureRoot(to));
-  if (path.length > 0) return await runAsync(volume, copy(sandbox, path, to.sandbox, to.path, true));
-  if (sandbox.is(to.sandbox)) throw new Fault("invalid-move", "A root cannot be copied into itself");
+  to.files.ensure();
+  if (path.length > 0) return await volume.runAsync(files.copy(path, to, true));
+  if (files.is(to.files)) throw new Fault("invalid-move", "A root cannot be copied into itself");
   // The core copies no root, so its entries are read and imported.
   const items = new transfer.Exporter(volume, {}).items([from]);
   await transfer.importSources(volume, [{ target: to, items }], {});
@@ -76,8 +73,8 @@ async function copyWithin(from: Place, target: Target<Place>): Promise<void> {
 
 async function copyOut(from: Place, target: Target<string>): Promise<void> {
   if (target.at === "-") return await printFile(from);
-  const { volume } = from.sandbox;
-  const entry = from.sandbox.find(from.path);
+  const { volume } = from.files;
+  const entry = from.files.find(from.path);
   if (target.mustBeDirectory(isDirectory(entry))) transfer.assertFolder(target.at);
   const isInside = transfer.statIfAny(target.at)?.isDirectory();
   await interruptibly(target.at, (signal) =>
@@ -115,7 +112,7 @@ export const cpCommand: Command = {
     return withStore(store, !to ? "read" : locals.length < sources.length ? "change" : "create", async (volume) => {
       for (const { text, address } of sources) {
         const from = address && placeOf(volume, address);
-        if (from && isDirectory(from.sandbox.find(from.path))) requireRecursive(text, flags);
+        if (from && isDirectory(from.files.find(from.path))) requireRecursive(text, flags);
         if (!to) await copyOut(from!, { at: last, mustBeDirectory });
         else if (from) await copyWithin(from, { at: placeOf(volume, to), mustBeDirectory });
         else await copyIn(text, { at: placeOf(volume, to), mustBeDirectory }, flags);

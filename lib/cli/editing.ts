@@ -1,16 +1,10 @@
-import { BUCKET_PREFIX, ensureSandbox } from "../sandbox/lifetime.ts";
-import { formatPath } from "../sandbox/paths.ts";
-import { Fault, quote } from "../store/fault.ts";
-import { isDirectory } from "../store/inodes.ts";
-import type { Place } from "../transfer/mod.ts";
+import { Fault, quote } from "../base/mod.ts";
+import { BUCKET_PREFIX } from "../buckets/mod.ts";
+import { filesOf, formatPath, makeAll, moveAll, type Place, removeAll } from "../files/mod.ts";
+import { isDirectory } from "../store/mod.ts";
 import { knownShelf, parseAddress, parsePathAddress, PARTITION, placeOf } from "./address.ts";
 import { type Command, UsageError } from "./command.ts";
 import { withStore } from "./store_file.ts";
-
-/** Makes a place's file system exist, even if it is a bucket. Inside a write transaction. */
-export function ensureRoot({ sandbox }: Place): void {
-  ensureSandbox(sandbox.volume, sandbox.key, sandbox.root);
-}
 
 /**
  * Where something called `name` goes when it is copied or moved to `target`: inside it if that is a directory.
@@ -18,12 +12,12 @@ export function ensureRoot({ sandbox }: Place): void {
  * @throws {Fault} If it has to be a directory, and is not.
  */
 export function destination(target: Place, name: string | undefined, mustBeDirectory: boolean): Place {
-  const { sandbox, path } = target;
+  const { files, path } = target;
   if (path.length > 0) {
-    const found = mustBeDirectory ? sandbox.find(path, "directory") : sandbox.peek(path);
+    const found = mustBeDirectory ? files.find(path, "directory") : files.peek(path);
     if (!found || !isDirectory(found)) return target;
   }
-  return name === undefined ? target : { sandbox, path: [...path, name] };
+  return name === undefined ? target : { files, path: [...path, name] };
 }
 
 export const mkdirCommand: Command = {
@@ -34,14 +28,9 @@ export const mkdirCommand: Command = {
   examples: ["mkdir -p app.db filesystem:https://example.com/opfs/a/b"],
   run([store, ...urls], flags) {
     const addresses = urls.map((url) => parsePathAddress(url, flags));
-    return withStore(store, "create", (volume) =>
-      volume.write(() => {
-        for (const place of addresses.map((address) => placeOf(volume, address))) {
-          ensureRoot(place);
-          if (flags.has("parents")) place.sandbox.makeDirectories(place.path);
-          else place.sandbox.open(place.path, "directory", { create: true, exclusive: true });
-        }
-      }));
+    return withStore(store, "create", (volume) => {
+      makeAll(volume, addresses.map((address) => placeOf(volume, address)), flags.has("parents"));
+    });
   },
 };
 
@@ -59,17 +48,13 @@ export const rmCommand: Command = {
     const addresses = urls.map((url) => parsePathAddress(url, flags));
     return withStore(store, "change", (volume) => {
       const places = addresses.map((address) => placeOf(volume, address));
-      places[0].sandbox.locking(() => {
-        for (const { sandbox, path } of places) {
-          if (path.length === 0) {
-            throw new Fault("invalid-move", "A root cannot be removed. originfs clear empties it.");
-          }
-          const entry = flags.has("force") ? sandbox.peek(path) : sandbox.find(path);
-          if (entry && isDirectory(entry) && entry.size > 0 && !flags.has("recursive")) {
-            throw new Fault("not-empty", `The directory ${quote(formatPath(path))} is not empty. Add -r to remove it.`);
-          }
-          if (entry) sandbox.remove(path, true);
+      removeAll(volume, places, ({ files, path }) => {
+        if (path.length === 0) throw new Fault("invalid-move", "A root cannot be removed. originfs clear empties it.");
+        const entry = flags.has("force") ? files.peek(path) : files.find(path);
+        if (entry && isDirectory(entry) && entry.size > 0 && !flags.has("recursive")) {
+          throw new Fault("not-empty", `The directory ${quote(formatPath(path))} is not empty. Add -r to remove it.`);
         }
+        return entry !== undefined;
       });
     });
   },
@@ -86,16 +71,11 @@ export const mvCommand: Command = {
     return withStore(store, "change", (volume) => {
       const sources = addresses.map((address) => placeOf(volume, address));
       const target = sources.pop()!;
-      target.sandbox.locking(() => {
-        ensureRoot(target);
-        for (const { sandbox, path } of sources) {
-          const entry = sandbox.find(path);
-          // Under portable names, a directory's new spelling finds the directory itself.
-          const isRespelling = path.length > 0 && target.sandbox.peek(target.path)?.id === entry.id;
-          const mustBeDirectory = sources.length > 1 || (urls.at(-1)!.endsWith("/") && !isDirectory(entry));
-          const to = isRespelling ? target : destination(target, entry.name, mustBeDirectory);
-          sandbox.move(path, to.sandbox, to.path);
-        }
+      moveAll(sources, target.files, ({ path }, entry) => {
+        // Under portable names, a directory's new spelling finds the directory itself.
+        const isRespelling = path.length > 0 && target.files.peek(target.path)?.id === entry.id;
+        const mustBeDirectory = sources.length > 1 || (urls.at(-1)!.endsWith("/") && !isDirectory(entry));
+        return isRespelling ? target.path : destination(target, entry.name, mustBeDirectory).path;
       });
     });
   },
@@ -113,9 +93,9 @@ export const clearCommand: Command = {
     return withStore(store, "change", (volume) => {
       const shelf = knownShelf(volume, key);
       if (!root) return shelf.clear();
-      if (!root.startsWith(BUCKET_PREFIX)) return shelf.sandbox(root).empty();
-      shelf.sandbox(root).find([]);
-      shelf.deleteBucket(root.slice(BUCKET_PREFIX.length));
+      if (!root.startsWith(BUCKET_PREFIX)) return filesOf(shelf, root).empty();
+      filesOf(shelf, root).find([]);
+      shelf.deleteBuckets([root.slice(BUCKET_PREFIX.length)]);
     });
   },
 };

@@ -1,6 +1,8 @@
-import type { Volume } from "../sandbox/volume.ts";
 import * as transfer from "../transfer/mod.ts";
-import type { Exporter, Part, Place } from "../transfer/mod.ts";
+import type { Volume } from "../buckets/mod.ts";
+import { filesOf, type Place } from "../files/mod.ts";
+import type { Exporter, Part } from "../transfer/mod.ts";
+import { isFilesystemUrl } from "../web/mod.ts";
 import { type Address, inPartition, knownShelf, parseAddress, PARTITION, placesOf, urlOf } from "./address.ts";
 import { choice, type Command, UsageError } from "./command.ts";
 import { measure } from "./listing.ts";
@@ -9,7 +11,6 @@ import { withProgress } from "./progress.ts";
 import { count, formatSize } from "./sizes.ts";
 import { withStore } from "./store_file.ts";
 import { interruptibly, output } from "./streams.ts";
-import { isFilesystemUrl } from "../web/filesystem_url.ts";
 
 const FORMATS = ["folder", "tar", "tar.gz", "playwright"] as const;
 type Format = typeof FORMATS[number];
@@ -26,11 +27,13 @@ function formatOf(target: string): Format {
 /** An origin is exported with a folder for each root, and a store with a folder for each origin around those. */
 function partsOf(volume: Volume, address: Address | undefined, format: Format): Part[] {
   if (format === "playwright" && !address?.root) {
-    const sandboxes = address ? [knownShelf(volume, address.key).sandbox("opfs")] : transfer.stateSandboxes(volume);
-    return sandboxes.map((sandbox) => ({ sandbox, path: [] }));
+    const fileSystems = address
+      ? [filesOf(knownShelf(volume, address.key), "opfs")]
+      : transfer.stateFileSystems(volume);
+    return fileSystems.map((files) => ({ files, path: [] }));
   }
   return placesOf(volume, address).map((place) => {
-    const { key, root } = place.sandbox;
+    const { key, root } = place.files;
     const owner = [key.origin, key.partition].filter(Boolean).map(encodeURIComponent).join("@");
     return { ...place, prefix: address?.root ? [] : [...address ? [] : [owner], ...root.split("/")] };
   });
@@ -39,7 +42,7 @@ function partsOf(volume: Volume, address: Address | undefined, format: Format): 
 async function write(volume: Volume, exporter: Exporter, parts: Part[], format: Format, target: string): Promise<void> {
   if (format === "folder") return transfer.writeFolder(volume, target, exporter.items(parts));
   if (format === "playwright") {
-    const origins = parts.map((part) => ({ origin: part.sandbox.key.origin, items: exporter.items([part]) }));
+    const origins = parts.map((part) => ({ origin: part.files.key.origin, items: exporter.items([part]) }));
     return output(volume, target, transfer.writeStorageState(origins));
   }
   const tar = (await transfer.loadTar()).writeTar(exporter.items(parts));
@@ -79,7 +82,7 @@ export const exportCommand: Command = {
       const losses: string[] = [];
       const onLoss = (place: Place, { message }: Error) =>
         losses.push(
-          `lost: ${inPartition(urlOf(place), place.sandbox.key)}: ${message.replace(" Run originfs check.", "")}`,
+          `lost: ${inPartition(urlOf(place), place.files.key)}: ${message.replace(" Run originfs check.", "")}`,
         );
       const total = () => rescue ? 0 : parts.reduce((sum, part) => sum + measure(part).bytes, 0);
       const { files, bytes } = await interruptibly(target, (signal) =>

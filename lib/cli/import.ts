@@ -1,8 +1,7 @@
-import { Sandbox } from "../sandbox/sandbox.ts";
-import { Shelf } from "../sandbox/shelf.ts";
-import type { Volume } from "../sandbox/volume.ts";
-import { Fault, quote } from "../store/fault.ts";
 import * as transfer from "../transfer/mod.ts";
+import { Fault, quote } from "../base/mod.ts";
+import { Shelf, type Volume } from "../buckets/mod.ts";
+import { filesOf } from "../files/mod.ts";
 import type { Chunks, ImportResult, Source, Sources } from "../transfer/mod.ts";
 import { type Address, keyOf, parseAddress, PARTITION, placeOf } from "./address.ts";
 import { choice, type Command, type Flags, type Option, UsageError } from "./command.ts";
@@ -91,7 +90,7 @@ async function planState(chunks: Chunks, address: Address | undefined, flags: Fl
   return (volume) => {
     const sources = origins.map(({ origin, items }) => ({
       target: {
-        sandbox: new Sandbox(volume, keyOf(origin, flags), address?.root ?? "opfs"),
+        files: filesOf(new Shelf(volume, keyOf(origin, flags)), address?.root ?? "opfs"),
         path: address?.path ?? [],
       },
       items,

@@ -1,8 +1,6 @@
-import { costOf } from "../sandbox/quota.ts";
-import { Shelf } from "../sandbox/shelf.ts";
-import type { Volume } from "../sandbox/volume.ts";
-import { type Inode, isDirectory } from "../store/inodes.ts";
-import { type Place, readStored, walk } from "../transfer/mod.ts";
+import { Shelf, type Volume } from "../buckets/mod.ts";
+import { costOf, type Place, readStored, walk } from "../files/mod.ts";
+import { type Inode, isDirectory } from "../store/mod.ts";
 import {
   type Address,
   inPartition,
@@ -26,21 +24,24 @@ interface Row extends Place {
   label: string;
 }
 
-function* below({ sandbox, path }: Place, top: Inode, recursive: boolean, prefix = ""): Generator<Row, void> {
+function* below({ files, path }: Place, top: Inode, recursive: boolean, prefix = ""): Generator<Row, void> {
   const row = (inode: Inode, rest: readonly string[]) => ({
-    sandbox,
+    files,
     path: [...path, ...rest],
     inode,
     label: prefix + rest.join("/"),
   });
-  if (recursive) { for (const found of walk(sandbox.volume, top)) yield row(found.inode, found.path); }
-  else for (const inode of sandbox.entries(path)) yield row(inode, [inode.name]);
+  if (recursive) {
+    for (const found of walk(files.volume, top)) yield row(found.inode, found.path);
+  } else {
+    for (const inode of files.list(path)) yield row(inode, [inode.name]);
+  }
 }
 
 function* rows(volume: Volume, address: Address | undefined, recursive: boolean): Generator<Row, void> {
   for (const place of placesOf(volume, address)) {
-    const inode = place.sandbox.find(place.path);
-    const { key, root } = place.sandbox;
+    const inode = place.files.find(place.path);
+    const { key, root } = place.files;
     if (!isDirectory(inode)) yield { ...place, inode, label: inode.name };
     else if (address?.root) yield* below(place, inode, recursive);
     else {
@@ -56,15 +57,15 @@ function* map<T, U>(items: Iterable<T>, change: (item: T) => U): Generator<U, vo
 }
 
 function describe(row: Row) {
-  const { inode, label, sandbox } = row;
+  const { inode, label, files } = row;
   return {
-    name: inode.name || sandbox.root,
+    name: inode.name || files.root,
     path: label,
     kind: isDirectory(inode) ? "directory" : "file",
     size: isDirectory(inode) ? null : inode.size,
     modified: new Date(inode.mtime).toJSON(),
     url: urlOf(row),
-    topLevelSite: sandbox.key.partition || null,
+    topLevelSite: files.key.partition || null,
   };
 }
 
@@ -76,7 +77,7 @@ function line({ inode, label }: Row, long: boolean): string {
 }
 
 function originLines(volume: Volume, json: boolean): Iterable<string> {
-  const origins = Shelf.all(volume).map((shelf) => ({ key: shelf.key, ...shelf.totals() }));
+  const origins = Shelf.totalsOfAll(volume);
   return json
     ? jsonLines(
       origins.map(({ key, ...usage }) => ({ origin: key.origin, topLevelSite: key.partition || null, ...usage })),
@@ -109,17 +110,17 @@ export const lsCommand: Command = {
 
 /** What is at a place and below it. `usage` is what that costs in quota. */
 export function measure(
-  { sandbox, path }: Place,
+  { files, path }: Place,
 ): { files: number; directories: number; bytes: number; usage: number } {
   const sum = { files: 0, directories: 0, bytes: 0, usage: 0 };
-  const top = sandbox.find(path);
+  const top = files.find(path);
   const add = (inode: Inode) => {
     sum[isDirectory(inode) ? "directories" : "files"]++;
     sum.bytes += isDirectory(inode) ? 0 : inode.size;
     sum.usage += costOf(inode);
   };
   if (path.length > 0) add(top);
-  if (isDirectory(top)) { for (const { inode } of walk(sandbox.volume, top)) add(inode); }
+  for (const { inode } of isDirectory(top) ? walk(files.volume, top) : []) add(inode);
   return sum;
 }
 
@@ -133,7 +134,7 @@ export const duCommand: Command = {
     const address = url ? parseAddress(url, flags) : undefined;
     return withStore(store, "read", (volume) => {
       const sums = placesOf(volume, address).map((place) => ({
-        key: place.sandbox.key,
+        key: place.files.key,
         url: urlOf(place),
         ...measure(place),
       }));
@@ -148,8 +149,8 @@ export const duCommand: Command = {
   },
 };
 
-export async function printFile({ sandbox, path }: Place): Promise<void> {
-  for (const chunk of readStored(sandbox.volume, sandbox.find(path, "file"))) await print(chunk);
+export async function printFile({ files, path }: Place): Promise<void> {
+  for (const chunk of readStored(files.volume, files.find(path, "file"))) await print(chunk);
 }
 
 export const catCommand: Command = {

@@ -1,6 +1,5 @@
 import { parseArgs } from "node:util";
-import { quote } from "../store/fault.ts";
-import { errorCode } from "../store/platform.ts";
+import { errorCode, quote } from "../base/mod.ts";
 import { type Command, type Flags, UsageError } from "./command.ts";
 import { COMMANDS } from "./commands.ts";
 import { helpFor, overview } from "./help.ts";

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
-import { storageKey } from "../sandbox/storage_key.ts";
-import { printable } from "../store/fault.ts";
+import { printable } from "../base/mod.ts";
+import { storageKey } from "../buckets/mod.ts";
 import { type Command, UsageError } from "./command.ts";
 
 // Loaded on demand: the mount is optional, and the other commands should not pay for it.

@@ -1,4 +1,4 @@
-import { printable } from "../store/fault.ts";
+import { printable } from "../base/mod.ts";
 
 /** Writes to standard output, and waits until it has been taken, so that a slow reader bounds the memory used. */
 export function print(data: string | Uint8Array): Promise<void> {

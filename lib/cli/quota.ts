@@ -1,7 +1,4 @@
-import { capacityOf } from "../sandbox/eviction.ts";
-import { quotaOf } from "../sandbox/quota.ts";
-import { Shelf } from "../sandbox/shelf.ts";
-import type { Volume } from "../sandbox/volume.ts";
+import { setStoreLimits, Shelf, storeLimits, type Volume } from "../buckets/mod.ts";
 import { inPartition, parseOriginAddress, PARTITION } from "./address.ts";
 import { type Command, type Flags, UsageError } from "./command.ts";
 import { printLines, toJson } from "./output.ts";
@@ -19,8 +16,7 @@ function changes<T extends string>(flags: Flags, names: readonly T[]): [T, numbe
 }
 
 function report(volume: Volume, shelves: Shelf[], json: boolean): string[] {
-  const defaultQuota = quotaOf(volume, undefined, "temporary");
-  const capacity = capacityOf(volume);
+  const { quota: defaultQuota, capacity } = storeLimits(volume);
   const origins = shelves.map((shelf) => ({
     origin: shelf.key.origin,
     topLevelSite: shelf.key.partition || null,
@@ -64,13 +60,10 @@ export const quotaCommand: Command = {
     const isChange = own.length + shared.length > 0;
     return withStore(store, isChange ? "create" : "read", (volume) => {
       const shelf = key && new Shelf(volume, key);
-      if (isChange) {
-        volume.write(() => {
-          for (const [pool, bytes] of own) shelf!.setQuota(pool, bytes);
-          for (const [name, bytes] of shared) volume.catalog.setSetting(name === "default" ? "quota" : name, bytes);
-        });
-      }
-      return printLines(volume.read(() => report(volume, shelf ? [shelf] : Shelf.all(volume), flags.has("json"))));
+      if (own.length > 0) shelf!.setQuotas(Object.fromEntries(own));
+      const limits = shared.map(([name, bytes]) => [name === "default" ? "quota" : name, bytes]);
+      if (limits.length > 0) setStoreLimits(volume, Object.fromEntries(limits));
+      return printLines(report(volume, shelf ? [shelf] : Shelf.all(volume), flags.has("json")));
     });
   },
 };

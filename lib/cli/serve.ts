@@ -1,9 +1,9 @@
 import type { AddressInfo } from "node:net";
-import { Fault, quote } from "../store/fault.ts";
-import { errorCode } from "../store/platform.ts";
+import { errorCode, Fault, quote } from "../base/mod.ts";
+import { fileServer } from "../server/mod.ts";
 import { knownShelf, parseOriginAddress, PARTITION } from "./address.ts";
 import { type Command, UsageError } from "./command.ts";
-import { printLines } from "./output.ts";
+import { printLines, warn } from "./output.ts";
 import { withStore } from "./store_file.ts";
 
 export const serveCommand: Command = {
@@ -22,8 +22,8 @@ export const serveCommand: Command = {
       throw new UsageError(`${quote(port)} is not a port from 0 to 65535`);
     }
     return withStore(store, "read", async (volume) => {
-      const [{ createServer }, { fileServer }] = await Promise.all([import("node:http"), import("./file_server.ts")]);
-      const server = createServer(fileServer(knownShelf(volume, key)));
+      const { createServer } = await import("node:http");
+      const server = createServer(fileServer(knownShelf(volume, key), warn));
       await new Promise<void>((resolve, reject) =>
         server.on("error", reject).listen(Number(port), "127.0.0.1", resolve)
       )

@@ -1,4 +1,4 @@
-import { quote } from "../store/fault.ts";
+import { quote } from "../base/mod.ts";
 import { UsageError } from "./command.ts";
 
 const PREFIXES = "KMGTP";

@@ -1,7 +1,6 @@
 import { lstatSync } from "node:fs";
 import { dirname } from "node:path";
-import { Fault, quote } from "../store/fault.ts";
-import { unlessMissing } from "../store/platform.ts";
+import { Fault, quote, unlessMissing } from "../base/mod.ts";
 import { assertFolder, assertNotStore, trying } from "../transfer/mod.ts";
 import { type Command, UsageError } from "./command.ts";
 import { withStore } from "./store_file.ts";
@@ -21,10 +20,7 @@ export const snapshotCommand: Command = {
         if (!trying("write", path, () => unlessMissing(() => lstatSync(path)))) continue;
         throw new Fault("exists", `${quote(path)} already exists, and a snapshot replaces nothing`);
       }
-      volume.flush();
-      trying("write", target, () => {
-        volume.disk.snapshot(target);
-      });
+      trying("write", target, () => volume.snapshot(target));
     });
   },
 };

@@ -1,8 +1,7 @@
-import { tidy } from "../sandbox/run.ts";
-import { Volume } from "../sandbox/volume.ts";
-import { Fault, quote } from "../store/fault.ts";
-import { runtime } from "../store/runtime.ts";
-import { isFilesystemUrl } from "../web/filesystem_url.ts";
+import { Fault, quote, runtime } from "../base/mod.ts";
+import type { Volume } from "../buckets/mod.ts";
+import { openVolume } from "../kinds/mod.ts";
+import { isFilesystemUrl } from "../web/mod.ts";
 import { UsageError } from "./command.ts";
 
 /** What a command needs of its store. Only "create" makes one that is missing. */
@@ -14,13 +13,13 @@ export async function withStore<T>(path: string, access: Access, body: (volume: 
     throw new UsageError(`The first argument is the store's file, not ${quote(path)}`);
   }
   if (access === "change" && !runtime.stat(path)) throw new Fault("not-found", `There is no store at ${quote(path)}`);
-  const volume = new Volume(path, {
+  const volume = openVolume(path, {
     readOnly: access === "read" || access === "salvage",
     salvage: access === "salvage",
   });
   try {
     const result = await body(volume);
-    tidy(volume);
+    volume.settle();
     return result;
   } finally {
     volume.close();

@@ -1,4 +1,4 @@
-import type { Volume } from "../sandbox/volume.ts";
+import type { Volume } from "../buckets/mod.ts";
 import { assertNotStore, type Chunks, readLocal, statOf, writeLocal } from "../transfer/mod.ts";
 import { print } from "./output.ts";
 

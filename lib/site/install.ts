@@ -1,12 +1,8 @@
-import * as entries from "../entries/mod.ts";
-import * as opfs from "../opfs/mod.ts";
-import { createStorageInfo, StorageBucket, StorageBucketManager, StorageManager } from "../storage/mod.ts";
-import { urlOf } from "../url/mod.ts";
-import { PortableProgressEvent } from "../web/events.ts";
-import { PortableFileReader } from "../web/file_reader.ts";
-import { FileReaderSync } from "../web/file_reader_sync.ts";
-import { isFilesystemUrl } from "../web/filesystem_url.ts";
-import { GlobalPatch } from "../web/globals.ts";
+import * as entries from "../api/entries/mod.ts";
+import * as opfs from "../api/opfs/mod.ts";
+import { createStorageInfo, StorageBucket, StorageBucketManager, StorageManager } from "../api/storage/mod.ts";
+import { urlOf } from "../api/url/mod.ts";
+import { FileReaderSync, GlobalPatch, isFilesystemUrl, PortableFileReader, PortableProgressEvent } from "../web/mod.ts";
 import type { Site } from "./site.ts";
 
 const ENTRY_POINTS = [

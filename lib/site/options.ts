@@ -1,7 +1,6 @@
-import type { NameRule } from "../sandbox/names.ts";
-import type { VolumeOptions } from "../sandbox/volume.ts";
-import type { Consent } from "../web/context.ts";
-import { toDictionary, toEnum } from "../web/idl.ts";
+import type { VolumeOptions } from "../buckets/mod.ts";
+import type { NameRule } from "../files/mod.ts";
+import { type Consent, toDictionary, toEnum } from "../web/mod.ts";
 
 /** The options of {@link openStore}. */
 export interface StoreOptions {
@@ -12,7 +11,7 @@ export interface StoreOptions {
   quota?: number | null;
   /** Bytes in the whole store past which eviction starts. It is remembered likewise. Default: no eviction. */
   capacity?: number | null;
-  /** The name rule of sandboxes made from now on. Default: portable for temporary and persistent, web for the rest. */
+  /** The name rule of file systems made from now on. Default: portable for temporary and persistent, web for the rest. */
   names?: NameRule;
   /** With "strict", acknowledged writes survive power loss as well as the death of the process. Default: "relaxed". */
   durability?: "relaxed" | "strict";

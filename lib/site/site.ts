@@ -1,4 +1,5 @@
-import * as entries from "../entries/mod.ts";
+import * as entries from "../api/entries/mod.ts";
+import * as storage from "../api/storage/mod.ts";
 import type {
   Callbacks,
   DirectoryEntry,
@@ -7,19 +8,16 @@ import type {
   FileEntrySync,
   FileSystem,
   FileSystemSync,
-} from "../entries/mod.ts";
-import * as storage from "../storage/mod.ts";
+} from "../api/entries/mod.ts";
 import type {
   DeprecatedStorageQuota,
   StorageAccessHandle,
   StorageAccessTypes,
   StorageBucketManager,
   StorageManager,
-} from "../storage/mod.ts";
-import { fetchFile } from "../url/mod.ts";
-import { sites } from "../web/context.ts";
-import { translating } from "../web/errors.ts";
-import { requireArguments, toDictionary } from "../web/idl.ts";
+} from "../api/storage/mod.ts";
+import { fetchFile } from "../api/url/mod.ts";
+import { callAsync, callSync, requireArguments, sites, toDictionary } from "../web/mod.ts";
 import { installGlobals } from "./install.ts";
 import { toByteCount } from "./options.ts";
 
@@ -119,20 +117,14 @@ export class Site {
     if (Object.keys(given).some((key) => key !== "temporary" && key !== "persistent")) {
       throw new TypeError("The quotas are persistent, and temporary, which covers OPFS and buckets too");
     }
-    translating(() =>
-      shelf.volume.write(() => {
-        for (const pool of ["temporary", "persistent"] as const) {
-          const bytes = given[pool];
-          if (bytes !== undefined) shelf.setQuota(pool, bytes === null ? null : toByteCount(bytes, "A quota"));
-        }
-      })
-    );
+    const toQuota = (bytes: unknown) => (bytes === undefined || bytes === null ? bytes : toByteCount(bytes, "A quota"));
+    callSync(() => shelf.setQuotas({ temporary: toQuota(given.temporary), persistent: toQuota(given.persistent) }));
   }
 
   /** Deletes all of this origin's data in this partition, in one commit, open files included. Its stored quotas stay. */
   clear(): Promise<void> {
     const { shelf } = sites.of(this);
-    return storage.onShelf(shelf, () => shelf.clear());
+    return callAsync(shelf, () => shelf.clear());
   }
 
   /**
@@ -142,7 +134,7 @@ export class Site {
    */
   applyHeaders(headers: Headers | Record<string, string> | [string, string][]): Promise<{ retry: boolean }> {
     const context = sites.of(this);
-    return storage.onShelf(context.shelf, () => {
+    return callAsync(context.shelf, () => {
       if (typeof headers !== "object" || headers === null || headers instanceof Response) {
         throw new TypeError("applyHeaders() needs headers, such as response.headers");
       }
@@ -153,7 +145,7 @@ export class Site {
   /** Whether this site can reach its first-party storage: it is first-party, or has activated a grant. */
   hasStorageAccess(): Promise<boolean> {
     const context = sites.of(this);
-    return storage.onShelf(context.shelf, () => storage.hasStorageAccess(context));
+    return callAsync(context.shelf, () => storage.hasStorageAccess(context));
   }
 
   /**
@@ -172,6 +164,6 @@ export class Site {
 
   /** The value for the `Sec-Fetch-Storage-Access` request header; null where a browser would send none. */
   storageAccessStatus(): "none" | "inactive" | "active" | null {
-    return translating(() => storage.storageAccessStatus(sites.of(this)));
+    return callSync(() => storage.storageAccessStatus(sites.of(this)));
   }
 }

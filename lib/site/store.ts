@@ -1,11 +1,8 @@
-import type { Eviction } from "../sandbox/eviction.ts";
-import { Shelf } from "../sandbox/shelf.ts";
-import { parseOrigin, siteOf, storageKey } from "../sandbox/storage_key.ts";
-import { Volume } from "../sandbox/volume.ts";
-import type { StorageAccessGrant } from "../store/grants.ts";
-import { sites, stores } from "../web/context.ts";
-import { translating } from "../web/errors.ts";
-import { toDictionary } from "../web/idl.ts";
+import { runtime } from "../base/mod.ts";
+import { type Eviction, listGrants, parseOrigin, revokeGrant, Shelf, siteOf, storageKey } from "../buckets/mod.ts";
+import { openVolume } from "../kinds/mod.ts";
+import type { StorageAccessGrant } from "../store/mod.ts";
+import { callSync, sites, stores, toDictionary } from "../web/mod.ts";
 import { parseOptions, type StoreOptions } from "./options.ts";
 import { Site } from "./site.ts";
 
@@ -52,17 +49,17 @@ export function openStore(path: string | URL, options?: StoreOptions): Store {
     throw new TypeError(`openStore() needs the path of a file, or ":memory:"`);
   }
   const { volume, consent } = parseOptions(options);
-  return stores.create(Store, { volume: translating(() => new Volume(name, volume)), consent });
+  return stores.create(Store, { volume: callSync(() => openVolume(name, volume)), consent });
 }
 
-/** One SQLite file with any number of origins' storage in it. It fires `evict` for each sandbox that it evicts. */
+/** One SQLite file with any number of origins' storage in it. It fires `evict` for each bucket that it evicts. */
 export class Store extends EventTarget {
   private constructor() {
     super();
     stores.attach(this);
     // Later, so that a listener's own calls do not run inside the write that caused the eviction.
     stores.of(this).volume.onEviction = (eviction) =>
-      queueMicrotask(() => this.dispatchEvent(Object.assign(new Event("evict"), eviction)));
+      runtime.microtask(() => this.dispatchEvent(Object.assign(new Event("evict"), eviction)));
   }
 
   /**
@@ -75,8 +72,8 @@ export class Store extends EventTarget {
     const given = toDictionary(options, "The options").topLevelSite ?? undefined;
     const own = toText(url, "The origin");
     const top = given === undefined ? own : toText(given, "topLevelSite");
-    return translating(() => {
-      volume.db.assertOpen();
+    return callSync(() => {
+      volume.assertOpen();
       const shelf = new Shelf(volume, storageKey(own, given && top));
       const state = { persistentAllowed: false, storageAccessActive: false };
       return sites.create(Site, { shelf, consent, topLevelOrigin: parseOrigin(top), ...state });
@@ -86,28 +83,26 @@ export class Store extends EventTarget {
   /** The origins that have storage or a quota here, one item for each partition, in order. */
   origins(): OriginUsage[] {
     const { volume } = stores.of(this);
-    return translating(() =>
-      volume.read(() =>
-        Shelf.all(volume).map((shelf) => ({
-          origin: shelf.key.origin,
-          topLevelSite: shelf.key.partition || null,
-          ...shelf.totals(),
-        }))
-      )
+    return callSync(() =>
+      Shelf.totalsOfAll(volume).map(({ key, ...totals }) => ({
+        origin: key.origin,
+        topLevelSite: key.partition || null,
+        ...totals,
+      }))
     );
   }
 
   /** The storage access grants that are in force. */
   storageAccessGrants(): StorageAccessGrant[] {
     const { volume } = stores.of(this);
-    return translating(() => volume.read(() => volume.grants.list(volume.now())));
+    return callSync(() => listGrants(volume));
   }
 
   /** Ends a storage access grant, if there is one. It takes an item of `storageAccessGrants()`, or any URLs of the sites. */
   revokeStorageAccess(grant: { topLevelSite: string; site: string }): void {
     const { volume } = stores.of(this);
     const site = (key: "topLevelSite" | "site") => siteOf(parseOrigin(toText(grant?.[key], key)));
-    translating(() => volume.write(() => volume.grants.delete(site("topLevelSite"), site("site"))));
+    callSync(() => revokeGrant(volume, site("topLevelSite"), site("site")));
   }
 
   /**
@@ -115,7 +110,7 @@ export class Store extends EventTarget {
    * fails with an InvalidStateError. Closing twice does nothing.
    */
   close(): void {
-    translating(() => stores.of(this).volume.close());
+    callSync(() => stores.of(this).volume.close());
   }
 
   /** Closes the store at the end of a `using` block. */

@@ -1,52 +1,86 @@
+// The `accounts` table: what the store, each origin and each bottle use.
+import { Fault } from "../base/mod.ts";
 import type { Database } from "./database.ts";
-import { Fault } from "./fault.ts";
+import { BOTTLES_OF_LISTED_IDS, type IdList, LISTED_IDS } from "./id_list.ts";
+import { RowCache } from "./row_cache.ts";
 
-/** The account of the whole store. Origins and sandboxes have accounts under their own ids. */
+/** The account of the whole store. Origins and bottles have accounts under their own ids. */
 export const STORE_ACCOUNT = 0;
+
+/** Most transactions change three accounts: a bottle's, its origin's and the store's. */
+const ROWS_AT_ONCE = 3;
+const UPSERTS = ["(?, ?, ?)", "(?, ?, ?), (?, ?, ?)", "(?, ?, ?), (?, ?, ?), (?, ?, ?)"]
+  .map((rows) => `INSERT OR REPLACE INTO accounts VALUES ${rows}`);
 
 /** Bytes in use, and bytes promised to writers that have yet to publish them. */
 export interface Balance {
-  used: number;
-  reserved: number;
+  readonly used: number;
+  readonly reserved: number;
 }
 
-/** The `accounts` table. All counters share it, so that a commit dirties one page for them. */
+/** All counters share one table, so that a commit dirties one page for them. Changes wait in memory until `save`. */
 export class Accounts {
   readonly #db: Database;
-  readonly #cache = new Map<number, Balance>();
+  readonly #saved: RowCache<number, Balance>;
 
   constructor(db: Database) {
     this.#db = db;
-    db.cache(() => this.#cache.clear());
+    this.#saved = new RowCache(db);
   }
 
-  get(id: number): Readonly<Balance> {
-    let balance = this.#cache.get(id);
-    if (balance) return balance;
+  get(id: number): Balance {
+    const changed = this.#db.mode === "write" ? this.#db.commit.balances.get(id) : undefined;
+    return changed ?? this.#saved.get(id, () => this.#load(id));
+  }
+
+  #load(id: number): Balance {
     const row = this.#db.get<Balance>("SELECT used, reserved FROM accounts WHERE id = ?", id);
     if (!row) throw new Fault("damaged", "The store is damaged: a usage counter is missing. Run originfs check.");
-    if (this.#cache.size >= 4096) this.#cache.clear();
-    this.#cache.set(id, balance = { used: row.used, reserved: row.reserved });
-    return balance;
+    return { used: row.used, reserved: row.reserved };
   }
 
   open(id: number): void {
-    this.#db.run("INSERT INTO accounts VALUES (?, 0, 0)", id);
+    this.#db.commit.balances.set(id, { used: 0, reserved: 0 });
   }
 
   close(id: number): void {
+    this.#db.commit.balances.delete(id);
     this.#db.run("DELETE FROM accounts WHERE id = ?", id);
-    this.#cache.delete(id);
+    this.#saved.forget(id);
   }
 
-  /** Adds to the store's account and to two more, which may be the same. */
-  add(pool: number, account: number, used: number, reserved: number): void {
-    if (used === 0 && reserved === 0) return;
-    // One row at a time is three times faster than one statement for all, which needs a journal of its own.
-    for (const id of pool === account ? [STORE_ACCOUNT, pool] : [STORE_ACCOUNT, pool, account]) {
-      this.#db.run("UPDATE accounts SET used = used + ?, reserved = reserved + ? WHERE id = ?", used, reserved, id);
-      const balance = this.#cache.get(id);
-      if (balance) this.#cache.set(id, { used: balance.used + used, reserved: balance.reserved + reserved });
+  add(id: number, used: number, reserved: number): void {
+    const old = this.get(id);
+    this.#db.commit.balances.set(id, { used: old.used + used, reserved: old.reserved + reserved });
+  }
+
+  /** Writes what the transaction has changed. */
+  save(): void {
+    const { balances } = this.#db.commit;
+    if (balances.size === 0) return;
+    const fields: number[] = [];
+    for (const [id, balance] of balances) {
+      fields.push(id, balance.used, balance.reserved);
+      this.#saved.set(id, balance);
     }
+    balances.clear();
+    while (fields.length > 0) {
+      const some = fields.splice(-3 * ROWS_AT_ONCE);
+      this.#db.run(UPSERTS[some.length / 3 - 1], ...some);
+    }
+  }
+
+  /** Closes the accounts of these buckets' bottles. Returns their totals, for each origin and pool. */
+  closeBottlesOf(buckets: IdList): (Balance & { origin: number; persistent: number })[] {
+    this.save();
+    const totals = this.#db.all<Balance & { origin: number; persistent: number }>(
+      `SELECT origin, name = 'persistent' AS persistent, sum(used) AS used, sum(reserved) AS reserved
+       FROM buckets JOIN bottles ON bucket = buckets.id JOIN accounts ON accounts.id = bottles.id
+       WHERE buckets.id IN (${LISTED_IDS}) GROUP BY 1, 2`,
+      buckets,
+    );
+    this.#db.run(`DELETE FROM accounts WHERE id IN (${BOTTLES_OF_LISTED_IDS})`, buckets);
+    this.#saved.clear();
+    return totals;
   }
 }

@@ -1,6 +1,8 @@
-import type { Database } from "./database.ts";
+import { Database } from "./database.ts";
+import { FORMAT_1 } from "./format_1.ts";
 import { type InodeRow, isSound } from "./inodes.ts";
 import { openDatabase } from "./open.ts";
+import { NEW_STORE } from "./schema.ts";
 
 /** A broken consistency rule. docs/format.md lists the rules under these names. */
 export interface Finding {
@@ -12,34 +14,47 @@ export interface Finding {
 
 /** Rules that a query can check. Each row that it returns breaks the rule; its `inode`, if any, is the entry affected. */
 function queries(entryCost: number): [rule: string, message: string, sql: string][] {
-  const inUse = "SELECT content FROM inodes UNION ALL SELECT id FROM loose WHERE kind = 'content'";
-  const accounts = (column: "used" | "reserved", ofSandbox: string, ofOrigin: string) => `
-    WITH own (id, origin, root, bytes) AS MATERIALIZED (
-      SELECT s.id, s.origin, s.root, coalesce(t.bytes, 0) FROM sandboxes s LEFT JOIN (${ofSandbox}) t ON t.sandbox = s.id
+  const inUse = "SELECT content FROM inodes UNION ALL SELECT id FROM unlinked WHERE kind = 'content'";
+  // `ofBottle` is a query for rows of a bottle and bytes. They count for it, for the store, and for its origin unless
+  // it is in the persistent file system.
+  const accounts = (column: "used" | "reserved", ofBottle: string) => `
+    WITH parts (bottle, bytes) AS MATERIALIZED (${ofBottle}), own AS MATERIALIZED (
+      SELECT bottle, origin, name, bytes FROM (SELECT * FROM parts UNION ALL SELECT id, 0 FROM bottles)
+      JOIN bottles ON bottles.id = bottle JOIN buckets ON buckets.id = bucket
     ), expected (id, bytes) AS MATERIALIZED (
-      SELECT id, bytes FROM own UNION ALL SELECT origin, bytes FROM own WHERE root != 'persistent'
-      UNION ALL SELECT 0, bytes FROM own UNION ALL SELECT 0, 0
-      UNION ALL SELECT id, ${ofOrigin} FROM origins o UNION ALL SELECT 0, ${ofOrigin} FROM origins o
+      SELECT bottle, bytes FROM own UNION ALL SELECT origin, bytes FROM own WHERE name != 'persistent'
+      UNION ALL SELECT 0, bytes FROM own UNION ALL SELECT 0, 0 UNION ALL SELECT id, 0 FROM origins
     ), sums AS (SELECT id, total(bytes) AS bytes FROM expected GROUP BY id)
     SELECT sums.id AS account, bytes AS counted, ${column} AS stored FROM sums LEFT JOIN accounts USING (id)
     WHERE ${column} IS NOT bytes`;
+  const unbilledInodes = `
+    WITH RECURSIVE unbilled (id) AS (
+      SELECT id FROM unlinked WHERE kind = 'files' AND NOT billed
+      UNION SELECT inodes.id FROM unbilled JOIN inodes ON parent = unbilled.id
+    ) SELECT id FROM unbilled UNION ALL SELECT root FROM bottles WHERE kind = 'files'`;
   return [
     [
       "roots",
-      "a sandbox has no root directory, or no origin",
+      "a bucket has no origin",
+      "SELECT id AS bucket FROM buckets WHERE origin NOT IN (SELECT id FROM origins)",
+    ],
+    [
+      "roots",
+      "a bottle has no bucket, or no root directory",
       `
-      SELECT s.id AS sandbox FROM sandboxes s LEFT JOIN inodes i ON i.id = s.id LEFT JOIN origins o ON o.id = s.origin
-      WHERE i.parent IS NOT 0 OR i.content IS NOT 0 OR i.sandbox IS NOT s.id OR o.id IS NULL`,
+      SELECT b.id AS bottle FROM bottles b LEFT JOIN inodes i ON i.id = b.root
+      WHERE b.bucket NOT IN (SELECT id FROM buckets)
+        OR (b.kind = 'files' AND (i.parent IS NOT 0 OR i.content IS NOT 0 OR i.bottle IS NOT b.id))`,
     ],
     [
       "tree",
-      "the entry is not below a root or a loose tree of its sandbox",
+      "the entry is not below a root or an unlinked tree of its bottle",
       `
-      WITH RECURSIVE reached (id, sandbox, content) AS (
-        SELECT id, sandbox, content FROM inodes WHERE parent = 0
-          AND (id IN (SELECT id FROM sandboxes) OR id IN (SELECT id FROM loose WHERE kind = 'inode'))
-        UNION SELECT i.id, i.sandbox, i.content FROM reached r JOIN inodes i ON i.parent = r.id
-          WHERE r.content = 0 AND i.sandbox = r.sandbox
+      WITH RECURSIVE reached (id, bottle, content) AS (
+        SELECT id, bottle, content FROM inodes WHERE parent = 0
+          AND id IN (SELECT root FROM bottles WHERE kind = 'files' UNION SELECT id FROM unlinked WHERE kind = 'files')
+        UNION SELECT i.id, i.bottle, i.content FROM reached r JOIN inodes i ON i.parent = r.id
+          WHERE r.content = 0 AND i.bottle = r.bottle
       ) SELECT id AS inode FROM inodes EXCEPT SELECT id FROM reached`,
     ],
     [
@@ -63,6 +78,11 @@ function queries(entryCost: number): [rule: string, message: string, sql: string
       SELECT content FROM (${inUse}) WHERE content != 0 GROUP BY content HAVING count(*) > 1`,
     ],
     [
+      "owners",
+      "records have no owner",
+      "SELECT DISTINCT space FROM records EXCEPT SELECT root FROM bottles EXCEPT SELECT id FROM unlinked",
+    ],
+    [
       "chunks",
       "a chunk's count of references is wrong",
       `
@@ -76,24 +96,25 @@ function queries(entryCost: number): [rule: string, message: string, sql: string
       "a usage counter differs from a recount",
       accounts(
         "used",
-        `SELECT sandbox, total(${entryCost} + iif(content = 0, 0, size)) AS bytes FROM inodes WHERE id != sandbox GROUP BY 1`,
-        `(SELECT total(${entryCost} + length(key) + length(value) - 2) FROM shared_values WHERE origin = o.id)`,
+        `SELECT bottle, total(${entryCost} + iif(content = 0, 0, size)) FROM inodes
+         WHERE id NOT IN (${unbilledInodes}) GROUP BY 1
+         UNION ALL SELECT id, total(${entryCost} + length(key) + length(value) - 2)
+         FROM bottles JOIN records ON space = root WHERE kind = 'shared-storage' GROUP BY 1`,
       ),
     ],
     [
       "reservations",
       "a reservation counter differs from its locks",
-      accounts(
-        "reserved",
-        "SELECT sandbox, total(reserved) AS bytes FROM locks GROUP BY 1",
-        "0",
-      ),
+      accounts("reserved", "SELECT bottle, total(reserved) FROM locks GROUP BY 1"),
     ],
     [
       "ids",
       "an id has not been handed out yet",
       `
-      SELECT id FROM (SELECT max(id, content) AS id FROM inodes UNION ALL SELECT id FROM origins UNION ALL SELECT id FROM loose)
+      SELECT id FROM (
+        SELECT max(id, content) AS id FROM inodes UNION ALL SELECT id FROM origins UNION ALL SELECT id FROM unlinked
+        UNION ALL SELECT max(id, bucket, root) FROM bottles WHERE checksum IS NOT NULL
+      )
       WHERE id >= coalesce((SELECT value FROM settings WHERE name = 'next_id'), 0) LIMIT 1`,
     ],
   ];
@@ -127,11 +148,14 @@ export class Audit {
   }
 
   #schemaFindings(): Finding[] {
-    const definitions = (db: Database) => db.column<string>("SELECT sql FROM sqlite_master WHERE sql IS NOT NULL");
-    const { db: model } = openDatabase(":memory:");
+    const definitions = (db: Database) =>
+      db.column<string>("SELECT sql FROM sqlite_master WHERE sql IS NOT NULL").map((sql) => sql.replace(/\s+/g, " "));
+    const model = new Database(":memory:", false);
+    model.connect(":memory:", {});
+    model.exec(this.#db.format === 1 ? FORMAT_1 : NEW_STORE);
     const expected = definitions(model);
-    const found = definitions(this.#db);
     model.close();
+    const found = definitions(this.#db);
     const messages = expected.filter((sql) => !found.includes(sql)).map((sql) =>
       `"${sql.split(" (")[0]}" is missing or altered`
     );
@@ -148,19 +172,19 @@ export class Audit {
     }
   }
 
-  /** The next inodes in order of id, and whether each matches its seal. */
-  inodes(afterId: number): { row: InodeRow; sealed: boolean }[] {
-    return this.#db.all<InodeRow>("SELECT * FROM inodes WHERE id > ? ORDER BY id LIMIT 256", afterId)
-      .map((row) => ({ row, sealed: isSound(row) }));
+  /** The next inodes in order of id, and whether each matches its checksum. */
+  inodes(afterId: number, limit: number): { row: InodeRow; sound: boolean }[] {
+    return this.#db.all<InodeRow>("SELECT * FROM inodes WHERE id > ? ORDER BY id LIMIT +?", afterId, limit)
+      .map((row) => ({ row, sound: isSound(row) }));
   }
 
-  /** An inode as stored, sealed or not. */
+  /** An inode as stored, sound or not. */
   inode(id: number): InodeRow | undefined {
     return this.#db.get("SELECT * FROM inodes WHERE id = ?", id);
   }
 
-  /** Locks and loose items, which a store at rest has none of. */
+  /** Locks and unlinked items, which a store at rest has none of. */
   leftovers(): number {
-    return this.#db.value("SELECT (SELECT count(*) FROM locks) + (SELECT count(*) FROM loose)")!;
+    return this.#db.value("SELECT (SELECT count(*) FROM locks) + (SELECT count(*) FROM unlinked)")!;
   }
 }

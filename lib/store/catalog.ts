@@ -1,96 +1,65 @@
-import { seal } from "./checksum.ts";
+// The `settings`, `origins`, `buckets` and `bottles` tables.
+import { Fault, type SqlValue } from "../base/mod.ts";
+import {
+  type BottleRecord,
+  type BucketRecord,
+  catalogChecksum,
+  type CatalogRecord,
+  type OriginRecord,
+  type StorageKey,
+} from "./catalog_rows.ts";
 import type { Database } from "./database.ts";
-import { Fault } from "./fault.ts";
-import type { SqlValue } from "./platform.ts";
-
-/** Whose storage: an origin, and the top-level site it is embedded in, or "" when it is first-party. */
-export interface StorageKey {
-  readonly origin: string;
-  readonly partition: string;
-}
-
-/** A row of `origins`. A null quota means that the store's default applies. */
-export interface OriginRecord extends StorageKey {
-  readonly id: number;
-  readonly quota: number | null;
-  readonly persistent_quota: number | null;
-}
-
-/** A row of `sandboxes`. Its id is that of its root inode. */
-export interface SandboxRecord {
-  readonly id: number;
-  readonly origin: number;
-  /** "temporary", "persistent", "opfs" or "buckets/<name>". */
-  readonly root: string;
-  readonly names: "portable" | "web";
-  readonly persisted: number;
-  readonly strict: number;
-  readonly quota: number | null;
-  readonly expires: number | null;
-}
+import { predatesChecksum } from "./format_1.ts";
+import { type IdList, LISTED_IDS } from "./id_list.ts";
+import { RowCache } from "./row_cache.ts";
 
 /** The store-wide numbers that outlive the connection that set them. */
 export type Setting = "quota" | "capacity";
 
-const CACHE_LIMIT = 4096;
-
-/** Covers all that decides whose files a lookup finds, and whether they may be deleted. */
-function sealOf(record: OriginRecord | SandboxRecord): number {
-  return "root" in record
-    ? seal([record.id, record.origin, record.persisted, record.expires ?? -1], `${record.names}/${record.root}`)
-    : seal([record.id], `${record.origin} ${record.partition}`);
-}
-
-/** The `settings`, `origins` and `sandboxes` tables. */
+/** Finds and changes origins, their buckets, and the bottles in those. */
 export class Catalog {
   readonly #db: Database;
-  readonly #cache = new Map<string | number, unknown>();
+  readonly #settings: RowCache<Setting, number | undefined>;
+  readonly #origins: RowCache<string | number, OriginRecord | undefined>;
+  readonly #buckets: RowCache<string | number, BucketRecord | undefined>;
+  readonly #bottles: RowCache<number, BottleRecord | undefined>;
+  readonly #bottlesByBucket: RowCache<number, BottleRecord[]>;
 
   constructor(db: Database) {
     this.#db = db;
-    db.cache(() => this.#cache.clear());
+    this.#settings = new RowCache(db);
+    this.#origins = new RowCache(db);
+    this.#buckets = new RowCache(db);
+    this.#bottles = new RowCache(db);
+    this.#bottlesByBucket = new RowCache(db);
   }
 
-  #cached<T>(key: string | number, load: () => T): T {
-    let value = this.#cache.get(key) as T;
-    if (value !== undefined || this.#cache.has(key)) return value;
-    if (this.#cache.size >= CACHE_LIMIT) this.#cache.clear();
-    this.#cache.set(key, value = load());
-    return value;
-  }
-
-  #rows<T extends OriginRecord | SandboxRecord>(sql: string, ...parameters: SqlValue[]): T[] {
-    const rows = this.#db.all<T & { seal: number }>(sql, ...parameters);
-    if (rows.every((row) => row.seal === sealOf(row))) return rows;
+  #rows<T extends CatalogRecord>(sql: string, ...parameters: SqlValue[]): T[] {
+    const rows = this.#db.all<T & { checksum: number | null }>(sql, ...parameters);
+    if (rows.every((row) => row.checksum === catalogChecksum(row) || predatesChecksum(this.#db, row))) return rows;
     throw new Fault("damaged", "The record of an origin or of a file system is damaged. Run originfs check.");
   }
 
-  #row<T extends OriginRecord | SandboxRecord>(sql: string, ...parameters: SqlValue[]): T | undefined {
+  #row<T extends CatalogRecord>(sql: string, ...parameters: SqlValue[]): T | undefined {
     return this.#rows<T>(sql, ...parameters)[0];
   }
 
-  #change(...statement: Parameters<Database["run"]>): void {
-    this.#cache.clear();
-    this.#db.run(...statement);
-  }
-
   setting(name: Setting): number | undefined {
-    return this.#cached(name, () => this.#db.value("SELECT value FROM settings WHERE name = ?", name));
+    return this.#settings.get(name, () => this.#db.value("SELECT value FROM settings WHERE name = ?", name));
   }
 
   setSetting(name: Setting, value: number | null): void {
-    this.#change("INSERT OR REPLACE INTO settings VALUES (?, ?)", name, value);
+    this.#settings.clear();
+    this.#db.run("INSERT OR REPLACE INTO settings VALUES (?, ?)", name, value);
   }
 
   origin({ origin, partition }: StorageKey): OriginRecord | undefined {
-    return this.#cached(
-      `${origin} ${partition}`,
-      () => this.#row("SELECT * FROM origins WHERE origin = ? AND partition = ?", origin, partition),
-    );
+    const sql = "SELECT * FROM origins WHERE origin = ? AND partition = ?";
+    return this.#origins.get(`${origin} ${partition}`, () => this.#row(sql, origin, partition));
   }
 
   originById(id: number): OriginRecord | undefined {
-    return this.#cached(-id, () => this.#row("SELECT * FROM origins WHERE id = ?", id));
+    return this.#origins.get(id, () => this.#row("SELECT * FROM origins WHERE id = ?", id));
   }
 
   origins(): OriginRecord[] {
@@ -99,84 +68,109 @@ export class Catalog {
 
   saveOrigin(record: OriginRecord): void {
     const { id, origin, partition, quota, persistent_quota } = record;
-    this.#change(
-      "INSERT OR REPLACE INTO origins VALUES (?, ?, ?, ?, ?, ?)",
-      ...[id, origin, partition, quota, persistent_quota, sealOf(record)],
-    );
+    const fields = [id, origin, partition, quota, persistent_quota, catalogChecksum(record)];
+    this.#origins.clear();
+    this.#db.run("INSERT OR REPLACE INTO origins VALUES (?, ?, ?, ?, ?, ?)", ...fields);
   }
 
   deleteOrigin(id: number): void {
-    this.#change("DELETE FROM origins WHERE id = ?", id);
+    this.#origins.clear();
+    this.#db.run("DELETE FROM origins WHERE id = ?", id);
   }
 
-  sandbox(origin: number, root: string): SandboxRecord | undefined {
-    return this.#cached(
-      `${origin}/${root}`,
-      () => this.#row("SELECT * FROM sandboxes WHERE origin = ? AND root = ?", origin, root),
-    );
+  bucket(origin: number, name: string): BucketRecord | undefined {
+    const sql = "SELECT * FROM buckets WHERE origin = ? AND name = ?";
+    return this.#buckets.get(`${origin}/${name}`, () => this.#row(sql, origin, name));
   }
 
-  sandboxById(id: number): SandboxRecord | undefined {
-    return this.#cached(id, () => this.#row("SELECT * FROM sandboxes WHERE id = ?", id));
+  bucketById(id: number): BucketRecord | undefined {
+    return this.#buckets.get(id, () => this.#row("SELECT * FROM buckets WHERE id = ?", id));
   }
 
-  sandboxes(origin: number): SandboxRecord[] {
-    return this.#rows("SELECT * FROM sandboxes WHERE origin = ? ORDER BY root", origin);
+  buckets(origin: number): BucketRecord[] {
+    return this.#rows("SELECT * FROM buckets WHERE origin = ? ORDER BY name", origin);
   }
 
-  sandboxCount(origin: number): number {
-    return this.#db.value("SELECT count(*) FROM sandboxes WHERE origin = ?", origin)!;
+  bucketIds(origin: number): number[] {
+    const ids = this.#db.value<string>("SELECT json_group_array(id) FROM buckets WHERE origin = ?", origin);
+    return JSON.parse(ids!);
   }
 
-  saveSandbox(record: SandboxRecord): void {
-    const { id, origin, root, names, persisted, strict, quota, expires } = record;
-    this.#change(
-      "INSERT OR REPLACE INTO sandboxes VALUES (?, ?, ?, ?, ?, ?, ?, ?, NULL, ?)",
-      ...[id, origin, root, names, persisted, strict, quota, expires, sealOf(record)],
+  bucketCount(origin: number): number {
+    return this.#db.value("SELECT count(*) FROM buckets WHERE origin = ?", origin)!;
+  }
+
+  /** Adds a bucket, or changes the policies that can change. */
+  saveBucket(record: BucketRecord): void {
+    const { id, origin, name, names, persisted, strict, quota, expires } = record;
+    this.#buckets.clear();
+    this.#db.run(
+      `INSERT INTO buckets VALUES (?, ?, ?, ?, ?, ?, ?, ?, NULL, 0, ?) ON CONFLICT (id) DO UPDATE
+       SET persisted = excluded.persisted, expires = excluded.expires, last_used = NULL, checksum = excluded.checksum`,
+      ...[id, origin, name, names, persisted, strict, quota, expires, catalogChecksum(record)],
     );
     this.markUsed(id);
   }
 
-  deleteSandbox(id: number): void {
-    this.#change("DELETE FROM sandboxes WHERE id = ?", id);
+  /** Deletes buckets with their bottles. */
+  deleteBuckets(ids: IdList): void {
+    this.#buckets.clear();
+    this.#bottles.clear();
+    this.#bottlesByBucket.clear();
+    this.#db.run(`DELETE FROM bottles WHERE bucket IN (${LISTED_IDS})`, ids);
+    this.#db.run(`DELETE FROM buckets WHERE id IN (${LISTED_IDS})`, ids);
   }
 
-  /** Puts an evictable sandbox last in the order of eviction. A counter, so that no clock can upset the order. */
+  bottleById(id: number): BottleRecord | undefined {
+    return this.#bottles.get(id, () => this.#row("SELECT * FROM bottles WHERE id = ?", id));
+  }
+
+  bottles(bucket: number): BottleRecord[] {
+    return this.#bottlesByBucket.get(bucket, () => this.#rows("SELECT * FROM bottles WHERE bucket = ?", bucket));
+  }
+
+  saveBottle(record: BottleRecord): void {
+    const { id, bucket, kind, root } = record;
+    this.#bottles.forget(id);
+    this.#bottlesByBucket.forget(bucket);
+    const fields = [id, bucket, kind, root, catalogChecksum(record)];
+    this.#db.run("INSERT OR REPLACE INTO bottles VALUES (?, ?, ?, ?, ?)", ...fields);
+  }
+
+  /** Puts an evictable bucket last in the order of eviction. A counter, so that no clock can upset the order. */
   markUsed(id: number): void {
     this.#db.run(
-      `UPDATE sandboxes SET last_used = 1 + coalesce((SELECT max(last_used) FROM sandboxes WHERE last_used IS NOT NULL), 0)
+      `UPDATE buckets SET last_used = 1 + coalesce((SELECT max(last_used) FROM buckets WHERE last_used IS NOT NULL), 0)
        WHERE id = ? AND NOT persisted`,
       id,
     );
   }
 
-  /** Takes a sandbox out of the order of eviction until it is next used. */
+  /** Takes a bucket out of the order of eviction until it is next used. */
   markIdle(id: number): void {
-    this.#db.run("UPDATE sandboxes SET last_used = NULL WHERE id = ?", id);
+    this.#db.run("UPDATE buckets SET last_used = NULL WHERE id = ?", id);
   }
 
   mostRecentlyUsed(): number | undefined {
-    return this.#db.value("SELECT id FROM sandboxes WHERE last_used IS NOT NULL ORDER BY last_used DESC LIMIT 1");
+    return this.#db.value("SELECT id FROM buckets WHERE last_used IS NOT NULL ORDER BY last_used DESC LIMIT 1");
   }
 
-  /** The least recently used evictable sandbox, other than `spared`, in which no file is open. */
-  leastRecentlyUsed(spared: number): SandboxRecord | undefined {
-    return this.#row(
-      `SELECT * FROM sandboxes WHERE last_used IS NOT NULL AND NOT persisted AND id != ?
-       AND id NOT IN (SELECT sandbox FROM locks) ORDER BY last_used LIMIT 1`,
+  /** The least recently used evictable buckets, other than `spared`, in which nothing is open. */
+  leastRecentlyUsed(spared: number, limit: number): BucketRecord[] {
+    return this.#rows(
+      `SELECT * FROM buckets WHERE last_used IS NOT NULL AND NOT persisted AND id != ?
+       AND NOT EXISTS (SELECT 1 FROM bottles JOIN locks ON locks.bottle = bottles.id WHERE bucket = buckets.id)
+       ORDER BY last_used LIMIT +?`,
       spared,
+      limit,
     );
   }
 
-  expiredOf(origin: number, now: number): SandboxRecord[] {
-    return this.#rows("SELECT * FROM sandboxes WHERE origin = ? AND expires <= ?", origin, now);
-  }
-
-  /** The buckets that have expired and in which no file is open. */
-  expired(now: number): SandboxRecord[] {
+  /** Some of the buckets that have expired: of one origin, or of any. */
+  expired(now: number, origin: number | undefined, limit: number): BucketRecord[] {
     return this.#rows(
-      "SELECT * FROM sandboxes WHERE expires <= ? AND id NOT IN (SELECT sandbox FROM locks) ORDER BY expires",
-      now,
+      "SELECT * FROM buckets WHERE expires <= ? AND origin = coalesce(?, origin) ORDER BY expires LIMIT +?",
+      ...[now, origin ?? null, limit],
     );
   }
 }

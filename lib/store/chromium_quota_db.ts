@@ -1,4 +1,4 @@
-import { runtime } from "./runtime.ts";
+import { runtime } from "../base/mod.ts";
 
 /** A row of the `buckets` table in a Chromium profile's QuotaManager database. */
 export interface ChromiumBucket {

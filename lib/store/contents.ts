@@ -1,11 +1,13 @@
 import type { Extent, Extents } from "./extents.ts";
 import type { Ids } from "./ids.ts";
-import type { Loose } from "./loose.ts";
+import { CONTENT, type Unlinked, type UnlinkedItem } from "./unlinked.ts";
 
 /** A neighbour shorter than this is merged into a write, so that tiny writes do not leave a row each. */
 const SMALL = 4096;
 /** The most extents that a change frees itself. The rest are left for the collector. */
 const FREE_AT_ONCE = 64;
+/** The most extents that one transaction copies or moves, which takes about 10 ms. */
+const EXTENTS_AT_ONCE = 4096;
 /** The most bytes fetched by one query. */
 const READ_STEP = 1024 * 1024;
 
@@ -26,15 +28,20 @@ function join(pieces: Piece[]): Uint8Array {
   return joined;
 }
 
+/** A content, as an entry of the list of unlinked data. */
+export function unlinkedContent(id: number, bottle = 0): UnlinkedItem {
+  return { kind: CONTENT, id, bottle, billed: 0 };
+}
+
 /** Files' bytes: reads and edits, in terms of extents. The caller keeps each content's size. */
 export class Contents {
   readonly #extents: Extents;
-  readonly #loose: Loose;
+  readonly #unlinked: Unlinked;
   readonly #ids: Ids;
 
-  constructor(extents: Extents, loose: Loose, ids: Ids) {
+  constructor(extents: Extents, unlinked: Unlinked, ids: Ids) {
     this.#extents = extents;
-    this.#loose = loose;
+    this.#unlinked = unlinked;
     this.#ids = ids;
   }
 
@@ -73,7 +80,7 @@ export class Contents {
     if (first && first.start < at) before.push(this.#slice(content, first, first.start, at - gap));
     if (gap) before.push(gap);
     if (last && endOf(last) > end) after.push(this.#slice(content, last, end, endOf(last)));
-    for (const extent of old) this.#extents.delete(content, extent);
+    this.#extents.delete(content, old);
 
     let start = at - before.reduce<number>((sum, piece) => sum + lengthOf(piece), 0);
     const middle: Piece[] = [bytes];
@@ -86,13 +93,13 @@ export class Contents {
   }
 
   /** Makes an extent start at `at`, if that lies inside the content. */
-  #split(content: number, size: number, at: number): void {
+  split(content: number, size: number, at: number): void {
     if (at <= 0 || at >= size) return;
     const [extent] = this.#extents.covering(content, at, at + 1);
     if (extent.start === at) return;
     const head = this.#slice(content, extent, extent.start, at);
     const tail = this.#slice(content, extent, at, endOf(extent));
-    this.#extents.delete(content, extent);
+    this.#extents.delete(content, [extent]);
     this.#extents.add(content, extent.start, head);
     this.#extents.add(content, at, tail);
   }
@@ -102,18 +109,18 @@ export class Contents {
     if (this.#extents.deleteRange(content, from, to, FREE_AT_ONCE) < FREE_AT_ONCE) return;
     const scrap = this.#ids.next();
     this.#extents.transfer(content, scrap, from, to);
-    this.#loose.discard("content", scrap);
+    this.#unlinked.discard(unlinkedContent(scrap));
   }
 
   /** Shortens a content, or lengthens it with a hole. */
   resize(content: number, size: number, newSize: number): void {
     if (newSize < size) {
-      this.#split(content, size, newSize);
+      this.split(content, size, newSize);
       this.#cut(content, newSize, size);
     } else if (newSize > size) {
       const last = size > 0 ? this.#extents.covering(content, size - 1, size)[0] : undefined;
       const start = last && last.chunk === null && !this.#extents.bytes(content, last) ? last.start : size;
-      if (start < size) this.#extents.delete(content, last!);
+      if (start < size) this.#extents.delete(content, [last!]);
       this.#extents.add(content, start, newSize - start);
     }
   }
@@ -121,24 +128,52 @@ export class Contents {
   /** Moves the bytes from `at` to the end of `source` to the same offsets in `target`, without copying them. */
   graft(source: number, sourceSize: number, at: number, target: number, targetSize: number): void {
     if (at > targetSize) this.resize(target, targetSize, at);
-    this.#split(source, sourceSize, at);
-    this.#split(target, targetSize, at);
-    this.#split(target, targetSize, sourceSize);
+    this.split(source, sourceSize, at);
+    this.split(target, targetSize, at);
+    this.split(target, targetSize, sourceSize);
     this.#cut(target, at, sourceSize);
     this.#extents.transfer(source, target, at, sourceSize);
+  }
+
+  /** Whether a range has too many extents for one transaction to copy, graft or cut. */
+  isLong(content: number, from: number, to: number): boolean {
+    // Short extents are merged with their neighbours, so a short range cannot have many.
+    if (to - from < EXTENTS_AT_ONCE * SMALL / 4) return false;
+    return this.#extents.startAfter(content, from, to, EXTENTS_AT_ONCE) !== undefined;
   }
 
   /** A new content with the same bytes. It costs a row per chunk, and no bytes until either side is written. */
   copy(source: number): number {
     const target = this.#ids.next();
-    this.#extents.share(source, target);
+    this.#extents.share(source, target, 0, Number.MAX_SAFE_INTEGER);
     return target;
   }
 
-  /** Frees a content that nothing refers to any more, or leaves it for the collector. Returns the extents freed. */
-  free(content: number, limit = FREE_AT_ONCE): number {
-    const freed = this.#extents.deleteRange(content, 0, Number.MAX_SAFE_INTEGER, limit);
-    if (freed === limit) this.#loose.discard("content", content);
-    return freed;
+  /**
+   * Extends `target`, which ends at `from`, with the bytes that `source` has from there towards `to`. Whole extents are
+   * shared. Returns how far it got, which for a long range is short of `to`.
+   */
+  shareSome(source: number, target: number, from: number, to: number): number {
+    const [first] = this.#extents.covering(source, from, from + 1);
+    if (first.start < from || endOf(first) > to) {
+      const end = Math.min(endOf(first), to);
+      this.#extents.add(target, from, this.#slice(source, first, from, end));
+      return end;
+    }
+    const [last] = this.#extents.covering(source, to - 1, to);
+    const endOfWhole = endOf(last) > to ? last.start : to;
+    const end = this.#extents.startAfter(source, from, endOfWhole, EXTENTS_AT_ONCE / 2) ?? endOfWhole;
+    this.#extents.share(source, target, from, end);
+    return end;
+  }
+
+  /** Frees some of the extents that start at `from` or later. Returns whether none of those is left. */
+  freeSome(content: number, from = 0): boolean {
+    return this.#extents.deleteRange(content, from, Number.MAX_SAFE_INTEGER, FREE_AT_ONCE) < FREE_AT_ONCE;
+  }
+
+  /** Frees a content that nothing refers to any more, or leaves the rest of it for the collector. */
+  free(content: number): void {
+    if (!this.freeSome(content)) this.#unlinked.discard(unlinkedContent(content));
   }
 }

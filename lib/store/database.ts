@@ -1,45 +1,87 @@
-import { Fault, isFault, quote } from "./fault.ts";
-import { type Connection, sleep, type SqlValue, type Statement } from "./platform.ts";
-import { sqliteFault } from "./sqlite_errors.ts";
+// One SQLite connection: prepared statements, transactions as closures, and sharing the file with other processes.
+import {
+  type Connection,
+  type ConnectOptions,
+  Fault,
+  isFault,
+  isWritingAllowed,
+  monotonicNow,
+  quote,
+  retryWhileBusy,
+  runtime,
+  type SqlValue,
+  type Statement,
+} from "../base/mod.ts";
+import { busyFault, sqliteFault } from "./sqlite_errors.ts";
 
-/** How long one process waits for another's transaction. Ours last milliseconds, so only a stopped process gets here. */
-const BUSY_LIMIT_MS = 120_000;
 const LONG_WRITE_MS = 5;
+/** The longest that a connection holds back after a long write. */
+export const MAX_REST_MS = 30;
+/** Another connection counts as active for this long after its last commit. */
+const COMPANY_MS = 2000;
+
+/** What a write transaction gathers on its way. It is dropped if the transaction rolls back. */
+export class Commit {
+  /** About how many bytes the transaction adds to the file. */
+  growth = 0;
+  /** Whether it must survive power loss, whatever the store's durability. */
+  mustSync = false;
+  /** Whether it leaves something for the collector. */
+  leavesGarbage = false;
+  /** The accounts that it has changed, which are written together at its end. */
+  readonly balances: Map<number, { used: number; reserved: number }> = new Map();
+  readonly onCommit: (() => void)[] = [];
+  readonly onRollback: (() => void)[] = [];
+}
 
 /** Steps around each write transaction, for whoever looks after the files on disk. */
 export interface WriteHooks {
   /** Runs last inside the transaction, and may refuse it. */
-  beforeCommit(): void;
+  beforeCommit(commit: Commit): void;
   /** Runs outside any transaction. */
-  afterCommit(): void;
+  afterCommit(commit: Commit): void;
   /** The disk was full. Frees what it can, after which the transaction gets one more try. */
   makeRoom(): void;
 }
 
-/** One connection: prepared statements, transactions as closures, and waiting for other processes. */
+/** A connection to a store. */
 export class Database {
   /** The store's name as the user gave it, for messages. */
   readonly name: string;
   readonly readOnly: boolean;
+  /** The format of the file, which is older than the newest only on a read-only connection. */
+  format = 0;
   hooks: WriteHooks | undefined;
+  /** Connects again after `suspend`, and prepares the connection. */
+  resume: (() => void) | undefined;
   #connection: Connection | undefined;
+  #closed = false;
   readonly #statements = new Map<string, Statement>();
   readonly #caches: (() => void)[] = [];
   #mode: "read" | "write" | undefined;
+  #commit: Commit | undefined;
   #changed = false;
   #restUntil = 0;
+  #othersActiveUntil = 0;
   #dataVersion: number | undefined;
-  #onCommit: (() => void)[] = [];
-  #onRollback: (() => void)[] = [];
 
-  constructor(connection: Connection, name: string, readOnly: boolean) {
-    this.#connection = connection;
+  constructor(name: string, readOnly: boolean) {
     this.name = name;
     this.readOnly = readOnly;
   }
 
+  connect(path: string, options: ConnectOptions): void {
+    try {
+      this.#connection = runtime.connect(path, options);
+    } catch (error) {
+      throw sqliteFault(error, this.name);
+    }
+    // The store does its own waiting, and Deno's default is five seconds.
+    this.exec("PRAGMA busy_timeout = 0");
+  }
+
   get closed(): boolean {
-    return !this.#connection;
+    return this.#closed;
   }
 
   /** Whether a transaction is open, and of which sort. */
@@ -47,16 +89,30 @@ export class Database {
     return this.#mode;
   }
 
+  /** The state of the write transaction that is open. */
+  get commit(): Commit {
+    if (!this.#commit) throw new Error("A change needs a write transaction");
+    return this.#commit;
+  }
+
   /** @throws {Fault} If the store is closed. */
-  assertOpen(): Connection {
-    if (!this.#connection) throw new Fault("closed", `The store ${quote(this.name)} is closed`);
-    return this.#connection;
+  assertOpen(): void {
+    if (this.#closed) throw new Fault("closed", `The store ${quote(this.name)} is closed`);
+  }
+
+  #connected(): Connection {
+    this.assertOpen();
+    if (!this.#connection) this.resume!();
+    return this.#connection!;
   }
 
   /** Statements say `LIMIT +?`, because SQLite plans one with a bare `LIMIT ?` again at every use. */
   #statement(sql: string): Statement {
     let statement = this.#statements.get(sql);
-    if (!statement) this.#statements.set(sql, statement = this.assertOpen().prepare(sql));
+    if (!statement) {
+      statement = this.#connected().prepare(sql);
+      this.#statements.set(sql, statement);
+    }
     return statement;
   }
 
@@ -104,7 +160,7 @@ export class Database {
   /** Runs several statements, unprepared. */
   exec(sql: string): void {
     try {
-      this.assertOpen().exec(sql);
+      this.#connected().exec(sql);
     } catch (error) {
       throw sqliteFault(error, this.name);
     }
@@ -117,106 +173,111 @@ export class Database {
 
   /** Defers a change of state in memory until the current write transaction has committed. */
   onCommit(action: () => void): void {
-    this.#onCommit.push(action);
+    this.commit.onCommit.push(action);
   }
 
   /** Undoes a change of state in memory if the current write transaction fails. */
   onRollback(action: () => void): void {
-    this.#onRollback.push(action);
+    this.commit.onRollback.push(action);
   }
 
   /** Runs `body` on one consistent view of the store. Inside another transaction, it joins that one. */
   read<T>(body: () => T): T {
-    return this.#mode ? body() : this.patiently(() => this.#transaction("read", body));
+    return this.#mode ? body() : retryWhileBusy(() => this.#transaction(undefined, body));
   }
 
-  /** Runs `body` as one atomic change. It may run twice, so it leaves state in memory to `onCommit`. */
+  /** Runs `body` as one atomic change. It may run more than once, so it leaves state in memory to `onCommit`. */
   write<T>(body: () => T): T {
-    if (this.#mode === "write") return body();
-    if (this.#mode) throw new Error("A write cannot start inside a read transaction");
+    if (this.#mode) throw new Error("A write cannot start inside another transaction");
     this.assertOpen();
     if (this.readOnly) throw new Fault("read-only", `The store ${quote(this.name)} was opened read-only`);
-    const attempt = () => this.patiently(() => this.#transaction("write", body));
+    let commit!: Commit;
+    const attempt = () => {
+      this.#awaitTurn();
+      commit = new Commit();
+      return this.#transaction(commit, body);
+    };
     let result: T;
     try {
-      result = attempt();
+      result = retryWhileBusy(attempt);
     } catch (error) {
       if (!this.hooks || !isFault(error, "disk-full")) throw error;
       this.hooks.makeRoom();
-      result = attempt();
+      result = retryWhileBusy(attempt);
     }
-    for (const action of this.#onCommit.splice(0)) action();
-    this.hooks?.afterCommit();
+    for (const action of commit.onCommit) action();
+    this.hooks?.afterCommit(commit);
     return result;
   }
 
-  /**
-   * Repeats `action` while another process has the store. SQLite's own handler backs off to 100 ms between tries,
-   * which lets a busy writer starve the rest; short random waits hit the gaps between its transactions.
-   */
-  patiently<T>(action: () => T): T {
-    for (let deadline: number | undefined;;) {
-      try {
-        return action();
-      } catch (error) {
-        if (!isFault(error, "busy")) throw error;
-        if (performance.now() > (deadline ??= performance.now() + BUSY_LIMIT_MS)) throw error;
-        sleep(0.1 + Math.random() * 0.8);
-      }
-    }
+  /** @throws {Fault} That the store is busy, while this connection rests or an earlier call of its own waits. */
+  #awaitTurn(): void {
+    if (this.#restUntil && monotonicNow() >= this.#restUntil) this.#restUntil = 0;
+    if (this.#restUntil || !isWritingAllowed()) throw busyFault(this.name);
   }
 
-  #transaction<T>(mode: "read" | "write", body: () => T): T {
-    if (mode === "write" && this.#restUntil) this.#rest();
-    this.#step(mode === "write" ? "BEGIN IMMEDIATE" : "BEGIN");
-    const start = mode === "write" && this.hooks ? performance.now() : undefined;
-    this.#mode = mode;
+  #transaction<T>(commit: Commit | undefined, body: () => T): T {
+    this.#step(commit ? "BEGIN IMMEDIATE" : "BEGIN");
+    const start = commit && this.hooks ? monotonicNow() : undefined;
+    this.#mode = commit ? "write" : "read";
+    this.#commit = commit;
     this.#changed = false;
     try {
-      const version = this.value("PRAGMA data_version");
-      if (version !== this.#dataVersion) this.#clearCaches();
-      this.#dataVersion = version;
+      this.#noticeOthers();
       const result = body();
-      if (mode === "write") this.hooks?.beforeCommit();
-      const long = start !== undefined && performance.now() - start > LONG_WRITE_MS;
+      if (commit) this.hooks?.beforeCommit(commit);
+      const duration = start === undefined ? 0 : monotonicNow() - start;
       this.#step("COMMIT");
-      if (long) this.#restUntil = performance.now() + 1;
-      this.#onRollback.length = 0;
+      if (duration > LONG_WRITE_MS) this.#restAfter(duration);
       return result;
     } catch (error) {
-      this.#rollBack();
+      this.#rollBack(commit);
       throw error;
     } finally {
       this.#mode = undefined;
+      this.#commit = undefined;
     }
   }
 
-  /** Leaves a gap after a long write, wide enough for any waiting process to get its turn. */
-  #rest(): void {
-    const remaining = this.#restUntil - performance.now();
-    if (remaining > 0) sleep(remaining);
-    this.#restUntil = 0;
+  #noticeOthers(): void {
+    const version = this.value("PRAGMA data_version");
+    if (version === this.#dataVersion) return;
+    if (this.#dataVersion !== undefined) this.#othersActiveUntil = monotonicNow() + COMPANY_MS;
+    this.#dataVersion = version;
+    this.#clearCaches();
   }
 
-  #rollBack(): void {
+  /** Leaves a gap after a long write: enough for a waiting process to show itself, and half the time once one has. */
+  #restAfter(duration: number): void {
+    const now = monotonicNow();
+    this.#restUntil = now + (now < this.#othersActiveUntil ? Math.min(duration, MAX_REST_MS) : 1);
+  }
+
+  #rollBack(commit: Commit | undefined): void {
     try {
       this.#step("ROLLBACK");
     } catch {
       // After a full disk or an I/O error, SQLite has rolled back by itself.
     }
     if (this.#changed) this.#clearCaches();
-    this.#onCommit.length = 0;
-    for (const action of this.#onRollback.splice(0).reverse()) action();
+    for (const action of commit?.onRollback.reverse() ?? []) action();
   }
 
   #clearCaches(): void {
     for (const clear of this.#caches) clear();
   }
 
-  close(): void {
+  /** Lets go of the file. The next statement calls `resume`. */
+  suspend(): void {
     this.#statements.clear();
     this.#clearCaches();
+    this.#dataVersion = undefined;
     this.#connection?.close();
     this.#connection = undefined;
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.suspend();
   }
 }

@@ -1,11 +1,10 @@
-import { crc32 } from "./checksum.ts";
+import { crc32, dispose, Fault } from "../base/mod.ts";
 import type { Database } from "./database.ts";
-import type { Disk } from "./disk.ts";
-import { Fault } from "./fault.ts";
-import { dispose } from "./memory.ts";
 
 /** No chunk is longer than this, or crosses a multiple of it. */
 export const CHUNK_SIZE = 64 * 1024;
+
+const SHORT_CHUNK = 2048;
 
 /** A stretch of a file: a chunk of bytes, or a hole when `chunk` is null. */
 export interface Extent {
@@ -52,11 +51,8 @@ const SELECT_LOADED =
 /** The `extents`, `chunks` and `shares` tables. Every byte that leaves here has matched its checksum. */
 export class Extents {
   readonly #db: Database;
-  readonly #disk: Disk;
-
-  constructor(db: Database, disk: Disk) {
+  constructor(db: Database) {
     this.#db = db;
-    this.#disk = disk;
   }
 
   /** The extents that cover [from, to), which must be a non-empty range inside the content. */
@@ -98,11 +94,11 @@ export class Extents {
       this.#insert(content, start + done, length, piece.subarray(done, done + length));
       done += length;
     }
-    this.#disk.grow(piece.length);
+    this.#db.commit.growth += piece.length;
   }
 
   /** Deletes an extent, and its chunk unless a copy shares that. */
-  delete(content: number, { start, chunk }: Extent): void {
+  #deleteOne(content: number, { start, chunk }: Extent): void {
     this.#db.run("DELETE FROM extents WHERE content = ? AND start = ?", content, start);
     if (chunk === null) return;
     const extra = this.#db.value("SELECT extra FROM shares WHERE chunk = ?", chunk);
@@ -111,13 +107,31 @@ export class Extents {
     else this.#db.run("UPDATE shares SET extra = extra - 1 WHERE chunk = ?", chunk);
   }
 
+  /** Deletes extents. The pages that long ones free are not overwritten first, which would double what is written. */
+  delete(content: number, extents: readonly Extent[]): void {
+    const freesPages = extents.some((extent) => extent.length > SHORT_CHUNK);
+    if (freesPages) this.#db.exec("PRAGMA secure_delete = FAST");
+    try {
+      for (const extent of extents) this.#deleteOne(content, extent);
+    } finally {
+      if (freesPages) this.#db.exec("PRAGMA secure_delete = ON");
+    }
+  }
+
+  /** Where the extent begins that comes `count` extents after `from`, if there is one before `to`. */
+  startAfter(content: number, from: number, to: number, count: number): number | undefined {
+    const sql = `SELECT start FROM extents WHERE content = ? AND start >= ? AND start < ?
+      ORDER BY start LIMIT 1 OFFSET +?`;
+    return this.#db.value(sql, content, from, to, count);
+  }
+
   /** Deletes up to `limit` of the extents that start in [from, to). Returns how many. */
   deleteRange(content: number, from: number, to: number, limit: number): number {
     const extents = this.#db.all<Extent>(
-      "SELECT start, chunk FROM extents WHERE content = ? AND start >= ? AND start < ? LIMIT +?",
+      "SELECT start, length, chunk FROM extents WHERE content = ? AND start >= ? AND start < ? LIMIT +?",
       ...[content, from, to, limit],
     );
-    for (const extent of extents) this.delete(content, extent);
+    this.delete(content, extents);
     return extents.length;
   }
 
@@ -130,17 +144,18 @@ export class Extents {
     );
   }
 
-  /** Makes the empty content `target` share all the chunks of `source`. */
-  share(source: number, target: number): void {
+  /** Makes `target` share the extents of `source` that start in [from, to). It has none there. */
+  share(source: number, target: number, from: number, to: number): void {
+    const range = "FROM extents WHERE content = ? AND start >= ? AND start < ?";
     const { changes } = this.#db.run(
-      "INSERT INTO extents SELECT ?, start, length, chunk, (checksum + ?) & 4294967295 FROM extents WHERE content = ?",
-      ...[target, target - source, source],
+      `INSERT INTO extents SELECT ?, start, length, chunk, (checksum + ?) & 4294967295 ${range}`,
+      ...[target, target - source, source, from, to],
     );
     this.#db.run(
-      `INSERT INTO shares SELECT chunk, 1 FROM extents WHERE content = ? AND chunk IS NOT NULL
+      `INSERT INTO shares SELECT chunk, 1 ${range} AND chunk IS NOT NULL
        ON CONFLICT (chunk) DO UPDATE SET extra = extra + 1`,
-      source,
+      ...[source, from, to],
     );
-    this.#disk.grow(50 * Number(changes));
+    this.#db.commit.growth += 50 * Number(changes);
   }
 }

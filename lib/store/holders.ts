@@ -1,6 +1,5 @@
-import { isFault } from "./fault.ts";
-import { type Connection, randomId } from "./platform.ts";
-import { runtime } from "./runtime.ts";
+import { type Connection, isFault, randomId, runtime } from "../base/mod.ts";
+import type { Database } from "./database.ts";
 import { sqliteFault } from "./sqlite_errors.ts";
 
 function removeIfPossible(path: string): void {
@@ -21,8 +20,12 @@ export class Holders {
   readonly #folder: string | undefined;
   #lock: Connection | undefined;
 
-  constructor(storePath: string | undefined) {
+  /** Whether another connection has been at work, and may have found the side file missing. */
+  #unsure = false;
+
+  constructor(db: Database, storePath: string | undefined) {
     this.#folder = storePath && `${storePath}-holders`;
+    db.cache(() => this.#unsure = true);
   }
 
   /** The file in which a holder keeps disk space in reserve. */
@@ -32,7 +35,15 @@ export class Holders {
 
   /** Shows this connection as alive. Called in a write transaction, so that no sweep sees the file before its lock. */
   announce(): number {
-    if (this.#lock || !this.#folder) return this.self;
+    return this.#lock && !this.#unsure ? this.self : this.announceAgain();
+  }
+
+  /** The same, making the side file anew if someone has deleted it. */
+  announceAgain(): number {
+    this.#unsure = false;
+    if (!this.#folder || (this.#lock && runtime.stat(`${this.#folder}/${this.self}`))) return this.self;
+    this.#lock?.close();
+    this.#lock = undefined;
     for (let tries = 1;; tries++) {
       let lock: Connection | undefined;
       try {

@@ -17,7 +17,7 @@ export class Ids {
       this.#db.run("UPDATE settings SET value = value + ? WHERE name = 'next_id'", BLOCK);
       this.#end = this.#db.value("SELECT value FROM settings WHERE name = 'next_id'")!;
       this.#next = this.#end - BLOCK;
-      this.#db.onRollback(() => this.#next = this.#end = 0);
+      this.#db.onRollback(() => this.#next = this.#end);
     }
     return this.#next++;
   }

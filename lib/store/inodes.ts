@@ -1,18 +1,16 @@
-import { seal } from "./checksum.ts";
+import { Fault, quote, rowChecksum } from "../base/mod.ts";
 import type { Database } from "./database.ts";
-import type { Disk } from "./disk.ts";
-import { Fault, quote } from "./fault.ts";
 
 /** A file or a directory. */
 export interface Inode {
   readonly id: number;
-  /** 0 for a sandbox's root and for the top of a loose tree. */
+  /** 0 for a bottle's root and for the top of an unlinked tree. */
   readonly parent: number;
-  /** What the sandbox's name rule makes of `name`; unique within the parent. */
+  /** What the bucket's name rule makes of `name`; unique within the parent. */
   readonly key: string;
   readonly name: string;
-  /** The sandbox that pays for it, whose id is that of its root. */
-  readonly sandbox: number;
+  /** The bottle that pays for it. */
+  readonly bottle: number;
   /** The id of a file's extents; 0 for a directory. */
   readonly content: number;
   /** Bytes in a file, entries in a directory. */
@@ -27,7 +25,7 @@ export interface Inode {
 }
 
 /** An inode as stored. */
-export type InodeRow = Inode & { seal: number };
+export type InodeRow = Inode & { checksum: number };
 
 const CACHE_LIMIT = 6000;
 
@@ -36,27 +34,26 @@ export function isDirectory(inode: Inode): boolean {
 }
 
 /** The checksum over the fields that decide which bytes a path yields. */
-function sealOf(inode: Inode): number {
-  return seal([inode.id, inode.parent, inode.sandbox, inode.content, inode.size], `${inode.key}/${inode.name}`);
+function checksumOf(inode: Inode): number {
+  return rowChecksum([inode.id, inode.parent, inode.bottle, inode.content, inode.size], `${inode.key}/${inode.name}`);
 }
 
-/** Whether a row matches its seal, and holds numbers where it should. */
+/** Whether a row matches its checksum, and holds numbers where it should. */
 export function isSound(row: InodeRow): boolean {
-  const { parent, sandbox, content, size, version, mtime, nanos, ctime } = row;
-  return row.seal === sealOf(row) &&
-    [parent, sandbox, content, size, version, mtime, nanos, ctime].every(Number.isSafeInteger);
+  const { parent, bottle, content, size, version, mtime, nanos, ctime } = row;
+  return row.checksum === checksumOf(row) &&
+    [parent, bottle, content, size, version, mtime, nanos, ctime].every(Number.isSafeInteger);
 }
 
 /** The `inodes` table, behind a cache that lasts until another connection commits. */
 export class Inodes {
   readonly #db: Database;
-  readonly #disk: Disk;
+
   readonly #byId = new Map<number, Inode>();
   readonly #byKey = new Map<string, number>();
 
-  constructor(db: Database, disk: Disk) {
+  constructor(db: Database) {
     this.#db = db;
-    this.#disk = disk;
     db.cache(() => this.#clear());
   }
 
@@ -106,10 +103,10 @@ export class Inodes {
   }
 
   insert(inode: Inode): Inode {
-    const { id, parent, key, name, sandbox, content, size, version, mtime, nanos, ctime } = inode;
-    const fields = [id, parent, key, name, sandbox, content, size, version, mtime, nanos, ctime, sealOf(inode)];
+    const { id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime } = inode;
+    const fields = [id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime, checksumOf(inode)];
     this.#db.run("INSERT INTO inodes VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", ...fields);
-    this.#disk.grow(100 + 3 * name.length);
+    this.#db.commit.growth += 100 + 3 * name.length + 6 * key.length;
     return this.#remember(inode);
   }
 
@@ -117,16 +114,16 @@ export class Inodes {
   update(id: number, change: Partial<Inode>): Inode {
     const old = this.get(id)!;
     const inode = changed(old, change);
-    const { parent, key, name, sandbox, content, size, version, mtime, nanos, ctime } = inode;
+    const { parent, key, name, bottle, content, size, version, mtime, nanos, ctime } = inode;
     // Naming these columns dirties a page of the index, so they are written only when they change.
     if (parent !== old.parent || key !== old.key) {
       this.#db.run("UPDATE inodes SET parent = ?, key = ? WHERE id = ?", parent, key, id);
       this.#byKey.delete(`${old.parent}/${old.key}`);
     }
     this.#db.run(
-      `UPDATE inodes SET name = ?, sandbox = ?, content = ?, size = ?, version = ?, mtime = ?, nanos = ?, ctime = ?,
-       seal = ? WHERE id = ?`,
-      ...[name, sandbox, content, size, version, mtime, nanos, ctime, sealOf(inode), id],
+      `UPDATE inodes SET name = ?, bottle = ?, content = ?, size = ?, version = ?, mtime = ?, nanos = ?, ctime = ?,
+       checksum = ? WHERE id = ?`,
+      ...[name, bottle, content, size, version, mtime, nanos, ctime, checksumOf(inode), id],
     );
     return this.#remember(inode);
   }
@@ -145,7 +142,7 @@ function changed(old: Inode, change: Partial<Inode>): Inode {
     parent: change.parent ?? old.parent,
     key: change.key ?? old.key,
     name: change.name ?? old.name,
-    sandbox: change.sandbox ?? old.sandbox,
+    bottle: change.bottle ?? old.bottle,
     content: change.content ?? old.content,
     size: change.size ?? old.size,
     version: change.version ?? old.version,

@@ -1,17 +1,25 @@
+// The `changes` table, through which observers, long copies and the mount learn what any process has done.
 import type { Database } from "./database.ts";
+import { type IdList, LISTED_IDS } from "./id_list.ts";
 
-/** The journal keeps at least this many of the latest changes. */
-const JOURNAL_LENGTH = 8192;
+/**
+ * A change takes one sequence number, and one more for each `UNIT` characters of its paths. So keeping the latest
+ * 8,192 numbers keeps 8,192 ordinary changes, but only 41 changes at a path of 51,000 characters.
+ */
+const KEPT_NUMBERS = 8192;
+const UNIT = 256;
 const TRIM_EVERY = 512;
 
-/** One change to a tree. Paths are "/a/b", and "" for the root. */
+/** One change to a bucket's files. Paths are "/a/b", and "" for the root. */
 export interface Change {
-  readonly sandbox: number;
-  readonly kind: "appeared" | "disappeared" | "modified" | "moved";
+  readonly bucket: number;
+  /** "emptied" stands for the removal of all that was in the root, and "dropped" for the end of any buckets. */
+  readonly kind: "appeared" | "disappeared" | "modified" | "moved" | "emptied" | "dropped";
   readonly inode: number;
   readonly directory: number;
   readonly parent: number;
   readonly path: string;
+  /** Set for a move, also for one that "appeared" from another bucket. */
   readonly old_parent: number | null;
   readonly old_path: string | null;
 }
@@ -22,37 +30,86 @@ export interface JournalEntry extends Change {
   readonly source: number;
 }
 
-/** The `changes` table, through which observers and the mount learn what any process has done. */
+/** Hears of this connection's own commits to the journal. */
+export interface JournalFollower {
+  /** The last sequence number that it has read. */
+  readonly position: number;
+  /** Changes were added. `purged` are those that it had not read when they were deleted with their bucket. */
+  wake(purged?: JournalEntry[]): void;
+}
+
+/** The latest changes, bounded in bytes. */
 export class Journal {
-  /** Called after each commit in which this connection added a change. */
-  readonly listeners: Set<() => void> = new Set();
+  follower: JournalFollower | undefined;
   readonly #db: Database;
   readonly #source: number;
+  #latest: number | undefined;
 
   constructor(db: Database, source: number) {
     this.#db = db;
     this.#source = source;
+    db.cache(() => this.#latest = undefined);
   }
 
-  add({ sandbox, kind, inode, directory, parent, path, old_parent, old_path }: Change): void {
-    const sequence = Number(
-      this.#db.run(
-        "INSERT INTO changes VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        ...[this.#source, sandbox, kind, inode, directory, parent, path, old_parent, old_path],
-      ).lastInsertRowid,
+  add({ bucket, kind, inode, directory, parent, path, old_parent, old_path }: Change): void {
+    const previous = this.latest();
+    const sequence = previous + 1 + Math.floor((path.length + (old_path?.length ?? 0)) / UNIT);
+    this.#db.run(
+      "INSERT INTO changes VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+      ...[sequence, this.#source, bucket, kind, inode, directory, parent, path, old_parent, old_path],
     );
-    if (sequence % TRIM_EVERY === 0) this.#db.run("DELETE FROM changes WHERE sequence <= ?", sequence - JOURNAL_LENGTH);
-    for (const listener of this.listeners) this.#db.onCommit(listener);
+    this.#latest = sequence;
+    if (Math.floor(sequence / TRIM_EVERY) > Math.floor(previous / TRIM_EVERY)) this.#trim(sequence - KEPT_NUMBERS);
+    const { follower } = this;
+    if (follower) this.#db.onCommit(() => follower.wake());
+  }
+
+  /** Each bucket remembers what it lost, so that a flood in one does not make the readers of another doubt. */
+  #trim(through: number): void {
+    if (through <= 0) return;
+    this.#db.run(
+      `UPDATE buckets SET trimmed = lost.last
+       FROM (SELECT bucket, max(sequence) AS last FROM changes WHERE sequence <= ? GROUP BY bucket) AS lost
+       WHERE id = lost.bucket`,
+      through,
+    );
+    this.#db.run("DELETE FROM changes WHERE sequence <= ?", through);
+  }
+
+  /** Records that buckets have gone, and deletes their changes, which hold their files' names. */
+  dropBuckets(buckets: IdList): void {
+    const nowhere = { inode: 0, directory: 0, parent: 0, path: "", old_parent: null, old_path: null };
+    this.add({ bucket: 0, kind: "dropped", ...nowhere });
+    const { follower } = this;
+    if (follower) {
+      const sql = `SELECT * FROM changes WHERE sequence > ? AND bucket IN (${LISTED_IDS})`;
+      const unread = this.#db.all<JournalEntry>(sql, follower.position, buckets);
+      this.#db.onCommit(() => follower.wake(unread));
+    }
+    this.#db.run(`DELETE FROM changes WHERE bucket IN (${LISTED_IDS})`, buckets);
   }
 
   /** The number of the latest change. */
   latest(): number {
-    return this.#db.value("SELECT max(sequence) FROM changes") ?? 0;
+    this.#latest ??= this.#db.value("SELECT max(sequence) FROM changes") ?? 0;
+    return this.#latest;
   }
 
-  /** The changes after `sequence`, and whether some are missing because the reader fell too far behind. */
-  since(sequence: number): { entries: JournalEntry[]; missed: boolean } {
-    const entries = this.#db.all<JournalEntry>("SELECT * FROM changes WHERE sequence > ? ORDER BY sequence", sequence);
-    return { entries, missed: entries.length > 0 && entries[0].sequence !== sequence + 1 };
+  /** The changes after `sequence`: in one bucket, or in all. */
+  since(sequence: number, bucket?: number): JournalEntry[] {
+    if (sequence >= this.latest()) return [];
+    const sql = "SELECT * FROM changes WHERE sequence > ? AND bucket = coalesce(?, bucket) ORDER BY sequence";
+    return this.#db.all<JournalEntry>(sql, sequence, bucket ?? null);
+  }
+
+  /** Whether some change after `sequence` may have been trimmed. */
+  hasOutrun(sequence: number): boolean {
+    return this.latest() - sequence > KEPT_NUMBERS;
+  }
+
+  /** Whether one of a bucket's changes after `sequence` has been trimmed. */
+  hasLost(sequence: number, bucket: number): boolean {
+    if (!this.hasOutrun(sequence)) return false;
+    return (this.#db.value("SELECT trimmed FROM buckets WHERE id = ?", bucket) ?? 0) > sequence;
   }
 }

@@ -1,9 +1,7 @@
+import { type ConnectOptions, errorCode, Fault, quote, randomId, retryWhileBusy, runtime } from "../base/mod.ts";
 import { Database } from "./database.ts";
-import { Fault, quote } from "./fault.ts";
-import { type ConnectOptions, errorCode, randomId } from "./platform.ts";
-import { runtime } from "./runtime.ts";
-import { formatVersion, migrate, MIGRATIONS } from "./schema.ts";
-import { sqliteFault } from "./sqlite_errors.ts";
+import { formatVersion, migrate, type Migration, MIGRATIONS } from "./migrations.ts";
+import { upgrade, viewFormat1 } from "./older_format.ts";
 
 /** docs/format.md has the measurements behind this. */
 export const PAGE_SIZE = 8192;
@@ -14,7 +12,7 @@ export const CHECKPOINT_BYTES = 16 * 1024 * 1024;
 export interface OpenOptions extends ConnectOptions {
   /** Whether every commit waits for the disk. */
   strict?: boolean;
-  migrations?: readonly string[];
+  migrations?: readonly Migration[];
 }
 
 /** An open database, and the real path of its file unless it is in memory. */
@@ -69,46 +67,61 @@ function prepareFile(name: string, readOnly: boolean): string {
   }
 }
 
-function connect(path: string, name: string, options: ConnectOptions): Database {
+/** Looks without writing. Closing a writable connection would fold a left-over log into a file that may not be ours. */
+function formatOnDisk(path: string, name: string, newest: number): number {
+  const db = new Database(name, true);
   try {
-    return new Database(runtime.connect(path, options), name, options.readOnly ?? false);
-  } catch (error) {
-    throw sqliteFault(error, name);
-  }
-}
-
-/** Closing a writable connection folds a left-over log into its file, which is not ours to do to a stranger's. */
-function vetWithoutWriting(path: string, name: string, newest: number): void {
-  const db = connect(path, name, { readOnly: true });
-  try {
-    db.read(() => formatVersion(db, newest));
+    db.connect(path, { readOnly: true });
+    return db.read(() => formatVersion(db, newest));
   } finally {
     db.close();
   }
 }
 
-function configure(db: Database, { strict, salvage, migrations = MIGRATIONS }: OpenOptions): void {
-  // The store does its own waiting, and Deno's default is five seconds.
-  db.exec("PRAGMA busy_timeout = 0");
-  if (salvage) db.exec("PRAGMA writable_schema = ON");
-  const version = db.read(() => formatVersion(db, migrations.length));
-  db.patiently(() =>
-    db.exec(`
-      PRAGMA synchronous = ${strict ? "FULL" : "NORMAL"}; PRAGMA fullfsync = ${strict ? "ON" : "OFF"};
-      PRAGMA cache_size = -8192; PRAGMA temp_store = MEMORY; PRAGMA cell_size_check = ON; PRAGMA trusted_schema = OFF;
-      PRAGMA wal_autocheckpoint = ${CHECKPOINT_BYTES / PAGE_SIZE}; PRAGMA journal_size_limit = ${
-      CHECKPOINT_BYTES * 1.5
-    }`)
-  );
-  if (db.readOnly) {
-    if (version === migrations.length) return;
-    throw version === 0
-      ? new Fault("not-a-store", `${quote(db.name)} is empty, not an originfs store`)
-      : new Fault("read-only", `${quote(db.name)} has an older format: open it once without readOnly to upgrade it`);
+/** Connects, and reads the format of the file. */
+function connect(db: Database, path: string, options: OpenOptions, newest: number): void {
+  db.connect(path, options);
+  if (options.salvage) db.exec("PRAGMA writable_schema = ON");
+  db.format = db.read(() => formatVersion(db, newest));
+  const settings = `
+    PRAGMA synchronous = ${options.strict ? "FULL" : "NORMAL"};
+    PRAGMA fullfsync = ${options.strict ? "ON" : "OFF"};
+    PRAGMA cache_size = -8192;
+    PRAGMA temp_store = MEMORY;
+    PRAGMA cell_size_check = ON;
+    PRAGMA trusted_schema = OFF;
+    PRAGMA secure_delete = ON;
+    PRAGMA wal_autocheckpoint = ${CHECKPOINT_BYTES / PAGE_SIZE};
+    PRAGMA journal_size_limit = ${CHECKPOINT_BYTES * 1.5}`;
+  retryWhileBusy(() => db.exec(settings));
+}
+
+function connectToRead(db: Database, path: string, options: OpenOptions, newest: number): void {
+  try {
+    connect(db, path, options, newest);
+    if (db.format === 0) throw new Fault("not-a-store", `${quote(db.name)} is empty, not an originfs store`);
+    if (db.format === newest) return;
+    if (db.format === 1) return viewFormat1(db);
+    throw new Fault("read-only", `${quote(db.name)} has an older format: open it once without readOnly to upgrade it`);
+  } catch (error) {
+    db.suspend();
+    throw error;
   }
-  if (version === 0) db.patiently(() => db.exec(`PRAGMA page_size = ${PAGE_SIZE}; PRAGMA auto_vacuum = INCREMENTAL`));
-  db.patiently(() => db.exec("PRAGMA journal_mode = WAL"));
-  if (version < migrations.length) migrate(db, migrations);
+}
+
+function connectToWrite(db: Database, path: string, options: OpenOptions, migrations: readonly Migration[]): void {
+  const newest = migrations.length;
+  connect(db, path, options, newest);
+  if (db.format > 0 && db.format < newest) {
+    db.suspend();
+    upgrade(path, db.name, migrations, () => formatOnDisk(path, db.name, newest) === newest);
+    connect(db, path, options, newest);
+  }
+  const isNew = db.format === 0;
+  if (isNew) retryWhileBusy(() => db.exec(`PRAGMA page_size = ${PAGE_SIZE}; PRAGMA auto_vacuum = INCREMENTAL`));
+  retryWhileBusy(() => db.exec("PRAGMA journal_mode = WAL"));
+  if (isNew) migrate(db, migrations);
+  db.format = newest;
 }
 
 /**
@@ -117,14 +130,18 @@ function configure(db: Database, { strict, salvage, migrations = MIGRATIONS }: O
  * @throws {Fault} If the file cannot be used, in which case it is unchanged.
  */
 export function openDatabase(name: string, options: OpenOptions = {}): Opened {
-  const path = name === ":memory:" ? undefined : prepareFile(name, options.readOnly ?? false);
-  if (!path && options.readOnly) throw new Fault("read-only", "A store in memory cannot be read-only: it starts empty");
-  if (path && !options.readOnly && runtime.stat(`${path}-wal`)?.size) {
-    vetWithoutWriting(path, name, (options.migrations ?? MIGRATIONS).length);
-  }
-  const db = connect(path ?? name, name, options);
+  const { readOnly = false, migrations = MIGRATIONS } = options;
+  const path = name === ":memory:" ? undefined : prepareFile(name, readOnly);
+  if (!path && readOnly) throw new Fault("read-only", "A store in memory cannot be read-only: it starts empty");
+  if (path && !readOnly && runtime.stat(`${path}-wal`)?.size) formatOnDisk(path, name, migrations.length);
+  const db = new Database(name, readOnly);
   try {
-    configure(db, options);
+    if (readOnly) {
+      db.resume = () => connectToRead(db, path!, options, migrations.length);
+      db.resume();
+    } else {
+      connectToWrite(db, path ?? name, options, migrations);
+    }
   } catch (error) {
     db.close();
     throw error;

@@ -1,3 +1,4 @@
+// An open store file, table by table.
 import { Accounts } from "./accounts.ts";
 import { Catalog } from "./catalog.ts";
 import { Contents } from "./contents.ts";
@@ -10,12 +11,12 @@ import { Ids } from "./ids.ts";
 import { Inodes } from "./inodes.ts";
 import { Journal } from "./journal.ts";
 import { LockTable } from "./lock_table.ts";
-import { Loose } from "./loose.ts";
 import { openDatabase, type OpenOptions } from "./open.ts";
-import { ValueTable } from "./value_table.ts";
+import { RecordTable } from "./record_table.ts";
+import { Unlinked } from "./unlinked.ts";
 
-/** An open store file, table by table. It knows how things are kept, and none of the rules. */
-export class Tables {
+/** Knows how things are kept, and none of the rules. */
+export interface Tables {
   readonly db: Database;
   /** The file's real path; undefined in memory. */
   readonly path: string | undefined;
@@ -25,30 +26,37 @@ export class Tables {
   readonly catalog: Catalog;
   readonly accounts: Accounts;
   readonly inodes: Inodes;
-  readonly loose: Loose;
+  readonly unlinked: Unlinked;
   readonly extents: Extents;
   readonly contents: Contents;
+  readonly records: RecordTable;
   readonly locks: LockTable;
   readonly journal: Journal;
   readonly grants: Grants;
-  readonly values: ValueTable;
+}
 
-  constructor(name: string, options: OpenOptions) {
-    const { db, path } = openDatabase(name, options);
-    this.db = db;
-    this.path = path;
-    this.holders = new Holders(path);
-    this.disk = new Disk(db, path, this.holders);
-    this.ids = new Ids(db);
-    this.catalog = new Catalog(db);
-    this.accounts = new Accounts(db);
-    this.inodes = new Inodes(db, this.disk);
-    this.loose = new Loose(db);
-    this.extents = new Extents(db, this.disk);
-    this.contents = new Contents(this.extents, this.loose, this.ids);
-    this.locks = new LockTable(db);
-    this.journal = new Journal(db, this.holders.self);
-    this.grants = new Grants(db);
-    this.values = new ValueTable(db, this.disk);
-  }
+/** @throws {Fault} If the file cannot be used, in which case it is unchanged. */
+export function openTables(name: string, options: OpenOptions): Tables {
+  const { db, path } = openDatabase(name, options);
+  const holders = new Holders(db, path);
+  const ids = new Ids(db);
+  const unlinked = new Unlinked(db);
+  const extents = new Extents(db);
+  return {
+    db,
+    path,
+    holders,
+    disk: new Disk(db, path, holders),
+    ids,
+    catalog: new Catalog(db),
+    accounts: new Accounts(db),
+    inodes: new Inodes(db),
+    unlinked,
+    extents,
+    contents: new Contents(extents, unlinked, ids),
+    records: new RecordTable(db),
+    locks: new LockTable(db),
+    journal: new Journal(db, holders.self),
+    grants: new Grants(db),
+  };
 }

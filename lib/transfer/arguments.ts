@@ -1,13 +1,12 @@
 // What the public functions accept, as the core's own types.
 import { fileURLToPath } from "node:url";
-import type { Shelf } from "../sandbox/shelf.ts";
-import type { Volume } from "../sandbox/volume.ts";
-import { Fault, quote } from "../store/fault.ts";
-import { webError } from "../web/errors.ts";
-import { isFilesystemUrl, parseUrl } from "../web/filesystem_url.ts";
+import { Fault, quote } from "../base/mod.ts";
+import type { Shelf, Volume } from "../buckets/mod.ts";
+import { filesOf, type Place } from "../files/mod.ts";
+import { isFilesystemUrl, parseUrl, webError } from "../web/mod.ts";
 import { iterate } from "./chunks.ts";
 import { RefusedEntries } from "./importer.ts";
-import type { Chunks, Place } from "./item.ts";
+import type { Chunks } from "./item.ts";
 import { assertNotStore, readLocal, statOf } from "./local_files.ts";
 
 /** Bytes to import: the path or `file:` URL of a file, the bytes themselves, or a stream of them. */
@@ -28,7 +27,7 @@ export function toPlace(shelf: Shelf, place: string): Place {
     ? parseUrl(place, origin)
     : parseUrl(`filesystem:${origin}/${escaped()}`);
   if (!root) throw new Fault("bad-input", `${quote(place)} names no file system. Try "opfs".`);
-  return { sandbox: shelf.sandbox(root), path };
+  return { files: filesOf(shelf, root), path };
 }
 
 export function isByteSource(value: unknown): value is ByteSource {

@@ -1,6 +1,5 @@
-import { BUCKET_PREFIX, FIXED_ROOTS } from "../sandbox/lifetime.ts";
-import { isBucketName } from "../sandbox/names.ts";
-import type { Shelf } from "../sandbox/shelf.ts";
+import { BUCKET_PREFIX, FIXED_ROOTS, isBucketName, type Shelf } from "../buckets/mod.ts";
+import { filesOf } from "../files/mod.ts";
 import { type DirectoryItem, type FileItem, type Item, type Refusal, refusal, type Source } from "./item.ts";
 
 /** The root that an item of an exported origin belongs in, if any. */
@@ -28,7 +27,7 @@ export async function* byRoot(shelf: Shelf, items: Source["items"]): AsyncGenera
     while (item) {
       const root = item.kind === "refusal" ? undefined : rootOf(item);
       if (root) {
-        yield { target: { sandbox: shelf.sandbox(root), path: [] }, items: runIn(root) };
+        yield { target: { files: filesOf(shelf, root), path: [] }, items: runIn(root) };
         continue;
       }
       if (item.kind === "refusal") yield item;

@@ -2,10 +2,9 @@
 import type { Buffer } from "node:buffer";
 import { lstatSync } from "node:fs";
 import { join } from "node:path";
-import type { Path } from "../sandbox/paths.ts";
-import { CHROMIUM_EPOCH_MS } from "../store/chromium_quota_db.ts";
-import { Fault, quote } from "../store/fault.ts";
-import { unlessMissing } from "../store/platform.ts";
+import { Fault, quote, unlessMissing } from "../base/mod.ts";
+import type { Path } from "../files/mod.ts";
+import { CHROMIUM_EPOCH_MS } from "../store/mod.ts";
 import { type Item, refusal } from "./item.ts";
 import { Reader, readLevelDb } from "./leveldb.ts";
 import { readLocal, trying } from "./local_files.ts";

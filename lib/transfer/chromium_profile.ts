@@ -1,13 +1,10 @@
 import { chmodSync, copyFileSync, existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
-import { BUCKET_PREFIX, type Policies } from "../sandbox/lifetime.ts";
-import { isBucketName } from "../sandbox/names.ts";
-import { Sandbox } from "../sandbox/sandbox.ts";
-import { type StorageKey, storageKey } from "../sandbox/storage_key.ts";
-import type { Volume } from "../sandbox/volume.ts";
-import { type ChromiumBucket, readChromiumBuckets } from "../store/chromium_quota_db.ts";
-import { Fault, quote } from "../store/fault.ts";
+import { Fault, quote } from "../base/mod.ts";
+import { BUCKET_PREFIX, isBucketName, type Policies, Shelf, storageKey, type Volume } from "../buckets/mod.ts";
+import { filesOf } from "../files/mod.ts";
+import { type ChromiumBucket, readChromiumBuckets, type StorageKey } from "../store/mod.ts";
 import { readChromiumDirectory } from "./chromium_directory.ts";
 import { assertFolder } from "./folder.ts";
 import { type Refusal, refusal, type Source } from "./item.ts";
@@ -142,7 +139,7 @@ export function profileSources(volume: Volume, found: ProfileDirectory[], tempor
     .filter(({ policies }) => (policies?.expires ?? Infinity) > volume.now())
     .map(({ folder, owner, key, root, policies }) => {
       if (!key) return refusal(owner, "is an origin or a partition of a kind that a store does not have");
-      const sandbox = new Sandbox(volume, key, root === "opfs" && temporary ? "temporary" : root);
-      return { target: { sandbox, path: [] }, policies, items: readChromiumDirectory(folder) };
+      const files = filesOf(new Shelf(volume, key), root === "opfs" && temporary ? "temporary" : root);
+      return { target: { files, path: [] }, policies, items: readChromiumDirectory(folder) };
     });
 }

@@ -1,11 +1,19 @@
-import type { Path } from "../sandbox/paths.ts";
-import { breathe } from "../sandbox/run.ts";
-import type { Volume } from "../sandbox/volume.ts";
-import { Fault, quote } from "../store/fault.ts";
-import { type Inode, isDirectory } from "../store/inodes.ts";
-import type { DirectoryItem, FileItem, Place, TransferOptions, TransferProgress } from "./item.ts";
+import { Fault, quote, step, yieldIfDue } from "../base/mod.ts";
+import type { Volume } from "../buckets/mod.ts";
+import {
+  type Found,
+  type OnDamage,
+  type Path,
+  type Place,
+  readStored,
+  rescuing,
+  walk,
+  WalkGuard,
+} from "../files/mod.ts";
+import { type Inode, isDirectory } from "../store/mod.ts";
+import { runAsync } from "../web/mod.ts";
+import type { DirectoryItem, FileItem, TransferOptions, TransferProgress } from "./item.ts";
 import { POOL_DIRECTORY, POOL_HEADER_BYTES, realPathOf } from "./sahpool.ts";
-import { type Found, type OnDamage, readStored, rescuing, walk } from "./walk.ts";
 
 export type Exported = DirectoryItem | FileItem;
 
@@ -40,15 +48,16 @@ export class Exporter {
       yield chunk;
       this.progress.bytes += chunk.length;
       this.#options.onProgress?.({ ...this.progress });
-      await breathe();
+      await yieldIfDue();
     }
   }
 
   /** An archive cannot take back a file that it has begun, so a rescue reads each to its end first. */
   #isWhole({ inode, path }: Found, onDamage: OnDamage): boolean {
     return !!rescuing(path, onDamage, () => {
-      for (const _ of readStored(this.#volume, inode));
-      return true;
+      let length = 0;
+      for (const chunk of readStored(this.#volume, inode)) length += chunk.length;
+      return length === inode.size;
     });
   }
 
@@ -58,12 +67,12 @@ export class Exporter {
   }
 
   /** The entries of a part, less any that are damaged. A file stands for itself. */
-  async *#found({ sandbox, path: base }: Place): AsyncGenerator<Found, void> {
+  async *#found({ files, path: base }: Place, guard: WalkGuard | undefined): AsyncGenerator<Found, void> {
     const volume = this.#volume;
     const onLoss = this.#onLoss;
     const onDamage: OnDamage | undefined = onLoss &&
-      ((path, fault) => onLoss({ sandbox, path: [...base, ...path] }, fault));
-    const top = rescuing([], onDamage, () => (volume.flush(), sandbox.find(base)));
+      ((path, fault) => onLoss({ files, path: [...base, ...path] }, fault));
+    const top = guard?.top ?? rescuing([], onDamage, () => files.find(base));
     if (!top) return;
     if (!isDirectory(top)) {
       if (!onDamage || this.#isWhole({ inode: top, path: [] }, onDamage)) yield { inode: top, path: [top.name] };
@@ -73,34 +82,43 @@ export class Exporter {
     for (const found of walk(volume, top, onDamage)) {
       this.#options.signal?.throwIfAborted();
       if (isDirectory(found.inode) || !onDamage || this.#isWhole(found, onDamage)) yield found;
-      await breathe();
+      await yieldIfDue();
     }
   }
 
-  async *#plain(parts: Part[]): AsyncGenerator<Exported, void> {
-    for (const part of parts) {
-      for await (const { inode, path: relative } of this.#found(part)) {
-        const path = [...part.prefix ?? [], ...relative];
-        if (path.length === 0) continue;
-        yield isDirectory(inode) ? { kind: "directory", path, mtime: inode.mtime } : this.#file(inode, path);
+  /** The entries of all the parts. Except in a rescue, it fails rather than leave out one that is moved meanwhile. */
+  async *#foundIn(parts: Part[]): AsyncGenerator<Found & { part: Part }, void> {
+    const guard = (part: Part) => runAsync(part.files, step(() => new WalkGuard(part)));
+    const guards = this.#onLoss ? [] : await Promise.all(parts.map(guard));
+    for (const [index, part] of parts.entries()) {
+      for await (const found of this.#found(part, guards[index])) {
+        guards[index]?.check();
+        yield { ...found, part };
       }
+    }
+    for (const guard of guards) guard.check();
+  }
+
+  async *#plain(parts: Part[]): AsyncGenerator<Exported, void> {
+    for await (const { inode, path: relative, part } of this.#foundIn(parts)) {
+      const path = [...part.prefix ?? [], ...relative];
+      if (path.length === 0) continue;
+      yield isDirectory(inode) ? { kind: "directory", path, mtime: inode.mtime } : this.#file(inode, path);
     }
   }
 
   async *#databases(parts: Part[]): AsyncGenerator<Exported, void> {
     const files = new Map<string, [Inode, Path]>();
-    for (const part of parts) {
-      for await (const { inode, path: relative } of this.#found(part)) {
-        const inPool = !isDirectory(inode) && [...part.path, ...relative].at(-2) === POOL_DIRECTORY;
-        const real = inPool && realPathOf(this.#volume, inode);
-        if (!real) continue;
-        const path = [...part.prefix ?? [], ...real];
-        const key = path.join("/");
-        if (files.has(key)) {
-          throw new Fault("exists", `Two pools hold ${quote(key)}. Export each pool's directory alone.`);
-        }
-        files.set(key, [inode, path]);
+    for await (const { inode, path: relative, part } of this.#foundIn(parts)) {
+      const inPool = !isDirectory(inode) && [...part.path, ...relative].at(-2) === POOL_DIRECTORY;
+      const real = inPool && realPathOf(this.#volume, inode);
+      if (!real) continue;
+      const path = [...part.prefix ?? [], ...real];
+      const key = path.join("/");
+      if (files.has(key)) {
+        throw new Fault("exists", `Two pools hold ${quote(key)}. Export each pool's directory alone.`);
       }
+      files.set(key, [inode, path]);
     }
     if (files.size === 0) throw new Fault("not-found", "There is no opfs-sahpool database there");
     for (const [inode, path] of files.values()) yield this.#file(inode, path, POOL_HEADER_BYTES);

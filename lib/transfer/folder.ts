@@ -1,13 +1,11 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
-import { checkNewName } from "../sandbox/names.ts";
-import type { Path } from "../sandbox/paths.ts";
-import type { Volume } from "../sandbox/volume.ts";
-import { Fault, quote } from "../store/fault.ts";
-import { unlessMissing } from "../store/platform.ts";
+import * as local from "./local_files.ts";
+import { Fault, quote, unlessMissing } from "../base/mod.ts";
+import type { Volume } from "../buckets/mod.ts";
+import { checkNewName, type Path } from "../files/mod.ts";
 import type { Exported } from "./exporter.ts";
 import { type Item, refusal } from "./item.ts";
-import * as local from "./local_files.ts";
 
 const lstat = (path: string) => local.trying("read", path, () => unlessMissing(() => fs.lstatSync(path)));
 

@@ -1,9 +1,7 @@
-import { Sandbox } from "../sandbox/sandbox.ts";
-import { parseOrigin, storageKey } from "../sandbox/storage_key.ts";
-import type { Site } from "../site/site.ts";
-import type { Store } from "../site/store.ts";
-import { sites, stores } from "../web/context.ts";
-import { translating, webError } from "../web/errors.ts";
+import { parseOrigin, Shelf, storageKey } from "../buckets/mod.ts";
+import { filesOf } from "../files/mod.ts";
+import type { Site, Store } from "../site/mod.ts";
+import { callSync, sites, stores, webError } from "../web/mod.ts";
 import { withoutAppleDouble } from "./apple_double.ts";
 import { asPublic, type ByteSource, isByteSource, toChunks, toLocalPath, toPlace } from "./arguments.ts";
 import { toStream } from "./chunks.ts";
@@ -11,8 +9,8 @@ import { Exporter, type ExportOptions } from "./exporter.ts";
 import { readFolder, writeFolder } from "./folder.ts";
 import { type ImportOptions, type ImportResult, importSources } from "./importer.ts";
 import type { TransferOptions, TransferProgress } from "./item.ts";
-import { loadGzip, loadProfile, loadTar } from "./mod.ts";
-import { base64Of, parseJson, readStorageState, stateSandboxes, type StorageState } from "./storage_state.ts";
+import { loadGzip, loadProfile, loadTar } from "./lazy_formats.ts";
+import { base64Of, parseJson, readStorageState, stateFileSystems, type StorageState } from "./storage_state.ts";
 
 const shelfOf = (site: Site) => sites.of(site, "The first argument").shelf;
 const volumeOf = (store: Store) => stores.of(store, "The first argument").volume;
@@ -79,7 +77,7 @@ export function importStorageState(
     const volume = volumeOf(store);
     const origins = readStorageState(isByteSource(state) ? await parseJson(toChunks(volume, state)) : state);
     const sources = origins.map(({ origin, items }) => ({
-      target: { sandbox: new Sandbox(volume, storageKey(origin), "opfs"), path: [] },
+      target: { files: filesOf(new Shelf(volume, storageKey(origin)), "opfs"), path: [] },
       items,
     }));
     return importSources(volume, sources, options ?? {});
@@ -153,8 +151,8 @@ export function exportTar(
   options?: ExportOptions & { gzip?: boolean },
 ): ReadableStream<Uint8Array> {
   const shelf = shelfOf(site);
-  const place = translating(() => toPlace(shelf, from));
-  translating(() => place.sandbox.find(place.path));
+  const place = callSync(() => toPlace(shelf, from));
+  callSync(() => place.files.find(place.path));
   return toStream(async function* () {
     try {
       const tar = (await loadTar()).writeTar(new Exporter(shelf.volume, options ?? {}).items([place]));
@@ -178,13 +176,13 @@ export function exportStorageState(store: Store, options?: TransferOptions): Pro
     const volume = volumeOf(store);
     const exporter = new Exporter(volume, { ...options, sahpool: false });
     const state: StorageState = { cookies: [], origins: [] };
-    for (const sandbox of stateSandboxes(volume)) {
+    for (const files of stateFileSystems(volume)) {
       const opfs: StorageState["origins"][0]["opfs"] = [];
-      for await (const item of exporter.items([{ sandbox, path: [] }])) {
+      for await (const item of exporter.items([{ files, path: [] }])) {
         const entry = { path: item.path.join("/"), type: item.kind };
         opfs.push(item.kind === "file" ? { ...entry, base64: await base64Of(item) } : entry);
       }
-      state.origins.push({ origin: sandbox.key.origin, localStorage: [], opfs });
+      state.origins.push({ origin: files.key.origin, localStorage: [], opfs });
     }
     return state;
   });

@@ -1,11 +1,8 @@
-import { BATCH_BYTES } from "../sandbox/file_data.ts";
-import { BATCH_MS } from "../sandbox/job.ts";
-import { breathe, tidyAsync } from "../sandbox/run.ts";
-import type { Volume } from "../sandbox/volume.ts";
-import { Fault } from "../store/fault.ts";
+import { Fault, step } from "../base/mod.ts";
+import type { Volume } from "../buckets/mod.ts";
+import { BATCH_BYTES, type Incoming, Staging } from "../files/mod.ts";
 import { CHUNK_BYTES } from "./chunks.ts";
 import type { DirectoryItem, FileItem, Source, Sources, TransferOptions, TransferProgress } from "./item.ts";
-import { isRefused, type Staged, Staging } from "./staging.ts";
 
 const BATCH_STEPS = 1024;
 
@@ -32,19 +29,14 @@ export class RefusedEntries extends Fault {
   }
 }
 
-/** An entry to add, or the next bytes of the file added last. */
-type Step = DirectoryItem | FileItem | Uint8Array;
-
 /** Gathers steps in memory, and stages them many to a transaction. */
 class Importer {
   readonly refusals = new Set<string>();
   readonly progress: TransferProgress = { files: 0, bytes: 0 };
   readonly #volume: Volume;
   readonly #options: ImportOptions;
-  #steps: Step[] = [];
+  #steps: Incoming[] = [];
   #bytes = 0;
-  /** The file that bytes go to; none if it was refused. */
-  #file: Staged | undefined;
 
   constructor(volume: Volume, options: ImportOptions) {
     this.#volume = volume;
@@ -56,48 +48,23 @@ class Importer {
     return this.refusals.size > 0 && !this.#options.skipInvalid;
   }
 
-  /** One transaction's work. It may run twice, so it changes nothing here. */
-  #stageSome(staging: Staging) {
-    const done = { steps: 0, files: 0, bytes: 0, file: this.#file, refusals: [] as string[] };
-    const deadline = performance.now() + BATCH_MS;
-    do {
-      const step = this.#steps[done.steps++];
-      if ("kind" in step) {
-        done.file = undefined;
-        try {
-          done.file = staging.add(step);
-          if (step.kind === "file") done.files++;
-        } catch (error) {
-          if (!isRefused(error)) throw error;
-          done.refusals.push(error.message);
-        }
-      } else if (done.file) {
-        staging.tree.append(done.file.id, step, done.file.path);
-        done.bytes += step.length;
-      }
-    } while (done.steps < this.#steps.length && performance.now() < deadline);
-    return done;
-  }
-
   async #flush(staging: Staging): Promise<void> {
     while (this.#steps.length > 0) {
       this.#options.signal?.throwIfAborted();
-      const done = this.#volume.write(() => this.#stageSome(staging));
-      this.#steps = this.#steps.slice(done.steps);
-      this.#file = done.file;
+      const done = await this.#volume.runAsync(step(() => staging.stageSome(this.#steps)));
+      this.#steps = this.#steps.slice(done.count);
       for (const message of done.refusals) this.refusals.add(message);
       this.progress.files += done.files;
       this.progress.bytes += done.bytes;
       this.#options.onProgress?.({ ...this.progress });
-      await breathe();
     }
     this.#bytes = 0;
   }
 
   /** Returns whether the batch is full. */
-  #queue(step: Step): boolean {
-    if (!("kind" in step)) this.#bytes += step.length;
-    return this.#steps.push(step) >= BATCH_STEPS || this.#bytes >= BATCH_BYTES;
+  #queue(item: Incoming): boolean {
+    if (!("kind" in item)) this.#bytes += item.length;
+    return this.#steps.push(item) >= BATCH_STEPS || this.#bytes >= BATCH_BYTES;
   }
 
   async #readBody(staging: Staging, file: FileItem): Promise<void> {
@@ -105,7 +72,7 @@ class Importer {
       for (let at = 0; at < chunk.length; at += CHUNK_BYTES) {
         if (!this.#queue(chunk.subarray(at, at + CHUNK_BYTES))) continue;
         await this.#flush(staging);
-        if (!this.#file || this.doomed) return;
+        if (!staging.wantsBytes || this.doomed) return;
       }
     }
   }
@@ -145,18 +112,16 @@ export async function importSources(
         importer.refusals.add(source.message);
         continue;
       }
-      stagings.push(volume.write(() => new Staging(source)));
+      stagings.push(await volume.runAsync(step(() => Staging.begin(source.target, source.policies))));
       await importer.stage(stagings.at(-1)!, source.items);
     }
     if (importer.doomed) throw new RefusedEntries([...importer.refusals]);
     options.signal?.throwIfAborted();
-    volume.write(() => stagings.forEach((staging) => staging.publish()));
+    await volume.runAsync(step(() => Staging.publish(volume, stagings)));
     return { ...importer.progress, skipped: [...importer.refusals] };
   } catch (error) {
     // Last first, so that the one that made an origin finds it empty.
-    for (const staging of stagings.reverse()) staging.discard();
+    for (const staging of stagings.reverse()) await volume.runAsync(step(() => staging.discard()));
     throw error;
-  } finally {
-    if (!volume.db.closed) await tidyAsync(volume);
   }
 }

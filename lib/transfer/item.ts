@@ -1,16 +1,9 @@
-import type { Policies } from "../sandbox/lifetime.ts";
-import type { Path } from "../sandbox/paths.ts";
-import type { Sandbox } from "../sandbox/sandbox.ts";
-import { quote } from "../store/fault.ts";
+import { quote } from "../base/mod.ts";
+import type { Policies } from "../buckets/mod.ts";
+import type { Path, Place } from "../files/mod.ts";
 
 /** Bytes in pieces. The receiver may keep a piece, so a producer never reuses one. */
 export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
-
-/** A path in one file system of a store. */
-export interface Place {
-  sandbox: Sandbox;
-  path: Path;
-}
 
 /** A directory in transit. Its path is relative to the top of the transfer, and its time is in milliseconds. */
 export interface DirectoryItem {
@@ -67,7 +60,7 @@ export function refusal(name: string, why: string): Refusal {
 }
 
 /** The steps of a path as an archive spells it, or the reason that it has none inside the target. */
-export function splitPath(text: string): Path | Refusal {
+export function splitArchivePath(text: string): Path | Refusal {
   if (text.startsWith("/")) return refusal(text, "is an absolute path");
   const path = text.split("/").filter((name) => name !== "" && name !== ".");
   return path.includes("..") ? refusal(text, `has ".." in its path`) : path;

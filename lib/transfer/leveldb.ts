@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 // @ts-types="./snappyjs.d.ts"
 import snappy from "npm:snappyjs@0.7.0";
-import { Fault, quote } from "../store/fault.ts";
+import { Fault, quote } from "../base/mod.ts";
 import { trying } from "./local_files.ts";
 
 const LOG_BLOCK = 32 * 1024;

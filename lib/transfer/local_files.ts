@@ -1,8 +1,7 @@
 import * as fs from "node:fs";
 import { basename, dirname, join } from "node:path";
-import type { Volume } from "../sandbox/volume.ts";
-import { Fault, type FaultKind, quote } from "../store/fault.ts";
-import { errorCode, randomId, unlessMissing } from "../store/platform.ts";
+import { errorCode, Fault, type FaultKind, quote, randomId, unlessMissing } from "../base/mod.ts";
+import type { Volume } from "../buckets/mod.ts";
 import { CHUNK_BYTES } from "./chunks.ts";
 import type { Chunks } from "./item.ts";
 

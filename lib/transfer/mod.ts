@@ -5,13 +5,9 @@ export { peek } from "./chunks.ts";
 export { Exporter, type Part } from "./exporter.ts";
 export { assertFolder, readFolder, writeFolder } from "./folder.ts";
 export { type ImportOptions, type ImportResult, importSources, RefusedEntries } from "./importer.ts";
-export type { Chunks, Place, Refusal, Source, Sources } from "./item.ts";
+export type { Chunks, Refusal, Source, Sources } from "./item.ts";
 export { assertNotStore, readLocal, statIfAny, statOf, trying, writeLocal } from "./local_files.ts";
-export { toTime } from "./staging.ts";
-export { parseJson, readStorageState, stateSandboxes, writeStorageState } from "./storage_state.ts";
-export { readStored, walk } from "./walk.ts";
 
-// These bring in libraries, which only those who use the format should have to load.
-export const loadGzip = (): Promise<typeof import("./gzip.ts")> => import("./gzip.ts");
-export const loadTar = (): Promise<typeof import("./tar.ts")> => import("./tar.ts");
-export const loadProfile = (): Promise<typeof import("./chromium_profile.ts")> => import("./chromium_profile.ts");
+export { parseJson, readStorageState, stateFileSystems, writeStorageState } from "./storage_state.ts";
+
+export { loadGzip, loadProfile, loadTar } from "./lazy_formats.ts";

@@ -1,10 +1,8 @@
 import { Buffer } from "node:buffer";
-import { readVersion } from "../sandbox/file_data.ts";
-import { isPathStep } from "../sandbox/names.ts";
-import type { Path } from "../sandbox/paths.ts";
-import type { Volume } from "../sandbox/volume.ts";
-import { Fault, quote } from "../store/fault.ts";
-import type { Inode } from "../store/inodes.ts";
+import { Fault, quote } from "../base/mod.ts";
+import type { Volume } from "../buckets/mod.ts";
+import { isPathStep, type Path, readVersion } from "../files/mod.ts";
+import type { Inode } from "../store/mod.ts";
 
 /** The directory in which SQLite-WASM's opfs-sahpool keeps its randomly named files. */
 export const POOL_DIRECTORY = ".opaque";

@@ -1,12 +1,10 @@
 import { Buffer } from "node:buffer";
-import type { Sandbox } from "../sandbox/sandbox.ts";
-import { Shelf } from "../sandbox/shelf.ts";
-import { parseOrigin } from "../sandbox/storage_key.ts";
-import type { Volume } from "../sandbox/volume.ts";
-import { Fault, printable, quote } from "../store/fault.ts";
+import { Fault, printable, quote } from "../base/mod.ts";
+import { parseOrigin, Shelf, type Volume } from "../buckets/mod.ts";
+import { type Files, filesOf } from "../files/mod.ts";
 import { aligned } from "./chunks.ts";
 import type { Exported } from "./exporter.ts";
-import { type Chunks, type FileItem, type Item, splitPath } from "./item.ts";
+import { type Chunks, type FileItem, type Item, splitArchivePath } from "./item.ts";
 
 /** The parts of Playwright's storage state that an export has. `browser.newContext({ storageState })` takes it. */
 export interface StorageState {
@@ -64,7 +62,7 @@ function* decode(base64: string): Generator<Uint8Array, void> {
 
 function itemOf(entry: unknown, where: string): Item {
   if (!isObject(entry) || typeof entry.path !== "string") throw invalid(`${where} has no "path"`);
-  const path = splitPath(entry.path);
+  const path = splitArchivePath(entry.path);
   const name = quote(entry.path);
   if ("kind" in path) return path;
   if (entry.type === "directory") return { kind: "directory", path };
@@ -122,11 +120,11 @@ export async function* writeStorageState(
 }
 
 /** The file systems that a storage state can stand for. It has no partitions, and Playwright visits only web origins. */
-export function stateSandboxes(volume: Volume): Sandbox[] {
+export function stateFileSystems(volume: Volume): Files[] {
   return Shelf.all(volume)
     .filter(({ key }) => !key.partition && /^https?:/.test(key.origin))
-    .map((shelf) => shelf.sandbox("opfs"))
-    .filter((sandbox) => sandbox.record());
+    .map((shelf) => filesOf(shelf, "opfs"))
+    .filter((files) => files.bucket.record());
 }
 
 /** @throws {Fault} If the file is too large for one string. */

@@ -1,10 +1,10 @@
 import { Buffer } from "node:buffer";
 import { createTarDecoder, createTarPacker, type TarHeader } from "npm:modern-tar@0.8.7";
-import { Fault } from "../store/fault.ts";
+import { Fault } from "../base/mod.ts";
 import { aligned, peek, toStream } from "./chunks.ts";
 import type { Exported } from "./exporter.ts";
 import { gunzip } from "./gzip.ts";
-import { type Chunks, type Item, refusal, splitPath } from "./item.ts";
+import { type Chunks, type Item, refusal, splitArchivePath } from "./item.ts";
 
 const BLOCK = 512;
 const GZIP_MAGIC = "1f8b";
@@ -69,7 +69,7 @@ export async function* readTar(input: Chunks): AsyncGenerator<Item, void> {
     for await (const { header, body } of blocks.pipeThrough(createTarDecoder({ strict: true }))) {
       const problem = problemWith(header, sparse);
       const mtime = header.mtime?.getTime();
-      const path = problem ? refusal(header.name, problem) : splitPath(header.name);
+      const path = problem ? refusal(header.name, problem) : splitArchivePath(header.name);
       // The decoder's own trip through floating point may lose a millisecond.
       const exact = header.pax?.mtime ? Math.floor(Number(header.pax.mtime) * 1000 + 0.001) : mtime;
       if ("kind" in path) yield path;

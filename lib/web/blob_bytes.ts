@@ -1,3 +1,4 @@
+import { deadlineIn } from "../base/mod.ts";
 import { readRange } from "./file_stream.ts";
 import { rangeOf } from "./lazy_blob.ts";
 
@@ -32,9 +33,8 @@ function readWindow(blob: Blob, into: Uint8Array): void {
   Atomics.store(state, 0, WAITING);
   worker.postMessage({ blob, shared });
   // The notification for an earlier window can arrive late, so only the state counts.
-  for (const deadline = Date.now() + PATIENCE_MS; Atomics.load(state, 0) === WAITING && Date.now() < deadline;) {
-    Atomics.wait(state, 0, WAITING, 1000);
-  }
+  const isOverdue = deadlineIn(PATIENCE_MS);
+  while (Atomics.load(state, 0) === WAITING && !isOverdue()) Atomics.wait(state, 0, WAITING, 1000);
   if (Atomics.load(state, 0) === DONE) return into.set(new Uint8Array(shared, 4, blob.size));
   helper = undefined;
   throw new DOMException("The Blob could not be read synchronously", "NotReadableError");
@@ -45,9 +45,9 @@ export function readBlobSync(blob: Blob): Uint8Array<ArrayBuffer> {
   const bytes = new Uint8Array(blob.size);
   const range = rangeOf(blob);
   if (range) readRange(range, range.start, bytes);
-  else {for (let at = 0; at < blob.size; at += WINDOW_BYTES) {
-      readWindow(blob.slice(at, at + WINDOW_BYTES), bytes.subarray(at));
-    }}
+  for (let at = 0; !range && at < blob.size; at += WINDOW_BYTES) {
+    readWindow(blob.slice(at, at + WINDOW_BYTES), bytes.subarray(at));
+  }
   return bytes;
 }
 

@@ -1,5 +1,4 @@
-import type { Shelf } from "../sandbox/shelf.ts";
-import type { Volume } from "../sandbox/volume.ts";
+import type { Shelf, Volume } from "../buckets/mod.ts";
 import { Internals } from "./internals.ts";
 
 /** The host's stand-ins for the user. */

@@ -1,7 +1,6 @@
-import type { Job } from "../sandbox/job.ts";
-import { runAsync } from "../sandbox/run.ts";
-import type { Volume } from "../sandbox/volume.ts";
-import { Fault, type FaultKind } from "../store/fault.ts";
+import { Fault, type FaultKind, type Job, runtime, step } from "../base/mod.ts";
+import { keyText, type Volume } from "../buckets/mod.ts";
+import type { StorageKey } from "../store/mod.ts";
 
 /** Error names for some kinds of fault, where a door or a method departs from the usual ones. */
 export type ErrorNames = Partial<Record<FaultKind, string>>;
@@ -18,6 +17,8 @@ const NAMES: Record<FaultKind, string> = {
   "directory-full": "QuotaExceededError",
   "quota": "QuotaExceededError",
   "disk-full": "QuotaExceededError",
+  "too-many-open": "QuotaExceededError",
+  "lock-lost": "InvalidStateError",
   "locked": "NoModificationAllowedError",
   "busy": "NoModificationAllowedError",
   "read-only": "NoModificationAllowedError",
@@ -50,7 +51,7 @@ export function webError(error: unknown, names?: ErrorNames): unknown {
 }
 
 /** Calls into the core from a synchronous method. */
-export function translating<T>(action: () => T, names?: ErrorNames): T {
+export function callSync<T>(action: () => T, names?: ErrorNames): T {
   try {
     return action();
   } catch (error) {
@@ -58,16 +59,27 @@ export function translating<T>(action: () => T, names?: ErrorNames): T {
   }
 }
 
-/** Runs a job for an asynchronous method. */
-export function promising<T>(volume: Volume, job: Job<T>, names?: ErrorNames): Promise<T> {
-  return runAsync(volume, job).catch((error) => {
+/** Whose storage a call works on: a shelf, a bucket or its files. */
+export interface Owner {
+  readonly volume: Volume;
+  readonly key: StorageKey;
+}
+
+/** Runs a job for an asynchronous method. One origin's calls take effect in the order in which they are made. */
+export function runAsync<T>({ volume, key }: Owner, job: Job<T>): Promise<T> {
+  return volume.runAsync(job, keyText(key));
+}
+
+/** Calls into the core from an asynchronous method, with a job or with the one step of one. */
+export function callAsync<T>(owner: Owner, work: Job<T> | (() => T), names?: ErrorNames): Promise<T> {
+  return runAsync(owner, typeof work === "function" ? step(work) : work).catch((error) => {
     throw webError(error, names);
   });
 }
 
 /** Reports an error that has no caller, as a browser does for one thrown by a callback. */
 export function reportUncaught(error: unknown): void {
-  queueMicrotask(() => {
+  runtime.microtask(() => {
     throw error;
   });
 }

@@ -1,3 +1,4 @@
+import { runtime } from "../base/mod.ts";
 import { readBlob } from "./blob_bytes.ts";
 import { asBinaryString, asDataUrl, asText } from "./blob_formats.ts";
 import { defineEventHandlers, fireProgress } from "./events.ts";
@@ -54,7 +55,7 @@ export class PortableFileReader extends EventTarget {
     this.#result = this.#error = null;
     const reading = this.#reading = { total: blob.size };
     const isCurrent = () => this.#reading === reading;
-    queueMicrotask(() => isCurrent() && fireProgress(this, "loadstart", 0, blob.size));
+    runtime.microtask(() => isCurrent() && fireProgress(this, "loadstart", 0, blob.size));
     readBlob(blob).then(convert).then((result) => {
       if (isCurrent() && blob.size > 0) fireProgress(this, "progress", blob.size, blob.size);
       if (!isCurrent()) return;

@@ -1,9 +1,8 @@
-import { readVersion } from "../sandbox/file_data.ts";
-import { breathe } from "../sandbox/run.ts";
-import type { Volume } from "../sandbox/volume.ts";
-import type { Inode } from "../store/inodes.ts";
-import { noteGarbage } from "../store/memory.ts";
-import { translating } from "./errors.ts";
+import { noteGarbage, yieldIfDue } from "../base/mod.ts";
+import type { Volume } from "../buckets/mod.ts";
+import { readVersion } from "../files/mod.ts";
+import type { Inode } from "../store/mod.ts";
+import { callSync } from "./errors.ts";
 
 const PIECE_BYTES = 256 * 1024;
 
@@ -17,7 +16,7 @@ export interface FileRange {
 
 /** Reads part of a range, by offsets in the file. */
 export function readRange({ volume, file }: FileRange, at: number, into: Uint8Array): void {
-  translating(() => readVersion(volume, file, at, into));
+  callSync(() => readVersion(volume, file, at, into));
 }
 
 /** A byte stream that reads only what is pulled from it, and fails if the file changes meanwhile. */
@@ -26,7 +25,7 @@ export function streamRange(range: FileRange, signal?: AbortSignal | null): Read
   return new ReadableStream({
     type: "bytes",
     async pull(controller) {
-      await breathe();
+      await yieldIfDue();
       signal?.throwIfAborted();
       const piece = new Uint8Array(Math.min(PIECE_BYTES, range.end - at));
       readRange(range, at, piece);

@@ -1,8 +1,6 @@
-import { BUCKET_PREFIX, FIXED_ROOTS } from "../sandbox/lifetime.ts";
-import { MAX_LOOKUP_LENGTH } from "../sandbox/names.ts";
-import type { Path } from "../sandbox/paths.ts";
-import { originOfUrl } from "../sandbox/storage_key.ts";
-import { Fault, quote } from "../store/fault.ts";
+import { Fault, quote } from "../base/mod.ts";
+import { BUCKET_PREFIX, FIXED_ROOTS, originOfUrl } from "../buckets/mod.ts";
+import { MAX_LOOKUP_LENGTH, type Path } from "../files/mod.ts";
 
 /** What a `filesystem:` URL names. */
 export interface Location {

@@ -1,6 +1,5 @@
-import { BATCH_BYTES } from "../sandbox/file_data.ts";
-import { breathe } from "../sandbox/run.ts";
-import { quote } from "../store/fault.ts";
+import { quote, yieldIfDue } from "../base/mod.ts";
+import { BATCH_BYTES } from "../files/mod.ts";
 import { type FileRange, readRange, streamRange } from "./file_stream.ts";
 import { toInteger } from "./idl.ts";
 
@@ -38,7 +37,7 @@ async function loadBytes(range: FileRange): Promise<Uint8Array<ArrayBuffer>> {
   let done = 0;
   do {
     readRange(range, range.start + done, bytes.subarray(done, done += BATCH_BYTES));
-    await breathe();
+    await yieldIfDue();
   } while (done < bytes.length);
   return bytes;
 }

@@ -1,6 +1,4 @@
-import { readData } from "../sandbox/file_data.ts";
-import type { Path } from "../sandbox/paths.ts";
-import type { Sandbox } from "../sandbox/sandbox.ts";
+import type { Place } from "../files/mod.ts";
 import { loadBlob, makeLazy, supportsLazyBlobs } from "./lazy_blob.ts";
 import { typeOfName } from "./mime.ts";
 
@@ -15,22 +13,12 @@ function withLegacyFields(file: File): File {
   });
 }
 
-/** A File that shows the file at `path` as it is now. */
-export function snapshotFile(sandbox: Sandbox, path: Path): File {
-  const { volume } = sandbox;
-  if (volume.openFiles.size > 0) sandbox.stat(path);
-  const file = volume.read(() => {
-    const file = sandbox.find(path, "file");
-    const options = { type: typeOfName(file.name), lastModified: file.mtime };
-    if (file.size > MAX_HELD_BYTES) {
-      const range = { volume, file, start: 0, end: file.size };
-      return supportsLazyBlobs()
-        ? makeLazy(new File([], file.name, options), range)
-        : new File([loadBlob(range)], file.name, options);
-    }
-    const bytes = new Uint8Array(file.size);
-    readData(volume, file, 0, bytes);
-    return new File([bytes], file.name, options);
-  });
-  return withLegacyFields(file);
+/** A File that shows the file at a place as it is now. */
+export function snapshotFile({ files, path }: Place): File {
+  const { file, bytes } = files.snapshot(path, MAX_HELD_BYTES);
+  const named = (parts: BlobPart[]) =>
+    new File(parts, file.name, { type: typeOfName(file.name), lastModified: file.mtime });
+  if (bytes) return withLegacyFields(named([bytes]));
+  const range = { volume: files.volume, file, start: 0, end: file.size };
+  return withLegacyFields(supportsLazyBlobs() ? makeLazy(named([]), range) : named([loadBlob(range)]));
 }

@@ -2,8 +2,8 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { check } from "../../lib/sandbox/check.ts";
-import { Volume } from "../../lib/sandbox/volume.ts";
+import { check } from "../../lib/check/check.ts";
+import { openVolume } from "../../lib/kinds/mod.ts";
 import { Audit } from "../../lib/store/audit.ts";
 import { openStore } from "../../mod.ts";
 
@@ -21,10 +21,10 @@ export function scratch() {
 
 /** Opens a store that no one else has open, and asserts that it is consistent, with no lock or staged data left. */
 export function assertWhole(path) {
-  const volume = new Volume(path);
+  const volume = openVolume(path);
   try {
     assert.deepEqual(check(volume), []);
-    assert.equal(volume.read(() => new Audit(volume.db).leftovers()), 0, "locks or staged data were left behind");
+    assert.equal(volume.read((tx) => new Audit(tx.db).leftovers()), 0, "locks or staged data were left behind");
   } finally {
     volume.close();
   }

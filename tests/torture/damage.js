@@ -1,9 +1,9 @@
 // Flips bytes in a store, or cuts it short, and reads everything back.
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import { check } from "../../lib/sandbox/check.ts";
-import { Volume } from "../../lib/sandbox/volume.ts";
-import { Fault } from "../../lib/store/fault.ts";
+import { check } from "../../lib/check/check.ts";
+import { openVolume } from "../../lib/kinds/mod.ts";
+import { Fault } from "../../lib/base/fault.ts";
 import { PAGE_SIZE } from "../../lib/store/open.ts";
 import { openStore } from "../../mod.ts";
 import { assertBytes, pattern, save } from "../support/files.js";
@@ -56,7 +56,7 @@ async function unreadable(path, files) {
 function problemsIn(path) {
   let volume;
   try {
-    return check(volume = new Volume(path, { readOnly: true, salvage: true }));
+    return check(volume = openVolume(path, { readOnly: true, salvage: true }));
   } catch (error) {
     assert.ok(error instanceof Fault, error);
     return [error];

@@ -11,8 +11,8 @@ const tests = (name) => ["test", "-A", "--no-check", "--fail-fast", `tests/${nam
 const MUTANTS = [
   [
     "flush() stores nothing",
-    "lib/opfs/sync_access_handle.ts",
-    "translating(() => file.flush());",
+    "lib/api/opfs/sync_access_handle.ts",
+    "callSync(() => file.flush());",
     "",
     torture("kills", "--only=sync access handle"),
     /was acknowledged/,
@@ -20,42 +20,39 @@ const MUTANTS = [
   [
     "a long write is not atomic",
     "lib/web/write_blob.ts",
-    "if (blob.size <= BATCH_BYTES) {",
-    `for (let i = 0; i < blob.size; i += 1e5) {
-      const part = yield blob.slice(i, i + 1e5);
-      volume.write(() => writeData(volume, sandbox.find(path), [[i, part]]));
-    }
+    "if (blob.size > BATCH_BYTES) {",
+    `for (let i = 0; i < blob.size; i += 1e5) files.write(path, i, yield* readPiece(blob.slice(i, i + 1e5)));
     return blob.size; {`,
     torture("kills", "--only=FileWriter, staged"),
     /mixes|has \d+ bytes/,
   ],
   [
     "dead holders keep their locks",
-    "lib/sandbox/reclaim.ts",
-    "    releaseHolder(volume, holder);\n",
-    "",
+    "lib/buckets/dead_holders.ts",
+    "tx.holders.forget(holder);\n    releaseHolder(tx, holder);",
+    "tx.holders.forget(holder);",
     torture("kills", "--only=writable stream"),
     /left behind/,
   ],
   [
     "locks exclude no one",
-    "lib/sandbox/locks.ts",
-    'return held === "pin"',
-    'return true || held === "pin"',
+    "lib/buckets/locks.ts",
+    "return held === wanted",
+    "return true || held === wanted",
     torture("concurrency"),
     /update was lost/,
   ],
   [
     "caches miss other processes' commits",
     "lib/store/database.ts",
-    "if (version !== this.#dataVersion) this.#clearCaches();",
-    "",
+    "this.#dataVersion = version;\n    this.#clearCaches();",
+    "this.#dataVersion = version;",
     torture("concurrency"),
     /failed|damaged|lost/,
   ],
   [
     "a busy store is not waited for",
-    "lib/store/database.ts",
+    "lib/store/sqlite_errors.ts",
     "BUSY_LIMIT_MS = 120_000",
     "BUSY_LIMIT_MS = -1",
     torture("concurrency"),
@@ -78,16 +75,16 @@ const MUTANTS = [
     /byte \d+ differs/,
   ],
   [
-    "leases are never forgotten",
-    "lib/sandbox/lease.ts",
-    "this.#volume.leases.delete(this);",
+    "locks are never forgotten",
+    "lib/buckets/held_lock.ts",
+    "this.#holdings.delete(this);",
     "(globalThis.kept ??= []).push(this, new Array(200).fill(0));",
     torture("leaks"),
     /heap grew/,
   ],
   [
     "lone surrogates are allowed in names",
-    "lib/sandbox/names.ts",
+    "lib/files/names.ts",
     "if (!name.isWellFormed())",
     "if (false)",
     tests("fuzz"),

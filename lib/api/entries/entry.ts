@@ -1,0 +1,193 @@
+import * as operations from "./operations.ts";
+import type { Files } from "../../files/mod.ts";
+import { defineInterface, Internals, requireArguments } from "../../web/mod.ts";
+import { type Call, type Callbacks, deliver, perform } from "./calls.ts";
+import { entries, EntryBase, filesystemName } from "./entry_base.ts";
+import { FileError } from "./file_error.ts";
+import { createFileWriter, type FileWriter } from "./file_writer.ts";
+import type { EntryPlace, Flags, Metadata } from "./operations.ts";
+
+/** As many as Chromium returns from one `readEntries()`. */
+const BATCH = 100;
+
+const filesystems = new Internals<Files>("a FileSystem");
+const readers = new Internals<DirectoryEntry>("a DirectoryReader");
+
+/** The file system object for a bucket's files. */
+export function createFileSystem(files: Files): FileSystem {
+  return filesystems.create(FileSystem, files);
+}
+
+/** The entry object for a place. */
+export function createEntry<T extends Entry>(filesystem: object, place: EntryPlace): T {
+  return entries.create<Entry>(place.kind === "file" ? FileEntry : DirectoryEntry, { ...place, filesystem }) as T;
+}
+
+/** Makes a call whose result is an entry in the same file system as `relative`. */
+function entryFrom<T extends Entry>(
+  relative: Entry,
+  call: Call<EntryPlace>,
+  callbacks: unknown[],
+): Promise<T> | undefined {
+  return deliver(callbacks, async () => createEntry<T>(relative.filesystem, await perform(call)));
+}
+
+/** A temporary or persistent file system. */
+export class FileSystem {
+  readonly #name: string;
+  readonly #root: DirectoryEntry;
+
+  private constructor() {
+    const files = filesystems.claim();
+    this.#name = filesystemName(files);
+    this.#root = createEntry(this, { files, path: [], kind: "directory" });
+  }
+
+  /** A name that is unique among the origin's file systems. */
+  get name(): string {
+    return this.#name;
+  }
+
+  /** The top directory. */
+  get root(): DirectoryEntry {
+    return this.#root;
+  }
+}
+
+/** A file or a directory. Each method takes callbacks, or without them returns a promise. */
+export abstract class Entry<IsFile extends boolean = boolean> extends EntryBase<IsFile> {
+  /** The file system that the entry is in. */
+  get filesystem(): FileSystem {
+    return entries.of(this).filesystem as FileSystem;
+  }
+
+  /** Looks up the size and the modification time. */
+  getMetadata(): Promise<Metadata>;
+  /** The same, with callbacks. */
+  getMetadata(...callbacks: Callbacks<Metadata>): void;
+  getMetadata(...callbacks: unknown[]): Promise<Metadata> | void {
+    return deliver(callbacks, () => perform(operations.getMetadata(entries.of(this))));
+  }
+
+  /** Moves or renames the entry, replacing a file or an empty directory. This object keeps naming the old path. */
+  moveTo(parent: DirectoryEntry, newName?: string | null): Promise<this>;
+  /** The same, with callbacks. */
+  moveTo(parent: DirectoryEntry, newName: string | null | undefined, ...callbacks: Callbacks<this>): void;
+  moveTo(parent: DirectoryEntry, newName?: string | null, ...callbacks: unknown[]): Promise<this> | void {
+    return entryFrom(
+      parent,
+      operations.transfer("move", entries.of(this), entries.of(parent, "The parent"), newName),
+      callbacks,
+    );
+  }
+
+  /** Copies the entry and all below it, all or nothing. The copy shares storage until either side is written. */
+  copyTo(parent: DirectoryEntry, newName?: string | null): Promise<this>;
+  /** The same, with callbacks. */
+  copyTo(parent: DirectoryEntry, newName: string | null | undefined, ...callbacks: Callbacks<this>): void;
+  copyTo(parent: DirectoryEntry, newName?: string | null, ...callbacks: unknown[]): Promise<this> | void {
+    return entryFrom(
+      parent,
+      operations.transfer("copy", entries.of(this), entries.of(parent, "The parent"), newName),
+      callbacks,
+    );
+  }
+
+  /** Deletes a file or an empty directory. */
+  remove(): Promise<void>;
+  /** The same, with callbacks. */
+  remove(...callbacks: Callbacks<void>): void;
+  remove(...callbacks: unknown[]): Promise<void> | void {
+    return deliver(callbacks, () => perform(operations.remove(entries.of(this), false)));
+  }
+
+  /** Looks up the directory above; the root's is the root. */
+  getParent(): Promise<DirectoryEntry>;
+  /** The same, with callbacks. */
+  getParent(...callbacks: Callbacks<DirectoryEntry>): void;
+  getParent(...callbacks: unknown[]): Promise<DirectoryEntry> | void {
+    return entryFrom(this, operations.getParent(entries.of(this)), callbacks);
+  }
+}
+
+/** A directory. */
+export class DirectoryEntry extends Entry<false> {
+  /** Starts a listing. */
+  createReader(): DirectoryReader {
+    return readers.create(DirectoryReader, this);
+  }
+
+  /** Looks up or creates a file, by a relative or an absolute path. */
+  getFile(path: string, flags?: Flags | null): Promise<FileEntry>;
+  /** The same, with callbacks. */
+  getFile(path: string, flags: Flags | null | undefined, ...callbacks: Callbacks<FileEntry>): void;
+  getFile(path: string, flags?: Flags | null, ...callbacks: unknown[]): Promise<FileEntry> | void {
+    requireArguments("getFile", arguments.length, 1);
+    return entryFrom(this, operations.getEntry(entries.of(this), "file", path, flags), callbacks);
+  }
+
+  /** Looks up or creates a directory, by a relative or an absolute path. Its parent must exist. */
+  getDirectory(path: string, flags?: Flags | null): Promise<DirectoryEntry>;
+  /** The same, with callbacks. */
+  getDirectory(path: string, flags: Flags | null | undefined, ...callbacks: Callbacks<DirectoryEntry>): void;
+  getDirectory(path: string, flags?: Flags | null, ...callbacks: unknown[]): Promise<DirectoryEntry> | void {
+    requireArguments("getDirectory", arguments.length, 1);
+    return entryFrom(this, operations.getEntry(entries.of(this), "directory", path, flags), callbacks);
+  }
+
+  /** Deletes the directory and all below it, all or nothing. */
+  removeRecursively(): Promise<void>;
+  /** The same, with callbacks. */
+  removeRecursively(...callbacks: Callbacks<void>): void;
+  removeRecursively(...callbacks: unknown[]): Promise<void> | void {
+    return deliver(callbacks, () => perform(operations.remove(entries.of(this), true)));
+  }
+}
+
+/** A file. */
+export class FileEntry extends Entry<true> {
+  /** Makes a writer, positioned at the start. */
+  createWriter(): Promise<FileWriter>;
+  /** The same, with callbacks. */
+  createWriter(...callbacks: Callbacks<FileWriter>): void;
+  createWriter(...callbacks: unknown[]): Promise<FileWriter> | void {
+    const place = entries.of(this);
+    return deliver(callbacks, async () => createFileWriter(place, await perform(operations.getLength(place))));
+  }
+
+  /** Takes a snapshot of the content. */
+  file(): Promise<File>;
+  /** The same, with callbacks. */
+  file(...callbacks: Callbacks<File>): void;
+  file(...callbacks: unknown[]): Promise<File> | void {
+    return deliver(callbacks, () => perform(operations.getFile(entries.of(this))));
+  }
+}
+
+/** Lists a directory in batches. An entry that exists throughout is listed once, whatever else changes. */
+export class DirectoryReader {
+  readonly #directory: DirectoryEntry = readers.claim();
+  readonly #listing = new operations.Listing(entries.of(this.#directory));
+  #busy = false;
+
+  private constructor() {}
+
+  /** Reads up to 100 more entries. An empty array is the end. */
+  readEntries(): Promise<(FileEntry | DirectoryEntry)[]>;
+  /** The same, with callbacks. */
+  readEntries(...callbacks: Callbacks<(FileEntry | DirectoryEntry)[]>): void;
+  readEntries(...callbacks: unknown[]): Promise<(FileEntry | DirectoryEntry)[]> | void {
+    return deliver(callbacks, async () => {
+      if (this.#busy) throw new FileError(FileError.INVALID_STATE_ERR, "The last readEntries() has not finished");
+      this.#busy = true;
+      const places = await perform(this.#listing.next(BATCH)).finally(() => this.#busy = false);
+      return places.map((place) => createEntry<FileEntry | DirectoryEntry>(this.#directory.filesystem, place));
+    });
+  }
+}
+
+defineInterface(Entry, "Entry");
+defineInterface(FileSystem, "DOMFileSystem");
+defineInterface(DirectoryEntry, "DirectoryEntry");
+defineInterface(FileEntry, "FileEntry");
+defineInterface(DirectoryReader, "DirectoryReader");

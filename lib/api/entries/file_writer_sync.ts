@@ -1,0 +1,46 @@
+import { defineInterface, Internals, requireArguments, toBlob } from "../../web/mod.ts";
+import { performSync } from "./calls.ts";
+import type { EntryPlace } from "./operations.ts";
+import { WriteCursor } from "./write_cursor.ts";
+
+const writers = new Internals<WriteCursor>("a FileWriterSync");
+
+/** A synchronous writer for the file at `place`. */
+export function createFileWriterSync(place: EntryPlace, length: number): FileWriterSync {
+  return writers.create(FileWriterSync, new WriteCursor(place, length));
+}
+
+/** The synchronous twin of {@link FileWriter}. When a call returns, its change is stored. */
+export class FileWriterSync {
+  readonly #cursor: WriteCursor = writers.claim();
+
+  private constructor() {}
+
+  /** The offset of the next write. */
+  get position(): number {
+    return this.#cursor.position;
+  }
+
+  /** The file's length, as this writer last saw it. */
+  get length(): number {
+    return this.#cursor.length;
+  }
+
+  /** Writes at the position, over what is there, all or nothing. */
+  write(data: Blob): void {
+    performSync(this.#cursor.write(toBlob(data, "write")));
+  }
+
+  /** Sets the position. A negative offset counts from the end. */
+  seek(offset: number): void {
+    requireArguments("seek", arguments.length, 1);
+    this.#cursor.seek(offset);
+  }
+
+  /** Shortens the file, or lengthens it with zeros. */
+  truncate(size: number): void {
+    requireArguments("truncate", arguments.length, 1);
+    performSync(this.#cursor.truncate(size));
+  }
+}
+defineInterface(FileWriterSync, "FileWriterSync");

@@ -1,0 +1,17 @@
+// The Entries API of 2011: what the rest of the library may use of it.
+export { type Callback, type Callbacks, deliver, type ErrorCallback } from "./calls.ts";
+export { DirectoryEntry, DirectoryReader, Entry, FileEntry, FileSystem } from "./entry.ts";
+export { EntryBase } from "./entry_base.ts";
+export { DirectoryEntrySync, DirectoryReaderSync, EntrySync, FileEntrySync, FileSystemSync } from "./entry_sync.ts";
+export { FileError, type FileErrorCodes, type FileErrorConstructor, FileException } from "./file_error.ts";
+export { FileWriter } from "./file_writer.ts";
+export { FileWriterSync } from "./file_writer_sync.ts";
+export {
+  PERSISTENT,
+  requestFileSystem,
+  requestFileSystemSync,
+  resolveUrl,
+  resolveUrlSync,
+  TEMPORARY,
+} from "./local_file_system.ts";
+export type { Flags, Metadata } from "./operations.ts";

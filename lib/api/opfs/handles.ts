@@ -1,0 +1,266 @@
+import { Fault, type Job, quote, step } from "../../base/mod.ts";
+import {
+  type EntryKind,
+  type Files,
+  isPathStep,
+  isSamePlace,
+  kindOf,
+  type Path,
+  PATH_STEP_RULE,
+  type Place,
+  startsWith,
+} from "../../files/mod.ts";
+import {
+  callAsync,
+  defineInterface,
+  type ErrorNames,
+  Internals,
+  requireArguments,
+  snapshotFile,
+  toDictionary,
+  toEnum,
+  toUsvString,
+} from "../../web/mod.ts";
+import { createSyncAccessHandle, type FileSystemSyncAccessHandle } from "./sync_access_handle.ts";
+import { createWritable, type FileSystemWritableFileStream } from "./writable_stream.ts";
+
+/** What a handle names. `move()` changes it. */
+export interface HandleState {
+  files: Files;
+  path: Path;
+  readonly kind: EntryKind;
+}
+
+export const handles: Internals<HandleState> = new Internals("a FileSystemHandle");
+
+/** The handle object for a place. */
+export function createHandle<T extends FileSystemHandle>(files: Files, path: Path, kind: EntryKind): T {
+  const constructor = kind === "file" ? FileSystemFileHandle : FileSystemDirectoryHandle;
+  return handles.create<FileSystemHandle>(constructor, { files, path, kind }) as T;
+}
+
+/** Runs a method's body. Like a browser's, it rejects for a bad argument rather than throw. */
+function method<T>(handle: FileSystemHandle, body: (state: HandleState) => T, names?: ErrorNames): Promise<T> {
+  const state = handles.of(handle);
+  return callAsync(state.files, () => body(state), names);
+}
+
+/** The same, for a body that is a job. */
+function jobMethod<T>(handle: FileSystemHandle, body: (state: HandleState) => Job<T>, names?: ErrorNames): Promise<T> {
+  const state = handles.of(handle);
+  return callAsync(state.files, body(state), names);
+}
+
+function toName(value: unknown): string {
+  const name = toUsvString(value);
+  if (!isPathStep(name)) throw new TypeError(`${quote(name)} is not allowed: ${PATH_STEP_RULE}`);
+  return name;
+}
+
+function permission(descriptor?: { mode?: string }): "granted" {
+  toEnum(toDictionary(descriptor, "The descriptor").mode, ["read", "readwrite"], "mode");
+  return "granted";
+}
+
+function openChild<T extends FileSystemHandle>(
+  { files, path }: HandleState,
+  kind: EntryKind,
+  name: string,
+  options?: { create?: boolean },
+): T {
+  const childPath = [...path, toName(name)];
+  const { create } = toDictionary(options, "The options");
+  return createHandle(files, files.open(childPath, kind, { create }).path, kind);
+}
+
+/** Where the arguments of `move()` say that an entry goes. */
+function destinationOf(state: HandleState, args: unknown[]): Place {
+  requireArguments("move", args.length, 1);
+  const isRename = args.length === 1 && !(args[0] instanceof FileSystemDirectoryHandle);
+  const parent = isRename ? { ...state, path: state.path.slice(0, -1) } : handles.of(args[0], "The destination");
+  if (!isRename && parent.kind !== "directory") throw new TypeError("The destination must be a directory handle");
+  if (state.path.length === 0) throw new Fault("invalid-move", "The root of a file system cannot be moved");
+  const name = toName(isRename ? args[0] : args[1] ?? state.path.at(-1));
+  state.files.assertSameShelf(parent.files);
+  return { files: parent.files, path: [...parent.path, name] };
+}
+
+/** A file or a directory in an origin private file system. It names a path, not whatever is there at the moment. */
+export abstract class FileSystemHandle<K extends "file" | "directory" = "file" | "directory"> {
+  /** Handles come from `getDirectory()`; they cannot be constructed. */
+  protected constructor() {
+    handles.attach(this);
+  }
+
+  /** Which of the two it is. */
+  get kind(): K {
+    return handles.of(this).kind as K;
+  }
+
+  /** The last step of the path; "" for the root. */
+  get name(): string {
+    return handles.of(this).path.at(-1) ?? "";
+  }
+
+  /** Whether both handles name the same entry. */
+  isSameEntry(other: { readonly kind: string; readonly name: string }): Promise<boolean> {
+    return method(this, (state) => {
+      const that = handles.of(other, "The argument");
+      return state.kind === that.kind && isSamePlace(state, that);
+    });
+  }
+
+  /** Always "granted": an origin needs no permission for its own files. */
+  queryPermission(descriptor?: { mode?: "read" | "readwrite" }): Promise<"granted"> {
+    return method(this, () => permission(descriptor));
+  }
+
+  /** Always "granted". */
+  requestPermission(descriptor?: { mode?: "read" | "readwrite" }): Promise<"granted"> {
+    return method(this, () => permission(descriptor));
+  }
+
+  /**
+   * Deletes the entry. On the root, it deletes all that is in it.
+   *
+   * @throws {DOMException} NoModificationAllowedError if a file at or below it is locked.
+   */
+  remove(options?: { recursive?: boolean }): Promise<void> {
+    return method(this, ({ files, path }) => {
+      const { recursive } = toDictionary(options, "The options");
+      if (path.length === 0) files.empty();
+      else files.remove(path, !!recursive);
+    });
+  }
+
+  /** Renames the entry, replacing a file or an empty directory of that name. The handle follows it. */
+  move(newName: string): Promise<void>;
+  /** Moves the entry to another directory, of this file system or another of the same origin. */
+  move(destination: FileSystemDirectoryHandle, newName?: string): Promise<void>;
+  move(...args: unknown[]): Promise<void> {
+    return jobMethod(this, function* (state) {
+      const to = destinationOf(state, args);
+      // Chromium checks the locks here, but not that the entry exists.
+      if (isSamePlace(to, state)) return yield* step(() => to.files.assertUnlocked(to.path));
+      yield* state.files.move(state.path, to);
+      Object.assign(state, to);
+    }, { "not-a-directory": "InvalidStateError" });
+  }
+}
+
+/** A file in an origin private file system. */
+export class FileSystemFileHandle extends FileSystemHandle<"file"> {
+  /** Takes a snapshot of the content. */
+  getFile(): Promise<File> {
+    return method(this, snapshotFile);
+  }
+
+  /**
+   * Opens a stream whose writes replace the content when it closes, and not before.
+   *
+   * @throws {DOMException} NoModificationAllowedError if the file is locked in another mode.
+   */
+  createWritable(
+    options?: { keepExistingData?: boolean; mode?: "siloed" | "exclusive" },
+  ): Promise<FileSystemWritableFileStream> {
+    return jobMethod(this, function* ({ files, path }) {
+      const given = toDictionary(options, "The options");
+      const plan = { keep: !!given.keepExistingData, mode: toEnum(given.mode, ["siloed", "exclusive"], "mode") };
+      return createWritable(files, yield* files.draft(path, plan), plan.mode);
+    });
+  }
+
+  /**
+   * Locks the file for synchronous reads and writes in place. It works on any thread.
+   *
+   * @throws {DOMException} NoModificationAllowedError if the file is locked in another mode, in any process.
+   */
+  createSyncAccessHandle(
+    options?: { mode?: "readwrite" | "read-only" | "readwrite-unsafe" },
+  ): Promise<FileSystemSyncAccessHandle> {
+    return method(this, ({ files, path }) => {
+      const modes = ["readwrite", "read-only", "readwrite-unsafe"] as const;
+      const mode = toEnum(toDictionary(options, "The options").mode, modes, "mode");
+      return createSyncAccessHandle(files.openInPlace(path, mode));
+    });
+  }
+}
+
+/** A directory in an origin private file system. */
+export class FileSystemDirectoryHandle extends FileSystemHandle<"directory"> {
+  /** The same as `entries()`. */
+  declare [Symbol.asyncIterator]: () => AsyncGenerator<
+    [string, FileSystemFileHandle | FileSystemDirectoryHandle],
+    undefined
+  >;
+
+  /** Looks up or creates a file in this directory. */
+  getFileHandle(name: string, options?: { create?: boolean }): Promise<FileSystemFileHandle> {
+    return method(this, (state) => {
+      requireArguments("getFileHandle", arguments.length, 1);
+      return openChild(state, "file", name, options);
+    });
+  }
+
+  /** Looks up or creates a directory in this directory. */
+  getDirectoryHandle(name: string, options?: { create?: boolean }): Promise<FileSystemDirectoryHandle> {
+    return method(this, (state) => {
+      requireArguments("getDirectoryHandle", arguments.length, 1);
+      return openChild(state, "directory", name, options);
+    });
+  }
+
+  /** Deletes an entry of this directory. */
+  removeEntry(name: string, options?: { recursive?: boolean }): Promise<void> {
+    return method(this, ({ files, path }) => {
+      requireArguments("removeEntry", arguments.length, 1);
+      files.remove([...path, toName(name)], !!toDictionary(options, "The options").recursive);
+    });
+  }
+
+  /** The names that lead from here to `possibleDescendant`, or null if it is not below. */
+  resolve(possibleDescendant: { readonly kind: string; readonly name: string }): Promise<string[] | null> {
+    return method(this, ({ files, path }) => {
+      const that = handles.of(possibleDescendant, "The argument");
+      const isBelow = startsWith(that.path, path) && (that.path.length > path.length || that.kind === "directory");
+      return files.is(that.files) && isBelow ? that.path.slice(path.length) : null;
+    });
+  }
+
+  /** The names and handles of the entries. One that exists throughout is listed once, whatever else changes. */
+  entries(): AsyncGenerator<[string, FileSystemFileHandle | FileSystemDirectoryHandle], undefined> {
+    return iterate(this, (name, handle) => [name, handle()]);
+  }
+
+  /** The names of the entries. */
+  keys(): AsyncGenerator<string, undefined> {
+    return iterate(this, (name) => name);
+  }
+
+  /** The handles of the entries. */
+  values(): AsyncGenerator<FileSystemFileHandle | FileSystemDirectoryHandle, undefined> {
+    return iterate(this, (_, handle) => handle());
+  }
+}
+
+async function* iterate<T>(
+  directory: FileSystemDirectoryHandle,
+  pick: (name: string, handle: () => FileSystemFileHandle | FileSystemDirectoryHandle) => T,
+): AsyncGenerator<T, undefined> {
+  const { files, path } = handles.of(directory);
+  const listing = files.list(path);
+  while (!listing.finished) {
+    for (const entry of await callAsync(files, () => listing.next())) {
+      yield pick(entry.name, () => createHandle(files, [...path, entry.name], kindOf(entry)));
+    }
+  }
+}
+
+Object.defineProperty(FileSystemDirectoryHandle.prototype, Symbol.asyncIterator, {
+  value: FileSystemDirectoryHandle.prototype.entries,
+  writable: true,
+  configurable: true,
+});
+defineInterface(FileSystemHandle, "FileSystemHandle");
+defineInterface(FileSystemFileHandle, "FileSystemFileHandle");
+defineInterface(FileSystemDirectoryHandle, "FileSystemDirectoryHandle");

@@ -1,0 +1,112 @@
+import type { OpenFile } from "../../files/mod.ts";
+import {
+  callSync,
+  defineInterface,
+  Internals,
+  requireArguments,
+  toBytes,
+  toDictionary,
+  toSize,
+  webError,
+} from "../../web/mod.ts";
+import { abandoned } from "./abandoned.ts";
+
+const accessHandles = new Internals<OpenFile>("a FileSystemSyncAccessHandle");
+
+/** The handle object for a locked file. */
+export function createSyncAccessHandle(file: OpenFile): FileSystemSyncAccessHandle {
+  const handle = accessHandles.create(FileSystemSyncAccessHandle, file);
+  abandoned.register(handle, file.close.bind(file), file);
+  return handle;
+}
+
+function toBuffer(value: unknown): Uint8Array {
+  const bytes = toBytes(value);
+  if (!bytes) throw new TypeError("The buffer must be an ArrayBuffer, a SharedArrayBuffer or a view of one");
+  return bytes;
+}
+
+/** Synchronous access to a locked file, in place. Writes are safe from the death of the process once flushed. */
+export class FileSystemSyncAccessHandle {
+  readonly #file: OpenFile = accessHandles.claim();
+  #cursor = 0;
+  #closed = false;
+
+  private constructor() {}
+
+  /** The lock that the handle holds. */
+  get mode(): "readwrite" | "read-only" | "readwrite-unsafe" {
+    return this.#file.mode as this["mode"];
+  }
+
+  #open(): OpenFile {
+    if (this.#closed) throw new DOMException("The access handle is closed", "InvalidStateError");
+    return this.#file;
+  }
+
+  #offset(options: { at?: number } | undefined): number {
+    const { at } = toDictionary(options, "The options");
+    return at === undefined ? this.#cursor : toSize(at, "at");
+  }
+
+  /** Reads at `at`, or at the cursor, and returns the number of bytes read. */
+  read(buffer: ArrayBufferLike | ArrayBufferView, options?: { at?: number }): number {
+    const bytes = toBuffer(buffer);
+    const at = this.#offset(options);
+    try {
+      const count = this.#open().read(at, bytes);
+      this.#cursor = at + count;
+      return count;
+    } catch (error) {
+      throw webError(error);
+    }
+  }
+
+  /**
+   * Writes at `at`, or at the cursor, and returns the number of bytes written. A gap before it reads as zeros.
+   *
+   * @throws {DOMException} QuotaExceededError if the file's growth does not fit, in which case nothing is written.
+   */
+  write(buffer: ArrayBufferLike | ArrayBufferView, options?: { at?: number }): number {
+    const bytes = toBuffer(buffer);
+    const at = this.#offset(options);
+    try {
+      this.#open().write(at, bytes);
+    } catch (error) {
+      throw webError(error);
+    }
+    this.#cursor = at + bytes.length;
+    return bytes.length;
+  }
+
+  /** Shortens the file, or lengthens it with zeros. */
+  truncate(newSize: number): void {
+    requireArguments("truncate", arguments.length, 1);
+    const size = toSize(newSize, "The size");
+    callSync(() => this.#open().truncate(size));
+    this.#cursor = Math.min(this.#cursor, size);
+  }
+
+  /** The file's length in bytes. */
+  getSize(): number {
+    return callSync(() => this.#open().size());
+  }
+
+  /** Stores all that has been written. */
+  flush(): void {
+    const file = this.#open();
+    if (file.mode === "read-only") {
+      throw new DOMException("A read-only handle cannot flush", "NoModificationAllowedError");
+    }
+    callSync(() => file.flush());
+  }
+
+  /** Flushes and unlocks. Closing twice does nothing. */
+  close(): void {
+    if (this.#closed) return;
+    this.#closed = true;
+    abandoned.unregister(this.#file);
+    callSync(() => this.#file.close());
+  }
+}
+defineInterface(FileSystemSyncAccessHandle, "FileSystemSyncAccessHandle");

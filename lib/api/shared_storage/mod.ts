@@ -1,0 +1,2 @@
+// Shared Storage's writes.
+export { createSharedStorage, SharedStorage } from "./shared_storage.ts";

@@ -1,0 +1,172 @@
+import { type Job, step } from "../../base/mod.ts";
+import { type Bucket, BUCKET_PREFIX, checkBucketName, goneFault, type Policies } from "../../buckets/mod.ts";
+import { clampTime, Files } from "../../files/mod.ts";
+import type { BucketRecord } from "../../store/mod.ts";
+import {
+  callAsync,
+  callSync,
+  type Context,
+  defineInterface,
+  Internals,
+  requireArguments,
+  toDictionary,
+  toEnum,
+  toSize,
+} from "../../web/mod.ts";
+import { createHandle, type FileSystemDirectoryHandle } from "../opfs/mod.ts";
+import { mayPersist, persist, type StorageEstimate } from "./storage_manager.ts";
+
+/** The policies of a bucket. */
+export interface StorageBucketOptions {
+  /** Ask `allowPersistent` to exempt the bucket from eviction. */
+  persisted?: boolean;
+  /** With "strict", what is written to the bucket survives power loss. Fixed when the bucket is made. */
+  durability?: "relaxed" | "strict";
+  /** The most bytes that the bucket may hold, within the origin's quota. Fixed when the bucket is made. */
+  quota?: number;
+  /** When the bucket is deleted, in milliseconds since 1970. */
+  expires?: number;
+}
+
+/** What Chromium reports from a deleted bucket's methods, except for `getDirectory()`. */
+const GONE = { gone: "UnknownError" };
+
+const managers = new Internals<Context>("a StorageBucketManager");
+const buckets = new Internals<{ context: Context; bucket: Bucket }>("a StorageBucket");
+
+/** The `navigator.storageBuckets` of a site. */
+export function createBucketManager(context: Context): StorageBucketManager {
+  return managers.create(StorageBucketManager, context);
+}
+
+function toExpiry(value: unknown): number {
+  const time = +(value as number);
+  if (!Number.isFinite(time)) throw new TypeError("expires must be a time in milliseconds since 1970");
+  return clampTime(time);
+}
+
+function toPolicies({ shelf: { volume } }: Context, options: Partial<StorageBucketOptions>): Policies {
+  const quota = options.quota === undefined ? undefined : toSize(options.quota, "A bucket's quota");
+  if (quota === 0) throw new TypeError("A bucket's quota cannot be 0");
+  const expires = options.expires === undefined ? undefined : toExpiry(options.expires);
+  if (expires !== undefined && expires <= volume.now()) throw new TypeError("A bucket's expiry must be in the future");
+  return {
+    quota,
+    expires,
+    strict: Number(toEnum(options.durability, ["relaxed", "strict"], "durability") === "strict"),
+  };
+}
+
+/** `navigator.storageBuckets`: named file systems, each with its own quota, expiry and persistence. */
+export class StorageBucketManager {
+  readonly #context: Context = managers.claim();
+
+  private constructor() {}
+
+  /**
+   * Opens a bucket, creating it if need be.
+   *
+   * @throws {TypeError} For a bad name, a quota that is not a positive number, or an expiry in the past.
+   */
+  async open(name: string, options?: StorageBucketOptions): Promise<StorageBucket> {
+    requireArguments("open", arguments.length, 1);
+    const context = this.#context;
+    const { shelf } = context;
+    const given = toDictionary(options, "The options");
+    callSync(() => checkBucketName(name = `${name}`));
+    const policies = callSync(() => toPolicies(context, given));
+    const persisted = Number(!!given.persisted && await mayPersist(context, policies.quota ?? 0));
+    return await callAsync(
+      shelf,
+      () => buckets.create(StorageBucket, { context, bucket: shelf.openBucket(name, { ...policies, persisted }) }),
+    );
+  }
+
+  /** The names of the buckets, in order. */
+  keys(): Promise<string[]> {
+    const { shelf } = this.#context;
+    function* list(): Job<string[]> {
+      yield* shelf.evictExpired();
+      return yield* step(() => shelf.bucketNames());
+    }
+    return callAsync(shelf, list());
+  }
+
+  /** Deletes a bucket and its files, if there is one. Handles into it stop working. */
+  delete(name: string): Promise<void> {
+    return callAsync(this.#context.shelf, () => {
+      requireArguments("delete", arguments.length, 1);
+      this.#context.shelf.deleteBuckets([`${name}`]);
+    });
+  }
+}
+
+/** One bucket. Once it is deleted, evicted or expired, its methods reject, even if another takes its name. */
+export class StorageBucket {
+  readonly #context: Context;
+  readonly #bucket: Bucket;
+
+  private constructor() {
+    const { context, bucket } = buckets.claim();
+    this.#context = context;
+    this.#bucket = bucket;
+  }
+
+  /** The name that it was opened with. */
+  get name(): string {
+    return this.#bucket.name.slice(BUCKET_PREFIX.length);
+  }
+
+  #record(): BucketRecord {
+    const record = this.#bucket.record();
+    if (!record) throw goneFault(`The bucket "${this.name}"`);
+    return record;
+  }
+
+  #with<T>(body: (record: BucketRecord) => T): Promise<T> {
+    return callAsync(this.#context.shelf, () => body(this.#record()), GONE);
+  }
+
+  /** The root of the bucket's file system. */
+  getDirectory(): Promise<FileSystemDirectoryHandle> {
+    return callAsync(
+      this.#context.shelf,
+      () => this.#record() && createHandle(new Files(this.#bucket), [], "directory"),
+    );
+  }
+
+  /** The bucket's usage, and its own quota or else the origin's. */
+  estimate(): Promise<StorageEstimate> {
+    return this.#with(() => {
+      const { usage, quota } = this.#bucket.estimate();
+      return { quota, usage, usageDetails: {} };
+    });
+  }
+
+  /** Asks `allowPersistent` to exempt the bucket from eviction. Resolves to whether it is exempt. */
+  persist(): Promise<boolean> {
+    return persist(this.#context, () => this.#record() && this.#bucket, GONE);
+  }
+
+  /** Whether the bucket is exempt from eviction. */
+  persisted(): Promise<boolean> {
+    return this.#with((record) => !!record.persisted);
+  }
+
+  /** Whether writes to the bucket survive power loss, by its own policy or the store's. */
+  durability(): Promise<"relaxed" | "strict"> {
+    return this.#with((record) => (record.strict || this.#bucket.volume.options.strict ? "strict" : "relaxed"));
+  }
+
+  /** Sets when the bucket is deleted, in milliseconds since 1970. */
+  setExpires(expires: number): Promise<void> {
+    return this.#with(() => this.#bucket.setPolicies({ expires: toExpiry(expires) }));
+  }
+
+  /** When the bucket is deleted; null for never. */
+  expires(): Promise<number | null> {
+    return this.#with((record) => record.expires);
+  }
+}
+defineInterface(StorageBucketManager, "StorageBucketManager");
+defineInterface(StorageBucket, "StorageBucket");

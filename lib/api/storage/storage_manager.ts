@@ -1,0 +1,79 @@
+import { type Job, step } from "../../base/mod.ts";
+import type { Bucket, Shelf } from "../../buckets/mod.ts";
+import { filesOf } from "../../files/mod.ts";
+import { callAsync, type Context, defineInterface, type ErrorNames, Internals } from "../../web/mod.ts";
+import { createHandle, type FileSystemDirectoryHandle } from "../opfs/mod.ts";
+
+/** How much is stored, and how much may be. */
+export interface StorageEstimate {
+  /** Bytes in use: files' lengths, 160 for each entry, and the growth of open streams. */
+  usage: number;
+  /** The most that `usage` may reach. */
+  quota: number;
+  /** The same usage, in the form in which Chromium breaks it down. */
+  usageDetails: { fileSystem?: number };
+}
+
+/** The estimate for all that an origin keeps outside its persistent file system. */
+export function* estimateShelf(shelf: Shelf): Job<StorageEstimate> {
+  yield* shelf.evictExpired();
+  const { usage, quota } = yield* step(() => shelf.estimate("temporary"));
+  return { quota, usage, usageDetails: usage > 0 ? { fileSystem: usage } : {} };
+}
+
+/** The root handle of an origin's private file system. */
+export function opfsRoot(shelf: Shelf): FileSystemDirectoryHandle {
+  return createHandle(filesOf(shelf, "opfs").ensure(), [], "directory");
+}
+
+/** Whether the host lets an origin keep data of this size from eviction. */
+export async function mayPersist({ consent, shelf }: Context, size: number): Promise<boolean> {
+  return !!await consent.allowPersistent(shelf.key.origin, size);
+}
+
+/** Exempts a bucket from eviction, if the host consents. Returns whether it is exempt. */
+export async function persist(context: Context, find: () => Bucket, names?: ErrorNames): Promise<boolean> {
+  const { shelf } = context;
+  const inspect = (bucket: Bucket) => ({ persisted: bucket.record()?.persisted, usage: bucket.estimate().usage });
+  const { persisted, usage } = await callAsync(shelf, () => inspect(find()), names);
+  if (persisted) return true;
+  if (!await mayPersist(context, usage)) return false;
+  await callAsync(shelf, () => find().setPolicies({ persisted: 1 }), names);
+  return true;
+}
+
+const managers = new Internals<Context>("a StorageManager");
+
+/** The `navigator.storage` of a site. */
+export function createStorageManager(context: Context): StorageManager {
+  return managers.create(StorageManager, context);
+}
+
+/** `navigator.storage`: the origin private file system, and the origin's quota. */
+export class StorageManager {
+  readonly #context: Context = managers.claim();
+  readonly #shelf: Shelf = this.#context.shelf;
+
+  private constructor() {}
+
+  /** The root of the origin private file system. */
+  getDirectory(): Promise<FileSystemDirectoryHandle> {
+    return callAsync(this.#shelf, () => opfsRoot(this.#shelf));
+  }
+
+  /** The usage and the quota of all the origin's storage but its persistent file system, which has its own. */
+  estimate(): Promise<StorageEstimate> {
+    return callAsync(this.#shelf, estimateShelf(this.#shelf));
+  }
+
+  /** Asks `allowPersistent` to exempt the origin private file system from eviction. Resolves to whether it is exempt. */
+  persist(): Promise<boolean> {
+    return persist(this.#context, () => filesOf(this.#shelf, "opfs").ensure().bucket);
+  }
+
+  /** Whether the origin private file system is exempt from eviction. */
+  persisted(): Promise<boolean> {
+    return callAsync(this.#shelf, () => !!this.#shelf.bucket("opfs").record()?.persisted);
+  }
+}
+defineInterface(StorageManager, "StorageManager");

@@ -1,0 +1,62 @@
+import { isFault, step } from "../../base/mod.ts";
+import type { Files, Path } from "../../files/mod.ts";
+import type { Inode } from "../../store/mod.ts";
+import { runAsync, streamRange, typeOfName } from "../../web/mod.ts";
+
+/** The parts of a request that decide the answer. */
+export interface FileRequest {
+  method: string;
+  headers: Headers;
+  signal?: AbortSignal | null;
+}
+
+/** The ranges of a header, with inclusive ends; -1 if none can be satisfied, -2 if it is malformed. */
+type ParseRange = (size: number, header: string, options: object) => { start: number; end: number }[] | -1 | -2;
+
+function plain(status: number, statusText: string, headers: HeadersInit = {}): Response {
+  return new Response(null, { status, statusText, headers });
+}
+
+/** The one range asked for. Several ranges, or a header that makes no sense, get the whole file, as HTTP allows. */
+async function requestedRange(header: string, size: number): Promise<{ start: number; end: number } | "none" | "all"> {
+  if (header.length > 1024 || !/^bytes=\s*(\d+-\d*|-\d+)\s*(,|$)/i.test(header)) return "all";
+  const parseRange = (await import("npm:range-parser@1.2.1")).default as ParseRange;
+  // A suffix longer than the file means all of it, which the parser would call unsatisfiable.
+  const ranges = parseRange(size, header.replace(/=\s*-(\d+)/, (_, n) => `=-${Math.min(Number(n), size)}`), {
+    combine: true,
+  });
+  if (ranges === -1) return "none";
+  return ranges === -2 || ranges.length !== 1 ? "all" : { start: ranges[0].start, end: ranges[0].end + 1 };
+}
+
+/** Answers a GET or HEAD for a stored file as a static web server would, streaming only the bytes asked for. */
+export async function respond(files: Files, path: Path, request: FileRequest): Promise<Response> {
+  if (request.method !== "GET" && request.method !== "HEAD") {
+    return plain(405, "Method Not Allowed", { allow: "GET, HEAD" });
+  }
+  let file: Inode;
+  try {
+    file = await runAsync(files, step(() => files.stat(path, "file")));
+  } catch (error) {
+    if (isFault(error, "not-found", "is-a-directory")) return plain(404, "Not Found");
+    throw error;
+  }
+  const etag = `"${[file.id, file.version, file.ctime].map((number) => number.toString(36)).join("-")}"`;
+  const modified = new Date(file.mtime).toUTCString();
+  const headers = new Headers({ "accept-ranges": "bytes", etag, "last-modified": modified });
+  const known = request.headers.get("if-none-match")?.split(",").map((tag) => tag.trim().replace(/^W\//, ""));
+  if (known?.includes(etag) || known?.includes("*")) return plain(304, "Not Modified", headers);
+
+  const rangeHeader = [etag, modified, null].includes(request.headers.get("if-range")) && request.headers.get("range");
+  const range = rangeHeader ? await requestedRange(rangeHeader, file.size) : "all";
+  if (range === "none") return plain(416, "Range Not Satisfiable", { "content-range": `bytes */${file.size}` });
+  const { start, end } = range === "all" ? { start: 0, end: file.size } : range;
+  headers.set("content-type", typeOfName(file.name) || "application/octet-stream");
+  headers.set("content-length", `${end - start}`);
+  if (range !== "all") headers.set("content-range", `bytes ${start}-${end - 1}/${file.size}`);
+  const body = request.method === "HEAD"
+    ? null
+    : streamRange({ volume: files.volume, file, start, end }, request.signal);
+  const [status, statusText] = range === "all" ? [200, "OK"] : [206, "Partial Content"];
+  return new Response(body, { status, statusText, headers });
+}

@@ -1,0 +1,36 @@
+// Operations that are written once and run either way: to the end at once, or with the event loop running meanwhile.
+
+/** One piece of a job. */
+export interface Step<T = unknown> {
+  /** Does the work. If it finds the store busy it is run again from its start, so a repeat must do no harm. */
+  run(): T;
+  /** What an asynchronous caller does instead, such as reading a Blob. */
+  runAsync?(): Promise<T>;
+}
+
+/** An operation as a generator of steps. It uses the store only inside them, and never yields in a transaction. */
+export type Job<T> = Generator<Step, T, unknown>;
+
+/** How long one transaction of a job keeps working. */
+export const BATCH_MS = 12;
+
+/** A job of one step. */
+export function* step<T>(run: () => T, runAsync?: () => Promise<T>): Job<T> {
+  return (yield { run, runAsync }) as T;
+}
+
+/** Runs a job to its end, blocking the thread. */
+export function drive<T>(job: Job<T>): T {
+  let next = job.next();
+  while (!next.done) {
+    let result;
+    try {
+      result = next.value.run();
+    } catch (error) {
+      next = job.throw(error);
+      continue;
+    }
+    next = job.next(result);
+  }
+  return next.value;
+}

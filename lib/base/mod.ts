@@ -1,0 +1,21 @@
+// What everything else stands on: the error class, the runtime, the clock and jobs.
+export { crc32, rowChecksum } from "./checksum.ts";
+export { deadlineIn, monotonicNow, sleep } from "./clock.ts";
+export { Fault, type FaultKind, isFault, isTransient, printable, quote } from "./fault.ts";
+export { BATCH_MS, drive, type Job, step } from "./job.ts";
+export { dispose, noteGarbage } from "./memory.ts";
+export { Pager } from "./paging.ts";
+export { isWritingAllowed, retryWhileBusy, withPatience } from "./patience.ts";
+export {
+  type Connection,
+  type ConnectOptions,
+  errorCode,
+  randomId,
+  type SqlValue,
+  type Statement,
+  unlessMissing,
+} from "./platform.ts";
+export { runtime } from "./runtime.ts";
+export { nextTurn, yieldIfDue } from "./scheduler.ts";
+export { Turns } from "./turns.ts";
+export { WaitingLine } from "./waiting_line.ts";

@@ -1,0 +1,53 @@
+// How long the thread may block while another connection is in the way.
+//
+// A synchronous call blocks for as long as the fault allows. An asynchronous one lowers the patience, so that the
+// fault reaches its waiting line, which tries again from a timer.
+import { monotonicNow, sleep } from "./clock.ts";
+import { isTransient } from "./fault.ts";
+
+let patience = Infinity;
+let mayWrite = true;
+
+/** Runs `action`, in which a wait for another connection fails after `milliseconds`. */
+export function withPatience<T>(milliseconds: number, action: () => T): T {
+  const before = patience;
+  patience = milliseconds;
+  try {
+    return action();
+  } finally {
+    patience = before;
+  }
+}
+
+/** Runs `action`, which finds the store busy if it tries to write. This lets a read pass writes that are waiting. */
+export function withoutWriting<T>(action: () => T): T {
+  mayWrite = false;
+  try {
+    return withPatience(0, action);
+  } finally {
+    mayWrite = true;
+  }
+}
+
+/** False inside `withoutWriting`. */
+export function isWritingAllowed(): boolean {
+  return mayWrite;
+}
+
+/**
+ * Repeats `action` while it fails for a reason that may pass. SQLite's own handler backs off to 100 ms between tries,
+ * which lets a busy writer starve the rest; short random waits hit the gaps between its transactions.
+ */
+export function retryWhileBusy<T>(action: () => T): T {
+  let firstFailure: number | undefined;
+  while (true) {
+    try {
+      return action();
+    } catch (error) {
+      if (!isTransient(error)) throw error;
+      firstFailure ??= monotonicNow();
+      if (monotonicNow() - firstFailure >= Math.min(patience, error.retryForMs)) throw error;
+      sleep(0.1 + Math.random() * 0.8);
+    }
+  }
+}

@@ -1,0 +1,85 @@
+/** A value that SQLite can bind or return. */
+export type SqlValue = number | string | Uint8Array | null;
+
+/** The part of a prepared statement that `node:sqlite` and better-sqlite3 share. */
+export interface Statement {
+  get(...parameters: SqlValue[]): unknown;
+  all(...parameters: SqlValue[]): unknown[];
+  run(...parameters: SqlValue[]): { changes: number | bigint; lastInsertRowid: number | bigint };
+}
+
+/** The part of a connection that `node:sqlite` and better-sqlite3 share. */
+export interface Connection {
+  exec(sql: string): void;
+  prepare(sql: string): Statement;
+  close(): void;
+}
+
+/** How to open a connection. `salvage` allows the pragma that reads a truncated file. */
+export interface ConnectOptions {
+  readOnly?: boolean;
+  salvage?: boolean;
+}
+
+/** What the store needs to know about a path. */
+export interface PathInfo {
+  isFile: boolean;
+  size: number;
+  writable: boolean;
+}
+
+/**
+ * All that the library needs from Deno or Node. `runtime.ts` implements it for Deno, where loading `node:fs` alone
+ * would double the start-up time; the npm build puts `runtime_node.ts` in its place.
+ */
+export interface Platform {
+  connect(path: string, options?: ConnectOptions): Connection;
+  /** Undefined when nothing is there. */
+  stat(path: string): PathInfo | undefined;
+  realPath(path: string): string;
+  /** The names in a folder; none when it is missing. */
+  list(path: string): string[];
+  makeFolder(path: string): void;
+  /** Appends to a file, creating it readable by its owner alone. */
+  append(path: string, bytes: Uint8Array): void;
+  link(existing: string, path: string): void;
+  /** Removes a file or an empty folder. */
+  remove(path: string): void;
+  fsync(path: string): void;
+  /** Starts syncing a file on another thread. It never rejects. */
+  fsyncInBackground(path: string): Promise<void>;
+  /** Runs `action` when this thread ends normally. Returns a function that cancels this. */
+  atExit(action: () => void): () => void;
+  /** Milliseconds on a clock that never goes back. Neither it nor the timers below are a test's fake ones. */
+  now(): number;
+  /** Queues a microtask. An error that it throws is uncaught, not a rejection. */
+  microtask(action: () => void): void;
+  /** Runs `action` after a delay, keeping the process alive until then. */
+  after(milliseconds: number, action: () => void): void;
+  /** Runs `action` in a later turn of the event loop, as soon as possible. */
+  nextTurn(action: () => void): void;
+  /** Runs `action` after a delay, without keeping the process alive. Returns a function that cancels this. */
+  idle(milliseconds: number, action: () => void): () => void;
+}
+
+/** A positive integer that no other connection has. Test suites stub `Math.random` and the clock, so it uses neither. */
+export function randomId(): number {
+  const [high, low] = crypto.getRandomValues(new Uint32Array(2));
+  return 1 + (high >>> 17) * 2 ** 32 + low;
+}
+
+/** The `code` of an operating-system error, such as "ENOENT". */
+export function errorCode(error: unknown): string | undefined {
+  const code = (error as { code?: unknown } | null)?.code;
+  return typeof code === "string" ? code : undefined;
+}
+
+/** The result of `action`, or undefined if the path that it works on is missing. */
+export function unlessMissing<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch (error) {
+    if (errorCode(error) === "ENOENT" || errorCode(error) === "ENOTDIR") return undefined;
+    throw error;
+  }
+}

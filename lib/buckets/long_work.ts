@@ -1,0 +1,51 @@
+// Work that is too long for one transaction: it is built aside, in batches, and takes effect in one commit.
+import { drive, type Job, step, withPatience } from "../base/mod.ts";
+import type { StorageKey } from "../store/mod.ts";
+import { ensureOrigin } from "./creation.ts";
+import { goneFault } from "./live_buckets.ts";
+import { assertNotFrozen } from "./locks.ts";
+import { keyText } from "./storage_key.ts";
+import type { Volume } from "./volume.ts";
+
+const HOPEFUL_TRIES = 2;
+
+/** Thrown by long work that finds its source changed between two batches. It has cleaned up, and can start again. */
+export class Interference extends Error {}
+
+function alone<T>(volume: Volume, key: StorageKey, attempt: () => Job<T>): T {
+  const origin = volume.write((tx) => {
+    const { id } = ensureOrigin(tx, key);
+    assertNotFrozen(tx, id);
+    tx.locks.freeze(id, tx.holders.announce());
+    return id;
+  });
+  try {
+    return withPatience(Infinity, () => drive(attempt()));
+  } catch (error) {
+    // Only eviction, expiry or clearing can have got past the freeze.
+    throw error instanceof Interference ? goneFault() : error;
+  } finally {
+    volume.cleanUp((tx) => tx.locks.thaw(origin, volume.id));
+  }
+}
+
+function* untilUndisturbed<T>(volume: Volume, key: StorageKey, attempt: () => Job<T>): Job<T> {
+  for (let tries = 0; tries < HOPEFUL_TRIES; tries++) {
+    try {
+      return yield* attempt();
+    } catch (error) {
+      if (!(error instanceof Interference)) throw error;
+    }
+  }
+  return yield* step(() => alone(volume, key, attempt));
+}
+
+/**
+ * Runs long work whose source belongs to `key`. An origin's long jobs take turns, which bounds what they hold aside.
+ *
+ * If the source keeps changing, the last try has the origin to itself: this thread does nothing else, and other
+ * connections' changes to that origin wait. Other origins are not held up, since the batches stay short.
+ */
+export function longWork<T>(volume: Volume, key: StorageKey, attempt: () => Job<T>): Job<T> {
+  return volume.turns.take(keyText(key), untilUndisturbed(volume, key, attempt));
+}

@@ -1,0 +1,66 @@
+// What the rules work with while a transaction is open.
+import type { BucketRecord, OpenOptions, Tables, UnlinkedItem } from "../store/mod.ts";
+import type { Holdings } from "./holdings.ts";
+import type { Recency } from "./recency.ts";
+
+/** How to open a volume. */
+export interface VolumeOptions extends OpenOptions {
+  /** Null forgets the one that the store remembers. */
+  quota?: number | null;
+  capacity?: number | null;
+  names?: BucketRecord["names"];
+  now?: () => number;
+}
+
+/** A bucket that the store has removed by itself. */
+export interface Eviction {
+  /** Whose it was. */
+  origin: string;
+  /** The partition that it was in; null for first-party storage. */
+  topLevelSite: string | null;
+  /** `"temporary"`, `"opfs"` or `"buckets/<name>"`. */
+  root: string;
+  /** The bytes freed. */
+  usage: number;
+  /** Whether it was a bucket past its expiry, or the least recently used data in a store past its capacity. */
+  reason: "expired" | "capacity";
+}
+
+/** One kind of storage. This is all that quota, eviction, expiry and clearing need to know of it. */
+export interface StorageKind {
+  /** The `kind` of its bottles and of its unlinked data. */
+  readonly name: string;
+  /** Whether a named bucket has a bottle of this kind from the start, rather than from its first write. */
+  readonly comesWithBucket?: boolean;
+  /** Makes the data of an empty bottle, and returns the bottle's `root`. */
+  createRoot(tx: Transaction, bottle: number): number;
+  /** Frees a little of some garbage. Returns whether it has all gone. */
+  collect(tx: Transaction, garbage: UnlinkedItem): boolean;
+}
+
+/** What lasts as long as the connection. */
+export interface ConnectionState extends Tables {
+  readonly options: VolumeOptions;
+  readonly kinds: readonly StorageKind[];
+  readonly holdings: Holdings<Transaction>;
+  readonly recency: Recency;
+  /** The time in whole milliseconds since 1970. */
+  now(): number;
+}
+
+/** What a write transaction has done that calls for more, at its end or after it. */
+export class Outcome {
+  /** The bucket that it has made larger, if any. */
+  grown: number | undefined;
+  /** The bytes that it has removed. Those that it has replaced do not count: their space is soon reused. */
+  removed = 0;
+  /** Whether it has dropped a bucket, whose space then goes back to the disk however little it is. */
+  dropped = false;
+  readonly evictions: Eviction[] = [];
+}
+
+/** An open transaction. Nothing may keep one past the closure that received it. */
+export interface Transaction extends ConnectionState {
+  /** Undefined in a transaction that only reads. */
+  readonly outcome: Outcome | undefined;
+}

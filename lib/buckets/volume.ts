@@ -1,0 +1,313 @@
+// One connection to a store: its transactions, the jobs that run on it, and its beginning and end.
+import {
+  drive,
+  Fault,
+  isFault,
+  isTransient,
+  type Job,
+  runtime,
+  Turns,
+  WaitingLine,
+  withPatience,
+} from "../base/mod.ts";
+import { MAX_REST_MS, openTables, scrubIfRequested } from "../store/mod.ts";
+import { ChangeFeed } from "./change_feed.ts";
+import { deadHolders, releaseDeadHolders, releaseHolder } from "./dead_holders.ts";
+import { Holdings } from "./holdings.ts";
+import { QuotaFault } from "./quota.ts";
+import { Recency } from "./recency.ts";
+import { reclaimSome } from "./reclaim.ts";
+import {
+  type ConnectionState,
+  type Eviction,
+  Outcome,
+  type StorageKind,
+  type Transaction,
+  type VolumeOptions,
+} from "./transaction.ts";
+import { Upkeep } from "./upkeep.ts";
+
+const RECENCY_DELAY_MS = 1000;
+const RETRY_MS = 20;
+/** Work that no caller needs, at opening or closing, waits this long for another process and is then left undone. */
+const OPTIONAL_PATIENCE_MS = 100;
+
+/** An open store. Every door works through one of these. */
+export class Volume {
+  /** The file's real path; undefined in memory. */
+  readonly path: string | undefined;
+  readonly options: VolumeOptions;
+  readonly changes: ChangeFeed;
+  readonly turns: Turns = new Turns();
+  /** Called once, as the volume closes. */
+  readonly onClose: Set<() => void> = new Set();
+  onEviction: ((eviction: Eviction) => void) | undefined;
+  readonly #state: ConnectionState;
+  readonly #reading: Transaction;
+  #writing: Transaction | undefined;
+  readonly #upkeep = new Upkeep();
+  readonly #lines = new Map<string, WaitingLine>();
+  /** Clean-ups that could not be stored yet. */
+  readonly #cleanUps: ((tx: Transaction) => void)[] = [];
+  /** The delays of the background writes that are waiting. */
+  readonly #writesDue = new Set<number>();
+  #isExiting = false;
+  #cancelExit: (() => void) | undefined;
+
+  constructor(name: string, options: VolumeOptions, kinds: readonly StorageKind[]) {
+    const tables = openTables(name, options);
+    const recency = new Recency(tables, () => this.#writeLater(RECENCY_DELAY_MS));
+    this.path = tables.path;
+    this.options = options;
+    this.changes = new ChangeFeed(tables);
+    this.#state = { ...tables, options, kinds, holdings: new Holdings(), recency, now: () => this.now() };
+    this.#reading = { ...this.#state, outcome: undefined };
+    try {
+      if (!options.readOnly) this.#start();
+    } catch (error) {
+      tables.holders.leave();
+      tables.db.close();
+      throw error;
+    }
+  }
+
+  #start(): void {
+    this.#ifConvenient(() => this.#recover());
+    for (const name of ["quota", "capacity"] as const) {
+      const value = this.options[name];
+      if (value === undefined) continue;
+      const stored = value === null ? undefined : Math.min(value, Number.MAX_SAFE_INTEGER);
+      if (this.read((tx) => tx.catalog.setting(name)) === stored) continue;
+      this.write((tx) => tx.catalog.setSetting(name, stored ?? null));
+    }
+  }
+
+  /** Finishes what connections that died have left undone. */
+  #recover(): void {
+    if (!this.read((tx) => deadHolders(tx).length > 0 || tx.unlinked.nextGarbage())) return;
+    this.write(releaseDeadHolders);
+    this.#upkeep.noteGarbage();
+    this.settle();
+  }
+
+  /** Tries work that a later connection would do as well. */
+  #ifConvenient(work: () => void, patience = OPTIONAL_PATIENCE_MS): void {
+    try {
+      withPatience(patience, work);
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error;
+    }
+  }
+
+  get readOnly(): boolean {
+    return this.#state.db.readOnly;
+  }
+
+  get closed(): boolean {
+    return this.#state.db.closed;
+  }
+
+  /** Whether the thread is ending, after which nothing may wait in a buffer. */
+  get exiting(): boolean {
+    return this.#isExiting;
+  }
+
+  /** The number under which this connection holds locks and signs its changes. */
+  get id(): number {
+    return this.#state.holders.self;
+  }
+
+  /** @throws {Fault} If the store is closed. */
+  assertOpen(): void {
+    this.#state.db.assertOpen();
+  }
+
+  /** The time in whole milliseconds since 1970. */
+  now(): number {
+    const now = Math.floor(this.options.now ? this.options.now() : Date.now());
+    if (!Number.isSafeInteger(now)) throw new Fault("bad-input", "The now option must return milliseconds since 1970");
+    return now;
+  }
+
+  /** Runs `body` on one consistent view of the store. Inside another transaction, it joins that one. */
+  read<T>(body: (tx: Transaction) => T): T {
+    return this.#state.db.read(() => body(this.#writing ?? this.#reading));
+  }
+
+  /** Runs `body` as one transaction, with any eviction that it causes. It may run more than once. */
+  write<T>(body: (tx: Transaction) => T): T {
+    if (this.#writing) return body(this.#writing);
+    if (this.path && !this.closed) this.#cancelExit ??= runtime.atExit(() => this.#atExit());
+    if (this.#cleanUps.length > 0) this.#retryCleanUps();
+    try {
+      return this.#commit(body);
+    } catch (error) {
+      if (!(error instanceof QuotaFault) || !this.#reclaimQuota(error.origin)) throw error;
+      return this.#commit(body);
+    }
+  }
+
+  #commit<T>(body: (tx: Transaction) => T): T {
+    let evictions!: Eviction[];
+    const result = this.#state.db.write(() => {
+      const tx = { ...this.#reading, outcome: new Outcome() };
+      evictions = tx.outcome.evictions;
+      this.#writing = tx;
+      try {
+        const result = body(tx);
+        tx.recency.save();
+        this.#upkeep.note(tx);
+        tx.accounts.save();
+        return result;
+      } finally {
+        this.#writing = undefined;
+      }
+    });
+    for (const eviction of evictions) this.onEviction?.(eviction);
+    return result;
+  }
+
+  /** Frees quota that an origin has taken but does not need, before a write is refused. Returns whether there was any. */
+  #reclaimQuota(origin: number): boolean {
+    let found = false;
+    while (this.#commit((tx) => reclaimSome(tx, origin))) found = true;
+    return found;
+  }
+
+  /** Stores a clean-up. If the disk is too full for it, it is tried again soon, since others may be waiting for it. */
+  cleanUp(body: (tx: Transaction) => void): void {
+    try {
+      this.write(body);
+    } catch (error) {
+      if (!isFault(error, "busy", "closed", "disk-full", "damaged", "io")) throw error;
+      if (!isFault(error, "busy", "disk-full")) return;
+      this.#cleanUps.push(body);
+      this.#writeLater(RETRY_MS);
+    }
+  }
+
+  #retryCleanUps(): void {
+    while (this.#cleanUps.length > 0) {
+      try {
+        this.#commit(this.#cleanUps[0]);
+      } catch (error) {
+        if (isFault(error, "disk-full")) return this.#writeLater(RETRY_MS);
+        if (!isFault(error, "damaged", "io")) throw error;
+      }
+      this.#cleanUps.shift();
+    }
+  }
+
+  /** Arranges for a write, which takes along the order of use and the clean-ups that are waiting. */
+  #writeLater(milliseconds: number): void {
+    if (this.#writesDue.has(milliseconds)) return;
+    this.#writesDue.add(milliseconds);
+    this.inBackground(milliseconds, () => {
+      this.#writesDue.delete(milliseconds);
+      if (this.#state.recency.unsaved || this.#cleanUps.length > 0) this.write(() => {});
+    });
+  }
+
+  /**
+   * Runs `work` after a delay, without keeping the process alive or making the thread wait. While the store is busy it
+   * is put off; any other fault is left for the next call to meet. Returns a function that cancels it.
+   */
+  inBackground(milliseconds: number, work: () => void): () => void {
+    const attempt = () => {
+      if (this.closed) return;
+      try {
+        withPatience(0, work);
+      } catch (error) {
+        if (isTransient(error)) cancel = runtime.idle(RETRY_MS, attempt);
+        else if (!(error instanceof Fault)) throw error;
+      }
+    };
+    let cancel = runtime.idle(milliseconds, attempt);
+    return () => cancel();
+  }
+
+  /** Does the upkeep that earlier writes have left. Inside a transaction, that has to wait. */
+  settle(): void {
+    if (this.#upkeep.isDue && !this.#state.db.mode) drive(this.#performUpkeep());
+  }
+
+  #performUpkeep(): Job<void> {
+    return this.#upkeep.perform((body) => this.write(body), this.#state.disk);
+  }
+
+  *#withUpkeep<T>(job: Job<T>): Job<T> {
+    try {
+      return yield* job;
+    } finally {
+      if (this.#upkeep.isDue) yield* this.#performUpkeep();
+    }
+  }
+
+  /** Runs a job, and the upkeep that it leaves, blocking the thread. */
+  run<T>(job: Job<T>): T {
+    return drive(this.#withUpkeep(job));
+  }
+
+  /** The same, letting the event loop run. Jobs of one `owner` wait for a busy store in the order of their calls. */
+  runAsync<T>(job: Job<T>, owner = ""): Promise<T> {
+    const line = this.#lines.get(owner) ?? new WaitingLine();
+    this.#lines.set(owner, line);
+    return line.drive(this.#withUpkeep(job));
+  }
+
+  /** Stores all that open handles have buffered. Returns the first failure that lost data. */
+  flush(): unknown {
+    let failure: unknown;
+    for (const holding of this.#state.holdings.all()) {
+      try {
+        holding.flush?.();
+      } catch (error) {
+        if (!isFault(error, "gone")) failure ??= error;
+      }
+    }
+    return failure;
+  }
+
+  /** Writes a consistent, compact copy of the store to a new file. */
+  snapshot(path: string): void {
+    const failure = this.flush();
+    if (failure) throw failure;
+    this.#state.disk.snapshot(path);
+  }
+
+  /** Gives up this connection's locks, staged data and side files. The next connection can do the first two. */
+  #leave(): void {
+    const { holdings, recency, holders } = this.#state;
+    if (!holdings.isEmpty || recency.unsaved) {
+      this.#ifConvenient(() => {
+        this.write((tx) => releaseHolder(tx, this.id));
+        this.settle();
+      });
+    }
+    holders.leave();
+  }
+
+  #atExit(): void {
+    this.#isExiting = true;
+    const failure = this.flush();
+    if (failure) console.error(`originfs: buffered writes were lost at exit: ${(failure as Error).message}`);
+    // The program's own exit handlers may yet use what is open. If they do not, the next connection clears it away.
+    if (this.#state.holdings.isEmpty) this.#leave();
+  }
+
+  /** @throws {Fault} If buffered writes could not be stored. The volume is closed all the same. */
+  close(): void {
+    if (this.closed) return;
+    const { db, holdings } = this.#state;
+    const failure = this.flush();
+    this.#leave();
+    this.#cancelExit?.();
+    this.changes.stop();
+    for (const action of this.onClose) action();
+    for (const holding of holdings.all()) holding.end();
+    // The one write that it may wait for is this connection's own rest after a long transaction.
+    if (this.path && !this.readOnly) this.#ifConvenient(() => scrubIfRequested(db), MAX_REST_MS + 5);
+    db.close();
+    if (failure) throw failure;
+  }
+}

@@ -1,0 +1,2 @@
+// Checks a store against the rules of its format.
+export { check } from "./check.ts";

@@ -1,0 +1,2 @@
+// The `originfs` command.
+export { main } from "./main.ts";

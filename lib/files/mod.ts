@@ -1,0 +1,39 @@
+// A bottle of files: the tree, its names, and the ways to read and write it.
+export { makeAll, moveAll, removeAll } from "./bulk_edits.ts";
+export { Draft } from "./draft.ts";
+export { BATCH_BYTES, readData, readVersion, resizeData } from "./file_data.ts";
+export { assertUnlocked } from "./file_locks.ts";
+export { Files, filesOf, isSamePlace, type Place } from "./files.ts";
+export { costOf, FILES } from "./kind.ts";
+export { moveEntry } from "./move.ts";
+export {
+  byteLength,
+  checkNewName,
+  isPathStep,
+  keyOf,
+  MAX_LOOKUP_LENGTH,
+  MAX_NAME_BYTES,
+  type NameRule,
+  PATH_STEP_RULE,
+  splitPath,
+} from "./names.ts";
+export { OpenFile } from "./open_file.ts";
+export { flushBuffered } from "./page_pool.ts";
+export { formatPath, isWithin, type Path, startsWith, wrongType } from "./paths.ts";
+export { EMPTY_ROOT, type EntryKind, findRoot, kindOf, rootForWriting } from "./resolve.ts";
+export { type Incoming, Staging } from "./staging.ts";
+export {
+  allEntries,
+  clampTime,
+  createEntryIn,
+  dropUnlinked,
+  lookUp,
+  removeEntry,
+  setTime,
+  type Time,
+  toTime,
+} from "./tree.ts";
+export { type Found, type OnDamage, readStored, rescuing, walk } from "./walk.ts";
+export { WalkGuard } from "./walk_guard.ts";
+export { watch } from "./watch.ts";
+export type { WatchEvent } from "./watch_events.ts";

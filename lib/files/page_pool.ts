@@ -1,0 +1,91 @@
+// The bounded memory behind all of a connection's buffered files.
+import { isFault, isTransient } from "../base/mod.ts";
+import type { Volume } from "../buckets/mod.ts";
+import { CHUNK_SIZE, type Inode } from "../store/mod.ts";
+
+/** A page is as long as a chunk, so that writing one back replaces whole chunks. */
+export const PAGE_BYTES = CHUNK_SIZE;
+/** 48 MiB for all the open files of a store. */
+const MAX_PAGES = 768;
+/** What is kept for reuse when no page is in use. */
+const IDLE_PAGES = 16;
+
+/** A page that holds nothing unsaved, and so can be taken from its owner at any time. */
+export interface CleanPage {
+  evict(): void;
+}
+
+/** An owner of pages that hold unsaved bytes. */
+export interface DirtyOwner {
+  /** The stored file that the bytes belong in; none for a draft, which no one can read. */
+  readonly file: Pick<Inode, "id" | "bottle"> | undefined;
+  flush(): void;
+}
+
+const pools = new WeakMap<Volume, PagePool>();
+
+/** Lends pages. Both of its sets are oldest first, and neither is ever larger than the number of pages. */
+export class PagePool {
+  readonly clean: Set<CleanPage> = new Set();
+  readonly dirty: Set<DirtyOwner> = new Set();
+  readonly #free: Uint8Array[] = [];
+  #lent = 0;
+
+  static of(volume: Volume): PagePool {
+    if (!pools.has(volume)) pools.set(volume, new PagePool());
+    return pools.get(volume)!;
+  }
+
+  /** A page of arbitrary bytes. When none is left, a clean one is taken back, or else someone has to flush. */
+  take(taker: DirtyOwner): Uint8Array {
+    if (this.#lent >= MAX_PAGES && !this.#evictOne()) this.#flushForRoom(taker);
+    this.#lent++;
+    return this.#free.pop() ?? new Uint8Array(PAGE_BYTES);
+  }
+
+  #evictOne(): boolean {
+    const [oldest] = this.clean;
+    oldest?.evict();
+    return oldest !== undefined;
+  }
+
+  #flushForRoom(taker: DirtyOwner): void {
+    for (const owner of this.dirty) {
+      try {
+        owner.flush();
+      } catch (error) {
+        // Another file's failure is for its own writer to hear, from its own next flush.
+        if (owner === taker || isTransient(error)) throw error;
+      }
+      if (this.#lent < MAX_PAGES || this.#evictOne()) return;
+    }
+  }
+
+  give(page: Uint8Array): void {
+    this.#lent--;
+    this.#free.push(page);
+  }
+
+  /** Lets go of spare memory, if nothing is using any. */
+  shrinkIfIdle(): void {
+    if (this.#lent === 0) this.#free.length = Math.min(this.#free.length, IDLE_PAGES);
+  }
+}
+
+/**
+ * Stores what this connection's open handles have buffered for the files that pass a test, so that a reader sees it.
+ * Returns whether there was anything. A handle whose bucket has gone fails alone.
+ */
+export function flushBuffered(volume: Volume, test: (file: Pick<Inode, "id" | "bottle">) => boolean): boolean {
+  let flushed = false;
+  for (const owner of PagePool.of(volume).dirty) {
+    if (!owner.file || !test(owner.file)) continue;
+    flushed = true;
+    try {
+      owner.flush();
+    } catch (error) {
+      if (!isFault(error, "gone", "lock-lost")) throw error;
+    }
+  }
+  return flushed;
+}

@@ -1,0 +1,172 @@
+// What an import has brought into one file system so far, unseen.
+import { BATCH_MS, deadlineIn, Fault, isFault, quote } from "../base/mod.ts";
+import {
+  assertRoom,
+  bucketOf,
+  dropBuckets,
+  ensureBucket,
+  type Policies,
+  Shelf,
+  type Transaction,
+  type Volume,
+} from "../buckets/mod.ts";
+import { type Inode, isDirectory } from "../store/mod.ts";
+import type { Files, Place } from "./files.ts";
+import type { Path } from "./paths.ts";
+import { findRoot, rootForWriting } from "./resolve.ts";
+import { StagedTree } from "./staged_tree.ts";
+import { toTime, unlink } from "./tree.ts";
+
+/** An entry to add. Its path is relative to the top of the import, and its time is in milliseconds. */
+export type IncomingEntry =
+  | { kind: "directory"; path: Path; mtime?: number }
+  | { kind: "file"; path: Path; mtime?: number; size: number };
+
+/** An entry, or the next bytes of the file added last. */
+export type Incoming = IncomingEntry | Uint8Array;
+
+/** What one transaction has staged. */
+export interface StagedBatch {
+  /** How many of the given items it has dealt with. */
+  count: number;
+  files: number;
+  bytes: number;
+  /** Why entries were left out. */
+  refusals: string[];
+}
+
+/** An entry that has been staged, and the path that it will have. */
+interface Staged {
+  id: number;
+  path: string;
+}
+
+/** Whether an error is about one entry's name, so that the import could go on without it. */
+function isRefused(error: unknown): error is Fault {
+  return isFault(error, "bad-name", "name-too-long", "exists", "directory-full");
+}
+
+/** One source's entries. Each method is one transaction. */
+export class Staging {
+  readonly #tree: StagedTree;
+  readonly #files: Files;
+  readonly #bucket: number;
+  readonly #bottle: number;
+  readonly #base: Staged;
+  readonly #isNewOrigin: boolean;
+  readonly #isNewBucket: boolean;
+  /** The file that bytes go to; none if it was refused. */
+  #file: Staged | undefined;
+
+  private constructor(tx: Transaction, { files, path }: Place, policies: Policies | undefined) {
+    this.#files = files;
+    this.#isNewOrigin = !tx.catalog.origin(files.key);
+    this.#isNewBucket = !files.bucket.find(tx);
+    this.#bucket = ensureBucket(tx, files.key, files.root, policies).id;
+    for (let length = 1; length <= path.length; length++) files.peek(path.slice(0, length), "directory");
+    this.#bottle = rootForWriting(tx, files.bucket).bottle;
+    this.#tree = new StagedTree(files.volume, tx, this.#bottle);
+    this.#base = this.#descend(tx, { id: this.#tree.top, path: "" }, path);
+  }
+
+  /** Starts an import into a directory, which may be missing. `policies` are for a bucket that has to be made. */
+  static begin(target: Place, policies?: Policies): Staging {
+    return target.files.volume.write((tx) => new Staging(tx, target, policies));
+  }
+
+  /** Makes the entries of several stagings appear in one commit. Directories are merged, and files replaced. */
+  static publish(volume: Volume, stagings: readonly Staging[]): void {
+    volume.write((tx) => {
+      for (const staging of stagings) {
+        bucketOf(tx, staging.#bottle);
+        staging.#tree.publish(tx, findRoot(tx, staging.#files.bucket), true);
+      }
+    });
+  }
+
+  /** Whether the file added last was accepted, so that its bytes are wanted. */
+  get wantsBytes(): boolean {
+    return this.#file !== undefined;
+  }
+
+  /** The staged entry of exactly this name. One that only means the same is left for `add` to refuse. */
+  #exact(tx: Transaction, parent: Staged, name: string): Inode | undefined {
+    const found = this.#tree.lookUp(tx, parent.id, name);
+    return found?.name === name ? found : undefined;
+  }
+
+  #descend(tx: Transaction, at: Staged, names: Path): Staged {
+    for (const name of names) {
+      const path = `${at.path}/${name}`;
+      const inode = this.#exact(tx, at, name) ?? this.#tree.add(tx, at.id, at.path, name, true);
+      if (!isDirectory(inode)) throw new Fault("exists", `${quote(path)} is both a file and a directory`);
+      at = { id: inode.id, path };
+    }
+    return at;
+  }
+
+  #addFile(tx: Transaction, names: Path, size: number): Staged {
+    const name = names.at(-1) ?? "";
+    const parent = this.#descend(tx, this.#base, names.slice(0, -1));
+    const path = `${parent.path}/${name}`;
+    // An archive that was appended to holds a name twice, and means the later one.
+    const earlier = this.#exact(tx, parent, name);
+    if (earlier && !isDirectory(earlier)) unlink(tx, earlier);
+    const { id } = this.#tree.add(tx, parent.id, parent.path, name, false);
+    assertRoom(tx, bucketOf(tx, this.#bottle), size, () => path);
+    return { id, path };
+  }
+
+  /** Adds an entry, empty, and any directories missing above it. Returns it unless its name is refused. */
+  #add(tx: Transaction, entry: IncomingEntry, batch: StagedBatch): Staged | undefined {
+    try {
+      const isFile = entry.kind === "file";
+      const staged = isFile ? this.#addFile(tx, entry.path, entry.size) : this.#descend(tx, this.#base, entry.path);
+      const time = toTime(entry.mtime);
+      if (time) this.#tree.setTime(tx, staged.id, time);
+      if (isFile) batch.files++;
+      return staged;
+    } catch (error) {
+      if (!isRefused(error)) throw error;
+      batch.refusals.push(error.message);
+    }
+  }
+
+  /**
+   * Stages as many of the items as one batch allows, and at least one.
+   *
+   * @throws {Fault} If they, or the size that a file declares, are past the quota.
+   */
+  stageSome(items: readonly Incoming[]): StagedBatch {
+    return this.#files.volume.write((tx) => {
+      const batch: StagedBatch = { count: 0, files: 0, bytes: 0, refusals: [] };
+      const isOverdue = deadlineIn(BATCH_MS);
+      let file = this.#file;
+      do {
+        const item = items[batch.count++];
+        if ("kind" in item) {
+          file = this.#add(tx, item, batch);
+        } else if (file) {
+          this.#tree.append(tx, file.id, item, file.path);
+          batch.bytes += item.length;
+        }
+      } while (batch.count < items.length && !isOverdue());
+      tx.db.onCommit(() => this.#file = file);
+      return batch;
+    });
+  }
+
+  /** Throws the entries away, and the file system and origin made for them, unless others have come to use those. */
+  discard(): void {
+    this.#tree.discard();
+    if (!this.#isNewBucket) return;
+    const { volume, bucket, key } = this.#files;
+    volume.cleanUp((tx) => {
+      const record = bucket.find(tx);
+      if (record?.id !== this.#bucket || findRoot(tx, bucket).size > 0) return;
+      if (tx.locks.anyIn(this.#bottle) || tx.catalog.bottles(record.id).length > 1) return;
+      dropBuckets(tx, [record.id]);
+      if (this.#isNewOrigin && tx.catalog.bucketCount(record.origin) === 0) new Shelf(volume, key).clear();
+    });
+  }
+}

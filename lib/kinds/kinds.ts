@@ -1,0 +1,15 @@
+// The list to which a new kind of storage is added.
+import { type StorageKind, Volume, type VolumeOptions } from "../buckets/mod.ts";
+import { FILES } from "../files/mod.ts";
+import { SHARED_STORAGE } from "../records/mod.ts";
+
+const KINDS: readonly StorageKind[] = [FILES, SHARED_STORAGE];
+
+/**
+ * Opens, creates or upgrades the store called `name`, which is a path or ":memory:".
+ *
+ * @throws {Fault} If the file cannot be used, in which case it is unchanged.
+ */
+export function openVolume(name: string, options: VolumeOptions = {}): Volume {
+  return new Volume(name, options, KINDS);
+}

@@ -1,8 +1,0 @@
-/** Releases the lock of a stream or a handle that a program has dropped without closing it, as browsers do. */
-export const abandoned: FinalizationRegistry<() => void> = new FinalizationRegistry((release) => {
-  try {
-    release();
-  } catch {
-    // No one is left to tell, and the lock goes with the store at the latest.
-  }
-});

@@ -1,0 +1,273 @@
+// POSIX's operations on the nodes of a store. It knows nothing of any kernel or protocol.
+import { bucketOf, recordUse, type Transaction, type Volume } from "../buckets/mod.ts";
+import {
+  byteLength,
+  createEntryIn,
+  isWithin,
+  kindOf,
+  MAX_NAME_BYTES,
+  moveEntry,
+  type OpenFile,
+  readData,
+  removeEntry,
+  resizeData,
+  rootForWriting,
+  setTime,
+  type Time,
+  wrongType,
+} from "../files/mod.ts";
+import { type Inode, isDirectory, type StorageKey } from "../store/mod.ts";
+import { Descriptors } from "./descriptors.ts";
+import { Refusal } from "./errno.ts";
+import { entryVnode, inodeOf, Layout, type Stat, type Vnode } from "./layout.ts";
+import { fixedLayout, makeUpperFolder, removeUpperFolder } from "./upper_folders.ts";
+
+/** How a file is opened. */
+export interface OpenFlags {
+  write: boolean;
+  truncate: boolean;
+  exclusive: boolean;
+}
+
+/** A file that has been opened. Its version rises with every change of its content. */
+export interface Descriptor {
+  handle: number;
+  version: number;
+}
+
+/** The options of a file system. */
+export interface PosixOptions {
+  /** Shows only this origin, with its roots at the top. */
+  only?: StorageKey;
+  /** Sees the nodes that an operation has reached by a path, before it acts on them, and may refuse. */
+  onReached?(nodes: Vnode[]): void;
+}
+
+function fileOf(vnode: Vnode): Inode {
+  if (vnode.kind !== "entry" || isDirectory(vnode.inode)) throw new Refusal("EISDIR");
+  return vnode.inode;
+}
+
+/** The stored directory behind a node that is about to change. */
+function storedInode(tx: Transaction, vnode: Vnode, name: string): Inode {
+  if (vnode.kind !== "entry") throw fixedLayout(name);
+  return vnode.rootOf ? rootForWriting(tx, vnode.rootOf) : vnode.inode;
+}
+
+/** Each method is atomic. They throw what `refusalFor` turns into an errno. */
+export class PosixFileSystem {
+  readonly #volume: Volume;
+  readonly #layout: Layout;
+  readonly #descriptors: Descriptors;
+  readonly #onReached: PosixOptions["onReached"];
+  readonly #listings = new Map<number, { node: number; names: string[] }>();
+  #lastListing = 0;
+
+  constructor(volume: Volume, { only, onReached }: PosixOptions = {}) {
+    this.#volume = volume;
+    this.#layout = new Layout(volume, only);
+    this.#descriptors = new Descriptors(volume);
+    this.#onReached = onReached;
+  }
+
+  /** Housekeeping, to be called now and then between operations. */
+  tick(): void {
+    this.#descriptors.tick();
+    this.#volume.settle();
+  }
+
+  /** A transaction on nodes that the caller has reached by a path. */
+  #byPath<T>(mode: "read" | "write", nodes: number[], body: (tx: Transaction, ...vnodes: Vnode[]) => T): T {
+    return this.#volume[mode]((tx) => {
+      const vnodes = nodes.map((node) => this.#layout.find(tx, node));
+      this.#onReached?.(vnodes);
+      return body(tx, ...vnodes);
+    });
+  }
+
+  /** A transaction on a node that the caller may instead have reached by a descriptor. */
+  #byNode<T>(mode: "read" | "write", node: number, body: (tx: Transaction, vnode: Vnode) => T): T {
+    if (!this.isOpen(node)) return this.#byPath(mode, [node], body);
+    return this.#volume[mode]((tx) => body(tx, this.#layout.find(tx, node)));
+  }
+
+  #child(tx: Transaction, parent: Vnode, name: string): Vnode {
+    const child = this.#layout.child(tx, parent, name);
+    if (child) return child;
+    throw new Refusal(name.isWellFormed() && byteLength(name) > MAX_NAME_BYTES ? "ENAMETOOLONG" : "ENOENT");
+  }
+
+  #writer(node: number): OpenFile | undefined {
+    return this.#descriptors.writer(inodeOf(node));
+  }
+
+  /** Whether a descriptor or a listing of the node is open. */
+  isOpen(node: number): boolean {
+    return this.#descriptors.isOpen(inodeOf(node) ?? 0) ||
+      [...this.#listings.values()].some((open) => open.node === node);
+  }
+
+  /** Whether a node is, or lies below, an inode that passes a test. */
+  isBelow(node: number, test: (inode: number) => boolean): boolean {
+    const inode = inodeOf(node);
+    return inode !== undefined && this.#volume.read((tx) => isWithin(tx, inode, test));
+  }
+
+  lookup(parent: number, name: string): Stat {
+    const find = (tx: Transaction) => this.#layout.stat(this.#child(tx, this.#layout.find(tx, parent), name));
+    const found = this.#volume.read(find);
+    if (!this.#writer(found.node)?.dirty) return found;
+    this.flush(found.node);
+    return this.#volume.read(find);
+  }
+
+  getattr(node: number): Stat {
+    this.flush(node);
+    return this.#byNode("read", node, (_, vnode) => this.#layout.stat(vnode));
+  }
+
+  setattr(node: number, { size, time }: { size?: number; time?: Time }): Stat {
+    if (size === undefined && !time) return this.getattr(node);
+    const writer = this.#writer(node);
+    if (size === undefined) writer?.flush();
+    else writer?.truncate(size);
+    return this.#byNode("write", node, (tx, vnode) => {
+      if (size !== undefined && !writer) resizeData(tx, fileOf(vnode), size);
+      if (time && vnode.kind === "entry") setTime(tx, storedInode(tx, vnode, ""), time);
+      return this.#layout.stat(this.#layout.find(tx, node));
+    });
+  }
+
+  /** Makes a directory, or an empty file. */
+  make(parent: number, name: string, directory: boolean): Stat {
+    return this.#byPath("write", [parent], (tx, vnode) => {
+      if (vnode.kind === "entry" || !directory) {
+        return this.#layout.stat(entryVnode(createEntryIn(tx, storedInode(tx, vnode, name), name, directory)));
+      }
+      if (this.#layout.child(tx, vnode, name)) throw new Refusal("EEXIST");
+      makeUpperFolder(tx, vnode, name);
+      return this.#layout.stat(this.#child(tx, vnode, name));
+    });
+  }
+
+  /** Makes a file, which must be new, and opens it for writing. */
+  create(parent: number, name: string): Stat & Descriptor {
+    const { file, writer } = this.#byPath("write", [parent], (tx, vnode) => {
+      const file = createEntryIn(tx, storedInode(tx, vnode, name), name, false);
+      return { file, writer: this.#descriptors.lock(tx, file) };
+    });
+    return {
+      ...this.#layout.stat(entryVnode(file)),
+      handle: this.#descriptors.add(file, writer),
+      version: file.version,
+    };
+  }
+
+  /** Removes a file or an empty directory. Returns what it was. */
+  remove(parent: number, name: string, directory: boolean): Stat {
+    return this.#byPath("write", [parent], (tx, vnode) => {
+      const target = this.#child(tx, vnode, name);
+      if (vnode.kind !== "entry" || target.kind !== "entry") removeUpperFolder(tx, vnode, target, name);
+      else if (isDirectory(target.inode) !== directory) throw wrongType(target.inode, name);
+      else removeEntry(tx, target.inode, false, this.#descriptors.isOpen);
+      return this.#layout.stat(target);
+    });
+  }
+
+  /** Returns what was moved, and what it replaced. */
+  rename(parent: number, name: string, newParent: number, newName: string, replace: boolean): [Stat, Stat?] {
+    return this.#byPath("write", [parent, newParent], (tx, from, to) => {
+      const source = this.#child(tx, from, name);
+      const target = this.#layout.child(tx, to, newName);
+      if (from.kind !== "entry" || source.kind !== "entry") throw fixedLayout(name);
+      const directory = storedInode(tx, to, newName);
+      if (target?.kind === "entry" && target.node !== source.node) {
+        if (!replace) throw new Refusal("EEXIST");
+        if (kindOf(target.inode) !== kindOf(source.inode)) throw wrongType(target.inode, newName);
+      }
+      // An open file's lock and reservation belong to its bottle. EXDEV has mv copy it instead.
+      if (directory.bottle !== source.inode.bottle && this.#descriptors.writesBelow(tx, source.inode.id)) {
+        throw new Refusal("EXDEV");
+      }
+      moveEntry(tx, source.inode, directory, newName, this.#descriptors.isOpen);
+      return [this.#layout.stat(source), target && this.#layout.stat(target)];
+    });
+  }
+
+  open(node: number, flags: OpenFlags): Descriptor {
+    this.flush(node);
+    const { file, writer } = this.#byPath(flags.write ? "write" : "read", [node], (tx, vnode) => {
+      const file = fileOf(vnode);
+      const writer = flags.write ? this.#descriptors.lock(tx, file) : undefined;
+      recordUse(tx, bucketOf(tx, file.bottle));
+      return { file: flags.truncate ? resizeData(tx, file, 0) : file, writer };
+    });
+    if (!writer) this.#descriptors.pin(file.bottle);
+    return { handle: this.#descriptors.add(file, writer), version: file.version };
+  }
+
+  /** Returns the number of bytes read. */
+  read(node: number, at: number, into: Uint8Array): number {
+    this.flush(node);
+    return this.#volume.read((tx) => readData(tx, fileOf(this.#layout.find(tx, node)), at, into));
+  }
+
+  /** `at` is undefined for an append. */
+  write(node: number, at: number | undefined, bytes: Uint8Array): void {
+    const writer = this.#writer(node);
+    if (!writer) throw new Refusal("EBADF");
+    if (at === undefined) writer.append(bytes);
+    else writer.write(at, bytes);
+  }
+
+  /** Makes the file at least this long. */
+  allocate(node: number, size: number): void {
+    if (size > this.getattr(node).size) this.setattr(node, { size });
+  }
+
+  flush(node: number): void {
+    const writer = this.#writer(node);
+    if (writer?.dirty) writer.flush();
+  }
+
+  release(handle: number): void {
+    this.#descriptors.release(handle);
+  }
+
+  opendir(node: number): number {
+    this.#byPath("read", [node], () => {});
+    this.#lastListing++;
+    this.#listings.set(this.#lastListing, { node, names: [] });
+    return this.#lastListing;
+  }
+
+  /**
+   * Offers the entries from number `from` on, until `add` returns false. `next` is the number to resume from. Numbers
+   * count in the names as they were at the start, so entries that come and go shift nothing.
+   */
+  readdir(handle: number, from: number, add: (name: string, stat: Stat, next: number) => boolean): void {
+    const listing = this.#listings.get(handle);
+    const layout = this.#layout;
+    if (!listing) throw new Refusal("EBADF");
+    if (from > 0 && from === listing.names.length) return;
+    this.#descriptors.flushAll();
+    this.#volume.read((tx) => {
+      const directory = layout.find(tx, listing.node);
+      if (from === 0 || listing.names.length === 0) listing.names = [".", "..", ...layout.names(tx, directory)];
+      for (let i = from; i < listing.names.length; i++) {
+        const entry = i < 2 ? directory : layout.child(tx, directory, listing.names[i]);
+        if (entry && !add(listing.names[i], layout.stat(entry), i + 1)) return;
+      }
+    });
+  }
+
+  releasedir(handle: number): void {
+    this.#listings.delete(handle);
+  }
+
+  /** The quota that applies at a node, and how much of it is free. */
+  statfs(node: number): { total: number; free: number } {
+    const { quota, room } = this.#volume.read((tx) => this.#layout.estimate(tx, this.#layout.find(tx, node)));
+    return { total: quota, free: Math.min(room, quota) };
+  }
+}

@@ -1,0 +1,4 @@
+// A store as one POSIX tree: its layout, descriptors and error numbers, for any door that looks like a disk.
+export { ERRNO, Refusal, refusalFor } from "./errno.ts";
+export { type OpenFlags, PosixFileSystem } from "./file_system.ts";
+export { inodeOf, nodeOf, type Stat, type Vnode } from "./layout.ts";

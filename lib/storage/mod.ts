@@ -1,6 +1,0 @@
-// The storage model around the file systems: what the rest of the library may use of it.
-export { createBucketManager, StorageBucket, StorageBucketManager, type StorageBucketOptions } from "./buckets.ts";
-export { applyHeaders } from "./headers.ts";
-export { createStorageInfo, createStorageQuota, type DeprecatedStorageQuota } from "./legacy_quota.ts";
-export * from "./storage_access.ts";
-export { createStorageManager, onShelf, type StorageEstimate, StorageManager } from "./storage_manager.ts";

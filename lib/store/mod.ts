@@ -1,0 +1,21 @@
+// The SQLite file, table by table. All the SQL is here, and none of the rules.
+export { STORE_ACCOUNT } from "./accounts.ts";
+export { Audit, type Finding } from "./audit.ts";
+export type { Setting } from "./catalog.ts";
+export type { BottleRecord, BucketRecord, OriginRecord, StorageKey } from "./catalog_rows.ts";
+export { CHROMIUM_EPOCH_MS, type ChromiumBucket, readChromiumBuckets } from "./chromium_quota_db.ts";
+export { unlinkedContent } from "./contents.ts";
+export { MAX_REST_MS } from "./database.ts";
+export { Disk } from "./disk.ts";
+export { CHUNK_SIZE } from "./extents.ts";
+export type { StorageAccessGrant } from "./grants.ts";
+export { idList } from "./id_list.ts";
+export { type Inode, type InodeRow, isDirectory } from "./inodes.ts";
+export type { Change, JournalEntry, JournalFollower } from "./journal.ts";
+export { type LockKey, type LockRecord, WHOLE_BOTTLE } from "./lock_table.ts";
+export type { OpenOptions } from "./open.ts";
+export type { StoredRecord } from "./record_table.ts";
+export { requestScrub, scrubIfRequested } from "./scrub.ts";
+export { busyFault } from "./sqlite_errors.ts";
+export { openTables, type Tables } from "./tables.ts";
+export { CONTENT, type UnlinkedItem } from "./unlinked.ts";

@@ -1,0 +1,40 @@
+// Removes the last traces of deleted names from the file.
+//
+// SQLite overwrites a row that it deletes, but copies that it made while moving rows between pages stay in their
+// unused parts. Only writing a table anew is sure to remove those.
+import type { Database } from "./database.ts";
+
+const TABLES_WITH_NAMES = ["origins", "buckets", "inodes", "changes", "records"];
+/** Past this many rows or bytes in one table, writing it anew would hold up `close()` for seconds. */
+const MAX_ROWS = 250_000;
+const MAX_RECORD_BYTES = 64 * 1024 * 1024;
+
+/** Notes that the current transaction deletes names that must not stay in the file. */
+export function requestScrub(db: Database): void {
+  db.run("INSERT OR IGNORE INTO settings VALUES ('scrub', 1)");
+}
+
+function isSmall(db: Database, table: string): boolean {
+  if (db.value(`SELECT count(*) FROM (SELECT 1 FROM ${table} LIMIT ${MAX_ROWS})`)! >= MAX_ROWS) return false;
+  return table !== "records" || db.value("SELECT total(length(key) + length(value)) FROM records")! < MAX_RECORD_BYTES;
+}
+
+/**
+ * Does a scrub that was requested. It is the last use of the connection.
+ *
+ * @throws {Fault} That the store is busy, if another connection has it open. The last one to close does the work.
+ */
+export function scrubIfRequested(db: Database): void {
+  if (!db.read(() => db.value("SELECT value FROM settings WHERE name = 'scrub'"))) return;
+  db.exec("PRAGMA locking_mode = EXCLUSIVE");
+  db.write(() => {
+    for (const table of TABLES_WITH_NAMES.filter((table) => isSmall(db, table))) {
+      db.exec(`
+        CREATE TEMP TABLE kept AS SELECT * FROM ${table};
+        DELETE FROM ${table};
+        INSERT INTO ${table} SELECT * FROM kept;
+        DROP TABLE kept`);
+    }
+    db.exec("DELETE FROM settings WHERE name = 'scrub'; PRAGMA incremental_vacuum");
+  });
+}
