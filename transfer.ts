@@ -24,9 +24,13 @@ export {
   importStorageState,
   importTar,
   type ProfileImportOptions,
-} from "./lib/transfer/functions.ts";
-export type { ByteSource } from "./lib/transfer/arguments.ts";
-export type { ExportOptions } from "./lib/transfer/exporter.ts";
-export type { ImportOptions, ImportResult } from "./lib/transfer/importer.ts";
-export type { TransferOptions, TransferProgress } from "./lib/transfer/item.ts";
-export type { StorageState } from "./lib/transfer/storage_state.ts";
+} from "./lib/transfer/mod.ts";
+export type {
+  ByteSource,
+  ExportOptions,
+  ImportOptions,
+  ImportResult,
+  StorageState,
+  TransferOptions,
+  TransferProgress,
+} from "./lib/transfer/mod.ts";

@@ -1,3 +1,4 @@
+// The process that serves a mount.
 import { appendFileSync } from "node:fs";
 import process from "node:process";
 import { monotonicNow, nextTurn } from "../lib/base/mod.ts";

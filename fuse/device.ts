@@ -1,4 +1,5 @@
-import { Fault } from "../lib/base/mod.ts";
+// The connection to the kernel, /dev/fuse.
+import { Fault, monotonicNow } from "../lib/base/mod.ts";
 import { fusermount } from "./fusermount.ts";
 import { type Libc, loadLibc } from "./libc.ts";
 
@@ -51,7 +52,7 @@ export class Device {
   /** Waits up to `milliseconds` for a request. Returns its length, 0 if there is none, or undefined once unmounted. */
   receive(into: Uint8Array, milliseconds: number, expected: boolean): number | undefined {
     const libc = this.#libc;
-    for (const until = expected ? performance.now() + SPIN_MS : 0; performance.now() < until;) {
+    for (const until = expected ? monotonicNow() + SPIN_MS : 0; monotonicNow() < until;) {
       const length = libc.read(this.#descriptor, into, into.length);
       if (length > 0) return length;
     }

@@ -1,3 +1,4 @@
+// Mounting and unmounting through the system's fusermount3.
 import { execFile, spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";

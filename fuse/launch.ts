@@ -1,3 +1,4 @@
+// Starts the daemon as a process of its own.
 import { spawn } from "node:child_process";
 import { extname } from "node:path";
 import process from "node:process";

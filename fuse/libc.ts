@@ -1,3 +1,4 @@
+// The few calls into the C library that a mount needs.
 import { createRequire } from "node:module";
 import { Fault } from "../lib/base/mod.ts";
 

@@ -1,3 +1,4 @@
+// Checks and clears the folder that a store is mounted on.
 import { readdirSync, readFileSync, realpathSync, statfsSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { errorCode, Fault, quote } from "../lib/base/mod.ts";

@@ -1,3 +1,5 @@
+// The core's one error class, and how its messages quote users' text.
+
 /** Why the core refused an operation. Each door maps these to its own errors, in one table. */
 export type FaultKind =
   | "not-found"

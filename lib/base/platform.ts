@@ -1,3 +1,5 @@
+// What the library needs from a runtime, and small helpers for the system's errors.
+
 /** A value that SQLite can bind or return. */
 export type SqlValue = number | string | Uint8Array | null;
 

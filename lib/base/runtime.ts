@@ -1,3 +1,4 @@
+// The platform on Deno.
 import { DatabaseSync } from "node:sqlite";
 import { type Platform, unlessMissing } from "./platform.ts";
 

@@ -1,3 +1,4 @@
+// The platform on Node. The npm build puts it in the place of runtime.ts.
 import fs from "node:fs";
 import { createRequire } from "node:module";
 import { performance } from "node:perf_hooks";

@@ -1,3 +1,4 @@
+// Origins, sites and partitions: whose storage a URL gets.
 // The single-file build loads in a tenth of the time of the package's main entry.
 // @ts-types="npm:tldts@7.6.9"
 import { getDomain } from "npm:tldts@7.6.9/dist/index.esm.min.js";

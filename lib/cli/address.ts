@@ -1,3 +1,4 @@
+// The origins and URLs on a command line.
 import { Fault, quote } from "../base/mod.ts";
 import { Shelf, storageKey, type Volume } from "../buckets/mod.ts";
 import { filesOf, type Path, type Place } from "../files/mod.ts";

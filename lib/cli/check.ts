@@ -1,3 +1,4 @@
+// The `check` command.
 import { check } from "../check/mod.ts";
 import { formatUrl } from "../web/mod.ts";
 import type { Command } from "./command.ts";

@@ -1,3 +1,4 @@
+// The list of commands.
 import { checkCommand } from "./check.ts";
 import type { Command } from "./command.ts";
 import { cpCommand } from "./cp.ts";

@@ -1,3 +1,4 @@
+// The `cp` command.
 import { basename, resolve } from "node:path";
 import * as transfer from "../transfer/mod.ts";
 import { Fault, quote } from "../base/mod.ts";

@@ -1,3 +1,4 @@
+// The commands that change a tree: `mkdir`, `rm`, `mv` and `clear`.
 import { Fault, quote } from "../base/mod.ts";
 import { BUCKET_PREFIX } from "../buckets/mod.ts";
 import { filesOf, formatPath, makeAll, moveAll, type Place, removeAll } from "../files/mod.ts";

@@ -1,3 +1,4 @@
+// The `export` command.
 import * as transfer from "../transfer/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
 import { filesOf, type Place } from "../files/mod.ts";

@@ -1,3 +1,4 @@
+// The text of `--help`.
 import type { Command } from "./command.ts";
 
 function columns(rows: [string, string][]): string {

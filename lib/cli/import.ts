@@ -1,3 +1,4 @@
+// The `import` command.
 import * as transfer from "../transfer/mod.ts";
 import { Fault, quote } from "../base/mod.ts";
 import { Shelf, type Volume } from "../buckets/mod.ts";

@@ -1,3 +1,4 @@
+// The commands that only look: `ls`, `du` and `cat`.
 import { Shelf, type Volume } from "../buckets/mod.ts";
 import { costOf, type Place, readStored, walk } from "../files/mod.ts";
 import { type Inode, isDirectory } from "../store/mod.ts";

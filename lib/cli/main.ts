@@ -1,3 +1,4 @@
+// From a command line to an exit status.
 import { parseArgs } from "node:util";
 import { errorCode, quote } from "../base/mod.ts";
 import { type Command, type Flags, UsageError } from "./command.ts";

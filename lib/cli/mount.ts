@@ -1,3 +1,4 @@
+// The `mount` and `unmount` commands.
 import { resolve } from "node:path";
 import { printable } from "../base/mod.ts";
 import { storageKey } from "../buckets/mod.ts";

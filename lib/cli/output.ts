@@ -1,3 +1,4 @@
+// Writing to standard output and standard error.
 import { printable } from "../base/mod.ts";
 
 /** Writes to standard output, and waits until it has been taken, so that a slow reader bounds the memory used. */

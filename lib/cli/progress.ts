@@ -1,3 +1,5 @@
+// The progress line of a long command.
+import { monotonicNow } from "../base/mod.ts";
 import { formatSize } from "./sizes.ts";
 
 const DELAY_MS = 500;
@@ -11,13 +13,13 @@ export type ShowProgress = (bytes: number) => void;
 /** Runs `work`, with a bar on the terminal once it turns out to be long. `total` is asked only then, and may give 0. */
 export async function withProgress<T>(total: () => number, work: (show: ShowProgress) => Promise<T>): Promise<T> {
   if (!process.stderr.isTTY || process.env.TERM === "dumb") return await work(() => {});
-  let due = performance.now() + DELAY_MS;
+  let due = monotonicNow() + DELAY_MS;
   let all: number | undefined;
   try {
     return await work((bytes) => {
-      if (performance.now() < due) return;
+      if (monotonicNow() < due) return;
       all ??= total();
-      due = performance.now() + INTERVAL_MS;
+      due = monotonicNow() + INTERVAL_MS;
       const bar = "#".repeat(Math.floor(Math.min(1, bytes / all || 0) * WIDTH)).padEnd(WIDTH, "-");
       process.stderr.write(CLEAR + (all ? `[${bar}] ${formatSize(bytes)} of ${formatSize(all)}` : formatSize(bytes)));
     });

@@ -1,3 +1,4 @@
+// The `quota` command.
 import { setStoreLimits, Shelf, storeLimits, type Volume } from "../buckets/mod.ts";
 import { inPartition, parseOriginAddress, PARTITION } from "./address.ts";
 import { type Command, type Flags, UsageError } from "./command.ts";

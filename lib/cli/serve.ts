@@ -1,3 +1,4 @@
+// The `serve` command.
 import type { AddressInfo } from "node:net";
 import { errorCode, Fault, quote } from "../base/mod.ts";
 import { fileServer } from "../server/mod.ts";

@@ -1,3 +1,4 @@
+// Sizes and counts, as people write them.
 import { quote } from "../base/mod.ts";
 import { UsageError } from "./command.ts";
 

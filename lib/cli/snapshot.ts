@@ -1,3 +1,4 @@
+// The `snapshot` command.
 import { lstatSync } from "node:fs";
 import { dirname } from "node:path";
 import { Fault, quote, unlessMissing } from "../base/mod.ts";

@@ -1,3 +1,4 @@
+// Opening the store that a command names.
 import { Fault, quote, runtime } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
 import { openVolume } from "../kinds/mod.ts";

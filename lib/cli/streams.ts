@@ -1,3 +1,4 @@
+// A command's input and output: local files, or the standard streams.
 import type { Volume } from "../buckets/mod.ts";
 import { assertNotStore, type Chunks, readLocal, statOf, writeLocal } from "../transfer/mod.ts";
 import { print } from "./output.ts";

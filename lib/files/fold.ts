@@ -1,3 +1,4 @@
+// When two portable names are one.
 import { CASE_RUNS, NORMALIZING } from "./fold_tables.ts";
 
 let tables: { cases: Map<number, number>; normalizing: RegExp } | undefined;

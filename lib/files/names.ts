@@ -1,3 +1,4 @@
+// The name rules.
 import { Fault, quote } from "../base/mod.ts";
 import { fold } from "./fold.ts";
 

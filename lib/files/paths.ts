@@ -1,3 +1,4 @@
+// Paths, and the way from an inode up to its root.
 import { Fault, quote } from "../base/mod.ts";
 import type { Transaction } from "../buckets/mod.ts";
 import { type Inode, isDirectory } from "../store/mod.ts";

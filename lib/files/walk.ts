@@ -1,3 +1,4 @@
+// Reading a whole tree, also one that is damaged.
 import { Fault, isFault, quote } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
 import { type Inode, isDirectory } from "../store/mod.ts";

@@ -1,3 +1,4 @@
+// The name of an origin's folder.
 import { storageKey } from "../buckets/mod.ts";
 import { MAX_NAME_BYTES } from "../files/mod.ts";
 import type { OriginRecord, StorageKey } from "../store/mod.ts";

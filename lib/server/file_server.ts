@@ -1,3 +1,4 @@
+// Serves one origin's files over HTTP, read-only.
 import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
 import { respond } from "../api/url/mod.ts";
 import { Fault, printable } from "../base/mod.ts";

@@ -1,9 +1,15 @@
+// Makes a site's storage global.
 import * as entries from "../api/entries/mod.ts";
 import * as opfs from "../api/opfs/mod.ts";
-import { createStorageInfo, StorageBucket, StorageBucketManager, StorageManager } from "../api/storage/mod.ts";
+import {
+  createStorageInfo,
+  type DeprecatedStorageQuota,
+  StorageBucket,
+  StorageBucketManager,
+  StorageManager,
+} from "../api/storage/mod.ts";
 import { urlOf } from "../api/url/mod.ts";
 import { FileReaderSync, GlobalPatch, isFilesystemUrl, PortableFileReader, PortableProgressEvent } from "../web/mod.ts";
-import type { Site } from "./site.ts";
 
 const ENTRY_POINTS = [
   "requestFileSystem",
@@ -11,6 +17,15 @@ const ENTRY_POINTS = [
   "resolveLocalFileSystemURL",
   "resolveLocalFileSystemSyncURL",
 ] as const;
+
+/** The part of a site that becomes global. */
+type Installable = Record<typeof ENTRY_POINTS[number], (...args: never[]) => unknown> & {
+  storage: StorageManager;
+  storageBuckets: StorageBucketManager;
+  webkitTemporaryStorage: DeprecatedStorageQuota;
+  webkitPersistentStorage: DeprecatedStorageQuota;
+  fetch(input: string | URL | Request, init?: RequestInit): Promise<Response>;
+};
 
 const ENTRIES_GLOBALS = [
   "TEMPORARY",
@@ -45,7 +60,7 @@ function pick<T>(door: T, names: readonly (keyof T)[]): Record<string, unknown> 
 }
 
 /** Makes a site's storage global. It defines no `window`, which would make many libraries take the runtime for a browser. */
-export function installGlobals(site: Site): () => void {
+export function installGlobals(site: Installable): () => void {
   const patch = new GlobalPatch();
   for (const name of ENTRY_POINTS) {
     const method = site[name].bind(site);

@@ -1,3 +1,4 @@
+// The options of a store, and their checks.
 import type { VolumeOptions } from "../buckets/mod.ts";
 import type { NameRule } from "../files/mod.ts";
 import { type Consent, toDictionary, toEnum } from "../web/mod.ts";

@@ -1,3 +1,4 @@
+// A site: one origin's storage, as a page would find it.
 import * as entries from "../api/entries/mod.ts";
 import * as storage from "../api/storage/mod.ts";
 import type {

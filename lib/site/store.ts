@@ -1,3 +1,4 @@
+// A store: one file with any number of origins' storage in it.
 import { runtime } from "../base/mod.ts";
 import { type Eviction, listGrants, parseOrigin, revokeGrant, Shelf, siteOf, storageKey } from "../buckets/mod.ts";
 import { openVolume } from "../kinds/mod.ts";

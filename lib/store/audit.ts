@@ -1,3 +1,4 @@
+// The consistency rules that SQL can check.
 import { Database } from "./database.ts";
 import { FORMAT_1 } from "./format_1.ts";
 import { type InodeRow, isSound } from "./inodes.ts";

@@ -1,3 +1,4 @@
+// Reads the list of buckets in a Chromium profile.
 import { runtime } from "../base/mod.ts";
 
 /** A row of the `buckets` table in a Chromium profile's QuotaManager database. */

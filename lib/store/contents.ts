@@ -1,3 +1,4 @@
+// Runs of bytes: reading, editing and sharing them.
 import type { Extent, Extents } from "./extents.ts";
 import type { Ids } from "./ids.ts";
 import { CONTENT, type Unlinked, type UnlinkedItem } from "./unlinked.ts";

@@ -1,3 +1,4 @@
+// The store's use of the disk.
 import { Fault, isFault, quote, retryWhileBusy, runtime, unlessMissing } from "../base/mod.ts";
 import type { Commit, Database, WriteHooks } from "./database.ts";
 import type { Holders } from "./holders.ts";

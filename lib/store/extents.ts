@@ -1,3 +1,4 @@
+// The rows that hold bytes, and their checksums.
 import { crc32, dispose, Fault } from "../base/mod.ts";
 import type { Database } from "./database.ts";
 

@@ -1,3 +1,4 @@
+// The stored storage access grants.
 import type { Database } from "./database.ts";
 
 /** Permission for a site to use its first-party storage while it is embedded in another. */

@@ -1,3 +1,4 @@
+// Which connections are alive.
 import { type Connection, isFault, randomId, runtime } from "../base/mod.ts";
 import type { Database } from "./database.ts";
 import { sqliteFault } from "./sqlite_errors.ts";

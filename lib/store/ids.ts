@@ -1,3 +1,4 @@
+// The source of ids.
 import type { Database } from "./database.ts";
 
 const BLOCK = 1024;

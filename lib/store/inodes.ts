@@ -1,3 +1,4 @@
+// The rows of files and directories.
 import { Fault, quote, rowChecksum } from "../base/mod.ts";
 import type { Database } from "./database.ts";
 

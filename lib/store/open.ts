@@ -1,3 +1,4 @@
+// Opening, creating and configuring a store's file.
 import { type ConnectOptions, errorCode, Fault, quote, randomId, retryWhileBusy, runtime } from "../base/mod.ts";
 import { Database } from "./database.ts";
 import { formatVersion, migrate, type Migration, MIGRATIONS } from "./migrations.ts";

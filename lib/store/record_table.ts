@@ -12,7 +12,7 @@ export interface StoredRecord {
 type RecordRow = StoredRecord & { checksum: number | null };
 
 /** Covers the place of a value as well as its bytes, so that damage cannot give one key another's value. */
-export function recordChecksum(space: number, { key, value }: StoredRecord): number {
+function recordChecksum(space: number, { key, value }: StoredRecord): number {
   return rowChecksum([space, crc32(key), crc32(value)], "");
 }
 

@@ -1,3 +1,4 @@
+// What SQLite's errors mean for a store.
 import { Fault, type FaultKind, quote } from "../base/mod.ts";
 
 /** How long one process waits for another's transaction. Ours last milliseconds, so only a stopped process gets here. */

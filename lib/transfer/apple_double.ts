@@ -1,3 +1,4 @@
+// Leaves out the `._` files that macOS adds to archives and folders.
 import { peek } from "./chunks.ts";
 import type { Item, Source } from "./item.ts";
 

@@ -1,3 +1,4 @@
+// Imports the export of a whole origin.
 import { BUCKET_PREFIX, FIXED_ROOTS, isBucketName, type Shelf } from "../buckets/mod.ts";
 import { filesOf } from "../files/mod.ts";
 import { type DirectoryItem, type FileItem, type Item, type Refusal, refusal, type Source } from "./item.ts";

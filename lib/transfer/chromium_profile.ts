@@ -1,3 +1,4 @@
+// Finds the file systems in a Chromium profile, and whose they are.
 import { chmodSync, copyFileSync, existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";

@@ -1,3 +1,4 @@
+// Bytes that come in pieces.
 import { Buffer } from "node:buffer";
 import type { Chunks } from "./item.ts";
 

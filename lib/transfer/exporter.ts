@@ -1,3 +1,4 @@
+// Reads stored trees for an export.
 import { Fault, quote, step, yieldIfDue } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
 import {

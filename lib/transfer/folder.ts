@@ -1,3 +1,4 @@
+// Reads and writes local folders.
 import * as fs from "node:fs";
 import { join } from "node:path";
 import * as local from "./local_files.ts";

@@ -1,3 +1,4 @@
+// Compresses and decompresses a stream.
 import { pipeline, Readable, type Transform } from "node:stream";
 import { createGunzip, createGzip } from "node:zlib";
 import type { Chunks } from "./item.ts";

@@ -1,3 +1,4 @@
+// Brings any source's items into a store, all or nothing.
 import { Fault, step } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
 import { BATCH_BYTES, type Incoming, Staging } from "../files/mod.ts";

@@ -1,3 +1,4 @@
+// What travels between a store and a folder, an archive or a profile.
 import { quote } from "../base/mod.ts";
 import type { Policies } from "../buckets/mod.ts";
 import type { Path, Place } from "../files/mod.ts";

@@ -1,3 +1,4 @@
+// Local files, with errors that name them.
 import * as fs from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { errorCode, Fault, type FaultKind, quote, randomId, unlessMissing } from "../base/mod.ts";

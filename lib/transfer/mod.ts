@@ -1,13 +1,30 @@
-// Import and export: what the command may use of it.
+// Import and export: the public functions, and the parts that the command puts together itself.
+export type { ByteSource } from "./arguments.ts";
+export {
+  exportFolder,
+  exportStorageState,
+  exportTar,
+  importChromiumProfile,
+  importFolder,
+  importStorageState,
+  importTar,
+  type ProfileImportOptions,
+} from "./public_api.ts";
 export { withoutAppleDouble } from "./apple_double.ts";
 export { byRoot } from "./by_root.ts";
 export { peek } from "./chunks.ts";
-export { Exporter, type Part } from "./exporter.ts";
+export { Exporter, type ExportOptions, type Part } from "./exporter.ts";
 export { assertFolder, readFolder, writeFolder } from "./folder.ts";
 export { type ImportOptions, type ImportResult, importSources, RefusedEntries } from "./importer.ts";
-export type { Chunks, Refusal, Source, Sources } from "./item.ts";
+export type { Chunks, Refusal, Source, Sources, TransferOptions, TransferProgress } from "./item.ts";
 export { assertNotStore, readLocal, statIfAny, statOf, trying, writeLocal } from "./local_files.ts";
 
-export { parseJson, readStorageState, stateFileSystems, writeStorageState } from "./storage_state.ts";
+export {
+  parseJson,
+  readStorageState,
+  stateFileSystems,
+  type StorageState,
+  writeStorageState,
+} from "./storage_state.ts";
 
 export { loadGzip, loadProfile, loadTar } from "./lazy_formats.ts";

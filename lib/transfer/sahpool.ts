@@ -1,3 +1,4 @@
+// The files of SQLite-WASM's opfs-sahpool.
 import { Buffer } from "node:buffer";
 import { Fault, quote } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";

@@ -1,3 +1,4 @@
+// Playwright's storage state.
 import { Buffer } from "node:buffer";
 import { Fault, printable, quote } from "../base/mod.ts";
 import { parseOrigin, Shelf, type Volume } from "../buckets/mod.ts";

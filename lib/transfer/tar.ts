@@ -1,3 +1,4 @@
+// Reads and writes tar archives.
 import { Buffer } from "node:buffer";
 import { createTarDecoder, createTarPacker, type TarHeader } from "npm:modern-tar@0.8.7";
 import { Fault } from "../base/mod.ts";

@@ -1,3 +1,4 @@
+// A Blob's bytes, now or later.
 import { deadlineIn } from "../base/mod.ts";
 import { readRange } from "./file_stream.ts";
 import { rangeOf } from "./lazy_blob.ts";

@@ -1,3 +1,4 @@
+// What is behind a Store and a Site.
 import type { Shelf, Volume } from "../buckets/mod.ts";
 import { Internals } from "./internals.ts";
 

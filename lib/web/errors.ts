@@ -1,3 +1,4 @@
+// Calling the core from a web API, with the errors that a browser would give.
 import { Fault, type FaultKind, type Job, runtime, step } from "../base/mod.ts";
 import { keyText, type Volume } from "../buckets/mod.ts";
 import type { StorageKey } from "../store/mod.ts";

@@ -1,3 +1,4 @@
+// Event handler attributes and progress events.
 import { defineInterface } from "./idl.ts";
 
 /** An `on…` attribute: a listener for one type of event, or null. */

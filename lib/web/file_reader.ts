@@ -1,3 +1,4 @@
+// FileReader, for runtimes that lack it.
 import { runtime } from "../base/mod.ts";
 import { readBlob } from "./blob_bytes.ts";
 import { asBinaryString, asDataUrl, asText } from "./blob_formats.ts";

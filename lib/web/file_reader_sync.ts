@@ -1,3 +1,4 @@
+// FileReaderSync.
 import { readBlobSync } from "./blob_bytes.ts";
 import { asBinaryString, asDataUrl, asText } from "./blob_formats.ts";
 import { defineInterface, toBlob } from "./idl.ts";

@@ -1,3 +1,4 @@
+// Streams a range of a stored file.
 import { noteGarbage, yieldIfDue } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
 import { readVersion } from "../files/mod.ts";

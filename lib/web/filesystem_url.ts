@@ -1,3 +1,4 @@
+// Parsing and writing `filesystem:` URLs.
 import { Fault, quote } from "../base/mod.ts";
 import { BUCKET_PREFIX, FIXED_ROOTS, originOfUrl } from "../buckets/mod.ts";
 import { MAX_LOOKUP_LENGTH, type Path } from "../files/mod.ts";

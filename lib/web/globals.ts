@@ -1,3 +1,5 @@
+// Changes to the global object that can be undone.
+
 /** A set of changes to global objects that can be undone exactly. */
 export class GlobalPatch {
   readonly #undo: (() => void)[] = [];

@@ -1,3 +1,5 @@
+// State that a web API's objects keep from programs.
+
 /**
  * The hidden state of a family of classes that programs receive but cannot construct. It keeps the core's types out of
  * the public ones, and a sandboxed program's hands off the core.

@@ -1,3 +1,4 @@
+// Blobs and Files that read from the store only when they are asked to.
 import { quote, yieldIfDue } from "../base/mod.ts";
 import { BATCH_BYTES } from "../files/mod.ts";
 import { type FileRange, readRange, streamRange } from "./file_stream.ts";

@@ -1,3 +1,4 @@
+// A file's type, from its name.
 import { mimes } from "npm:mrmime@2.0.1";
 
 /** Where Chromium's own table differs from mrmime's, which leaves out `x-` and vendor types. */

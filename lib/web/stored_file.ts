@@ -1,3 +1,4 @@
+// The File for a stored file.
 import type { Place } from "../files/mod.ts";
 import { loadBlob, makeLazy, supportsLazyBlobs } from "./lazy_blob.ts";
 import { typeOfName } from "./mime.ts";

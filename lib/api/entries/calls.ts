@@ -1,3 +1,4 @@
+// How the Entries API calls the core, and hands outcomes to callbacks.
 import type { Job } from "../../base/mod.ts";
 import { type ErrorNames, type Owner, reportUncaught, runAsync } from "../../web/mod.ts";
 import { type FileError, fileError } from "./file_error.ts";

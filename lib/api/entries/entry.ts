@@ -1,3 +1,4 @@
+// The asynchronous classes of the Entries API.
 import * as operations from "./operations.ts";
 import type { Files } from "../../files/mod.ts";
 import { defineInterface, Internals, requireArguments } from "../../web/mod.ts";

@@ -1,3 +1,4 @@
+// What asynchronous and synchronous entries share.
 import { type Files, formatPath } from "../../files/mod.ts";
 import { defineInterface, formatUrl, Internals } from "../../web/mod.ts";
 import type { EntryPlace } from "./operations.ts";

@@ -1,3 +1,4 @@
+// The errors of the Entries API.
 import { Fault } from "../../base/mod.ts";
 import { defineInterface, errorName, type ErrorNames } from "../../web/mod.ts";
 

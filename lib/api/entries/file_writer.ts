@@ -1,3 +1,4 @@
+// FileWriter.
 import {
   defineEventHandlers,
   defineInterface,

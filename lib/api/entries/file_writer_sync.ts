@@ -1,3 +1,4 @@
+// FileWriterSync.
 import { defineInterface, Internals, requireArguments, toBlob } from "../../web/mod.ts";
 import { performSync } from "./calls.ts";
 import type { EntryPlace } from "./operations.ts";

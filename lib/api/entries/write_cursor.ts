@@ -1,3 +1,4 @@
+// What FileWriter and FileWriterSync share.
 import type { Job } from "../../base/mod.ts";
 import { type OnProgress, toInteger, writeBlob } from "../../web/mod.ts";
 import type { Call } from "./calls.ts";

@@ -1,3 +1,4 @@
+// The minimal proposal's Directory.
 import { Fault, isFault, type Job, quote, step } from "../../base/mod.ts";
 import {
   type Files,

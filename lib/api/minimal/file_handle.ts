@@ -1,3 +1,4 @@
+// The minimal proposal's FileHandle.
 import type { Place } from "../../files/mod.ts";
 import {
   asText,

@@ -1,3 +1,4 @@
+// The requests that the minimal proposal's methods return.
 import { defineEventHandlers, defineInterface, type EventHandler, Internals } from "../../web/mod.ts";
 
 /** Does a request's work. It may report results on the way, through `emit`, which returns false once stopped. */

@@ -1,3 +1,4 @@
+// Cleaning up after streams and handles that were never closed.
 import { withPatience } from "../../base/mod.ts";
 
 /** Releases the lock of a stream or a handle that a program has dropped without closing it, as browsers do. */

@@ -1,3 +1,4 @@
+// The handles of the File System Standard: https://fs.spec.whatwg.org/
 import { Fault, type Job, quote, step } from "../../base/mod.ts";
 import {
   type EntryKind,

@@ -1,3 +1,4 @@
+// FileSystemObserver.
 import { isSamePlace, type Path, watch, type WatchEvent } from "../../files/mod.ts";
 import { callAsync, defineInterface, reportUncaught, toDictionary } from "../../web/mod.ts";
 import {

@@ -1,3 +1,4 @@
+// https://fs.spec.whatwg.org/#api-filesystemsyncaccesshandle
 import type { OpenFile } from "../../files/mod.ts";
 import {
   callSync,

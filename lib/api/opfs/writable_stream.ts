@@ -1,3 +1,4 @@
+// https://fs.spec.whatwg.org/#api-filesystemwritablefilestream
 import { type Job, step } from "../../base/mod.ts";
 import { BATCH_BYTES, type Draft, type Files } from "../../files/mod.ts";
 import {

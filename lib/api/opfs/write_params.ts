@@ -1,3 +1,4 @@
+// What can be written to a writable file stream.
 import { isBlob, toBytes, toEnum, toInteger } from "../../web/mod.ts";
 
 /** What can be written to a file. */

@@ -1,3 +1,4 @@
+// The object that a page has as `sharedStorage`.
 import type { Shelf } from "../../buckets/mod.ts";
 import { type ValueWrite, writeValues } from "../../records/mod.ts";
 import { callAsync, defineInterface, Internals, requireArguments, toDictionary } from "../../web/mod.ts";

@@ -1,3 +1,4 @@
+// Storage buckets: https://wicg.github.io/storage-buckets/
 import { type Job, step } from "../../base/mod.ts";
 import { type Bucket, BUCKET_PREFIX, checkBucketName, goneFault, type Policies } from "../../buckets/mod.ts";
 import { clampTime, Files } from "../../files/mod.ts";

@@ -1,3 +1,4 @@
+// The response headers that act on storage.
 import { type BareItem, type Item, parseList, Token } from "npm:structured-headers@2.1.0";
 import { isBucketName, isSecure } from "../../buckets/mod.ts";
 import { type ValueWrite, writeValues } from "../../records/mod.ts";

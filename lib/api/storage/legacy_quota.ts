@@ -1,3 +1,4 @@
+// The quota objects that came with the Entries API.
 import type { Pool } from "../../buckets/mod.ts";
 import { callAsync, type Context, reportUncaught, toSize } from "../../web/mod.ts";
 import { mayPersist } from "./storage_manager.ts";

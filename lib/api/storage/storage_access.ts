@@ -1,3 +1,4 @@
+// An embedded origin's way to its first-party storage.
 import { type Job, step } from "../../base/mod.ts";
 import { grant, hasGrant, isSecure, Shelf, storageKey } from "../../buckets/mod.ts";
 import type { StorageKey } from "../../store/mod.ts";

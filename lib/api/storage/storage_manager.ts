@@ -1,3 +1,4 @@
+// `navigator.storage`: https://storage.spec.whatwg.org/#api
 import { type Job, step } from "../../base/mod.ts";
 import type { Bucket, Shelf } from "../../buckets/mod.ts";
 import { filesOf } from "../../files/mod.ts";

@@ -1,3 +1,4 @@
+// `fetch` for `filesystem:` URLs.
 import type { Shelf } from "../../buckets/mod.ts";
 import { filesOf } from "../../files/mod.ts";
 import { parseUrl, webError } from "../../web/mod.ts";

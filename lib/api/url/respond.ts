@@ -1,3 +1,4 @@
+// The HTTP response for a stored file.
 import { isFault, step } from "../../base/mod.ts";
 import type { Files, Path } from "../../files/mod.ts";
 import type { Inode } from "../../store/mod.ts";

@@ -1,3 +1,4 @@
+// The functions of the `transfer` entry point.
 import { parseOrigin, Shelf, storageKey } from "../buckets/mod.ts";
 import { filesOf } from "../files/mod.ts";
 import type { Site, Store } from "../site/mod.ts";
