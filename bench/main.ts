@@ -9,6 +9,7 @@ import { measure } from "./measure.ts";
 import { formatResult, formatSummary } from "./report.ts";
 import { browserScenarios } from "./scenarios/browser.ts";
 import { mountScenarios } from "./scenarios/mount.ts";
+import { neighbourScenarios } from "./scenarios/neighbours.ts";
 import { storeScenarios } from "./scenarios/store.ts";
 
 /** The time shared out among the scenarios. Each has one round, and more while its share lasts. */
@@ -22,7 +23,12 @@ The operating system's cache is warm for both. Every byte written is read back a
 const quick = Deno.args.includes("--quick");
 const json = Deno.args.includes("--json");
 const operands = Deno.args.filter((arg) => arg !== "--quick" && arg !== "--json");
-const all = [...browserScenarios(quick), ...storeScenarios(quick), ...mountScenarios(quick)];
+const all = [
+  ...browserScenarios(quick),
+  ...storeScenarios(quick),
+  ...neighbourScenarios(quick),
+  ...mountScenarios(quick),
+];
 
 function usage(problem: string): never {
   console.error(`${problem}\nUsage: deno run -A bench/main.ts [--quick] [--json] [NAME-PATTERN]`);

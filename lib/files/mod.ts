@@ -7,7 +7,7 @@ export { Files, filesOf, isSamePlace, type Place } from "./files.ts";
 export { costOf, FILES } from "./kind.ts";
 export { moveEntry } from "./move.ts";
 export {
-  byteLength,
+  checkNameLength,
   checkNewName,
   isPathStep,
   keyOf,

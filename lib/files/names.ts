@@ -1,5 +1,5 @@
 // The name rules.
-import { Fault, quote } from "../base/mod.ts";
+import { Fault, type FaultKind, quote } from "../base/mod.ts";
 import { fold } from "./fold.ts";
 
 /**
@@ -22,7 +22,7 @@ export function splitPath(text: string): string[] {
 }
 
 /** The length of well-formed text in UTF-8. */
-export function byteLength(text: string): number {
+function byteLength(text: string): number {
   let bytes = text.length;
   for (let i = 0; i < text.length; i++) {
     const unit = text.charCodeAt(i);
@@ -55,16 +55,24 @@ function problemWith(rule: NameRule, name: string): string | undefined {
  * @throws {Fault} Naming the path and the rule that it breaks.
  */
 export function checkNewName(rule: NameRule, directoryPath: string, name: string): void {
-  const refuse = (kind: "bad-name" | "name-too-long", why: string): never => {
-    throw new Fault(kind, `${quote(`${directoryPath}/${name}`)} is not allowed: ${why}`);
-  };
   const problem = problemWith(rule, name);
-  if (problem) refuse("bad-name", problem);
+  if (problem) throw notAllowed("bad-name", directoryPath, name, problem);
+  checkNameLength(directoryPath, name);
+}
+
+/** @throws {Fault} If a name, or the path that ends with it, is too long to be created. */
+export function checkNameLength(directoryPath: string, name: string): void {
   const bytes = byteLength(name);
-  if (bytes > MAX_NAME_BYTES) refuse("name-too-long", `a name has at most ${MAX_NAME_BYTES} bytes of UTF-8`);
-  if (byteLength(directoryPath) + 1 + bytes > MAX_PATH_BYTES) {
-    refuse("name-too-long", `a path has at most ${MAX_PATH_BYTES} bytes of UTF-8`);
+  if (bytes > MAX_NAME_BYTES) {
+    throw notAllowed("name-too-long", directoryPath, name, `a name has at most ${MAX_NAME_BYTES} bytes of UTF-8`);
   }
+  if (byteLength(directoryPath) + 1 + bytes > MAX_PATH_BYTES) {
+    throw notAllowed("name-too-long", directoryPath, name, `a path has at most ${MAX_PATH_BYTES} bytes of UTF-8`);
+  }
+}
+
+function notAllowed(kind: FaultKind, directoryPath: string, name: string, why: string): Fault {
+  return new Fault(kind, `${quote(`${directoryPath}/${name}`)} is not allowed: ${why}`);
 }
 
 /** @throws {Fault} If a directory may not hold this many entries. */

@@ -1,11 +1,10 @@
 // POSIX's operations on the nodes of a store. It knows nothing of any kernel or protocol.
 import { bucketOf, recordUse, type Transaction, type Volume } from "../buckets/mod.ts";
 import {
-  byteLength,
+  checkNameLength,
   createEntryIn,
   isWithin,
   kindOf,
-  MAX_NAME_BYTES,
   moveEntry,
   type OpenFile,
   readData,
@@ -94,7 +93,8 @@ export class PosixFileSystem {
   #child(tx: Transaction, parent: Vnode, name: string): Vnode {
     const child = this.#layout.child(tx, parent, name);
     if (child) return child;
-    throw new Refusal(name.isWellFormed() && byteLength(name) > MAX_NAME_BYTES ? "ENAMETOOLONG" : "ENOENT");
+    if (name.isWellFormed()) checkNameLength("", name);
+    throw new Refusal("ENOENT");
   }
 
   #writer(node: number): OpenFile | undefined {

@@ -29,8 +29,13 @@ export function output(program, args, options) {
   return stdout;
 }
 
+/** This runtime's program, and its arguments for running a file and for running the source of a module. */
+export const RUNTIME = process.versions.deno
+  ? { program: Deno.execPath(), run: ["run", "-A"], evaluate: ["eval"] }
+  : { program: process.execPath, run: [], evaluate: ["--input-type=module", "--eval"] };
+
 /** Runs the `originfs` command. */
-export const originfs = (args, options) => run(Deno.execPath(), ["run", "-A", `${PROJECT}cli.ts`, ...args], options);
+export const originfs = (args, options) => run(RUNTIME.program, [...RUNTIME.run, `${PROJECT}cli.ts`, ...args], options);
 
 /** Starts a program: `{ child, line(), ended, kill() }`, for `await using`. `line()` gives its next line of output. */
 export function start(program, args, options = {}) {
@@ -46,11 +51,14 @@ export function start(program, args, options = {}) {
   return { child, ended, kill, line: async () => (await lines.next()).value, [Symbol.asyncDispose]: () => kill() };
 }
 
-/** The source of a module that calls `body(library, ...args)`. The function must use nothing else from its scope. */
+/** The source of a module that calls `body(library, ...args)`. It can use nothing else from its scope but `library.base`. */
 export function scriptOf(body, args) {
+  const base = JSON.stringify(pathToFileURL(PROJECT).href);
   return `import * as library from ${JSON.stringify(pathToFileURL(`${PROJECT}mod.ts`).href)};
-    await (${body})(library, ...${JSON.stringify(args)});`;
+    await (${body})({ ...library, base: ${base} }, ...${JSON.stringify(args)});`;
 }
 
-/** Runs `body(library, ...args)` in another Deno process. */
-export const startScript = (body, ...args) => start(Deno.execPath(), ["eval", scriptOf(body, args)], { cwd: PROJECT });
+/** Runs `body(library, ...args)` in another process of this runtime. */
+export function startScript(body, ...args) {
+  return start(RUNTIME.program, [...RUNTIME.evaluate, scriptOf(body, args)], { cwd: PROJECT });
+}

@@ -1,5 +1,7 @@
 // Stores for tests. Every one is checked against the format's rules when its test ends.
 import assert from "node:assert/strict";
+import fs from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { check } from "../../lib/check/check.ts";
@@ -13,9 +15,9 @@ export const MiB = 1024 * 1024;
 
 /** A temporary folder, for `using`. Calling it with a name gives a path inside. */
 export function scratch() {
-  const path = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "originfs-" }));
+  const path = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), "originfs-")));
   return Object.assign((...names) => join(path, ...names), {
-    [Symbol.dispose]: () => Deno.removeSync(path, { recursive: true }),
+    [Symbol.dispose]: () => fs.rmSync(path, { recursive: true }),
   });
 }
 

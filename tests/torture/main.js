@@ -11,7 +11,9 @@ import { leaks } from "./leaks.js";
 import { mutants } from "./mutants.js";
 import { seeded } from "./random.js";
 
-const SCENARIOS = { kills, concurrency, "full-disk": fullDisk, damage, leaks, mutants };
+import { upgrades } from "./upgrades.js";
+
+const SCENARIOS = { kills, upgrades, concurrency, "full-disk": fullDisk, damage, leaks, mutants };
 
 const text = { type: "string" };
 const { values, positionals } = parseArgs({

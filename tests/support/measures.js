@@ -1,0 +1,45 @@
+// What a store costs, in counts rather than times.
+import fs from "node:fs";
+import { join } from "node:path";
+import { Database } from "../../lib/store/database.ts";
+
+/** The bytes of the store's own file, with all that is in its log. */
+export function storeBytes(volume) {
+  return volume.read(({ db }) => db.value("PRAGMA page_count") * db.value("PRAGMA page_size"));
+}
+
+/** The bytes of all the files in a folder and below it. */
+export function folderBytes(folder) {
+  const sizes = fs.readdirSync(folder, { recursive: true }).map((name) => fs.statSync(join(folder, name)).size);
+  return sizes.reduce((sum, size) => sum + size, 0);
+}
+
+/**
+ * Counts what all of this thread's connections do during `work`: `{ steps, rows, largestWrite }`. A step is a statement
+ * or a row returned, `rows` are those changed, and `largestWrite` is the most that one transaction changed.
+ */
+export async function effortOf(work) {
+  const effort = { steps: 0, rows: 0, largestWrite: 0 };
+  const { prototype } = Database;
+  const real = { get: prototype.get, all: prototype.all, run: prototype.run, write: prototype.write };
+  const counting = (method) =>
+    function (...args) {
+      const result = method.apply(this, args);
+      effort.steps += 1 + (Array.isArray(result) ? result.length : 0);
+      if (method === real.run) effort.rows += Number(result.changes);
+      return result;
+    };
+  Object.assign(prototype, { get: counting(real.get), all: counting(real.all), run: counting(real.run) });
+  prototype.write = function (body) {
+    const before = effort.rows;
+    const result = real.write.call(this, body);
+    effort.largestWrite = Math.max(effort.largestWrite, effort.rows - before);
+    return result;
+  };
+  try {
+    await work();
+  } finally {
+    Object.assign(prototype, real);
+  }
+  return effort;
+}
