@@ -1,6 +1,5 @@
 // What a store costs, in counts rather than times.
-import fs from "node:fs";
-import { join } from "node:path";
+import { runtime } from "../../lib/base/runtime.ts";
 import { Database } from "../../lib/store/database.ts";
 
 /** The bytes of the store's own file, with all that is in its log. */
@@ -8,11 +7,10 @@ export function storeBytes(volume) {
   return volume.read(({ db }) => db.value("PRAGMA page_count") * db.value("PRAGMA page_size"));
 }
 
-/** The bytes of all the files in a folder and below it. */
-export function folderBytes(folder) {
-  const sizes = fs.readdirSync(folder, { recursive: true }).map((name) => fs.statSync(join(folder, name)).size);
-  return sizes.reduce((sum, size) => sum + size, 0);
-}
+/** Batches end by the clock. Moving it on for each changed row keeps them as small on any machine, however fast. */
+let skippedMs = 0;
+const realNow = runtime.now;
+runtime.now = () => realNow() + skippedMs;
 
 /**
  * Counts what all of this thread's connections do during `work`: `{ steps, rows, largestWrite }`. A step is a statement
@@ -26,7 +24,9 @@ export async function effortOf(work) {
     function (...args) {
       const result = method.apply(this, args);
       effort.steps += 1 + (Array.isArray(result) ? result.length : 0);
-      if (method === real.run) effort.rows += Number(result.changes);
+      const changed = method === real.run ? Number(result.changes) : 0;
+      effort.rows += changed;
+      skippedMs += changed / 200;
       return result;
     };
   Object.assign(prototype, { get: counting(real.get), all: counting(real.all), run: counting(real.run) });
