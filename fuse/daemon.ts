@@ -54,7 +54,7 @@ async function loop(
 ): Promise<void> {
   const log = logger(plan.log);
   const protocol = new Protocol(
-    { uid: process.getuid!(), gid: process.getgid!() },
+    { uid: process.getuid!(), gid: process.getgid!(), pageSize: device.pageSize },
     (message) => device.send(message),
     log,
   );

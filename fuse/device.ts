@@ -49,6 +49,11 @@ export class Device {
     new Int32Array(this.#poll.buffer).set([this.#descriptor, POLLIN]);
   }
 
+  /** The bytes in a page of memory, in which the kernel counts the length of a request. */
+  get pageSize(): number {
+    return this.#libc.getpagesize();
+  }
+
   /** Waits up to `milliseconds` for a request. Returns its length, 0 if there is none, or undefined once unmounted. */
   receive(into: Uint8Array, milliseconds: number, expected: boolean): number | undefined {
     const libc = this.#libc;

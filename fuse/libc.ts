@@ -11,6 +11,7 @@ export interface Libc {
   write(descriptor: number, bytes: Uint8Array, length: number): number;
   ioctl(descriptor: number, request: number, argument: Uint8Array): number;
   close(descriptor: number): number;
+  getpagesize(): number;
   addressOf(bytes: Uint8Array): bigint;
 }
 
@@ -23,6 +24,7 @@ const SIGNATURES = {
   write: "ipn",
   ioctl: "inp",
   close: "i",
+  getpagesize: "",
 };
 const LIBRARY = "libc.so.6";
 

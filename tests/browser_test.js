@@ -120,26 +120,26 @@ test("a profile that Chromium wrote imports with the same names and bytes", asyn
 
   await t.step("the profile is left as it was", () => assert.deepEqual(fingerprint(profile), before));
 
-  await t.step("a damaged index fails clearly and changes nothing, or does no harm", async () => {
+  await t.step("whichever index is damaged, every file's content arrives somewhere", async () => {
     const indexes = before.map(([path]) => path)
       .filter((path) =>
         /(File ?System.*(\.ldb|\.log|CURRENT|MANIFEST-\d+)|QuotaManager)$/.test(path) && fs.statSync(path).size
       );
-    let failures = 0;
+    using whole = fresh();
+    const { files, bytes } = await importChromiumProfile(whole.store, profile);
+    let reports = 0;
     const property = fc.asyncProperty(fc.constantFrom(...indexes), fc.nat(), fc.boolean(), async (path, at, cut) => {
       using f = fresh();
       const original = fs.readFileSync(path);
       const changed = Buffer.from(original);
       changed[at % changed.length] ^= 0x55;
       fs.writeFileSync(path, cut ? original.subarray(0, at % original.length) : changed);
-      await importChromiumProfile(f.store, profile).catch((error) => {
-        failures++;
-        assert.match(error.message, /is damaged|Cannot read|not allowed/);
-        assert.deepEqual(f.store.origins(), []);
-      }).finally(() => fs.writeFileSync(path, original));
+      const result = await importChromiumProfile(f.store, profile).finally(() => fs.writeFileSync(path, original));
+      assert.deepEqual([result.files, result.bytes], [files, bytes]);
+      if (result.skipped.length > 0) reports++;
     });
     await fc.assert(property, { seed: 1, numRuns: 40 });
-    assert.ok(failures > 10);
+    assert.ok(reports > 10);
   });
 });
 

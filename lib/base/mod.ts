@@ -6,16 +6,10 @@ export { BATCH_MS, drive, type Job, step } from "./job.ts";
 export { dispose, noteGarbage } from "./memory.ts";
 export { Pager } from "./paging.ts";
 export { isWritingAllowed, retryWhileBusy, withPatience } from "./patience.ts";
-export {
-  type Connection,
-  type ConnectOptions,
-  errorCode,
-  randomId,
-  type SqlValue,
-  type Statement,
-  unlessMissing,
-} from "./platform.ts";
+export { type Connection, type ConnectOptions, randomId, type SqlValue, type Statement } from "./platform.ts";
 export { runtime } from "./runtime.ts";
-export { nextTurn, yieldIfDue } from "./scheduler.ts";
+export { afterMicrotasks, nextTurn, yieldIfDue } from "./scheduler.ts";
+export { hasWalResetBug } from "./sqlite_version.ts";
+export { errorCode, systemFault, unlessMissing } from "./system_errors.ts";
 export { Turns } from "./turns.ts";
 export { WaitingLine } from "./waiting_line.ts";

@@ -1,4 +1,4 @@
-// What the library needs from a runtime, and small helpers for the system's errors.
+// What the library needs from a runtime.
 
 /** A value that SQLite can bind or return. */
 export type SqlValue = number | string | Uint8Array | null;
@@ -7,6 +7,7 @@ export type SqlValue = number | string | Uint8Array | null;
 export interface Statement {
   get(...parameters: SqlValue[]): unknown;
   all(...parameters: SqlValue[]): unknown[];
+  iterate(): Iterable<unknown>;
   run(...parameters: SqlValue[]): { changes: number | bigint; lastInsertRowid: number | bigint };
 }
 
@@ -21,6 +22,15 @@ export interface Connection {
 export interface ConnectOptions {
   readOnly?: boolean;
   salvage?: boolean;
+  /** Reads the file with no locks and no side files, as if it could not change. */
+  immutable?: boolean;
+}
+
+/** The name under which SQLite opens a file. Only a URI can say that it is immutable. */
+export function sqliteName(path: string, { immutable }: ConnectOptions): string {
+  if (!immutable) return path;
+  const steps = path.replace(/^([A-Za-z]:.*)/s, (drive) => `/${drive.replaceAll("\\", "/")}`).split("/");
+  return `file://${steps.map(encodeURIComponent).join("/")}?immutable=1`;
 }
 
 /** What the store needs to know about a path. */
@@ -28,6 +38,8 @@ export interface PathInfo {
   isFile: boolean;
   size: number;
   writable: boolean;
+  /** Undefined on a system that has no owners and modes. */
+  access: { uid: number; gid: number; mode: number } | undefined;
 }
 
 /**
@@ -45,6 +57,8 @@ export interface Platform {
   /** Appends to a file, creating it readable by its owner alone. */
   append(path: string, bytes: Uint8Array): void;
   link(existing: string, path: string): void;
+  setOwner(path: string, uid: number, gid: number): void;
+  setMode(path: string, mode: number): void;
   /** Removes a file or an empty folder. */
   remove(path: string): void;
   fsync(path: string): void;
@@ -56,6 +70,8 @@ export interface Platform {
   now(): number;
   /** Queues a microtask. An error that it throws is uncaught, not a rejection. */
   microtask(action: () => void): void;
+  /** Called in a microtask, this runs `action` once there are no more microtasks, and before any timer or I/O. */
+  nextTick(action: () => void): void;
   /** Runs `action` after a delay, keeping the process alive until then. */
   after(milliseconds: number, action: () => void): void;
   /** Runs `action` in a later turn of the event loop, as soon as possible. */
@@ -68,20 +84,4 @@ export interface Platform {
 export function randomId(): number {
   const [high, low] = crypto.getRandomValues(new Uint32Array(2));
   return 1 + (high >>> 17) * 2 ** 32 + low;
-}
-
-/** The `code` of an operating-system error, such as "ENOENT". */
-export function errorCode(error: unknown): string | undefined {
-  const code = (error as { code?: unknown } | null)?.code;
-  return typeof code === "string" ? code : undefined;
-}
-
-/** The result of `action`, or undefined if the path that it works on is missing. */
-export function unlessMissing<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch (error) {
-    if (errorCode(error) === "ENOENT" || errorCode(error) === "ENOTDIR") return undefined;
-    throw error;
-  }
 }

@@ -1,27 +1,36 @@
 // The platform on Deno.
 import { DatabaseSync } from "node:sqlite";
-import { type Platform, unlessMissing } from "./platform.ts";
+import { type Platform, sqliteName } from "./platform.ts";
+import { unlessMissing } from "./system_errors.ts";
 
 // Taken now, so that a test's fake timers do not stall the store.
 const { setTimeout, clearTimeout, queueMicrotask } = globalThis;
 const now = performance.now.bind(performance);
 const digest = crypto.subtle.digest.bind(crypto.subtle);
 
+// This one is taken at its first use, since Deno needs 15 ms to make `process`.
+let nextTick: ((action: () => void) => void) | undefined;
+
 /** The platform, on Deno. */
 export const runtime: Platform = {
-  connect(path, { readOnly = false, salvage = false } = {}) {
-    const options = { readOnly, defensive: !salvage };
-    return new DatabaseSync(path, options);
+  connect(path, options = {}) {
+    const settings = { readOnly: options.readOnly ?? false, defensive: !options.salvage };
+    return new DatabaseSync(sqliteName(path, options), settings);
   },
   stat(path) {
     const info = unlessMissing(() => Deno.statSync(path));
-    return info && { isFile: info.isFile, size: info.size, writable: ((info.mode ?? 0o200) & 0o222) !== 0 };
+    if (!info) return undefined;
+    const { isFile, size, uid, gid, mode } = info;
+    const access = uid === null ? undefined : { uid, gid: gid!, mode: mode! };
+    return { isFile, size, writable: ((mode ?? 0o200) & 0o222) !== 0, access };
   },
   realPath: (path) => Deno.realPathSync(path),
   list: (path) => unlessMissing(() => Array.from(Deno.readDirSync(path), (entry) => entry.name)) ?? [],
   makeFolder: (path) => Deno.mkdirSync(path, { recursive: true }),
   append: (path, bytes) => Deno.writeFileSync(path, bytes, { append: true, mode: 0o600 }),
   link: (existing, path) => Deno.linkSync(existing, path),
+  setOwner: (path, uid, gid) => Deno.chownSync(path, uid, gid),
+  setMode: (path, mode) => Deno.chmodSync(path, mode),
   remove: (path) => Deno.removeSync(path),
   fsync(path) {
     const file = Deno.openSync(path, { write: true });
@@ -45,6 +54,10 @@ export const runtime: Platform = {
   },
   now,
   microtask: (action) => queueMicrotask(action),
+  nextTick(action) {
+    nextTick ??= process.nextTick;
+    nextTick(action);
+  },
   after(milliseconds, action) {
     setTimeout(action, milliseconds);
   },

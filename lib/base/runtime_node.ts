@@ -1,66 +1,41 @@
 // The platform on Node. The npm build puts it in the place of runtime.ts.
 import fs from "node:fs";
-import { createRequire } from "node:module";
+
 import { performance } from "node:perf_hooks";
 import process from "node:process";
 import timers from "node:timers";
-import { Fault } from "./fault.ts";
-import { type Connection, type ConnectOptions, type Platform, unlessMissing } from "./platform.ts";
+import { chooseDriver, type Driver } from "./node_drivers.ts";
+import type { Platform } from "./platform.ts";
+import { unlessMissing } from "./system_errors.ts";
 
 // Taken now, so that a test runner's fake timers do not stall the store.
 const { setImmediate, setTimeout, clearTimeout } = timers;
 const { queueMicrotask } = globalThis;
+const { nextTick } = process;
 const now = performance.now.bind(performance);
 
-type Connect = (path: string, options: ConnectOptions) => Connection;
-let driver: Connect | undefined;
-
-function builtInDriver(): Connect | undefined {
-  const { emitWarning } = process;
-  // Node 22 warns on standard error that the module is experimental, which users can do nothing about.
-  process.emitWarning = () => {};
-  try {
-    const sqlite = process.getBuiltinModule("node:sqlite");
-    return sqlite && ((path, { readOnly = false, salvage = false }) => {
-      const options = { readOnly, defensive: !salvage };
-      return new sqlite.DatabaseSync(path, options);
-    });
-  } finally {
-    process.emitWarning = emitWarning;
-  }
-}
-
-function addOnDriver(): Connect {
-  try {
-    const Database = createRequire(import.meta.url)("better-sqlite3");
-    new Database(":memory:").close();
-    return (path, { readOnly = false, salvage = false }) =>
-      new Database(path, { readonly: readOnly, timeout: 0 }).unsafeMode(salvage);
-  } catch (cause) {
-    throw new Fault(
-      "io",
-      `Node ${process.versions.node} has no node:sqlite, and better-sqlite3 could not be loaded. ` +
-        "Use Node 22.13 or later, or run: npm install better-sqlite3@12",
-      { cause },
-    );
-  }
-}
+let driver: Driver | undefined;
 
 const exitActions = new Set<() => void>();
 const runExitActions = () => exitActions.forEach((action) => action());
 
 /** The platform, on Node. */
 export const runtime: Platform = {
-  connect: (path, options = {}) => (driver ??= builtInDriver() ?? addOnDriver())(path, options),
+  connect: (path, options = {}) => (driver ??= chooseDriver())(path, options),
   stat(path) {
     const info = unlessMissing(() => fs.statSync(path));
-    return info && { isFile: info.isFile(), size: info.size, writable: (info.mode & 0o222) !== 0 };
+    if (!info) return undefined;
+    const { size, uid, gid, mode } = info;
+    const access = process.platform === "win32" ? undefined : { uid, gid, mode };
+    return { isFile: info.isFile(), size, writable: (mode & 0o222) !== 0, access };
   },
   realPath: (path) => fs.realpathSync(path),
   list: (path) => unlessMissing(() => fs.readdirSync(path)) ?? [],
   makeFolder: (path) => void fs.mkdirSync(path, { recursive: true }),
   append: (path, bytes) => fs.appendFileSync(path, bytes, { mode: 0o600 }),
   link: (existing, path) => fs.linkSync(existing, path),
+  setOwner: (path, uid, gid) => fs.lchownSync(path, uid, gid),
+  setMode: (path, mode) => fs.chmodSync(path, mode),
   remove: (path) => (fs.lstatSync(path).isDirectory() ? fs.rmdirSync(path) : fs.unlinkSync(path)),
   fsync(path) {
     const descriptor = fs.openSync(path, "r+");
@@ -89,6 +64,7 @@ export const runtime: Platform = {
   },
   now,
   microtask: (action) => queueMicrotask(action),
+  nextTick: (action) => nextTick(action),
   after(milliseconds, action) {
     setTimeout(action, milliseconds);
   },

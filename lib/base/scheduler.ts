@@ -20,6 +20,11 @@ export function nextTurn(): Promise<void> {
   return turn;
 }
 
+/** Resolves once the microtasks that are queued, and all that they queue, have run: where a browser's task would end. */
+export function afterMicrotasks(): Promise<void> {
+  return new Promise((resolve) => Promise.resolve().then(() => runtime.nextTick(resolve)));
+}
+
 /** To be awaited between steps of asynchronous work: nothing, unless the event loop has waited long enough. */
 export function yieldIfDue(): Promise<void> | undefined {
   const now = monotonicNow();

@@ -10,9 +10,9 @@ function collectSome(tx: Transaction, garbage: UnlinkedItem): boolean {
   return kind.collect(tx, garbage);
 }
 
-/** Frees garbage for the length of one batch. Returns whether any may remain. */
-export function collectGarbage(tx: Transaction): boolean {
-  const isOverdue = deadlineIn(BATCH_MS);
+/** Frees garbage for a while, and at least a little. Returns whether any may remain. */
+export function collectGarbage(tx: Transaction, milliseconds: number = BATCH_MS): boolean {
+  const isOverdue = deadlineIn(milliseconds);
   do {
     const garbage = tx.unlinked.nextGarbage();
     if (!garbage) return false;

@@ -108,17 +108,28 @@ export function charge(tx: Transaction, bottle: number, used: number, reserved: 
   if (used > 0) tx.outcome!.grown = bucket.id;
 }
 
-/** The spare room that this connection's writers have in the buckets that pass a test. */
+/** Pairs of a bottle and what is reserved in it for nothing: this connection's spare room, and all of a dead one's. */
+function idleReservations(tx: Transaction): [bottle: number, bytes: number][] {
+  if (tx.accounts.get(STORE_ACCOUNT).reserved === 0) return [];
+  const dead = tx.locks.othersReserving(tx.holders.self).filter((holder) => !tx.holders.isAlive(holder));
+  const abandoned = dead.flatMap((holder) => tx.locks.reservationsOf(holder));
+  return [
+    ...tx.holdings.spareByBottle(),
+    ...abandoned.map(({ bottle, reserved }): [number, number] => [bottle, reserved]),
+  ];
+}
+
+/** How much of that is in the buckets that pass a test. */
 function spareIn(tx: Transaction, counts: (bucket: BucketRecord) => boolean): number {
   let spare = 0;
-  for (const [bottle, bytes] of tx.holdings.spareByBottle()) {
+  for (const [bottle, bytes] of idleReservations(tx)) {
     const bucket = findBucketOf(tx, bottle);
     if (bucket && counts(bucket)) spare += bytes;
   }
   return spare;
 }
 
-/** A bucket's usage as users see it: stored bytes and staged growth, without this connection's spare room. */
+/** A bucket's usage as users see it: stored bytes, and the growth that live writers have staged. */
 export function usageOfBucket(tx: Transaction, bucket: BucketRecord): number {
   return takenInBucket(tx, bucket) - spareIn(tx, ({ id }) => id === bucket.id);
 }

@@ -1,5 +1,5 @@
 // The work that a write leaves behind: more eviction, garbage, and free space to give back to the disk.
-import { isFault, type Job, step } from "../base/mod.ts";
+import { BATCH_MS, isFault, type Job, step } from "../base/mod.ts";
 import type { Disk } from "../store/mod.ts";
 import { evictPastCapacity } from "./eviction.ts";
 import { collectGarbage } from "./garbage.ts";
@@ -10,6 +10,12 @@ const SHRINK_THRESHOLD = 8 * 1024 * 1024;
 
 /** Runs a write transaction. */
 type Write = <T>(body: (tx: Transaction) => T) => T;
+
+/** One batch of collecting. It is run again only on a disk too full for its log, so then it does the least it can. */
+function collector(): (tx: Transaction) => boolean {
+  let tries = 0;
+  return (tx) => collectGarbage(tx, tries++ === 0 ? BATCH_MS : 0);
+}
 
 /** Remembers what is owed, until the call that caused it, or else the next one, does it before it returns. */
 export class Upkeep {
@@ -61,7 +67,7 @@ export class Upkeep {
       let isWithinCapacity = spared === undefined;
       while (!isWithinCapacity) isWithinCapacity = yield* repeat((tx) => evictPastCapacity(tx, spared!));
       let hasGarbage = true;
-      while (hasGarbage) hasGarbage = yield* repeat(collectGarbage);
+      while (hasGarbage) hasGarbage = yield* repeat(collector());
       const isWorthShrinking = this.#hasDropped ||
         (hasRemoved && (yield* step(() => disk.freeBytes())) >= SHRINK_THRESHOLD);
       this.#hasDropped = false;

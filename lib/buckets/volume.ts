@@ -10,7 +10,7 @@ import {
   WaitingLine,
   withPatience,
 } from "../base/mod.ts";
-import { MAX_REST_MS, openTables, scrubIfRequested } from "../store/mod.ts";
+import { finishIfLast, openTables, writeSnapshot } from "../store/mod.ts";
 import { ChangeFeed } from "./change_feed.ts";
 import { deadHolders, releaseDeadHolders, releaseHolder } from "./dead_holders.ts";
 import { Holdings } from "./holdings.ts";
@@ -272,7 +272,7 @@ export class Volume {
   snapshot(path: string): void {
     const failure = this.flush();
     if (failure) throw failure;
-    this.#state.disk.snapshot(path);
+    writeSnapshot(this.#state.db, path);
   }
 
   /** Gives up this connection's locks, staged data and side files. The next connection can do the first two. */
@@ -305,8 +305,7 @@ export class Volume {
     this.changes.stop();
     for (const action of this.onClose) action();
     for (const holding of holdings.all()) holding.end();
-    // The one write that it may wait for is this connection's own rest after a long transaction.
-    if (this.path && !this.readOnly) this.#ifConvenient(() => scrubIfRequested(db), MAX_REST_MS + 5);
+    if (this.path && !this.readOnly) this.#ifConvenient(() => finishIfLast(db), 0);
     db.close();
     if (failure) throw failure;
   }

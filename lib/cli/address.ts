@@ -3,7 +3,7 @@ import { Fault, quote } from "../base/mod.ts";
 import { Shelf, storageKey, type Volume } from "../buckets/mod.ts";
 import { filesOf, type Path, type Place } from "../files/mod.ts";
 import type { StorageKey } from "../store/mod.ts";
-import { formatUrl, isFilesystemUrl, parseUrl } from "../web/mod.ts";
+import { formatUrl, isFilesystemUrl, literalUrl, parseUrl } from "../web/mod.ts";
 import { type Flags, type Option, UsageError } from "./command.ts";
 
 /** What a URL on the command line names: an origin, or a path in one of its file systems. */
@@ -35,15 +35,13 @@ export function keyOf(origin: string, flags: Flags): StorageKey {
 
 /** A `filesystem:` URL, in which the prefix may be left out of a bare origin. */
 export function parseAddress(text: string, flags: Flags): Address {
-  // A URL parser would drop the rest, and a command would then act on another file than the one meant.
-  if (/[?#]/.test(text)) throw new UsageError(`In ${quote(text)}, write "?" as %3F and "#" as %23`);
   const isOrigin = /^[a-z][a-z0-9+.-]*:\/\/[^/]*\/?$/i.test(text);
   if (!isOrigin && !isFilesystemUrl(text)) {
     throw new UsageError(
       `${quote(text)} is not a URL of the form filesystem:ORIGIN/ROOT/PATH, or an origin such as https://example.com`,
     );
   }
-  const { origin, root, path } = parsing(() => parseUrl(isOrigin ? `filesystem:${text}` : text));
+  const { origin, root, path } = parsing(() => parseUrl(literalUrl(isOrigin ? `filesystem:${text}` : text)));
   return { key: keyOf(origin, flags), root, path };
 }
 

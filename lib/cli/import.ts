@@ -19,7 +19,13 @@ export const SKIP_INVALID: Record<string, Option> = {
 };
 
 /** An import that is ready to run: its input has been checked as far as it can be before a store is made for it. */
-type Plan = (volume: Volume) => Promise<ImportResult>;
+type Plan = (volume: Volume) => Promise<Imported>;
+
+/** What an import did, and whether a file had to be left behind that the user had not agreed to leave. */
+interface Imported {
+  result: ImportResult;
+  hasLost: boolean;
+}
 
 /** Imports sources, and reports what it skipped. */
 export async function runImport(
@@ -27,15 +33,17 @@ export async function runImport(
   sources: Sources,
   flags: Flags,
   show?: ShowProgress,
-): Promise<ImportResult> {
+): Promise<Imported> {
   try {
     const options = {
       skipInvalid: flags.has("skip-invalid"),
       onProgress: ({ bytes }: { bytes: number }) => show?.(bytes),
     };
-    const result = await transfer.importSources(volume, sources, options);
+    let hasLost = false;
+    const result = await transfer.importSources(volume, sources, options, () => hasLost = !options.skipInvalid);
     for (const message of result.skipped) warn(`skipped: ${message}`);
-    return result;
+    for (const message of result.ignored ?? []) warn(`ignored: ${message}`);
+    return { result, hasLost };
   } catch (error) {
     if (error instanceof transfer.RefusedEntries) error.message += "\nAdd --skip-invalid to import the rest.";
     throw error;
@@ -159,12 +167,13 @@ export const importCommand: Command = {
     const address = url ? parseAddress(url, flags) : undefined;
     try {
       const run = await plan(source, address, flags);
-      const result = await withStore(store, "create", (volume) => {
+      const { result, hasLost } = await withStore(store, "create", (volume) => {
         if (source !== "-") transfer.assertNotStore(volume, source);
         return run(volume);
       });
       const summary = `Imported ${count(result.files, "file")}, ${formatSize(result.bytes)}`;
       await printLines([flags.has("json") ? toJson(result) : summary]);
+      return hasLost ? 1 : 0;
     } finally {
       // A writer that has stalled must not keep a failed import from exiting.
       if (source === "-") process.stdin.destroy();

@@ -1,6 +1,6 @@
 // Serves one origin's files over HTTP, read-only.
 import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
-import { respond } from "../api/url/mod.ts";
+import { CONDITIONAL_HEADERS, respond } from "../api/url/mod.ts";
 import { Fault, printable } from "../base/mod.ts";
 import type { Shelf } from "../buckets/mod.ts";
 import { filesOf } from "../files/mod.ts";
@@ -42,10 +42,8 @@ async function answer(shelf: Shelf, { method = "", url = "", headers, socket }: 
     const entries = Array.from(files.list(path), (entry) => isDirectory(entry) ? [entry.name, ""] : [entry.name]);
     return listing(`${origin}/${names.join("/")}`, entries);
   }
-  const conditions = ["range", "if-range", "if-none-match"].flatMap((name) =>
-    headers[name] ? [[name, `${headers[name]}`]] : []
-  );
-  return await respond(files, path, { method, headers: new Headers(conditions) });
+  const conditions = CONDITIONAL_HEADERS.flatMap((name) => headers[name] ? [[name, `${headers[name]}`]] : []);
+  return await respond(files, path, { method, headers: new Headers(conditions), labelsCharset: true });
 }
 
 function failure(error: unknown, warn: (message: string) => void): Response {

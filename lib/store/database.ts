@@ -16,7 +16,7 @@ import { busyFault, sqliteFault } from "./sqlite_errors.ts";
 
 const LONG_WRITE_MS = 5;
 /** The longest that a connection holds back after a long write. */
-export const MAX_REST_MS = 30;
+const MAX_REST_MS = 30;
 /** Another connection counts as active for this long after its last commit. */
 const COMPANY_MS = 2000;
 
@@ -40,6 +40,8 @@ export interface WriteHooks {
   beforeCommit(commit: Commit): void;
   /** Runs outside any transaction. */
   afterCommit(commit: Commit): void;
+  /** Whether an I/O error was in truth a lack of space. */
+  isDiskFull(): boolean;
   /** The disk was full. Frees what it can, after which the transaction gets one more try. */
   makeRoom(): void;
 }
@@ -61,6 +63,7 @@ export class Database {
   #mode: "read" | "write" | undefined;
   #commit: Commit | undefined;
   #changed = false;
+  #hasChanged = false;
   #restUntil = 0;
   #othersActiveUntil = 0;
   #dataVersion: number | undefined;
@@ -82,6 +85,11 @@ export class Database {
 
   get closed(): boolean {
     return this.#closed;
+  }
+
+  /** Whether the store has changed since this connection opened it, by its own doing or another's. */
+  get hasChanged(): boolean {
+    return this.#hasChanged;
   }
 
   /** Whether a transaction is open, and of which sort. */
@@ -127,6 +135,15 @@ export class Database {
   all<Row>(sql: string, ...parameters: SqlValue[]): Row[] {
     try {
       return this.#statement(sql).all(...parameters) as Row[];
+    } catch (error) {
+      throw sqliteFault(error, this.name);
+    }
+  }
+
+  /** Visits the rows one at a time. */
+  each<Row>(sql: string, visit: (row: Row) => void): void {
+    try {
+      for (const row of this.#statement(sql).iterate()) visit(row as Row);
     } catch (error) {
       throw sqliteFault(error, this.name);
     }
@@ -195,7 +212,12 @@ export class Database {
     const attempt = () => {
       this.#awaitTurn();
       commit = new Commit();
-      return this.#transaction(commit, body);
+      try {
+        return this.#transaction(commit, body);
+      } catch (cause) {
+        if (!isFault(cause, "io") || !this.hooks?.isDiskFull()) throw cause;
+        throw new Fault("disk-full", `The store ${quote(this.name)} cannot grow: the disk is full`, { cause });
+      }
     };
     let result: T;
     try {
@@ -205,6 +227,7 @@ export class Database {
       this.hooks.makeRoom();
       result = retryWhileBusy(attempt);
     }
+    this.#hasChanged = true;
     for (const action of commit.onCommit) action();
     this.hooks?.afterCommit(commit);
     return result;
@@ -242,7 +265,10 @@ export class Database {
   #noticeOthers(): void {
     const version = this.value("PRAGMA data_version");
     if (version === this.#dataVersion) return;
-    if (this.#dataVersion !== undefined) this.#othersActiveUntil = monotonicNow() + COMPANY_MS;
+    if (this.#dataVersion !== undefined) {
+      this.#hasChanged = true;
+      this.#othersActiveUntil = monotonicNow() + COMPANY_MS;
+    }
     this.#dataVersion = version;
     this.#clearCaches();
   }
@@ -251,6 +277,11 @@ export class Database {
   #restAfter(duration: number): void {
     const now = monotonicNow();
     this.#restUntil = now + (now < this.#othersActiveUntil ? Math.min(duration, MAX_REST_MS) : 1);
+  }
+
+  /** Gives up the rest that is due after a long write. */
+  finishResting(): void {
+    this.#restUntil = 0;
   }
 
   #rollBack(commit: Commit | undefined): void {

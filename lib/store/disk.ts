@@ -1,8 +1,9 @@
 // The store's use of the disk.
 import { Fault, isFault, quote, retryWhileBusy, runtime, unlessMissing } from "../base/mod.ts";
+import { CHECKPOINT_BYTES, PAGE_SIZE } from "./configure.ts";
 import type { Commit, Database, WriteHooks } from "./database.ts";
 import type { Holders } from "./holders.ts";
-import { CHECKPOINT_BYTES, createPrivateFile, PAGE_SIZE } from "./open.ts";
+import { isDiskFull, matchStore } from "./side_files.ts";
 import { sqliteFault } from "./sqlite_errors.ts";
 import { WriteAheadLog } from "./write_ahead_log.ts";
 
@@ -19,6 +20,7 @@ const TIGHT_SHRINK_PAGES = 12;
  */
 export class Disk implements WriteHooks {
   readonly #db: Database;
+  readonly #path: string | undefined;
   readonly #log: WriteAheadLog | undefined;
   readonly #holders: Holders;
   readonly #reservePath: string;
@@ -29,6 +31,7 @@ export class Disk implements WriteHooks {
   #added = 0;
   constructor(db: Database, path: string | undefined, holders: Holders) {
     this.#db = db;
+    this.#path = path;
     this.#log = path === undefined ? undefined : new WriteAheadLog(db, path);
     this.#holders = holders;
     this.#reservePath = holders.reserveOf(holders.self);
@@ -56,7 +59,11 @@ export class Disk implements WriteHooks {
   #fillReserve(wanted: number): boolean {
     const zeros = new Uint8Array(RESERVE_STEP);
     try {
-      for (; this.#reserve < wanted; this.#reserve += RESERVE_STEP) runtime.append(this.#reservePath, zeros);
+      while (this.#reserve < wanted) {
+        runtime.append(this.#reservePath, zeros);
+        if (this.#reserve === 0) matchStore(this.#reservePath, this.#path!);
+        this.#reserve += RESERVE_STEP;
+      }
       return true;
     } catch (error) {
       const fault = sqliteFault(error, this.#db.name);
@@ -69,6 +76,10 @@ export class Disk implements WriteHooks {
   afterCommit(commit: Commit): void {
     this.#added += commit.growth;
     this.#log!.afterCommit(commit);
+  }
+
+  isDiskFull(): boolean {
+    return isDiskFull(this.#path!);
   }
 
   makeRoom(): void {
@@ -110,17 +121,5 @@ export class Disk implements WriteHooks {
     this.#db.exec(`PRAGMA incremental_vacuum(${pages})`);
     const after = this.freeBytes();
     return after > 0 && after < before;
-  }
-
-  /** Writes a consistent, compact copy of the store to a new file. */
-  snapshot(path: string): void {
-    createPrivateFile(path);
-    try {
-      retryWhileBusy(() => this.#db.run("VACUUM INTO ?", runtime.realPath(path)));
-      runtime.fsync(path);
-    } catch (error) {
-      runtime.remove(path);
-      throw error;
-    }
   }
 }

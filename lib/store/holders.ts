@@ -1,15 +1,8 @@
 // Which connections are alive.
 import { type Connection, isFault, randomId, runtime } from "../base/mod.ts";
 import type { Database } from "./database.ts";
+import { matchStore, removeIfPossible } from "./side_files.ts";
 import { sqliteFault } from "./sqlite_errors.ts";
-
-function removeIfPossible(path: string): void {
-  try {
-    runtime.remove(path);
-  } catch {
-    // Already gone, or a folder that another holder still uses.
-  }
-}
 
 /**
  * Tells live connections from dead ones. A connection that owns locks or staged data keeps an empty side file locked
@@ -18,6 +11,7 @@ function removeIfPossible(path: string): void {
 export class Holders {
   /** This connection's id. */
   readonly self: number = randomId();
+  readonly #storePath: string | undefined;
   readonly #folder: string | undefined;
   #lock: Connection | undefined;
 
@@ -25,6 +19,7 @@ export class Holders {
   #unsure = false;
 
   constructor(db: Database, storePath: string | undefined) {
+    this.#storePath = storePath;
     this.#folder = storePath && `${storePath}-holders`;
     db.cache(() => this.#unsure = true);
   }
@@ -49,7 +44,9 @@ export class Holders {
       let lock: Connection | undefined;
       try {
         runtime.makeFolder(this.#folder);
+        matchStore(this.#folder, this.#storePath!);
         lock = runtime.connect(`${this.#folder}/${this.self}`);
+        matchStore(`${this.#folder}/${this.self}`, this.#storePath!);
         lock.exec("PRAGMA busy_timeout = 5000; PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE");
         this.#lock = lock;
         return this.self;

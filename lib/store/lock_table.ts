@@ -82,6 +82,11 @@ export class LockTable {
     this.#firstByTarget.forget(target);
   }
 
+  /** The holders, other than the given one, that have reserved anything. */
+  othersReserving(holder: number): number[] {
+    return this.#db.column("SELECT DISTINCT holder FROM locks WHERE reserved > 0 AND holder != ?", holder);
+  }
+
   /** What a holder has reserved, for each bottle. */
   reservationsOf(holder: number): Pick<LockRecord, "bottle" | "reserved">[] {
     const sql = "SELECT bottle, sum(reserved) AS reserved FROM locks WHERE holder = ? AND reserved > 0 GROUP BY bottle";

@@ -1,18 +1,15 @@
 // Opening, creating and configuring a store's file.
-import { type ConnectOptions, errorCode, Fault, quote, randomId, retryWhileBusy, runtime } from "../base/mod.ts";
+import { errorCode, Fault, hasWalResetBug, isFault, quote, retryWhileBusy, runtime, systemFault } from "../base/mod.ts";
+import { connectAndConfigure, type ConnectionOptions, PAGE_SIZE } from "./configure.ts";
 import { Database } from "./database.ts";
 import { formatVersion, migrate, type Migration, MIGRATIONS } from "./migrations.ts";
-import { upgrade, viewFormat1 } from "./older_format.ts";
-
-/** docs/format.md has the measurements behind this. */
-export const PAGE_SIZE = 8192;
-/** The log is copied into the main file when it reaches this size. */
-export const CHECKPOINT_BYTES = 16 * 1024 * 1024;
+import { connectToRead } from "./read_only.ts";
+import { createPrivateFile, isDiskFull } from "./side_files.ts";
+import { spendSlack } from "./slack.ts";
+import { upgrade } from "./upgrade.ts";
 
 /** How to open a store's file. */
-export interface OpenOptions extends ConnectOptions {
-  /** Whether every commit waits for the disk. */
-  strict?: boolean;
+export interface OpenOptions extends ConnectionOptions {
   migrations?: readonly Migration[];
 }
 
@@ -20,23 +17,6 @@ export interface OpenOptions extends ConnectOptions {
 export interface Opened {
   db: Database;
   path: string | undefined;
-}
-
-/**
- * Makes an empty file that only its owner can read. It is made aside and linked into place, because closing any
- * descriptor of a file drops all the locks that SQLite holds on it in this process, perhaps for another thread.
- */
-export function createPrivateFile(path: string): void {
-  const aside = `${path}-new-${randomId()}`;
-  runtime.append(aside, new Uint8Array());
-  try {
-    runtime.link(aside, path);
-  } catch (error) {
-    // Some file systems have no links.
-    if (errorCode(error) !== "EEXIST") runtime.append(path, new Uint8Array());
-  } finally {
-    runtime.remove(aside);
-  }
 }
 
 /** Checks or creates the file, and returns its real path, so that all processes agree on the side files. */
@@ -59,12 +39,9 @@ function prepareFile(name: string, readOnly: boolean): string {
     if (code === "ENOENT" || code === "ENOTDIR") {
       throw new Fault("not-found", `Cannot create the store ${quote(name)}: its folder does not exist`, { cause });
     }
-    if (!code) throw cause;
-    const denied = ["EACCES", "EPERM", "EROFS"].includes(code);
-    const reason = denied ? "permission to use its folder is denied" : "the system refused";
-    throw new Fault(denied ? "read-only" : "io", `Cannot open the store ${quote(name)}: ${reason} (${code})`, {
-      cause,
-    });
+    const fault = systemFault(cause, `Cannot open the store ${quote(name)}`);
+    const isDenied = code === "EACCES" || code === "EPERM";
+    throw isDenied ? new Fault("read-only", fault!.message, { cause }) : fault ?? cause;
   }
 }
 
@@ -79,44 +56,39 @@ function formatOnDisk(path: string, name: string, newest: number): number {
   }
 }
 
-/** Connects, and reads the format of the file. */
-function connect(db: Database, path: string, options: OpenOptions, newest: number): void {
-  db.connect(path, options);
-  if (options.salvage) db.exec("PRAGMA writable_schema = ON");
-  db.format = db.read(() => formatVersion(db, newest));
-  const settings = `
-    PRAGMA synchronous = ${options.strict ? "FULL" : "NORMAL"};
-    PRAGMA fullfsync = ${options.strict ? "ON" : "OFF"};
-    PRAGMA cache_size = -8192;
-    PRAGMA temp_store = MEMORY;
-    PRAGMA cell_size_check = ON;
-    PRAGMA trusted_schema = OFF;
-    PRAGMA secure_delete = ON;
-    PRAGMA wal_autocheckpoint = ${CHECKPOINT_BYTES / PAGE_SIZE};
-    PRAGMA journal_size_limit = ${CHECKPOINT_BYTES * 1.5}`;
-  retryWhileBusy(() => db.exec(settings));
+let hasWarned = false;
+
+function warnOfUnsafeSqlite(db: Database): void {
+  const version = hasWarned ? undefined : db.value<string>("SELECT sqlite_version()");
+  if (!version || !hasWalResetBug(version)) return;
+  hasWarned = true;
+  console.warn(
+    `originfs: this runtime's SQLite ${version} can damage a store that two connections write at once. ` +
+      "Update Node, or run: npm install better-sqlite3@12",
+  );
 }
 
-function connectToRead(db: Database, path: string, options: OpenOptions, newest: number): void {
+/** Connects. If the disk has no room for SQLite's side files, it makes some. */
+function connectOnAnyDisk(db: Database, path: string, options: OpenOptions, newest: number): void {
   try {
-    connect(db, path, options, newest);
-    if (db.format === 0) throw new Fault("not-a-store", `${quote(db.name)} is empty, not an originfs store`);
-    if (db.format === newest) return;
-    if (db.format === 1) return viewFormat1(db);
-    throw new Fault("read-only", `${quote(db.name)} has an older format: open it once without readOnly to upgrade it`);
+    connectAndConfigure(db, path, options, newest);
   } catch (error) {
+    if (!isFault(error, "io", "disk-full") || path === ":memory:" || !isDiskFull(path)) throw error;
     db.suspend();
-    throw error;
+    if (!spendSlack(path, db.name)) {
+      throw new Fault("disk-full", `The store ${quote(db.name)} cannot be opened for writing: the disk is full`);
+    }
+    connectAndConfigure(db, path, options, newest);
   }
 }
 
 function connectToWrite(db: Database, path: string, options: OpenOptions, migrations: readonly Migration[]): void {
   const newest = migrations.length;
-  connect(db, path, options, newest);
+  connectOnAnyDisk(db, path, options, newest);
   if (db.format > 0 && db.format < newest) {
     db.suspend();
     upgrade(path, db.name, migrations, () => formatOnDisk(path, db.name, newest) === newest);
-    connect(db, path, options, newest);
+    connectAndConfigure(db, path, options, newest);
   }
   const isNew = db.format === 0;
   if (isNew) retryWhileBusy(() => db.exec(`PRAGMA page_size = ${PAGE_SIZE}; PRAGMA auto_vacuum = INCREMENTAL`));
@@ -142,6 +114,7 @@ export function openDatabase(name: string, options: OpenOptions = {}): Opened {
       db.resume();
     } else {
       connectToWrite(db, path ?? name, options, migrations);
+      if (path) warnOfUnsafeSqlite(db);
     }
   } catch (error) {
     db.close();

@@ -19,22 +19,18 @@ function isSmall(db: Database, table: string): boolean {
   return table !== "records" || db.value("SELECT total(length(key) + length(value)) FROM records")! < MAX_RECORD_BYTES;
 }
 
-/**
- * Does a scrub that was requested. It is the last use of the connection.
- *
- * @throws {Fault} That the store is busy, if another connection has it open. The last one to close does the work.
- */
-export function scrubIfRequested(db: Database): void {
-  if (!db.read(() => db.value("SELECT value FROM settings WHERE name = 'scrub'"))) return;
-  db.exec("PRAGMA locking_mode = EXCLUSIVE");
-  db.write(() => {
-    for (const table of TABLES_WITH_NAMES.filter((table) => isSmall(db, table))) {
-      db.exec(`
-        CREATE TEMP TABLE kept AS SELECT * FROM ${table};
-        DELETE FROM ${table};
-        INSERT INTO ${table} SELECT * FROM kept;
-        DROP TABLE kept`);
-    }
-    db.exec("DELETE FROM settings WHERE name = 'scrub'; PRAGMA incremental_vacuum");
-  });
+export function isScrubRequested(db: Database): boolean {
+  return db.value("SELECT value FROM settings WHERE name = 'scrub'") === 1;
+}
+
+/** Writes the tables anew, in a write transaction. */
+export function scrub(db: Database): void {
+  for (const table of TABLES_WITH_NAMES.filter((table) => isSmall(db, table))) {
+    db.exec(`
+      CREATE TEMP TABLE kept AS SELECT * FROM ${table};
+      DELETE FROM ${table};
+      INSERT INTO ${table} SELECT * FROM kept;
+      DROP TABLE kept`);
+  }
+  db.exec("DELETE FROM settings WHERE name = 'scrub'; PRAGMA incremental_vacuum");
 }

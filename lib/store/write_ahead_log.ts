@@ -1,7 +1,7 @@
 // Keeps SQLite's log short, without letting a reader that never ends slow the writers down.
 import { deadlineIn, isFault, runtime, sleep } from "../base/mod.ts";
+import { CHECKPOINT_BYTES, PAGE_SIZE } from "./configure.ts";
 import type { Commit, Database } from "./database.ts";
-import { CHECKPOINT_BYTES, PAGE_SIZE } from "./open.ts";
 
 const LOG_LIMIT = 2 * CHECKPOINT_BYTES;
 const HEAD_START_BYTES = 1024 * 1024;

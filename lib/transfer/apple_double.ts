@@ -1,6 +1,7 @@
 // Leaves out the `._` files that macOS adds to archives and folders.
+import { quote } from "../base/mod.ts";
 import { peek } from "./chunks.ts";
-import type { Item, Source } from "./item.ts";
+import { type Item, notice, type Source } from "./item.ts";
 
 const MAGIC = "00051607";
 
@@ -14,6 +15,7 @@ export async function* withoutAppleDouble(items: Source["items"]): AsyncGenerato
     const { head, all, close } = await peek(item.body(), 4);
     try {
       if (head.toString("hex") !== MAGIC) yield { ...item, body: () => all };
+      else yield notice("ignored", `${quote(item.path.join("/"))} holds only the attributes that macOS adds to a file`);
     } finally {
       await close();
     }

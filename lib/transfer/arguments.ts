@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import { Fault, quote } from "../base/mod.ts";
 import type { Shelf, Volume } from "../buckets/mod.ts";
 import { filesOf, type Place } from "../files/mod.ts";
-import { isFilesystemUrl, parseUrl, webError } from "../web/mod.ts";
+import { isFilesystemUrl, literalUrl, parseUrl, webError } from "../web/mod.ts";
 import { iterate } from "./chunks.ts";
 import { RefusedEntries } from "./importer.ts";
 import type { Chunks } from "./item.ts";
@@ -24,7 +24,7 @@ export function toPlace(shelf: Shelf, place: string): Place {
   const { origin } = shelf.key;
   const escaped = () => place.toWellFormed().replace(/^\//, "").split("/").map(encodeURIComponent).join("/");
   const { root, path } = isFilesystemUrl(place)
-    ? parseUrl(place, origin)
+    ? parseUrl(literalUrl(place), origin)
     : parseUrl(`filesystem:${origin}/${escaped()}`);
   if (!root) throw new Fault("bad-input", `${quote(place)} names no file system. Try "opfs".`);
   return { files: filesOf(shelf, root), path };

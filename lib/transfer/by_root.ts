@@ -1,7 +1,7 @@
 // Imports the export of a whole origin.
 import { BUCKET_PREFIX, FIXED_ROOTS, isBucketName, type Shelf } from "../buckets/mod.ts";
 import { filesOf } from "../files/mod.ts";
-import { type DirectoryItem, type FileItem, type Item, type Refusal, refusal, type Source } from "./item.ts";
+import { type DirectoryItem, type FileItem, isRemark, type Item, refusal, type Remark, type Source } from "./item.ts";
 
 /** The root that an item of an exported origin belongs in, if any. */
 function rootOf({ kind, path }: DirectoryItem | FileItem): string | undefined {
@@ -12,26 +12,26 @@ function rootOf({ kind, path }: DirectoryItem | FileItem): string | undefined {
 }
 
 /** Splits the export of a whole origin, which has a folder for each root, into a source for each. */
-export async function* byRoot(shelf: Shelf, items: Source["items"]): AsyncGenerator<Source | Refusal, void> {
+export async function* byRoot(shelf: Shelf, items: Source["items"]): AsyncGenerator<Source | Remark, void> {
   const iterator = (async function* () {
     yield* items;
   })();
   let { value: item } = await iterator.next();
 
   async function* runIn(root: string): AsyncGenerator<Item, void> {
-    for (; item && item.kind !== "refusal" && rootOf(item) === root; { value: item } = await iterator.next()) {
+    for (; item && !isRemark(item) && rootOf(item) === root; { value: item } = await iterator.next()) {
       yield { ...item, path: item.path.slice(root.split("/").length) };
     }
   }
 
   try {
     while (item) {
-      const root = item.kind === "refusal" ? undefined : rootOf(item);
+      const root = isRemark(item) ? undefined : rootOf(item);
       if (root) {
         yield { target: { files: filesOf(shelf, root), path: [] }, items: runIn(root) };
         continue;
       }
-      if (item.kind === "refusal") yield item;
+      if (isRemark(item)) yield item;
       else if (item.kind === "file" || !["/", BUCKET_PREFIX].includes(`${item.path.join("/")}/`)) {
         yield refusal(item.path.join("/"), "is not in a root's folder; to import it elsewhere, give a URL with a root");
       }

@@ -1,15 +1,20 @@
 // One file system in a Chromium profile: numbered files, and a LevelDB index, Paths, that gives them names.
 import type { Buffer } from "node:buffer";
-import { lstatSync } from "node:fs";
+import { accessSync, constants, lstatSync } from "node:fs";
 import { join } from "node:path";
-import { Fault, quote, unlessMissing } from "../base/mod.ts";
+import { quote, unlessMissing } from "../base/mod.ts";
 import type { Path } from "../files/mod.ts";
 import { CHROMIUM_EPOCH_MS } from "../store/mod.ts";
-import { type Item, refusal } from "./item.ts";
-import { Reader, readLevelDb } from "./leveldb.ts";
-import { readLocal, trying } from "./local_files.ts";
+import { type Item, notice } from "./item.ts";
+import { readLevelDb } from "./leveldb.ts";
+import { Reader } from "./leveldb_files.ts";
+import { namesIn, readLocal, trying } from "./local_files.ts";
 
-interface Entry {
+/** Where the files go whose place in the tree has been lost. */
+const LOST_AND_FOUND = "lost+found";
+const ROOT_ID = "0";
+
+interface IndexEntry {
   id: string;
   parent: string;
   /** The numbered file, such as "00/00000012"; empty for a directory. */
@@ -18,51 +23,101 @@ interface Entry {
   mtime: number | undefined;
 }
 
-/** The value is a base::Pickle: its length, then fields padded to four bytes. */
-function parseEntry(id: string, value: Buffer): Entry {
-  const reader = new Reader(value.subarray(4));
-  const text = () => {
-    const length = reader.take(4).readUint32LE();
-    return reader.take(Math.ceil(length / 4) * 4).toString("utf8", 0, length);
-  };
+/** Reads a string of a base::Pickle: its length, then its bytes padded to a multiple of four. */
+export function pickledText(reader: Reader): string {
+  const length = reader.take(4).readUint32LE();
+  return reader.take(Math.ceil(length / 4) * 4).toString("utf8", 0, length);
+}
+
+function parseEntry(id: string, pickle: Buffer): IndexEntry {
+  const reader = new Reader(pickle.subarray(4));
   const parent = `${reader.take(8).readBigInt64LE()}`;
-  const data = text();
-  const name = text();
+  const data = pickledText(reader).replaceAll("\\", "/");
+  const name = pickledText(reader);
   const time = reader.take(8).readBigInt64LE();
   return { id, parent, data, name, mtime: time > 0n ? Number(time / 1000n) - CHROMIUM_EPOCH_MS : undefined };
 }
 
-function entriesByParent(index: string): Map<string, Entry[]> {
-  const children = new Map<string, Entry[]>();
-  for (const [key, value] of readLevelDb(index)) {
-    // The other keys are counters, a second index by name, and the root, "0".
+function readIndex(index: string, onDamage: (message: string) => void): IndexEntry[] {
+  const entries: IndexEntry[] = [];
+  for (const [key, value] of readLevelDb(index, onDamage)) {
+    // The other keys are counters, a second index by name, and the root.
     if (!/^[1-9]\d*$/.test(key)) continue;
     try {
-      const entry = parseEntry(key, value);
-      if (!children.get(entry.parent)?.push(entry)) children.set(entry.parent, [entry]);
-    } catch (cause) {
-      throw new Fault("bad-input", `The index ${quote(index)} is damaged: entry ${key} is cut short`, { cause });
+      entries.push(parseEntry(key, value));
+    } catch {
+      onDamage(`The index ${quote(index)} is damaged: entry ${key} is cut short`);
     }
   }
-  return children;
+  return entries;
 }
 
-function fileItem(folder: string, { data }: Entry, path: Path): Item {
-  const file = join(folder, ...data.split(/[/\\]/));
-  const info = /^\d+[/\\]\d+$/.test(data) && trying("read", file, () => unlessMissing(() => lstatSync(file)));
-  if (!info || !info.isFile()) return refusal(path.join("/"), `has no content in ${quote(folder)}`);
-  return { kind: "file", path, mtime: info.mtimeMs, size: info.size, body: () => readLocal(file, info.size) };
+function fileItem(folder: string, data: string, path: Path): Item {
+  const file = join(folder, data);
+  const lost = (why: string) => notice("lost", `${quote(path.join("/"))} ${why}`);
+  try {
+    const info = /^\d+\/\d+$/.test(data) && trying("read", file, () => unlessMissing(() => lstatSync(file)));
+    if (!info || !info.isFile()) return lost(`has no content in ${quote(folder)}`);
+    trying("read", file, () => accessSync(file, constants.R_OK));
+    return { kind: "file", path, mtime: info.mtimeMs, size: info.size, body: () => readLocal(file, info.size) };
+  } catch (error) {
+    return lost(`is left out. ${(error as Error).message}`);
+  }
 }
 
-/** The entries of the file system in `folder`, under their real names. */
-export function* readChromiumDirectory(folder: string): Generator<Item, void> {
-  const children = entriesByParent(join(folder, "Paths"));
-  const pending: [string, Path][] = [["0", []]];
-  for (let next; (next = pending.pop());) {
-    for (const entry of children.get(next[0]) ?? []) {
-      const path = [...next[1], entry.name];
-      if (!entry.data) pending.push([entry.id, path]);
-      yield entry.data ? fileItem(folder, entry, path) : { kind: "directory", path, mtime: entry.mtime };
+/** The numbered files that are on disk. */
+export function numberedFiles(folder: string): string[] {
+  const numbered = (path: string) => namesIn(path).filter((name) => /^\d+$/.test(name));
+  return numbered(folder).flatMap((group) => numbered(join(folder, group)).map((name) => `${group}/${name}`));
+}
+
+/** Yields the entries below a directory of the index, and takes them out of `children`. */
+function* treeBelow(
+  folder: string,
+  children: Map<string, IndexEntry[]>,
+  id: string,
+  path: Path,
+): Generator<Item, void> {
+  const pending = [{ id, path }];
+  while (pending.length > 0) {
+    const directory = pending.pop()!;
+    const entries = children.get(directory.id) ?? [];
+    children.delete(directory.id);
+    for (const entry of entries) {
+      const path = [...directory.path, entry.name];
+      if (!entry.data) pending.push({ id: entry.id, path });
+      yield entry.data ? fileItem(folder, entry.data, path) : { kind: "directory", path, mtime: entry.mtime };
     }
+  }
+}
+
+/** Every file of the file system in `folder`: under its real path, or as much of that as is still known. */
+export function* readChromiumDirectory(folder: string): Generator<Item, void> {
+  const damage: string[] = [];
+  const entries = readIndex(join(folder, "Paths"), (message) => damage.push(message));
+  for (const message of damage) yield notice("damage", message);
+
+  const children = new Map<string, IndexEntry[]>();
+  for (const entry of entries) {
+    if (!children.has(entry.parent)) children.set(entry.parent, []);
+    children.get(entry.parent)!.push(entry);
+  }
+  yield* treeBelow(folder, children, ROOT_ID, []);
+
+  // What is left has a parent that is missing, or failing that, is part of a circle.
+  const directories = new Set(entries.filter(({ data }) => !data).map(({ id }) => id));
+  const parents = [...children.keys()].sort((a, b) => Number(directories.has(a)) - Number(directories.has(b)));
+  for (const parent of parents) {
+    if (!children.has(parent)) continue;
+    const path = [LOST_AND_FOUND, `directory ${parent}`];
+    yield notice("damage", `In ${quote(folder)}, a directory is missing. Its entries are in ${quote(path.join("/"))}`);
+    yield* treeBelow(folder, children, parent, path);
+  }
+
+  const named = new Set(entries.map(({ data }) => data));
+  for (const data of numberedFiles(folder).filter((data) => !named.has(data))) {
+    const path = [LOST_AND_FOUND, `file ${data.replace("/", "-")}`];
+    yield notice("damage", `${quote(join(folder, data))} has lost its name. It is ${quote(path.join("/"))}`);
+    yield fileItem(folder, data, path);
   }
 }

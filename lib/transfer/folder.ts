@@ -6,7 +6,7 @@ import { Fault, quote, unlessMissing } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
 import { checkNewName, type Path } from "../files/mod.ts";
 import type { Exported } from "./exporter.ts";
-import { type Item, refusal } from "./item.ts";
+import { type Item, notice, refusal } from "./item.ts";
 
 const lstat = (path: string) => local.trying("read", path, () => unlessMissing(() => fs.lstatSync(path)));
 
@@ -21,11 +21,11 @@ export function assertFolder(path: string): fs.Stats {
 export function* readFolder(volume: Volume, top: string): Generator<Item, void> {
   const isStoreFile = local.storeFileTest(volume);
   const topInfo = assertFolder(top);
-  if (isStoreFile(top, topInfo)) throw local.storeFileFault(top);
-  const pending: [string, Path, fs.Stats][] = [[top, [], topInfo]];
-  for (let next; (next = pending.pop());) {
-    const [folder, folderPath, { mtimeMs }] = next;
-    yield { kind: "directory", path: folderPath, mtime: mtimeMs };
+  if (isStoreFile(top, true)) throw local.storeFileFault(top);
+  const pending: { folder: string; path: Path; mtime: number }[] = [{ folder: top, path: [], mtime: topInfo.mtimeMs }];
+  while (pending.length > 0) {
+    const { folder, path: folderPath, mtime } = pending.pop()!;
+    yield { kind: "directory", path: folderPath, mtime };
     const folders: typeof pending = [];
     for (const name of local.trying("read", folder, () => fs.readdirSync(folder)).sort()) {
       const file = join(folder, name);
@@ -33,19 +33,17 @@ export function* readFolder(volume: Volume, top: string): Generator<Item, void> 
       const info = lstat(file);
       if (!info) {
         yield refusal(file, name.includes("\ufffd") ? "has a name that is not UTF-8" : "has just been removed");
-      } else if (isStoreFile(file, info)) continue;
-      else if (info.isDirectory()) folders.push([file, path, info]);
-      else if (!info.isFile()) yield refusal(file, info.isSymbolicLink() ? "is a link" : "is a device, pipe or socket");
-      else {yield {
-          kind: "file",
-          path,
-          mtime: info.mtimeMs,
-          size: info.size,
-          body: () => local.readLocal(file, info.size),
-        };}
+      } else if (isStoreFile(file)) yield notice("ignored", local.storeFileFault(file).message);
+      else if (info.isDirectory()) folders.push({ folder: file, path, mtime: info.mtimeMs });
+      else yield localItem(file, path, info);
     }
     for (const entry of folders.reverse()) pending.push(entry);
   }
+}
+
+function localItem(file: string, path: Path, info: fs.Stats): Item {
+  if (!info.isFile()) return refusal(file, info.isSymbolicLink() ? "is a link" : "is a device, pipe or socket");
+  return { kind: "file", path, mtime: info.mtimeMs, size: info.size, body: () => local.readLocal(file, info.size) };
 }
 
 /** Writes entries below one folder, and nowhere else. */
@@ -55,7 +53,7 @@ class FolderWriter {
   /** The folders known to be real ones, with the times to give them once they are filled. */
   readonly #folders = new Map<string, number | undefined>();
   /** What has been written, by inode, which shows when the disk takes two names for one. */
-  readonly #written = new Set<number>();
+  readonly #written = new Set<string | undefined>();
 
   constructor(volume: Volume, top: string) {
     local.assertNotStore(volume, top);
@@ -67,8 +65,9 @@ class FolderWriter {
   #existing(path: string, name: string): fs.Stats | undefined {
     checkNewName(process.platform === "win32" ? "portable" : "web", "", name);
     const old = lstat(path);
-    if (this.#isStoreFile(path, old)) throw local.storeFileFault(path);
-    if (old && old.ino > 0 && Number.isSafeInteger(old.ino) && this.#written.has(old.ino)) {
+    if (this.#isStoreFile(path)) throw local.storeFileFault(path);
+    const identity = old && local.identityOf(path);
+    if (identity && this.#written.has(identity)) {
       throw new Fault(
         "exists",
         `On this disk, ${quote(path)} is the name of another exported entry too. Export a tar.`,
@@ -80,7 +79,8 @@ class FolderWriter {
   #folder(names: Path): string {
     let path = this.#top;
     for (const name of names) {
-      if (this.#folders.has(path = join(path, name))) continue;
+      path = join(path, name);
+      if (this.#folders.has(path)) continue;
       const old = this.#existing(path, name);
       if (old && !old.isDirectory()) {
         const what = old.isSymbolicLink() ? "a link, which an export does not follow" : "not a folder";
@@ -93,11 +93,14 @@ class FolderWriter {
   }
 
   async write(item: Exported): Promise<void> {
-    if (item.kind === "directory") return void this.#folders.set(this.#folder(item.path), item.mtime);
+    if (item.kind === "directory") {
+      this.#folders.set(this.#folder(item.path), item.mtime);
+      return;
+    }
     const name = item.path.at(-1)!;
     const path = join(this.#folder(item.path.slice(0, -1)), name);
     await local.replaceLocal(path, item.body(), item.mtime, this.#existing(path, name));
-    this.#written.add(lstat(path)?.ino ?? 0);
+    this.#written.add(local.identityOf(path));
   }
 
   finish(): void {

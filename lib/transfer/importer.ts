@@ -3,7 +3,17 @@ import { Fault, step } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
 import { BATCH_BYTES, type Incoming, Staging } from "../files/mod.ts";
 import { CHUNK_BYTES } from "./chunks.ts";
-import type { DirectoryItem, FileItem, Source, Sources, TransferOptions, TransferProgress } from "./item.ts";
+import {
+  type DirectoryItem,
+  type FileItem,
+  isRemark,
+  type Notice,
+  type Remark,
+  type Source,
+  type Sources,
+  type TransferOptions,
+  type TransferProgress,
+} from "./item.ts";
 
 const BATCH_STEPS = 1024;
 
@@ -18,8 +28,10 @@ export interface ImportOptions extends TransferOptions {
 
 /** What an import did. */
 export interface ImportResult extends TransferProgress {
-  /** One sentence for each thing that `skipInvalid` left out. */
+  /** One sentence for each thing that `skipInvalid` left out, and for each damaged part of a profile. */
   skipped: string[];
+  /** One sentence for each thing that is left out on purpose, such as macOS's `._` files. Missing if there is none. */
+  ignored?: string[];
 }
 
 /** Entries that cannot be imported. The caller says how to skip them, since that differs between callers. */
@@ -33,6 +45,7 @@ export class RefusedEntries extends Fault {
 /** Gathers steps in memory, and stages them many to a transaction. */
 class Importer {
   readonly refusals = new Set<string>();
+  readonly notices: Notice[] = [];
   readonly progress: TransferProgress = { files: 0, bytes: 0 };
   readonly #volume: Volume;
   readonly #options: ImportOptions;
@@ -47,6 +60,19 @@ class Importer {
   /** Once the import is bound to fail, it goes on only to find the other names to complain of. */
   get doomed(): boolean {
     return this.refusals.size > 0 && !this.#options.skipInvalid;
+  }
+
+  hear(remark: Remark): void {
+    if (remark.kind === "refusal") this.refusals.add(remark.message);
+    else this.notices.push(remark);
+  }
+
+  result(): ImportResult {
+    const messages = (...about: Notice["about"][]) =>
+      this.notices.filter((notice) => about.includes(notice.about)).map(({ message }) => message);
+    const ignored = messages("ignored");
+    const skipped = [...this.refusals, ...messages("lost", "damage")];
+    return { ...this.progress, skipped, ...ignored.length > 0 && { ignored } };
   }
 
   async #flush(staging: Staging): Promise<void> {
@@ -81,8 +107,8 @@ class Importer {
   async stage(staging: Staging, items: Source["items"]): Promise<void> {
     const directories: DirectoryItem[] = [];
     for await (const item of items) {
-      if (item.kind === "refusal") {
-        this.refusals.add(item.message);
+      if (isRemark(item)) {
+        this.hear(item);
         continue;
       }
       if (this.#queue(item)) await this.#flush(staging);
@@ -96,7 +122,8 @@ class Importer {
 }
 
 /**
- * Imports any number of sources in one commit, or not at all. Directories are merged, and files replaced.
+ * Imports any number of sources in one commit, or not at all. Directories are merged, and files replaced. `onLost` is
+ * called if a file that the source lists could not be read.
  *
  * @throws {RefusedEntries} If there are entries that cannot be imported, unless they are to be skipped.
  */
@@ -104,13 +131,14 @@ export async function importSources(
   volume: Volume,
   sources: Sources,
   options: ImportOptions,
+  onLost?: () => void,
 ): Promise<ImportResult> {
   const importer = new Importer(volume, options);
   const stagings: Staging[] = [];
   try {
     for await (const source of sources) {
-      if ("kind" in source) {
-        importer.refusals.add(source.message);
+      if (isRemark(source)) {
+        importer.hear(source);
         continue;
       }
       stagings.push(await volume.runAsync(step(() => Staging.begin(source.target, source.policies))));
@@ -119,7 +147,8 @@ export async function importSources(
     if (importer.doomed) throw new RefusedEntries([...importer.refusals]);
     options.signal?.throwIfAborted();
     await volume.runAsync(step(() => Staging.publish(volume, stagings)));
-    return { ...importer.progress, skipped: [...importer.refusals] };
+    if (importer.notices.some(({ about }) => about === "lost")) onLost?.();
+    return importer.result();
   } catch (error) {
     // Last first, so that the one that made an origin finds it empty.
     for (const staging of stagings.reverse()) await volume.runAsync(step(() => staging.discard()));

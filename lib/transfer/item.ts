@@ -28,7 +28,24 @@ export interface Refusal {
   message: string;
 }
 
-export type Item = DirectoryItem | FileItem | Refusal;
+/** Something that the user should know, but that never fails an import. */
+export interface Notice {
+  kind: "notice";
+  /** A file that could not be read; damage that was worked around; or a file that is left out on purpose. */
+  about: "lost" | "damage" | "ignored";
+  message: string;
+}
+
+export type Remark = Refusal | Notice;
+export type Item = DirectoryItem | FileItem | Remark;
+
+export function isRemark(item: Item | Source): item is Remark {
+  return "message" in item;
+}
+
+export function notice(about: Notice["about"], message: string): Notice {
+  return { kind: "notice", about, message };
+}
 
 /** Items, and the directory that they go into. `policies` are for a bucket that has to be created. */
 export interface Source {
@@ -38,7 +55,7 @@ export interface Source {
 }
 
 /** What one import takes in. Each source's items are read to their end before the next is asked for. */
-export type Sources = Iterable<Source | Refusal> | AsyncIterable<Source | Refusal>;
+export type Sources = Iterable<Source | Remark> | AsyncIterable<Source | Remark>;
 
 /** How much has been moved. */
 export interface TransferProgress {

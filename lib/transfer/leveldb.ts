@@ -1,192 +1,112 @@
 // Reads a LevelDB folder without changing it, which LevelDB itself cannot do: it recovers its log on opening.
-import { Buffer } from "node:buffer";
+import type { Buffer } from "node:buffer";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-// @ts-types="./snappyjs.d.ts"
-import snappy from "npm:snappyjs@0.7.0";
 import { Fault, quote } from "../base/mod.ts";
+import { type Complain, logRecords, logUpdates, Reader, tableUpdates, type Update } from "./leveldb_files.ts";
 import { trying } from "./local_files.ts";
 
-const LOG_BLOCK = 32 * 1024;
-const LOG_HEADER = 7;
-const FOOTER = 48;
-const TABLE_MAGIC = 0xdb4775248b80fb57n;
-const MAX_BLOCK = 64 * 1024 * 1024;
+/** The fields of a manifest's edits. */
+const Tag = {
+  COMPARATOR: 1,
+  LOG_NUMBER: 2,
+  NEXT_FILE_NUMBER: 3,
+  LAST_SEQUENCE: 4,
+  COMPACT_POINTER: 5,
+  DELETED_FILE: 6,
+  NEW_FILE: 7,
+  PREVIOUS_LOG_NUMBER: 9,
+};
 
-/** A write, or without a value a deletion. Of those to one key, the highest sequence number holds. */
-interface Update {
-  key: Buffer;
-  sequence: bigint;
-  value: Buffer | undefined;
+/** Which tables are live, by level and number, and which logs have yet to be folded into them. */
+interface Manifest {
+  tables: Map<string, number>;
+  firstLog: number;
+  previousLog: number;
 }
 
-/** A cursor over bytes. */
-export class Reader {
-  readonly #bytes: Buffer;
-  #at = 0;
-
-  constructor(bytes: Buffer) {
-    this.#bytes = bytes;
-  }
-
-  get done(): boolean {
-    return this.#at >= this.#bytes.length;
-  }
-
-  take(length: number): Buffer {
-    if (length > this.#bytes.length - this.#at) throw new Error("a record runs past its end");
-    return this.#bytes.subarray(this.#at, this.#at += length);
-  }
-
-  varint(): number {
-    for (let value = 0, scale = 1; scale < 2 ** 70; scale *= 128) {
-      const [byte] = this.take(1);
-      value += (byte & 127) * scale;
-      if (byte < 128) return value;
-    }
-    throw new Error("a number is too long");
-  }
-
-  sized(): Buffer {
-    return this.take(this.varint());
-  }
-}
-
-const CRC32C = Uint32Array.from({ length: 256 }, (_, crc) => {
-  for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? (crc >>> 1) ^ 0x82f63b78 : crc >>> 1;
-  return crc;
-});
-
-/** LevelDB stores a CRC-32C rotated and offset. */
-function verify(bytes: Buffer, stored: number): void {
-  let crc = -1;
-  for (let i = 0; i < bytes.length; i++) crc = CRC32C[(crc ^ bytes[i]) & 255] ^ (crc >>> 8);
-  crc = ~crc;
-  if ((((crc >>> 15) | (crc << 17)) + 0xa282ead8) >>> 0 !== stored) throw new Error("a checksum does not match");
-}
-
-/** The records of a log or a manifest. One that the writer did not finish is at the end, and never took effect. */
-function* records(log: Buffer): Generator<Buffer, void> {
-  const FULL = 1;
-  const FIRST = 2;
-  const LAST = 4;
-  let pieces: Buffer[] = [];
-  for (let at = 0; at + LOG_HEADER <= log.length;) {
-    const room = LOG_BLOCK - at % LOG_BLOCK;
-    const type = log[at + 6];
-    const end = at + LOG_HEADER + log.readUint16LE(at + 4);
-    if (room < LOG_HEADER || log.subarray(at, at + room).every((byte) => byte === 0)) {
-      at += room;
-      continue;
-    }
-    if (end > at + room) throw new Error("a record runs past its block");
-    if (end > log.length) return;
-    verify(log.subarray(at + 6, end), log.readUint32LE(at));
-    if (type === FULL || type === FIRST) pieces = [];
-    pieces.push(log.subarray(at + LOG_HEADER, end));
-    if (type === FULL || type === LAST) yield Buffer.concat(pieces);
-    at = end;
+function applyField(manifest: Manifest, reader: Reader): void {
+  const tag = reader.varint();
+  if (tag === Tag.COMPARATOR) {
+    reader.sized();
+  } else if (tag === Tag.LOG_NUMBER) {
+    manifest.firstLog = reader.varint();
+  } else if (tag === Tag.PREVIOUS_LOG_NUMBER) {
+    manifest.previousLog = reader.varint();
+  } else if (tag === Tag.NEXT_FILE_NUMBER || tag === Tag.LAST_SEQUENCE) {
+    reader.varint();
+  } else if (tag === Tag.COMPACT_POINTER) {
+    reader.varint();
+    reader.sized();
+  } else if (tag === Tag.DELETED_FILE) {
+    manifest.tables.delete(`${reader.varint()}/${reader.varint()}`);
+  } else if (tag === Tag.NEW_FILE) {
+    const level = reader.varint();
+    const number = reader.varint();
+    manifest.tables.set(`${level}/${number}`, number);
+    // Its size, and its first and last keys.
+    reader.varint();
+    reader.sized();
+    reader.sized();
+  } else {
+    throw new Error(`its manifest has the unknown tag ${tag}`);
   }
 }
 
-function* logUpdates(log: Buffer): Generator<Update, void> {
-  for (const batch of records(log)) {
-    const reader = new Reader(batch);
-    for (let sequence = reader.take(12).readBigUint64LE(); !reader.done; sequence++) {
-      const [isWrite] = reader.take(1);
-      const key = reader.sized();
-      yield { key, sequence, value: isWrite ? reader.sized() : undefined };
-    }
-  }
-}
+const readFile = (path: string): Buffer => trying("read", path, () => readFileSync(path));
 
-/** The pairs in the block of a table that `handle` points to. */
-function* blockPairs(table: Buffer, handle: Reader): Generator<[Buffer, Buffer], void> {
-  const reader = new Reader(table.subarray(handle.varint()));
-  const stored = reader.take(handle.varint() + 1);
-  const compression = stored.at(-1)!;
-  verify(stored, reader.take(4).readUint32LE());
-  if (compression > 1) throw new Error(`a block has the unknown compression ${compression}`);
-  const block = compression
-    ? Buffer.from(snappy.uncompress(stored.subarray(0, -1), MAX_BLOCK))
-    : stored.subarray(0, -1);
-  const pairs = new Reader(block.subarray(0, -4 * (block.readUint32LE(block.length - 4) + 1)));
-  for (let key = Buffer.alloc(0); !pairs.done;) {
-    const shared = pairs.varint();
-    const own = pairs.varint();
-    const valueLength = pairs.varint();
-    key = Buffer.concat([key.subarray(0, shared), pairs.take(own)]);
-    yield [key, pairs.take(valueLength)];
-  }
-}
-
-function* tableUpdates(table: Buffer): Generator<Update, void> {
-  if (table.length < FOOTER || table.readBigUint64LE(table.length - 8) !== TABLE_MAGIC) {
-    throw new Error("a table is cut short");
-  }
-  const footer = new Reader(table.subarray(-FOOTER));
-  // The first handle is that of the filters, which a full scan does not need.
-  footer.varint();
-  footer.varint();
-  for (const [, handle] of blockPairs(table, footer)) {
-    for (const [key, value] of blockPairs(table, new Reader(handle))) {
-      const tag = key.readBigUint64LE(key.length - 8);
-      yield { key: key.subarray(0, -8), sequence: tag >> 8n, value: tag & 255n ? value : undefined };
-    }
-  }
-}
-
-/** Which tables are live, and which logs have yet to be folded into them. */
-function readManifest(manifest: Buffer): { tables: Set<string>; firstLog: number; previousLog: number } {
-  const state = { tables: new Set<string>(), firstLog: -1, previousLog: -1 };
-  for (const edit of records(manifest)) {
-    for (const reader = new Reader(edit); !reader.done;) {
-      const tag = reader.varint();
-      const table = () => `${reader.varint()}/${reader.varint()}`;
-      if (tag === 1) reader.sized(); // The comparator's name.
-      else if (tag === 2) state.firstLog = reader.varint();
-      else if (tag === 3 || tag === 4) reader.varint(); // The next file number, and the last sequence number.
-      else if (tag === 5) reader.varint(), reader.sized(); // Where compaction goes on.
-      else if (tag === 6) state.tables.delete(table());
-      else if (tag === 7) state.tables.add(table()), reader.varint(), reader.sized(), reader.sized();
-      else if (tag === 9) state.previousLog = reader.varint();
-      else throw new Error(`its manifest has the unknown tag ${tag}`);
-    }
-  }
-  if (state.firstLog < 0) throw new Error("its manifest is incomplete");
-  return state;
-}
-
-function* updates(folder: string): Generator<Update, void> {
-  const read = (name: string) => trying("read", join(folder, name), () => readFileSync(join(folder, name)));
-  const current = read("CURRENT").toString().trim();
+/** @throws {Error} If the manifest cannot be trusted to say which of `files` are in use. */
+function filesInUse(folder: string, files: string[]): string[] {
+  const current = readFile(join(folder, "CURRENT")).toString().trim();
   if (!/^MANIFEST-\d+$/.test(current)) throw new Error("CURRENT names no manifest");
-  const { tables, firstLog, previousLog } = readManifest(read(current));
-  const names = readdirSync(folder);
-  for (const table of tables) {
-    const stem = table.split("/")[1].padStart(6, "0");
-    yield* tableUpdates(read(names.includes(`${stem}.sst`) ? `${stem}.sst` : `${stem}.ldb`));
+  const manifest: Manifest = { tables: new Map(), firstLog: -1, previousLog: -1 };
+  const refuse = (problem: string) => {
+    throw new Error(`in its manifest, ${problem}`);
+  };
+  for (const edit of logRecords(readFile(join(folder, current)), refuse)) {
+    const reader = new Reader(edit);
+    while (!reader.done) applyField(manifest, reader);
   }
-  for (const name of names.filter((name) => /^\d+\.log$/.test(name))) {
-    if (parseInt(name) >= firstLog || parseInt(name) === previousLog) yield* logUpdates(read(name));
+  const live = new Set(manifest.tables.values());
+  const tables = files.filter((name) => !name.endsWith(".log") && live.has(parseInt(name)));
+  const logs = files.filter((name) => name.endsWith(".log"))
+    .filter((name) => parseInt(name) >= manifest.firstLog || parseInt(name) === manifest.previousLog);
+  const hasFirstLog = logs.some((name) => parseInt(name) === manifest.firstLog) || manifest.firstLog === 0;
+  if (manifest.firstLog < 0 || tables.length < live.size || !hasFirstLog) {
+    throw new Error("its manifest does not match its files");
+  }
+  return [...tables, ...logs];
+}
+
+/** Without a manifest, every file is read. The sequence numbers still tell which of two writes is the later. */
+function filesToRead(folder: string, complain: Complain): string[] {
+  let files: string[] = [];
+  try {
+    files = trying("read", folder, () => readdirSync(folder)).filter((name) => /^\d+\.(log|ldb|sst)$/.test(name));
+    return filesInUse(folder, files);
+  } catch (error) {
+    complain((error as Error).message);
+    return files;
   }
 }
 
-/**
- * All the keys of a database, as text, with their values.
- *
- * @throws {Fault} If it is damaged.
- */
-export function readLevelDb(folder: string): Map<string, Buffer> {
+/** All the keys of a database that can be read, as text, with their values. `onDamage` gets a sentence for the rest. */
+export function readLevelDb(folder: string, onDamage: (message: string) => void): Map<string, Buffer> {
+  const complaintAbout = (path: string) => (problem: string) =>
+    onDamage(`The index ${quote(path)} is damaged, and was read as far as it could be: ${problem}`);
   const latest = new Map<string, Update>();
-  try {
-    for (const update of updates(folder)) {
-      const key = update.key.toString();
-      if (update.sequence >= (latest.get(key)?.sequence ?? 0n)) latest.set(key, update);
+  for (const name of filesToRead(folder, complaintAbout(folder))) {
+    const path = join(folder, name);
+    const updatesIn = name.endsWith(".log") ? logUpdates : tableUpdates;
+    try {
+      for (const update of updatesIn(readFile(path), complaintAbout(path))) {
+        const key = update.key.toString();
+        if (update.sequence >= (latest.get(key)?.sequence ?? 0n)) latest.set(key, update);
+      }
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error;
+      onDamage(error.message);
     }
-  } catch (cause) {
-    if (cause instanceof Fault) throw cause;
-    throw new Fault("bad-input", `The index ${quote(folder)} is damaged: ${(cause as Error).message}`, { cause });
   }
   return new Map([...latest].flatMap(([key, { value }]) => value ? [[key, value]] : []));
 }

@@ -1,32 +1,18 @@
 // Local files, with errors that name them.
 import * as fs from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { errorCode, Fault, type FaultKind, quote, randomId, unlessMissing } from "../base/mod.ts";
+import { errorCode, Fault, quote, randomId, systemFault, unlessMissing } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
 import { CHUNK_BYTES } from "./chunks.ts";
 import type { Chunks } from "./item.ts";
-
-const REASONS: Record<string, [FaultKind, string]> = {
-  ENOENT: ["not-found", "there is no such file or folder"],
-  ENOTDIR: ["not-a-directory", "a file is where a folder should be"],
-  EISDIR: ["is-a-directory", "it is a folder"],
-  EEXIST: ["exists", "something else is in the way"],
-  EACCES: ["io", "permission is denied"],
-  EPERM: ["io", "permission is denied"],
-  EROFS: ["read-only", "the disk is read-only"],
-  ENOSPC: ["disk-full", "the disk is full"],
-  ENAMETOOLONG: ["name-too-long", "the path is too long for this system"],
-};
 
 /** Runs `action`, and turns the system's errors into faults that say what could not be done to which path. */
 export function trying<T>(verb: string, path: string, action: () => T): T {
   try {
     return action();
   } catch (cause) {
-    const code = errorCode(cause);
-    if (!code || code === "EPIPE") throw cause;
-    const [kind, reason] = REASONS[code] ?? ["io", `the system refused (${code})`];
-    throw new Fault(kind, `Cannot ${verb} ${quote(path)}: ${reason}`, { cause });
+    if (errorCode(cause) === "EPIPE") throw cause;
+    throw systemFault(cause, `Cannot ${verb} ${quote(path)}`) ?? cause;
   }
 }
 
@@ -40,15 +26,37 @@ export function statIfAny(path: string): fs.Stats | undefined {
   return trying("read", path, () => unlessMissing(() => fs.statSync(path)));
 }
 
+/** The names in a folder, in order; none if it is missing or cannot be read. */
+export function namesIn(folder: string): string[] {
+  try {
+    return fs.readdirSync(folder).sort();
+  } catch {
+    return [];
+  }
+}
+
+/**
+ * What tells a file from every other on this machine; undefined if nothing is there, or the disk has no such thing.
+ * NTFS's numbers pass 2^53, so neighbours would be equal as plain numbers. Deno rounds them before it makes a BigInt.
+ */
+export function identityOf(path: string, followLink = false): string | undefined {
+  const stat = followLink ? fs.statSync : fs.lstatSync;
+  const info = trying("read", path, () => unlessMissing(() => stat(path, { bigint: true })));
+  const isExact = info && info.ino > 0n && (!process.versions.deno || info.ino <= Number.MAX_SAFE_INTEGER);
+  return isExact ? `${info.dev}:${info.ino}` : undefined;
+}
+
 /**
  * A test for the files that make up an open store, under any of their names. They must not be opened, since closing
  * any descriptor of a file drops the locks that SQLite holds on it.
  */
-export function storeFileTest(volume: Volume): (path: string, info: fs.Stats | undefined) => boolean {
+export function storeFileTest(volume: Volume): (path: string, followLink?: boolean) => boolean {
   const paths = volume.path ? ["", "-wal", "-shm", "-journal", "-holders"].map((end) => volume.path + end) : [];
-  const own = paths.flatMap((path) => statIfAny(path) ?? []);
-  return (path, info) => {
-    if (info && info.ino > 0) return own.some(({ dev, ino }) => dev === info.dev && ino === info.ino);
+  const own = paths.map((path) => identityOf(path));
+  return (path, followLink) => {
+    if (paths.length === 0) return false;
+    const identity = identityOf(path, followLink);
+    if (identity) return own.includes(identity);
     const folder = unlessMissing(() => fs.realpathSync(dirname(path)));
     return !!folder && paths.includes(join(folder, basename(path)));
   };
@@ -61,8 +69,7 @@ export function storeFileFault(path: string): Fault {
 /** @throws {Fault} If `path` is one of the store's own files, or lies in its folder of side files. */
 export function assertNotStore(volume: Volume, path: string): void {
   const isStoreFile = storeFileTest(volume);
-  const folder = dirname(path);
-  if (isStoreFile(path, statIfAny(path)) || isStoreFile(folder, statIfAny(folder))) throw storeFileFault(path);
+  if (isStoreFile(path, true) || isStoreFile(dirname(path), true)) throw storeFileFault(path);
 }
 
 /** Reads a file to its end. `size` is what to expect, which spares a small file a large buffer. */

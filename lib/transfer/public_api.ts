@@ -98,7 +98,8 @@ export interface ProfileImportOptions extends ImportOptions {
  * its own origin and partition. Nothing in the profile is changed.
  *
  * @param profile The profile's folder, such as `Default`, or a user data folder with one profile in it.
- * @throws {TypeError} If it is no profile, or its indexes are damaged.
+ * @returns In `skipped`, each damaged part, and where its files went. All that can be read is imported.
+ * @throws {TypeError} If it is no profile.
  * @throws {DOMException} NotFoundError if it holds no files.
  */
 export function importChromiumProfile(

@@ -1,50 +1,67 @@
 // Reads and writes tar archives.
-import { Buffer } from "node:buffer";
+
 import { createTarDecoder, createTarPacker, type TarHeader } from "npm:modern-tar@0.8.7";
-import { Fault } from "../base/mod.ts";
+import { Fault, quote } from "../base/mod.ts";
+import type { Path } from "../files/mod.ts";
 import { aligned, peek, toStream } from "./chunks.ts";
 import type { Exported } from "./exporter.ts";
 import { gunzip } from "./gzip.ts";
-import { type Chunks, type Item, refusal, splitArchivePath } from "./item.ts";
+import { type Chunks, type Item, type Refusal, refusal, splitArchivePath } from "./item.ts";
+import { HeaderScanner, type RawEntry, TAR_BLOCK } from "./tar_headers.ts";
 
-const BLOCK = 512;
 const GZIP_MAGIC = "1f8b";
 const OTHER_FORMATS = { "504b0304": "zip", "fd377a585a00": "xz", "28b52ffd": "zstd", "425a68": "bzip2" };
-/** Where a header has its type and its magic, and the type of GNU's sparse files. */
-const TYPE_AT = 156;
 const MAGIC_AT = 257;
-const SPARSE = 0x53;
+/** The type flags of a file, a contiguous file, a directory, and GNU's directory in an incremental archive. */
+const PLAIN_TYPES = "075D";
+const VOLUME_LABEL = "V";
+
+const nameDecoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 function malformed(cause: unknown): unknown {
   if (cause instanceof Fault || !(cause instanceof Error) || cause instanceof TypeError) return cause;
   return new Fault("bad-input", `The input is not a whole tar or tar.gz archive: ${cause.message}`, { cause });
 }
 
-/**
- * Watches the blocks go by for two things that the decoder lets pass: an archive cut off between entries, and GNU's
- * sparse entries, which it takes for plain files. The names of those go into `sparse`.
- */
-async function* inspected(chunks: Chunks, sparse: Set<string>): AsyncGenerator<Uint8Array, void> {
-  let last: Buffer | undefined;
-  for await (const bytes of aligned(chunks, BLOCK)) {
-    for (let at = 0; at < bytes.length; at += BLOCK) {
-      if (bytes[at + TYPE_AT] !== SPARSE || bytes.toString("latin1", at + MAGIC_AT, at + 264) !== "ustar  ") continue;
-      sparse.add(bytes.toString("latin1", at, at + 100).split("\0")[0]);
-    }
-    last = bytes.subarray(-BLOCK);
-    yield bytes;
+/** Shows the blocks to a scanner. The decoder alone would take an archive that is cut off between entries for whole. */
+async function* scanned(chunks: Chunks, scanner: HeaderScanner): AsyncGenerator<Uint8Array, void> {
+  let isEmpty = true;
+  for await (const blocks of aligned(chunks, TAR_BLOCK)) {
+    isEmpty = false;
+    scanner.scan(blocks);
+    yield blocks;
   }
-  if (!last) throw new Error("it is empty");
-  if (last.some((byte) => byte !== 0)) throw new Error("it has no end marker");
+  if (isEmpty) throw new Error("it is empty");
+  if (!scanner.isAtEnd) throw new Error("it has no end marker");
 }
 
-function problemWith({ name, type, pax = {} }: TarHeader, sparse: Set<string>): string | undefined {
-  if (type === "link" || type === "symlink") return "is a link";
-  if (type !== "file" && type !== "directory") return "is a device or a pipe";
-  if (name.includes("\ufffd") && !pax.path) return "has a name that is not UTF-8";
-  const isSparse = Object.keys(pax).some((key) => key.startsWith("GNU.sparse.")) ||
-    (sparse.size > 0 && sparse.has(Buffer.from(name).toString("latin1", 0, 100)));
+function problemWith({ type, isContinued }: RawEntry, { pax = {} }: TarHeader): string | undefined {
+  if (isContinued) return "is only the rest of a file that began in an earlier volume: unpack all the volumes with tar";
+  if (type === "1" || type === "2") return "is a link";
+  if ("346".includes(type)) return "is a device or a pipe";
+  const isSparse = type === "S" || Object.keys(pax).some((key) => key.startsWith("GNU.sparse."));
   if (isSparse) return "is stored as a sparse file: make the archive without --sparse";
+  if (!PLAIN_TYPES.includes(type)) return `is an entry of the unknown type ${quote(type)}`;
+}
+
+/** An entry's path, from its own bytes: the decoder replaces those that are not UTF-8, and drops a leading U+FEFF. */
+function pathOfEntry(raw: RawEntry, header: TarHeader): Path | Refusal {
+  const problem = problemWith(raw, header);
+  if (problem) return refusal(header.name, problem);
+  try {
+    return splitArchivePath(nameDecoder.decode(raw.name));
+  } catch {
+    return refusal(header.name, "has a name that is not UTF-8");
+  }
+}
+
+function itemOf(raw: RawEntry, header: TarHeader, body: ReadableStream<Uint8Array>): Item {
+  const path = pathOfEntry(raw, header);
+  // The decoder's own trip through floating point may lose a millisecond.
+  const mtime = header.pax?.mtime ? Math.floor(Number(header.pax.mtime) * 1000 + 0.001) : header.mtime?.getTime();
+  if ("kind" in path) return path;
+  if (header.type === "directory") return { kind: "directory", path, mtime };
+  return { kind: "file", path, mtime, size: header.size, body: () => bodyOf(body) };
 }
 
 async function* bodyOf(stream: ReadableStream<Uint8Array>): AsyncGenerator<Uint8Array, void> {
@@ -57,7 +74,7 @@ async function* bodyOf(stream: ReadableStream<Uint8Array>): AsyncGenerator<Uint8
 
 /** The entries of a tar archive, which may be gzipped. */
 export async function* readTar(input: Chunks): AsyncGenerator<Item, void> {
-  const { head, all, close } = await peek(input, BLOCK);
+  const { head, all, close } = await peek(input, TAR_BLOCK);
   try {
     const magic = head.toString("hex", 0, 8);
     const isTar = head.toString("latin1", MAGIC_AT, MAGIC_AT + 5) === "ustar";
@@ -65,17 +82,11 @@ export async function* readTar(input: Chunks): AsyncGenerator<Item, void> {
     if (other) {
       throw new Fault("bad-input", `The input is a ${other[1]} file. Unpack it first: only tar and tar.gz are read.`);
     }
-    const sparse = new Set<string>();
-    const blocks = toStream(inspected(magic.startsWith(GZIP_MAGIC) ? gunzip(all) : all, sparse));
+    const scanner = new HeaderScanner();
+    const blocks = toStream(scanned(magic.startsWith(GZIP_MAGIC) ? gunzip(all) : all, scanner));
     for await (const { header, body } of blocks.pipeThrough(createTarDecoder({ strict: true }))) {
-      const problem = problemWith(header, sparse);
-      const mtime = header.mtime?.getTime();
-      const path = problem ? refusal(header.name, problem) : splitArchivePath(header.name);
-      // The decoder's own trip through floating point may lose a millisecond.
-      const exact = header.pax?.mtime ? Math.floor(Number(header.pax.mtime) * 1000 + 0.001) : mtime;
-      if ("kind" in path) yield path;
-      else if (header.type === "directory") yield { kind: "directory", path, mtime: exact };
-      else yield { kind: "file", path, mtime: exact, size: header.size, body: () => bodyOf(body) };
+      const raw = scanner.take();
+      if (raw.type !== VOLUME_LABEL) yield itemOf(raw, header, body);
       if (!body.locked) await body.cancel();
     }
   } catch (error) {
@@ -107,7 +118,7 @@ export async function* writeTar(items: AsyncIterable<Exported>): AsyncGenerator<
   const packing = (async () => {
     for await (const item of items) {
       const writer = controller.add(headerOf(item)).getWriter();
-      if (item.kind === "file") { for await (const chunk of item.body()) await writer.write(chunk); }
+      for await (const chunk of item.kind === "file" ? item.body() : []) await writer.write(chunk);
       await writer.close();
     }
     controller.finalize();

@@ -1,20 +1,24 @@
 // The forms in which FileReader and FileReaderSync give a Blob's bytes.
 
-/** Decodes text: a byte order mark wins, then `encoding` if it is known, then UTF-8. */
-export function asText(bytes: Uint8Array, encoding?: string): string {
-  const mark = bytes[0] << 8 | bytes[1];
-  const marked = mark === 0xfffe
-    ? "utf-16le"
-    : mark === 0xfeff
-    ? "utf-16be"
-    : mark === 0xefbb && bytes[2] === 0xbf && "utf-8";
-  let decoder;
+const BYTE_ORDER_MARKS = { "utf-8": [0xef, 0xbb, 0xbf], "utf-16be": [0xfe, 0xff], "utf-16le": [0xff, 0xfe] };
+
+function decoderFor(label: string | undefined): TextDecoder | undefined {
   try {
-    decoder = new TextDecoder(marked || encoding);
+    return label === undefined ? undefined : new TextDecoder(label);
   } catch {
-    decoder = new TextDecoder();
+    return undefined;
   }
-  return decoder.decode(bytes);
+}
+
+/** Decodes text: a byte order mark wins, then `encoding` if it is known, then the charset of `type`, then UTF-8. */
+export function asText(bytes: Uint8Array, encoding?: string, type = ""): string {
+  const marked = Object.entries(BYTE_ORDER_MARKS).find(([, mark]) => mark.every((byte, at) => bytes[at] === byte));
+  const charset = /;\s*charset="?([^";]+)/i.exec(type)?.[1];
+  const decoder = decoderFor(marked?.[0]) ?? decoderFor(encoding) ?? decoderFor(charset) ?? new TextDecoder();
+  // Node's shortcut for whole texts takes windows-1252 for Latin-1, and its streaming decoder does not.
+  return decoder.encoding === "utf-8"
+    ? decoder.decode(bytes)
+    : decoder.decode(bytes, { stream: true }) + decoder.decode();
 }
 
 /** One character for each byte. */

@@ -1,5 +1,6 @@
 // Event handler attributes and progress events.
-import { defineInterface } from "./idl.ts";
+import { afterMicrotasks } from "../base/mod.ts";
+import { defineInterface } from "./interface.ts";
 
 /** An `on…` attribute: a listener for one type of event, or null. */
 export type EventHandler<Target, E = ProgressEvent> = ((this: Target, event: E & { target: Target }) => unknown) | null;
@@ -7,7 +8,7 @@ export type EventHandler<Target, E = ProgressEvent> = ((this: Target, event: E &
 /** Gives a class `on…` attributes that behave as listeners do, in the order in which they were first set. */
 export function defineEventHandlers(prototype: EventTarget, types: readonly string[]): void {
   for (const type of types) {
-    const handlers = new WeakMap<EventTarget, { handler: unknown }>();
+    const handlers = new WeakMap<EventTarget, { handler: ((event: Event) => unknown) | null }>();
     Object.defineProperty(prototype, `on${type}`, {
       configurable: true,
       enumerable: true,
@@ -15,12 +16,15 @@ export function defineEventHandlers(prototype: EventTarget, types: readonly stri
         return handlers.get(this)?.handler ?? null;
       },
       set(this: EventTarget, value: unknown) {
-        const handler = typeof value === "function" ? value : null;
+        const handler = typeof value === "function" ? value as (event: Event) => unknown : null;
         const known = handlers.get(this);
-        if (known) return void (known.handler = handler);
-        const slot = { handler };
+        const slot = known ?? { handler };
+        slot.handler = handler;
+        if (known) return;
         handlers.set(this, slot);
-        this.addEventListener(type, (event) => void slot.handler?.call(this, event));
+        this.addEventListener(type, (event) => {
+          slot.handler?.call(this, event);
+        });
       },
     });
   }
@@ -42,6 +46,20 @@ class PortableProgressEvent extends Event {
 defineInterface(PortableProgressEvent, "ProgressEvent");
 
 export { PortableProgressEvent };
+
+/** Code that fires several events, and yields after each. */
+export type Firing = Generator<void, void, void>;
+
+/** Fires events as the browser does by itself: after each, all that its listeners have awaited goes on. */
+export async function fireAsTasks(firing: Firing): Promise<void> {
+  while (!firing.next().done) await afterMicrotasks();
+}
+
+/** Fires events as a method does, such as `abort()`, whose caller is still running. */
+export function fireAtOnce(firing: Firing): void {
+  let next = firing.next();
+  while (!next.done) next = firing.next();
+}
 
 /** Fires a ProgressEvent. */
 export function fireProgress(target: EventTarget, type: string, loaded: number, total: number): void {

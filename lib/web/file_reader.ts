@@ -1,13 +1,18 @@
-// FileReader, for runtimes that lack it.
-import { runtime } from "../base/mod.ts";
+// FileReader, for runtimes that lack it: https://w3c.github.io/FileAPI/#APIASynch
+import { afterMicrotasks } from "../base/mod.ts";
 import { readBlob } from "./blob_bytes.ts";
 import { asBinaryString, asDataUrl, asText } from "./blob_formats.ts";
-import { defineEventHandlers, fireProgress } from "./events.ts";
-import { defineInterface, toBlob } from "./idl.ts";
+import { defineEventHandlers, fireAsTasks, fireAtOnce, fireProgress, type Firing } from "./events.ts";
+import { toBlob } from "./idl.ts";
+import { defineInterface } from "./interface.ts";
 
-const [EMPTY, LOADING, DONE] = [0, 1, 2];
+const EMPTY = 0;
+const LOADING = 1;
+const DONE = 2;
 
-/** The File API's FileReader, for runtimes that lack it. */
+type Convert = (bytes: Uint8Array<ArrayBuffer>) => string | ArrayBuffer;
+
+/** Reads a Blob, and reports through events. */
 export class PortableFileReader extends EventTarget {
   #readyState = EMPTY;
   #result: string | ArrayBuffer | null = null;
@@ -36,7 +41,7 @@ export class PortableFileReader extends EventTarget {
   }
 
   readAsText(blob: Blob, encoding?: string): void {
-    this.#start(toBlob(blob, "readAsText"), (bytes) => asText(bytes, encoding));
+    this.#start(toBlob(blob, "readAsText"), (bytes) => asText(bytes, encoding, blob.type));
   }
 
   readAsDataURL(blob: Blob): void {
@@ -47,35 +52,49 @@ export class PortableFileReader extends EventTarget {
     this.#result = null;
     if (!this.#reading) return;
     this.#error = new DOMException("The read was aborted", "AbortError");
-    this.#finish("abort", 0);
+    fireAtOnce(this.#finish("abort", 0));
   }
 
-  #start(blob: Blob, convert: (bytes: Uint8Array<ArrayBuffer>) => string | ArrayBuffer): void {
+  #start(blob: Blob, convert: Convert): void {
     if (this.#reading) throw new DOMException("The FileReader is already reading", "InvalidStateError");
     this.#readyState = LOADING;
-    this.#result = this.#error = null;
-    const reading = this.#reading = { total: blob.size };
-    const isCurrent = () => this.#reading === reading;
-    runtime.microtask(() => isCurrent() && fireProgress(this, "loadstart", 0, blob.size));
-    readBlob(blob).then(convert).then((result) => {
-      if (isCurrent() && blob.size > 0) fireProgress(this, "progress", blob.size, blob.size);
-      if (!isCurrent()) return;
-      this.#result = result;
-      this.#finish("load", blob.size);
-    }, (error) => {
-      if (!isCurrent()) return;
-      this.#error = error;
-      this.#finish("error", 0);
-    });
+    this.#result = null;
+    this.#error = null;
+    this.#reading = { total: blob.size };
+    this.#read(this.#reading, blob, convert);
   }
 
-  #finish(type: string, loaded: number): void {
+  async #read(reading: object, blob: Blob, convert: Convert): Promise<void> {
+    const outcome = readBlob(blob).then(convert).then((result) => ({ result }), (error) => ({ error }));
+    await afterMicrotasks();
+    if (this.#reading === reading) fireProgress(this, "loadstart", 0, blob.size);
+    await afterMicrotasks();
+    await fireAsTasks(this.#report(reading, await outcome));
+  }
+
+  *#report(reading: object, outcome: { result: string | ArrayBuffer } | { error: unknown }): Firing {
+    if (this.#reading !== reading) return;
+    const { total } = this.#reading;
+    if ("error" in outcome) {
+      this.#error = outcome.error;
+      return yield* this.#finish("error", 0);
+    }
+    if (total > 0) yield fireProgress(this, "progress", total, total);
+    if (this.#reading !== reading) return;
+    this.#result = outcome.result;
+    yield* this.#finish("load", total);
+  }
+
+  *#finish(type: string, loaded: number): Firing {
     const { total } = this.#reading!;
     this.#reading = undefined;
     this.#readyState = DONE;
-    fireProgress(this, type, loaded, total);
+    yield fireProgress(this, type, loaded, total);
     if (!this.#reading) fireProgress(this, "loadend", loaded, total);
   }
 }
-defineInterface(PortableFileReader, "FileReader", { EMPTY, LOADING, DONE });
+defineInterface(PortableFileReader, "FileReader", {
+  methods: { readAsArrayBuffer: 1, readAsBinaryString: 1, readAsText: 1, readAsDataURL: 1 },
+  constants: { EMPTY, LOADING, DONE },
+});
 defineEventHandlers(PortableFileReader.prototype, ["loadstart", "progress", "load", "abort", "error", "loadend"]);

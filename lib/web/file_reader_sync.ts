@@ -1,7 +1,8 @@
 // FileReaderSync.
 import { readBlobSync } from "./blob_bytes.ts";
 import { asBinaryString, asDataUrl, asText } from "./blob_formats.ts";
-import { defineInterface, toBlob } from "./idl.ts";
+import { toBlob } from "./idl.ts";
+import { defineInterface } from "./interface.ts";
 
 /** Reads Blobs and Files synchronously, on any thread. */
 export class FileReaderSync {
@@ -17,7 +18,7 @@ export class FileReaderSync {
 
   /** The Blob as text, in UTF-8 unless `encoding` or a byte order mark says otherwise. */
   readAsText(blob: Blob, encoding?: string): string {
-    return asText(readBlobSync(toBlob(blob, "readAsText")), encoding);
+    return asText(readBlobSync(toBlob(blob, "readAsText")), encoding, blob.type);
   }
 
   /** The Blob as a base64 `data:` URL. */
@@ -25,4 +26,6 @@ export class FileReaderSync {
     return asDataUrl(readBlobSync(toBlob(blob, "readAsDataURL")), blob.type);
   }
 }
-defineInterface(FileReaderSync, "FileReaderSync");
+defineInterface(FileReaderSync, "FileReaderSync", {
+  methods: { readAsArrayBuffer: 1, readAsBinaryString: 1, readAsText: 1, readAsDataURL: 1 },
+});

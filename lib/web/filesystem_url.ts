@@ -57,6 +57,19 @@ function trimmed(text: string): string {
 }
 
 /**
+ * A URL that someone has written to name an entry, with its path made to mean just what it says. A URL parser drops
+ * spaces at the end, tabs and line breaks, and would so find another entry.
+ *
+ * @throws {Fault} If it has a character that a parser takes for the end of a name.
+ */
+export function literalUrl(text: string): string {
+  if (/[?#]/.test(text)) throw new Fault("bad-url", `In ${quote(text)}, write "?" as %3F and "#" as %23`);
+  if (text.includes("\\")) throw new Fault("bad-url", `${quote(text)} has a backslash, which no name contains`);
+  // deno-lint-ignore no-control-regex
+  return text.trimStart().replace(/[\x00- ]/g, encodeURIComponent);
+}
+
+/**
  * Parses a `filesystem:` URL. Given `ownOrigin`, it first refuses any URL of another origin, or of none, as a browser
  * does, and requires a root.
  *

@@ -1,12 +1,5 @@
 // Web IDL's conversions of arguments, as Chromium applies them.
 
-/** @throws {TypeError} If a method was given fewer arguments than it needs. */
-export function requireArguments(method: string, given: number, needed: number): void {
-  if (given < needed) {
-    throw new TypeError(`${method}() needs ${needed} argument${needed > 1 ? "s" : ""}, but got ${given}`);
-  }
-}
-
 /** A USVString: lone surrogates become U+FFFD. */
 export function toUsvString(value: unknown): string {
   return `${value}`.toWellFormed();
@@ -31,6 +24,13 @@ export function toEnum<const T extends string>(value: unknown, allowed: readonly
 export function toInteger(value: unknown): number {
   const number = Math.trunc(+(value as number));
   return Number.isFinite(number) ? number + 0 : 0;
+}
+
+/** A `[Clamp] long long`: the nearest integer, and of two that are as near, the even one. */
+export function toClamped(value: unknown): number {
+  const number = +(value as number) || 0;
+  const nearest = Math.round(number);
+  return nearest - number === 0.5 && nearest % 2 !== 0 ? nearest - 1 : nearest;
 }
 
 /** An `[EnforceRange] unsigned long long`. */
@@ -60,21 +60,4 @@ export function isBlob(value: unknown): value is Blob {
 export function toBlob(value: unknown, method: string): Blob {
   if (!isBlob(value)) throw new TypeError(`${method}() needs a Blob; wrap text or bytes in new Blob([…])`);
   return value;
-}
-
-/** Makes a class look like a browser's: named for `Object.prototype.toString`, with enumerable members and constants. */
-export function defineInterface(
-  constructor: { readonly prototype: object },
-  tag: string,
-  constants: Record<string, number> = {},
-): void {
-  for (const name of Object.getOwnPropertyNames(constructor.prototype)) {
-    if (name !== "constructor") Object.defineProperty(constructor.prototype, name, { enumerable: true });
-  }
-  Object.defineProperty(constructor.prototype, Symbol.toStringTag, { value: tag, configurable: true });
-  for (const [name, value] of Object.entries(constants)) {
-    for (const target of [constructor, constructor.prototype]) {
-      Object.defineProperty(target, name, { value, enumerable: true });
-    }
-  }
 }

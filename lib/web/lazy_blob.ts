@@ -2,7 +2,7 @@
 import { quote, yieldIfDue } from "../base/mod.ts";
 import { BATCH_BYTES } from "../files/mod.ts";
 import { type FileRange, readRange, streamRange } from "./file_stream.ts";
-import { toInteger } from "./idl.ts";
+import { toClamped } from "./idl.ts";
 
 /** The most that is loaded into memory for a runtime that reaches past a Blob's methods. */
 const MAX_LOADED_BYTES = 1024 ** 3;
@@ -63,7 +63,7 @@ export function supportsLazyBlobs(): boolean {
 function sliceOf(range: FileRange, start: unknown = 0, end: unknown = Infinity): FileRange {
   const size = range.end - range.start;
   const clamp = (value: unknown) => {
-    const offset = Math.abs(Number(value)) === Infinity ? Number(value) : toInteger(value);
+    const offset = toClamped(value);
     return range.start + (offset < 0 ? Math.max(0, size + offset) : Math.min(offset, size));
   };
   return { ...range, start: clamp(start), end: Math.max(clamp(start), clamp(end)) };
@@ -88,6 +88,13 @@ export function makeLazy<T extends Blob>(blob: T, range: FileRange): T {
   for (const [name, value] of Object.entries(methods)) {
     Object.defineProperty(blob, name, { value, writable: true, configurable: true });
   }
+  // Node's own getters look at the hidden data to see that this is a Blob, which would load it.
+  const { type } = blob;
+  Object.defineProperties(blob, {
+    size: { get: () => range.end - range.start, configurable: true },
+    type: { get: () => type, configurable: true },
+    [Symbol.for("nodejs.util.inspect.custom")]: { value: () => `Blob { size: ${blob.size}, type: ${quote(type)} }` },
+  });
   Object.defineProperty(blob, size, { value: range.end - range.start });
   Object.defineProperty(blob, data, { enumerable: false, get: () => Reflect.get(loaded ??= loadBlob(range), data) });
   ranges.set(blob, range);

@@ -11,24 +11,22 @@ export {
   runAsync,
   webError,
 } from "./errors.ts";
-export { defineEventHandlers, type EventHandler, fireProgress, PortableProgressEvent } from "./events.ts";
+export {
+  defineEventHandlers,
+  type EventHandler,
+  fireAsTasks,
+  fireAtOnce,
+  fireProgress,
+  type Firing,
+  PortableProgressEvent,
+} from "./events.ts";
 export { PortableFileReader } from "./file_reader.ts";
 export { FileReaderSync } from "./file_reader_sync.ts";
 export { streamRange } from "./file_stream.ts";
-export { formatUrl, isFilesystemUrl, parseUrl } from "./filesystem_url.ts";
+export { formatUrl, isFilesystemUrl, literalUrl, parseUrl } from "./filesystem_url.ts";
 export { GlobalPatch } from "./globals.ts";
-export {
-  defineInterface,
-  isBlob,
-  requireArguments,
-  toBlob,
-  toBytes,
-  toDictionary,
-  toEnum,
-  toInteger,
-  toSize,
-  toUsvString,
-} from "./idl.ts";
+export { isBlob, toBlob, toBytes, toDictionary, toEnum, toInteger, toSize, toUsvString } from "./idl.ts";
+export { defineInterface, requireArguments, resumable } from "./interface.ts";
 export { Internals } from "./internals.ts";
 export { typeOfName } from "./mime.ts";
 export { snapshotFile } from "./stored_file.ts";

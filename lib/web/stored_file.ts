@@ -9,8 +9,8 @@ const MAX_HELD_BYTES = 4 * 1024 * 1024;
 /** Old Chrome and Cordova programs read these, which Deno's and Node's Files lack. */
 function withLegacyFields(file: File): File {
   return Object.defineProperties(file, {
-    lastModifiedDate: { value: new Date(file.lastModified) },
-    webkitRelativePath: { value: "" },
+    lastModifiedDate: { value: new Date(file.lastModified), configurable: true, writable: true },
+    webkitRelativePath: { value: "", configurable: true, writable: true },
   });
 }
 

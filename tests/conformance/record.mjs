@@ -9,7 +9,8 @@ import { join } from "node:path";
 const { chromium } = createRequire(join(process.cwd(), "x"))("playwright-core");
 const casesPath = process.argv[2];
 const sources = {
-  "/worker.js": `import cases from "./cases.js"; import { runCases } from "./helpers.js"; postMessage(await runCases(cases));`,
+  "/worker.js":
+    `import cases from "./cases.js"; import { runCases } from "./helpers.js"; postMessage(await runCases(cases));`,
   "/cases.js": readFileSync(casesPath, "utf8").replace(/"[^"]*\/helpers\.js"/, `"./helpers.js"`),
   "/helpers.js": readFileSync(new URL("helpers.js", import.meta.url)),
 };
@@ -21,7 +22,13 @@ const server = createServer((request, response) => {
 const profile = mkdtempSync(join(tmpdir(), "record-"));
 const browser = await chromium.launchPersistentContext(profile, {
   executablePath: execFileSync("which", ["chromium"], { encoding: "utf8" }).trim(),
-  args: ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"],
+  args: [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+  ],
 });
 const page = await browser.newPage();
 await page.goto("http://localhost:8123/");
@@ -32,7 +39,9 @@ const results = await page.evaluate(() =>
     worker.onerror = (event) => reject(new Error(event.message));
   })
 );
-const lines = Object.entries(JSON.parse(results)).map(([name, value]) => `${JSON.stringify(name)}: ${JSON.stringify(value)}`);
+const lines = Object.entries(JSON.parse(results)).map(([name, value]) =>
+  `${JSON.stringify(name)}: ${JSON.stringify(value)}`
+);
 writeFileSync(casesPath.replace(/\.js$/, ".json"), `{\n${lines.join(",\n")}\n}\n`);
 await browser.close();
 server.close();

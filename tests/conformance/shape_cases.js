@@ -29,7 +29,10 @@ export default {
     const sync = webkitRequestFileSystemSync(0, 0).root;
     const syncFile = sync.getFile("e", {});
     return {
-      file: lengths(file, "isSameEntry queryPermission requestPermission remove move getFile createWritable createSyncAccessHandle"),
+      file: lengths(
+        file,
+        "isSameEntry queryPermission requestPermission remove move getFile createWritable createSyncAccessHandle",
+      ),
       directory: lengths(opfs, "getFileHandle getDirectoryHandle removeEntry resolve entries keys values"),
       stream: lengths(stream, "write seek truncate"),
       access: lengths(access, "read write truncate getSize flush close"),
@@ -99,7 +102,9 @@ export default {
     const reader = new FileReader();
     reader.readAsText(new Blob(["x"]));
     const seen = [];
-    for (const type of ["loadstart", "progress", "load", "loadend"]) seen.push([(await next(reader, type)).type, reader.result]);
+    for (const type of ["loadstart", "progress", "load", "loadend"]) {
+      seen.push([(await next(reader, type)).type, reader.result]);
+    }
     return seen;
   },
   "a writer that restarts from its own events is stopped": async ({ root }) => {
@@ -122,7 +127,8 @@ export default {
   "two observers hear of changes in order": async ({ opfs }) => {
     const log = [];
     const folders = [];
-    const observer = () => new FileSystemObserver((records) => log.push(...records.map((r) => r.relativePathComponents[0])));
+    const observer = () =>
+      new FileSystemObserver((records) => log.push(...records.map((r) => r.relativePathComponents[0])));
     const observers = [observer(), observer()];
     for (const [i, name] of ["a", "b"].entries()) {
       folders.push(await opfs.getDirectoryHandle(name, { create: true }));

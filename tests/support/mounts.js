@@ -1,7 +1,7 @@
 // Mounts for tests. The daemon runs under a hard time limit, which releases any process that waits on it.
 import fs from "node:fs";
 import { until } from "./files.js";
-import { run, start } from "./processes.js";
+import { run, RUNTIME, start } from "./processes.js";
 import { fresh, PROJECT } from "./stores.js";
 
 export const isMounted = (directory) => fs.readFileSync("/proc/self/mounts", "utf8").includes(` ${directory} fuse.`);
@@ -11,7 +11,7 @@ export async function startMount(
   store,
   directory,
   flags = [],
-  command = [Deno.execPath(), "run", "-A", `${PROJECT}cli.ts`],
+  command = [RUNTIME.program, ...RUNTIME.run, `${PROJECT}cli.ts`],
 ) {
   const daemon = start("timeout", ["-s", "KILL", "300", ...command, "mount", ...flags, store, directory], {
     stdio: ["ignore", "pipe", "pipe"],

@@ -1,7 +1,7 @@
 // The asynchronous classes of the Entries API.
 import * as operations from "./operations.ts";
 import type { Files } from "../../files/mod.ts";
-import { defineInterface, Internals, requireArguments } from "../../web/mod.ts";
+import { defineInterface, Internals } from "../../web/mod.ts";
 import { type Call, type Callbacks, deliver, perform } from "./calls.ts";
 import { entries, EntryBase, filesystemName } from "./entry_base.ts";
 import { FileError } from "./file_error.ts";
@@ -123,7 +123,6 @@ export class DirectoryEntry extends Entry<false> {
   /** The same, with callbacks. */
   getFile(path: string, flags: Flags | null | undefined, ...callbacks: Callbacks<FileEntry>): void;
   getFile(path: string, flags?: Flags | null, ...callbacks: unknown[]): Promise<FileEntry> | void {
-    requireArguments("getFile", arguments.length, 1);
     return entryFrom(this, operations.getEntry(entries.of(this), "file", path, flags), callbacks);
   }
 
@@ -132,7 +131,6 @@ export class DirectoryEntry extends Entry<false> {
   /** The same, with callbacks. */
   getDirectory(path: string, flags: Flags | null | undefined, ...callbacks: Callbacks<DirectoryEntry>): void;
   getDirectory(path: string, flags?: Flags | null, ...callbacks: unknown[]): Promise<DirectoryEntry> | void {
-    requireArguments("getDirectory", arguments.length, 1);
     return entryFrom(this, operations.getEntry(entries.of(this), "directory", path, flags), callbacks);
   }
 
@@ -187,8 +185,12 @@ export class DirectoryReader {
   }
 }
 
-defineInterface(Entry, "Entry");
+// In a browser the first callback is required. Here, leaving it out asks for a promise.
+defineInterface(Entry, "Entry", { methods: { moveTo: 1, copyTo: 1 }, lengths: { getMetadata: 1, remove: 1 } });
 defineInterface(FileSystem, "DOMFileSystem");
-defineInterface(DirectoryEntry, "DirectoryEntry");
-defineInterface(FileEntry, "FileEntry");
-defineInterface(DirectoryReader, "DirectoryReader");
+defineInterface(DirectoryEntry, "DirectoryEntry", {
+  methods: { getFile: 1, getDirectory: 1 },
+  lengths: { removeRecursively: 1 },
+});
+defineInterface(FileEntry, "FileEntry", { lengths: { createWriter: 1, file: 1 } });
+defineInterface(DirectoryReader, "DirectoryReader", { lengths: { readEntries: 1 } });

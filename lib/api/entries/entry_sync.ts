@@ -1,7 +1,7 @@
 // The synchronous classes of the Entries API.
 import * as operations from "./operations.ts";
 import type { Files } from "../../files/mod.ts";
-import { defineInterface, Internals, requireArguments } from "../../web/mod.ts";
+import { defineInterface, Internals } from "../../web/mod.ts";
 import { type Call, performSync } from "./calls.ts";
 import { entries, EntryBase, filesystemName } from "./entry_base.ts";
 import { createFileWriterSync, type FileWriterSync } from "./file_writer_sync.ts";
@@ -90,13 +90,11 @@ export class DirectoryEntrySync extends EntrySync<false> {
 
   /** Looks up or creates a file. */
   getFile(path: string, flags?: Flags | null): FileEntrySync {
-    requireArguments("getFile", arguments.length, 1);
     return entryFrom(this, operations.getEntry(entries.of(this), "file", path, flags));
   }
 
   /** Looks up or creates a directory. */
   getDirectory(path: string, flags?: Flags | null): DirectoryEntrySync {
-    requireArguments("getDirectory", arguments.length, 1);
     return entryFrom(this, operations.getEntry(entries.of(this), "directory", path, flags));
   }
 
@@ -135,8 +133,11 @@ export class DirectoryReaderSync {
   }
 }
 
-defineInterface(EntrySync, "EntrySync");
+defineInterface(EntrySync, "EntrySync", { methods: { moveTo: 1, copyTo: 1 }, lengths: { moveTo: 2, copyTo: 2 } });
 defineInterface(FileSystemSync, "DOMFileSystemSync");
-defineInterface(DirectoryEntrySync, "DirectoryEntrySync");
+defineInterface(DirectoryEntrySync, "DirectoryEntrySync", {
+  methods: { getFile: 1, getDirectory: 1 },
+  lengths: { getFile: 2, getDirectory: 2 },
+});
 defineInterface(FileEntrySync, "FileEntrySync");
 defineInterface(DirectoryReaderSync, "DirectoryReaderSync");

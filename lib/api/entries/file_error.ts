@@ -69,7 +69,9 @@ export const FileError: FileErrorConstructor = class FileError extends DOMExcept
     Object.defineProperty(this, "code", { value: code, enumerable: true, configurable: true });
   }
 } as unknown as FileErrorConstructor;
-defineInterface(FileError, "FileError", Object.fromEntries(CODES.map(([constant], i) => [constant, i + 1])));
+defineInterface(FileError, "FileError", {
+  constants: Object.fromEntries(CODES.map(([constant], i) => [constant, i + 1])),
+});
 
 /** What the synchronous methods throw. It is the same class as `FileError`. */
 export const FileException: FileErrorConstructor = FileError;

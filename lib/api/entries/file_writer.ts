@@ -1,11 +1,14 @@
 // FileWriter.
+import { afterMicrotasks } from "../../base/mod.ts";
 import {
   defineEventHandlers,
   defineInterface,
   type EventHandler,
+  fireAsTasks,
+  fireAtOnce,
   fireProgress,
+  type Firing,
   Internals,
-  requireArguments,
   toBlob,
 } from "../../web/mod.ts";
 import { perform } from "./calls.ts";
@@ -13,7 +16,11 @@ import { FileError } from "./file_error.ts";
 import type { EntryPlace } from "./operations.ts";
 import { WriteCursor } from "./write_cursor.ts";
 
-const [INIT, WRITING, DONE] = [0, 1, 2];
+const INIT = 0;
+const WRITING = 1;
+const DONE = 2;
+/** As in Chromium, an operation cannot be started from inside more of the writer's own events than this. */
+const MAX_EVENT_DEPTH = 3;
 
 const writers = new Internals<WriteCursor>("a FileWriter");
 
@@ -50,6 +57,7 @@ export class FileWriter extends EventTarget {
   #operation: object | undefined;
   #loaded = 0;
   #total = 0;
+  #eventDepth = 0;
 
   private constructor() {
     super();
@@ -78,76 +86,100 @@ export class FileWriter extends EventTarget {
   /** Starts writing at the position, over what is there, all or nothing. It never truncates. */
   write(data: Blob): void {
     const { size } = toBlob(data, "write");
-    this.#assertIdle();
-    this.#start(size, async (isCurrent) => {
-      const report = (loaded: number) => {
-        if (!isCurrent()) return;
-        this.#loaded = loaded;
-        this.#fire("progress");
-      };
-      await perform(this.#cursor.write(data, (loaded) => {
-        if (loaded < size) report(loaded);
+    this.#assertCanStart();
+    // Chromium reports the last bytes, and then the completion.
+    const finalReports = size > 0 ? 2 : 1;
+    this.#start(size, finalReports, (isCurrent) =>
+      perform(this.#cursor.write(data, (loaded) => {
+        if (isCurrent() && loaded < size) {
+          this.#loaded = loaded;
+          this.#fire("progress");
+        }
         return isCurrent();
-      }));
-      // Chromium reports the last bytes, and then the completion.
-      if (size > 0) report(size);
-      report(size);
-    });
+      })));
   }
 
   /** Sets the position. A negative offset counts from the end. */
   seek(offset: number): void {
-    requireArguments("seek", arguments.length, 1);
     this.#assertIdle();
     this.#cursor.seek(offset);
   }
 
   /** Starts shortening the file, or lengthening it with zeros. */
   truncate(size: number): void {
-    requireArguments("truncate", arguments.length, 1);
-    this.#assertIdle();
+    this.#assertCanStart();
     try {
       const call = this.#cursor.truncate(size);
-      this.#start(0, () => perform(call));
+      this.#start(0, 0, () => perform(call));
     } catch (error) {
-      throw error instanceof FileError ? this.#error = error : error;
+      if (error instanceof FileError) this.#error = error;
+      throw error;
     }
   }
 
   /** Stops the operation under way, which then changes nothing unless it has been stored already. */
   abort(): void {
-    if (this.#operation) this.#finish("abort", new FileError(FileError.ABORT_ERR, "The write was aborted"));
+    if (this.#operation) fireAtOnce(this.#finish("abort", new FileError(FileError.ABORT_ERR, "The write was aborted")));
+  }
+
+  #refuse(code: number, message: string): never {
+    this.#error = new FileError(code, message);
+    throw this.#error;
   }
 
   #assertIdle(): void {
-    if (this.#operation) throw this.#error = new FileError(FileError.INVALID_STATE_ERR, "The writer is still writing");
+    if (this.#operation) this.#refuse(FileError.INVALID_STATE_ERR, "The writer is still writing");
+  }
+
+  #assertCanStart(): void {
+    this.#assertIdle();
+    if (this.#eventDepth <= MAX_EVENT_DEPTH) return;
+    this.#refuse(FileError.SECURITY_ERR, "The writer's events keep starting new operations");
   }
 
   #fire(type: string): void {
+    this.#eventDepth++;
     fireProgress(this, type, this.#loaded, this.#total);
+    this.#eventDepth--;
   }
 
-  #start(total: number, work: (isCurrent: () => boolean) => Promise<void>): void {
-    const operation = this.#operation = {};
+  #start(total: number, finalReports: number, work: (isCurrent: () => boolean) => Promise<void>): void {
+    const operation = {};
     const isCurrent = () => this.#operation === operation;
+    this.#operation = operation;
     this.#readyState = WRITING;
     this.#error = null;
     this.#loaded = 0;
     this.#total = total;
-    Promise.resolve().then(() => (isCurrent() ? work(isCurrent) : undefined)).then(
-      () => isCurrent() && this.#finish("write", this.#error),
-      (error) => isCurrent() && this.#finish("error", error),
-    );
+    this.#run(isCurrent, finalReports, work);
     this.#fire("writestart");
   }
 
-  #finish(type: string, error: FileError | null): void {
+  async #run(isCurrent: () => boolean, finalReports: number, work: (isCurrent: () => boolean) => Promise<void>) {
+    await Promise.resolve();
+    const failure = isCurrent() ? await work(isCurrent).then(() => undefined, (error: FileError) => error) : undefined;
+    await afterMicrotasks();
+    await fireAsTasks(this.#report(isCurrent, failure ? 0 : finalReports, failure));
+  }
+
+  *#report(isCurrent: () => boolean, reports: number, failure: FileError | undefined): Firing {
+    for (let count = 0; count < reports && isCurrent(); count++) {
+      this.#loaded = this.#total;
+      yield this.#fire("progress");
+    }
+    if (isCurrent()) yield* this.#finish(failure ? "error" : "write", failure ?? this.#error);
+  }
+
+  *#finish(type: string, error: FileError | null): Firing {
     this.#operation = undefined;
     this.#readyState = DONE;
     this.#error = error;
-    this.#fire(type);
+    yield this.#fire(type);
     this.#fire("writeend");
   }
 }
-defineInterface(FileWriter, "FileWriter", { INIT, WRITING, DONE });
+defineInterface(FileWriter, "FileWriter", {
+  methods: { write: 1, seek: 1, truncate: 1 },
+  constants: { INIT, WRITING, DONE },
+});
 defineEventHandlers(FileWriter.prototype, ["writestart", "progress", "write", "abort", "error", "writeend"]);

@@ -1,5 +1,5 @@
 // FileWriterSync.
-import { defineInterface, Internals, requireArguments, toBlob } from "../../web/mod.ts";
+import { defineInterface, Internals, toBlob } from "../../web/mod.ts";
 import { performSync } from "./calls.ts";
 import type { EntryPlace } from "./operations.ts";
 import { WriteCursor } from "./write_cursor.ts";
@@ -34,14 +34,12 @@ export class FileWriterSync {
 
   /** Sets the position. A negative offset counts from the end. */
   seek(offset: number): void {
-    requireArguments("seek", arguments.length, 1);
     this.#cursor.seek(offset);
   }
 
   /** Shortens the file, or lengthens it with zeros. */
   truncate(size: number): void {
-    requireArguments("truncate", arguments.length, 1);
     performSync(this.#cursor.truncate(size));
   }
 }
-defineInterface(FileWriterSync, "FileWriterSync");
+defineInterface(FileWriterSync, "FileWriterSync", { methods: { write: 1, seek: 1, truncate: 1 } });

@@ -16,7 +16,7 @@ import {
   defineInterface,
   type ErrorNames,
   Internals,
-  requireArguments,
+  resumable,
   snapshotFile,
   toDictionary,
   toEnum,
@@ -76,7 +76,6 @@ function openChild<T extends FileSystemHandle>(
 
 /** Where the arguments of `move()` say that an entry goes. */
 function destinationOf(state: HandleState, args: unknown[]): Place {
-  requireArguments("move", args.length, 1);
   const isRename = args.length === 1 && !(args[0] instanceof FileSystemDirectoryHandle);
   const parent = isRename ? { ...state, path: state.path.slice(0, -1) } : handles.of(args[0], "The destination");
   if (!isRename && parent.kind !== "directory") throw new TypeError("The destination must be a directory handle");
@@ -177,12 +176,12 @@ export class FileSystemFileHandle extends FileSystemHandle<"file"> {
    * @throws {DOMException} NoModificationAllowedError if the file is locked in another mode, in any process.
    */
   createSyncAccessHandle(
-    options?: { mode?: "readwrite" | "read-only" | "readwrite-unsafe" },
+    options?: { mode?: "readwrite" | "read-only" | "readwrite-unsafe" | "in-place" },
   ): Promise<FileSystemSyncAccessHandle> {
     return method(this, ({ files, path }) => {
-      const modes = ["readwrite", "read-only", "readwrite-unsafe"] as const;
+      const modes = ["readwrite", "read-only", "readwrite-unsafe", "in-place"] as const;
       const mode = toEnum(toDictionary(options, "The options").mode, modes, "mode");
-      return createSyncAccessHandle(files.openInPlace(path, mode));
+      return createSyncAccessHandle(files.openInPlace(path, mode === "in-place" ? "readwrite" : mode), mode);
     });
   }
 }
@@ -197,24 +196,17 @@ export class FileSystemDirectoryHandle extends FileSystemHandle<"directory"> {
 
   /** Looks up or creates a file in this directory. */
   getFileHandle(name: string, options?: { create?: boolean }): Promise<FileSystemFileHandle> {
-    return method(this, (state) => {
-      requireArguments("getFileHandle", arguments.length, 1);
-      return openChild(state, "file", name, options);
-    });
+    return method(this, (state) => openChild(state, "file", name, options));
   }
 
   /** Looks up or creates a directory in this directory. */
   getDirectoryHandle(name: string, options?: { create?: boolean }): Promise<FileSystemDirectoryHandle> {
-    return method(this, (state) => {
-      requireArguments("getDirectoryHandle", arguments.length, 1);
-      return openChild(state, "directory", name, options);
-    });
+    return method(this, (state) => openChild(state, "directory", name, options));
   }
 
   /** Deletes an entry of this directory. */
   removeEntry(name: string, options?: { recursive?: boolean }): Promise<void> {
     return method(this, ({ files, path }) => {
-      requireArguments("removeEntry", arguments.length, 1);
       files.remove([...path, toName(name)], !!toDictionary(options, "The options").recursive);
     });
   }
@@ -230,17 +222,17 @@ export class FileSystemDirectoryHandle extends FileSystemHandle<"directory"> {
 
   /** The names and handles of the entries. One that exists throughout is listed once, whatever else changes. */
   entries(): AsyncGenerator<[string, FileSystemFileHandle | FileSystemDirectoryHandle], undefined> {
-    return iterate(this, (name, handle) => [name, handle()]);
+    return resumable(iterate(this, (name, handle) => [name, handle()]));
   }
 
   /** The names of the entries. */
   keys(): AsyncGenerator<string, undefined> {
-    return iterate(this, (name) => name);
+    return resumable(iterate(this, (name) => name));
   }
 
   /** The handles of the entries. */
   values(): AsyncGenerator<FileSystemFileHandle | FileSystemDirectoryHandle, undefined> {
-    return iterate(this, (_, handle) => handle());
+    return resumable(iterate(this, (_, handle) => handle()));
   }
 }
 
@@ -257,11 +249,18 @@ async function* iterate<T>(
   }
 }
 
+defineInterface(FileSystemHandle, "FileSystemHandle", {
+  promises: { isSameEntry: 1, queryPermission: 0, requestPermission: 0, remove: 0, move: 1 },
+});
+defineInterface(FileSystemFileHandle, "FileSystemFileHandle", {
+  promises: { getFile: 0, createWritable: 0, createSyncAccessHandle: 0 },
+});
+defineInterface(FileSystemDirectoryHandle, "FileSystemDirectoryHandle", {
+  promises: { getFileHandle: 1, getDirectoryHandle: 1, removeEntry: 1, resolve: 1 },
+  methods: { entries: 0, keys: 0, values: 0 },
+});
 Object.defineProperty(FileSystemDirectoryHandle.prototype, Symbol.asyncIterator, {
   value: FileSystemDirectoryHandle.prototype.entries,
   writable: true,
   configurable: true,
 });
-defineInterface(FileSystemHandle, "FileSystemHandle");
-defineInterface(FileSystemFileHandle, "FileSystemFileHandle");
-defineInterface(FileSystemDirectoryHandle, "FileSystemDirectoryHandle");

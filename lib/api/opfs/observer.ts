@@ -89,4 +89,4 @@ export class FileSystemObserver {
     }
   }
 }
-defineInterface(FileSystemObserver, "FileSystemObserver");
+defineInterface(FileSystemObserver, "FileSystemObserver", { promises: { observe: 1 }, methods: { unobserve: 1 } });

@@ -1,22 +1,13 @@
 // https://fs.spec.whatwg.org/#api-filesystemsyncaccesshandle
 import type { OpenFile } from "../../files/mod.ts";
-import {
-  callSync,
-  defineInterface,
-  Internals,
-  requireArguments,
-  toBytes,
-  toDictionary,
-  toSize,
-  webError,
-} from "../../web/mod.ts";
+import { callSync, defineInterface, Internals, toBytes, toDictionary, toSize, webError } from "../../web/mod.ts";
 import { abandoned } from "./abandoned.ts";
 
-const accessHandles = new Internals<OpenFile>("a FileSystemSyncAccessHandle");
+const accessHandles = new Internals<{ file: OpenFile; mode: string }>("a FileSystemSyncAccessHandle");
 
 /** The handle object for a locked file. */
-export function createSyncAccessHandle(file: OpenFile): FileSystemSyncAccessHandle {
-  const handle = accessHandles.create(FileSystemSyncAccessHandle, file);
+export function createSyncAccessHandle(file: OpenFile, mode: string): FileSystemSyncAccessHandle {
+  const handle = accessHandles.create(FileSystemSyncAccessHandle, { file, mode });
   abandoned.register(handle, file.close.bind(file), file);
   return handle;
 }
@@ -29,15 +20,20 @@ function toBuffer(value: unknown): Uint8Array {
 
 /** Synchronous access to a locked file, in place. Writes are safe from the death of the process once flushed. */
 export class FileSystemSyncAccessHandle {
-  readonly #file: OpenFile = accessHandles.claim();
+  readonly #file: OpenFile;
+  readonly #mode: string;
   #cursor = 0;
   #closed = false;
 
-  private constructor() {}
+  private constructor() {
+    const { file, mode } = accessHandles.claim();
+    this.#file = file;
+    this.#mode = mode;
+  }
 
-  /** The lock that the handle holds. */
+  /** The mode that it was opened in. Chromium's older name for "readwrite", "in-place", is given back as it came. */
   get mode(): "readwrite" | "read-only" | "readwrite-unsafe" {
-    return this.#file.mode as this["mode"];
+    return this.#mode as this["mode"];
   }
 
   #open(): OpenFile {
@@ -82,7 +78,6 @@ export class FileSystemSyncAccessHandle {
 
   /** Shortens the file, or lengthens it with zeros. */
   truncate(newSize: number): void {
-    requireArguments("truncate", arguments.length, 1);
     const size = toSize(newSize, "The size");
     callSync(() => this.#open().truncate(size));
     this.#cursor = Math.min(this.#cursor, size);
@@ -110,4 +105,7 @@ export class FileSystemSyncAccessHandle {
     callSync(() => this.#file.close());
   }
 }
-defineInterface(FileSystemSyncAccessHandle, "FileSystemSyncAccessHandle");
+defineInterface(FileSystemSyncAccessHandle, "FileSystemSyncAccessHandle", {
+  methods: { truncate: 1 },
+  lengths: { read: 1, write: 1 },
+});

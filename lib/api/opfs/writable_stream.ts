@@ -1,16 +1,7 @@
 // https://fs.spec.whatwg.org/#api-filesystemwritablefilestream
 import { type Job, step } from "../../base/mod.ts";
 import { BATCH_BYTES, type Draft, type Files } from "../../files/mod.ts";
-import {
-  callAsync,
-  defineInterface,
-  draftBlob,
-  Internals,
-  isBlob,
-  requireArguments,
-  runAsync,
-  webError,
-} from "../../web/mod.ts";
+import { callAsync, defineInterface, draftBlob, Internals, isBlob, runAsync, webError } from "../../web/mod.ts";
 import { abandoned } from "./abandoned.ts";
 import { type Command, type FileSystemWriteData, toCommand, type WriteParams } from "./write_params.ts";
 
@@ -113,8 +104,7 @@ export class FileSystemWritableFileStream extends WritableStream<FileSystemWrite
     return this.#mode;
   }
 
-  async #send(method: string, given: number, chunk: unknown): Promise<void> {
-    requireArguments(method, given, 1);
+  async #send(chunk: unknown): Promise<void> {
     // Converted first, so that a wrong argument rejects this call without failing the stream.
     const command = toCommand(chunk);
     // Some versions of Node fail an internal assertion here instead.
@@ -127,17 +117,19 @@ export class FileSystemWritableFileStream extends WritableStream<FileSystemWrite
 
   /** Writes data at the cursor, or carries out a command. */
   write(data: FileSystemWriteData | WriteParams): Promise<void> {
-    return this.#send("write", arguments.length, data);
+    return this.#send(data);
   }
 
   /** Moves the cursor. Past the end, the next write leaves a gap of zeros. */
   seek(position: number): Promise<void> {
-    return this.#send("seek", arguments.length, { type: "seek", position: position ?? 0 });
+    return this.#send({ type: "seek", position: position ?? 0 });
   }
 
   /** Shortens the file, or lengthens it with zeros. */
   truncate(size: number): Promise<void> {
-    return this.#send("truncate", arguments.length, { type: "truncate", size: size ?? 0 });
+    return this.#send({ type: "truncate", size: size ?? 0 });
   }
 }
-defineInterface(FileSystemWritableFileStream, "FileSystemWritableFileStream");
+defineInterface(FileSystemWritableFileStream, "FileSystemWritableFileStream", {
+  promises: { write: 1, seek: 1, truncate: 1 },
+});

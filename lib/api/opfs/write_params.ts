@@ -37,7 +37,8 @@ const toOffset = (
 
 /** @throws {TypeError} If `chunk` is an object that is neither data nor a command. */
 export function toCommand(chunk: unknown): Command {
-  const isParams = chunk === undefined || (typeof chunk === "object" && !toBytes(chunk) && !isBlob(chunk));
+  const isParams = chunk === undefined ||
+    (["object", "function"].includes(typeof chunk) && !toBytes(chunk) && !isBlob(chunk));
   if (!isParams) return { type: "write", data: toData(chunk), position: undefined, size: undefined };
   const { type, data, position, size } = (chunk ?? {}) as Partial<WriteParams>;
   if (type === undefined) throw new TypeError("A chunk must be a buffer, a Blob, a string, or an object with a type");

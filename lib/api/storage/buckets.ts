@@ -9,7 +9,6 @@ import {
   type Context,
   defineInterface,
   Internals,
-  requireArguments,
   toDictionary,
   toEnum,
   toSize,
@@ -70,7 +69,6 @@ export class StorageBucketManager {
    * @throws {TypeError} For a bad name, a quota that is not a positive number, or an expiry in the past.
    */
   async open(name: string, options?: StorageBucketOptions): Promise<StorageBucket> {
-    requireArguments("open", arguments.length, 1);
     const context = this.#context;
     const { shelf } = context;
     const given = toDictionary(options, "The options");
@@ -95,10 +93,7 @@ export class StorageBucketManager {
 
   /** Deletes a bucket and its files, if there is one. Handles into it stop working. */
   delete(name: string): Promise<void> {
-    return callAsync(this.#context.shelf, () => {
-      requireArguments("delete", arguments.length, 1);
-      this.#context.shelf.deleteBuckets([`${name}`]);
-    });
+    return callAsync(this.#context.shelf, () => this.#context.shelf.deleteBuckets([`${name}`]));
   }
 }
 
@@ -169,5 +164,7 @@ export class StorageBucket {
     return this.#with((record) => record.expires);
   }
 }
-defineInterface(StorageBucketManager, "StorageBucketManager");
-defineInterface(StorageBucket, "StorageBucket");
+defineInterface(StorageBucketManager, "StorageBucketManager", { promises: { open: 1, keys: 0, delete: 1 } });
+defineInterface(StorageBucket, "StorageBucket", {
+  promises: { getDirectory: 0, estimate: 0, persist: 0, persisted: 0, durability: 0, setExpires: 1, expires: 0 },
+});

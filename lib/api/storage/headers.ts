@@ -30,10 +30,10 @@ function textOf(value: BareItem | undefined): string | undefined {
   }
 }
 
+/** Chromium reads this header as quoted words between commas, and skips whatever else is there. */
 function clearSiteData({ shelf }: Context, header: string | null): void {
-  const directives = items(header).flatMap((
-    [value, parameters],
-  ) => (typeof value === "string" && !parameters.size ? [value] : []));
+  const parts = header === null || header.length > MAX_HEADER_LENGTH ? [] : header.split(",");
+  const directives = parts.flatMap((part) => /^"(.*)"$/.exec(part.trim())?.[1] ?? []);
   if (directives.includes("storage") || directives.includes("*")) return shelf.clear();
   const names = directives.flatMap((directive) => /^storage:(.*)/.exec(directive)?.[1] ?? []).filter(isBucketName);
   if (names.length > 0) shelf.deleteBuckets(names);

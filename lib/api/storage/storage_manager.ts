@@ -77,4 +77,6 @@ export class StorageManager {
     return callAsync(this.#shelf, () => !!this.#shelf.bucket("opfs").record()?.persisted);
   }
 }
-defineInterface(StorageManager, "StorageManager");
+defineInterface(StorageManager, "StorageManager", {
+  promises: { getDirectory: 0, estimate: 0, persist: 0, persisted: 0 },
+});

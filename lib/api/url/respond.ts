@@ -1,18 +1,23 @@
 // The HTTP response for a stored file.
 import { isFault, step } from "../../base/mod.ts";
-import type { Files, Path } from "../../files/mod.ts";
+import { type Files, type Path, readVersion } from "../../files/mod.ts";
 import type { Inode } from "../../store/mod.ts";
 import { runAsync, streamRange, typeOfName } from "../../web/mod.ts";
+import { failedPrecondition, rangeApplies } from "./preconditions.ts";
 
 /** The parts of a request that decide the answer. */
 export interface FileRequest {
   method: string;
   headers: Headers;
   signal?: AbortSignal | null;
+  /** Whether text gets a charset, which a browser needs in order to show it. */
+  labelsCharset?: boolean;
 }
 
 /** The ranges of a header, with inclusive ends; -1 if none can be satisfied, -2 if it is malformed. */
 type ParseRange = (size: number, header: string, options: object) => { start: number; end: number }[] | -1 | -2;
+
+const SNIFFED_BYTES = 64 * 1024;
 
 function plain(status: number, statusText: string, headers: HeadersInit = {}): Response {
   return new Response(null, { status, statusText, headers });
@@ -30,6 +35,19 @@ async function requestedRange(header: string, size: number): Promise<{ start: nu
   return ranges === -2 || ranges.length !== 1 ? "all" : { start: ranges[0].start, end: ranges[0].end + 1 };
 }
 
+/** Whether a file of a text type begins as UTF-8 with more than ASCII in it, or is too long to tell. */
+function isUtf8Text(files: Files, file: Inode, type: string): boolean {
+  if (!/^text\/|[/+](json|xml)$/.test(type)) return false;
+  const head = new Uint8Array(Math.min(file.size, SNIFFED_BYTES));
+  readVersion(files.volume, file, 0, head);
+  try {
+    new TextDecoder("utf-8", { fatal: true }).decode(head, { stream: true });
+    return file.size > head.length || head.some((byte) => byte > 127);
+  } catch {
+    return false;
+  }
+}
+
 /** Answers a GET or HEAD for a stored file as a static web server would, streaming only the bytes asked for. */
 export async function respond(files: Files, path: Path, request: FileRequest): Promise<Response> {
   if (request.method !== "GET" && request.method !== "HEAD") {
@@ -45,14 +63,16 @@ export async function respond(files: Files, path: Path, request: FileRequest): P
   const etag = `"${[file.id, file.version, file.ctime].map((number) => number.toString(36)).join("-")}"`;
   const modified = new Date(file.mtime).toUTCString();
   const headers = new Headers({ "accept-ranges": "bytes", etag, "last-modified": modified });
-  const known = request.headers.get("if-none-match")?.split(",").map((tag) => tag.trim().replace(/^W\//, ""));
-  if (known?.includes(etag) || known?.includes("*")) return plain(304, "Not Modified", headers);
+  const validators = { etag, modified: file.mtime };
+  const failed = failedPrecondition(request.headers, validators);
+  if (failed) return plain(failed, failed === 304 ? "Not Modified" : "Precondition Failed", headers);
 
-  const rangeHeader = [etag, modified, null].includes(request.headers.get("if-range")) && request.headers.get("range");
+  const rangeHeader = rangeApplies(request.headers, validators) && request.headers.get("range");
   const range = rangeHeader ? await requestedRange(rangeHeader, file.size) : "all";
   if (range === "none") return plain(416, "Range Not Satisfiable", { "content-range": `bytes */${file.size}` });
   const { start, end } = range === "all" ? { start: 0, end: file.size } : range;
-  headers.set("content-type", typeOfName(file.name) || "application/octet-stream");
+  const type = typeOfName(file.name) || "application/octet-stream";
+  headers.set("content-type", request.labelsCharset && isUtf8Text(files, file, type) ? `${type}; charset=utf-8` : type);
   headers.set("content-length", `${end - start}`);
   if (range !== "all") headers.set("content-range", `bytes ${start}-${end - 1}/${file.size}`);
   const body = request.method === "HEAD"

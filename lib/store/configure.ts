@@ -1,0 +1,35 @@
+// The settings of every connection.
+import { type ConnectOptions, retryWhileBusy } from "../base/mod.ts";
+import type { Database } from "./database.ts";
+import { formatVersion } from "./migrations.ts";
+
+/** docs/format.md has the measurements behind this. */
+export const PAGE_SIZE = 8192;
+/** The log is copied into the main file when it reaches this size. */
+export const CHECKPOINT_BYTES = 16 * 1024 * 1024;
+
+/** How to connect to a store. */
+export interface ConnectionOptions extends ConnectOptions {
+  /** Whether every commit waits for the disk. */
+  strict?: boolean;
+}
+
+/** Connects, and reads the format of the file. */
+export function connectAndConfigure(db: Database, path: string, options: ConnectionOptions, newest: number): void {
+  db.connect(path, options);
+  if (options.salvage) db.exec("PRAGMA writable_schema = ON");
+  db.format = db.read(() => formatVersion(db, newest));
+  // On macOS a plain sync does not reach the disk. A checkpoint needs one that does, or power loss can damage the file.
+  const settings = `
+    PRAGMA synchronous = ${options.strict ? "FULL" : "NORMAL"};
+    PRAGMA fullfsync = ${options.strict ? "ON" : "OFF"};
+    PRAGMA checkpoint_fullfsync = ON;
+    PRAGMA cache_size = -8192;
+    PRAGMA temp_store = MEMORY;
+    PRAGMA cell_size_check = ON;
+    PRAGMA trusted_schema = OFF;
+    PRAGMA secure_delete = ON;
+    PRAGMA wal_autocheckpoint = ${CHECKPOINT_BYTES / PAGE_SIZE};
+    PRAGMA journal_size_limit = ${CHECKPOINT_BYTES * 1.5}`;
+  retryWhileBusy(() => db.exec(settings));
+}

@@ -1,0 +1,94 @@
+// Whose the numbered folders of a Chromium profile are.
+import { chmodSync, copyFileSync, existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { Fault, quote } from "../base/mod.ts";
+import { BUCKET_PREFIX, isBucketName, type Policies, storageKey } from "../buckets/mod.ts";
+import { type ChromiumBucket, readChromiumBuckets, type StorageKey } from "../store/mod.ts";
+import { pickledText } from "./chromium_directory.ts";
+import { readLevelDb } from "./leveldb.ts";
+import { Reader } from "./leveldb_files.ts";
+import { trying } from "./local_files.ts";
+
+/** The owner of a folder. */
+export interface FolderOwner {
+  /** Chromium's name for it. */
+  name: string;
+  /** Undefined if a store has no such owner. */
+  key: StorageKey | undefined;
+  /** For a named bucket: its root, and its policies. */
+  bucket?: { root: string; policies: Policies };
+}
+
+function keyIfValid(origin: string, topLevelSite?: string): StorageKey | undefined {
+  try {
+    return storageKey(origin, topLevelSite);
+  } catch (error) {
+    if (!(error instanceof Fault)) throw error;
+  }
+}
+
+/** From "https_example.com_0", where 0 is the default port, and the colons of an IPv6 address are underscores too. */
+function ownerByIdentifier(name: string): FolderOwner {
+  const [, scheme, host, port] = /^([^_]+)_(.*)_(\d+)$/.exec(name) ?? [];
+  if (!scheme) return { name, key: undefined };
+  const hostname = host[0] === "[" ? host.replaceAll("_", ":") : host;
+  return { name, key: keyIfValid(`${scheme}://${hostname}${port === "0" ? "" : `:${port}`}`) };
+}
+
+/** "https://a.example/" or "https://a.example/^0https://top.example". Other marks are partitions with no name here. */
+function keyOfSerialized(text: string): StorageKey | undefined {
+  const [, origin, topLevelSite] = /^([^^]+)(?:\^0([^^]+))?$/.exec(text) ?? [];
+  return origin ? keyIfValid(origin, topLevelSite) : undefined;
+}
+
+/** The owners of the folders in a "File System" folder, which holds first-party storage outside buckets. */
+export function readOriginOwners(top: string, onDamage: (message: string) => void): Map<string, FolderOwner> {
+  const owners = new Map<string, FolderOwner>();
+  const index = join(top, "Origins");
+  for (const [key, folder] of existsSync(index) ? readLevelDb(index, onDamage) : []) {
+    if (key.startsWith("ORIGIN:")) owners.set(folder.toString(), ownerByIdentifier(key.slice("ORIGIN:".length)));
+  }
+  // A Chrome App's own origin has a folder of this name, and no entry in the index.
+  const primary = join(top, "primary.origin");
+  if (!existsSync(primary)) return owners;
+  try {
+    owners.set("primary", ownerByIdentifier(pickledText(new Reader(readFileSync(primary).subarray(4)))));
+  } catch (error) {
+    onDamage(`${quote(primary)} cannot be read: ${(error as Error).message}`);
+  }
+  return owners;
+}
+
+/** SQLite would lock the database, and might write beside it, so it is given a copy. */
+function readBuckets(database: string): ChromiumBucket[] {
+  const scratch = mkdtempSync(join(tmpdir(), "originfs-"));
+  const copy = join(scratch, "buckets");
+  try {
+    for (const end of ["", "-journal", "-wal"].filter((end) => !end || existsSync(database + end))) {
+      trying("read", database + end, () => copyFileSync(database + end, copy + end));
+      chmodSync(copy + end, 0o600);
+    }
+    return readChromiumBuckets(copy);
+  } finally {
+    rmSync(scratch, { recursive: true });
+  }
+}
+
+function ownerOfBucket({ storageKey: name, name: bucketName, id: _, ...policies }: ChromiumBucket): FolderOwner {
+  const key = keyOfSerialized(name);
+  if (bucketName === "_default") return { name, key };
+  const bucket = { root: BUCKET_PREFIX + bucketName, policies };
+  return { name, key: isBucketName(bucketName) ? key : undefined, bucket };
+}
+
+/** The owners of the folders in a "WebStorage" folder, which holds named buckets and all partitioned storage. */
+export function readBucketOwners(top: string, onDamage: (message: string) => void): Map<string, FolderOwner> {
+  const database = join(top, "QuotaManager");
+  try {
+    return new Map(readBuckets(database).map((bucket) => [`${bucket.id}`, ownerOfBucket(bucket)]));
+  } catch (error) {
+    onDamage(`The list of buckets ${quote(database)} cannot be read: ${(error as Error).message}`);
+    return new Map();
+  }
+}

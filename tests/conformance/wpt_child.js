@@ -1,0 +1,61 @@
+// Runs one web platform test file against this project's globals, as if in a worker, and prints its results as JSON.
+import fs from "node:fs";
+import { runInThisContext } from "node:vm";
+import { resolveFrom, scriptsOf } from "./wpt_files.js";
+
+const LIMIT_MS = 30_000;
+const [root, test] = process.argv.slice(2);
+const loaded = new Set();
+const started = new Map();
+
+function load(path) {
+  if (loaded.has(path)) return;
+  loaded.add(path);
+  runInThisContext(fs.readFileSync(`${root}/${path}`, "utf8"), { filename: path });
+}
+
+function finish(problem) {
+  const results = [...started.values()].map(({ name, status, message }) => ({ name, passed: status === 0, message }));
+  if (problem) results.push({ name: "(the file)", passed: false, message: `${problem}` });
+  process.stdout.write(`\n${JSON.stringify(results)}\n`, () => process.exit(0));
+}
+
+/** Gives a test the suite's own files, as its server would. */
+function serveSuite() {
+  const { fetch } = globalThis;
+  globalThis.fetch = (input, init) => {
+    const url = new URL(input?.url ?? input, `http://localhost/${test}`);
+    if (url.origin !== "http://localhost") {
+      return /^https?:/.test(url) ? Promise.reject(new TypeError()) : fetch(input, init);
+    }
+    const path = `${root}${decodeURIComponent(url.pathname)}`;
+    const exists = fs.statSync(path, { throwIfNoEntry: false })?.isFile();
+    return Promise.resolve(new Response(exists ? fs.readFileSync(path) : null, { status: exists ? 200 : 404 }));
+  };
+}
+
+await import("../../auto.ts");
+globalThis.self = globalThis;
+globalThis.GLOBAL = { isWindow: () => false, isWorker: () => true, isShadowRealm: () => false };
+globalThis.importScripts = (...references) => references.forEach((reference) => load(resolveFrom(test, reference)));
+serveSuite();
+// Many tests throw from a listener on purpose. One that does so by accident fails its own assertions.
+process.on("uncaughtException", () => {}).on("unhandledRejection", () => {});
+setTimeout(finish, LIMIT_MS, "timed out");
+
+try {
+  load("resources/testharness.js");
+  // Only now, or the harness would report by postMessage. The IDL tests ask what kind of global this is.
+  const isThisGlobal = { [Symbol.hasInstance]: (value) => value === globalThis };
+  globalThis.DedicatedWorkerGlobalScope ??= isThisGlobal;
+  if (test.includes("idlharness")) delete globalThis.Window;
+  add_test_state_callback((state) => started.set(state, state));
+  add_completion_callback((tests) => {
+    for (const state of tests) started.set(state, state);
+    finish();
+  });
+  scriptsOf(root, test).forEach(load);
+  if (test.endsWith(".any.js")) done();
+} catch (error) {
+  finish(error);
+}
