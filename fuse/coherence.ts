@@ -6,7 +6,7 @@
 // only once, so the retry has to be recognized, and let through.
 import { monotonicNow } from "../lib/base/mod.ts";
 import type { News, Volume } from "../lib/buckets/mod.ts";
-import { nodeOf, type PosixFileSystem, Refusal } from "../lib/posix/mod.ts";
+import { nodeOf, type PosixFileSystem, Refusal, refusalFor, type Stat } from "../lib/posix/mod.ts";
 
 /** How long the kernel may trust what it was told. This bounds how late another process's change can show. */
 export const CACHE_MS = 750;
@@ -19,15 +19,22 @@ const MAX_RETRIES = 1024;
 interface Retry {
   /** The nodes that it may use, each with the number of displacements that were known when it was reached. */
   readonly reached: Map<number, number>;
-  hasLookedUp: boolean;
-  /** Whether it is going to open or truncate a file. */
-  readonly usesContent: boolean;
+  /** The names under which it has found nodes; undefined until its first lookup. */
+  names: Map<number, string> | undefined;
+  /** Whether a lookup has found nothing. That ends the call, unless it goes on to create the name. */
+  hasMissed: boolean;
+}
+
+/** What a lookup has found, and whether a retry has found it already under another name. */
+export interface Followed {
+  stat: Stat;
+  isSecondName: boolean;
 }
 
 /** Follows the journal, and knows which nodes the kernel may have under a name that they have lost. */
 export class Coherence {
   readonly #volume: Volume;
-  readonly #fs: Pick<PosixFileSystem, "isBelow">;
+  readonly #fs: PosixFileSystem;
   readonly #expire: (node: number) => void;
   /** Inodes that have lost their names: which displacement that was, and when the kernel will have forgotten. */
   readonly #displaced = new Map<number, { number: number; until: number }>();
@@ -36,7 +43,7 @@ export class Coherence {
   readonly #retries = new Map<number, Retry>();
 
   /** `expire` makes the kernel forget a node's attributes. */
-  constructor(volume: Volume, fs: Pick<PosixFileSystem, "isBelow">, expire: (node: number) => void) {
+  constructor(volume: Volume, fs: PosixFileSystem, expire: (node: number) => void) {
     this.#volume = volume;
     this.#fs = fs;
     this.#expire = expire;
@@ -85,29 +92,41 @@ export class Coherence {
   }
 
   /** Notes that a caller's request for these nodes has got ESTALE. They may be its working directory, and come again. */
-  expectRetry(caller: number, nodes: number[], usesContent: boolean): void {
+  expectRetry(caller: number, nodes: number[]): void {
     this.#volume.changes.poll();
     if (this.#retries.size >= MAX_RETRIES) this.#retries.clear();
     const reached = new Map(nodes.map((node) => [node, this.#displacements]));
-    this.#retries.set(caller, { reached, hasLookedUp: false, usesContent });
+    this.#retries.set(caller, { reached, names: undefined, hasMissed: false });
   }
 
-  /** The retry that a caller is making, if any. */
-  retryOf(caller: number): { readonly usesContent: boolean } | undefined {
-    return this.#retries.get(caller);
+  /** Whether a caller is in the middle of a retry. */
+  isRetrying(caller: number): boolean {
+    return this.#retries.get(caller)?.hasMissed === false;
   }
 
-  /** Notes a lookup that is part of a retry. `find` makes it, and returns the node found. */
-  followRetry<T extends { node: number }>(caller: number, parent: number, find: () => T): T {
+  /**
+   * Looks a name up, and follows the retry that this may be part of.
+   *
+   * @throws {Refusal} ESTALE for a name that is missing from a directory which may not be the one that was meant.
+   */
+  lookUp(caller: number, parent: number, name: string): Followed {
     const retry = this.#retries.get(caller);
-    if (!retry) return find();
-    this.#volume.changes.poll();
+    if (retry) this.#volume.changes.poll();
     // The first lookup starts from the top or the working directory, which the kernel does not reach by a name.
-    if (!retry.hasLookedUp) retry.reached.set(parent, this.#displacements);
-    retry.hasLookedUp = true;
-    const found = find();
-    if (!this.isDoubtful(parent, retry.reached.get(parent))) retry.reached.set(found.node, this.#displacements);
-    return found;
+    if (retry && !retry.names) retry.reached.set(parent, this.#displacements);
+    if (retry) retry.names ??= new Map();
+    try {
+      const stat = this.#fs.lookup(parent, name);
+      if (!retry || retry.hasMissed) return { stat, isSecondName: false };
+      if (!this.isDoubtful(parent, retry.reached.get(parent))) retry.reached.set(stat.node, this.#displacements);
+      if (!retry.names!.has(stat.node)) retry.names!.set(stat.node, `${parent}/${name}`);
+      return { stat, isSecondName: retry.names!.get(stat.node) !== `${parent}/${name}` };
+    } catch (error) {
+      if (refusalFor(error).code !== "ENOENT") throw error;
+      this.assertReached(caller, [parent]);
+      if (retry) retry.hasMissed = true;
+      throw error;
+    }
   }
 
   /** A caller's system call has had its answer. */

@@ -49,14 +49,14 @@ export class MountedStore implements Operations {
   }
 
   /** Answers the request that ends a system call, on nodes that may have been reached by a cached name. */
-  #answer<T>(numbers: number[], body: (...nodes: number[]) => T, usesContent = false): T {
+  #answer<T>(numbers: number[], body: (...nodes: number[]) => T): T {
     const nodes = numbers.map(storeNode);
     try {
       const result = body(...nodes);
       this.#coherence.endRetry(this.caller);
       return result;
     } catch (error) {
-      if (refusalFor(error).code === "ESTALE") this.#coherence.expectRetry(this.caller, nodes, usesContent);
+      if (refusalFor(error).code === "ESTALE") this.#coherence.expectRetry(this.caller, nodes);
       else this.#coherence.endRetry(this.caller);
       throw error;
     }
@@ -69,23 +69,22 @@ export class MountedStore implements Operations {
 
   /** @throws {Refusal} ESTALE for an alias, so that the kernel looks again, and then gets the file's own number. */
   #insistOnOwnNumber(number: number): void {
-    if (isAlias(number) && !this.#coherence.retryOf(this.caller)) throw new Refusal("ESTALE");
+    if (isAlias(number) && !this.#coherence.isRetrying(this.caller)) throw new Refusal("ESTALE");
   }
 
   lookup(parent: number, name: string): Attributes {
-    const directory = storeNode(parent);
-    const retry = this.#coherence.retryOf(this.caller);
-    let stat;
+    const isRetry = this.#coherence.isRetrying(this.caller);
     try {
-      stat = this.#coherence.followRetry(this.caller, directory, () => this.#fs.lookup(directory, name));
+      const { stat, isSecondName } = this.#coherence.lookUp(this.caller, storeNode(parent), name);
+      const isRespelled = isAlias(parent) || (stat.name ?? name) !== name;
+      // A retry cannot be refused again, so it gets a file's own number, unless this is the new name of a rename.
+      const asAlias = isRetry && !stat.directory ? isSecondName : isRespelled;
+      // Nothing is cached in a retry, so that even `stat` ends with a request of its own.
+      return this.#attributes(stat, asAlias, !isRespelled && !isRetry);
     } catch (error) {
-      if (refusalFor(error).code === "ESTALE") this.#coherence.expectRetry(this.caller, [], false);
+      if (refusalFor(error).code === "ESTALE") this.#coherence.expectRetry(this.caller, []);
       throw error;
     }
-    const isRespelled = isAlias(parent) || (stat.name ?? name) !== name;
-    const asAlias = isRespelled && (stat.directory || !retry?.usesContent);
-    // Nothing is cached in a retry, so that even `stat` ends with a request of its own.
-    return this.#attributes(stat, asAlias, !isRespelled && !retry);
   }
 
   getattr(number: number): Attributes {
@@ -99,7 +98,7 @@ export class MountedStore implements Operations {
       const stat = this.#fs.setattr(node, change);
       this.#changedThrough(number);
       return this.#attributes(stat, isAlias(number));
-    }, resizes);
+    });
   }
 
   make(parent: number, name: string, directory: boolean): Attributes {
@@ -120,7 +119,7 @@ export class MountedStore implements Operations {
         // Another process has made it since the kernel looked. ESTALE has the kernel look again, and open that file.
         throw isFault(error, "exists") && !flags.exclusive ? new Refusal("ESTALE") : error;
       }
-    }, true);
+    });
   }
 
   /** If an entry has lost its name through another spelling, the kernel may still have it under its own. */
@@ -154,7 +153,7 @@ export class MountedStore implements Operations {
       if (this.#versions.size >= REMEMBERED_VERSIONS) this.#versions.clear();
       this.#versions.set(number, version);
       return { handle, unchanged };
-    }, true);
+    });
   }
 
   read(number: number, at: number, into: Uint8Array): number {

@@ -3,7 +3,7 @@ import { Fault, isFault, quote, retryWhileBusy, runtime, unlessMissing } from ".
 import { CHECKPOINT_BYTES, PAGE_SIZE } from "./configure.ts";
 import type { Commit, Database, WriteHooks } from "./database.ts";
 import type { Holders } from "./holders.ts";
-import { isDiskFull, matchStore } from "./side_files.ts";
+import { matchStore, probeDisk } from "./side_files.ts";
 import { sqliteFault } from "./sqlite_errors.ts";
 import { WriteAheadLog } from "./write_ahead_log.ts";
 
@@ -61,9 +61,9 @@ export class Disk implements WriteHooks {
     try {
       while (this.#reserve < wanted) {
         runtime.append(this.#reservePath, zeros);
-        if (this.#reserve === 0) matchStore(this.#reservePath, this.#path!);
         this.#reserve += RESERVE_STEP;
       }
+      matchStore(this.#reservePath, this.#path!);
       return true;
     } catch (error) {
       const fault = sqliteFault(error, this.#db.name);
@@ -79,7 +79,7 @@ export class Disk implements WriteHooks {
   }
 
   isDiskFull(): boolean {
-    return isDiskFull(this.#path!);
+    return isFault(probeDisk(this.#path!), "disk-full");
   }
 
   makeRoom(): void {

@@ -4,7 +4,7 @@ import { connectAndConfigure, type ConnectionOptions, PAGE_SIZE } from "./config
 import { Database } from "./database.ts";
 import { formatVersion, migrate, type Migration, MIGRATIONS } from "./migrations.ts";
 import { connectToRead } from "./read_only.ts";
-import { createPrivateFile, isDiskFull } from "./side_files.ts";
+import { createPrivateFile, probeDisk } from "./side_files.ts";
 import { spendSlack } from "./slack.ts";
 import { upgrade } from "./upgrade.ts";
 
@@ -73,11 +73,9 @@ function connectOnAnyDisk(db: Database, path: string, options: OpenOptions, newe
   try {
     connectAndConfigure(db, path, options, newest);
   } catch (error) {
-    if (!isFault(error, "io", "disk-full") || path === ":memory:" || !isDiskFull(path)) throw error;
+    const cause = isFault(error, "io", "disk-full") && path !== ":memory:" ? probeDisk(path) : undefined;
     db.suspend();
-    if (!spendSlack(path, db.name)) {
-      throw new Fault("disk-full", `The store ${quote(db.name)} cannot be opened for writing: the disk is full`);
-    }
+    if (!isFault(cause, "disk-full") || !spendSlack(path, db.name)) throw cause ?? error;
     connectAndConfigure(db, path, options, newest);
   }
 }

@@ -1,5 +1,5 @@
 // The files that a store keeps beside its own.
-import { errorCode, isFault, randomId, runtime, systemFault } from "../base/mod.ts";
+import { errorCode, type Fault, quote, randomId, runtime, systemFault } from "../base/mod.ts";
 
 /**
  * Makes an empty file that only its owner can read. It is made aside and linked into place, because closing any
@@ -38,14 +38,14 @@ export function matchStore(path: string, storePath: string): void {
   }
 }
 
-/** Whether the disk refuses even a little more beside the store. SQLite reports a disk quota as a plain I/O error. */
-export function isDiskFull(storePath: string): boolean {
+/** Why nothing can be written beside the store, if that is so. SQLite's own errors do not tell. */
+export function probeDisk(storePath: string): Fault | undefined {
   const probe = `${storePath}-probe-${randomId()}`;
   try {
     runtime.append(probe, new Uint8Array(64 * 1024));
-    return false;
+    return undefined;
   } catch (error) {
-    return isFault(systemFault(error, ""), "disk-full");
+    return systemFault(error, `The store ${quote(storePath)} cannot be opened for writing`);
   } finally {
     removeIfPossible(probe);
   }
