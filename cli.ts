@@ -4,6 +4,6 @@
  *
  * @module
  */
-import { main } from "./lib/cli/mod.ts";
+import { commandLine, main } from "./lib/cli/mod.ts";
 
-main(process.argv.slice(2)).then((status) => process.exitCode = status);
+main(commandLine()).then((status) => process.exitCode = status);

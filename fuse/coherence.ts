@@ -6,7 +6,7 @@
 // only once, so the retry has to be recognized, and let through.
 import { monotonicNow } from "../lib/base/mod.ts";
 import type { News, Volume } from "../lib/buckets/mod.ts";
-import { nodeOf, type PosixFileSystem, Refusal, refusalFor, type Stat } from "../lib/posix/mod.ts";
+import { nodeOf, type PosixFileSystem, Refusal, type Stat } from "../lib/posix/mod.ts";
 
 /** How long the kernel may trust what it was told. This bounds how late another process's change can show. */
 export const CACHE_MS = 750;
@@ -107,26 +107,31 @@ export class Coherence {
   /**
    * Looks a name up, and follows the retry that this may be part of.
    *
-   * @throws {Refusal} ESTALE for a name that is missing from a directory which may not be the one that was meant.
+   * @throws {Refusal} ESTALE if the directory, or what is found, may also be known by a name that is out of date. The
+   * kernel answers some calls from a lookup alone, such as a rename of a node onto itself.
    */
   lookUp(caller: number, parent: number, name: string): Followed {
     const retry = this.#retries.get(caller);
-    if (retry) this.#volume.changes.poll();
     // The first lookup starts from the top or the working directory, which the kernel does not reach by a name.
-    if (retry && !retry.names) retry.reached.set(parent, this.#displacements);
-    if (retry) retry.names ??= new Map();
+    if (retry && !retry.names) {
+      retry.reached.set(parent, this.#displacements);
+      retry.names = new Map();
+    }
+    this.assertReached(caller, [parent]);
+    let stat;
     try {
-      const stat = this.#fs.lookup(parent, name);
-      if (!retry || retry.hasMissed) return { stat, isSecondName: false };
-      if (!this.isDoubtful(parent, retry.reached.get(parent))) retry.reached.set(stat.node, this.#displacements);
-      if (!retry.names!.has(stat.node)) retry.names!.set(stat.node, `${parent}/${name}`);
-      return { stat, isSecondName: retry.names!.get(stat.node) !== `${parent}/${name}` };
+      stat = this.#fs.lookup(parent, name);
     } catch (error) {
-      if (refusalFor(error).code !== "ENOENT") throw error;
-      this.assertReached(caller, [parent]);
       if (retry) retry.hasMissed = true;
       throw error;
     }
+    if (!retry || retry.hasMissed) {
+      if (this.isDoubtful(stat.node, retry?.reached.get(stat.node))) throw new Refusal("ESTALE");
+      return { stat, isSecondName: false };
+    }
+    retry.reached.set(stat.node, this.#displacements);
+    if (!retry.names!.has(stat.node)) retry.names!.set(stat.node, `${parent}/${name}`);
+    return { stat, isSecondName: retry.names!.get(stat.node) !== `${parent}/${name}` };
   }
 
   /** A caller's system call has had its answer. */

@@ -82,7 +82,7 @@ export class MountedStore implements Operations {
       // Nothing is cached in a retry, so that even `stat` ends with a request of its own.
       return this.#attributes(stat, asAlias, !isRespelled && !isRetry);
     } catch (error) {
-      if (refusalFor(error).code === "ESTALE") this.#coherence.expectRetry(this.caller, []);
+      if (refusalFor(error).code === "ESTALE") this.#coherence.expectRetry(this.caller, [storeNode(parent)]);
       throw error;
     }
   }

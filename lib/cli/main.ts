@@ -1,4 +1,5 @@
 // From a command line to an exit status.
+import { readFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { errorCode, quote } from "../base/mod.ts";
 import { type Command, type Flags, UsageError } from "./command.ts";
@@ -56,6 +57,21 @@ async function dispatch([name, ...args]: string[]): Promise<number | void> {
   if (flags.has("help")) return print(helpFor(command));
   checkOperands(command, operands);
   return await command.run(operands, flags);
+}
+
+/**
+ * This process's arguments. Deno drops a carriage return from the end of each, which would make a name mean another, so
+ * where the system shows them as they were, they are taken from there.
+ */
+export function commandLine(): string[] {
+  const args = process.argv.slice(2);
+  const mayLook = process.versions.deno && Deno.permissions.querySync({ name: "read" }).state === "granted";
+  try {
+    const given = mayLook ? readFileSync("/proc/self/cmdline", "utf8").split("\0").slice(-args.length - 1, -1) : [];
+    return args.map((arg, i) => (given[i]?.replace(/\r+$/, "") === arg ? given[i] : arg));
+  } catch {
+    return args;
+  }
 }
 
 /** Runs a command line, and gives its exit status. With ORIGINFS_DEBUG set, a failure shows its stack. */

@@ -1,2 +1,2 @@
 // The `originfs` command.
-export { main } from "./main.ts";
+export { commandLine, main } from "./main.ts";
