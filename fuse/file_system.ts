@@ -14,6 +14,7 @@ import {
 import type { StorageKey } from "../lib/store/mod.ts";
 import { CACHE_MS, Coherence } from "./coherence.ts";
 import { isAlias, kernelNode, storeNode } from "./kernel_nodes.ts";
+import { KnownNames } from "./known_names.ts";
 import type { Attributes, Opened, Operations } from "./operations.ts";
 
 const REMEMBERED_VERSIONS = 50_000;
@@ -26,8 +27,11 @@ export class MountedStore implements Operations {
   readonly #expire: (node: number) => void;
   /** The version that each node had when it was last opened, and so that of any pages that the kernel has of it. */
   readonly #versions = new Map<number, number>();
-  /** The listings that were opened under an alias. */
-  readonly #aliasListings = new Set<number>();
+  /** For each open listing, the number that it was opened under. */
+  readonly #listings = new Map<number, number>();
+  readonly #knownNames = new KnownNames();
+  /** The threads whose check of a cached name has just been refused, and who will look it up again. */
+  readonly #rechecking = new Set<number>();
 
   /** `expire` makes the kernel forget the attributes of one of its numbers. */
   constructor(volume: Volume, expire: (number: number) => void, only?: StorageKey) {
@@ -72,17 +76,29 @@ export class MountedStore implements Operations {
     if (isAlias(number) && !this.#coherence.isRetrying(this.caller)) throw new Refusal("ESTALE");
   }
 
+  #mayBeMisled(directory: number): boolean {
+    return this.#coherence.isDoubtful(storeNode(directory));
+  }
+
   lookup(parent: number, name: string): Attributes {
     const isRetry = this.#coherence.isRetrying(this.caller);
     try {
       const { stat, isSecondName } = this.#coherence.lookUp(this.caller, storeNode(parent), name);
+      this.#knownNames.add(parent, name);
+      this.#rechecking.delete(this.caller);
       const isRespelled = isAlias(parent) || (stat.name ?? name) !== name;
       // A retry cannot be refused again, so it gets a file's own number, unless this is the new name of a rename.
       const asAlias = isRetry && !stat.directory ? isSecondName : isRespelled;
       // Nothing is cached in a retry, so that even `stat` ends with a request of its own.
       return this.#attributes(stat, asAlias, !isRespelled && !isRetry);
     } catch (error) {
-      if (refusalFor(error).code === "ESTALE") this.#coherence.expectRetry(this.caller, [storeNode(parent)]);
+      // When the kernel only checks a name that it has, it takes any error for "drop it", and looks the name up anew
+      // in the same directory. Only an ESTALE for that second lookup makes it start the whole path again.
+      const wasCheck = this.#knownNames.take(parent, name) && !this.#rechecking.has(this.caller);
+      if (wasCheck) this.#rechecking.add(this.caller);
+      else this.#rechecking.delete(this.caller);
+      const restarts = refusalFor(error).code === "ESTALE" && !(wasCheck && this.#mayBeMisled(parent));
+      if (restarts) this.#coherence.expectRetry(this.caller, [storeNode(parent)]);
       throw error;
     }
   }
@@ -104,6 +120,7 @@ export class MountedStore implements Operations {
   make(parent: number, name: string, directory: boolean): Attributes {
     return this.#answer([parent], (node) => {
       const stat = this.#fs.make(node, name, directory);
+      this.#knownNames.add(parent, name);
       this.#changedThrough(parent);
       return this.#attributes(stat, isAlias(parent));
     });
@@ -113,6 +130,7 @@ export class MountedStore implements Operations {
     return this.#answer([parent], (node) => {
       try {
         const file = this.#fs.create(node, name);
+        this.#knownNames.add(parent, name);
         this.#changedThrough(parent);
         return { ...this.#attributes(file, false, !isAlias(parent)), handle: file.handle, unchanged: false };
       } catch (error) {
@@ -131,12 +149,17 @@ export class MountedStore implements Operations {
   }
 
   remove(parent: number, name: string, directory: boolean): void {
-    this.#answer([parent], (node) => this.#lostName(this.#fs.remove(node, name, directory), parent, name));
+    this.#answer([parent], (node) => {
+      this.#lostName(this.#fs.remove(node, name, directory), parent, name);
+      this.#knownNames.take(parent, name);
+    });
   }
 
   rename(parent: number, name: string, newParent: number, newName: string, replace: boolean): void {
     this.#answer([parent, newParent], (from, to) => {
       const [source, replaced] = this.#fs.rename(from, name, to, newName, replace);
+      this.#knownNames.take(parent, name);
+      this.#knownNames.add(newParent, newName);
       this.#lostName(source, parent, name);
       this.#lostName(replaced, newParent, newName);
       // The kernel gives the source its new name and goes on caching that, which below an alias is a spelling.
@@ -180,17 +203,20 @@ export class MountedStore implements Operations {
 
   opendir(number: number): number {
     const handle = this.#answer([number], (node) => this.#fs.opendir(node));
-    if (isAlias(number)) this.#aliasListings.add(handle);
+    this.#listings.set(handle, number);
     return handle;
   }
 
   readdir(handle: number, from: number, add: (name: string, attributes: Attributes, next: number) => boolean): void {
-    const asAlias = this.#aliasListings.has(handle);
-    this.#fs.readdir(handle, from, (name, stat, next) => add(name, this.#attributes(stat, asAlias), next));
+    const directory = this.#listings.get(handle) ?? 1;
+    this.#fs.readdir(handle, from, (name, stat, next) => {
+      this.#knownNames.add(directory, name);
+      return add(name, this.#attributes(stat, isAlias(directory)), next);
+    });
   }
 
   releasedir(handle: number): void {
-    this.#aliasListings.delete(handle);
+    this.#listings.delete(handle);
     this.#fs.releasedir(handle);
   }
 

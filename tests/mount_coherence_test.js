@@ -149,6 +149,21 @@ testWith(FUSE, "a file that the API keeps replacing is read at once, every time"
   }
 });
 
+testWith(FUSE, "a shell goes on working in a directory that the API has moved", async () => {
+  await using m = await mounted();
+  const { root } = m.site.requestFileSystemSync(0);
+  const directory = root.getDirectory("before", create);
+  writeThroughApi(directory, "seen", "1");
+  writeThroughApi(directory, "unseen", "2");
+  const script =
+    "cat seen; echo; read _; cat seen unseen seen; echo 3 > new; mv new newer; rm seen; echo $(cat newer; ls)";
+  await using shell = start("sh", ["-ec", script], { cwd: m.at("temporary", "before") });
+  assert.equal(await shell.line(), "1");
+  directory.moveTo(root, "after");
+  shell.child.stdin.end("\n");
+  assert.equal(await shell.line(), "1213 newer unseen");
+});
+
 testWith([...FUSE, "flock"], "two spellings have one lock, and a rename can still change the case", async () => {
   await using m = await mounted();
   const cwd = m.at("temporary");

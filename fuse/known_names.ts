@@ -1,0 +1,21 @@
+// The names that the kernel has been given, and so may have in its cache.
+
+const MAX_NAMES = 200_000;
+
+/** It errs on the side of yes: the kernel may drop a name without telling. */
+export class KnownNames {
+  readonly #names = new Set<string>();
+  #hasOverflowed = false;
+
+  add(directory: number, name: string): void {
+    if (this.#hasOverflowed) return;
+    this.#names.add(`${directory}/${name}`);
+    this.#hasOverflowed = this.#names.size > MAX_NAMES;
+    if (this.#hasOverflowed) this.#names.clear();
+  }
+
+  /** Forgets a name that the kernel is about to drop. Returns whether it may have had it. */
+  take(directory: number, name: string): boolean {
+    return this.#names.delete(`${directory}/${name}`) || this.#hasOverflowed;
+  }
+}
