@@ -13,7 +13,7 @@
  *
  * @module
  */
-import { openStore, type Site, type Store } from "./mod.ts";
+import { openStore, type Site, type Store } from "./lib/site/mod.ts";
 
 /** What this module adds to `navigator`. Where the DOM's types are loaded, theirs apply. */
 type StorageNavigator = typeof globalThis extends { document: unknown } ? object

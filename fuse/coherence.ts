@@ -7,6 +7,7 @@
 import { monotonicNow } from "../lib/base/mod.ts";
 import type { News, Volume } from "../lib/buckets/mod.ts";
 import { nodeOf, type PosixFileSystem, Refusal, type Stat } from "../lib/posix/mod.ts";
+import { storeNode } from "./kernel_nodes.ts";
 
 /** How long the kernel may trust what it was told. This bounds how late another process's change can show. */
 export const CACHE_MS = 750;
@@ -21,8 +22,8 @@ interface Retry {
   readonly reached: Map<number, number>;
   /** The names under which it has found nodes; undefined until its first lookup. */
   names: Map<number, string> | undefined;
-  /** Whether a lookup has found nothing. That ends the call, unless it goes on to create the name. */
-  hasMissed: boolean;
+  /** The lookup that has found nothing. That ends the call, unless the kernel repeats it or goes on to create the name. */
+  missed: string | undefined;
 }
 
 /** What a lookup has found, and whether a retry has found it already under another name. */
@@ -96,21 +97,39 @@ export class Coherence {
     this.#volume.changes.poll();
     if (this.#retries.size >= MAX_RETRIES) this.#retries.clear();
     const reached = new Map(nodes.map((node) => [node, this.#displacements]));
-    this.#retries.set(caller, { reached, names: undefined, hasMissed: false });
+    this.#retries.set(caller, { reached, names: undefined, missed: undefined });
+  }
+
+  /**
+   * Notes that a caller's lookup has got ESTALE, which the kernel may or may not answer with a retry. What the caller
+   * finds from a sound directory downwards is let through, but the directory in which it looks next is not trusted.
+   */
+  allowRetry(caller: number): void {
+    this.expectRetry(caller, []);
+    this.#retries.get(caller)!.names = new Map();
+  }
+
+  /** Whether a caller is retrying without a lookup, as it does for a path under /proc/self/fd. */
+  isRetryingDirectly(caller: number): boolean {
+    return this.isRetrying(caller) && !this.#retries.get(caller)!.names;
   }
 
   /** Whether a caller is in the middle of a retry. */
   isRetrying(caller: number): boolean {
-    return this.#retries.get(caller)?.hasMissed === false;
+    const retry = this.#retries.get(caller);
+    return retry !== undefined && retry.missed === undefined;
   }
 
   /**
    * Looks a name up, and follows the retry that this may be part of.
    *
-   * @throws {Refusal} ESTALE if the directory, or what is found, may also be known by a name that is out of date. The
+   * @throws {Refusal} ESTALE if the directory, or a file that is found, may also be known by a name that is out of date. The
    * kernel answers some calls from a lookup alone, such as a rename of a node onto itself.
    */
-  lookUp(caller: number, parent: number, name: string): Followed {
+  lookUp(caller: number, parentNumber: number, name: string): Followed {
+    const parent = storeNode(parentNumber);
+    const request = `${parentNumber}/${name}`;
+    if ((this.#retries.get(caller)?.missed ?? request) !== request) this.endRetry(caller);
     const retry = this.#retries.get(caller);
     // The first lookup starts from the top or the working directory, which the kernel does not reach by a name.
     if (retry && !retry.names) {
@@ -122,11 +141,12 @@ export class Coherence {
     try {
       stat = this.#fs.lookup(parent, name);
     } catch (error) {
-      if (retry) retry.hasMissed = true;
+      if (retry) retry.missed = request;
       throw error;
     }
-    if (!retry || retry.hasMissed) {
-      if (this.isDoubtful(stat.node, retry?.reached.get(stat.node))) throw new Refusal("ESTALE");
+    if (!retry || retry.missed) {
+      // A directory is refused when something is looked up in it.
+      if (!stat.directory && this.isDoubtful(stat.node, retry?.reached.get(stat.node))) throw new Refusal("ESTALE");
       return { stat, isSecondName: false };
     }
     retry.reached.set(stat.node, this.#displacements);

@@ -73,7 +73,7 @@ export class MountedStore implements Operations {
 
   /** @throws {Refusal} ESTALE for an alias, so that the kernel looks again, and then gets the file's own number. */
   #insistOnOwnNumber(number: number): void {
-    if (isAlias(number) && !this.#coherence.isRetrying(this.caller)) throw new Refusal("ESTALE");
+    if (isAlias(number) && !this.#coherence.isRetryingDirectly(this.caller)) throw new Refusal("ESTALE");
   }
 
   #mayBeMisled(directory: number): boolean {
@@ -83,7 +83,7 @@ export class MountedStore implements Operations {
   lookup(parent: number, name: string): Attributes {
     const isRetry = this.#coherence.isRetrying(this.caller);
     try {
-      const { stat, isSecondName } = this.#coherence.lookUp(this.caller, storeNode(parent), name);
+      const { stat, isSecondName } = this.#coherence.lookUp(this.caller, parent, name);
       this.#knownNames.add(parent, name);
       this.#rechecking.delete(this.caller);
       const isRespelled = isAlias(parent) || (stat.name ?? name) !== name;
@@ -97,8 +97,9 @@ export class MountedStore implements Operations {
       const wasCheck = this.#knownNames.take(parent, name) && !this.#rechecking.has(this.caller);
       if (wasCheck) this.#rechecking.add(this.caller);
       else this.#rechecking.delete(this.caller);
-      const restarts = refusalFor(error).code === "ESTALE" && !(wasCheck && this.#mayBeMisled(parent));
-      if (restarts) this.#coherence.expectRetry(this.caller, [storeNode(parent)]);
+      if (refusalFor(error).code !== "ESTALE") throw error;
+      if (wasCheck && this.#mayBeMisled(parent)) this.#coherence.allowRetry(this.caller);
+      else this.#coherence.expectRetry(this.caller, [storeNode(parent)]);
       throw error;
     }
   }
