@@ -25,9 +25,11 @@ declare global {
 }
 
 function variable(name: string): string | undefined {
-  const { Deno } = globalThis as { Deno?: { permissions: { querySync(what: object): { state: string } } } };
+  const { Deno } = globalThis as { Deno?: { permissions?: { querySync(what: object): { state: string } } } };
   // A test that only wants the store in memory should need no permission, and see no prompt.
-  if (Deno && Deno.permissions.querySync({ name: "env", variable: name }).state !== "granted") return undefined;
+  if (Deno?.permissions && Deno.permissions.querySync({ name: "env", variable: name }).state !== "granted") {
+    return undefined;
+  }
   return process.env[name] || undefined;
 }
 

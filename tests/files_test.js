@@ -30,7 +30,7 @@ for (const [kind, size] of [["small", 1000], ["large", 5 * MiB]]) {
       ...sent.values(),
     ];
     for (const blob of blobs) assertBytes(await blob.arrayBuffer(), bytes);
-    for (const Reader of [FileReader, PortableFileReader]) {
+    for (const Reader of [globalThis.FileReader, PortableFileReader].filter(Boolean)) {
       assertBytes(await readWith(Reader, "readAsArrayBuffer", file), bytes);
     }
     assertBytes(await file.slice(-700).slice(100, -50).bytes(), bytes.subarray(-600, -50));

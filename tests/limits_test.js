@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { openStore } from "../mod.ts";
-import { output, scriptOf } from "./support/processes.js";
+import { output, RUNTIME, scriptOf } from "./support/processes.js";
 import { ORIGIN, PROJECT } from "./support/stores.js";
 
 async function pastEachLimit({ openStore }) {
@@ -31,7 +31,7 @@ async function pastEachLimit({ openStore }) {
   };
   for (const [limit, attempt] of Object.entries(attempts)) {
     console.log(
-      `${limit}: ${await Promise.try(attempt).catch((
+      `${limit}: ${await Promise.resolve().then(attempt).catch((
         { name, message },
       ) => (message.length < 1000 ? name : "a long message"))}`,
     );
@@ -39,8 +39,9 @@ async function pastEachLimit({ openStore }) {
 }
 
 Deno.test("past each limit the refusal is clear, with a heap of 96 MiB and a hard time limit", () => {
-  const args = ["eval", "--v8-flags=--max-old-space-size=96", scriptOf(pastEachLimit, [])];
-  assert.deepEqual(output(Deno.execPath(), args, { cwd: PROJECT }).trim().split("\n"), [
+  const args = [...RUNTIME.evaluate, scriptOf(pastEachLimit, [])];
+  args.splice(1, 0, `${process.versions.deno ? "--v8-flags=" : ""}--max-old-space-size=96`);
+  assert.deepEqual(output(RUNTIME.program, args, { cwd: PROJECT }).trim().split("\n"), [
     "name: TypeError",
     "name, to look up: NotFoundError",
     "path: EncodingError",

@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
+import fs from "node:fs";
+import { testOnDeno } from "./support/needs.js";
 import { statSync } from "node:fs";
 import { FileSystemObserver, openStore } from "../mod.ts";
 import { assertBytes, decode, encode, handleTree, load, loadBytes, pattern, save, until } from "./support/files.js";
-import { output, scriptOf, startScript } from "./support/processes.js";
+import { output, RUNTIME, scriptOf, startScript } from "./support/processes.js";
 import { fresh, MiB, ORIGIN, PROJECT } from "./support/stores.js";
 
 const LOCKED = { name: "NoModificationAllowedError" };
@@ -240,7 +242,7 @@ Deno.test("all five lock modes hold across processes, and are free as soon as th
   ]);
 });
 
-Deno.test("a lock holds across workers, and goes when its worker is terminated", async () => {
+testOnDeno("a lock holds across workers, and goes when its worker is terminated", async () => {
   using t = fresh();
   const handle = await save(await t.site.storage.getDirectory(), "f", "");
   const source = scriptOf(async ({ openStore }, path) => {
@@ -286,8 +288,8 @@ Deno.test("an observer hears other processes, and says so when it has fallen too
   const { seen, observer } = observing();
   await observer.observe(await t.site.storage.getDirectory());
   const createFiles = (count) =>
-    output(Deno.execPath(), [
-      "eval",
+    output(RUNTIME.program, [
+      ...RUNTIME.evaluate,
       scriptOf(({ openStore }, path, count) => {
         const root = openStore(path).origin("https://example.com").resolveLocalFileSystemSyncURL(
           "filesystem:https://example.com/opfs/",
@@ -303,7 +305,7 @@ Deno.test("an observer hears other processes, and says so when it has fallen too
   assert.ok(seen.length < 9000);
 });
 
-Deno.test("auto.ts installs everything with no permission, and reset() clears files and locks", () => {
+testOnDeno("auto.ts installs everything with no permission, and reset() clears files and locks", () => {
   const input = `import { reset } from "${PROJECT}auto.ts";
     const root = await navigator.storage.getDirectory();
     const open = async () => (await root.getFileHandle("f", { create: true })).createSyncAccessHandle();
@@ -324,12 +326,14 @@ for (const [how, expected] of [["stream", "new text"], ["handle", "new text"], [
       const sink =
         await (how === "handle" ? file.createSyncAccessHandle() : file.createWritable({ keepExistingData: true }));
       if (how !== "handle") await sink.write("new");
-      addEventListener(
-        "unload",
+      const onExit = globalThis.Deno
+        ? (action) => addEventListener("unload", action)
+        : (action) => process.on("exit", action);
+      onExit(
         () => how === "handle" ? sink.write(new TextEncoder().encode("new")) : how === "stream" && sink.close(),
       );
     }, [t.path, how]);
-    output(Deno.execPath(), ["eval", script], { cwd: PROJECT });
+    output(RUNTIME.program, [...RUNTIME.evaluate, script], { cwd: PROJECT });
     assert.equal(await load(handle), expected);
   });
 }
@@ -339,7 +343,7 @@ Deno.test("a stream whose holder was taken for dead fails, and the file keeps it
   const handle = await save(await t.site.storage.getDirectory(), "f", "old");
   const stream = await handle.createWritable({ keepExistingData: true });
   await stream.write("new");
-  Deno.removeSync(`${t.path}-holders`, { recursive: true });
+  fs.rmSync(`${t.path}-holders`, { recursive: true });
   openStore(t.path).close();
   await assert.rejects(stream.close(), { name: "InvalidStateError", message: /-holders/ });
   assert.equal(await load(handle), "old");

@@ -180,6 +180,7 @@ testWith(
     });
 
     await t.step("an ordinary user can mount", () => {
+      assert.ok(fs.statSync("/dev/fuse").mode & 0o006, "This needs /dev/fuse open to every user, as udev leaves it");
       fs.chmodSync(folder(), 0o755);
       output("chown", ["-R", "65534", `${app}/sites`]);
       output("chown", ["65534", app, `${app}/app.db`]);

@@ -150,7 +150,8 @@ async function holdTransaction(path, sql) {
   const holder = startScript(
     async (library, path, sql) => {
       const { connect } = await import(new URL("tests/support/sqlite.js", library.base));
-      connect(path).exec(sql);
+      globalThis.connection = connect(path);
+      connection.exec(sql);
       console.log("holding");
       await new Promise((resolve) => process.stdin.on("end", resolve).resume());
     },

@@ -102,10 +102,13 @@ Deno.test("four processes writing at once never take an origin past its quota", 
           try {
             const handle = await root.getFileHandle(`${id}-${i}`, { create: true });
             const sink = await (i % 2 ? handle.createWritable() : handle.createSyncAccessHandle());
-            await Promise.try(() => sink.write(new Uint8Array(20_000 + i))).then(() => sink.close(), (error) => {
-              if (i % 2 === 0) sink.close();
-              throw error;
-            });
+            await Promise.resolve().then(() => sink.write(new Uint8Array(20_000 + i))).then(
+              () => sink.close(),
+              (error) => {
+                if (i % 2 === 0) sink.close();
+                throw error;
+              },
+            );
           } catch (error) {
             if (error.name !== "QuotaExceededError") throw error;
           }

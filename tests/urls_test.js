@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { DatabaseSync } from "node:sqlite";
+import { testOnDeno } from "./support/needs.js";
+import { connect } from "./support/sqlite.js";
 import { openStore, PERSISTENT, TEMPORARY } from "../mod.ts";
 import { assertBytes, pattern, put, read, save } from "./support/files.js";
 import { run, scriptOf } from "./support/processes.js";
@@ -7,7 +8,7 @@ import { fresh, MiB, ORIGIN, PROJECT, scratch } from "./support/stores.js";
 
 const BASE = `filesystem:${ORIGIN}/temporary`;
 
-Deno.test("a second run reads by URL what the first wrote, with permission for the store's folder alone", () => {
+testOnDeno("a second run reads by URL what the first wrote, with permission for the store's folder alone", () => {
   using folder = scratch();
   const runScript = (body) =>
     run(Deno.execPath(), ["run", "--no-prompt", `-R=${folder()}`, `-W=${folder()}`, "-"], {
@@ -132,7 +133,7 @@ Deno.test("a range is read without touching the rest of the file", async () => {
   const site = store.origin(ORIGIN);
   const url = `filesystem:${ORIGIN}/opfs/f`;
   await save(await site.storage.getDirectory(), "f", pattern(6 * MiB));
-  const db = new DatabaseSync(folder("store.db"));
+  const db = connect(folder("store.db"));
   db.exec(`DELETE FROM chunks WHERE id IN (SELECT chunk FROM extents WHERE start != ${3 * MiB})`);
   db.close();
   const range = await site.fetch(url, { headers: { range: `bytes=${3 * MiB + 10}-${3 * MiB + 19}` } });
@@ -143,7 +144,7 @@ Deno.test("a range is read without touching the rest of the file", async () => {
 Deno.test("install() adds the globals and teaches fetch, and its undo restores everything", async () => {
   using t = fresh();
   const describe = () =>
-    [globalThis, navigator].map((target) =>
+    [globalThis, globalThis.navigator ?? {}].map((target) =>
       Reflect.ownKeys(target).map((key) => [key, key === "fetch" && target[key]])
     );
   const before = describe();

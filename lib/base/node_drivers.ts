@@ -5,8 +5,11 @@ import { Fault } from "./fault.ts";
 import { type Connection, type ConnectOptions, sqliteName } from "./platform.ts";
 import { hasWalResetBug } from "./sqlite_version.ts";
 
-/** Opens a connection. */
-export type Driver = (path: string, options: ConnectOptions) => Connection;
+/** A module that opens connections. */
+export interface Driver {
+  readonly name: string;
+  connect(path: string, options: ConnectOptions): Connection;
+}
 
 function builtInDriver(): Driver | undefined {
   const { emitWarning } = process;
@@ -16,9 +19,12 @@ function builtInDriver(): Driver | undefined {
     const sqlite = process.getBuiltinModule("node:sqlite");
     // Before Node 22.13 it is behind a flag, and lacks what the store needs.
     if (!sqlite?.StatementSync?.prototype.iterate) return undefined;
-    return (path, options) => {
-      const settings = { readOnly: options.readOnly ?? false, defensive: !options.salvage };
-      return new sqlite.DatabaseSync(sqliteName(path, options), settings);
+    return {
+      name: "node:sqlite",
+      connect(path, options) {
+        const settings = { readOnly: options.readOnly ?? false, defensive: !options.salvage };
+        return new sqlite.DatabaseSync(sqliteName(path, options), settings);
+      },
     };
   } finally {
     process.emitWarning = emitWarning;
@@ -32,11 +38,15 @@ function addOnDriver(): Driver {
   // The package reads this once, as it loads. Without it, no file can be opened as immutable.
   env.SQLITE_USE_URI = "1";
   try {
-    const Database = createRequire(import.meta.url)("better-sqlite3");
+    const require = createRequire(import.meta.url);
+    const Database = require("better-sqlite3");
     new Database(":memory:").close();
-    return (path, options) => {
-      const database = new Database(sqliteName(path, options), { readonly: options.readOnly ?? false, timeout: 0 });
-      return database.unsafeMode(options.salvage ?? false);
+    return {
+      name: require.resolve("better-sqlite3"),
+      connect(path, options) {
+        const database = new Database(sqliteName(path, options), { readonly: options.readOnly ?? false, timeout: 0 });
+        return database.unsafeMode(options.salvage ?? false);
+      },
     };
   } finally {
     if (before === undefined) delete env.SQLITE_USE_URI;
@@ -45,7 +55,7 @@ function addOnDriver(): Driver {
 }
 
 function isSafe(driver: Driver): boolean {
-  const connection = driver(":memory:", {});
+  const connection = driver.connect(":memory:", {});
   const { version } = connection.prepare("SELECT sqlite_version() AS version").get() as { version: string };
   connection.close();
   return !hasWalResetBug(version);

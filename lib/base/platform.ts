@@ -62,8 +62,8 @@ export interface Platform {
   /** Removes a file or an empty folder. */
   remove(path: string): void;
   fsync(path: string): void;
-  /** Starts syncing a file on another thread. It never rejects. */
-  fsyncInBackground(path: string): Promise<void>;
+  /** The module that `connect` uses: "node:sqlite", or the path of a package. Other threads must use the same. */
+  driverName(): string;
   /** Runs `action` when this thread ends normally. Returns a function that cancels this. */
   atExit(action: () => void): () => void;
   /** Milliseconds on a clock that never goes back. Neither it nor the timers below are a test's fake ones. */

@@ -40,14 +40,7 @@ export const runtime: Platform = {
       file.close();
     }
   },
-  async fsyncInBackground(path) {
-    try {
-      const file = Deno.openSync(path, { write: true });
-      await file.syncData().finally(() => file.close());
-    } catch {
-      // It is only a head start.
-    }
-  },
+  driverName: () => "node:sqlite",
   atExit(action) {
     globalThis.addEventListener("unload", action);
     return () => globalThis.removeEventListener("unload", action);

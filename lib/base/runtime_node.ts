@@ -21,7 +21,7 @@ const runExitActions = () => exitActions.forEach((action) => action());
 
 /** The platform, on Node. */
 export const runtime: Platform = {
-  connect: (path, options = {}) => (driver ??= chooseDriver())(path, options),
+  connect: (path, options = {}) => (driver ??= chooseDriver()).connect(path, options),
   stat(path) {
     const info = unlessMissing(() => fs.statSync(path));
     if (!info) return undefined;
@@ -45,15 +45,7 @@ export const runtime: Platform = {
       fs.closeSync(descriptor);
     }
   },
-  async fsyncInBackground(path) {
-    try {
-      const descriptor = fs.openSync(path, "r+");
-      await new Promise((resolve) => fs.fdatasync(descriptor, resolve));
-      fs.closeSync(descriptor);
-    } catch {
-      // It is only a head start.
-    }
-  },
+  driverName: () => (driver ??= chooseDriver()).name,
   atExit(action) {
     if (exitActions.size === 0) process.on("exit", runExitActions);
     exitActions.add(action);

@@ -27,10 +27,12 @@ const WORDINGS: [RegExp, string][] = [
 /** The code of an operating-system error, such as "ENOENT". */
 export function errorCode(error: unknown): string | undefined {
   if (error instanceof Fault) return undefined;
-  const { code, message } = (error ?? {}) as { code?: unknown; message?: unknown };
+  const { code, errno, message } = (error ?? {}) as { code?: unknown; errno?: unknown; message?: unknown };
   if (typeof code === "string" && /^E[A-Z0-9]+$/.test(code)) return code;
-  const isFromSystem = /\(os error \d+\)|system error -\d+/.test(`${message}`);
-  return isFromSystem ? WORDINGS.find(([wording]) => wording.test(`${message}`))?.[1] ?? "EIO" : undefined;
+  // Node calls an error "UNKNOWN" if it has no name for its number.
+  const text = code === "UNKNOWN" ? `system error ${errno}` : `${message}`;
+  const isFromSystem = /\(os error \d+\)|system error -\d+/.test(text);
+  return isFromSystem ? WORDINGS.find(([wording]) => wording.test(text))?.[1] ?? "EIO" : undefined;
 }
 
 /** The fault for an error of the system's, whose message follows `failed`. Undefined for any other error. */

@@ -10,7 +10,7 @@ import {
   WaitingLine,
   withPatience,
 } from "../base/mod.ts";
-import { finishIfLast, openTables, writeSnapshot } from "../store/mod.ts";
+import { finishCheckpoint, finishIfLast, openTables, writeSnapshot } from "../store/mod.ts";
 import { ChangeFeed } from "./change_feed.ts";
 import { deadHolders, releaseDeadHolders, releaseHolder } from "./dead_holders.ts";
 import { Holdings } from "./holdings.ts";
@@ -305,6 +305,7 @@ export class Volume {
     this.changes.stop();
     for (const action of this.onClose) action();
     for (const holding of holdings.all()) holding.end();
+    if (this.path) finishCheckpoint();
     if (this.path && !this.readOnly) this.#ifConvenient(() => finishIfLast(db), 0);
     db.close();
     if (failure) throw failure;

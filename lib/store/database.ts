@@ -183,6 +183,13 @@ export class Database {
     }
   }
 
+  /** Cuts free pages off the file: some, or all. Deno's `exec` would stop after the first. */
+  vacuum(pages = 0): void {
+    const sql = `PRAGMA incremental_vacuum(${pages})`;
+    if (runtime.driverName() === "node:sqlite") this.all(sql);
+    else this.exec(sql);
+  }
+
   /** Registers a cache of rows, to be emptied when another connection commits or this one rolls back. */
   cache(clear: () => void): void {
     this.#caches.push(clear);

@@ -118,7 +118,7 @@ export class Disk implements WriteHooks {
   /** Gives one batch of free pages back to the disk. Returns whether more remain. */
   shrink(pages = SHRINK_PAGES): boolean {
     const before = this.freeBytes();
-    this.#db.exec(`PRAGMA incremental_vacuum(${pages})`);
+    this.#db.vacuum(pages);
     const after = this.freeBytes();
     return after > 0 && after < before;
   }

@@ -32,5 +32,6 @@ export function scrub(db: Database): void {
       INSERT INTO ${table} SELECT * FROM kept;
       DROP TABLE kept`);
   }
-  db.exec("DELETE FROM settings WHERE name = 'scrub'; PRAGMA incremental_vacuum");
+  db.exec("DELETE FROM settings WHERE name = 'scrub'");
+  db.vacuum();
 }

@@ -19,8 +19,8 @@ export function hasSlack(db: Database): boolean {
 
 /** Makes the slack anew, in a write transaction. */
 export function leaveSlack(db: Database): void {
+  db.vacuum();
   db.exec(`
-    PRAGMA incremental_vacuum;
     INSERT OR REPLACE INTO settings VALUES ('slack', zeroblob(${SLACK_BYTES}));
     DELETE FROM settings WHERE name = 'slack'`);
   db.run("INSERT INTO settings VALUES ('slack', ?)", shapeOf(db));
@@ -34,7 +34,9 @@ export function spendSlack(path: string, name: string): boolean {
     // With the file to itself, SQLite needs no shared memory.
     db.exec("PRAGMA locking_mode = EXCLUSIVE");
     if (!hasSlack(db)) return false;
-    db.exec("PRAGMA journal_mode = MEMORY; PRAGMA incremental_vacuum; PRAGMA journal_mode = WAL");
+    db.exec("PRAGMA journal_mode = MEMORY");
+    db.vacuum();
+    db.exec("PRAGMA journal_mode = WAL");
     return true;
   } catch (error) {
     if (!(error instanceof Fault)) throw error;

@@ -27,3 +27,8 @@ export function testWith(needs, name, fn) {
   console.warn(message);
   Deno.test({ name: message, ignore: !process.env.CI, fn: () => Promise.reject(new Error(message)) });
 }
+
+/** Like `Deno.test`, for a test of what only Deno has, such as its permissions. */
+export function testOnDeno(name, fn) {
+  Deno.test({ name, ignore: !process.versions.deno, fn });
+}

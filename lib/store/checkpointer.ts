@@ -1,0 +1,72 @@
+// A second thread that copies the log into the main file, so that a long write does not have to stop for that.
+//
+// The two threads share one word of state, and so neither needs the other's event loop. The helper opens a connection
+// for each checkpoint, and ends when it has had nothing to do for a while.
+
+import { deadlineIn, runtime } from "../base/mod.ts";
+
+const [IDLE, ASKED, WORKING, ENDED] = [0, 1, 2, 3];
+const IDLE_LIFE_MS = 2000;
+const MAX_PATH_BYTES = 16 * 1024;
+/** A checkpoint takes milliseconds. After this long, the helper is taken to have died. */
+const PATIENCE_MS = 10_000;
+
+const HELPER = `
+const { shared, driver } = process.getBuiltinModule("node:worker_threads").workerData;
+const state = new Int32Array(shared, 0, 2);
+process.emitWarning = () => {};
+const Database = driver === "node:sqlite"
+  ? process.getBuiltinModule(driver).DatabaseSync
+  : process.getBuiltinModule("node:module").createRequire(driver)(driver);
+while (true) {
+  const timedOut = Atomics.wait(state, 0, ${IDLE}, ${IDLE_LIFE_MS}) === "timed-out";
+  if (timedOut && Atomics.compareExchange(state, 0, ${IDLE}, ${ENDED}) === ${IDLE}) break;
+  if (Atomics.compareExchange(state, 0, ${ASKED}, ${WORKING}) !== ${ASKED}) continue;
+  let database;
+  try {
+    database = new Database(new TextDecoder().decode(new Uint8Array(shared, 8, state[1]).slice()));
+    database.exec("PRAGMA busy_timeout = 0; PRAGMA checkpoint_fullfsync = ON; PRAGMA wal_checkpoint(PASSIVE)");
+  } catch {
+    // The writer's own checkpoint will meet the same trouble, and has a caller to tell.
+  }
+  database?.close();
+  Atomics.store(state, 0, ${IDLE});
+  Atomics.notify(state, 0);
+}`;
+
+/** The state, and then the length of the path that follows them in the same buffer. */
+let state: Int32Array | undefined;
+let isUnavailable = false;
+
+function startHelper(): Int32Array {
+  const shared = new SharedArrayBuffer(8 + MAX_PATH_BYTES);
+  const { Worker } = process.getBuiltinModule("node:worker_threads");
+  const worker = new Worker(HELPER, { eval: true, execArgv: [], workerData: { shared, driver: runtime.driverName() } });
+  worker.on("error", () => isUnavailable = true).unref();
+  return new Int32Array(shared, 0, 2);
+}
+
+/** Has the store at `path` checkpointed in the background, unless the helper is busy or there can be none. */
+export function startCheckpoint(path: string): void {
+  if (isUnavailable) return;
+  try {
+    if (!state || Atomics.load(state, 0) === ENDED) state = startHelper();
+  } catch {
+    isUnavailable = true;
+    return;
+  }
+  const bytes = new TextEncoder().encode(path);
+  if (Atomics.load(state, 0) !== IDLE || bytes.length > MAX_PATH_BYTES) return;
+  new Uint8Array(state.buffer, 8).set(bytes);
+  state[1] = bytes.length;
+  Atomics.compareExchange(state, 0, IDLE, ASKED);
+  Atomics.notify(state, 0);
+}
+
+/** Returns once the helper has no store open, and has not been asked to open one. */
+export function finishCheckpoint(): void {
+  if (!state) return;
+  Atomics.compareExchange(state, 0, ASKED, IDLE);
+  const isOverdue = deadlineIn(PATIENCE_MS);
+  while (Atomics.load(state, 0) === WORKING && !isOverdue()) Atomics.wait(state, 0, WORKING, 1000);
+}
