@@ -20,9 +20,11 @@ export class GlobalPatch {
 
   /** Adds to `navigator`, which Node 20 first needs to be given. */
   navigator(values: Record<string, unknown>): void {
-    // Libraries that find a navigator go on to read its userAgent, so this one has what later Nodes report.
+    // Libraries that find a navigator go on to read it, so this one has what later Nodes report.
     if (!globalThis.navigator) {
-      this.define(globalThis, { navigator: { userAgent: `Node.js/${parseInt(process.versions.node)}` } });
+      const userAgent = `Node.js/${parseInt(process.versions.node)}`;
+      const hardwareConcurrency = process.getBuiltinModule("node:os").availableParallelism();
+      this.define(globalThis, { navigator: { userAgent, hardwareConcurrency } });
     }
     this.define(globalThis.navigator, values);
   }
