@@ -13,7 +13,7 @@
  *
  * @module
  */
-import { openStore, type Site, type Store } from "./lib/site/mod.ts";
+import { installed, openStore, resetSite, type Site, type Store, variable } from "./lib/site/mod.ts";
 
 /** What this module adds to `navigator`. Where the DOM's types are loaded, theirs apply. */
 type StorageNavigator = typeof globalThis extends { document: unknown } ? object
@@ -24,25 +24,15 @@ declare global {
   interface Navigator extends StorageNavigator {}
 }
 
-function variable(name: string): string | undefined {
-  const { Deno } = globalThis as { Deno?: { permissions?: { querySync(what: object): { state: string } } } };
-  // A test that only wants the store in memory should need no permission, and see no prompt.
-  if (Deno?.permissions && Deno.permissions.querySync({ name: "env", variable: name }).state !== "granted") {
-    return undefined;
-  }
-  return process.env[name] || undefined;
-}
-
 /** The store behind the globals. */
-export const store: Store = openStore(variable("ORIGINFS_STORE") ?? ":memory:");
+export const store: Store = installed.ambient?.store ?? openStore(variable("ORIGINFS_STORE") ?? ":memory:");
 
 /** The site behind the globals: `ORIGINFS_ORIGIN`, or `http://localhost`. */
-export const site: Site = store.origin(variable("ORIGINFS_ORIGIN") ?? "http://localhost");
+export const site: Site = installed.ambient?.site ?? store.origin(variable("ORIGINFS_ORIGIN") ?? "http://localhost");
 
-site.install();
+if (!installed.ambient) site.install();
 
-/** Deletes the site's files, buckets and stored quotas, and ends its locks, for a fresh start between tests. It does so in a file too. */
+/** Deletes the site's data and stored quotas, and ends its locks, for a fresh start between tests. It does so in a file too. */
 export function reset(): Promise<void> {
-  site.setQuota({ temporary: null, persistent: null });
-  return site.clear();
+  return resetSite(site);
 }

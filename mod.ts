@@ -51,6 +51,10 @@ export type {
   StorageEstimate,
   StorageManager,
 } from "./lib/api/storage/mod.ts";
+export type { DatabaseFactory, IndexedDb, OpenRequest } from "./lib/api/indexeddb/mod.ts";
+export type { Cache, CacheStorage, MatchOptions, RequestLike } from "./lib/api/caches/mod.ts";
+export type { Lock, LockDescription, LockManager, LockRequestOptions } from "./lib/api/locks/mod.ts";
+export type { Storage } from "./lib/api/web_storage/mod.ts";
 export { FileReaderSync } from "./lib/web/mod.ts";
 export type { EventHandler } from "./lib/web/mod.ts";
 export type { Eviction } from "./lib/buckets/mod.ts";

@@ -54,7 +54,7 @@ export class Coherence {
   #hear({ entries, outrun }: News): void {
     if (outrun) this.displace(ANY);
     for (const { source, kind, inode, parent, old_parent } of entries) {
-      if (source === this.#volume.id || kind === "dropped") continue;
+      if (source === this.#volume.id || kind === "dropped" || kind === "value") continue;
       if (kind === "modified" || kind === "appeared") this.#expireInode(inode);
       else this.displace(inode);
       if (kind !== "modified") this.#expireInode(parent);

@@ -1,6 +1,6 @@
 // Starts the daemon as a process of its own.
 import { spawn } from "node:child_process";
-import { extname } from "node:path";
+
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { Fault } from "../lib/base/mod.ts";
@@ -16,7 +16,7 @@ export interface Launched {
 }
 
 function command(): string[] {
-  const main = new URL(`daemon_main${extname(import.meta.url)}`, import.meta.url);
+  const main = new URL("./daemon_main.ts", import.meta.url);
   return "Deno" in globalThis ? ["run", "-A", "--quiet", main.href] : [fileURLToPath(main)];
 }
 

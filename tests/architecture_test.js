@@ -4,10 +4,38 @@ import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { PROJECT } from "./support/stores.js";
 
-const CORE = ["base", "store", "buckets", "files", "records", "kinds", "check", "posix"].map((name) => `lib/${name}`);
-const APIS = ["entries", "opfs", "url", "storage", "minimal", "shared_storage"].map((name) => `lib/api/${name}`);
+const CORE = ["base", "store", "buckets", "files", "records", "checkpoints", "kinds", "check", "posix"].map((name) =>
+  `lib/${name}`
+);
+const APIS = [
+  "entries",
+  "opfs",
+  "url",
+  "indexeddb",
+  "caches",
+  "locks",
+  "web_storage",
+  "storage",
+  "minimal",
+  "shared_storage",
+].map((name) => `lib/api/${name}`);
 /** From the bottom up. A folder imports only from those before it. */
-const LAYERS = [...CORE, "lib/web", ...APIS, "lib/site", "lib/transfer", "lib/server", "fuse", "lib/cli", "."];
+const LAYERS = [
+  ...CORE,
+  "lib/web",
+  ...APIS,
+  "lib/site",
+  "lib/browser",
+  "lib/cordova",
+  "lib/fs",
+  "lib/transfer",
+  "lib/server",
+  "lib/explore",
+  "lib/webdav",
+  "fuse",
+  "lib/cli",
+  ".",
+];
 
 /** The source files, by path. */
 const SOURCES = new Map(

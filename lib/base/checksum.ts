@@ -1,7 +1,9 @@
 // The checksums of stored bytes and of rows.
 /** Bytes to sum in JavaScript before `node:zlib`, which is 20 times faster but slow to load on Deno, pays off. */
 let allowance = 256 * 1024;
-let native: ((bytes: Uint8Array) => number) | undefined;
+/** Up to this length, the call into zlib costs more than it saves. */
+const SHORT_BYTES = 128;
+let zlibCrc32: ((bytes: Uint8Array) => number) | undefined;
 let table: Int32Array | undefined;
 
 function portableCrc32(bytes: Uint8Array): number {
@@ -16,10 +18,11 @@ function portableCrc32(bytes: Uint8Array): number {
 
 /** The CRC-32 of zlib and PNG. */
 export function crc32(bytes: Uint8Array): number {
+  if (bytes.length <= SHORT_BYTES) return portableCrc32(bytes);
   allowance -= bytes.length;
   if (allowance >= 0) return portableCrc32(bytes);
-  native ??= process.getBuiltinModule("node:zlib").crc32;
-  return native(bytes);
+  zlibCrc32 ??= process.getBuiltinModule("node:zlib").crc32;
+  return zlibCrc32(bytes);
 }
 
 /** A 32-bit hash of a row's fields, in the manner of FNV-1a. A change to any one word or code unit changes it. */

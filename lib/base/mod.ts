@@ -2,13 +2,15 @@
 export { crc32, rowChecksum } from "./checksum.ts";
 export { deadlineIn, monotonicNow, sleep } from "./clock.ts";
 export { Fault, type FaultKind, isFault, isTransient, printable, quote } from "./fault.ts";
-export { BATCH_MS, drive, type Job, step } from "./job.ts";
+export { Fifo } from "./fifo.ts";
+export { BATCH_MS, drive, type Job, type Step, step } from "./job.ts";
 export { dispose, noteGarbage } from "./memory.ts";
+export { native } from "./native.ts";
 export { Pager } from "./paging.ts";
 export { isWritingAllowed, retryWhileBusy, withPatience } from "./patience.ts";
 export { type Connection, type ConnectOptions, randomId, type SqlValue, type Statement } from "./platform.ts";
 export { runtime } from "./runtime.ts";
-export { afterMicrotasks, nextTurn, yieldIfDue } from "./scheduler.ts";
+export { afterMicrotasks, nextTurn, whenMicrotasksEnd, yieldIfDue } from "./scheduler.ts";
 export { hasWalResetBug } from "./sqlite_version.ts";
 export { errorCode, systemFault, unlessMissing } from "./system_errors.ts";
 export { Turns } from "./turns.ts";

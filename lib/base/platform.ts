@@ -47,13 +47,21 @@ export interface PathInfo {
  * would double the start-up time; the npm build puts `runtime_node.ts` in its place.
  */
 export interface Platform {
+  /** The runtime's own global object, which under a test runner may not be this module's. */
+  readonly mainGlobal: typeof globalThis;
   connect(path: string, options?: ConnectOptions): Connection;
+  /** Whether Deno has been given a permission, without asking for it. Node has them all. */
+  may(permission: { name: "env" | "read" | "write"; variable?: string }): boolean;
   /** Undefined when nothing is there. */
   stat(path: string): PathInfo | undefined;
   realPath(path: string): string;
   /** The names in a folder; none when it is missing. */
   list(path: string): string[];
   makeFolder(path: string): void;
+  /** Makes a new folder that only this user can enter, in the system's temporary one. */
+  makeTemporaryFolder(prefix: string): string;
+  /** Removes a folder with all that is in it. */
+  removeTree(path: string): void;
   /** Appends to a file, creating it readable by its owner alone. */
   append(path: string, bytes: Uint8Array): void;
   link(existing: string, path: string): void;

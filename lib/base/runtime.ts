@@ -13,10 +13,12 @@ let nextTick: ((action: () => void) => void) | undefined;
 
 /** The platform, on Deno. */
 export const runtime: Platform = {
+  mainGlobal: globalThis,
   connect(path, options = {}) {
     const settings = { readOnly: options.readOnly ?? false, defensive: !options.salvage };
     return new DatabaseSync(sqliteName(path, options), settings);
   },
+  may: (permission) => Deno.permissions.querySync(permission).state === "granted",
   stat(path) {
     const info = unlessMissing(() => Deno.statSync(path));
     if (!info) return undefined;
@@ -27,6 +29,8 @@ export const runtime: Platform = {
   realPath: (path) => Deno.realPathSync(path),
   list: (path) => unlessMissing(() => Array.from(Deno.readDirSync(path), (entry) => entry.name)) ?? [],
   makeFolder: (path) => Deno.mkdirSync(path, { recursive: true }),
+  makeTemporaryFolder: (prefix) => Deno.makeTempDirSync({ prefix }),
+  removeTree: (path) => Deno.removeSync(path, { recursive: true }),
   append: (path, bytes) => Deno.writeFileSync(path, bytes, { append: true, mode: 0o600 }),
   link: (existing, path) => Deno.linkSync(existing, path),
   setOwner: (path, uid, gid) => Deno.chownSync(path, uid, gid),

@@ -1,27 +1,47 @@
 // The platform on Node. The npm build puts it in the place of runtime.ts.
 import fs from "node:fs";
 
-import { performance } from "node:perf_hooks";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import process from "node:process";
 import timers from "node:timers";
+import { runInThisContext } from "node:vm";
 import { chooseDriver, type Driver } from "./node_drivers.ts";
 import type { Platform } from "./platform.ts";
 import { unlessMissing } from "./system_errors.ts";
 
+const mainGlobal: typeof globalThis = runInThisContext("globalThis");
+
 // Taken now, so that a test runner's fake timers do not stall the store.
 const { setImmediate, setTimeout, clearTimeout } = timers;
-const { queueMicrotask } = globalThis;
-const { nextTick } = process;
-const now = performance.now.bind(performance);
+const { queueMicrotask, process: mainProcess } = mainGlobal;
+const { nextTick } = mainProcess;
+const { hrtime } = mainProcess;
+
+function now(): number {
+  const [seconds, nanoseconds] = hrtime();
+  return seconds * 1e3 + nanoseconds / 1e6;
+}
 
 let driver: Driver | undefined;
 
-const exitActions = new Set<() => void>();
-const runExitActions = () => exitActions.forEach((action) => action());
+/** A test runner loads this module anew for each test file. They share one listener, or Node would warn of a leak. */
+function exitActions(): Set<() => void> {
+  const shared = mainProcess as unknown as Record<symbol, Set<() => void> | undefined>;
+  const name = Symbol.for("originfs.exitActions");
+  if (!shared[name]) mainProcess.on("exit", () => shared[name]!.forEach((action) => action()));
+  return shared[name] ??= new Set();
+}
 
 /** The platform, on Node. */
 export const runtime: Platform = {
+  mainGlobal,
   connect: (path, options = {}) => (driver ??= chooseDriver()).connect(path, options),
+  may(permission) {
+    // Deno can run the npm package too.
+    const { Deno } = mainGlobal as { Deno?: { permissions?: { querySync(what: object): { state: string } } } };
+    return !Deno?.permissions || Deno.permissions.querySync(permission).state === "granted";
+  },
   stat(path) {
     const info = unlessMissing(() => fs.statSync(path));
     if (!info) return undefined;
@@ -32,6 +52,8 @@ export const runtime: Platform = {
   realPath: (path) => fs.realpathSync(path),
   list: (path) => unlessMissing(() => fs.readdirSync(path)) ?? [],
   makeFolder: (path) => void fs.mkdirSync(path, { recursive: true }),
+  makeTemporaryFolder: (prefix) => fs.mkdtempSync(join(tmpdir(), prefix)),
+  removeTree: (path) => fs.rmSync(path, { recursive: true }),
   append: (path, bytes) => fs.appendFileSync(path, bytes, { mode: 0o600 }),
   link: (existing, path) => fs.linkSync(existing, path),
   setOwner: (path, uid, gid) => fs.lchownSync(path, uid, gid),
@@ -47,12 +69,8 @@ export const runtime: Platform = {
   },
   driverName: () => (driver ??= chooseDriver()).name,
   atExit(action) {
-    if (exitActions.size === 0) process.on("exit", runExitActions);
-    exitActions.add(action);
-    return () => {
-      exitActions.delete(action);
-      if (exitActions.size === 0) process.off("exit", runExitActions);
-    };
+    exitActions().add(action);
+    return () => void exitActions().delete(action);
   },
   now,
   microtask: (action) => queueMicrotask(action),

@@ -22,7 +22,14 @@ export function nextTurn(): Promise<void> {
 
 /** Resolves once the microtasks that are queued, and all that they queue, have run: where a browser's task would end. */
 export function afterMicrotasks(): Promise<void> {
-  return new Promise((resolve) => Promise.resolve().then(() => runtime.nextTick(resolve)));
+  return new Promise(whenMicrotasksEnd);
+}
+
+const resolved = Promise.resolve();
+
+/** The same, with a callback. */
+export function whenMicrotasksEnd(action: () => void): void {
+  resolved.then(() => runtime.nextTick(action));
 }
 
 /** To be awaited between steps of asynchronous work: nothing, unless the event loop has waited long enough. */

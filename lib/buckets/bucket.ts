@@ -77,6 +77,15 @@ export class Bucket {
     });
   }
 
+  /** What its kinds of storage use, by name. */
+  usageByKind(): Map<string, number> {
+    return this.volume.read((tx) => {
+      const record = this.find(tx);
+      const bottles = record ? tx.catalog.bottles(record.id) : [];
+      return new Map(bottles.map(({ kind, id }) => [kind, tx.accounts.get(id).used]));
+    });
+  }
+
   /** @throws {Fault} If the bucket is missing. */
   setPolicies(policies: Pick<Policies, "persisted" | "expires">): void {
     this.volume.write((tx) => {

@@ -3,6 +3,9 @@ import { Fault, quote } from "../base/mod.ts";
 
 /** The file systems that every origin has. Each is a bucket of its own. */
 export const FIXED_ROOTS = ["temporary", "persistent", "opfs"] as const;
+/** The bucket behind `navigator.storage`, which also holds the origin's IndexedDB, caches and localStorage. */
+export const DEFAULT_BUCKET = "opfs";
+
 /** A bucket that a program has named is stored under this and its name. */
 export const BUCKET_PREFIX = "buckets/";
 

@@ -6,6 +6,7 @@ import type { Transaction } from "./transaction.ts";
 export function releaseHolder(tx: Transaction, holder: number): void {
   for (const { bottle, reserved } of tx.locks.reservationsOf(holder)) adjustUsage(tx, bottle, 0, -reserved);
   tx.locks.deleteHeldBy(holder);
+  tx.claims.deleteHeldBy(holder);
   tx.unlinked.discardAllOf(holder);
 }
 
@@ -17,7 +18,12 @@ export function confirmAlive(tx: Transaction, holder: number): boolean {
 }
 
 export function deadHolders(tx: Transaction): number[] {
-  const all = new Set([...tx.locks.holders(), ...tx.unlinked.holders(), ...tx.holders.onDisk()]);
+  const all = new Set([
+    ...tx.locks.holders(),
+    ...tx.unlinked.holders(),
+    ...tx.claims.holders(),
+    ...tx.holders.onDisk(),
+  ]);
   return [...all].filter((holder) => !tx.holders.isAlive(holder));
 }
 

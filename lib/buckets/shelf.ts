@@ -54,6 +54,14 @@ export class Shelf {
     });
   }
 
+  /** What the kinds of storage use, by name, outside the persistent file system. */
+  usageByKind(): Map<string, number> {
+    return this.volume.read((tx) => {
+      const origin = this.record();
+      return new Map(origin ? tx.accounts.usageByKind(origin.id).map(({ kind, used }) => [kind, used]) : []);
+    });
+  }
+
   /** All the bytes that the origin uses, and the part of them in its persistent file system. */
   totals(): { usage: number; persistentUsage: number } {
     return this.volume.read(() => {
@@ -87,6 +95,15 @@ export class Shelf {
     };
     let hasMore = true;
     while (hasMore) hasMore = yield* step(evictSome);
+  }
+
+  /** Evicts all that is not persistent, as a store past its capacity might. */
+  evictAll(): void {
+    this.volume.write((tx) => {
+      const origin = this.record();
+      const evictable = origin ? tx.catalog.buckets(origin.id).filter(({ persisted }) => !persisted) : [];
+      evict(tx, evictable, "capacity");
+    });
   }
 
   /** Opens or creates a bucket. One that exists keeps its quota and durability, and takes a new expiry or persistence. */

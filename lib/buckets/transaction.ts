@@ -12,6 +12,14 @@ export interface VolumeOptions extends OpenOptions {
   now?: () => number;
 }
 
+/** What a test has arranged, in order to reach the paths that a browser makes hard to test. */
+export interface Rehearsal {
+  /** Whether a File of any size is unreadable once its file has changed. */
+  readonly strict: boolean;
+  /** Called before each write of a program's data. It throws the error with which that is to fail, if any. */
+  beforeWrite(): void;
+}
+
 /** A bucket that the store has removed by itself. */
 export interface Eviction {
   /** Whose it was. */

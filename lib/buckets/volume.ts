@@ -21,6 +21,7 @@ import {
   type ConnectionState,
   type Eviction,
   Outcome,
+  type Rehearsal,
   type StorageKind,
   type Transaction,
   type VolumeOptions,
@@ -29,6 +30,7 @@ import { Upkeep } from "./upkeep.ts";
 
 const RECENCY_DELAY_MS = 1000;
 const RETRY_MS = 20;
+const BRIEF_PATIENCE_MS = 2;
 /** Work that no caller needs, at opening or closing, waits this long for another process and is then left undone. */
 const OPTIONAL_PATIENCE_MS = 100;
 
@@ -42,6 +44,7 @@ export class Volume {
   /** Called once, as the volume closes. */
   readonly onClose: Set<() => void> = new Set();
   onEviction: ((eviction: Eviction) => void) | undefined;
+  rehearsal: Rehearsal | undefined;
   readonly #state: ConnectionState;
   readonly #reading: Transaction;
   #writing: Transaction | undefined;
@@ -186,6 +189,16 @@ export class Volume {
     }
   }
 
+  /** The same for a caller that cannot wait: if the store is busy, the clean-up is stored a little later. */
+  cleanUpSoon(body: (tx: Transaction) => void): void {
+    withPatience(BRIEF_PATIENCE_MS, () => this.cleanUp(body));
+  }
+
+  /** Calls `notice` whenever a transaction finds that another connection may have committed. */
+  onOthersCommit(notice: () => void): void {
+    this.#state.db.cache(notice);
+  }
+
   #retryCleanUps(): void {
     while (this.#cleanUps.length > 0) {
       try {
@@ -278,7 +291,7 @@ export class Volume {
   /** Gives up this connection's locks, staged data and side files. The next connection can do the first two. */
   #leave(): void {
     const { holdings, recency, holders } = this.#state;
-    if (!holdings.isEmpty || recency.unsaved) {
+    if (holders.isAnnounced || !holdings.isEmpty || recency.unsaved) {
       this.#ifConvenient(() => {
         this.write((tx) => releaseHolder(tx, this.id));
         this.settle();
@@ -293,6 +306,14 @@ export class Volume {
     if (failure) console.error(`originfs: buffered writes were lost at exit: ${(failure as Error).message}`);
     // The program's own exit handlers may yet use what is open. If they do not, the next connection clears it away.
     if (this.#state.holdings.isEmpty) this.#leave();
+  }
+
+  /** Lets go of a store that is about to be deleted, and stores nothing more. */
+  abandon(): void {
+    this.#cancelExit?.();
+    finishCheckpoint();
+    this.#state.holders.leave();
+    this.#state.db.close();
   }
 
   /** @throws {Fault} If buffered writes could not be stored. The volume is closed all the same. */

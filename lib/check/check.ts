@@ -1,7 +1,8 @@
 // Applies the consistency rules of docs/format.md to a store.
 import { isFault, Pager } from "../base/mod.ts";
 import { ENTRY_COST, type Transaction, type Volume } from "../buckets/mod.ts";
-import { FILES, keyOf, type Path } from "../files/mod.ts";
+import { keyOf, type Path } from "../files/mod.ts";
+import { ALL_KEYS, spanAfter } from "../records/mod.ts";
 import {
   Audit,
   type Finding,
@@ -21,9 +22,8 @@ export interface Problem {
   place?: StorageKey & { root: string; path: Path };
 }
 
-/** Verifies up to a step of a file from `at`, and returns where to go on. A hole of any length is one step. */
-function verifyFrom(tx: Transaction, id: number, at: number): number {
-  const file = tx.inodes.get(id);
+/** Verifies up to a step of a file or a record from `at`, and returns where to go on. A hole of any length is one step. */
+function verifyFrom(tx: Transaction, file: { content: number; size: number } | undefined, at: number): number {
   if (!file || at >= file.size) return Infinity;
   let next = at;
   tx.extents.load(file.content, at, Math.min(at + READ_STEP, file.size), ({ start, length }) => next = start + length);
@@ -75,17 +75,24 @@ class Checker {
   }
 
   #checkBottles(): void {
-    const bottles = this.#attempt(
-      "seals",
-      ({ catalog }) =>
-        catalog.origins().flatMap(({ id }) => catalog.buckets(id)).flatMap(({ id }) => catalog.bottles(id)),
-    );
-    for (const { kind, root } of bottles ?? []) {
-      if (kind === FILES.name) continue;
-      const records = new Pager<StoredRecord>((last, limit) =>
-        this.#attempt("checksums", (tx) => tx.records.after(root, last?.key, limit)) ?? []
-      );
-      while (!records.finished) records.next();
+    this.#attempt("seals", ({ catalog, spaces, checkpoints }) => {
+      const buckets = catalog.origins().flatMap(({ id }) => catalog.buckets(id));
+      for (const { root } of buckets.flatMap(({ id }) => catalog.bottles(id))) spaces.of(root);
+      checkpoints.list();
+    });
+  }
+
+  #checkRecords(space: number): void {
+    const records = new Pager<StoredRecord>((last, limit) => {
+      const span = last ? spanAfter(ALL_KEYS, last.key, false) : ALL_KEYS;
+      const page = this.#attempt("checksums", (tx) => tx.records.scan(space, span, false, limit)) ?? [];
+      return !last || page.every(({ key }) => key > last.key) ? page : [];
+    });
+    for (const { key, content, size } of records) {
+      const find = (tx: Transaction) => tx.records.get(space, key);
+      for (let at = 0; content && at < size;) {
+        at = this.#attempt("checksums", (tx) => verifyFrom(tx, find(tx), at)) ?? Infinity;
+      }
     }
   }
 
@@ -103,7 +110,7 @@ class Checker {
     if (hasRightKey === false) report("keys", "the entry's key is not that of its name");
     let at = 0;
     while (hasRightKey && !isDirectory(inode) && at < inode.size) {
-      at = this.#attempt("checksums", (tx) => verifyFrom(tx, inode.id, at), inode.id) ?? Infinity;
+      at = this.#attempt("checksums", (tx) => verifyFrom(tx, tx.inodes.get(inode.id), at), inode.id) ?? Infinity;
     }
   }
 
@@ -120,6 +127,7 @@ class Checker {
   run(): Problem[] {
     this.#checkTables();
     this.#checkBottles();
+    for (const space of this.#attempt("checksums", () => this.#audit.spaces()) ?? []) this.#checkRecords(space);
     this.#checkInodes();
     return this.#findings.map(({ rule, message, inode }) => ({
       rule,

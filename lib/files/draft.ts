@@ -148,6 +148,7 @@ export class Draft {
 
   /** Reserves for a long write that will come in pieces, so that one too large is refused before it starts. */
   expect(at: number, length: number): void {
+    this.#volume.rehearsal?.beforeWrite();
     if (length > 0) this.#reserve(Math.max(this.#size, at + length));
   }
 

@@ -124,6 +124,7 @@ export class Files {
 
   /** Lays up to `BATCH_BYTES` over a file, at an offset or at its end. Returns the offset after them. */
   write(path: Path, at: number | "end", bytes: Uint8Array): number {
+    this.volume.rehearsal?.beforeWrite();
     return this.volume.write((tx) => {
       const file = findEntry(tx, this.bucket, path, "file");
       const offset = at === "end" ? file.size : at;

@@ -96,6 +96,7 @@ export class OpenFile {
   #assertWritable(): HeldLock {
     if (this.mode === "read-only") throw new Fault("read-only", `${quote(this.#what())} was opened read-only`);
     this.#lock!.assertHeld();
+    this.#volume.rehearsal?.beforeWrite();
     return this.#lock!;
   }
 

@@ -60,7 +60,7 @@ class Watchers implements ChangeListener {
     this.#queue(allIn(lost), ({ path }) => [{ type: "unknown", path }]);
     for (const entry of entries) {
       const index = this.#byBucket.get(entry.bucket);
-      if (!index) continue;
+      if (!index || entry.kind === "value") continue;
       const change = toPathChange(entry);
       const nearOldPath = change.from ? [...index.above(change.from), ...index.below(change.from)] : [];
       const near = new Set([...change.to ? index.above(change.to) : [], ...nearOldPath]);

@@ -31,6 +31,9 @@ export function makeUpperFolder(tx: Transaction, parent: Vnode, name: string): v
 export function removeUpperFolder(tx: Transaction, parent: Vnode, target: Vnode, name: string): void {
   if (parent.kind === "buckets" && target.kind === "entry") {
     if (target.inode.size > 0) throw new Refusal("ENOTEMPTY");
+    if (target.rootOf!.estimate().usage > 0) {
+      throw new Refusal("ENOTEMPTY", `${quote(name)} holds databases or caches; remove it with originfs clear`);
+    }
     assertUnlocked(tx, target.inode);
     return parent.shelf.deleteBuckets([name]);
   }

@@ -1,41 +1,51 @@
-// What the kinds of storage that keep ordered records have in common.
-import { Pager } from "../base/mod.ts";
-import { adjustUsage, charge, type StorageKind, type Transaction } from "../buckets/mod.ts";
-import type { BottleRecord, StoredRecord } from "../store/mod.ts";
+// The kinds of storage that keep ordered records.
 
+import { adjustUsage, type StorageKind, type Transaction } from "../buckets/mod.ts";
+import type { BottleRecord, UnlinkedItem } from "../store/mod.ts";
+import { addLayer, removeLayer } from "./slots.ts";
+
+const COLLECT_RECORDS = 512;
 const COLLECT_BYTES = 256 * 1024;
+const COLLECT_SPACES = 64;
 
-/** A kind whose bottle is one space of records. */
-export function recordKind(name: string): StorageKind {
-  return {
-    name,
-    createRoot: (tx) => tx.ids.next(),
-    collect: (tx, space) => tx.records.deleteSome(space.id, COLLECT_BYTES) === 0,
-  };
+function collectRecords(tx: Transaction, garbage: UnlinkedItem): boolean {
+  const spaces = tx.spaces.of(garbage.id, COLLECT_SPACES);
+  for (const space of spaces) {
+    removeLayer(tx, space);
+    tx.unlinked.discard({ ...garbage, id: space.id });
+  }
+  if (spaces.length > 0) return false;
+  const last = tx.records.endOfBatch(garbage.id, COLLECT_RECORDS, COLLECT_BYTES);
+  if (last === undefined) return true;
+  for (const content of tx.records.deleteThrough(garbage.id, last)) tx.contents.free(content);
+  return false;
 }
 
-/** Empties a bottle of records at once, by giving it a new space. The collector frees the old one. */
+/** A kind whose bottle is a space of records, its root, and any number of slots. */
+export function recordKind(name: string): StorageKind {
+  return { name, createRoot: (tx) => tx.ids.next(), collect: collectRecords };
+}
+
+export const INDEXED_DB: StorageKind = recordKind("indexeddb");
+export const CACHES: StorageKind = recordKind("caches");
+export const LOCAL_STORAGE: StorageKind = recordKind("local-storage");
+export const SHARED_STORAGE: StorageKind = recordKind("shared-storage");
+
+/** Empties a bottle of records at once, by giving it a new root. The collector frees the old one. */
 export function clearRecords(tx: Transaction, bottle: BottleRecord): void {
   adjustUsage(tx, bottle.id, -tx.accounts.get(bottle.id).used);
   tx.unlinked.discard({ kind: bottle.kind, id: bottle.root, bottle: bottle.id, billed: 0 });
   tx.catalog.saveBottle({ ...bottle, root: tx.ids.next() });
 }
 
-/** Sets a record, or without a value deletes it, and charges the difference from what it cost before. */
-export function changeRecord(
-  tx: Transaction,
-  bottle: BottleRecord,
-  key: Uint8Array,
-  value: Uint8Array | undefined,
-  growth: number,
-  what: () => string,
-): void {
-  charge(tx, bottle.id, growth, 0, what);
-  if (value) tx.records.put(bottle.root, { key, value });
-  else tx.records.delete(bottle.root, key);
-}
-
-/** All the records of a space, in order of key. */
-export function allRecords(tx: Transaction, space: number): Pager<StoredRecord> {
-  return new Pager((last, limit) => tx.records.after(space, last?.key, limit));
+/** Copies a root with all its slots, sharing the contents' chunks. Returns the new root. */
+export function copyRecords(tx: Transaction, root: number): number {
+  const copyOf = (source: number) => {
+    const target = tx.ids.next();
+    tx.records.copy(source, target, (content) => tx.contents.copy(content));
+    return target;
+  };
+  const copy = copyOf(root);
+  for (const { slot, id } of tx.spaces.of(root)) addLayer(tx, copy, slot, copyOf(id), tx.accounts.get(id).used);
+  return copy;
 }

@@ -1,24 +1,20 @@
 // Shared Storage's values: strings in a bucket of their own, which counts against the quota but is never evicted.
+//
+// Keys are UTF-16BE in hexadecimal, and values UTF-16BE. That is what SQL can make of the rows of format 1.
+
 import { Fault, quote } from "../base/mod.ts";
-import {
-  ensureBottle,
-  ensureBucket,
-  ENTRY_COST,
-  findBottle,
-  type Shelf,
-  type StorageKind,
-  type Transaction,
-} from "../buckets/mod.ts";
-import type { BottleRecord } from "../store/mod.ts";
-import { allRecords, changeRecord, clearRecords, recordKind } from "./record_kind.ts";
+import { charge, ensureBottle, ensureBucket, ENTRY_COST, type Shelf, type Transaction } from "../buckets/mod.ts";
+import type { BottleRecord, StoredRecord } from "../store/mod.ts";
+import { recordsIn } from "./layered.ts";
+import { RecordBottle } from "./record_bottle.ts";
+import { clearRecords, SHARED_STORAGE } from "./record_kind.ts";
+import { type LooseRecord, newRecord, ROOT_SLOT, tombstone, writeRecords } from "./slots.ts";
 import { fromUtf16, toUtf16 } from "./utf16.ts";
 
 /** In UTF-16 code units, for a key and for a value. */
 const MAX_VALUE_LENGTH = 2_621_440;
 /** Stands before each value, so that none is stored empty. */
 const MARK = "\ufeff";
-
-export const SHARED_STORAGE: StorageKind = recordKind("shared-storage");
 
 /** One of Shared Storage's writes. */
 export type ValueWrite =
@@ -27,10 +23,14 @@ export type ValueWrite =
   | { type: "delete"; key: string }
   | { type: "clear" };
 
-const decodeValue = (bytes: Uint8Array): string => fromUtf16(bytes).slice(MARK.length);
+const decodeValue = (record: StoredRecord): string => fromUtf16(record.value as Uint8Array).slice(MARK.length);
+const encodeKey = (key: string): string =>
+  key.replace(/[^]/g, (unit) => unit.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0"));
+const decodeKey = (hex: string): string => hex.replace(/.{4}/g, (unit) => String.fromCharCode(parseInt(unit, 16)));
 
-function costOfValue(key: string, value: string | undefined): number {
-  return value === undefined ? 0 : ENTRY_COST + 2 * (key.length + value.length);
+function recordOf(key: string, value: string | undefined): LooseRecord {
+  if (value === undefined) return tombstone(encodeKey(key));
+  return { ...newRecord(encodeKey(key), toUtf16(MARK + value)), cost: ENTRY_COST + 2 * (key.length + value.length) };
 }
 
 function apply(tx: Transaction, bottle: BottleRecord, write: ValueWrite): void {
@@ -39,8 +39,7 @@ function apply(tx: Transaction, bottle: BottleRecord, write: ValueWrite): void {
   if (key === "" || key.length > MAX_VALUE_LENGTH) {
     throw new Fault("bad-input", `A shared storage key has 1 to ${MAX_VALUE_LENGTH} characters`);
   }
-  const keyBytes = toUtf16(key);
-  const stored = tx.records.get(bottle.root, keyBytes);
+  const stored = tx.records.get(bottle.root, encodeKey(key));
   const old = stored && decodeValue(stored);
   if (write.type === "set" && write.ignoreIfPresent && old !== undefined) return;
   const start = write.type === "append" ? old ?? "" : "";
@@ -48,8 +47,7 @@ function apply(tx: Transaction, bottle: BottleRecord, write: ValueWrite): void {
   if (value && value.length > MAX_VALUE_LENGTH) {
     throw new Fault("bad-input", `The value of ${quote(key)} would pass ${MAX_VALUE_LENGTH} characters`);
   }
-  const growth = costOfValue(key, value) - costOfValue(key, old);
-  changeRecord(tx, bottle, keyBytes, value === undefined ? undefined : toUtf16(MARK + value), growth, () => key);
+  charge(tx, bottle.id, writeRecords(tx, bottle.root, ROOT_SLOT, [recordOf(key, value)]), 0, () => key);
 }
 
 /** Applies writes to an origin's shared storage, all or none. */
@@ -60,12 +58,15 @@ export function writeValues({ volume, key }: Shelf, writes: readonly ValueWrite[
   });
 }
 
+/** The name of the value that a record holds. */
+export function sharedValueKey(record: StoredRecord): string {
+  return decodeKey(record.key);
+}
+
 /** All of an origin's keys and values. */
 export function readValues(shelf: Shelf): [string, string][] {
   return shelf.volume.read((tx) => {
-    const bucket = shelf.bucket(SHARED_STORAGE.name).find(tx);
-    const bottle = bucket && findBottle(tx, bucket, SHARED_STORAGE);
-    if (!bottle) return [];
-    return Array.from(allRecords(tx, bottle.root), ({ key, value }) => [fromUtf16(key), decodeValue(value)]);
+    const { root } = RecordBottle.find(shelf.bucket(SHARED_STORAGE.name), SHARED_STORAGE).record(tx);
+    return Array.from(recordsIn(tx, root, ROOT_SLOT), (record) => [sharedValueKey(record), decodeValue(record)]);
   });
 }

@@ -1,6 +1,7 @@
 // A site: one origin's storage, as a page would find it.
 import * as entries from "../api/entries/mod.ts";
 import * as storage from "../api/storage/mod.ts";
+import { type CacheStorage, createCacheStorage } from "../api/caches/mod.ts";
 import type {
   Callbacks,
   DirectoryEntry,
@@ -10,6 +11,8 @@ import type {
   FileSystem,
   FileSystemSync,
 } from "../api/entries/mod.ts";
+import { createFactory, type IndexedDb } from "../api/indexeddb/mod.ts";
+import { createLockManager, type LockManager } from "../api/locks/mod.ts";
 import type {
   DeprecatedStorageQuota,
   StorageAccessHandle,
@@ -18,6 +21,10 @@ import type {
   StorageManager,
 } from "../api/storage/mod.ts";
 import { fetchFile } from "../api/url/mod.ts";
+import { createStorage, type Storage } from "../api/web_storage/mod.ts";
+import { native } from "../base/mod.ts";
+import { DEFAULT_BUCKET } from "../buckets/mod.ts";
+import { LocalValues } from "../records/mod.ts";
 import { callAsync, callSync, requireArguments, sites, toDictionary } from "../web/mod.ts";
 import { installGlobals } from "./install.ts";
 import { toByteCount } from "./options.ts";
@@ -41,6 +48,17 @@ export class Site {
   /** `navigator.webkitPersistentStorage`: the quota of the persistent file system. */
   readonly webkitPersistentStorage: DeprecatedStorageQuota;
 
+  /** [IndexedDB](https://w3c.github.io/IndexedDB/), in the same bucket as the origin private file system. */
+  readonly indexedDB: IndexedDb;
+  /** The [Cache API](https://w3c.github.io/ServiceWorker/#cache-objects), in that bucket too. */
+  readonly caches: CacheStorage;
+  /** [Web Locks](https://w3c.github.io/web-locks/), which hold across workers and processes. */
+  readonly locks: LockManager;
+  /** [`localStorage`](https://html.spec.whatwg.org/multipage/webstorage.html), in the same bucket as IndexedDB. */
+  readonly localStorage: Storage;
+  /** `sessionStorage`, which is in memory and belongs to this object. */
+  readonly sessionStorage: Storage;
+
   private constructor() {
     sites.attach(this);
     const context = sites.of(this);
@@ -50,6 +68,14 @@ export class Site {
     this.storageBuckets = storage.createBucketManager(context);
     this.webkitTemporaryStorage = storage.createStorageQuota(context, "temporary");
     this.webkitPersistentStorage = storage.createStorageQuota(context, "persistent");
+    const { shelf, sessionValues } = context;
+    const bucket = shelf.bucket(DEFAULT_BUCKET);
+    const localValues = new LocalValues(shelf);
+    this.indexedDB = createFactory(() => bucket);
+    this.caches = createCacheStorage(() => bucket);
+    this.locks = createLockManager(() => shelf);
+    this.localStorage = createStorage(() => localValues);
+    this.sessionStorage = createStorage(() => sessionValues);
   }
 
   /**
@@ -124,7 +150,8 @@ export class Site {
 
   /** Deletes all of this origin's data in this partition, in one commit, open files included. Its stored quotas stay. */
   clear(): Promise<void> {
-    const { shelf } = sites.of(this);
+    const { shelf, sessionValues } = sites.of(this);
+    sessionValues.clear();
     return callAsync(shelf, () => shelf.clear());
   }
 
@@ -136,10 +163,10 @@ export class Site {
   applyHeaders(headers: Headers | Record<string, string> | [string, string][]): Promise<{ retry: boolean }> {
     const context = sites.of(this);
     return callAsync(context.shelf, () => {
-      if (typeof headers !== "object" || headers === null || headers instanceof Response) {
+      if (typeof headers !== "object" || headers === null || headers instanceof native.Response) {
         throw new TypeError("applyHeaders() needs headers, such as response.headers");
       }
-      return storage.applyHeaders(context, new Headers(headers));
+      return storage.applyHeaders(context, new native.Headers(headers));
     });
   }
 

@@ -1,9 +1,19 @@
 // A store: one file with any number of origins' storage in it.
+import { SessionValues } from "../api/web_storage/mod.ts";
 import { runtime } from "../base/mod.ts";
-import { type Eviction, listGrants, parseOrigin, revokeGrant, Shelf, siteOf, storageKey } from "../buckets/mod.ts";
+import {
+  type Eviction,
+  listGrants,
+  parseOrigin,
+  revokeGrant,
+  Shelf,
+  siteOf,
+  storageKey,
+  type VolumeOptions,
+} from "../buckets/mod.ts";
 import { openVolume } from "../kinds/mod.ts";
 import type { StorageAccessGrant } from "../store/mod.ts";
-import { callSync, sites, stores, toDictionary } from "../web/mod.ts";
+import { callSync, type Consent, sites, stores, toDictionary } from "../web/mod.ts";
 import { parseOptions, type StoreOptions } from "./options.ts";
 import { Site } from "./site.ts";
 
@@ -50,7 +60,16 @@ export function openStore(path: string | URL, options?: StoreOptions): Store {
     throw new TypeError(`openStore() needs the path of a file, or ":memory:"`);
   }
   const { volume, consent } = parseOptions(options);
-  return stores.create(Store, { volume: callSync(() => openVolume(name, volume)), consent });
+  return openConfigured(name, volume, consent);
+}
+
+/** The same, with options that are not public. */
+export function openConfigured(
+  name: string,
+  options: VolumeOptions,
+  consent: Consent = parseOptions({}).consent,
+): Store {
+  return stores.create(Store, { volume: callSync(() => openVolume(name, options)), consent });
 }
 
 /** One SQLite file with any number of origins' storage in it. It fires `evict` for each bucket that it evicts. */
@@ -76,7 +95,7 @@ export class Store extends EventTarget {
     return callSync(() => {
       volume.assertOpen();
       const shelf = new Shelf(volume, storageKey(own, given && top));
-      const state = { persistentAllowed: false, storageAccessActive: false };
+      const state = { sessionValues: new SessionValues(), persistentAllowed: false, storageAccessActive: false };
       return sites.create(Site, { shelf, consent, topLevelOrigin: parseOrigin(top), ...state });
     });
   }

@@ -4,7 +4,7 @@ import type { Database } from "./database.ts";
 import { BOTTLES_OF_LISTED_IDS, type IdList, LISTED_IDS } from "./id_list.ts";
 import { RowCache } from "./row_cache.ts";
 
-/** The account of the whole store. Origins and bottles have accounts under their own ids. */
+/** The account of the whole store. Origins, bottles and spaces have accounts under their own ids. */
 export const STORE_ACCOUNT = 0;
 
 /** Most transactions change three accounts: a bottle's, its origin's and the store's. */
@@ -68,6 +68,15 @@ export class Accounts {
       const some = fields.splice(-3 * ROWS_AT_ONCE);
       this.#db.run(UPSERTS[some.length / 3 - 1], ...some);
     }
+  }
+
+  /** What an origin's bottles of each kind use, outside its persistent file system. */
+  usageByKind(origin: number): { kind: string; used: number }[] {
+    return this.#db.all(
+      `SELECT kind, sum(used) AS used FROM buckets JOIN bottles ON bucket = buckets.id
+       JOIN accounts ON accounts.id = bottles.id WHERE origin = ? AND name != 'persistent' GROUP BY kind`,
+      origin,
+    );
   }
 
   /** Closes the accounts of these buckets' bottles. Returns their totals, for each origin and pool. */

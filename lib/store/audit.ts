@@ -15,7 +15,8 @@ export interface Finding {
 
 /** Rules that a query can check. Each row that it returns breaks the rule; its `inode`, if any, is the entry affected. */
 function queries(entryCost: number): [rule: string, message: string, sql: string][] {
-  const inUse = "SELECT content FROM inodes UNION ALL SELECT id FROM unlinked WHERE kind = 'content'";
+  const inUse = `SELECT content FROM inodes UNION ALL SELECT content FROM records WHERE content != 0
+    UNION ALL SELECT id FROM unlinked WHERE kind = 'content'`;
   // `ofBottle` is a query for rows of a bottle and bytes. They count for it, for the store, and for its origin unless
   // it is in the persistent file system.
   const accounts = (column: "used" | "reserved", ofBottle: string) => `
@@ -81,7 +82,25 @@ function queries(entryCost: number): [rule: string, message: string, sql: string
     [
       "owners",
       "records have no owner",
-      "SELECT DISTINCT space FROM records EXCEPT SELECT root FROM bottles EXCEPT SELECT id FROM unlinked",
+      `SELECT DISTINCT space FROM records EXCEPT SELECT id FROM spaces UNION SELECT root FROM spaces
+       EXCEPT SELECT root FROM bottles EXCEPT SELECT id FROM unlinked`,
+    ],
+    [
+      "owners",
+      "data belongs to a checkpoint that is missing",
+      "SELECT id FROM unlinked WHERE holder < 0 AND -holder NOT IN (SELECT id FROM checkpoints)",
+    ],
+    [
+      "content",
+      "a record's extents do not add up to its size",
+      `SELECT space FROM records r
+       WHERE content != 0 AND size != (SELECT total(length) FROM extents WHERE content = r.content)`,
+    ],
+    [
+      "usage",
+      "the usage of a space differs from a recount",
+      `SELECT id AS space FROM spaces LEFT JOIN accounts USING (id)
+       WHERE used IS NOT (SELECT total(cost) FROM records WHERE space = spaces.id)`,
     ],
     [
       "chunks",
@@ -99,8 +118,9 @@ function queries(entryCost: number): [rule: string, message: string, sql: string
         "used",
         `SELECT bottle, total(${entryCost} + iif(content = 0, 0, size)) FROM inodes
          WHERE id NOT IN (${unbilledInodes}) GROUP BY 1
-         UNION ALL SELECT id, total(${entryCost} + length(key) + length(value) - 2)
-         FROM bottles JOIN records ON space = root WHERE kind = 'shared-storage' GROUP BY 1`,
+         UNION ALL SELECT id, total(cost) FROM bottles JOIN records ON space = root GROUP BY 1
+         UNION ALL SELECT bottles.id, total(cost) FROM bottles JOIN spaces USING (root)
+         JOIN records ON space = spaces.id GROUP BY 1`,
       ),
     ],
     [
@@ -184,8 +204,14 @@ export class Audit {
     return this.#db.get("SELECT * FROM inodes WHERE id = ?", id);
   }
 
-  /** Locks and unlinked items, which a store at rest has none of. */
+  /** The spaces that hold records. */
+  spaces(): number[] {
+    return this.#db.column("SELECT DISTINCT space FROM records");
+  }
+
+  /** Locks and staged or unneeded data, which a store at rest has none of. */
   leftovers(): number {
-    return this.#db.value("SELECT (SELECT count(*) FROM locks) + (SELECT count(*) FROM unlinked)")!;
+    const counts = ["locks", "claims", "unlinked WHERE holder >= 0"].map((rows) => `(SELECT count(*) FROM ${rows})`);
+    return this.#db.value(`SELECT ${counts.join(" + ")}`)!;
   }
 }

@@ -3,7 +3,7 @@
 // The two threads share one word of state, and so neither needs the other's event loop. The helper opens a connection
 // for each checkpoint, and ends when it has had nothing to do for a while.
 
-import { deadlineIn, runtime } from "../base/mod.ts";
+import { deadlineIn, native, runtime } from "../base/mod.ts";
 
 const [IDLE, ASKED, WORKING, ENDED] = [0, 1, 2, 3];
 const IDLE_LIFE_MS = 2000;
@@ -55,7 +55,7 @@ export function startCheckpoint(path: string): void {
     isUnavailable = true;
     return;
   }
-  const bytes = new TextEncoder().encode(path);
+  const bytes = new native.TextEncoder().encode(path);
   if (Atomics.load(state, 0) !== IDLE || bytes.length > MAX_PATH_BYTES) return;
   new Uint8Array(state.buffer, 8).set(bytes);
   state[1] = bytes.length;

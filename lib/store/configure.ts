@@ -12,6 +12,8 @@ export const CHECKPOINT_BYTES = 16 * 1024 * 1024;
 export interface ConnectionOptions extends ConnectOptions {
   /** Whether every commit waits for the disk. */
   strict?: boolean;
+  /** Whether the store ends with this process, so that nothing need ever wait for the disk. */
+  disposable?: boolean;
 }
 
 /** Connects, and reads the format of the file. */
@@ -21,7 +23,7 @@ export function connectAndConfigure(db: Database, path: string, options: Connect
   db.format = db.read(() => formatVersion(db, newest));
   // On macOS a plain sync does not reach the disk. A checkpoint needs one that does, or power loss can damage the file.
   const settings = `
-    PRAGMA synchronous = ${options.strict ? "FULL" : "NORMAL"};
+    PRAGMA synchronous = ${options.disposable ? "OFF" : options.strict ? "FULL" : "NORMAL"};
     PRAGMA fullfsync = ${options.strict ? "ON" : "OFF"};
     PRAGMA checkpoint_fullfsync = ON;
     PRAGMA cache_size = -8192;

@@ -73,6 +73,11 @@ export class Extents {
     }
   }
 
+  /** Whether a content has any bytes. */
+  exist(content: number): boolean {
+    return this.#db.get("SELECT 1 FROM extents WHERE content = ? LIMIT 1", content) !== undefined;
+  }
+
   /** One extent's bytes, null for a hole. */
   bytes(content: number, extent: Extent): Uint8Array | null {
     const data = extent.chunk === null

@@ -74,7 +74,12 @@ export const FORMAT_1_AS_2 = {
   inodes: `
     SELECT id, parent, key, name, sandbox AS bottle, content, size, version, mtime, nanos, ctime, seal AS checksum
     FROM main.inodes`,
-  records: `SELECT ${FIRST_FREE_ID} + origin AS space, key, NULL AS checksum, value FROM main.shared_values`,
+  records: `
+    SELECT ${FIRST_FREE_ID} + origin AS space, hex(key) AS key, NULL AS checksum,
+      158 + length(key) + length(value) AS cost, 0 AS content, 0 AS size, value FROM main.shared_values`,
+  spaces: "SELECT 0 AS root, 0 AS slot, 0 AS layer, 0 AS id, 0 AS checksum WHERE 0",
+  checkpoints: "SELECT 0 AS id, '' AS owner, '' AS name, 0 AS created, '' AS manifest, 0 AS checksum WHERE 0",
+  claims: "SELECT '' AS scope, '' AS name, 0 AS turn, 0 AS id, 0 AS holder, 0 AS exclusive, '' AS note WHERE 0",
   locks: "SELECT sandbox AS bottle, inode AS target, id, holder, mode, reserved, credit FROM main.locks",
   freezes: "SELECT 0 AS origin, 0 AS holder WHERE 0",
   unlinked: `

@@ -1,12 +1,12 @@
 // Which connections are alive.
-import { type Connection, isFault, randomId, runtime } from "../base/mod.ts";
+import { type Connection, randomId, runtime } from "../base/mod.ts";
 import type { Database } from "./database.ts";
+import { holdLifeSign, showsLife } from "./life_sign.ts";
 import { matchStore, removeIfPossible } from "./side_files.ts";
 import { sqliteFault } from "./sqlite_errors.ts";
 
 /**
- * Tells live connections from dead ones. A connection that owns locks or staged data keeps an empty side file locked
- * through SQLite. The operating system lets go when its process dies, and the runtime when its worker is terminated.
+ * Tells live connections from dead ones. A connection that owns locks or staged data holds a life sign.
  */
 export class Holders {
   /** This connection's id. */
@@ -41,17 +41,13 @@ export class Holders {
     this.#lock?.close();
     this.#lock = undefined;
     for (let tries = 1;; tries++) {
-      let lock: Connection | undefined;
       try {
         runtime.makeFolder(this.#folder);
         matchStore(this.#folder, this.#storePath!);
-        lock = runtime.connect(`${this.#folder}/${this.self}`);
-        matchStore(`${this.#folder}/${this.self}`, this.#storePath!);
-        lock.exec("PRAGMA busy_timeout = 5000; PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE");
-        this.#lock = lock;
+        const path = `${this.#folder}/${this.self}`;
+        this.#lock = holdLifeSign(path, () => matchStore(path, this.#storePath!));
         return this.self;
       } catch (error) {
-        lock?.close();
         // The last holder to leave removes the folder, perhaps just now.
         if (tries === 5) throw sqliteFault(error, this.#folder);
       }
@@ -59,20 +55,12 @@ export class Holders {
   }
 
   isAlive(holder: number): boolean {
-    if (holder === this.self) return true;
-    const path = `${this.#folder}/${holder}`;
-    if (!this.#folder || !runtime.stat(path)) return false;
-    let probe: Connection | undefined;
-    try {
-      probe = runtime.connect(path, { readOnly: true });
-      probe.exec("PRAGMA busy_timeout = 0; PRAGMA schema_version");
-      return false;
-    } catch (error) {
-      // A file that cannot be examined is taken as held: taking a live holder's lock would do more harm.
-      return isFault(sqliteFault(error, path), "busy") || runtime.stat(path) !== undefined;
-    } finally {
-      probe?.close();
-    }
+    return holder === this.self || (this.#folder !== undefined && showsLife(`${this.#folder}/${holder}`));
+  }
+
+  /** Whether this connection has shown itself, and so may own something. */
+  get isAnnounced(): boolean {
+    return this.#lock !== undefined;
   }
 
   /** The holders that have side files, dead or alive. */

@@ -13,8 +13,11 @@ const TRIM_EVERY = 512;
 /** One change to a bucket's files. Paths are "/a/b", and "" for the root. */
 export interface Change {
   readonly bucket: number;
-  /** "emptied" stands for the removal of all that was in the root, and "dropped" for the end of any buckets. */
-  readonly kind: "appeared" | "disappeared" | "modified" | "moved" | "emptied" | "dropped";
+  /**
+   * "emptied" stands for the replacement of all that was in the root, and "dropped" for the end of any buckets. "value"
+   * is a change to localStorage, whose `path` is JSON.
+   */
+  readonly kind: "appeared" | "disappeared" | "modified" | "moved" | "emptied" | "dropped" | "value";
   readonly inode: number;
   readonly directory: number;
   readonly parent: number;

@@ -16,7 +16,8 @@ function releaseFormat1Holders(db: Database): void {
 
 function upgradeToFormat2(db: Database): void {
   releaseFormat1Holders(db);
-  db.exec([TABLES.buckets, TABLES.bottles, TABLES.records, TABLES.unlinked, TABLES.freezes].join(";"));
+  const added = ["buckets", "bottles", "records", "spaces", "checkpoints", "claims", "unlinked", "freezes"] as const;
+  db.exec(added.map((table) => TABLES[table]).join(";"));
   db.exec(`INSERT INTO unlinked ${FORMAT_1_AS_2.unlinked}`);
 
   // A checksum that format 1 had is carried over as it is, so that damage stays known as damage.
@@ -27,14 +28,7 @@ function upgradeToFormat2(db: Database): void {
     }
   }
   const records = new RecordTable(db);
-  const firstFreeId = db.value("SELECT value FROM settings WHERE name = 'next_id'")!;
-  const nextValue = "SELECT * FROM shared_values WHERE (origin, key) > (?, ?) ORDER BY origin, key LIMIT 1";
-  let row = db.get<StoredRecord & { origin: number }>(nextValue, 0, "");
-  while (row) {
-    records.put(firstFreeId + row.origin, row);
-    row = db.get(nextValue, row.origin, row.key);
-  }
-
+  db.each<StoredRecord & { space: number }>(FORMAT_1_AS_2.records, (row) => records.put(row.space, row.key, row));
   db.exec(FORMAT_1_CHANGES);
   db.exec([TABLES.locks, TABLES.changes].join(";"));
   db.exec("UPDATE buckets SET trimmed = 0");

@@ -1,19 +1,52 @@
-// The `records` table: keys and values of bytes, in order, in spaces of their own.
-import { crc32, Fault, rowChecksum } from "../base/mod.ts";
+// The `records` table: keys and values, in order, in spaces of their own.
+
+import { crc32, Fault, Pager, rowChecksum } from "../base/mod.ts";
 import type { Database } from "./database.ts";
 import { predatesChecksum } from "./format_1.ts";
 
-/** A key and its value. Neither is empty, because some drivers bind an empty blob as NULL. */
-export interface StoredRecord {
-  readonly key: Uint8Array;
-  readonly value: Uint8Array;
+/** What is kept under a key. */
+export interface RecordBody {
+  /** Bytes, which are never empty, or well-formed text. Null hides the key's record in a lower layer. */
+  readonly value: Uint8Array | string | null;
+  /** What it costs in quota. */
+  readonly cost: number;
+  /** The content that holds its long part, which it owns; 0 for none. */
+  readonly content: number;
+  /** The length of that content. */
+  readonly size: number;
 }
+
+/** A key has no NUL and nothing from U+D800 on, so that SQLite and JavaScript put keys in the same order. */
+export interface StoredRecord extends RecordBody {
+  readonly key: string;
+}
+
+/** The keys from `from` up to, but without, `to`. */
+export interface KeySpan {
+  readonly from: string;
+  readonly to: string;
+}
+
+/** What a record that has left the table leaves to be settled. */
+export type Remains = Pick<RecordBody, "cost" | "content">;
 
 type RecordRow = StoredRecord & { checksum: number | null };
 
-/** Covers the place of a value as well as its bytes, so that damage cannot give one key another's value. */
-function recordChecksum(space: number, { key, value }: StoredRecord): number {
-  return rowChecksum([space, crc32(key), crc32(value)], "");
+const SELECT = "SELECT key, checksum, cost, content, size, value FROM records WHERE space = ?";
+const IN_SPAN = "key >= ? AND key < ?";
+const SCAN_UP = `${SELECT} AND ${IN_SPAN} ORDER BY key LIMIT +?`;
+const SCAN_DOWN = `${SELECT} AND ${IN_SPAN} ORDER BY key DESC LIMIT +?`;
+const GET = `${SELECT} AND key = ?`;
+const COPY = `INSERT OR REPLACE INTO records
+  SELECT ?, key, (checksum + ?) & 1073741823, cost, content, size, value FROM records WHERE space = ?`;
+
+/**
+ * Covers the place of a value as well as its bytes, so that damage cannot give one key another's value. The space is a
+ * term of a sum, so that SQL can carry a checksum over to another. 30 bits make a small integer in JavaScript.
+ */
+function recordChecksum(space: number, key: string, { value, cost, content, size }: RecordBody): number {
+  const ofValue = typeof value === "string" ? rowChecksum([], value) : value ? crc32(value) : -1;
+  return (rowChecksum([ofValue, cost, content, size], key) + space) & 0x3fffffff;
 }
 
 /** Every record that leaves here has matched its checksum. */
@@ -24,46 +57,99 @@ export class RecordTable {
     this.#db = db;
   }
 
-  #verified(space: number, row: RecordRow): StoredRecord {
-    const isWellFormed = ArrayBuffer.isView(row.key) && ArrayBuffer.isView(row.value);
-    if (isWellFormed && (row.checksum === recordChecksum(space, row) || predatesChecksum(this.#db, row))) return row;
+  #verified(space: number, { key, checksum, cost, content, size, value }: RecordRow): StoredRecord {
+    const record = { key, value, cost, content, size };
+    const isWellFormed = typeof key === "string" && typeof value !== "number";
+    const isSound = isWellFormed && checksum === recordChecksum(space, key, record);
+    if (isSound || predatesChecksum(this.#db, { checksum })) return record;
     throw new Fault("damaged", "A stored value is damaged: its checksum does not match. Run originfs check.");
   }
 
-  get(space: number, key: Uint8Array): Uint8Array | undefined {
-    const sql = "SELECT key, value, checksum FROM records WHERE space = ? AND key = ?";
-    const row = this.#db.get<RecordRow>(sql, space, key);
-    return row && this.#verified(space, row).value;
+  get(space: number, key: string): StoredRecord | undefined {
+    const row = this.#db.get<RecordRow>(GET, space, key);
+    return row && this.#verified(space, row);
   }
 
-  /** Up to `limit` records in order of key, from the first or after the given one. */
-  after(space: number, key: Uint8Array | undefined, limit: number): StoredRecord[] {
-    // Any text sorts before every blob.
-    const sql = "SELECT key, value, checksum FROM records WHERE space = ? AND key > ? ORDER BY key LIMIT +?";
-    return this.#db.all<RecordRow>(sql, space, key ?? "", limit).map((row) => this.#verified(space, row));
+  /** Up to `limit` records of a span, from its start or from its end. */
+  scan(space: number, { from, to }: KeySpan, backwards: boolean, limit: number): StoredRecord[] {
+    const rows = this.#db.all<RecordRow>(backwards ? SCAN_DOWN : SCAN_UP, space, from, to, limit);
+    return rows.map((row) => this.#verified(space, row));
   }
 
-  put(space: number, record: StoredRecord): void {
-    const { key, value } = record;
-    const fields = [space, key, recordChecksum(space, record), value];
-    this.#db.run("INSERT OR REPLACE INTO records VALUES (?, ?, ?, ?)", ...fields);
-    this.#db.commit.growth += 30 + key.length + value.length;
+  count(space: number, { from, to }: KeySpan): number {
+    return this.#db.value(`SELECT count(*) FROM records WHERE space = ? AND ${IN_SPAN}`, space, from, to)!;
   }
 
-  delete(space: number, key: Uint8Array): void {
-    this.#db.run("DELETE FROM records WHERE space = ? AND key = ?", space, key);
-  }
-
-  /** Deletes some of a space's records: as many as make about `bytes`, and at least one. Returns how many. */
-  deleteSome(space: number, bytes: number): number {
-    const sql = "SELECT 256 + length(key) + length(value) FROM records WHERE space = ? ORDER BY key LIMIT 256";
-    const sizes = this.#db.column(sql, space);
-    let count = 0;
-    for (let total = 0; count < sizes.length && total < bytes; count++) total += sizes[count];
+  /** Returns what is left of the record that it replaces. */
+  put(space: number, key: string, body: RecordBody): Remains | undefined {
+    const { cost, content, size, value } = body;
+    const checksum = recordChecksum(space, key, body);
+    const sql = "INSERT OR IGNORE INTO records VALUES (?, ?, ?, ?, ?, ?, ?)";
+    this.#db.commit.growth += 30 + key.length + (value?.length ?? 0);
+    if (this.#db.run(sql, space, key, checksum, cost, content, size, value).changes > 0) return undefined;
+    const old = this.#remains(space, key);
     this.#db.run(
-      "DELETE FROM records WHERE space = ? AND key IN (SELECT key FROM records WHERE space = ? ORDER BY key LIMIT +?)",
-      ...[space, space, count],
+      "UPDATE records SET checksum = ?, cost = ?, content = ?, size = ?, value = ? WHERE space = ? AND key = ?",
+      ...[checksum, cost, content, size, value, space, key],
     );
-    return count;
+    return old;
+  }
+
+  #remains(space: number, key: string): Remains | undefined {
+    return this.#db.get("SELECT cost, content FROM records WHERE space = ? AND key = ?", space, key);
+  }
+
+  delete(space: number, key: string): Remains | undefined {
+    const old = this.#remains(space, key);
+    if (old) this.#db.run("DELETE FROM records WHERE space = ? AND key = ?", space, key);
+    return old;
+  }
+
+  /** The last key of a space's first few records: at most `count`, and no more than make about `bytes`. */
+  endOfBatch(space: number, count: number, bytes: number): string | undefined {
+    return this.#db.value<string>(
+      `SELECT max(key) FROM (
+         SELECT key, sum(cost) OVER (ORDER BY key) - cost AS before
+         FROM (SELECT key, cost FROM records WHERE space = ? ORDER BY key LIMIT +?)
+       ) WHERE before < ?`,
+      ...[space, count, bytes],
+    );
+  }
+
+  /** Deletes a space's records up to a key. Returns their contents. */
+  deleteThrough(space: number, last: string): number[] {
+    const sql = "SELECT content FROM records WHERE space = ? AND key <= ? AND content != 0";
+    const contents = this.#db.column(sql, space, last);
+    this.#db.run("DELETE FROM records WHERE space = ? AND key <= ?", space, last);
+    return contents;
+  }
+
+  /** Moves the records up to a key into the lowest layer. Returns their cost, and what is left of those they replace. */
+  mergeThrough(upper: number, lowest: number, last: string): { cost: number; replaced: Remains[] } {
+    const upperRows = "FROM records WHERE space = ? AND key <= ?";
+    const cost = this.#db.value(`SELECT total(cost) ${upperRows}`, upper, last)!;
+    const replaced = this.#db.all<Remains>(
+      `SELECT cost, content FROM records WHERE space = ? AND key IN (SELECT key ${upperRows})`,
+      ...[lowest, upper, last],
+    );
+    this.#db.run(
+      `DELETE FROM records WHERE space = ? AND key IN (SELECT key ${upperRows} AND value IS NULL)`,
+      ...[lowest, upper, last],
+    );
+    this.#db.run(`${COPY} AND key <= ? AND value IS NOT NULL`, lowest, lowest - upper, upper, last);
+    this.#db.run(`DELETE ${upperRows}`, upper, last);
+    return { cost, replaced };
+  }
+
+  /** Copies a space into an empty one. `copyContent` gives each copy a content of its own. */
+  copy(source: number, target: number, copyContent: (content: number) => number): void {
+    const { changes } = this.#db.run(`${COPY} AND content = 0`, target, target - source, source);
+    this.#db.commit.growth += 100 * Number(changes);
+    const withContent = new Pager<RecordRow>((last, limit) =>
+      this.#db.all(`${SELECT} AND key > ? AND content != 0 ORDER BY key LIMIT +?`, source, last?.key ?? "", limit)
+    );
+    for (const row of withContent) {
+      this.put(target, row.key, { ...this.#verified(source, row), content: copyContent(row.content) });
+    }
   }
 }

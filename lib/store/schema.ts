@@ -35,7 +35,20 @@ export const TABLES = {
   chunks: "CREATE TABLE chunks (id INTEGER PRIMARY KEY, data BLOB NOT NULL)",
   shares: "CREATE TABLE shares (chunk INTEGER PRIMARY KEY, extra INTEGER NOT NULL)",
   records: `CREATE TABLE records (
-    space INTEGER NOT NULL, key BLOB NOT NULL, checksum INTEGER NOT NULL, value BLOB NOT NULL, PRIMARY KEY (space, key)
+    space INTEGER NOT NULL, key TEXT NOT NULL, checksum INTEGER NOT NULL, cost INTEGER NOT NULL,
+    content INTEGER NOT NULL, size INTEGER NOT NULL, value BLOB, PRIMARY KEY (space, key)
+  ) WITHOUT ROWID`,
+  spaces: `CREATE TABLE spaces (
+    root INTEGER NOT NULL, slot INTEGER NOT NULL, layer INTEGER NOT NULL, id INTEGER NOT NULL,
+    checksum INTEGER NOT NULL, PRIMARY KEY (root, slot, layer)
+  ) WITHOUT ROWID`,
+  checkpoints: `CREATE TABLE checkpoints (
+    id INTEGER PRIMARY KEY, owner TEXT NOT NULL, name TEXT NOT NULL, created INTEGER NOT NULL, manifest TEXT NOT NULL,
+    checksum INTEGER NOT NULL
+  )`,
+  claims: `CREATE TABLE claims (
+    scope TEXT NOT NULL, name TEXT NOT NULL, turn INTEGER NOT NULL, id INTEGER NOT NULL, holder INTEGER NOT NULL,
+    exclusive INTEGER NOT NULL, note TEXT NOT NULL, PRIMARY KEY (scope, name, turn)
   ) WITHOUT ROWID`,
   locks: `CREATE TABLE locks (
     bottle INTEGER NOT NULL, target INTEGER NOT NULL, id INTEGER NOT NULL, holder INTEGER NOT NULL, mode TEXT NOT NULL,

@@ -1,6 +1,8 @@
 // An open store file, table by table.
 import { Accounts } from "./accounts.ts";
 import { Catalog } from "./catalog.ts";
+import { CheckpointTable } from "./checkpoint_table.ts";
+import { ClaimTable } from "./claim_table.ts";
 import { Contents } from "./contents.ts";
 import type { Database } from "./database.ts";
 import { Disk } from "./disk.ts";
@@ -13,6 +15,7 @@ import { Journal } from "./journal.ts";
 import { LockTable } from "./lock_table.ts";
 import { openDatabase, type OpenOptions } from "./open.ts";
 import { RecordTable } from "./record_table.ts";
+import { SpaceTable } from "./space_table.ts";
 import { Unlinked } from "./unlinked.ts";
 
 /** Knows how things are kept, and none of the rules. */
@@ -30,6 +33,9 @@ export interface Tables {
   readonly extents: Extents;
   readonly contents: Contents;
   readonly records: RecordTable;
+  readonly spaces: SpaceTable;
+  readonly checkpoints: CheckpointTable;
+  readonly claims: ClaimTable;
   readonly locks: LockTable;
   readonly journal: Journal;
   readonly grants: Grants;
@@ -55,6 +61,9 @@ export function openTables(name: string, options: OpenOptions): Tables {
     extents,
     contents: new Contents(extents, unlinked, ids),
     records: new RecordTable(db),
+    spaces: new SpaceTable(db),
+    checkpoints: new CheckpointTable(db),
+    claims: new ClaimTable(db),
     locks: new LockTable(db),
     journal: new Journal(db, holders.self),
     grants: new Grants(db),

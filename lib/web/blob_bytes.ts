@@ -1,6 +1,7 @@
 // A Blob's bytes, now or later.
 import { deadlineIn } from "../base/mod.ts";
 import { readRange } from "./file_stream.ts";
+import { toBytes } from "./idl.ts";
 import { rangeOf } from "./lazy_blob.ts";
 
 const WINDOW_BYTES = 1024 * 1024;
@@ -41,12 +42,21 @@ function readWindow(blob: Blob, into: Uint8Array): void {
   throw new DOMException("The Blob could not be read synchronously", "NotReadableError");
 }
 
+/** The bytes of one of jsdom's or happy-dom's Blobs, which keep them in a field. Undefined for any other. */
+export function domBlobBytes(blob: Blob): Uint8Array | undefined {
+  const field = Object.getOwnPropertySymbols(blob).find(({ description }) => /^(impl|buffer)$/.test(`${description}`));
+  const inner = field && Reflect.get(blob, field);
+  return inner && toBytes(inner._buffer ?? inner._bytes ?? inner);
+}
+
 /** A Blob's bytes, now. No runtime offers that, so a helper thread reads them while this one waits. */
 export function readBlobSync(blob: Blob): Uint8Array<ArrayBuffer> {
   const bytes = new Uint8Array(blob.size);
   const range = rangeOf(blob);
+  const held = range ? undefined : domBlobBytes(blob);
   if (range) readRange(range, range.start, bytes);
-  for (let at = 0; !range && at < blob.size; at += WINDOW_BYTES) {
+  if (held) bytes.set(held);
+  for (let at = 0; !range && !held && at < blob.size; at += WINDOW_BYTES) {
     readWindow(blob.slice(at, at + WINDOW_BYTES), bytes.subarray(at));
   }
   return bytes;
@@ -54,7 +64,7 @@ export function readBlobSync(blob: Blob): Uint8Array<ArrayBuffer> {
 
 /** A Blob's bytes. */
 export async function readBlob(blob: Blob): Promise<Uint8Array<ArrayBuffer>> {
-  return new Uint8Array(await blob.arrayBuffer());
+  return domBlobBytes(blob) ? readBlobSync(blob) : new Uint8Array(await blob.arrayBuffer());
 }
 
 /** A Blob as consecutive slices of at most `size` bytes, for reading one of any length in bounded memory. */

@@ -1,10 +1,12 @@
 // The forms in which FileReader and FileReaderSync give a Blob's bytes.
 
+import { native } from "../base/mod.ts";
+
 const BYTE_ORDER_MARKS = { "utf-8": [0xef, 0xbb, 0xbf], "utf-16be": [0xfe, 0xff], "utf-16le": [0xff, 0xfe] };
 
 function decoderFor(label: string | undefined): TextDecoder | undefined {
   try {
-    return label === undefined ? undefined : new TextDecoder(label);
+    return label === undefined ? undefined : new native.TextDecoder(label);
   } catch {
     return undefined;
   }
@@ -14,7 +16,7 @@ function decoderFor(label: string | undefined): TextDecoder | undefined {
 export function asText(bytes: Uint8Array, encoding?: string, type = ""): string {
   const marked = Object.entries(BYTE_ORDER_MARKS).find(([, mark]) => mark.every((byte, at) => bytes[at] === byte));
   const charset = /;\s*charset="?([^";]+)/i.exec(type)?.[1];
-  const decoder = decoderFor(marked?.[0]) ?? decoderFor(encoding) ?? decoderFor(charset) ?? new TextDecoder();
+  const decoder = decoderFor(marked?.[0]) ?? decoderFor(encoding) ?? decoderFor(charset) ?? new native.TextDecoder();
   // Node's shortcut for whole texts takes windows-1252 for Latin-1, and its streaming decoder does not.
   return decoder.encoding === "utf-8"
     ? decoder.decode(bytes)

@@ -1,5 +1,6 @@
 // What is behind a Store and a Site.
 import type { Shelf, Volume } from "../buckets/mod.ts";
+import type { ValueMap } from "../records/mod.ts";
 import { Internals } from "./internals.ts";
 
 /** The host's stand-ins for the user. */
@@ -12,6 +13,7 @@ export interface Consent {
 export interface Context {
   readonly shelf: Shelf;
   readonly consent: Consent;
+  readonly sessionValues: ValueMap;
   /** The origin of the top-level page. */
   readonly topLevelOrigin: string;
   /** Whether this site has been allowed persistent storage. */

@@ -13,6 +13,11 @@ export class GlobalPatch {
     }
   }
 
+  remove(target: object, names: readonly string[]): void {
+    this.define(target, Object.fromEntries(names.map((name) => [name, undefined])));
+    for (const name of names) Reflect.deleteProperty(target, name);
+  }
+
   /** Defines those of the globals that the runtime lacks. */
   fill(values: Record<string, unknown>): void {
     this.define(globalThis, Object.fromEntries(Object.entries(values).filter(([name]) => !(name in globalThis))));

@@ -40,7 +40,8 @@ export function toSize(value: unknown, what: string): number {
   throw new TypeError(`${what} must be a number from 0 to 2^53 - 1`);
 }
 
-const tagOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
+/** The class of a value, such as "Date", in any realm. */
+export const tagOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
 
 /** The bytes of a buffer or view of any kind and from any realm, not copied; undefined for anything else. */
 export function toBytes(value: unknown): Uint8Array | undefined {

@@ -52,9 +52,17 @@ function shapeMethod(prototype: object, tag: string, name: string, method: Metho
   });
 }
 
+const tags = new Set<string>();
+
+/** Whether this library has an interface of that name. */
+export function isOwnInterface(tag: string): boolean {
+  return tags.has(tag);
+}
+
 /** Makes a class look like a browser's interface called `tag`. */
 export function defineInterface(constructor: { readonly prototype: object }, tag: string, shape: Shape = {}): void {
   const { prototype } = constructor;
+  tags.add(tag);
   for (const [name, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
     if (name === "constructor") continue;
     if (typeof descriptor.value === "function") {

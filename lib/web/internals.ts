@@ -32,6 +32,15 @@ export class Internals<State> {
     this.#states.set(instance, this.claim());
   }
 
+  /** Makes an object that exists already one of this family. */
+  adopt(instance: object, state: State): void {
+    this.#states.set(instance, state);
+  }
+
+  has(instance: unknown): boolean {
+    return this.#states.has(instance as object);
+  }
+
   /** @throws {TypeError} If `instance` is not of this family. */
   of(instance: unknown, what = "The receiver"): State {
     const state = this.#states.get(instance as object);

@@ -1,5 +1,5 @@
 // Blobs and Files that read from the store only when they are asked to.
-import { quote, yieldIfDue } from "../base/mod.ts";
+import { native, quote, yieldIfDue } from "../base/mod.ts";
 import { BATCH_BYTES } from "../files/mod.ts";
 import { type FileRange, readRange, streamRange } from "./file_stream.ts";
 import { toClamped } from "./idl.ts";
@@ -16,12 +16,12 @@ export function rangeOf(blob: Blob): FileRange | undefined {
 
 function assertFits(range: FileRange, limit: number): void {
   if (range.end - range.start <= limit) return;
-  const message = `${quote(range.file.name)} is too large to hold in memory: use its stream() or slice()`;
+  const message = `${quote(range.name)} is too large to hold in memory: use its stream() or slice()`;
   throw new DOMException(message, "NotReadableError");
 }
 
 /** An ordinary Blob with the range's bytes. */
-export function loadBlob(range: FileRange): Blob {
+function loadBlob(range: FileRange): Blob {
   assertFits(range, MAX_LOADED_BYTES);
   const parts: Blob[] = [];
   for (let at = range.start; at < range.end; at += BATCH_BYTES) {
@@ -55,11 +55,6 @@ function blobFields(): { size: symbol; data: symbol } | null {
   return fields = size && data ? { size, data } : null;
 }
 
-/** Whether `makeLazy` can be used in this runtime. */
-export function supportsLazyBlobs(): boolean {
-  return blobFields() !== null;
-}
-
 function sliceOf(range: FileRange, start: unknown = 0, end: unknown = Infinity): FileRange {
   const size = range.end - range.start;
   const clamp = (value: unknown) => {
@@ -69,34 +64,57 @@ function sliceOf(range: FileRange, start: unknown = 0, end: unknown = Infinity):
   return { ...range, start: clamp(start), end: Math.max(clamp(start), clamp(end)) };
 }
 
-/**
- * Turns an empty Blob or File into one that reads `range` from the store when it is asked to.
- *
- * `new Blob([it])`, FormData and structuredClone ignore a Blob's methods and read its hidden fields, which would
- * silently give no bytes. So those fields become getters that load the real bytes, or throw.
- */
-export function makeLazy<T extends Blob>(blob: T, range: FileRange): T {
-  const { size, data } = blobFields()!;
-  let loaded: Blob | undefined;
+/** Gives a Blob methods that read `range`: all of them, or those that it lacks. */
+function defineReaders(blob: Blob, range: FileRange, which: "all" | "missing"): void {
   const methods = {
-    slice: (start?: number, end?: number, type = "") => makeLazy(new Blob([], { type }), sliceOf(range, start, end)),
+    slice: (start?: number, end?: number, type = "") =>
+      lazyBlob((parts) => new Blob(parts, { type }), sliceOf(range, start, end)),
     stream: () => streamRange(range),
     bytes: () => loadBytes(range),
     arrayBuffer: async () => (await loadBytes(range)).buffer,
-    text: async () => new TextDecoder().decode(await loadBytes(range)),
+    text: async () => new native.TextDecoder().decode(await loadBytes(range)),
   };
+  const isIncomplete = !("stream" in blob);
   for (const [name, value] of Object.entries(methods)) {
-    Object.defineProperty(blob, name, { value, writable: true, configurable: true });
+    // The slices of a Blob that lacks methods would lack them too.
+    const isWanted = which === "all" || !(name in blob) || (name === "slice" && isIncomplete);
+    if (isWanted) Object.defineProperty(blob, name, { value, writable: true, configurable: true });
   }
+}
+
+/** Makes a Blob or a File of the caller's realm from some parts. */
+export type MakeBlob<T extends Blob> = (parts: BlobPart[]) => T;
+
+/** A Blob or File that holds its bytes. Under jsdom it gets the methods that jsdom's own lack. */
+export function heldBlob<T extends Blob>(make: MakeBlob<T>, bytes: Uint8Array<ArrayBuffer>): T {
+  const blob = make([bytes]);
+  if (blobFields()) return blob;
+  const read = (at: number, into: Uint8Array) => into.set(bytes.subarray(at, at + into.length));
+  defineReaders(blob, { name: "Blob", read, start: 0, end: bytes.length }, "missing");
+  return blob;
+}
+
+/**
+ * A Blob or File that reads `range` from the store when it is asked to.
+ *
+ * `new Blob([it])`, FormData and structuredClone ignore a Blob's methods and read its hidden fields, which would
+ * silently give no bytes. So those fields become getters that load the real bytes, or throw. A DOM's Blob has no such
+ * fields, and is given its bytes at once.
+ */
+export function lazyBlob<T extends Blob>(make: MakeBlob<T>, range: FileRange): T {
+  const hidden = blobFields();
+  const blob = make(hidden ? [] : [loadBlob(range)]);
+  defineReaders(blob, range, "all");
+  ranges.set(blob, range);
+  if (!hidden) return blob;
+  let loaded: Blob | undefined;
   // Node's own getters look at the hidden data to see that this is a Blob, which would load it.
   const { type } = blob;
-  Object.defineProperties(blob, {
+  return Object.defineProperties(blob, {
     size: { get: () => range.end - range.start, configurable: true },
     type: { get: () => type, configurable: true },
     [Symbol.for("nodejs.util.inspect.custom")]: { value: () => `Blob { size: ${blob.size}, type: ${quote(type)} }` },
+    [hidden.size]: { value: range.end - range.start },
+    [hidden.data]: { enumerable: false, get: () => Reflect.get(loaded ??= loadBlob(range), hidden.data) },
   });
-  Object.defineProperty(blob, size, { value: range.end - range.start });
-  Object.defineProperty(blob, data, { enumerable: false, get: () => Reflect.get(loaded ??= loadBlob(range), data) });
-  ranges.set(blob, range);
-  return blob;
 }

@@ -1,10 +1,11 @@
 // The File for a stored file.
 import type { Place } from "../files/mod.ts";
-import { loadBlob, makeLazy, supportsLazyBlobs } from "./lazy_blob.ts";
+import { rangeOfFile } from "./file_stream.ts";
+import { heldBlob, lazyBlob } from "./lazy_blob.ts";
 import { typeOfName } from "./mime.ts";
 
 /** A File up to this size holds its bytes, and keeps them when the file changes. A larger one reads lazily. */
-const MAX_HELD_BYTES = 4 * 1024 * 1024;
+export const MAX_HELD_BYTES = 4 * 1024 * 1024;
 
 /** Old Chrome and Cordova programs read these, which Deno's and Node's Files lack. */
 function withLegacyFields(file: File): File {
@@ -16,10 +17,8 @@ function withLegacyFields(file: File): File {
 
 /** A File that shows the file at a place as it is now. */
 export function snapshotFile({ files, path }: Place): File {
-  const { file, bytes } = files.snapshot(path, MAX_HELD_BYTES);
+  const { file, bytes } = files.snapshot(path, files.volume.rehearsal?.strict ? -1 : MAX_HELD_BYTES);
   const named = (parts: BlobPart[]) =>
     new File(parts, file.name, { type: typeOfName(file.name), lastModified: file.mtime });
-  if (bytes) return withLegacyFields(named([bytes]));
-  const range = { volume: files.volume, file, start: 0, end: file.size };
-  return withLegacyFields(supportsLazyBlobs() ? makeLazy(named([]), range) : named([loadBlob(range)]));
+  return withLegacyFields(bytes ? heldBlob(named, bytes) : lazyBlob(named, rangeOfFile(files.volume, file)));
 }

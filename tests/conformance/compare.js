@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { runCases } from "./helpers.js";
 
-const ENTRIES = { "./auto": "../../auto.ts" };
+const ENTRIES = { "./auto": "../../auto.ts", "./browser": "../../lib/browser/mod.ts" };
 const [name = "cases", pattern = ""] = process.argv.slice(2);
 
 /** The places where two JSON values differ. */

@@ -3,7 +3,7 @@ import fs from "node:fs";
 import { runInThisContext } from "node:vm";
 import { resolveFrom, scriptsOf } from "./wpt_files.js";
 
-const LIMIT_MS = 30_000;
+const LIMIT_MS = 15_000;
 const [root, test] = process.argv.slice(2);
 const loaded = new Set();
 const started = new Map();
@@ -34,8 +34,8 @@ function serveSuite() {
   };
 }
 
-await import("../../auto.ts");
-globalThis.self = globalThis;
+await import("../../lib/browser/mod.ts");
+globalThis.location = new URL(test, "http://localhost");
 globalThis.GLOBAL = { isWindow: () => false, isWorker: () => true, isShadowRealm: () => false };
 globalThis.importScripts = (...references) => references.forEach((reference) => load(resolveFrom(test, reference)));
 serveSuite();

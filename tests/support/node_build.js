@@ -2,6 +2,7 @@
 import fs from "node:fs";
 import { dirname } from "node:path";
 import ts from "typescript";
+import { compile } from "../../scripts/compile.ts";
 import { output } from "./processes.js";
 import { PROJECT } from "./stores.js";
 
@@ -12,9 +13,23 @@ function forNode(source) {
   return ts.transpileModule(renamed, { compilerOptions, fileName: "test.js" }).outputText;
 }
 
-export function buildForNode(folder) {
-  output(Deno.execPath(), ["run", "-A", `${PROJECT}scripts/build_npm.ts`, folder]);
+function linkDependencies(folder) {
   fs.symlinkSync(`${PROJECT}node_modules`, `${folder}/node_modules`, "junction");
+}
+
+/** The package as it is published, which its own name leads to from inside the folder. */
+export function buildPackage(folder) {
+  output(Deno.execPath(), ["run", "-A", `${PROJECT}scripts/build_npm.ts`, folder]);
+  linkDependencies(folder);
+}
+
+/** The same code with a file for each module, since the tests also use what the package does not export. */
+export function buildForNode(folder) {
+  const { exports } = JSON.parse(fs.readFileSync(`${PROJECT}deno.json`, "utf8"));
+  const programs = ["fuse/daemon_main.ts", "lib/browser/worker_main.ts"];
+  compile([...Object.values(exports), ...programs], folder, "modules");
+  fs.writeFileSync(`${folder}/package.json`, `{ "type": "module" }`);
+  linkDependencies(folder);
   for (const name of fs.readdirSync(`${PROJECT}tests`, { recursive: true })) {
     const source = `${PROJECT}tests/${name}`;
     const target = `${folder}/tests/${name}`;

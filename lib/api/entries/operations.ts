@@ -50,7 +50,7 @@ export interface EntryPlace extends Place {
 const at = <T>({ files }: Place, action: () => T): Call<T> => ({ owner: files, job: step(action) });
 
 /** Resolves "." and ".." by the text alone, stopping at the root. */
-function resolve(base: Path, relative: string): Path {
+export function resolvePath(base: Path, relative: string): Path {
   const path = relative.startsWith("/") ? [] : [...base];
   for (const name of splitPath(relative)) {
     if (name === "..") path.pop();
@@ -67,7 +67,7 @@ export function getEntry(base: EntryPlace, kind: EntryKind, relative: unknown, f
   const { create, exclusive } = toDictionary(flags, "The flags");
   return at(base, () => {
     const { files } = base;
-    const path = resolve(base.path, text);
+    const path = resolvePath(base.path, text);
     if (create && path.length === 0) throw new Fault("security", "The root of a file system cannot be created");
     return files.open(path, kind, { create, exclusive });
   });

@@ -1,5 +1,5 @@
 // https://fs.spec.whatwg.org/#api-filesystemwritablefilestream
-import { type Job, step } from "../../base/mod.ts";
+import { type Job, native, step } from "../../base/mod.ts";
 import { BATCH_BYTES, type Draft, type Files } from "../../files/mod.ts";
 import { callAsync, defineInterface, draftBlob, Internals, isBlob, runAsync, webError } from "../../web/mod.ts";
 import { abandoned } from "./abandoned.ts";
@@ -86,6 +86,8 @@ class DraftSink {
     return callAsync(this.#files, () => this.#draft.discard());
   }
 }
+
+const WritableStream: typeof globalThis.WritableStream = native.WritableStream;
 
 /** A stream into a file. Nothing shows until `close()`; an abort, a failure or a kill leaves the file as it was. */
 export class FileSystemWritableFileStream extends WritableStream<FileSystemWriteData | WriteParams> {

@@ -1,4 +1,5 @@
 // What can be written to a writable file stream.
+import { native } from "../../base/mod.ts";
 import { isBlob, toBytes, toEnum, toInteger } from "../../web/mod.ts";
 
 /** What can be written to a file. */
@@ -23,7 +24,7 @@ export interface Command extends WriteParams {
   size: number | undefined;
 }
 
-const encoder = new TextEncoder();
+const encoder = new native.TextEncoder();
 
 /** The bytes or the Blob that a value stands for. */
 function toData(value: unknown): Uint8Array | Blob {

@@ -13,8 +13,10 @@ import {
   toEnum,
   toSize,
 } from "../../web/mod.ts";
+import { type CacheStorage, createCacheStorage } from "../caches/mod.ts";
+import { createFactory, type IndexedDb } from "../indexeddb/mod.ts";
 import { createHandle, type FileSystemDirectoryHandle } from "../opfs/mod.ts";
-import { mayPersist, persist, type StorageEstimate } from "./storage_manager.ts";
+import { mayPersist, persist, recordDetails, type StorageEstimate } from "./storage_manager.ts";
 
 /** The policies of a bucket. */
 export interface StorageBucketOptions {
@@ -57,7 +59,7 @@ function toPolicies({ shelf: { volume } }: Context, options: Partial<StorageBuck
   };
 }
 
-/** `navigator.storageBuckets`: named file systems, each with its own quota, expiry and persistence. */
+/** `navigator.storageBuckets`: named places for files, databases and caches, each with its own quota, expiry and persistence. */
 export class StorageBucketManager {
   readonly #context: Context = managers.claim();
 
@@ -91,7 +93,7 @@ export class StorageBucketManager {
     return callAsync(shelf, list());
   }
 
-  /** Deletes a bucket and its files, if there is one. Handles into it stop working. */
+  /** Deletes a bucket and all that is in it, if there is one. Handles into it stop working. */
   delete(name: string): Promise<void> {
     return callAsync(this.#context.shelf, () => this.#context.shelf.deleteBuckets([`${name}`]));
   }
@@ -101,6 +103,8 @@ export class StorageBucketManager {
 export class StorageBucket {
   readonly #context: Context;
   readonly #bucket: Bucket;
+  #indexedDB: IndexedDb | undefined;
+  #caches: CacheStorage | undefined;
 
   private constructor() {
     const { context, bucket } = buckets.claim();
@@ -111,6 +115,16 @@ export class StorageBucket {
   /** The name that it was opened with. */
   get name(): string {
     return this.#bucket.name.slice(BUCKET_PREFIX.length);
+  }
+
+  /** The bucket's own databases. */
+  get indexedDB(): IndexedDb {
+    return this.#indexedDB ??= createFactory(() => this.#bucket);
+  }
+
+  /** The bucket's own caches. */
+  get caches(): CacheStorage {
+    return this.#caches ??= createCacheStorage(() => this.#bucket);
   }
 
   #record(): BucketRecord {
@@ -135,7 +149,7 @@ export class StorageBucket {
   estimate(): Promise<StorageEstimate> {
     return this.#with(() => {
       const { usage, quota } = this.#bucket.estimate();
-      return { quota, usage, usageDetails: {} };
+      return { quota, usage, usageDetails: recordDetails(this.#bucket.usageByKind()) };
     });
   }
 

@@ -1,5 +1,6 @@
 // The response headers that act on storage.
 import { type BareItem, type Item, parseList, Token } from "npm:structured-headers@2.1.0";
+import { native } from "../../base/mod.ts";
 import { isBucketName, isSecure } from "../../buckets/mod.ts";
 import { type ValueWrite, writeValues } from "../../records/mod.ts";
 import { type Context, toBytes } from "../../web/mod.ts";
@@ -24,17 +25,20 @@ function textOf(value: BareItem | undefined): string | undefined {
   if (typeof value === "string" || value instanceof Token) return value.toString();
   const bytes = toBytes(value);
   try {
-    return bytes && new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
+    return bytes && new native.TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
   } catch {
     return undefined;
   }
 }
 
 /** Chromium reads this header as quoted words between commas, and skips whatever else is there. */
-function clearSiteData({ shelf }: Context, header: string | null): void {
+function clearSiteData({ shelf, sessionValues }: Context, header: string | null): void {
   const parts = header === null || header.length > MAX_HEADER_LENGTH ? [] : header.split(",");
   const directives = parts.flatMap((part) => /^"(.*)"$/.exec(part.trim())?.[1] ?? []);
-  if (directives.includes("storage") || directives.includes("*")) return shelf.clear();
+  if (directives.includes("storage") || directives.includes("*")) {
+    sessionValues.clear();
+    return shelf.clear();
+  }
   const names = directives.flatMap((directive) => /^storage:(.*)/.exec(directive)?.[1] ?? []).filter(isBucketName);
   if (names.length > 0) shelf.deleteBuckets(names);
 }

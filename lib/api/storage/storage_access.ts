@@ -1,9 +1,14 @@
 // An embedded origin's way to its first-party storage.
 import { type Job, step } from "../../base/mod.ts";
-import { grant, hasGrant, isSecure, Shelf, storageKey } from "../../buckets/mod.ts";
+import { DEFAULT_BUCKET, grant, hasGrant, isSecure, Shelf, storageKey } from "../../buckets/mod.ts";
+import { LocalValues } from "../../records/mod.ts";
 import type { StorageKey } from "../../store/mod.ts";
 import { callAsync, callSync, type Context, toDictionary } from "../../web/mod.ts";
+import { type CacheStorage, createCacheStorage } from "../caches/mod.ts";
+import { createFactory, type IndexedDb } from "../indexeddb/mod.ts";
+import { createLockManager, type LockManager } from "../locks/mod.ts";
 import type { FileSystemDirectoryHandle } from "../opfs/mod.ts";
+import { createStorage, SessionValues, type Storage } from "../web_storage/mod.ts";
 import { estimateShelf, opfsRoot, type StorageEstimate } from "./storage_manager.ts";
 
 /** Which parts of its first-party storage an embedded origin asks for. */
@@ -14,6 +19,16 @@ export interface StorageAccessTypes {
   getDirectory?: boolean;
   /** The usage and the quota. */
   estimate?: boolean;
+  /** IndexedDB. */
+  indexedDB?: boolean;
+  /** The Cache API. */
+  caches?: boolean;
+  /** Web Locks. */
+  locks?: boolean;
+  /** `localStorage`. */
+  localStorage?: boolean;
+  /** `sessionStorage`. */
+  sessionStorage?: boolean;
 }
 
 /** An embedded origin's way to its first-party storage. Its methods reject once the grant has ended. */
@@ -22,6 +37,16 @@ export interface StorageAccessHandle {
   getDirectory(): Promise<FileSystemDirectoryHandle>;
   /** The first-party usage and quota. */
   estimate(): Promise<StorageEstimate>;
+  /** The first-party databases. */
+  readonly indexedDB: IndexedDb;
+  /** The first-party caches. */
+  readonly caches: CacheStorage;
+  /** The first-party locks. */
+  readonly locks: LockManager;
+  /** The first-party `localStorage`. */
+  readonly localStorage: Storage;
+  /** A `sessionStorage` apart from the embedded page's. */
+  readonly sessionStorage: Storage;
 }
 
 /** The value of `Sec-Fetch-Storage-Access`; null where a browser sends none: same-site, or to an insecure origin. */
@@ -58,16 +83,38 @@ export async function requestStorageAccess(context: Context, types?: StorageAcce
   await obtainGrant(context, key);
   context.storageAccessActive = true;
   const firstParty = new Shelf(volume, { origin: key.origin, partition: "" });
-  function* offer<T>(type: keyof StorageAccessTypes, use: Job<T>): Job<T> {
+  const assertAsked = (type: keyof StorageAccessTypes) => {
     if (!asked.all && !asked[type]) throw new DOMException(`${type} was not asked for`, "SecurityError");
-    const isGranted = yield* step(() => hasStorageAccess(context));
-    if (!isGranted) throw notAllowed("The storage access grant has expired or was revoked");
+  };
+  const whileGranted = <T>(value: T) => () => {
+    if (callSync(() => hasStorageAccess(context))) return value;
+    throw notAllowed("The storage access grant has expired or was revoked");
+  };
+  function* offer<T>(type: keyof StorageAccessTypes, use: Job<T>): Job<T> {
+    assertAsked(type);
+    yield* step(whileGranted(undefined));
     return yield* use;
   }
-  return {
+  const handle = {
     getDirectory: () => callAsync(firstParty, offer("getDirectory", step(() => opfsRoot(firstParty)))),
     estimate: () => callAsync(firstParty, offer("estimate", estimateShelf(firstParty))),
   };
+  const attributes = {
+    indexedDB: createFactory(whileGranted(firstParty.bucket(DEFAULT_BUCKET))),
+    caches: createCacheStorage(whileGranted(firstParty.bucket(DEFAULT_BUCKET))),
+    locks: createLockManager(whileGranted(firstParty)),
+    localStorage: createStorage(whileGranted(new LocalValues(firstParty))),
+    sessionStorage: createStorage(whileGranted(new SessionValues())),
+  };
+  for (const [type, value] of Object.entries(attributes)) {
+    Object.defineProperty(handle, type, {
+      get() {
+        assertAsked(type as keyof typeof attributes);
+        return value;
+      },
+    });
+  }
+  return handle as StorageAccessHandle;
 }
 
 export async function requestStorageAccessFor(context: Context, requestedOrigin: string): Promise<void> {

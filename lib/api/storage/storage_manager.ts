@@ -2,24 +2,36 @@
 import { type Job, step } from "../../base/mod.ts";
 import type { Bucket, Shelf } from "../../buckets/mod.ts";
 import { filesOf } from "../../files/mod.ts";
+import { CACHES, INDEXED_DB, LOCAL_STORAGE } from "../../records/mod.ts";
 import { callAsync, type Context, defineInterface, type ErrorNames, Internals } from "../../web/mod.ts";
 import { createHandle, type FileSystemDirectoryHandle } from "../opfs/mod.ts";
 
 /** How much is stored, and how much may be. */
 export interface StorageEstimate {
-  /** Bytes in use: files' lengths, 160 for each entry, and the growth of open streams. */
+  /** Bytes in use: files' lengths, 160 for each entry, the growth of open streams, and records. */
   usage: number;
   /** The most that `usage` may reach. */
   quota: number;
   /** The same usage, in the form in which Chromium breaks it down. */
-  usageDetails: { fileSystem?: number };
+  usageDetails: { fileSystem?: number; indexedDB?: number; caches?: number; localStorage?: number };
+}
+
+const DETAILS = { indexedDB: INDEXED_DB, caches: CACHES, localStorage: LOCAL_STORAGE };
+
+/** What the kinds of storage other than files use, where that is more than nothing. */
+export function recordDetails(byKind: Map<string, number>): StorageEstimate["usageDetails"] {
+  return Object.fromEntries(
+    Object.entries(DETAILS).map(([name, kind]) => [name, byKind.get(kind.name)]).filter(([, bytes]) => bytes),
+  );
 }
 
 /** The estimate for all that an origin keeps outside its persistent file system. */
 export function* estimateShelf(shelf: Shelf): Job<StorageEstimate> {
   yield* shelf.evictExpired();
   const { usage, quota } = yield* step(() => shelf.estimate("temporary"));
-  return { quota, usage, usageDetails: usage > 0 ? { fileSystem: usage } : {} };
+  const details = recordDetails(yield* step(() => shelf.usageByKind()));
+  const fileSystem = Object.values(details).reduce((rest, bytes) => rest - bytes, usage);
+  return { quota, usage, usageDetails: fileSystem > 0 ? { ...details, fileSystem } : details };
 }
 
 /** The root handle of an origin's private file system. */
@@ -67,7 +79,7 @@ export class StorageManager {
     return callAsync(this.#shelf, estimateShelf(this.#shelf));
   }
 
-  /** Asks `allowPersistent` to exempt the origin private file system from eviction. Resolves to whether it is exempt. */
+  /** Asks `allowPersistent` to exempt OPFS, IndexedDB, caches and localStorage from eviction. Resolves to whether it is exempt. */
   persist(): Promise<boolean> {
     return persist(this.#context, () => filesOf(this.#shelf, "opfs").ensure().bucket);
   }

@@ -1,8 +1,8 @@
 // The HTTP response for a stored file.
-import { isFault, step } from "../../base/mod.ts";
+import { isFault, native, step } from "../../base/mod.ts";
 import { type Files, type Path, readVersion } from "../../files/mod.ts";
 import type { Inode } from "../../store/mod.ts";
-import { runAsync, streamRange, typeOfName } from "../../web/mod.ts";
+import { rangeOfFile, runAsync, streamRange, typeOfName } from "../../web/mod.ts";
 import { failedPrecondition, rangeApplies } from "./preconditions.ts";
 
 /** The parts of a request that decide the answer. */
@@ -20,7 +20,7 @@ type ParseRange = (size: number, header: string, options: object) => { start: nu
 const SNIFFED_BYTES = 64 * 1024;
 
 function plain(status: number, statusText: string, headers: HeadersInit = {}): Response {
-  return new Response(null, { status, statusText, headers });
+  return new native.Response(null, { status, statusText, headers });
 }
 
 /** The one range asked for. Several ranges, or a header that makes no sense, get the whole file, as HTTP allows. */
@@ -41,7 +41,7 @@ function isUtf8Text(files: Files, file: Inode, type: string): boolean {
   const head = new Uint8Array(Math.min(file.size, SNIFFED_BYTES));
   readVersion(files.volume, file, 0, head);
   try {
-    new TextDecoder("utf-8", { fatal: true }).decode(head, { stream: true });
+    new native.TextDecoder("utf-8", { fatal: true }).decode(head, { stream: true });
     return file.size > head.length || head.some((byte) => byte > 127);
   } catch {
     return false;
@@ -62,7 +62,7 @@ export async function respond(files: Files, path: Path, request: FileRequest): P
   }
   const etag = `"${[file.id, file.version, file.ctime].map((number) => number.toString(36)).join("-")}"`;
   const modified = new Date(file.mtime).toUTCString();
-  const headers = new Headers({ "accept-ranges": "bytes", etag, "last-modified": modified });
+  const headers = new native.Headers({ "accept-ranges": "bytes", etag, "last-modified": modified });
   const validators = { etag, modified: file.mtime };
   const failed = failedPrecondition(request.headers, validators);
   if (failed) return plain(failed, failed === 304 ? "Not Modified" : "Precondition Failed", headers);
@@ -77,7 +77,7 @@ export async function respond(files: Files, path: Path, request: FileRequest): P
   if (range !== "all") headers.set("content-range", `bytes ${start}-${end - 1}/${file.size}`);
   const body = request.method === "HEAD"
     ? null
-    : streamRange({ volume: files.volume, file, start, end }, request.signal);
+    : streamRange({ ...rangeOfFile(files.volume, file), start, end }, request.signal);
   const [status, statusText] = range === "all" ? [200, "OK"] : [206, "Partial Content"];
-  return new Response(body, { status, statusText, headers });
+  return new native.Response(body, { status, statusText, headers });
 }

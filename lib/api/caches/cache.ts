@@ -1,0 +1,130 @@
+// https://w3c.github.io/ServiceWorker/#cache-interface
+
+import { native, quote } from "../../base/mod.ts";
+import { type CachePut, type CacheRecord, RecordBatch, type StoredCache } from "../../records/mod.ts";
+import type { StorageKey } from "../../store/mod.ts";
+import { callAsync, defineInterface, type ErrorNames, Internals, toDictionary } from "../../web/mod.ts";
+import { matches, type MatchOptions, type RequestLike, toRequest } from "./matching.ts";
+import { assertCacheable, responsesOf, takeResponse } from "./responses.ts";
+
+const caches = new Internals<StoredCache>("a Cache");
+
+/** What the Cache API reports for a bucket that has gone. */
+export const CACHE_ERRORS: ErrorNames = { gone: "UnknownError" };
+
+/** The URL that relative ones are resolved against: the page's or the worker's, if it is of the cache's origin. */
+export function baseUrl({ origin }: StorageKey): string {
+  const href = globalThis.location?.href;
+  return href?.startsWith(`${origin}/`) ? href : `${origin}/`;
+}
+
+/** Responses, by request. */
+export class Cache {
+  readonly #cache: StoredCache = caches.claim();
+
+  private constructor() {}
+
+  #request(input: unknown): Request {
+    return toRequest(input, baseUrl(this.#cache.bottle.key));
+  }
+
+  #finder(input: unknown, options: MatchOptions | undefined): () => CacheRecord[] {
+    const request = input === undefined ? undefined : this.#request(input);
+    const given = toDictionary(options, "The options");
+    return () => matches(this.#cache, request, given);
+  }
+
+  #call<T>(action: () => T): Promise<T> {
+    return callAsync(this.#cache.bottle, action, CACHE_ERRORS);
+  }
+
+  #respond(find: () => CacheRecord[]): Promise<Response[]> {
+    const { bottle } = this.#cache;
+    return this.#call(() => responsesOf(bottle.volume, () => find().map((found) => [bottle, found])));
+  }
+
+  /** The first response for a request, if there is one. */
+  async match(request: RequestLike, options?: MatchOptions): Promise<Response | undefined> {
+    const find = this.#finder(this.#request(request), options);
+    return (await this.#respond(() => find().slice(0, 1)))[0];
+  }
+
+  /** The responses for a request, or without one all, from the oldest on. */
+  async matchAll(request?: RequestLike, options?: MatchOptions): Promise<readonly Response[]> {
+    return Object.freeze(await this.#respond(this.#finder(request, options)));
+  }
+
+  async #store(take: (batch: RecordBatch) => Promise<CachePut[]>): Promise<void> {
+    const batch = new RecordBatch(this.#cache.bottle);
+    try {
+      const puts = await take(batch);
+      await this.#call(() => this.#cache.put(batch, puts));
+    } catch (error) {
+      await this.#call(() => batch.discard());
+      throw error;
+    }
+  }
+
+  /**
+   * Fetches a request, and stores its response.
+   *
+   * @throws {TypeError} If the fetch fails, or its status is not one of success.
+   */
+  add(request: RequestLike): Promise<void> {
+    return this.addAll([request]);
+  }
+
+  /**
+   * The same for several, of which all are stored or none.
+   *
+   * @throws {DOMException} InvalidStateError if two of them would be one entry.
+   */
+  async addAll(requests: Iterable<RequestLike>): Promise<void> {
+    const all = [...requests].map((input) => this.#request(input));
+    all.forEach(assertCacheable);
+    const responses = await Promise.all(all.map((request) => native.fetch(request)));
+    await this.#store(async (batch) => {
+      const puts: CachePut[] = [];
+      for (const [index, response] of responses.entries()) {
+        if (!response.ok) throw new TypeError(`${quote(all[index].url)} answered with the status ${response.status}`);
+        const put = await takeResponse(batch, all[index], response);
+        const isSame = (other: CachePut) =>
+          other.entry.url.split("#")[0] === put.entry.url.split("#")[0] &&
+          (put.replaces(other.entry) || other.replaces(put.entry));
+        if (puts.some(isSame)) throw new DOMException(`${quote(put.entry.url)} is there twice`, "InvalidStateError");
+        puts.push(put);
+      }
+      return puts;
+    });
+  }
+
+  /**
+   * Stores a response, in place of those that the request matches. Its body is streamed.
+   *
+   * @throws {TypeError} Unless it is a GET of an HTTP URL, and the response is whole and unused.
+   * @throws {DOMException} QuotaExceededError if it does not fit, in which case nothing changes.
+   */
+  put(request: RequestLike, response: Response): Promise<void> {
+    const asked = this.#request(request);
+    assertCacheable(asked);
+    return this.#store(async (batch) => [await takeResponse(batch, asked, response)]);
+  }
+
+  /** Deletes the entries for a request. Resolves to whether there were any. */
+  delete(request: RequestLike, options?: MatchOptions): Promise<boolean> {
+    const find = this.#finder(this.#request(request), options);
+    return this.#call(() => this.#cache.delete(find));
+  }
+
+  /** The stored requests that match one, or without one all, from the oldest on. */
+  async keys(request?: RequestLike, options?: MatchOptions): Promise<readonly Request[]> {
+    const found = await this.#call(this.#finder(request, options));
+    return Object.freeze(found.map(({ entry }) => new native.Request(entry.url, { headers: entry.requestHeaders })));
+  }
+}
+
+defineInterface(Cache, "Cache", { promises: { match: 1, matchAll: 0, add: 1, addAll: 1, put: 2, delete: 1, keys: 0 } });
+
+export function createCache(cache: StoredCache): Cache {
+  return caches.create(Cache, cache);
+}

@@ -1,0 +1,65 @@
+// https://w3c.github.io/ServiceWorker/#cachestorage-interface
+
+import type { Bucket } from "../../buckets/mod.ts";
+import { type CacheRecord, type RecordBottle, StoredCache } from "../../records/mod.ts";
+import { callAsync, defineInterface, Internals, toDictionary } from "../../web/mod.ts";
+import { baseUrl, type Cache, CACHE_ERRORS, createCache } from "./cache.ts";
+import { matches, type MatchOptions, type RequestLike, toRequest } from "./matching.ts";
+import { responsesOf } from "./responses.ts";
+
+const storages = new Internals<() => Bucket>("a CacheStorage");
+
+/** The caches of one bucket. */
+export class CacheStorage {
+  readonly #bucket: () => Bucket = storages.claim();
+
+  private constructor() {}
+
+  #call<T>(action: (bucket: Bucket) => T): Promise<T> {
+    const bucket = this.#bucket();
+    return callAsync(bucket, () => action(bucket), CACHE_ERRORS);
+  }
+
+  /** The first response for a request: in the cache called `cacheName`, or in the oldest that has one. */
+  match(request: RequestLike, options?: MatchOptions & { cacheName?: string }): Promise<Response | undefined> {
+    const asked = toRequest(request, baseUrl(this.#bucket().key));
+    const given = toDictionary(options, "The options");
+    const findFirst = (bucket: Bucket): [RecordBottle, CacheRecord][] => {
+      for (const cache of StoredCache.all(bucket)) {
+        const [found] = given.cacheName === undefined || cache.name === `${given.cacheName}`
+          ? matches(cache, asked, given)
+          : [];
+        if (found) return [[cache.bottle, found]];
+      }
+      return [];
+    };
+    return this.#call((bucket) => responsesOf(bucket.volume, () => findFirst(bucket))[0]);
+  }
+
+  /** Whether there is a cache of this name. */
+  async has(cacheName: string): Promise<boolean> {
+    return (await this.keys()).includes(`${cacheName}`);
+  }
+
+  /** Opens a cache, creating it if need be. */
+  open(cacheName: string): Promise<Cache> {
+    return this.#call((bucket) => createCache(StoredCache.open(bucket, `${cacheName}`)));
+  }
+
+  /** Deletes a cache. Resolves to whether there was one. */
+  delete(cacheName: string): Promise<boolean> {
+    return this.#call((bucket) => StoredCache.delete(bucket, `${cacheName}`));
+  }
+
+  /** The names of the caches, from the oldest on. */
+  keys(): Promise<string[]> {
+    return this.#call((bucket) => StoredCache.all(bucket).map(({ name }) => name));
+  }
+}
+
+defineInterface(CacheStorage, "CacheStorage", { promises: { match: 1, has: 1, open: 1, delete: 1, keys: 0 } });
+
+/** `bucket` gives the bucket, or throws if the program may no longer use it. */
+export function createCacheStorage(bucket: () => Bucket): CacheStorage {
+  return storages.create(CacheStorage, bucket);
+}

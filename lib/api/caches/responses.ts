@@ -1,0 +1,121 @@
+// Responses on their way into and out of a cache.
+
+import { native, noteGarbage, quote } from "../../base/mod.ts";
+import type { Volume } from "../../buckets/mod.ts";
+import {
+  type CacheEntry,
+  type CachePut,
+  type CacheRecord,
+  readOrKeep,
+  type RecordBatch,
+  type RecordBottle,
+} from "../../records/mod.ts";
+import { callAsync, streamRange, tagOf } from "../../web/mod.ts";
+import { agreesOnVary, varyNames } from "./matching.ts";
+
+/** A body up to this size is stored with its entry, in one transaction. A longer one is staged in pieces of this size. */
+const PIECE_BYTES = 1024 * 1024;
+
+/** @throws {TypeError} Unless a cache can have an entry for the request. */
+export function assertCacheable({ url, method }: Request): void {
+  if (!/^https?:/.test(url)) throw new TypeError(`Only HTTP and HTTPS requests can be cached, not ${quote(url)}`);
+  if (method !== "GET") throw new TypeError(`Only GET requests can be cached, not ${method}`);
+}
+
+/** @throws {TypeError} Unless a cache can keep the response. */
+function assertStorable(response: Response): void {
+  if (typeof response?.arrayBuffer !== "function" || !("status" in response)) {
+    throw new TypeError("A Response is needed");
+  }
+  if (response.status === 206) throw new TypeError("A partial response cannot be cached");
+  if (varyNames(response.headers).includes("*")) throw new TypeError("A response with Vary: * cannot be cached");
+  if (response.bodyUsed || response.body?.locked) throw new TypeError("The response's body has been used");
+}
+
+function joined(pieces: Uint8Array[], length: number): Uint8Array {
+  const bytes = new Uint8Array(length);
+  pieces.reduce((at, piece) => {
+    bytes.set(piece, at);
+    return at + piece.length;
+  }, 0);
+  return bytes;
+}
+
+async function takeBody(batch: RecordBatch, body: ReadableStream<Uint8Array>, url: string): Promise<CachePut["body"]> {
+  const reader = body.getReader();
+  let staged: { content: number; size: number } | undefined;
+  let pieces: Uint8Array[] = [];
+  let length = 0;
+  const stage = async () => {
+    const bytes = pieces.length === 1 ? pieces[0] : joined(pieces, length);
+    for (let at = 0; at < length; at += 4 * PIECE_BYTES) {
+      staged = await callAsync(batch.bottle, () => batch.append(staged, bytes.subarray(at, at + 4 * PIECE_BYTES), url));
+    }
+    noteGarbage(length);
+    pieces = [];
+    length = 0;
+  };
+  try {
+    for (let next = await reader.read(); !next.done; next = await reader.read()) {
+      if (tagOf(next.value) !== "Uint8Array") throw new TypeError("A body's chunks must be Uint8Arrays");
+      pieces.push(next.value);
+      length += next.value.length;
+      if (length >= PIECE_BYTES) await stage();
+    }
+    if (!staged) return joined(pieces, length);
+    await stage();
+    return staged;
+  } catch (error) {
+    reader.cancel(error).catch(() => {});
+    throw error;
+  }
+}
+
+/** Reads a response into an entry. It takes the body at once, and stages a long one in `batch`. */
+export async function takeResponse(batch: RecordBatch, request: Request, response: Response): Promise<CachePut> {
+  assertStorable(response);
+  const { status, statusText, url, type, redirected, body } = response;
+  const entry = {
+    url: request.url,
+    requestHeaders: [...request.headers],
+    response: { status, statusText, headers: [...response.headers], url, type, redirected, hasBody: body !== null },
+  };
+  return {
+    entry,
+    body: body ? await takeBody(batch, body, request.url) : undefined,
+    replaces: (old) => agreesOnVary(request, old),
+  };
+}
+
+/** Gives a response, and its clones, what a constructor cannot. */
+function withOrigin(response: Response, { url, type, redirected }: CacheEntry["response"]): Response {
+  const clone = () => withOrigin(native.Response.prototype.clone.call(response), response as never);
+  return Object.defineProperties(response, {
+    url: { value: url },
+    type: { value: type },
+    redirected: { value: redirected },
+    clone: { value: clone },
+  });
+}
+
+/** A new response for an entry, as part of a step. Its body stays readable whatever happens to the entry. */
+export function responseOf(bottle: RecordBottle, { entry: { response }, record }: CacheRecord): Response {
+  if (response.status === 0) return native.Response.error();
+  let body: BodyInit | null = null;
+  if (record.size > PIECE_BYTES) {
+    body = streamRange({ name: response.url, read: bottle.keep(record), start: 0, end: record.size });
+  } else if (response.hasBody) {
+    const bytes = new Uint8Array(record.size);
+    bottle.read(record, 0, bytes);
+    body = bytes;
+  }
+  const made = new native.Response(body, response);
+  return response.type === "default" ? made : withOrigin(made, response);
+}
+
+/** The responses for the entries that `find` gives, all of one moment. It is one step. */
+export function responsesOf(volume: Volume, find: () => [RecordBottle, CacheRecord][]): Response[] {
+  const isLong = ([, { record }]: [RecordBottle, CacheRecord]) => record.size > PIECE_BYTES;
+  const respond = (found: [RecordBottle, CacheRecord][]) => found.map((match) => responseOf(...match));
+  return readOrKeep(volume, find, (found) => found.some(isLong), respond);
+}

@@ -1,0 +1,83 @@
+// https://w3c.github.io/IndexedDB/#factory-interface
+
+import { step } from "../../base/mod.ts";
+import type { Bucket } from "../../buckets/mod.ts";
+import { listDatabases } from "../../records/mod.ts";
+import { defineInterface, Internals, runAsync, toSize } from "../../web/mod.ts";
+import { IDBCursor, IDBCursorWithValue } from "./cursor.ts";
+import { IDBDatabase } from "./database.ts";
+import { IDBRecord } from "./get_all.ts";
+import { IDBIndex } from "./index.ts";
+import { IDBKeyRange } from "./key_range.ts";
+import { toKey } from "./keys.ts";
+import { IDBObjectStore } from "./object_store.ts";
+import { Opening } from "./opening.ts";
+import { databaseError, IDBOpenDBRequest, IDBRequest, IDBVersionChangeEvent } from "./request.ts";
+import { IDBTransaction } from "./transaction.ts";
+import type { IndexedDb } from "./types.ts";
+
+/** Gives the bucket, or throws if the program may no longer use it. */
+type BucketAccess = () => Bucket;
+
+const factories = new Internals<BucketAccess>("an IDBFactory");
+
+/** The databases of one bucket. */
+class IDBFactory {
+  readonly #bucket = factories.claim();
+
+  private constructor() {}
+
+  open(name: string, version?: number): object {
+    const databaseName = `${name}`;
+    const wanted = version === undefined ? undefined : toSize(version, "The version");
+    if (wanted === 0) throw new TypeError("The version must be at least 1");
+    const opening = new Opening(this.#bucket(), databaseName);
+    opening.open(wanted);
+    return opening.request.target;
+  }
+
+  deleteDatabase(name: string): object {
+    const opening = new Opening(this.#bucket(), `${name}`);
+    opening.delete();
+    return opening.request.target;
+  }
+
+  async databases(): Promise<{ name: string; version: number }[]> {
+    const bucket = this.#bucket();
+    const schemas = await runAsync(bucket, step(() => listDatabases(bucket))).catch((error) => {
+      throw databaseError(error);
+    });
+    return schemas.map(({ name, version }) => ({ name, version }));
+  }
+
+  cmp(first: unknown, second: unknown): number {
+    const a = toKey(first);
+    const b = toKey(second);
+    return a < b ? -1 : a > b ? 1 : 0;
+  }
+}
+
+defineInterface(IDBFactory, "IDBFactory", {
+  methods: { open: 1, deleteDatabase: 1, cmp: 2 },
+  promises: { databases: 0 },
+});
+
+export function createFactory(bucket: BucketAccess): IndexedDb {
+  return factories.create(IDBFactory, bucket) as unknown as IndexedDb;
+}
+
+/** The interfaces of IndexedDB, by their global names. */
+export const INDEXED_DB_CLASSES: Record<string, unknown> = {
+  IDBCursor,
+  IDBCursorWithValue,
+  IDBDatabase,
+  IDBFactory,
+  IDBIndex,
+  IDBKeyRange,
+  IDBObjectStore,
+  IDBOpenDBRequest,
+  IDBRecord,
+  IDBRequest,
+  IDBTransaction,
+  IDBVersionChangeEvent,
+};

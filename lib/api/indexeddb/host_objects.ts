@@ -1,0 +1,84 @@
+// The objects in a value that are more than data: Blobs, Files, CryptoKeys and file system handles.
+
+import { type Job, native, runtime, step } from "../../base/mod.ts";
+import type { LooseRecord, RecordBottle } from "../../records/mod.ts";
+import { dataCloneError, heldBlob, isBlob, lazyBlob, type MakeBlob, MAX_HELD_BYTES, tagOf } from "../../web/mod.ts";
+import { becomeHandle, type HandlePlace, isHandle, placeOfHandle, stateOfPlace } from "../opfs/mod.ts";
+
+/** How a stored value describes one of them. The bytes of its Blobs follow each other in its long part. */
+export type HostDescription =
+  | { is: "Blob"; size: number; type: string }
+  | { is: "File"; size: number; type: string; name: string; lastModified: number }
+  | { is: "CryptoKey"; type: KeyType; data: string; algorithm: Algorithm; extractable: boolean; usages: KeyUsage[] }
+  | { is: "handle"; place: HandlePlace };
+
+const KEY_FORMATS = { secret: "raw", public: "spki", private: "pkcs8" } as const;
+
+export function isHost(value: object): boolean {
+  return isBlob(value) || isHandle(value) || tagOf(value) === "CryptoKey";
+}
+
+/** A key that cannot be extracted can still be stored. Node's crypto module is the one way to its bytes. */
+function describeKey(key: CryptoKey): HostDescription {
+  const { type, extractable, usages } = key;
+  const inner = process.getBuiltinModule("node:crypto").KeyObject.from(key as never);
+  const bytes = type === "secret" ? inner.export() : inner.export({ format: "der", type: KEY_FORMATS[type] });
+  const { name, hash, namedCurve, length } = key.algorithm as Algorithm & Record<string, unknown>;
+  const algorithm = { name, hash, namedCurve, length };
+  return { is: "CryptoKey", type, data: bytes.toString("base64"), algorithm, extractable, usages: [...usages] };
+}
+
+/** @throws {DOMException} DataCloneError for a handle of another origin. */
+export function describeHost(host: object, bottle: RecordBottle): HostDescription {
+  if (isBlob(host)) {
+    const { size, type, name, lastModified } = host as File;
+    return typeof name === "string" ? { is: "File", size, type, name, lastModified } : { is: "Blob", size, type };
+  }
+  if (!isHandle(host)) return describeKey(host as CryptoKey);
+  const place = placeOfHandle(host, bottle);
+  if (!place) throw dataCloneError("A handle of another origin or store cannot be stored");
+  return { is: "handle", place };
+}
+
+/** Has what a key path can see of an object, and nothing else. */
+export function standInFor(description: HostDescription): object {
+  const { is: _is, ...visible } = description;
+  return "size" in description ? visible : {};
+}
+
+function blobMaker(description: HostDescription & { is: "Blob" | "File" }): MakeBlob<Blob> {
+  return (
+    parts,
+  ) => (description.is === "File" ? new File(parts, description.name, description) : new Blob(parts, description));
+}
+
+function importKey({ type, data, algorithm, extractable, usages }: HostDescription & { is: "CryptoKey" }) {
+  const { subtle } = runtime.mainGlobal.crypto;
+  return subtle.importKey(KEY_FORMATS[type], native.Buffer.from(data, "base64"), algorithm, extractable, usages);
+}
+
+/** Makes the objects of a record again. Its Blobs begin at the offset `at`. */
+export function* reviveHosts(
+  descriptions: readonly HostDescription[],
+  bottle: RecordBottle,
+  record: LooseRecord,
+  at: number,
+): Job<object[]> {
+  const read = record.size - at > MAX_HELD_BYTES ? yield* step(() => bottle.keep(record)) : undefined;
+  const hosts: object[] = [];
+  for (const description of descriptions) {
+    if (description.is === "CryptoKey") {
+      hosts.push(yield* step(() => ({}), () => importKey(description).then((key): object => key)));
+    } else if (description.is === "handle") {
+      hosts.push(becomeHandle({}, stateOfPlace(description.place, bottle)!));
+    } else if (read) {
+      hosts.push(lazyBlob(blobMaker(description), { name: "Blob", read, start: at, end: at += description.size }));
+    } else {
+      const bytes = new Uint8Array(description.size);
+      bottle.read(record, at, bytes);
+      at += bytes.length;
+      hosts.push(heldBlob(blobMaker(description), bytes));
+    }
+  }
+  return hosts;
+}

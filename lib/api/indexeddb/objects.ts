@@ -1,0 +1,177 @@
+// What the requests on object stores and indexes do to the records.
+
+import { Fault, type Job, quote, step } from "../../base/mod.ts";
+import {
+  generatorKey,
+  type IndexSchema,
+  keysUnder,
+  type LooseRecord,
+  newRecord,
+  type RecordBatch,
+  ROOT_SLOT,
+  type StoreSchema,
+} from "../../records/mod.ts";
+import type { KeySpan } from "../../store/mod.ts";
+import { indexKeys, inject } from "./key_path.ts";
+import type { Query } from "./key_range.ts";
+import { decodeKey, endOfKey, numberOfKey, toKey } from "./keys.ts";
+import { cloneOf, outlineOf, recordOf, type Snapshot, takeSnapshot } from "./values.ts";
+
+/** The highest key that a generator gives. */
+const MAX_GENERATED = 2 ** 53;
+
+/** Where a request reads: an object store, or one of its indexes. */
+export interface Source {
+  readonly store: StoreSchema;
+  readonly index: IndexSchema | undefined;
+}
+
+/** A record of an object store, or an entry of an index. */
+export interface Found {
+  /** Its key in its slot, which for an index entry is the other two in a row. */
+  readonly position: string;
+  readonly key: string;
+  readonly primaryKey: string;
+  /** The object store's record, once it has been read. */
+  record: LooseRecord | undefined;
+}
+
+export function constraintError(message: string): DOMException {
+  return new DOMException(message, "ConstraintError");
+}
+
+/** Up to `limit` records or entries of a span. */
+export function scan(batch: RecordBatch, source: Source, span: KeySpan, backwards: boolean, limit: number): Found[] {
+  return batch.scan((source.index ?? source.store).slot, span, backwards, limit).map((record) => {
+    const position = record.key;
+    if (!source.index) return { position, key: position, primaryKey: position, record };
+    const split = endOfKey(position);
+    return { position, key: position.slice(0, split), primaryKey: position.slice(split), record: undefined };
+  });
+}
+
+/** The first that a query selects. */
+export function first(batch: RecordBatch, source: Source, query: Query): Found | undefined {
+  if (source.index || !query.only) return scan(batch, source, query, false, 1)[0];
+  const record = batch.get(source.store.slot, query.only);
+  return record && { position: record.key, key: record.key, primaryKey: record.key, record };
+}
+
+export function recordBehind(batch: RecordBatch, { store }: Source, found: Found): LooseRecord {
+  found.record ??= batch.get(store.slot, found.primaryKey);
+  if (found.record) return found.record;
+  throw new Fault("damaged", `An index of ${quote(store.name)} is damaged: it leads to a record that is missing`);
+}
+
+/** To be yielded between the pages of long work. It keeps memory bounded, and lets the event loop run. */
+export function* betweenPages(batch: RecordBatch, what: string): Job<void> {
+  yield* step(() => batch.isFull && batch.stage(what));
+}
+
+function assertUnique(batch: RecordBatch, index: IndexSchema, keys: readonly string[], primaryKey: string): void {
+  for (const key of index.unique ? keys : []) {
+    const [taken] = batch.scan(index.slot, keysUnder(key), false, 1);
+    if (taken && taken.key !== key + primaryKey) {
+      throw constraintError(`The unique index ${quote(index.name)} already has this key`);
+    }
+  }
+}
+
+function addEntries(batch: RecordBatch, index: IndexSchema, keys: readonly string[], primaryKey: string): void {
+  for (const key of keys) batch.put(index.slot, newRecord(key + primaryKey, ""));
+}
+
+function removeEntries(batch: RecordBatch, indexes: readonly IndexSchema[], record: LooseRecord): void {
+  if (indexes.length === 0) return;
+  const value = outlineOf(batch.bottle, record);
+  for (const index of indexes) {
+    for (const key of indexKeys(value, index)) batch.delete(index.slot, key + record.key);
+  }
+}
+
+/** The last number that a store's generator has given, or been moved to. */
+function lastGenerated(batch: RecordBatch, store: StoreSchema): number {
+  return Number(batch.get(ROOT_SLOT, generatorKey(store))?.value ?? 0);
+}
+
+/** A request to store a value. */
+export interface Write {
+  readonly store: StoreSchema;
+  /** As they were when the request was made. */
+  readonly indexes: readonly IndexSchema[];
+  readonly snapshot: Snapshot;
+  /** Undefined if it is to be generated. */
+  readonly key: string | undefined;
+  /** For each index, the value's keys, if those are known already. */
+  readonly entries: string[][] | undefined;
+  readonly overwrite: boolean;
+}
+
+/** Gives a write its key, and where the key belongs in the value, puts it there. */
+function withGeneratedKey(batch: RecordBatch, write: Write): Write {
+  const { store, snapshot } = write;
+  const last = lastGenerated(batch, store);
+  if (last >= MAX_GENERATED) throw constraintError(`The key generator of ${quote(store.name)} has run out`);
+  const key = toKey(last + 1);
+  if (store.keyPath === null) return { ...write, key };
+  const value = cloneOf(snapshot);
+  inject(value, store.keyPath as string, last + 1);
+  const entries = write.indexes.map((index) => indexKeys(value, index));
+  return { ...write, key, entries, snapshot: takeSnapshot(value, batch.bottle) };
+}
+
+/** https://w3c.github.io/IndexedDB/#object-store-storage-operation. One that fails changes nothing. */
+export function* storeValue(batch: RecordBatch, request: Write): Job<unknown> {
+  const write = request.key === undefined ? withGeneratedKey(batch, request) : request;
+  const { store, indexes, snapshot, overwrite } = write;
+  const key = write.key!;
+  const old = request.key !== undefined && (!overwrite || indexes.length > 0) ? batch.get(store.slot, key) : undefined;
+  if (old && !overwrite) throw constraintError(`${quote(store.name)} already has a record with this key`);
+  const value = write.entries || indexes.length === 0 ? undefined : cloneOf(snapshot);
+  const entries = write.entries ?? indexes.map((index) => indexKeys(value, index));
+  indexes.forEach((index, i) => assertUnique(batch, index, entries[i], key));
+
+  const record = yield* recordOf(batch, key, snapshot, store.name);
+  if (old) removeEntries(batch, indexes, old);
+  batch.put(store.slot, record);
+  indexes.forEach((index, i) => addEntries(batch, index, entries[i], key));
+  const number = store.autoIncrement ? numberOfKey(key) : undefined;
+  if (number !== undefined && number >= lastGenerated(batch, store) + 1) {
+    batch.put(ROOT_SLOT, newRecord(generatorKey(store), `${Math.min(Math.floor(number), MAX_GENERATED)}`));
+  }
+  return decodeKey(key);
+}
+
+export function* deleteValues(
+  batch: RecordBatch,
+  store: StoreSchema,
+  indexes: readonly IndexSchema[],
+  query: Query,
+): Job<void> {
+  if (query.only && indexes.length === 0) return batch.delete(store.slot, query.only);
+  for (const pages = batch.pages(store.slot, query); !pages.finished;) {
+    for (const record of pages.next()) {
+      removeEntries(batch, indexes, record);
+      batch.delete(store.slot, record.key);
+    }
+    if (!pages.finished) yield* betweenPages(batch, store.name);
+  }
+}
+
+/** Gives a new index its entries. */
+export function* fillIndex(batch: RecordBatch, store: StoreSchema, index: IndexSchema): Job<void> {
+  for (const pages = batch.pages(store.slot); !pages.finished;) {
+    for (const record of pages.next()) {
+      const keys = indexKeys(outlineOf(batch.bottle, record), index);
+      assertUnique(batch, index, keys, record.key);
+      addEntries(batch, index, keys, record.key);
+    }
+    if (!pages.finished) yield* betweenPages(batch, store.name);
+  }
+}
+
+/** Deletes an object store's records, indexes and generator. */
+export function dropStore(batch: RecordBatch, store: StoreSchema, indexes: readonly IndexSchema[]): void {
+  for (const { slot } of [store, ...indexes]) batch.clear(slot);
+  batch.delete(ROOT_SLOT, generatorKey(store));
+}

@@ -1,0 +1,179 @@
+// Opening and deleting a database: https://w3c.github.io/IndexedDB/#opening
+
+import { Fault, quote, step } from "../../base/mod.ts";
+import { type Bucket, Claim, NamedLocks } from "../../buckets/mod.ts";
+import {
+  databaseKey,
+  type DatabaseSchema,
+  INDEXED_DB,
+  readSchema,
+  RecordBatch,
+  RecordBottle,
+  ROOT_SLOT,
+  writeSchema,
+} from "../../records/mod.ts";
+import { type Firing, PathEvent, queueTask, runAsync } from "../../web/mod.ts";
+import { Connection, LockNames } from "./connection.ts";
+import { createDatabase } from "./database.ts";
+import { dropStore } from "./objects.ts";
+import { abortError, databaseError, errorEvent, IDBVersionChangeEvent, RequestState } from "./request.ts";
+import { createTransaction } from "./transaction.ts";
+
+/** Runs a task, and resolves when it has ended. */
+function task(firing: Generator<void, unknown, void>): Promise<void> {
+  return new Promise((resolve) =>
+    queueTask(function* (): Firing {
+      yield* firing;
+      // The promise's own callbacks come before the next task.
+      yield resolve();
+    }())
+  );
+}
+
+/** One call of `open()` or `deleteDatabase()`. */
+export class Opening {
+  readonly request: RequestState = new RequestState(null);
+  readonly #bucket: Bucket;
+  readonly #name: string;
+  readonly #lockNames: LockNames;
+  readonly #locks: NamedLocks;
+  readonly #claims: Claim[] = [];
+
+  constructor(bucket: Bucket, name: string) {
+    this.#bucket = bucket;
+    this.#name = name;
+    this.#lockNames = new LockNames(bucket, name);
+    this.#locks = NamedLocks.of(bucket.volume);
+  }
+
+  #call<T>(action: () => T): Promise<T> {
+    return runAsync(this.#bucket, step(action));
+  }
+
+  /** Resolves once it has a lock to itself. */
+  #lock(name: string, note = "", onNews?: (claim: Claim) => void): Promise<Claim> {
+    return new Promise((resolve, reject) => {
+      const claim: Claim = new Claim({ scope: this.#lockNames.scope, names: [name], exclusive: true, note }, {
+        onGrant: () => resolve(claim),
+        onLoss: () => reject(new Fault("closed", "The store was closed while a database was being opened")),
+        onNews: onNews && (() => onNews(claim)),
+      });
+      this.#claims.push(claim);
+      this.#call(() => this.#locks.enter(claim)).catch(reject);
+    });
+  }
+
+  /** Tells the other connections that the version is to change, and waits for them to close. */
+  async #waitForOthers(oldVersion: number, newVersion: number | null): Promise<void> {
+    const { scope, open } = this.#lockNames;
+    let isReported = false;
+    const reportIfBlocked = (claim: Claim) => {
+      if (isReported || claim.state !== "waiting" || this.#bucket.volume.closed) return;
+      const others = this.#locks.queueOf(scope, open).filter(({ id }) => id !== claim.id);
+      if (others.length === 0 || others.some(({ note }) => note !== `${claim.id}`)) return;
+      isReported = true;
+      task(this.request.dispatch(new IDBVersionChangeEvent("blocked", { oldVersion, newVersion })));
+    };
+    // The queue keeps new connections out from here on.
+    this.#locks.release(await this.#lock(open, `${newVersion ?? ""}`, reportIfBlocked));
+  }
+
+  /** Does the work in its turn, and fires the request's last event. */
+  async #inTurn(work: () => Promise<{ result: unknown; event: PathEvent }>): Promise<void> {
+    const { request } = this;
+    let outcome;
+    try {
+      await this.#lock(this.#lockNames.queue);
+      outcome = { ...await work(), error: null };
+    } catch (error) {
+      outcome = { result: undefined, event: errorEvent(), error: databaseError(error) };
+    }
+    const { result, event, error } = outcome;
+    const report = function* (): Firing {
+      request.finish(result, error);
+      yield* request.dispatch(event);
+    };
+    queueTask(report());
+    for (const claim of this.#claims) this.#locks.release(claim);
+  }
+
+  #read(bottle: RecordBottle): { bottle: RecordBottle; schema: DatabaseSchema } {
+    return { bottle, schema: readSchema(new RecordBatch(bottle), this.#name) };
+  }
+
+  open(wanted: number | undefined): void {
+    this.#inTurn(async () => {
+      const read = () => this.#call(() => this.#read(RecordBottle.ensure(this.#bucket, INDEXED_DB)));
+      let { bottle, schema } = await read();
+      const version = wanted ?? (schema.version || 1);
+      if (version < schema.version) {
+        throw new DOMException(
+          `${quote(this.#name)} has version ${schema.version}, which is above ${version}`,
+          "VersionError",
+        );
+      }
+      if (version > schema.version) {
+        await this.#waitForOthers(schema.version, version);
+        // The others may have closed because the bucket was cleared.
+        ({ bottle, schema } = await read());
+      }
+      const connection = new Connection(bottle, schema);
+      const database = createDatabase(connection);
+      await runAsync(bottle, connection.register());
+      if (version > schema.version) await this.#upgrade(connection, version);
+      return { result: database, event: new PathEvent("success") };
+    });
+  }
+
+  /** https://w3c.github.io/IndexedDB/#upgrade-a-database */
+  async #upgrade(connection: Connection, newVersion: number): Promise<void> {
+    const { request } = this;
+    const { schema } = connection;
+    const oldVersion = schema.version;
+    const runner = connection.newRunner("versionchange", "default");
+    createTransaction({ connection, runner, scope: undefined });
+    schema.version = newVersion;
+    runner.undo.push(() => schema.version = oldVersion);
+    runner.beforeCommit = () => writeSchema(runner.batch, schema);
+    const ended = new Promise<boolean>((resolve) => {
+      connection.upgrade = {
+        runner,
+        onEnded(hasCommitted) {
+          request.parent = undefined;
+          if (!hasCommitted) request.isDone = false;
+          resolve(hasCommitted);
+        },
+      };
+    });
+    queueTask(function* (): Firing {
+      request.finish(connection.target, null);
+      request.parent = runner;
+      yield* runner.dispatchActive(request, new IDBVersionChangeEvent("upgradeneeded", { oldVersion, newVersion }));
+      runner.start();
+    }());
+    const hasCommitted = await ended;
+    if (hasCommitted && !connection.isClosing) return;
+    connection.close();
+    const { error } = runner;
+    if (error && ["QuotaExceededError", "ReadOnlyError"].includes(error.name)) throw error;
+    throw abortError(hasCommitted ? "The connection was closed during its upgrade" : "The upgrade was aborted");
+  }
+
+  delete(): void {
+    this.#inTurn(async () => {
+      const read = () => this.#read(RecordBottle.find(this.#bucket, INDEXED_DB));
+      const oldVersion = (await this.#call(read)).schema.version;
+      if (oldVersion > 0) {
+        await this.#waitForOthers(oldVersion, null);
+        await this.#call(() => {
+          const { bottle, schema } = read();
+          const batch = new RecordBatch(bottle);
+          for (const store of schema.stores) dropStore(batch, store, store.indexes);
+          batch.delete(ROOT_SLOT, databaseKey(schema.name));
+          if (schema.version > 0) batch.commit(schema.name);
+        });
+      }
+      return { result: undefined, event: new IDBVersionChangeEvent("success", { oldVersion, newVersion: null }) };
+    });
+  }
+}

@@ -1,0 +1,100 @@
+// What object stores and indexes have in common: the checks before a request, and the requests that read.
+
+import { quote } from "../../base/mod.ts";
+import type { IndexSchema, StoreSchema } from "../../records/mod.ts";
+import type { Connection } from "./connection.ts";
+import type { KeyPath } from "./key_path.ts";
+import { toQuery } from "./key_range.ts";
+import { decodeKey } from "./keys.ts";
+import { constraintError, first, recordBehind, type Source } from "./objects.ts";
+import { invalidState } from "./request.ts";
+import type { Runner } from "./runner.ts";
+import { valueIn } from "./values.ts";
+
+/** What is behind an IDBObjectStore or an IDBIndex. */
+export class Reader implements Source {
+  /** The object that the program has. */
+  target!: object;
+  readonly connection: Connection;
+  readonly runner: Runner;
+  readonly store: StoreSchema;
+  readonly index: IndexSchema | undefined;
+  /** The program's own copy of a key path that is an array. */
+  readonly keyPath: KeyPath | null;
+
+  constructor(connection: Connection, runner: Runner, store: StoreSchema, index?: IndexSchema) {
+    this.connection = connection;
+    this.runner = runner;
+    this.store = store;
+    this.index = index;
+    const { keyPath } = index ?? store;
+    this.keyPath = Array.isArray(keyPath) ? [...keyPath] : keyPath;
+  }
+
+  get isDeleted(): boolean {
+    const { store, index } = this;
+    return !this.connection.schema.stores.includes(store) || (index !== undefined && !store.indexes.includes(index));
+  }
+
+  assertExists(): void {
+    if (this.isDeleted) throw invalidState(`${quote((this.index ?? this.store).name)} has been deleted`);
+  }
+
+  assertReadable(): void {
+    this.assertExists();
+    this.runner.assertActive();
+  }
+
+  assertWritable(): void {
+    this.assertExists();
+    this.runner.assertWritable();
+  }
+
+  /** The checks before a change of the schema. */
+  assertUpgrading(): void {
+    if (this.runner.mode !== "versionchange") throw invalidState("The schema can change only during an upgrade");
+    this.assertReadable();
+  }
+
+  /** Renames the object store or the index, which is one of `siblings`. */
+  rename(name: string, siblings: readonly { name: string }[]): void {
+    const schema = this.index ?? this.store;
+    const oldName = schema.name;
+    this.assertUpgrading();
+    if (name === oldName) return;
+    if (siblings.some((sibling) => sibling.name === name)) throw constraintError(`${quote(name)} exists already`);
+    schema.name = name;
+    // What the upgrade itself has made keeps its last name.
+    if (!madeByUpgrade.has(schema)) this.runner.undo.push(() => schema.name = oldName);
+  }
+
+  get(query: unknown): object {
+    this.assertReadable();
+    const range = toQuery(query, "required");
+    return this.runner.request(this.target, (batch) => {
+      const found = first(batch, this, range);
+      return found ? valueIn(batch.bottle, recordBehind(batch, this, found)) : { result: undefined };
+    });
+  }
+
+  getKey(query: unknown): object {
+    this.assertReadable();
+    const range = toQuery(query, "required");
+    return this.runner.request(this.target, (batch) => {
+      const found = first(batch, this, range);
+      return { result: found && decodeKey(found.primaryKey) };
+    });
+  }
+
+  count(query: unknown): object {
+    this.assertReadable();
+    const range = toQuery(query, "optional");
+    return this.runner.request(
+      this.target,
+      (batch) => ({ result: batch.count((this.index ?? this.store).slot, range) }),
+    );
+  }
+}
+
+/** The object stores and indexes that an upgrade under way has created. */
+export const madeByUpgrade: WeakSet<object> = new WeakSet();

@@ -1,0 +1,87 @@
+// https://w3c.github.io/IndexedDB/#transaction
+
+import type { StoreSchema } from "../../records/mod.ts";
+import { defineInterface, defineNodeTarget, Internals } from "../../web/mod.ts";
+import type { Connection } from "./connection.ts";
+import { createStoreHandle, type IDBObjectStore, notFoundError } from "./object_store.ts";
+import { Reader } from "./reader.ts";
+import { invalidState } from "./request.ts";
+import type { Mode, Runner } from "./runner.ts";
+import { type DOMStringList, sortedNames } from "./string_list.ts";
+
+interface TransactionState {
+  readonly connection: Connection;
+  readonly runner: Runner;
+  /** Undefined for an upgrade, which has all the object stores. */
+  readonly scope: readonly StoreSchema[] | undefined;
+}
+
+const transactions = new Internals<TransactionState>("an IDBTransaction");
+let runnerOf: (transaction: IDBTransaction) => Runner;
+
+/** Requests that take effect together. */
+export class IDBTransaction {
+  readonly #state = transactions.claim();
+  readonly #handles = new Map<StoreSchema, IDBObjectStore>();
+
+  static {
+    runnerOf = (transaction) => transaction.#state.runner;
+  }
+
+  private constructor() {
+    this.#state.runner.target = this;
+  }
+
+  get #stores(): readonly StoreSchema[] {
+    return this.#state.scope ?? this.#state.connection.schema.stores;
+  }
+
+  get objectStoreNames(): DOMStringList {
+    return sortedNames(this.#stores);
+  }
+
+  get mode(): Mode {
+    return this.#state.runner.mode;
+  }
+
+  get durability(): string {
+    return this.#state.runner.durability;
+  }
+
+  get db(): object {
+    return this.#state.connection.target;
+  }
+
+  get error(): DOMException | null {
+    return this.#state.runner.error;
+  }
+
+  objectStore(name: string): IDBObjectStore {
+    const { connection, runner } = this.#state;
+    const wanted = `${name}`;
+    if (runner.phase === "finished") throw invalidState("The transaction has finished");
+    const store = this.#stores.find((store) => store.name === wanted);
+    if (!store) throw notFoundError("object store in this transaction", wanted);
+    if (!this.#handles.has(store)) this.#handles.set(store, createStoreHandle(new Reader(connection, runner, store)));
+    return this.#handles.get(store)!;
+  }
+
+  commit(): void {
+    const { runner } = this.#state;
+    if (!runner.isActive || runner.phase !== "running") throw invalidState("The transaction is not active");
+    runner.commit();
+  }
+
+  abort(): void {
+    const { runner } = this.#state;
+    if (runner.phase !== "running") throw invalidState("The transaction has finished, or is committing");
+    runner.abort(null);
+  }
+}
+
+defineInterface(IDBTransaction, "IDBTransaction", { methods: { objectStore: 1 } });
+defineNodeTarget(IDBTransaction, runnerOf!, ["abort", "complete", "error"]);
+
+export function createTransaction(state: TransactionState): IDBTransaction {
+  return transactions.create(IDBTransaction, state);
+}

@@ -1,0 +1,93 @@
+// Moves through an object store or an index in one of the four directions, for cursors and for `getAll()`.
+
+import { ABOVE, keysUnder, type RecordBatch } from "../../records/mod.ts";
+import type { KeySpan } from "../../store/mod.ts";
+import { type Found, recordBehind, scan, type Source } from "./objects.ts";
+
+export const DIRECTIONS = ["next", "nextunique", "prev", "prevunique"] as const;
+/** Which way to go, and whether to skip all but the first record of each key. */
+export type Direction = typeof DIRECTIONS[number];
+
+const MAX_FETCH = 256;
+
+/** Fetches ahead, more each time, and forgets what it has fetched when the transaction writes. */
+export class Walker {
+  readonly backwards: boolean;
+  readonly #batch: RecordBatch;
+  readonly #source: Source;
+  readonly #unique: boolean;
+  readonly #needsValues: boolean;
+  /** What is left to visit. */
+  #span: KeySpan;
+  #ahead: Found[] = [];
+  #next = 0;
+  /** Whether nothing comes after what has been fetched. */
+  #isAtEnd = false;
+  #fetchSize: number;
+  #version = -1;
+
+  constructor(
+    batch: RecordBatch,
+    source: Source,
+    span: KeySpan,
+    direction: Direction,
+    needsValues: boolean,
+    expected = 1,
+  ) {
+    this.#batch = batch;
+    this.#source = source;
+    this.#span = span;
+    this.backwards = direction.startsWith("prev");
+    this.#unique = direction.endsWith("unique") && source.index !== undefined;
+    this.#needsValues = needsValues;
+    this.#fetchSize = Math.min(expected, MAX_FETCH);
+  }
+
+  /** Skips all before a key, or before an index entry. */
+  skipTo(position: string): void {
+    const { from, to } = this.#span;
+    const end = position + ABOVE;
+    this.#span = this.backwards ? { from, to: end < to ? end : to } : { from: position > from ? position : from, to };
+  }
+
+  #fetch(): void {
+    const batch = this.#batch;
+    // Only a batch that was used to its end shows that fetching more pays.
+    if (this.#version >= 0) {
+      this.#fetchSize = this.#version === batch.version ? Math.min(4 * this.#fetchSize, MAX_FETCH) : 1;
+    }
+    this.#version = batch.version;
+    this.#next = 0;
+    batch.reading(() => {
+      this.#ahead = scan(batch, this.#source, this.#span, this.backwards, this.#fetchSize);
+      if (this.#needsValues && !this.#unique) this.#ahead.forEach((found) => recordBehind(batch, this.#source, found));
+    });
+    this.#isAtEnd = this.#ahead.length < this.#fetchSize;
+  }
+
+  #peek(): Found | undefined {
+    if (this.#version !== this.#batch.version) this.#fetch();
+    const { from, to } = this.#span;
+    const wasFresh = this.#next;
+    while (this.#next < this.#ahead.length) {
+      const found = this.#ahead[this.#next];
+      if (found.position >= from && found.position < to) return found;
+      this.#next++;
+    }
+    if (this.#isAtEnd) return undefined;
+    // Entries that were skipped were fetched for nothing.
+    if (this.#next > wasFresh + 1) this.#fetchSize = 1;
+    this.#fetch();
+    return this.#ahead[0];
+  }
+
+  /** Moves on by one. Undefined at the end. */
+  next(): Found | undefined {
+    const found = this.#peek();
+    if (!found) return undefined;
+    const passed = this.#unique ? found.key : found.position;
+    this.#span = this.backwards ? { from: this.#span.from, to: passed } : { from: passed + ABOVE, to: this.#span.to };
+    // Backwards too, the one record of a key is that with the lowest primary key.
+    return this.#unique && this.backwards ? scan(this.#batch, this.#source, keysUnder(found.key), false, 1)[0] : found;
+  }
+}

@@ -1,0 +1,3 @@
+// localStorage and sessionStorage.
+export { SessionValues } from "./session_values.ts";
+export { createStorage, Storage } from "./storage.ts";

@@ -1,0 +1,50 @@
+// Resolves imports as a bundler for the browser does: to a package's browser build, and without extensions.
+import { existsSync, readFileSync, statSync } from "node:fs";
+
+interface Resolved {
+  url: string;
+}
+
+type Exports = string | null | { [condition: string]: Exports };
+
+const CONDITIONS = ["browser", "import", "module", "default"];
+
+function pick(target: Exports | undefined): string | undefined {
+  if (typeof target !== "object" || target === null) return target ?? undefined;
+  return CONDITIONS.map((condition) => pick(target[condition])).find(Boolean);
+}
+
+/** The browser build of what a package's name has led to, if the package has one. */
+function browserBuild(specifier: string, url: string): string | undefined {
+  const [, name, subpath] = /^(?:npm:)?((?:@[^/]+\/)?[^/@.:][^/@:]*)(?:@[^/]+)?(\/.*)?$/.exec(specifier) ?? [];
+  const at = url.lastIndexOf(`/node_modules/${name}/`);
+  if (!name || at < 0) return undefined;
+  const folder = `${url.slice(0, at)}/node_modules/${name}/`;
+  const manifest = new URL("package.json", folder);
+  const { exports } = existsSync(manifest) ? JSON.parse(readFileSync(manifest, "utf8")) : { exports: undefined };
+  const target = exports?.[`.${subpath ?? ""}`] ?? (subpath ? undefined : exports);
+  const build = pick(target?.browser);
+  return build && new URL(build, folder).href;
+}
+
+function withExtension(specifier: string, parentUrl: string | undefined): string {
+  if (!/^\.\.?\//.test(specifier) || !parentUrl?.startsWith("file:")) return specifier;
+  const isFile = (candidate: string) => statSync(new URL(candidate, parentUrl), { throwIfNoEntry: false })?.isFile();
+  return ["", ".js", ".mjs", "/index.js"].map((ending) => specifier + ending).find(isFile) ?? specifier;
+}
+
+/** The hook, for `module.registerHooks()` and for the older `module.register()`, under which `next` is asynchronous. */
+export function resolve<Result extends Resolved | Promise<Resolved>>(
+  specifier: string,
+  context: { parentURL?: string; conditions?: Iterable<string> },
+  next: (specifier: string, context: object) => Result,
+): Result {
+  // `require()` is left alone: what it loads was written for Node.
+  if ([...context.conditions ?? []].includes("require")) return next(specifier, context);
+  const redirect = (resolved: Resolved) => {
+    const build = browserBuild(specifier, resolved.url);
+    return build ? next(build, context) : resolved;
+  };
+  const result = next(withExtension(specifier, context.parentURL), context);
+  return (result instanceof Promise ? result.then(redirect) : redirect(result)) as Result;
+}

@@ -1,0 +1,114 @@
+// The plugin's FileWriter. Unlike a browser's, it takes text and buffers, and a write cuts off whatever follows it.
+
+import { FileError } from "../api/entries/mod.ts";
+import { afterMicrotasks, type Job, step } from "../base/mod.ts";
+import type { Place } from "../files/mod.ts";
+import {
+  defineEventHandlers,
+  draftBlob,
+  fireProgress,
+  isBlob,
+  runAsync,
+  toBytes,
+  toInteger,
+  writeBlob,
+} from "../web/mod.ts";
+import { type Device, parseDeviceUrl } from "./device.ts";
+import { PluginError, pluginError } from "./file_error.ts";
+
+const [INIT, WRITING, DONE] = [0, 1, 2];
+
+function* replaceFrom(place: Place, at: number, blob: Blob): Job<void> {
+  const { size } = yield* step(() => place.files.stat(place.path, "file"));
+  if (at + blob.size >= size) return void (yield* writeBlob(place, at, blob));
+  const draft = yield* place.files.draft(place.path, { mode: "siloed", keep: true });
+  try {
+    yield* draft.truncate(at);
+    yield* draftBlob(draft, at, blob);
+    yield* draft.publish();
+  } finally {
+    yield* step(() => draft.discard());
+  }
+}
+
+export function fileWriterClass(device: Device) {
+  class FileWriter extends EventTarget {
+    fileName = "";
+    localURL: string | undefined;
+    length: number;
+    position = 0;
+    readyState = INIT;
+    result = null;
+    error: PluginError | null = null;
+    /** Stands for the operation under way, so that an aborted one can tell. */
+    #operation: object | undefined;
+
+    constructor(file?: { localURL?: string; size?: number } | string) {
+      super();
+      this.localURL = typeof file === "string" ? file : file?.localURL;
+      this.length = (typeof file === "object" && file?.size) || 0;
+    }
+
+    #assertIdle(): void {
+      if (this.readyState === WRITING) {
+        throw new PluginError(FileError.INVALID_STATE_ERR, "The writer is still writing");
+      }
+    }
+
+    #finish(type: string, error: PluginError | null): void {
+      this.#operation = undefined;
+      this.readyState = DONE;
+      this.error = error;
+      fireProgress(this, type, 0, 0);
+      fireProgress(this, "writeend", 0, 0);
+    }
+
+    async #run(job: (place: Place) => Job<void>, onStored: () => void): Promise<void> {
+      const operation = this.#operation = {};
+      this.readyState = WRITING;
+      fireProgress(this, "writestart", 0, 0);
+      let failure: PluginError | null = null;
+      try {
+        await afterMicrotasks();
+        const { system, path } = parseDeviceUrl(`${this.localURL}`, device.context.shelf.key.origin);
+        const files = await device.open(system, "write");
+        if (this.#operation === operation) await runAsync(files, job({ files, path }));
+      } catch (error) {
+        failure = pluginError(error);
+      }
+      if (this.#operation !== operation) return;
+      if (!failure) onStored();
+      this.#finish(failure ? "error" : "write", failure);
+    }
+
+    write(data: unknown): void {
+      this.#assertIdle();
+      const blob = isBlob(data) ? data : new Blob([toBytes(data) as BlobPart ?? `${data}`]);
+      const at = this.position;
+      this.#run((place) => replaceFrom(place, at, blob), () => this.length = this.position = at + blob.size);
+    }
+
+    truncate(size: number): void {
+      this.#assertIdle();
+      const length = Math.max(0, toInteger(size));
+      this.#run(({ files, path }) => files.truncate(path, length), () => {
+        this.length = length;
+        this.position = Math.min(this.position, length);
+      });
+    }
+
+    seek(offset: number): void {
+      this.#assertIdle();
+      if (!offset && offset !== 0) return;
+      this.position = offset < 0 ? Math.max(0, this.length + offset) : Math.min(offset, this.length);
+    }
+
+    abort(): void {
+      if (this.readyState !== WRITING) throw new PluginError(FileError.INVALID_STATE_ERR, "The writer is not writing");
+      this.#finish("abort", new PluginError(FileError.ABORT_ERR, "The write was aborted"));
+    }
+  }
+
+  defineEventHandlers(FileWriter.prototype, ["writestart", "progress", "write", "abort", "error", "writeend"]);
+  return Object.assign(FileWriter, { INIT, WRITING, DONE });
+}

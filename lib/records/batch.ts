@@ -1,0 +1,301 @@
+// Changes to a bottle of records that take effect together, or not at all.
+//
+// They gather in memory, and when they grow large, in spaces that no one else sees. Reads see through both. The owner
+// keeps other writers out of the slots that it uses, with a named lock.
+
+import { Fault, type Job, Pager, step } from "../base/mod.ts";
+import { charge, HeldLock, type Transaction, type Volume } from "../buckets/mod.ts";
+import { type BottleRecord, type KeySpan, unlinkedContent, type UnlinkedItem } from "../store/mod.ts";
+import { ALL_KEYS, spanAfter } from "./key_text.ts";
+import { findRecord, scanLayers, storedLayer } from "./layered.ts";
+import type { RecordBottle } from "./record_bottle.ts";
+import {
+  addLayer,
+  deleteRecord,
+  dropSlot,
+  layersOf,
+  type LooseRecord,
+  mergeLayers,
+  putRecord,
+  ROOT_SLOT,
+  tombstone,
+  writeRecords,
+} from "./slots.ts";
+import { SortedRecords } from "./sorted_records.ts";
+
+/** Storing this much takes about 30 ms. */
+const MAX_PENDING_RECORDS = 6000;
+const MAX_PENDING_BYTES = 4 * 1024 * 1024;
+
+/** The changes to one slot. */
+interface SlotChanges {
+  /** Whether the slot's stored records are to go. */
+  readonly isCleared: boolean;
+  pending: SortedRecords;
+  /** The space that holds the earlier changes, if they have been staged, and what it costs. */
+  staged: { space: number; cost: number } | undefined;
+}
+
+/** Each method that writes to the store is one step of a job. */
+export class RecordBatch {
+  readonly bottle: RecordBottle;
+  /** Rises with every change, so that a reader can tell whether what it has fetched still holds. */
+  version = 0;
+  readonly #volume: Volume;
+  readonly #slots = new Map<number, SlotChanges>();
+  /** The staged contents that no stored record owns yet. */
+  readonly #contents = new Set<number>();
+  /** Staged spaces whose slots have been cleared since. */
+  readonly #abandoned: number[] = [];
+  #pendingRecords = 0;
+  #pendingBytes = 0;
+  /** Holds the quota for what has been staged. */
+  #lock: HeldLock | undefined;
+  #reserved = 0;
+
+  constructor(bottle: RecordBottle) {
+    this.bottle = bottle;
+    this.#volume = bottle.volume;
+  }
+
+  get isEmpty(): boolean {
+    return this.#slots.size === 0 && !this.#lock;
+  }
+
+  /** Whether it is time to call `stage`. */
+  get isFull(): boolean {
+    return this.#pendingRecords >= MAX_PENDING_RECORDS || this.#pendingBytes >= MAX_PENDING_BYTES;
+  }
+
+  /** Runs several reads in one transaction, which makes each cheaper. */
+  reading<T>(body: () => T): T {
+    return this.#volume.read(body);
+  }
+
+  /** The stored spaces that a read looks in, from the top down. */
+  #spaces(tx: Transaction, slot: number): number[] {
+    const changes = this.#slots.get(slot);
+    const { root } = this.bottle.record(tx);
+    const committed = changes?.isCleared ? [] : layersOf(tx, root, slot);
+    return changes?.staged ? [changes.staged.space, ...committed] : committed;
+  }
+
+  get(slot: number, key: string): LooseRecord | undefined {
+    const pending = this.#slots.get(slot)?.pending.get(key);
+    if (pending) return pending.value === null ? undefined : pending;
+    return this.#volume.read((tx) => findRecord(tx, this.#spaces(tx, slot), key));
+  }
+
+  /** Up to `limit` records of a span, from its start or from its end. */
+  scan(slot: number, span: KeySpan, backwards: boolean, limit: number): LooseRecord[] {
+    const pending = this.#slots.get(slot)?.pending;
+    return this.#volume.read((tx) => {
+      const stored = this.#spaces(tx, slot).map((space) => storedLayer(tx, space));
+      return scanLayers(pending?.size ? [pending.scan, ...stored] : stored, span, backwards, limit);
+    });
+  }
+
+  /** The records of a span, a page at a time. */
+  pages(slot: number, span: KeySpan = ALL_KEYS, backwards = false): Pager<LooseRecord> {
+    return new Pager((last, limit) =>
+      this.scan(slot, last ? spanAfter(span, last.key, backwards) : span, backwards, limit)
+    );
+  }
+
+  count(slot: number, span: KeySpan): number {
+    return this.#volume.read((tx) => {
+      const spaces = this.#spaces(tx, slot);
+      if (spaces.length === 1 && !this.#slots.has(slot)) return tx.records.count(spaces[0], span);
+      let count = 0;
+      for (const pages = this.pages(slot, span); !pages.finished;) count += pages.next().length;
+      return count;
+    });
+  }
+
+  put(slot: number, record: LooseRecord): void {
+    let changes = this.#slots.get(slot);
+    if (!changes) {
+      this.#slots.set(slot, changes = { isCleared: false, pending: new SortedRecords(), staged: undefined });
+    }
+    changes.pending.set(record);
+    this.version++;
+    if (slot === ROOT_SLOT) return;
+    this.#pendingRecords++;
+    this.#pendingBytes += record.content ? record.cost - record.size : record.cost;
+  }
+
+  delete(slot: number, key: string): void {
+    this.put(slot, tombstone(key));
+  }
+
+  /** Deletes all of a slot's records, in a time that does not depend on their number. */
+  clear(slot: number): void {
+    const staged = this.#slots.get(slot)?.staged;
+    if (staged) this.#abandoned.push(staged.space);
+    this.#slots.set(slot, { isCleared: true, pending: new SortedRecords(), staged: undefined });
+    this.version++;
+  }
+
+  /** Reserves `bytes` more. Returns the bottle's row. */
+  #reserve(tx: Transaction, bytes: number, what: string): BottleRecord {
+    const before = { lock: this.#lock, reserved: this.#reserved };
+    tx.db.onRollback(() => {
+      this.#lock = before.lock;
+      this.#reserved = before.reserved;
+    });
+    this.#lock ??= HeldLock.pin(this.#volume, tx, this.bottle.id);
+    this.#lock.confirm(tx);
+    this.#reserved += bytes;
+    this.#lock.need(Math.max(0, this.#reserved), () => what);
+    return this.bottle.record(tx);
+  }
+
+  /** Adds bytes to the long part of a record that is yet to be put. `long` is the result of the last call, if any. */
+  append(long: { content: number; size: number } | undefined, bytes: Uint8Array, what: string) {
+    return this.#volume.write((tx): { content: number; size: number } => {
+      this.#reserve(tx, bytes.length, what);
+      const { content, size } = long ?? { content: tx.ids.next(), size: 0 };
+      if (!long) tx.unlinked.keep(unlinkedContent(content, this.bottle.id), tx.holders.self);
+      tx.contents.write(content, size, size, bytes);
+      tx.db.onCommit(() => this.#contents.add(content));
+      return { content, size: size + bytes.length };
+    });
+  }
+
+  #item(bottle: BottleRecord, space: number): UnlinkedItem {
+    return { kind: bottle.kind, id: space, bottle: bottle.id, billed: 0 };
+  }
+
+  /** Hands the staged contents over to the pending records that are about to be stored, and frees the rest. */
+  #settleContents(tx: Transaction, records: readonly LooseRecord[]): number {
+    if (this.#contents.size === 0) return 0;
+    const owned = new Map(records.map(({ content, size }) => [content, size]));
+    let bytes = 0;
+    for (const content of this.#contents) {
+      tx.unlinked.take(unlinkedContent(content), tx.holders.self);
+      if (owned.has(content)) bytes += owned.get(content)!;
+      else tx.contents.free(content);
+    }
+    tx.db.onCommit(() => this.#contents.clear());
+    return bytes;
+  }
+
+  #stageSlot(tx: Transaction, bottle: BottleRecord, slot: number, changes: SlotChanges): number {
+    const { space, cost } = changes.staged ?? { space: tx.ids.next(), cost: 0 };
+    if (!changes.staged) tx.unlinked.keep(this.#item(bottle, space), tx.holders.self);
+    const committed = changes.isCleared ? [] : layersOf(tx, bottle.root, slot);
+    let growth = 0;
+    for (const record of changes.pending.all()) {
+      // A tombstone is free, so one is kept only for a record that is paid for.
+      const isNeeded = record.value !== null || findRecord(tx, committed, record.key);
+      growth += isNeeded ? putRecord(tx, space, record) : deleteRecord(tx, space, record.key);
+    }
+    tx.db.onCommit(() => {
+      changes.staged = { space, cost: cost + growth };
+      changes.pending = new SortedRecords();
+    });
+    return growth;
+  }
+
+  /**
+   * Moves the pending changes out of memory.
+   *
+   * @throws {Fault} If they do not fit the quota.
+   */
+  stage(what: string): void {
+    this.#volume.write((tx) => {
+      const bottle = this.#reserve(tx, 0, what);
+      const slots = [...this.#slots].filter(([slot, { pending }]) => slot !== ROOT_SLOT && pending.size > 0);
+      let growth = -this.#settleContents(tx, slots.flatMap(([, { pending }]) => pending.all()));
+      for (const [slot, changes] of slots) growth += this.#stageSlot(tx, bottle, slot, changes);
+      this.#reserve(tx, growth, what);
+    });
+    this.#pendingRecords = 0;
+    this.#pendingBytes = 0;
+  }
+
+  #discardSpaces(tx: Transaction, spaces: readonly number[]): void {
+    const bottle = tx.catalog.bottleById(this.bottle.id);
+    for (const item of bottle ? spaces.map((space) => this.#item(bottle, space)) : []) {
+      if (tx.unlinked.take(item, tx.holders.self)) tx.unlinked.discard(item);
+    }
+  }
+
+  #publish(tx: Transaction, what: string): void {
+    const bottle = this.bottle.record(tx);
+    if (this.#lock) this.handOver(tx, [...this.#slots.values()].flatMap(({ pending }) => pending.all()));
+    this.#discardSpaces(tx, this.#abandoned);
+    let growth = 0;
+    for (const [slot, { isCleared, staged, pending }] of this.#slots) {
+      if (isCleared) growth -= dropSlot(tx, bottle, slot);
+      if (staged) {
+        tx.unlinked.take(this.#item(bottle, staged.space), tx.holders.self);
+        addLayer(tx, bottle.root, slot, staged.space, staged.cost);
+        growth += staged.cost;
+      }
+      if (pending.size > 0) growth += writeRecords(tx, bottle.root, slot, pending.all());
+    }
+    this.#charge(tx, growth, what);
+  }
+
+  /**
+   * Makes all the changes take effect, in one transaction that `also` joins. With `sync` it waits for the disk.
+   *
+   * @throws {Fault} If they do not fit the quota. The batch has then yet to be discarded.
+   */
+  commit(what: string, { sync = false, also }: { sync?: boolean; also?: () => void } = {}): void {
+    this.#volume.rehearsal?.beforeWrite();
+    this.#volume.write((tx) => {
+      this.#publish(tx, what);
+      tx.db.commit.mustSync ||= sync;
+      also?.();
+    });
+  }
+
+  /** Gives up the staged contents and their quota, to records that the caller stores itself. */
+  handOver(tx: Transaction, records: readonly LooseRecord[]): void {
+    this.#lock?.confirm(tx);
+    this.#lock?.release(tx);
+    this.#settleContents(tx, records);
+  }
+
+  /** Stores records in a slot, for a batch that has staged nothing but their contents. */
+  commitOnly(slot: number, records: readonly LooseRecord[], what: string): void {
+    this.#volume.write((tx) => {
+      const bottle = this.bottle.record(tx);
+      this.handOver(tx, records);
+      this.#charge(tx, writeRecords(tx, bottle.root, slot, records), what);
+    });
+  }
+
+  #charge(tx: Transaction, growth: number, what: string): void {
+    charge(tx, this.bottle.id, growth, 0, () => what);
+    tx.outcome!.removed += Math.max(0, -growth);
+  }
+
+  /** Merges the layers that a commit has added. What it cannot do now, the slot's next large commit does. */
+  *merge(): Job<void> {
+    for (const [slot, { staged }] of this.#slots) {
+      let hasMore = staged !== undefined;
+      try {
+        while (hasMore) {
+          hasMore = yield* step(() => this.#volume.write((tx) => mergeLayers(tx, this.bottle.record(tx), slot)));
+        }
+      } catch (error) {
+        if (!(error instanceof Fault)) throw error;
+      }
+    }
+  }
+
+  /** Throws away what has been staged. */
+  discard(): void {
+    const spaces = [...this.#slots.values()].flatMap(({ staged }) => staged?.space ?? []);
+    if (this.#lock?.ended !== false) return;
+    this.#lock.abandon((tx) => {
+      this.#discardSpaces(tx, [...spaces, ...this.#abandoned]);
+      for (const content of this.#contents) {
+        if (tx.unlinked.take(unlinkedContent(content), tx.holders.self)) tx.contents.free(content);
+      }
+    });
+  }
+}

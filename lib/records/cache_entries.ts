@@ -1,0 +1,210 @@
+// The caches of a bucket, and their entries. docs/format.md has the layout.
+
+import { randomId } from "../base/mod.ts";
+import { adjustUsage, type Bucket, charge, type Keepsake, Keepsakes, type Transaction } from "../buckets/mod.ts";
+import type { BottleRecord, KeySpan } from "../store/mod.ts";
+import { RecordBatch } from "./batch.ts";
+import { ALL_KEYS, END, escapeText, keysUnder } from "./key_text.ts";
+import { recordsIn } from "./layered.ts";
+import { RecordBottle } from "./record_bottle.ts";
+import { CACHES } from "./record_kind.ts";
+import { dropSlot, type LooseRecord, newRecord, removeLayer, ROOT_SLOT, tombstone, writeRecords } from "./slots.ts";
+
+/** The record that names a cache. */
+export interface CacheName {
+  readonly name: string;
+  readonly slot: number;
+  /** Rises with each cache that is made. */
+  readonly order: number;
+}
+
+/** A request and its response, without the body, which is the record's long part. */
+export interface CacheEntry {
+  readonly url: string;
+  readonly requestHeaders: [string, string][];
+  readonly response: {
+    readonly status: number;
+    readonly statusText: string;
+    readonly headers: [string, string][];
+    readonly url: string;
+    readonly type: string;
+    readonly redirected: boolean;
+    readonly hasBody: boolean;
+  };
+}
+
+/** An entry as it is stored. */
+export interface CacheRecord {
+  readonly entry: CacheEntry;
+  readonly record: LooseRecord;
+}
+
+/** An entry to store. `replaces` says which of those with the same URL go. */
+export interface CachePut {
+  readonly entry: CacheEntry;
+  readonly body: Uint8Array | { content: number; size: number } | undefined;
+  replaces(old: CacheEntry): boolean;
+}
+
+export const CACHE_NAME_KEYS: KeySpan = keysUnder("n");
+const ORDER_DIGITS = 12;
+/** The record that holds the last number in the order of entries and of caches. */
+const ORDER_KEY = "o";
+
+const nameKey = (name: string): string => CACHE_NAME_KEYS.from + escapeText(name);
+const parse = <T>({ value }: LooseRecord): T => JSON.parse(value as string);
+const orderOf = ({ record }: CacheRecord): string => record.key.slice(-ORDER_DIGITS);
+
+/** An entry's key is its URL without query and fragment, its query, and its place in the order. */
+function urlKey(url: string, withQuery: boolean): string {
+  const [, path, query] = /^([^?#]*)([^#]*)/.exec(url)!;
+  return escapeText(path) + END + (withQuery ? escapeText(query) + END : "");
+}
+
+function nextOrder(tx: Transaction, bottle: BottleRecord): number {
+  const order = Number(tx.records.get(bottle.root, ORDER_KEY)?.value ?? 0) + 1;
+  writeRecords(tx, bottle.root, ROOT_SLOT, [{ ...newRecord(ORDER_KEY, `${order}`), cost: 0 }]);
+  return order;
+}
+
+/** This connection's objects for each cache, by slot, for as long as a program has them. */
+const inUse = new Map<number, WeakRef<StoredCache>[]>();
+const forgetUse = new FinalizationRegistry<number>((slot) => {
+  if (!inUse.get(slot)?.some((use) => use.deref())) inUse.delete(slot);
+});
+
+/** One cache. After it has been deleted, it goes on with entries that only this connection has. */
+export class StoredCache {
+  readonly bottle: RecordBottle;
+  readonly #name: CacheName;
+  #orphan: Keepsake | undefined;
+
+  private constructor(bottle: RecordBottle, name: CacheName) {
+    this.bottle = bottle;
+    this.#name = name;
+  }
+
+  get name(): string {
+    return this.#name.name;
+  }
+
+  static #inUse(bottle: RecordBottle, slot: number): StoredCache | undefined {
+    return inUse.get(slot)?.map((use) => use.deref()).find((cache) =>
+      cache?.bottle.volume === bottle.volume && cache.bottle.id === bottle.id
+    );
+  }
+
+  static #shared(bottle: RecordBottle, name: CacheName): StoredCache {
+    const known = StoredCache.#inUse(bottle, name.slot);
+    if (known) return known;
+    const cache = new StoredCache(bottle, name);
+    inUse.set(name.slot, [...inUse.get(name.slot)?.filter((use) => use.deref()) ?? [], new WeakRef(cache)]);
+    forgetUse.register(cache, name.slot);
+    return cache;
+  }
+
+  /** A bucket's caches, from the oldest on. */
+  static all(bucket: Bucket): StoredCache[] {
+    return bucket.volume.read((tx) => {
+      const bottle = RecordBottle.find(bucket, CACHES);
+      const names = Array.from(recordsIn(tx, bottle.record(tx).root, ROOT_SLOT, CACHE_NAME_KEYS), parse<CacheName>);
+      return names.sort((a, b) => a.order - b.order).map((name) => new StoredCache(bottle, name));
+    });
+  }
+
+  static #find(tx: Transaction, bottle: RecordBottle, name: string): CacheName | undefined {
+    const record = tx.records.get(bottle.record(tx).root, nameKey(name));
+    return record && parse(record);
+  }
+
+  /** The cache of a name, made if it is missing. */
+  static open(bucket: Bucket, name: string): StoredCache {
+    const { volume } = bucket;
+    const bottle = RecordBottle.ensure(bucket, CACHES);
+    const create = (tx: Transaction) => {
+      const row = bottle.record(tx);
+      const made = { name, slot: randomId(), order: nextOrder(tx, row) };
+      const growth = writeRecords(tx, row.root, ROOT_SLOT, [newRecord(nameKey(name), JSON.stringify(made))]);
+      charge(tx, row.id, growth, 0, () => name);
+      return made;
+    };
+    const find = (tx: Transaction) => StoredCache.#find(tx, bottle, name);
+    return StoredCache.#shared(bottle, volume.read(find) ?? volume.write((tx) => find(tx) ?? create(tx)));
+  }
+
+  /** Returns whether there was such a cache. */
+  static delete(bucket: Bucket, name: string): boolean {
+    return bucket.volume.write((tx) => {
+      const bottle = RecordBottle.find(bucket, CACHES);
+      const found = StoredCache.#find(tx, bottle, name);
+      if (!found) return false;
+      const row = bottle.record(tx);
+      const user = StoredCache.#inUse(bottle, found.slot);
+      const [space] = tx.spaces.layers(row.root, found.slot);
+      const freed = user && space ? user.#adopt(tx, space.id, removeLayer(tx, space)) : dropSlot(tx, row, found.slot);
+      adjustUsage(tx, row.id, writeRecords(tx, row.root, ROOT_SLOT, [tombstone(nameKey(name))]) - freed);
+      tx.outcome!.removed += freed;
+      return true;
+    });
+  }
+
+  #adopt(tx: Transaction, space: number, bytes: number): number {
+    const item = { kind: CACHES.name, id: space, bottle: this.bottle.id, billed: 0 };
+    const before = this.#orphan;
+    tx.db.onRollback(() => this.#orphan = before);
+    this.#orphan = Keepsakes.of(this.bottle.volume).keep(tx, item, bytes, this);
+    return bytes;
+  }
+
+  #exists(tx: Transaction): boolean {
+    return StoredCache.#find(tx, this.bottle, this.name)?.slot === this.#name.slot;
+  }
+
+  #orphanSpace(tx: Transaction): number | undefined {
+    return this.#orphan && Keepsakes.of(this.bottle.volume).has(tx, this.#orphan) ? this.#orphan.item.id : undefined;
+  }
+
+  /** The entries in the order in which they were stored: all, or those for a URL. */
+  entries(url?: string, ignoreSearch = false): CacheRecord[] {
+    return this.bottle.volume.read((tx) => {
+      const { root } = this.bottle.record(tx);
+      const span = url === undefined ? ALL_KEYS : keysUnder(urlKey(url, !ignoreSearch));
+      const orphan = this.#orphanSpace(tx);
+      const records = orphan ? recordsIn(tx, orphan, ROOT_SLOT, span) : recordsIn(tx, root, this.#name.slot, span);
+      const found = Array.from(records, (record) => ({ entry: parse<CacheEntry>(record), record }));
+      return found.sort((a, b) => (orderOf(a) < orderOf(b) ? -1 : 1));
+    });
+  }
+
+  /** Stores records and tombstones. `batch` has staged their bodies. */
+  #write(batch: RecordBatch, records: (tx: Transaction) => LooseRecord[]): void {
+    const { volume } = this.bottle;
+    volume.write((tx) => {
+      const all = records(tx);
+      if (this.#exists(tx)) return batch.commitOnly(this.#name.slot, all, this.name);
+      if (!this.#orphanSpace(tx)) this.#adopt(tx, tx.ids.next(), 0);
+      batch.handOver(tx, all);
+      const growth = writeRecords(tx, this.#orphan!.item.id, ROOT_SLOT, all);
+      Keepsakes.of(volume).grow(tx, this.#orphan!, growth);
+    });
+  }
+
+  /** Stores entries, all or none. */
+  put(batch: RecordBatch, puts: readonly CachePut[]): void {
+    this.bottle.volume.rehearsal?.beforeWrite();
+    this.#write(batch, (tx) =>
+      puts.flatMap(({ entry, body, replaces }) => {
+        const order = nextOrder(tx, this.bottle.record(tx)).toString(36).padStart(ORDER_DIGITS, "0");
+        const replaced = this.entries(entry.url).filter((old) => replaces(old.entry));
+        const record = newRecord(urlKey(entry.url, true) + order, JSON.stringify(entry), body);
+        return [...replaced.map((old) => tombstone(old.record.key)), record];
+      }));
+  }
+
+  /** Deletes the entries that `select` gives. Returns whether there were any. */
+  delete(select: () => CacheRecord[]): boolean {
+    if (select().length === 0) return false;
+    this.#write(new RecordBatch(this.bottle), () => select().map(({ record }) => tombstone(record.key)));
+    return true;
+  }
+}

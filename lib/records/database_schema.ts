@@ -1,0 +1,64 @@
+// How an IndexedDB database is described in its bottle's root. docs/format.md has the layout.
+
+import type { Bucket } from "../buckets/mod.ts";
+import type { KeySpan } from "../store/mod.ts";
+import type { RecordBatch } from "./batch.ts";
+import { escapeText, keysUnder } from "./key_text.ts";
+import { recordsIn } from "./layered.ts";
+import { RecordBottle } from "./record_bottle.ts";
+import { INDEXED_DB } from "./record_kind.ts";
+import { newRecord, ROOT_SLOT } from "./slots.ts";
+
+/** One index. */
+export interface IndexSchema {
+  name: string;
+  readonly slot: number;
+  readonly keyPath: string | readonly string[];
+  readonly unique: boolean;
+  readonly multiEntry: boolean;
+}
+
+/** One object store. Its list of indexes is replaced rather than changed, so that a request can keep the one it saw. */
+export interface StoreSchema {
+  name: string;
+  readonly slot: number;
+  readonly keyPath: string | readonly string[] | null;
+  readonly autoIncrement: boolean;
+  indexes: readonly IndexSchema[];
+}
+
+/** One database. Version 0 is one that does not exist. */
+export interface DatabaseSchema {
+  readonly name: string;
+  version: number;
+  stores: readonly StoreSchema[];
+}
+
+/** The keys of the records that describe databases. */
+export const DATABASE_KEYS: KeySpan = keysUnder("d");
+
+export function databaseKey(name: string): string {
+  return DATABASE_KEYS.from + escapeText(name);
+}
+
+/** The key of the record that holds a store's last generated number. */
+export function generatorKey(store: StoreSchema): string {
+  return `g${store.slot}`;
+}
+
+export function readSchema(batch: RecordBatch, name: string): DatabaseSchema {
+  const record = batch.get(ROOT_SLOT, databaseKey(name));
+  return record ? JSON.parse(record.value as string) : { name, version: 0, stores: [] };
+}
+
+export function writeSchema(batch: RecordBatch, schema: DatabaseSchema): void {
+  batch.put(ROOT_SLOT, newRecord(databaseKey(schema.name), JSON.stringify(schema)));
+}
+
+/** All of a bucket's databases, in order of name. */
+export function listDatabases(bucket: Bucket): DatabaseSchema[] {
+  return bucket.volume.read((tx) => {
+    const { root } = RecordBottle.find(bucket, INDEXED_DB).record(tx);
+    return Array.from(recordsIn(tx, root, ROOT_SLOT, DATABASE_KEYS), ({ value }) => JSON.parse(value as string));
+  });
+}

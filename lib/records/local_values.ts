@@ -1,0 +1,153 @@
+// localStorage's values: strings in the origin's default bucket.
+
+import { Fault, quote } from "../base/mod.ts";
+import {
+  type Bucket,
+  bucketOf,
+  charge,
+  DEFAULT_BUCKET,
+  ensureBottle,
+  type News,
+  recordUse,
+  type Shelf,
+  type Transaction,
+  type Volume,
+} from "../buckets/mod.ts";
+import type { BottleRecord } from "../store/mod.ts";
+import { escapeText, unescapeText } from "./key_text.ts";
+import { recordsIn } from "./layered.ts";
+import { RecordBottle } from "./record_bottle.ts";
+import { clearRecords, LOCAL_STORAGE } from "./record_kind.ts";
+import { newRecord, ROOT_SLOT, tombstone, writeRecords } from "./slots.ts";
+
+/** As in Chromium: keys and values together, in UTF-16 code units. */
+export const MAX_STORAGE_LENGTH = 5 * 1024 * 1024;
+/** The journal is shared by all, so longer values than this are left out of it. */
+const MAX_JOURNALED_LENGTH = 32 * 1024;
+
+/** What a `storage` event says. The key is null for `clear()`. */
+export interface ValueChange {
+  key: string | null;
+  oldValue: string | null;
+  newValue: string | null;
+}
+
+/** The strings behind a Storage object. */
+export interface ValueMap {
+  get(key: string): string | null;
+  keys(): readonly string[];
+  /** Null removes the key. */
+  set(key: string, value: string | null): void;
+  clear(): void;
+}
+
+/** The fault for a value that would take a Storage past its own limit. */
+export function storageFullFault(key: string): Fault {
+  return new Fault("quota", `Setting ${quote(key)} would take the storage past ${MAX_STORAGE_LENGTH} characters`);
+}
+
+/** Each method is one transaction, so another process sees a change at once. */
+export class LocalValues implements ValueMap {
+  readonly #bucket: Bucket;
+  readonly #volume: Volume;
+  /** The keys in order, and the point in the journal at which they were read. */
+  #listed: { keys: string[]; root: number; sequence: number } | undefined;
+
+  constructor(shelf: Shelf) {
+    this.#bucket = shelf.bucket(DEFAULT_BUCKET);
+    this.#volume = shelf.volume;
+  }
+
+  #bottle(tx: Transaction): BottleRecord {
+    return RecordBottle.find(this.#bucket, LOCAL_STORAGE).record(tx);
+  }
+
+  get(key: string): string | null {
+    const record = this.#volume.read((tx) => tx.records.get(this.#bottle(tx).root, escapeText(key)));
+    return record ? unescapeText(record.value as string) : null;
+  }
+
+  keys(): readonly string[] {
+    return this.#volume.read((tx) => {
+      const { root } = this.#bottle(tx);
+      const sequence = tx.journal.latest();
+      if (this.#listed?.root !== root || this.#listed.sequence !== sequence) {
+        this.#listed = {
+          keys: Array.from(recordsIn(tx, root, ROOT_SLOT), ({ key }) => unescapeText(key)),
+          root,
+          sequence,
+        };
+      }
+      return this.#listed.keys;
+    });
+  }
+
+  set(key: string, value: string | null): void {
+    const oldValue = this.get(key);
+    if (oldValue === value) return;
+    this.#volume.rehearsal?.beforeWrite();
+    const storedKey = escapeText(key);
+    // A value costs its characters and nothing more, so that the bottle's account is also what the limit applies to.
+    const record = value === null
+      ? tombstone(storedKey)
+      : { ...newRecord(storedKey, escapeText(value)), cost: key.length + value.length };
+    if (record.cost > MAX_STORAGE_LENGTH) throw storageFullFault(key);
+    this.#volume.write((tx) => {
+      const bottle = ensureBottle(tx, this.#bucket.forWriting(tx), LOCAL_STORAGE);
+      const growth = writeRecords(tx, bottle.root, ROOT_SLOT, [record]);
+      if (tx.accounts.get(bottle.id).used + growth > MAX_STORAGE_LENGTH) throw storageFullFault(key);
+      charge(tx, bottle.id, growth, 0, () => key);
+      this.#journal(tx, bottle, { key, oldValue, newValue: value });
+    });
+    this.#volume.settle();
+  }
+
+  clear(): void {
+    if (this.keys().length === 0) return;
+    this.#volume.write((tx) => {
+      const bottle = this.#bottle(tx);
+      if (bottle.id === 0) return;
+      clearRecords(tx, bottle);
+      this.#journal(tx, bottle, { key: null, oldValue: null, newValue: null });
+    });
+    this.#volume.settle();
+  }
+
+  #journal(tx: Transaction, { id, bucket }: BottleRecord, change: ValueChange): void {
+    recordUse(tx, bucketOf(tx, id));
+    const short = (text: string | null) => (text && text.length > MAX_JOURNALED_LENGTH ? undefined : text);
+    const path = JSON.stringify({
+      key: short(change.key),
+      oldValue: short(change.oldValue),
+      newValue: short(change.newValue),
+    });
+    tx.journal.add({
+      bucket,
+      kind: "value",
+      inode: 0,
+      directory: 0,
+      parent: 0,
+      path,
+      old_parent: null,
+      old_path: null,
+    });
+  }
+
+  /** Reports the changes that other connections make from now on. Returns a function that stops it. */
+  watch(report: (change: ValueChange) => void): () => void {
+    const { changes } = this.#volume;
+    const hear = ({ entries }: News) => {
+      const others = entries.filter(({ kind, source }) => kind === "value" && source !== this.#volume.id);
+      const bucket = others.length > 0 ? this.#bucket.record()?.id : undefined;
+      for (const { path } of others.filter((entry) => entry.bucket === bucket)) {
+        const { key = null, oldValue = null, newValue = key && this.get(key) } = JSON.parse(path) as Partial<
+          ValueChange
+        >;
+        report({ key, oldValue, newValue });
+      }
+    };
+    const listener = { buckets: () => [], hear };
+    changes.listen(listener);
+    return () => changes.forget(listener);
+  }
+}

@@ -1,0 +1,123 @@
+// Slots: the ordered maps of a bottle, such as an object store, an index or a cache.
+//
+// A slot is mostly one space. A transaction too large for one commit is published as a layer on top of it, in no time,
+// and then merged down in batches. Until that is done, readers see the layers as one.
+
+import { BATCH_MS, deadlineIn } from "../base/mod.ts";
+import { adjustUsage, type Transaction } from "../buckets/mod.ts";
+import type { BottleRecord, Remains, SpaceRecord, StoredRecord } from "../store/mod.ts";
+
+/** The slot that is the bottle's root itself. It has one layer, always. */
+export const ROOT_SLOT = 0;
+/** What a record costs on top of its key and its value. */
+const RECORD_COST = 32;
+const MERGE_RECORDS = 1024;
+const MERGE_BYTES = 1024 * 1024;
+
+/** A record that may still carry its long part with it, to be put into a content when it is stored. */
+export interface LooseRecord extends StoredRecord {
+  readonly attachment?: Uint8Array;
+}
+
+/** A record with the usual cost. Its long part, if it has one, is bytes or a content that has been staged. */
+export function newRecord(
+  key: string,
+  value: Uint8Array | string,
+  long?: Uint8Array | { content: number; size: number },
+): LooseRecord {
+  const cost = RECORD_COST + key.length + value.length;
+  if (!long) return { key, value, cost, content: 0, size: 0 };
+  if ("content" in long) return { key, value, cost: cost + long.size, content: long.content, size: long.size };
+  return { key, value, cost: cost + long.length, content: 0, size: long.length, attachment: long };
+}
+
+/** The record that says that a key has been deleted. */
+export function tombstone(key: string): LooseRecord {
+  return { key, value: null, cost: 0, content: 0, size: 0 };
+}
+
+/** The spaces of a slot, from the top down. */
+export function layersOf(tx: Transaction, root: number, slot: number): number[] {
+  return slot === ROOT_SLOT ? [root] : tx.spaces.layers(root, slot).map(({ id }) => id).reverse();
+}
+
+/** Puts a space whose records cost `used` on top of a slot. */
+export function addLayer(tx: Transaction, root: number, slot: number, id: number, used: number): void {
+  const layer = (tx.spaces.layers(root, slot).at(-1)?.layer ?? 0) + 1;
+  tx.spaces.add({ root, slot, layer, id });
+  tx.accounts.open(id);
+  tx.accounts.add(id, used, 0);
+}
+
+/** Takes a space out of its slot. Returns what its records cost. */
+export function removeLayer(tx: Transaction, space: SpaceRecord): number {
+  const { used } = tx.accounts.get(space.id);
+  tx.spaces.delete(space);
+  tx.accounts.close(space.id);
+  return used;
+}
+
+/** Empties a slot at once, and leaves its records to the collector. Returns what they cost. */
+export function dropSlot(tx: Transaction, bottle: BottleRecord, slot: number): number {
+  let used = 0;
+  for (const space of tx.spaces.layers(bottle.root, slot)) {
+    used += removeLayer(tx, space);
+    tx.unlinked.discard({ kind: bottle.kind, id: space.id, bottle: bottle.id, billed: 0 });
+  }
+  return used;
+}
+
+function settle(tx: Transaction, old: Remains | undefined): number {
+  if (old?.content) tx.contents.free(old.content);
+  return old?.cost ?? 0;
+}
+
+/** Stores a record in a space, with its attachment. Returns by how much the space's cost has grown. */
+export function putRecord(tx: Transaction, space: number, record: LooseRecord): number {
+  const { key, attachment } = record;
+  const body = attachment?.length ? { ...record, content: tx.ids.next() } : record;
+  if (attachment) tx.contents.write(body.content, 0, 0, attachment);
+  return record.cost - settle(tx, tx.records.put(space, key, body));
+}
+
+/** The same for a deletion. */
+export function deleteRecord(tx: Transaction, space: number, key: string): number {
+  return -settle(tx, tx.records.delete(space, key));
+}
+
+/** Stores records, and carries out tombstones, in a slot. Returns the growth, which the caller charges. */
+export function writeRecords(tx: Transaction, root: number, slot: number, records: Iterable<LooseRecord>): number {
+  if (layersOf(tx, root, slot).length === 0) addLayer(tx, root, slot, tx.ids.next(), 0);
+  const layers = layersOf(tx, root, slot);
+  const growths = layers.map(() => 0);
+  const lowest = layers.length - 1;
+  for (const record of records) {
+    for (let i = 0; i <= lowest; i++) {
+      const stays = i === lowest && record.value !== null;
+      growths[i] += stays ? putRecord(tx, layers[i], record) : deleteRecord(tx, layers[i], record.key);
+    }
+  }
+  if (slot !== ROOT_SLOT) layers.forEach((space, i) => tx.accounts.add(space, growths[i], 0));
+  return growths.reduce((sum, growth) => sum + growth);
+}
+
+/** Merges a slot's layers for the length of one batch, refunding what they hid. Returns whether more remain. */
+export function mergeLayers(tx: Transaction, bottle: BottleRecord, slot: number): boolean {
+  const isOverdue = deadlineIn(BATCH_MS);
+  do {
+    const [lowest, upper] = tx.spaces.layers(bottle.root, slot);
+    if (!upper) return false;
+    const last = tx.records.endOfBatch(upper.id, MERGE_RECORDS, MERGE_BYTES);
+    if (last === undefined) {
+      removeLayer(tx, upper);
+      continue;
+    }
+    const { cost, replaced } = tx.records.mergeThrough(upper.id, lowest.id, last);
+    const refund = replaced.reduce((sum, old) => sum + settle(tx, old), 0);
+    tx.accounts.add(upper.id, -cost, 0);
+    tx.accounts.add(lowest.id, cost - refund, 0);
+    adjustUsage(tx, bottle.id, -refund);
+    tx.outcome!.removed += refund;
+  } while (!isOverdue());
+  return true;
+}

@@ -1,0 +1,177 @@
+// Event targets that have parents: https://dom.spec.whatwg.org/#concept-event-dispatch
+
+import { reportUncaught } from "./errors.ts";
+import { fireAtOnce, type Firing } from "./events.ts";
+import { type PathEvent, progressOf } from "./path_event.ts";
+
+const [NONE, CAPTURING, AT_TARGET, BUBBLING] = [0, 1, 2, 3];
+
+type Callback = EventListenerOrEventListenerObject;
+
+interface Listener {
+  readonly type: string;
+  /** Null once it has been removed. */
+  callback: Callback | null;
+  readonly capture: boolean;
+  readonly once: boolean;
+  /** Whether it is an `on…` attribute. */
+  readonly isHandler: boolean;
+}
+
+/** What came of a dispatch. */
+export interface Dispatched {
+  isCancelled: boolean;
+  /** Whether a listener threw. Its error has been reported. */
+  threw: boolean;
+}
+
+/** The listeners of one target, and its place in a path. */
+export class EventNode {
+  target!: object;
+  parent: EventNode | undefined;
+  /** Replaced rather than changed, so that a dispatch under way keeps the list that it began with. */
+  #listeners: readonly Listener[] = NO_LISTENERS;
+
+  /** Whether an event of this type could reach any listener, so that it is worth making. */
+  hears(type: string): boolean {
+    for (const listener of this.#listeners) if (listener.type === type) return true;
+    return this.parent?.hears(type) ?? false;
+  }
+
+  #find(type: string, callback: Callback | null, capture: boolean): Listener | undefined {
+    return this.#listeners.find((it) =>
+      it.type === type && it.callback === callback && it.capture === capture && !it.isHandler
+    );
+  }
+
+  #drop(listener: Listener | undefined): void {
+    if (!listener) return;
+    listener.callback = null;
+    this.#listeners = this.#listeners.filter((other) => other !== listener);
+  }
+
+  add(type: string, callback: Callback | null, options?: boolean | AddEventListenerOptions | null): void {
+    const { capture = false, once = false, signal } = typeof options === "object"
+      ? options ?? {}
+      : { capture: options };
+    if (!callback || signal?.aborted || this.#find(type, callback, !!capture)) return;
+    const listener = { type, callback, capture: !!capture, once: !!once, isHandler: false };
+    this.#listeners = [...this.#listeners, listener];
+    signal?.addEventListener("abort", () => this.#drop(listener));
+  }
+
+  remove(type: string, callback: Callback | null, options?: boolean | EventListenerOptions | null): void {
+    this.#drop(this.#find(type, callback, !!(typeof options === "object" ? options?.capture : options)));
+  }
+
+  #handler(type: string): Listener | undefined {
+    return this.#listeners.find((listener) => listener.isHandler && listener.type === type);
+  }
+
+  getHandler(type: string): Callback | null {
+    return this.#handler(type)?.callback ?? null;
+  }
+
+  setHandler(type: string, value: unknown): void {
+    const old = this.#handler(type);
+    const callback = value as Callback;
+    if (typeof value !== "function") this.#drop(old);
+    else if (old) old.callback = callback;
+    else this.#listeners = [...this.#listeners, { type, callback, capture: false, once: false, isHandler: true }];
+  }
+
+  /** Returns whether the listener threw. */
+  #call(listener: Listener, event: Event): boolean {
+    const callback = listener.callback!;
+    if (listener.once) this.#drop(listener);
+    try {
+      const result: unknown = typeof callback === "function"
+        ? callback.call(this.target, event)
+        : callback.handleEvent(event);
+      if (listener.isHandler && result === false) event.preventDefault();
+      return false;
+    } catch (error) {
+      reportUncaught(error);
+      return true;
+    }
+  }
+
+  /** Dispatches an event here, and yields after each listener. */
+  *dispatch(event: PathEvent | Event, isTrusted = true): Generator<void, Dispatched, void> {
+    const progress = progressOf(event);
+    const path: EventNode[] = [this];
+    while (path.at(-1)!.parent) path.push(path.at(-1)!.parent!);
+    progress.target = this.target;
+    progress.isTrusted = isTrusted;
+    progress.path = path.map((node) => node.target);
+    const { type } = event;
+    let threw = false;
+    // Down the path to the target, and if the event bubbles, up again: -3, -2, -1, 0, 1, 2 for a path of three.
+    for (let stop = -path.length; stop < (event.bubbles ? path.length : 1) && !progress.isStopped; stop++) {
+      const capture = stop < 0;
+      const node = path[capture ? -stop - 1 : stop];
+      for (const listener of node.#listeners) {
+        if (listener.type !== type || listener.capture !== capture || !listener.callback) continue;
+        if (progress.isStoppedAtOnce) break;
+        progress.currentTarget = node.target;
+        progress.phase = node === this ? AT_TARGET : capture ? CAPTURING : BUBBLING;
+        threw = node.#call(listener, event as Event) || threw;
+        yield;
+      }
+    }
+    progress.currentTarget = null;
+    progress.phase = NONE;
+    progress.path = [];
+    progress.isStopped = false;
+    progress.isStoppedAtOnce = false;
+    return { isCancelled: event.defaultPrevented, threw };
+  }
+}
+
+const NO_LISTENERS: readonly Listener[] = [];
+
+/** Gives a class `on…` attributes whose listeners are those of an EventNode. */
+export function defineNodeHandlers<T extends object>(
+  prototype: T,
+  nodeOf: (target: T) => EventNode,
+  types: string[],
+): void {
+  for (const type of types) {
+    const name = `on${type}`;
+    const accessors = {
+      get [name](): unknown {
+        return nodeOf(this as T).getHandler(type);
+      },
+      set [name](value: unknown) {
+        nodeOf(this as T).setHandler(type, value);
+      },
+    };
+    Object.defineProperty(prototype, name, Object.getOwnPropertyDescriptor(accessors, name)!);
+  }
+}
+
+/** Makes a class an EventTarget whose listeners are those of an EventNode. It is called after `defineInterface`. */
+export function defineNodeTarget<T extends object>(
+  constructor: { readonly prototype: T },
+  nodeOf: (target: T) => EventNode,
+  types: string[],
+): void {
+  const methods = {
+    addEventListener(this: T, type: string, callback: Callback | null, options?: AddEventListenerOptions): void {
+      nodeOf(this).add(`${type}`, callback, options);
+    },
+    removeEventListener(this: T, type: string, callback: Callback | null, options?: EventListenerOptions): void {
+      nodeOf(this).remove(`${type}`, callback, options);
+    },
+    dispatchEvent(this: T, event: Event): boolean {
+      fireAtOnce(nodeOf(this).dispatch(event, false) as unknown as Firing);
+      return !event.defaultPrevented;
+    },
+  };
+  for (const [name, value] of Object.entries(methods)) {
+    Object.defineProperty(constructor.prototype, name, { value, writable: true, configurable: true });
+  }
+  Object.setPrototypeOf(constructor, EventTarget);
+  Object.setPrototypeOf(constructor.prototype, EventTarget.prototype);
+  defineNodeHandlers(constructor.prototype, nodeOf, types);
+}
