@@ -18,7 +18,7 @@ const UNWANTED_FEATURES = [
   "PreconnectToSearch",
   "LensOverlay",
 ];
-const SERVED = /^\/(bench|examples\/clients\/glue|node_modules\/@sqlite\.org)\/[\w/-]+\.(m?js|wasm)$/;
+const SERVED = /^\/(bench|tests\/support|node_modules\/@sqlite\.org)\/[\w/-]+\.(m?js|wasm)$/;
 
 async function respond(request: Request): Promise<Response> {
   const { pathname } = new URL(request.url);

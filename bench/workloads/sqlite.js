@@ -1,5 +1,5 @@
 // SQLite-WASM on opfs-sahpool, with its default journal and cache.
-import { loadSqlite } from "../../examples/clients/glue/sqlite_wasm.js";
+import { loadSqlite } from "../../tests/support/sqlite_wasm.js";
 import { checkEqual } from "./content.js";
 import { time } from "./timing.js";
 

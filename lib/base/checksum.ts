@@ -1,4 +1,7 @@
 // The checksums of stored bytes and of rows.
+
+import { runtime } from "./runtime.ts";
+
 /** Bytes to sum in JavaScript before `node:zlib`, which is 20 times faster but slow to load on Deno, pays off. */
 let allowance = 256 * 1024;
 /** Up to this length, the call into zlib costs more than it saves. */
@@ -21,7 +24,7 @@ export function crc32(bytes: Uint8Array): number {
   if (bytes.length <= SHORT_BYTES) return portableCrc32(bytes);
   allowance -= bytes.length;
   if (allowance >= 0) return portableCrc32(bytes);
-  zlibCrc32 ??= process.getBuiltinModule("node:zlib").crc32;
+  zlibCrc32 ??= runtime.process().getBuiltinModule("node:zlib").crc32;
   return zlibCrc32(bytes);
 }
 

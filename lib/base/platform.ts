@@ -50,6 +50,8 @@ export interface Platform {
   /** The runtime's own global object, which under a test runner may not be this module's. */
   readonly mainGlobal: typeof globalThis;
   connect(path: string, options?: ConnectOptions): Connection;
+  /** Node's `process`. Deno needs 15 ms to make it, and a classic worker hides the global one. */
+  process(): typeof process;
   /** Whether Deno has been given a permission, without asking for it. Node has them all. */
   may(permission: { name: "env" | "read" | "write"; variable?: string }): boolean;
   /** Undefined when nothing is there. */

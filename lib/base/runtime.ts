@@ -8,8 +8,9 @@ const { setTimeout, clearTimeout, queueMicrotask } = globalThis;
 const now = performance.now.bind(performance);
 const digest = crypto.subtle.digest.bind(crypto.subtle);
 
-// This one is taken at its first use, since Deno needs 15 ms to make `process`.
+// These are taken at their first use, since Deno needs 15 ms to make `process`.
 let nextTick: ((action: () => void) => void) | undefined;
+let ownProcess: typeof process | undefined;
 
 /** The platform, on Deno. */
 export const runtime: Platform = {
@@ -52,8 +53,12 @@ export const runtime: Platform = {
   now,
   microtask: (action) => queueMicrotask(action),
   nextTick(action) {
+    if (!nextTick) runtime.process();
+    nextTick!(action);
+  },
+  process() {
     nextTick ??= process.nextTick;
-    nextTick(action);
+    return ownProcess ??= process;
   },
   after(milliseconds, action) {
     setTimeout(action, milliseconds);

@@ -37,6 +37,7 @@ function exitActions(): Set<() => void> {
 export const runtime: Platform = {
   mainGlobal,
   connect: (path, options = {}) => (driver ??= chooseDriver()).connect(path, options),
+  process: () => process,
   may(permission) {
     // Deno can run the npm package too.
     const { Deno } = mainGlobal as { Deno?: { permissions?: { querySync(what: object): { state: string } } } };

@@ -1,6 +1,6 @@
 // The global object as an event target, which in Node it is not.
 
-import { EventNode, fireAtOnce, type Firing, GlobalPatch } from "../web/mod.ts";
+import { EventNode, fireAtOnce, GlobalPatch } from "../web/mod.ts";
 
 /** Gives the global object an EventTarget's methods. `onListener` hears of each listener that is added. */
 export function makeGlobalEventTarget(onListener?: (type: string) => void): void {
@@ -14,7 +14,7 @@ export function makeGlobalEventTarget(onListener?: (type: string) => void): void
     removeEventListener: (type: string, callback: EventListener, options?: EventListenerOptions) =>
       node.remove(`${type}`, callback, options),
     dispatchEvent(event: Event): boolean {
-      fireAtOnce(node.dispatch(event, false) as unknown as Firing);
+      fireAtOnce(node.dispatch(event, false));
       return !event.defaultPrevented;
     },
   });

@@ -80,6 +80,6 @@ export function installPageGlobals(site: Site, pickers: Pickers): void {
   if (!("onstorage" in globalThis)) defineGlobalHandlers(["storage"]);
   const { localStorage, sessionStorage } = site;
   patch.define(globalThis, { ...pickers.globals, localStorage, sessionStorage, Storage });
-  patch.fill({ StorageEvent: PortableStorageEvent });
+  patch.fill({ window: globalThis, StorageEvent: PortableStorageEvent });
   fireStorageEvents(site);
 }

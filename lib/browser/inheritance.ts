@@ -1,5 +1,7 @@
 // What a worker is given by the thread that starts it.
 
+import { runtime } from "../base/mod.ts";
+
 const KEY = "originfs";
 
 /** Whose storage a thread's workers use. */
@@ -26,7 +28,8 @@ export interface WorkerBrief {
   readonly name: string;
 }
 
-export const threads = (): typeof import("node:worker_threads") => process.getBuiltinModule("node:worker_threads");
+export const threads = (): typeof import("node:worker_threads") =>
+  runtime.process().getBuiltinModule("node:worker_threads");
 
 export function asWorkerData(brief: WorkerBrief): object {
   return { [KEY]: brief };

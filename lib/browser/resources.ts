@@ -6,8 +6,8 @@ import { originOfUrl } from "../buckets/mod.ts";
 import { domBlobBytes, GlobalPatch, isBlob, isFilesystemUrl, readBlobSync, toBlob, typeOfName } from "../web/mod.ts";
 import type { Script } from "./inheritance.ts";
 
-const files = (): typeof import("node:fs") => process.getBuiltinModule("node:fs");
-const urls = (): typeof import("node:url") => process.getBuiltinModule("node:url");
+const files = (): typeof import("node:fs") => runtime.process().getBuiltinModule("node:fs");
+const urls = (): typeof import("node:url") => runtime.process().getBuiltinModule("node:url");
 
 /** The Blobs of the object URLs that have not been revoked. The runtimes give no way to them that works under a DOM. */
 const objectUrls = new Map<string, Blob>();
@@ -68,7 +68,7 @@ export function findScript(url: URL, origin: string): Script {
     );
   }
   const { fileURLToPath, pathToFileURL } = urls();
-  const file = url.protocol === "file:" ? url.href : `${pathToFileURL(process.cwd()).href}${url.pathname}`;
+  const file = url.protocol === "file:" ? url.href : `${pathToFileURL(runtime.process().cwd()).href}${url.pathname}`;
   return { url: pathToFileURL(withExtension(fileURLToPath(file))).href + url.search + url.hash };
 }
 

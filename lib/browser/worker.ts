@@ -38,7 +38,9 @@ export interface WorkerFamily {
 
 function startThread(brief: WorkerBrief): Thread {
   const main = new URL("./worker_main.ts", import.meta.url).href;
-  const entry = "Deno" in runtime.mainGlobal ? new URL(main) : process.getBuiltinModule("node:url").fileURLToPath(main);
+  const entry = "Deno" in runtime.mainGlobal
+    ? new URL(main)
+    : runtime.process().getBuiltinModule("node:url").fileURLToPath(main);
   // A thread would inherit flags such as --input-type, which make no sense for a file.
   return new (threads().Worker)(entry, {
     workerData: asWorkerData(brief),

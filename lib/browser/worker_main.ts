@@ -1,6 +1,6 @@
 // The program of every worker's thread. It sets the scene, and runs the worker's own script.
 
-import { isBlob, readBlob } from "../web/mod.ts";
+import { GlobalPatch, isBlob, readBlob } from "../web/mod.ts";
 import { preferBrowserBuilds } from "./browser_builds.ts";
 import { family } from "./environment.ts";
 import { ownBrief, type WorkerBrief } from "./inheritance.ts";
@@ -26,6 +26,8 @@ async function run({ script, type }: WorkerBrief): Promise<void> {
   }
   try {
     preferBrowserBuilds();
+    // A classic script was built for browsers alone, and would take `process` as a sign that it can require modules.
+    if (type === "classic") new GlobalPatch().remove(globalThis, ["process"]);
     if (type === "classic") runClassicScript(source!, script.url);
     else await import(source === undefined ? script.url : `data:text/javascript,${encodeURIComponent(source)}`);
   } catch (error) {

@@ -1,6 +1,6 @@
 // A worker's global object: https://html.spec.whatwg.org/multipage/workers.html#dedicatedworkerglobalscope
 
-import { sleep, whenMicrotasksEnd } from "../base/mod.ts";
+import { runtime, sleep, whenMicrotasksEnd } from "../base/mod.ts";
 import { GlobalPatch } from "../web/mod.ts";
 import { messageEvent } from "./envelopes.ts";
 import { type ErrorReport, fireError, reportOf } from "./error_events.ts";
@@ -23,7 +23,7 @@ function classOf(name: string, instance: object): unknown {
 
 /** Runs a classic script, whose top-level declarations become global. */
 export function runClassicScript(source: string, url: string): void {
-  const vm = process.getBuiltinModule("node:vm");
+  const vm = runtime.process().getBuiltinModule("node:vm");
   vm.runInThisContext(source, { filename: url, importModuleDynamically: vm.constants.USE_MAIN_CONTEXT_DEFAULT_LOADER });
 }
 

@@ -34,7 +34,7 @@ export function fileConstructor(device: Device): unknown {
 
 /** A FileReader whose errors have the plugin's codes. */
 export class PluginFileReader extends PortableFileReader {
-  static READ_CHUNK_SIZE = 256 * 1024;
+  static override READ_CHUNK_SIZE = 256 * 1024;
 
   override get error(): PluginError | null {
     return super.error ? pluginError(super.error) : null;

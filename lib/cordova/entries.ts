@@ -53,10 +53,17 @@ export function entryClasses(device: Device) {
     return { files, path: resolvePath([], entry.fullPath), kind: entry.isDirectory ? "directory" : "file" };
   }
 
+  const systems = new Map<string, FileSystem>();
+
+  function systemOf(name: string): FileSystem {
+    if (!systems.has(name)) systems.set(name, new FileSystem(name));
+    return systems.get(name)!;
+  }
+
   function entryAt(system: string, { path, kind }: { path: Path; kind: Kind }): Entry {
     const fullPath = formatPath(path) + (kind === "directory" && path.length > 0 ? "/" : "");
     const Class = kind === "directory" ? DirectoryEntry : FileEntry;
-    return new Class(path.at(-1) ?? "", fullPath, new FileSystem(system), `file:///${system}${encodePath(fullPath)}`);
+    return new Class(path.at(-1) ?? "", fullPath, systemOf(system), `file:///${system}${encodePath(fullPath)}`);
   }
 
   class Entry {
@@ -231,5 +238,5 @@ export function entryClasses(device: Device) {
     }
   }
 
-  return { entryAt, classes: { Entry, FileEntry, DirectoryEntry, DirectoryReader, FileSystem, FileWriter } };
+  return { entryAt, systemOf, classes: { Entry, FileEntry, DirectoryEntry, DirectoryReader, FileSystem, FileWriter } };
 }

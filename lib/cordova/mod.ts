@@ -29,7 +29,7 @@ export interface CordovaOptions {
   platformId?: string;
 }
 
-function entryPoints(device: Device, { entryAt, classes }: ReturnType<typeof entryClasses>) {
+function entryPoints(device: Device, { entryAt, systemOf }: ReturnType<typeof entryClasses>) {
   const { shelf } = device.context;
 
   function requestFileSystem(type: number, size: number, success: Success<object>, failure: Failure): void {
@@ -39,7 +39,7 @@ function entryPoints(device: Device, { entryAt, classes }: ReturnType<typeof ent
       const files = await device.open(system);
       const { room } = await callAsync(shelf, () => files.ensure().bucket.estimate());
       if (size > room) throw new Fault("quota", `${size} bytes were asked for, and ${room} are free`);
-      return new classes.FileSystem(system);
+      return systemOf(system);
     };
     answer(open, success, failure);
   }

@@ -17,7 +17,7 @@ export const installed: { ambient?: Ambient } = {};
 
 /** An environment variable, unless it is empty. A test that needs none should need no permission, and see no prompt. */
 export function variable(name: "ORIGINFS_STORE" | "ORIGINFS_ORIGIN"): string | undefined {
-  return runtime.may({ name: "env", variable: name }) ? process.env[name] || undefined : undefined;
+  return runtime.may({ name: "env", variable: name }) ? runtime.process().env[name] || undefined : undefined;
 }
 
 /** Deletes a site's data and stored quotas, and ends its locks. */

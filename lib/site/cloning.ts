@@ -4,6 +4,7 @@
 // object is in the cloned list, and can there be turned into a handle, at whatever depth the value has it.
 
 import { becomeHandle, handles, isHandle } from "../api/opfs/mod.ts";
+import { runtime } from "../base/mod.ts";
 import { domBlobBytes, heldBlob, isBlob, readBlobSync, requireArguments, tagOf } from "../web/mod.ts";
 
 /** What it takes to make a Blob or a File from what the runtime has left of it. */
@@ -50,7 +51,7 @@ export function mendBlob(clone: object, { bytes, type, name, lastModified }: Blo
       Object.getPrototypeOf(blob),
     );
   } else if (tagOf(clone) === "Blob") {
-    Object.setPrototypeOf(clone, process.getBuiltinModule("node:buffer").File.prototype);
+    Object.setPrototypeOf(clone, runtime.process().getBuiltinModule("node:buffer").File.prototype);
   } else {
     return;
   }

@@ -55,7 +55,7 @@ function toText(value: unknown, what: string): string {
  * @throws {TypeError} If an argument has a wrong type or value.
  */
 export function openStore(path: string | URL, options?: StoreOptions): Store {
-  const name = path instanceof URL ? process.getBuiltinModule("node:url").fileURLToPath(path) : path;
+  const name = path instanceof URL ? runtime.process().getBuiltinModule("node:url").fileURLToPath(path) : path;
   if (typeof name !== "string" || name === "" || name.includes("\0")) {
     throw new TypeError(`openStore() needs the path of a file, or ":memory:"`);
   }

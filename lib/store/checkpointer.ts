@@ -40,7 +40,7 @@ let isUnavailable = false;
 
 function startHelper(): Int32Array {
   const shared = new SharedArrayBuffer(8 + MAX_PATH_BYTES);
-  const { Worker } = process.getBuiltinModule("node:worker_threads");
+  const { Worker } = runtime.process().getBuiltinModule("node:worker_threads");
   const worker = new Worker(HELPER, { eval: true, execArgv: [], workerData: { shared, driver: runtime.driverName() } });
   worker.on("error", () => isUnavailable = true).unref();
   return new Int32Array(shared, 0, 2);

@@ -1,5 +1,5 @@
 // A Blob's bytes, now or later.
-import { deadlineIn } from "../base/mod.ts";
+import { deadlineIn, runtime } from "../base/mod.ts";
 import { readRange } from "./file_stream.ts";
 import { toBytes } from "./idl.ts";
 import { rangeOf } from "./lazy_blob.ts";
@@ -23,7 +23,7 @@ process.getBuiltinModule("node:worker_threads").parentPort.on("message", async (
 let helper: { worker: { postMessage(message: unknown): void }; shared: SharedArrayBuffer } | undefined;
 
 function startHelper(): NonNullable<typeof helper> {
-  const { Worker } = process.getBuiltinModule("node:worker_threads");
+  const { Worker } = runtime.process().getBuiltinModule("node:worker_threads");
   const worker = new Worker(HELPER, { eval: true, execArgv: [] });
   worker.unref();
   return { worker, shared: new SharedArrayBuffer(4 + WINDOW_BYTES) };

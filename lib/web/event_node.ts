@@ -1,7 +1,7 @@
 // Event targets that have parents: https://dom.spec.whatwg.org/#concept-event-dispatch
 
 import { reportUncaught } from "./errors.ts";
-import { fireAtOnce, type Firing } from "./events.ts";
+import { fireAtOnce } from "./events.ts";
 import { type PathEvent, progressOf } from "./path_event.ts";
 
 const [NONE, CAPTURING, AT_TARGET, BUBBLING] = [0, 1, 2, 3];
@@ -164,7 +164,7 @@ export function defineNodeTarget<T extends object>(
       nodeOf(this).remove(`${type}`, callback, options);
     },
     dispatchEvent(this: T, event: Event): boolean {
-      fireAtOnce(nodeOf(this).dispatch(event, false) as unknown as Firing);
+      fireAtOnce(nodeOf(this).dispatch(event, false));
       return !event.defaultPrevented;
     },
   };

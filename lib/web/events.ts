@@ -48,7 +48,7 @@ defineInterface(PortableProgressEvent, "ProgressEvent");
 export { PortableProgressEvent };
 
 /** Code that fires several events, and yields after each. */
-export type Firing = Generator<void, void, void>;
+export type Firing = Generator<void, unknown, void>;
 
 /** Fires events as the browser does by itself: after each, all that its listeners have awaited goes on. */
 export async function fireAsTasks(firing: Firing): Promise<void> {

@@ -17,6 +17,8 @@ export class PortableFileReader extends EventTarget {
   #readyState = EMPTY;
   #result: string | ArrayBuffer | null = null;
   #error: unknown = null;
+  /** There is a `progress` event for each so many bytes. */
+  static READ_CHUNK_SIZE = Infinity;
   /** Stands for the read under way, so that an aborted one can tell. */
   #reading: { total: number } | undefined;
 
@@ -79,7 +81,11 @@ export class PortableFileReader extends EventTarget {
       this.#error = outcome.error;
       return yield* this.#finish("error", 0);
     }
-    if (total > 0) yield fireProgress(this, "progress", total, total);
+    const chunk = Math.max(1, (this.constructor as typeof PortableFileReader).READ_CHUNK_SIZE);
+    for (let loaded = 0; loaded < total && this.#reading === reading;) {
+      loaded = Math.min(loaded + chunk, total);
+      yield fireProgress(this, "progress", loaded, total);
+    }
     if (this.#reading !== reading) return;
     this.#result = outcome.result;
     yield* this.#finish("load", total);

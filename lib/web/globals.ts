@@ -1,5 +1,7 @@
 // Changes to the global object that can be undone.
 
+import { runtime } from "../base/mod.ts";
+
 /** A set of changes to global objects that can be undone exactly. */
 export class GlobalPatch {
   readonly #undo: (() => void)[] = [];
@@ -28,7 +30,7 @@ export class GlobalPatch {
     // Libraries that find a navigator go on to read it, so this one has what later Nodes report.
     if (!globalThis.navigator) {
       const userAgent = `Node.js/${parseInt(process.versions.node)}`;
-      const hardwareConcurrency = process.getBuiltinModule("node:os").availableParallelism();
+      const hardwareConcurrency = runtime.process().getBuiltinModule("node:os").availableParallelism();
       this.define(globalThis, { navigator: { userAgent, hardwareConcurrency } });
     }
     this.define(globalThis.navigator, values);

@@ -28,9 +28,7 @@ function run(): void {
     endOfTask = [];
     for (const action of actions) action();
   }
-  const turn = tasks.size > 0 && !isInsideTask ? yieldIfDue() : undefined;
   isScheduled = false;
-  if (turn) return waitFor(turn);
   if (!isWaiting) advance();
 }
 
@@ -46,6 +44,8 @@ function waitFor(turn: Promise<void>): void {
 /** Runs the first task up to its next listener. One that ends has run none since the microtasks, so the next may start. */
 function advance(): void {
   for (let count = 0; tasks.size > 0 && count < TASKS_AT_ONCE; count++) {
+    const turn = isInsideTask ? undefined : yieldIfDue();
+    if (turn) return waitFor(turn);
     try {
       isInsideTask = !tasks.first!.next().done;
     } catch (error) {

@@ -2,7 +2,7 @@
 //
 // The runtimes' own serializers lose Blobs, and their formats change. A value may come from any realm.
 
-import { native } from "../base/mod.ts";
+import { native, runtime } from "../base/mod.ts";
 import { ByteWriter } from "./byte_writer.ts";
 import { tagOf } from "./idl.ts";
 import { isOwnInterface } from "./interface.ts";
@@ -159,7 +159,7 @@ class ValueWriter {
 
 /** @throws {DOMException} DataCloneError, unless every object in the value can be cloned or passes `isHost`. */
 export function serialize(value: unknown, isHost: (value: object) => boolean): Serialized {
-  types ??= process.getBuiltinModule("node:util").types;
+  types ??= runtime.process().getBuiltinModule("node:util").types;
   const writer = new ValueWriter(isHost);
   writer.value(value);
   return writer.finish();

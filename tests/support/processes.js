@@ -1,6 +1,6 @@
 // Other processes, each with a hard time limit.
 import assert from "node:assert/strict";
-import { spawn, spawnSync } from "node:child_process";
+import { execFile, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { createInterface } from "node:readline";
 import { pathToFileURL } from "node:url";
@@ -27,6 +27,16 @@ export function output(program, args, options) {
   const { status, stdout, stderr } = run(program, args, options);
   assert.equal(status, 0, `${program} ${args.join(" ").slice(0, 300)} failed:\n${stdout}${stderr}`);
   return stdout;
+}
+
+/** The same, without blocking this thread. */
+export function outputLater(program, args, options = {}) {
+  return new Promise((resolve, reject) =>
+    execFile(program, args, { ...LIMIT, ...options, env: environment(options.env) }, (error, stdout, stderr) => {
+      if (error) reject(new Error(`${program} ${args.join(" ").slice(0, 300)} failed:\n${stdout}${stderr}`));
+      else resolve(stdout);
+    })
+  );
 }
 
 /** This runtime's program, and its arguments for running a file and for running the source of a module. */

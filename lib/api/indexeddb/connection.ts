@@ -44,6 +44,7 @@ export class Connection extends EventNode implements RunnerOwner {
   #wasForced = false;
   #isClosed = false;
   #lastAsker: number | undefined;
+  #untilOpen: (() => void)[] | undefined = [];
 
   constructor(bottle: RecordBottle, schema: DatabaseSchema) {
     super();
@@ -88,6 +89,17 @@ export class Connection extends EventNode implements RunnerOwner {
     // One that is closing blocks no one for long, and so never answers.
     if (this.isClosing) return;
     runAsync(this.bottle, step(() => this.#locks.setNote(this.#claim, `${id}`))).catch(() => this.#force());
+  }
+
+  whenOpen(action: () => void): void {
+    if (this.#untilOpen) this.#untilOpen.push(action);
+    else action();
+  }
+
+  markOpen(): void {
+    const actions = this.#untilOpen ?? [];
+    this.#untilOpen = undefined;
+    for (const action of actions) action();
   }
 
   /** A new transaction, which has yet to be started. */

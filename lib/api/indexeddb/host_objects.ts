@@ -21,7 +21,7 @@ export function isHost(value: object): boolean {
 /** A key that cannot be extracted can still be stored. Node's crypto module is the one way to its bytes. */
 function describeKey(key: CryptoKey): HostDescription {
   const { type, extractable, usages } = key;
-  const inner = process.getBuiltinModule("node:crypto").KeyObject.from(key as never);
+  const inner = runtime.process().getBuiltinModule("node:crypto").KeyObject.from(key as never);
   const bytes = type === "secret" ? inner.export() : inner.export({ format: "der", type: KEY_FORMATS[type] });
   const { name, hash, namedCurve, length } = key.algorithm as Algorithm & Record<string, unknown>;
   const algorithm = { name, hash, namedCurve, length };

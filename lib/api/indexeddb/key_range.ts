@@ -78,6 +78,10 @@ export class IDBKeyRange {
 
 defineInterface(IDBKeyRange, "IDBKeyRange", { methods: { includes: 1 } });
 
+for (const name of ["only", "lowerBound", "upperBound", "bound"]) {
+  Object.defineProperty(IDBKeyRange, name, { enumerable: true });
+}
+
 /** What a method's `query` selects. `only` is set if that is a single key. */
 export interface Query extends KeySpan {
   readonly only?: string;

@@ -3,6 +3,7 @@
 // A key is a digit for its type, its content, and an end mark: "3abc␁" for a string, "53a␁3b␁␁" for an array of two.
 // So no key is the beginning of another, and an index entry can be one key followed by another.
 
+import { runtime } from "../../base/mod.ts";
 import { END, escapeText, unescapeText } from "../../records/mod.ts";
 import { defineOwn, tagOf, toBytes } from "../../web/mod.ts";
 
@@ -65,7 +66,7 @@ function bytesOf(value: object): Uint8Array | undefined {
 
 function encodeArray(array: unknown[], above: unknown[]): string | undefined {
   if (above.length >= MAX_DEPTH) throw dataError(`A key is nested at most ${MAX_DEPTH} deep`);
-  if (above.includes(array) || process.getBuiltinModule("node:util").types.isProxy(array)) return undefined;
+  if (above.includes(array) || runtime.process().getBuiltinModule("node:util").types.isProxy(array)) return undefined;
   above.push(array);
   let text = ARRAY;
   for (let index = 0, { length } = array; index < length; index++) {

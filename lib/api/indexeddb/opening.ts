@@ -19,17 +19,6 @@ import { dropStore } from "./objects.ts";
 import { abortError, databaseError, errorEvent, IDBVersionChangeEvent, RequestState } from "./request.ts";
 import { createTransaction } from "./transaction.ts";
 
-/** Runs a task, and resolves when it has ended. */
-function task(firing: Generator<void, unknown, void>): Promise<void> {
-  return new Promise((resolve) =>
-    queueTask(function* (): Firing {
-      yield* firing;
-      // The promise's own callbacks come before the next task.
-      yield resolve();
-    }())
-  );
-}
-
 /** One call of `open()` or `deleteDatabase()`. */
 export class Opening {
   readonly request: RequestState = new RequestState(null);
@@ -38,6 +27,7 @@ export class Opening {
   readonly #lockNames: LockNames;
   readonly #locks: NamedLocks;
   readonly #claims: Claim[] = [];
+  #connection: Connection | undefined;
 
   constructor(bucket: Bucket, name: string) {
     this.#bucket = bucket;
@@ -72,7 +62,7 @@ export class Opening {
       const others = this.#locks.queueOf(scope, open).filter(({ id }) => id !== claim.id);
       if (others.length === 0 || others.some(({ note }) => note !== `${claim.id}`)) return;
       isReported = true;
-      task(this.request.dispatch(new IDBVersionChangeEvent("blocked", { oldVersion, newVersion })));
+      queueTask(this.request.dispatch(new IDBVersionChangeEvent("blocked", { oldVersion, newVersion })));
     };
     // The queue keeps new connections out from here on.
     this.#locks.release(await this.#lock(open, `${newVersion ?? ""}`, reportIfBlocked));
@@ -94,6 +84,7 @@ export class Opening {
       yield* request.dispatch(event);
     };
     queueTask(report());
+    this.#connection?.markOpen();
     for (const claim of this.#claims) this.#locks.release(claim);
   }
 
@@ -119,6 +110,7 @@ export class Opening {
       }
       const connection = new Connection(bottle, schema);
       const database = createDatabase(connection);
+      this.#connection = connection;
       await runAsync(bottle, connection.register());
       if (version > schema.version) await this.#upgrade(connection, version);
       return { result: database, event: new PathEvent("success") };

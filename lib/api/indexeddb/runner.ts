@@ -33,6 +33,8 @@ export interface RunnerOwner {
   readonly bottle: RecordBottle;
   readonly node: EventNode;
   readonly name: string;
+  /** Runs `action` once the request that opened the connection has its last event queued. */
+  whenOpen(action: () => void): void;
   /** Called just before the last event, and again after it. */
   onEnding(runner: Runner, hasCommitted: boolean): void;
   onEnded(runner: Runner, hasCommitted: boolean): void;
@@ -93,7 +95,7 @@ export class Runner extends EventNode {
   /** Starts once it has a lock on some names. It is active until the current task ends. */
   startWhenLocked(scope: string, names: string[]): void {
     const wish = { scope, names, exclusive: this.mode !== "readonly", note: "" };
-    const claim = this.#claim = new Claim(wish, { onGrant: () => this.start() });
+    const claim = this.#claim = new Claim(wish, { onGrant: () => this.#owner.whenOpen(() => this.start()) });
     runAsync(this.#owner.bottle, step(() => this.#locks.enter(claim))).catch((error) =>
       this.abort(databaseError(error))
     );

@@ -1,5 +1,5 @@
 // Outside a browser the package's name leads to a build without any OPFS VFS, and its exports hide the other build.
-import init from "../../../node_modules/@sqlite.org/sqlite-wasm/dist/index.mjs";
+import init from "../../node_modules/@sqlite.org/sqlite-wasm/dist/index.mjs";
 
 /** Loads SQLite-WASM's browser build. It reads `location`, and warns if there is none. */
 export function loadSqlite() {

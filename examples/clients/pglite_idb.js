@@ -1,0 +1,9 @@
+// PGlite on IndexedDB.
+import "@originfs/originfs/browser";
+import { PGlite } from "@electric-sql/pglite";
+import { isWriting } from "./command.js";
+
+const db = await PGlite.create("idb://notes");
+if (isWriting) await db.exec("CREATE TABLE notes AS SELECT 'Hello' AS text");
+else console.log((await db.query("SELECT text FROM notes")).rows[0].text);
+await db.close();

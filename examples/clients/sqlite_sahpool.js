@@ -1,0 +1,5 @@
+// SQLite-WASM on opfs-sahpool.
+import "@originfs/originfs/browser";
+import { runInWorker } from "./command.js";
+
+runInWorker(new URL("workers/sqlite.js?vfs=sahpool", import.meta.url));
