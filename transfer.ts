@@ -24,6 +24,7 @@ export {
   importStorageState,
   importTar,
   type ProfileImportOptions,
+  type StateOptions,
 } from "./lib/transfer/mod.ts";
 export type {
   ByteSource,

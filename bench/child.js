@@ -15,9 +15,11 @@ async function withDriver(driver) {
   return figures;
 }
 
-async function withStore(durability) {
-  const store = (await import("../mod.ts")).openStore(`${folder}/store.db`, { durability });
-  store.origin("https://example.com").install();
+async function withStore(durability, path = `${folder}/store.db`) {
+  const store = (await import("../mod.ts")).openStore(path, { durability });
+  const site = store.origin("https://example.com");
+  site.install();
+  globalThis.indexedDB = site.indexedDB;
   const figures = await withDriver(api);
   store.close();
   return figures;
@@ -31,6 +33,8 @@ async function withMount(daemon) {
 const figures = await {
   relaxed: () => withStore("relaxed"),
   strict: () => withStore("strict"),
+  memory: () => withStore("relaxed", ":memory:"),
+  fake: () => load("drivers/fake_indexeddb.js").then(() => step(undefined, options)),
   plain: () => withDriver("plain"),
   agentfs: () => withDriver("agentfs"),
   folder: () => step(folder, options),

@@ -10,6 +10,7 @@ import { formatResult, formatSummary } from "./report.ts";
 import { browserScenarios } from "./scenarios/browser.ts";
 import { mountScenarios } from "./scenarios/mount.ts";
 import { neighbourScenarios } from "./scenarios/neighbours.ts";
+import { recordScenarios } from "./scenarios/records.ts";
 import { storeScenarios } from "./scenarios/store.ts";
 
 /** The time shared out among the scenarios. Each has one round, and more while its share lasts. */
@@ -25,6 +26,7 @@ const json = Deno.args.includes("--json");
 const operands = Deno.args.filter((arg) => arg !== "--quick" && arg !== "--json");
 const all = [
   ...browserScenarios(quick),
+  ...recordScenarios(quick),
   ...storeScenarios(quick),
   ...neighbourScenarios(quick),
   ...mountScenarios(quick),

@@ -8,7 +8,12 @@ import { scratch } from "./support/stores.js";
 
 const PORTABLE = [
   "archives",
+  "caches",
   "conformance",
+  "cordova",
+  "indexeddb",
+  "locks",
+  "workers",
   "doors",
   "entries",
   "platforms",

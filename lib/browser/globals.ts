@@ -14,7 +14,7 @@ import { defineGlobalHandlers, makeGlobalEventTarget } from "./global_events.ts"
 import { createLocation } from "./location.ts";
 import { patchMessagePorts } from "./message_ports.ts";
 import type { Pickers } from "./pickers.ts";
-import { trackObjectUrls, withLocalResources } from "./resources.ts";
+import { resolveRequestUrls, trackObjectUrls, withLocalResources } from "./resources.ts";
 import { fireStorageEvents, PortableStorageEvent } from "./storage_events.ts";
 import { workerClassOf, type WorkerFamily } from "./worker.ts";
 
@@ -27,19 +27,29 @@ const BASICS = [
   "TransformStream",
   "CompressionStream",
   "DecompressionStream",
-  "Request",
+
   "Response",
   "MessageChannel",
   "MessagePort",
   "CryptoKey",
 ] as const;
 
+class PermissionStatus extends EventTarget {
+  readonly name = "persistent-storage";
+  readonly state: string;
+
+  constructor(state: string) {
+    super();
+    this.state = state;
+  }
+}
+
 /** `navigator.permissions`, as far as storage goes. */
 function permissionsOf(site: Site): object {
   return {
     async query({ name }: { name: string }) {
       if (name !== "persistent-storage") throw new TypeError(`originfs knows no permission called ${quote(`${name}`)}`);
-      return Object.assign(new EventTarget(), { name, state: await site.storage.persisted() ? "granted" : "prompt" });
+      return new PermissionStatus(await site.storage.persisted() ? "granted" : "prompt");
     },
   };
 }
@@ -65,10 +75,17 @@ export function installCommonGlobals(site: Site, family: WorkerFamily): void {
     Worker: workerClassOf(family),
     fetch: withLocalResources(globalThis.fetch),
   });
-  patch.fill({ DOMStringList, origin: site.origin, isSecureContext: isSecure(site.origin), crossOriginIsolated: true });
+  patch.fill({
+    DOMStringList,
+    PermissionStatus,
+    origin: site.origin,
+    isSecureContext: isSecure(site.origin),
+    crossOriginIsolated: true,
+  });
   patch.navigator({ locks: site.locks });
   if (!("permissions" in navigator)) patch.navigator({ permissions: permissionsOf(site) });
   trackObjectUrls(site.origin);
+  resolveRequestUrls();
   patchMessagePorts(shelf);
 }
 

@@ -109,3 +109,27 @@ export function withLocalResources(fetch: typeof globalThis.fetch): typeof globa
     return await fetch(URL.canParse(text) ? input : url.href, init);
   };
 }
+
+/** Makes `new Request()` take relative URLs. The class is looked up only when it is used, since Node is slow to load it. */
+export function resolveRequestUrls(): void {
+  const { get, value } = Object.getOwnPropertyDescriptor(runtime.mainGlobal, "Request")!;
+  if (runtime.mainGlobal !== globalThis && "Request" in globalThis && "document" in globalThis) return;
+  const construct = (target: typeof Request, [input, ...rest]: unknown[], derived: object) => {
+    const isRelative = typeof input === "string" && !URL.canParse(input) &&
+      URL.canParse(input, globalThis.location.href);
+    return Reflect.construct(
+      target,
+      [isRelative ? absoluteUrl(input).href : input, ...rest],
+      derived as typeof Request,
+    );
+  };
+  const settle = (Request: unknown) => new GlobalPatch().define(globalThis, { Request });
+  Object.defineProperty(globalThis, "Request", {
+    configurable: true,
+    set: settle,
+    get() {
+      settle(new Proxy(value ?? get!.call(runtime.mainGlobal), { construct }));
+      return globalThis.Request;
+    },
+  });
+}

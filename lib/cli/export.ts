@@ -1,6 +1,6 @@
 // The `export` command.
 import * as transfer from "../transfer/mod.ts";
-import type { Volume } from "../buckets/mod.ts";
+import { Shelf, type Volume } from "../buckets/mod.ts";
 import { filesOf, type Place } from "../files/mod.ts";
 import type { Exporter, Part } from "../transfer/mod.ts";
 import { isFilesystemUrl } from "../web/mod.ts";
@@ -40,10 +40,21 @@ function partsOf(volume: Volume, address: Address | undefined, format: Format): 
   });
 }
 
-async function write(volume: Volume, exporter: Exporter, parts: Part[], format: Format, target: string): Promise<void> {
+async function write(
+  volume: Volume,
+  exporter: Exporter,
+  parts: Part[],
+  format: Format,
+  target: string,
+  withRecords: boolean,
+): Promise<void> {
   if (format === "folder") return transfer.writeFolder(volume, target, exporter.items(parts));
   if (format === "playwright") {
-    const origins = parts.map((part) => ({ origin: part.files.key.origin, items: exporter.items([part]) }));
+    const origins = parts.map((part) => ({
+      origin: part.files.key.origin,
+      items: exporter.items([part]),
+      records: withRecords ? transfer.exportRecords(new Shelf(volume, part.files.key)) : undefined,
+    }));
     return output(volume, target, transfer.writeStorageState(origins));
   }
   const tar = (await transfer.loadTar()).writeTar(exporter.items(parts));
@@ -57,6 +68,7 @@ export const exportCommand: Command = {
   options: {
     format: { value: "FORMAT", help: `${FORMATS.join(", ")}; by default, what TARGET's extension says` },
     sahpool: { help: "Export only SQLite-WASM's opfs-sahpool databases, as plain files under their real names" },
+    records: { help: "Put localStorage and IndexedDB in a Playwright storage state too" },
     rescue: { help: "From a damaged store, export every file that can be read, and list the rest" },
     ...PARTITION,
   },
@@ -74,6 +86,9 @@ export const exportCommand: Command = {
     }
     const format = choice(flags, "format", FORMATS) ?? formatOf(target);
     const rescue = flags.has("rescue");
+    if (flags.has("records") && format !== "playwright") {
+      throw new UsageError("--records is for a Playwright storage state");
+    }
     if (target === "-" && format === "folder") throw new UsageError("A folder cannot go to standard output");
     if (target === "-" && format !== "playwright" && process.stdout.isTTY) {
       throw new UsageError("An archive is not written to a terminal. Redirect the output, or name a file.");
@@ -93,7 +108,7 @@ export const exportCommand: Command = {
             { signal, sahpool: flags.has("sahpool"), onProgress: ({ bytes }) => show(bytes) },
             rescue ? onLoss : undefined,
           );
-          await write(volume, exporter, parts, format, target);
+          await write(volume, exporter, parts, format, target, flags.has("records"));
           return exporter.progress;
         }));
       losses.forEach(warn);

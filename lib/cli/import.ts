@@ -33,6 +33,7 @@ export async function runImport(
   sources: Sources,
   flags: Flags,
   show?: ShowProgress,
+  records?: transfer.RecordImport,
 ): Promise<Imported> {
   try {
     const options = {
@@ -40,7 +41,13 @@ export async function runImport(
       onProgress: ({ bytes }: { bytes: number }) => show?.(bytes),
     };
     let hasLost = false;
-    const result = await transfer.importSources(volume, sources, options, () => hasLost = !options.skipInvalid);
+    const result = await transfer.importSources(
+      volume,
+      sources,
+      options,
+      () => hasLost = !options.skipInvalid,
+      records,
+    );
     for (const message of result.skipped) warn(`skipped: ${message}`);
     for (const message of result.ignored ?? []) warn(`ignored: ${message}`);
     return { result, hasLost };
@@ -90,9 +97,12 @@ function planTar(chunks: Chunks, size: number, address: Address | undefined, fla
 }
 
 async function planState(chunks: Chunks, address: Address | undefined, flags: Flags): Promise<Plan> {
-  const all = transfer.readStorageState(await transfer.parseJson(chunks));
-  const origins = all.filter(({ origin }) => !address || origin === address.key.origin);
-  if (origins.length === 0) {
+  const state = await transfer.parseJson(chunks);
+  const isWanted = ({ origin }: { origin: string }) => !address || origin === address.key.origin;
+  const all = transfer.readStorageState(state, !flags.has("records"));
+  const origins = all.filter(isWanted);
+  const records = flags.has("records") ? transfer.readStateRecords(state).filter(isWanted) : [];
+  if (origins.length + records.length === 0 && address) {
     const others = all.map(({ origin }) => origin).join(", ");
     throw new Fault("not-found", `The storage state has no OPFS for ${address!.key.origin}, only for ${others}`);
   }
@@ -104,7 +114,8 @@ async function planState(chunks: Chunks, address: Address | undefined, flags: Fl
       },
       items,
     }));
-    return withProgress(() => 0, (show) => runImport(volume, sources, flags, show));
+    const alongside = new transfer.RecordImport(records, (origin) => new Shelf(volume, keyOf(origin, flags)));
+    return withProgress(() => 0, (show) => runImport(volume, sources, flags, show, alongside));
   };
 }
 
@@ -155,6 +166,7 @@ export const importCommand: Command = {
     format: { value: "FORMAT", help: `${FORMATS.join(", ")}; by default, what SOURCE turns out to be` },
     ...SKIP_INVALID,
     temporary: { help: "Put a profile's OPFS and temporary files in temporary, not in opfs" },
+    records: { help: "Take localStorage and IndexedDB from a Playwright storage state too" },
     json: { help: "Print the totals as JSON" },
     ...PARTITION,
   },

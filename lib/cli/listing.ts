@@ -5,6 +5,7 @@ import { type Inode, isDirectory } from "../store/mod.ts";
 import {
   type Address,
   inPartition,
+  knownShelf,
   parseAddress,
   parsePathAddress,
   PARTITION,
@@ -12,6 +13,7 @@ import {
   placesOf,
   urlOf,
 } from "./address.ts";
+import { heldBy, heldLine, recordUsage } from "./bottles.ts";
 import type { Command } from "./command.ts";
 import { jsonLines, print, printLines } from "./output.ts";
 import { count, formatSize } from "./sizes.ts";
@@ -57,6 +59,11 @@ function* map<T, U>(items: Iterable<T>, change: (item: T) => U): Generator<U, vo
   for (const item of items) yield change(item);
 }
 
+function* followedBy<T>(first: Iterable<T>, second: Iterable<T>): Generator<T, void> {
+  yield* first;
+  yield* second;
+}
+
 function describe(row: Row) {
   const { inode, label, files } = row;
   return {
@@ -89,7 +96,7 @@ function originLines(volume: Volume, json: boolean): Iterable<string> {
 export const lsCommand: Command = {
   name: "ls",
   operands: "STORE [URL]",
-  summary: "List a directory, an origin's roots, or the origins and their usage",
+  summary: "List a directory, an origin's roots, databases and caches, or the origins and their usage",
   options: {
     long: { short: "l", help: "Show sizes in bytes, and times in UTC" },
     recursive: { short: "R", help: "List all that is below" },
@@ -102,8 +109,11 @@ export const lsCommand: Command = {
     return withStore(store, "read", (volume) => {
       if (!address && !flags.has("recursive")) return printLines(originLines(volume, flags.has("json")));
       const all = rows(volume, address, flags.has("recursive"));
+      const held = address && !address.root ? heldBy(knownShelf(volume, address.key)) : [];
       return printLines(
-        flags.has("json") ? jsonLines(map(all, describe)) : map(all, (row) => line(row, flags.has("long"))),
+        flags.has("json")
+          ? jsonLines(followedBy<object>(map(all, describe), held))
+          : followedBy(map(all, (row) => line(row, flags.has("long"))), held.map(heldLine)),
       );
     });
   },
@@ -134,16 +144,21 @@ export const duCommand: Command = {
   run([store, url], flags) {
     const address = url ? parseAddress(url, flags) : undefined;
     return withStore(store, "read", (volume) => {
-      const sums = placesOf(volume, address).map((place) => ({
-        key: place.files.key,
-        url: urlOf(place),
-        ...measure(place),
-      }));
+      const sums = placesOf(volume, address).map((place) => {
+        const files = measure(place);
+        const records = recordUsage(place);
+        const usage = Object.values(records).reduce((sum, bytes) => sum + bytes, files.usage);
+        return { key: place.files.key, url: urlOf(place), ...files, usage, records };
+      });
       return printLines(
         flags.has("json")
-          ? jsonLines(sums.map(({ key, ...sum }) => ({ ...sum, topLevelSite: key.partition || null })))
-          : sums.map(({ key, url, bytes, files }) =>
-            `${formatSize(bytes).padStart(10)}  ${count(files, "file").padStart(12)}  ${inPartition(url, key)}`
+          ? jsonLines(
+            sums.map(({ key, records, ...sum }) => ({ ...sum, ...records, topLevelSite: key.partition || null })),
+          )
+          : sums.flatMap(({ key, url, bytes, files, records }) =>
+            [[count(files, "file"), bytes] as const, ...Object.entries(records)].map(([what, size]) =>
+              `${formatSize(size).padStart(10)}  ${what.padStart(12)}  ${inPartition(url, key)}`
+            )
           ),
       );
     });

@@ -4,30 +4,29 @@ import { lazyBlob, PortableFileReader } from "../web/mod.ts";
 import { type Device, parseDeviceUrl } from "./device.ts";
 import { type PluginError, pluginError } from "./file_error.ts";
 
-/** Adds what the plugin's Files have. */
-export function withPluginFields(file: File, localURL: string | null): File {
-  const fields = { localURL, start: 0, end: file.size, lastModifiedDate: file.lastModified };
-  for (const [name, value] of Object.entries(fields)) {
-    Object.defineProperty(file, name, { value, writable: true, configurable: true, enumerable: true });
-  }
-  return file;
+/** What the plugin's constructor of Files takes. */
+type FileFacts = [name?: string, localURL?: string, type?: string, lastModified?: number, size?: number];
+
+/** As on a device, it reads whatever is at its URL at the time. */
+export function pluginFile(
+  device: Device,
+  ...[name = "", localURL, type = "", lastModified, size = 0]: FileFacts
+): File {
+  const read = (at: number, into: Uint8Array) => {
+    const { system, path } = parseDeviceUrl(`${Reflect.get(file, "localURL")}`, device.context.shelf.key.origin);
+    into.set(device.existing(system).read(path, at, into.length));
+  };
+  const file = lazyBlob((parts) => new File(parts, name, { type, lastModified }), { name, read, start: 0, end: size });
+  const fields = { localURL: localURL ?? null, start: 0, end: size, lastModifiedDate: file.lastModified };
+  return Object.defineProperties(file, Object.getOwnPropertyDescriptors(fields));
 }
 
-/** A `File` that takes the plugin's arguments as well as the standard ones. It reads whatever is at its URL. */
+/** A `File` that takes the plugin's arguments as well as the standard ones. */
 export function fileConstructor(device: Device): unknown {
   const StandardFile = globalThis.File;
-  const { shelf } = device.context;
-  function File(name?: unknown, localURL?: string, type?: string, lastModified?: number, size = 0): File {
-    if (typeof name === "object" && name !== null) return Reflect.construct(StandardFile, arguments);
-    const read = (at: number, into: Uint8Array) => {
-      const { system, path } = parseDeviceUrl(`${file.localURL}`, shelf.key.origin);
-      into.set(device.existing(system).read(path, at, into.length));
-    };
-    const make = (parts: BlobPart[]) => new StandardFile(parts, `${name ?? ""}`, { type: type ?? "", lastModified });
-    const file = withPluginFields(lazyBlob(make, { name: `${name}`, read, start: 0, end: size }), localURL ?? null) as
-      & File
-      & { localURL: string | null };
-    return file;
+  function File(...args: unknown[]): File {
+    const isStandard = typeof args[0] === "object" && args[0] !== null;
+    return isStandard ? Reflect.construct(StandardFile, args) : pluginFile(device, ...args as FileFacts);
   }
   return Object.assign(File, { prototype: StandardFile.prototype });
 }

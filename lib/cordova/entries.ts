@@ -3,7 +3,6 @@
 import {
   type EntryPlace,
   getEntry,
-  getFile,
   getLength,
   getMetadata,
   getParent,
@@ -15,7 +14,8 @@ import {
 } from "../api/entries/mod.ts";
 import { Fault, quote } from "../base/mod.ts";
 import { formatPath, type Path } from "../files/mod.ts";
-import { withPluginFields } from "./blobs.ts";
+import { typeOfName } from "../web/mod.ts";
+import { pluginFile } from "./blobs.ts";
 import { type Device, encodePath, parseDeviceUrl } from "./device.ts";
 import { answer, type Failure, type Success } from "./file_error.ts";
 import { fileWriterClass } from "./file_writer.ts";
@@ -154,11 +154,11 @@ export function entryClasses(device: Device) {
     }
 
     file(success: Success<File>, failure: Failure): void {
-      answer(
-        async () => withPluginFields(await perform(getFile(await placeOf(this))), this.toInternalURL()),
-        success,
-        failure,
-      );
+      const describe = async () => {
+        const { size, modificationTime } = await perform(getMetadata(await placeOf(this)));
+        return pluginFile(device, this.name, this.toInternalURL(), typeOfName(this.name), +modificationTime, size);
+      };
+      answer(describe, success, failure);
     }
 
     createWriter(success: Success<InstanceType<typeof FileWriter>>, failure: Failure): void {

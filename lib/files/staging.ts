@@ -75,8 +75,9 @@ export class Staging {
   }
 
   /** Makes the entries of several stagings appear in one commit. Directories are merged, and files replaced. */
-  static publish(volume: Volume, stagings: readonly Staging[]): void {
+  static publish(volume: Volume, stagings: readonly Staging[], also?: () => void): void {
     volume.write((tx) => {
+      also?.();
       for (const staging of stagings) {
         bucketOf(tx, staging.#bottle);
         staging.#tree.publish(tx, findRoot(tx, staging.#files.bucket), true);

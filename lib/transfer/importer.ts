@@ -14,6 +14,7 @@ import {
   type TransferOptions,
   type TransferProgress,
 } from "./item.ts";
+import type { RecordImport } from "./state_records.ts";
 
 const BATCH_STEPS = 1024;
 
@@ -132,6 +133,7 @@ export async function importSources(
   sources: Sources,
   options: ImportOptions,
   onLost?: () => void,
+  records?: RecordImport,
 ): Promise<ImportResult> {
   const importer = new Importer(volume, options);
   const stagings: Staging[] = [];
@@ -145,11 +147,13 @@ export async function importSources(
       await importer.stage(stagings.at(-1)!, source.items);
     }
     if (importer.doomed) throw new RefusedEntries([...importer.refusals]);
+    if (records) await volume.runAsync(records.stage());
     options.signal?.throwIfAborted();
-    await volume.runAsync(step(() => Staging.publish(volume, stagings)));
+    await volume.runAsync(step(() => Staging.publish(volume, stagings, () => records?.publish())));
     if (importer.notices.some(({ about }) => about === "lost")) onLost?.();
     return importer.result();
   } catch (error) {
+    await volume.runAsync(step(() => records?.discard()));
     // Last first, so that the one that made an origin finds it empty.
     for (const staging of stagings.reverse()) await volume.runAsync(step(() => staging.discard()));
     throw error;

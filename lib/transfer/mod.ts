@@ -9,6 +9,7 @@ export {
   importStorageState,
   importTar,
   type ProfileImportOptions,
+  type StateOptions,
 } from "./public_api.ts";
 export { withoutAppleDouble } from "./apple_double.ts";
 export { byRoot } from "./by_root.ts";
@@ -21,6 +22,7 @@ export { assertNotStore, readLocal, statIfAny, statOf, trying, writeLocal } from
 
 export {
   parseJson,
+  readStateRecords,
   readStorageState,
   stateFileSystems,
   type StorageState,
@@ -28,3 +30,5 @@ export {
 } from "./storage_state.ts";
 
 export { loadGzip, loadProfile, loadTar } from "./lazy_formats.ts";
+
+export { exportRecords, RecordImport } from "./state_records.ts";

@@ -11,7 +11,15 @@ import { readFolder, writeFolder } from "./folder.ts";
 import { type ImportOptions, type ImportResult, importSources } from "./importer.ts";
 import type { TransferOptions, TransferProgress } from "./item.ts";
 import { loadGzip, loadProfile, loadTar } from "./lazy_formats.ts";
-import { base64Of, parseJson, readStorageState, stateFileSystems, type StorageState } from "./storage_state.ts";
+import { exportRecords, RecordImport } from "./state_records.ts";
+import {
+  base64Of,
+  parseJson,
+  readStateRecords,
+  readStorageState,
+  stateFileSystems,
+  type StorageState,
+} from "./storage_state.ts";
 
 const shelfOf = (site: Site) => sites.of(site, "The first argument").shelf;
 const volumeOf = (store: Store) => stores.of(store, "The first argument").volume;
@@ -72,16 +80,19 @@ export function importTar(site: Site, archive: ByteSource, to: string, options?:
 export function importStorageState(
   store: Store,
   state: { origins: readonly { origin: string }[] } | ByteSource,
-  options?: ImportOptions,
+  options?: ImportOptions & StateOptions,
 ): Promise<ImportResult> {
   return asPublic(async () => {
     const volume = volumeOf(store);
-    const origins = readStorageState(isByteSource(state) ? await parseJson(toChunks(volume, state)) : state);
+    const parsed = isByteSource(state) ? await parseJson(toChunks(volume, state)) : state;
+    const origins = readStorageState(parsed, !options?.records);
+    const shelfOf = (origin: string) => new Shelf(volume, storageKey(origin));
+    const records = options?.records ? new RecordImport(readStateRecords(parsed), shelfOf) : undefined;
     const sources = origins.map(({ origin, items }) => ({
-      target: { files: filesOf(new Shelf(volume, storageKey(origin)), "opfs"), path: [] },
+      target: { files: filesOf(shelfOf(origin), "opfs"), path: [] },
       items,
     }));
-    return importSources(volume, sources, options ?? {});
+    return importSources(volume, sources, options ?? {}, undefined, records);
   });
 }
 
@@ -173,19 +184,39 @@ export function exportTar(
  * const context = await browser.newContext({ storageState: await exportStorageState(store) });
  * ```
  */
-export function exportStorageState(store: Store, options?: TransferOptions): Promise<StorageState> {
+export function exportStorageState(store: Store, options?: TransferOptions): Promise<StorageState>;
+/**
+ * The same, with `localStorage` and IndexedDB if `records` is set.
+ *
+ * @throws {TypeError} If a database has a value that Playwright has no form for, such as a Blob.
+ */
+export function exportStorageState(
+  store: Store,
+  options: TransferOptions & StateOptions,
+): Promise<StorageState<{ name: string; value: string }>>;
+export function exportStorageState(
+  store: Store,
+  options?: TransferOptions & StateOptions,
+): Promise<StorageState<object>> {
   return asPublic(async () => {
     const volume = volumeOf(store);
     const exporter = new Exporter(volume, { ...options, sahpool: false });
-    const state: StorageState = { cookies: [], origins: [] };
+    const state: StorageState<object> = { cookies: [], origins: [] };
     for (const files of stateFileSystems(volume)) {
       const opfs: StorageState["origins"][0]["opfs"] = [];
       for await (const item of exporter.items([{ files, path: [] }])) {
         const entry = { path: item.path.join("/"), type: item.kind };
         opfs.push(item.kind === "file" ? { ...entry, base64: await base64Of(item) } : entry);
       }
-      state.origins.push({ origin: files.key.origin, localStorage: [], opfs });
+      const records = options?.records ? exportRecords(new Shelf(volume, files.key)) : { localStorage: [] };
+      state.origins.push({ origin: files.key.origin, ...records, opfs });
     }
     return state;
   });
+}
+
+/** The option of the two functions for Playwright's storage state. */
+export interface StateOptions {
+  /** Carries `localStorage` and IndexedDB too. Default: OPFS alone. */
+  records?: boolean;
 }

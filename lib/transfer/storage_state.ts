@@ -6,15 +6,19 @@ import { type Files, filesOf } from "../files/mod.ts";
 import { aligned } from "./chunks.ts";
 import type { Exported } from "./exporter.ts";
 import { type Chunks, type FileItem, type Item, splitArchivePath } from "./item.ts";
+import type { OriginRecords } from "./state_records.ts";
 
 /** The parts of Playwright's storage state that an export has. `browser.newContext({ storageState })` takes it. */
-export interface StorageState {
+export interface StorageState<Value = never> {
   /** Always empty: a store has no cookies. */
   cookies: never[];
   /** Each origin's OPFS, as a list of its entries. */
   origins: {
     origin: string;
-    localStorage: never[];
+    /** Empty unless `records` was set. */
+    localStorage: Value[];
+    /** Missing unless `records` was set. */
+    indexedDB?: object[];
     opfs: { path: string; type: "file" | "directory"; base64?: string }[];
   }[];
 }
@@ -81,7 +85,7 @@ function itemOf(entry: unknown, where: string): Item {
  *
  * @throws {Fault} If it is malformed, or was saved without OPFS.
  */
-export function readStorageState(state: unknown): OriginItems[] {
+export function readStorageState(state: unknown, needsOpfs = true): OriginItems[] {
   if (!isObject(state) || !Array.isArray(state.origins)) throw invalid(`it has no "origins" list`);
   const found = state.origins.flatMap((entry: unknown, i): OriginItems[] => {
     if (!isObject(entry) || typeof entry.origin !== "string") throw invalid(`origins[${i}] has no "origin"`);
@@ -90,21 +94,37 @@ export function readStorageState(state: unknown): OriginItems[] {
     const items = entry.opfs.map((item, j) => itemOf(item, `origins[${i}].opfs[${j}]`));
     return [{ origin: parseOrigin(entry.origin), items }];
   });
-  if (found.length > 0) return found;
+  if (found.length > 0 || !needsOpfs) return found;
   throw new Fault(
     "bad-input",
     "The storage state has no OPFS in it. Save it with context.storageState({ opfs: true }).",
   );
 }
 
+/** The localStorage and the databases of a state that `readStorageState` has accepted. */
+export function readStateRecords(state: unknown): OriginRecords[] {
+  return (state as { origins: Partial<OriginRecords>[] }).origins.map(
+    ({ origin, localStorage = [], indexedDB = [] }, i) => {
+      const isValue = (item: unknown) =>
+        isObject(item) && typeof item.name === "string" && typeof item.value === "string";
+      if (!Array.isArray(localStorage) || !localStorage.every(isValue)) {
+        throw invalid(`origins[${i}].localStorage is not a list of names and values`);
+      }
+      if (!Array.isArray(indexedDB)) throw invalid(`origins[${i}].indexedDB is not a list`);
+      return { origin: parseOrigin(origin!), localStorage, indexedDB };
+    },
+  );
+}
+
 /** The JSON of a storage state, made a piece at a time. */
 export async function* writeStorageState(
-  origins: { origin: string; items: AsyncIterable<Exported> }[],
+  origins: { origin: string; items: AsyncIterable<Exported>; records?: Omit<OriginRecords, "origin"> }[],
 ): AsyncGenerator<Uint8Array, void> {
-  const json = (text: string) => printable(JSON.stringify(text));
+  const json = (value: unknown) => printable(JSON.stringify(value));
   yield Buffer.from(`{"cookies": [], "origins": [`);
-  for (const [i, { origin, items }] of origins.entries()) {
-    yield Buffer.from(`${i > 0 ? "," : ""}\n  {"origin": ${json(origin)}, "localStorage": [], "opfs": [`);
+  for (const [i, { origin, items, records }] of origins.entries()) {
+    const values = records ? `${json(records.localStorage)}, "indexedDB": ${json(records.indexedDB)}` : "[]";
+    yield Buffer.from(`${i > 0 ? "," : ""}\n  {"origin": ${json(origin)}, "localStorage": ${values}, "opfs": [`);
     let separator = "";
     for await (const item of items) {
       yield Buffer.from(`${separator}\n    {"path": ${json(item.path.join("/"))}, "type": "${item.kind}"`);

@@ -48,7 +48,7 @@ defineInterface(PortableProgressEvent, "ProgressEvent");
 export { PortableProgressEvent };
 
 /** Code that fires several events, and yields after each. */
-export type Firing = Generator<void, unknown, void>;
+export type Firing = Generator<void, void | object, void>;
 
 /** Fires events as the browser does by itself: after each, all that its listeners have awaited goes on. */
 export async function fireAsTasks(firing: Firing): Promise<void> {

@@ -34,6 +34,7 @@ function serveSuite() {
   };
 }
 
+process.chdir(root);
 await import("../../lib/browser/mod.ts");
 globalThis.location = new URL(test, "http://localhost");
 globalThis.GLOBAL = { isWindow: () => false, isWorker: () => true, isShadowRealm: () => false };

@@ -18,7 +18,6 @@ export {
   type EntryPlace,
   type Flags,
   getEntry,
-  getFile,
   getLength,
   getMetadata,
   getParent,

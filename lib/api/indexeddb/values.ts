@@ -3,7 +3,7 @@
 // A short value with nothing but data in it is its own record. Any other has a header for its record, as JSON, and its
 // bytes and then those of its Blobs in the record's long part.
 
-import { type Job, noteGarbage, step } from "../../base/mod.ts";
+import { Fault, type Job, noteGarbage, step } from "../../base/mod.ts";
 import { type LooseRecord, newRecord, type RecordBatch, type RecordBottle } from "../../records/mod.ts";
 import { deserialize, isBlob, readBlob, readBlobSync, serialize, type Serialized, slices } from "../../web/mod.ts";
 import { describeHost, type HostDescription, isHost, reviveHosts, standInFor } from "./host_objects.ts";
@@ -76,6 +76,13 @@ export function* valueIn(bottle: RecordBottle, record: LooseRecord): Job<unknown
   const header: Header = JSON.parse(record.value);
   const bytes = ownBytes(bottle, record, header);
   return deserialize(bytes, yield* reviveHosts(header.hosts, bottle, record, header.length));
+}
+
+/** @throws {Fault} If the value has a Blob, a key or a handle in it. */
+export function plainValueIn(bottle: RecordBottle, record: LooseRecord): unknown {
+  const [host]: HostDescription[] = typeof record.value === "string" ? JSON.parse(record.value).hosts : [];
+  if (host) throw new Fault("bad-input", `it has a ${host.is} in it`);
+  return outlineOf(bottle, record);
 }
 
 /** As much of a record's value as a key path can see. */

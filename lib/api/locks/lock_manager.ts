@@ -1,6 +1,6 @@
 // Web Locks: https://w3c.github.io/web-locks/
 
-import { quote, runtime } from "../../base/mod.ts";
+import { afterMicrotasks, quote, runtime } from "../../base/mod.ts";
 import { Claim, countHolders, keyText, type Manner, NamedLocks, type Shelf } from "../../buckets/mod.ts";
 import { callAsync, defineInterface, inTask, Internals, tagOf, toDictionary, toEnum } from "../../web/mod.ts";
 
@@ -111,9 +111,11 @@ export class LockManager {
   }
 
   /** The origin's locks that are held, and those that are waited for, in any process. */
-  query(): Promise<{ held: LockDescription[]; pending: LockDescription[] }> {
+  async query(): Promise<{ held: LockDescription[]; pending: LockDescription[] }> {
     const shelf = this.#shelf();
-    return callAsync(shelf, () => {
+    // A lock whose callback has just finished is released in a microtask.
+    await afterMicrotasks();
+    return await callAsync(shelf, () => {
       const all = NamedLocks.of(shelf.volume).queuesIn(scopeOf(shelf)).flatMap(([name, queue]) => {
         const holders = countHolders(queue);
         return queue.map(({ exclusive, note }, place) => {

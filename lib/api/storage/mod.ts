@@ -10,4 +10,4 @@ export {
   storageAccessStatus,
   type StorageAccessTypes,
 } from "./storage_access.ts";
-export { createStorageManager, type StorageEstimate, StorageManager } from "./storage_manager.ts";
+export { createStorageManager, recordDetails, type StorageEstimate, StorageManager } from "./storage_manager.ts";
