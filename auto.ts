@@ -13,7 +13,7 @@
  *
  * @module
  */
-import { installed, openStore, resetSite, type Site, type Store, variable } from "./lib/site/mod.ts";
+import { installed, openStore, type ResetOptions, resetSite, type Site, type Store, variable } from "./lib/site/mod.ts";
 
 /** What this module adds to `navigator`. Where the DOM's types are loaded, theirs apply. */
 type StorageNavigator = typeof globalThis extends { document: unknown } ? object
@@ -32,7 +32,14 @@ export const site: Site = installed.ambient?.site ?? store.origin(variable("ORIG
 
 if (!installed.ambient) site.install();
 
-/** Deletes the site's data and stored quotas, and ends its locks, for a fresh start between tests. It does so in a file too. */
-export function reset(): Promise<void> {
-  return resetSite(site);
+export type { ResetOptions } from "./lib/site/mod.ts";
+
+/**
+ * Deletes the site's data and stored quotas, and ends its locks, for a fresh start between tests. It does so in a file
+ * too. With `to`, the data becomes that of a checkpoint.
+ *
+ * @throws {DOMException} NotFoundError if there is no such checkpoint.
+ */
+export function reset(options: ResetOptions = {}): Promise<void> {
+  return resetSite(site, options);
 }

@@ -55,6 +55,8 @@ export type { DatabaseFactory, IndexedDb, OpenRequest } from "./lib/api/indexedd
 export type { Cache, CacheStorage, MatchOptions, RequestLike } from "./lib/api/caches/mod.ts";
 export type { Lock, LockDescription, LockManager, LockRequestOptions } from "./lib/api/locks/mod.ts";
 export type { Storage } from "./lib/api/web_storage/mod.ts";
+export type { CheckpointChange, CheckpointInfo } from "./lib/checkpoints/mod.ts";
+export type { Checkpoints } from "./lib/site/mod.ts";
 export { FileReaderSync } from "./lib/web/mod.ts";
 export type { EventHandler } from "./lib/web/mod.ts";
 export type { Eviction } from "./lib/buckets/mod.ts";

@@ -10,6 +10,8 @@ const PORTABLE = [
   "archives",
   "caches",
   "conformance",
+  "checkpoints",
+  "fs",
   "cordova",
   "indexeddb",
   "locks",

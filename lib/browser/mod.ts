@@ -16,10 +16,11 @@
  * @module
  */
 
-import { resetSite, type Site, type Store } from "../site/mod.ts";
+import { type ResetOptions, resetSite, type Site, type Store } from "../site/mod.ts";
 import { type Controls, createControls } from "./controls.ts";
 import { family, ownSite, ownStore, pickers, sharedControls } from "./environment.ts";
 
+export type { ResetOptions } from "../site/mod.ts";
 export type { Controls } from "./controls.ts";
 export type { PickerAnswer } from "./pickers.ts";
 
@@ -34,11 +35,14 @@ export const controls: Controls = createControls(site, sharedControls, pickers);
 
 /**
  * Gives the next test a fresh start. It terminates this thread's workers, ends the site's locks, deletes its data and
- * stored quotas, and forgets a prepared failure and prepared answers. It does so in a named store too.
+ * stored quotas, and forgets a prepared failure and prepared answers. It does so in a named store too. With `to`, the data
+ * becomes that of a checkpoint.
+ *
+ * @throws {DOMException} NotFoundError if there is no such checkpoint.
  */
-export async function reset(): Promise<void> {
+export async function reset(options: ResetOptions = {}): Promise<void> {
   sharedControls.failNextWrite(undefined);
   pickers.forget();
   if (family.running.size > 0) await Promise.all([...family.running].map((stop) => stop()));
-  await resetSite(site);
+  await resetSite(site, options);
 }

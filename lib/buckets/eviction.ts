@@ -2,7 +2,7 @@
 import { BATCH_MS, deadlineIn } from "../base/mod.ts";
 import { type BucketRecord, idList, requestScrub, STORE_ACCOUNT } from "../store/mod.ts";
 import { releaseDeadHolders } from "./dead_holders.ts";
-import { addToTotals, storedInBucket } from "./quota.ts";
+import { addToTotals, ENTRY_COST, storedInBucket } from "./quota.ts";
 import type { Eviction, Transaction } from "./transaction.ts";
 
 /** The most buckets that one transaction evicts. */
@@ -22,12 +22,24 @@ export function dropBuckets(tx: Transaction, ids: readonly number[]): void {
   tx.unlinked.discardBuckets(list);
   tx.journal.dropBuckets(list);
   tx.catalog.deleteBuckets(list);
-  requestScrub(tx.db);
-  tx.outcome!.dropped = true;
+  noteDropped(tx);
   const { holdings } = tx;
   tx.db.onCommit(() => {
     for (const holding of ids.flatMap((id) => holdings.in(id))) holding.end();
   });
+}
+
+/** Notes that data has gone whose names must not stay in the file, and whose space goes back to the disk. */
+export function noteDropped(tx: Transaction): void {
+  requestScrub(tx.db);
+  tx.outcome!.dropped = true;
+  tx.outcome!.removed += ENTRY_COST;
+}
+
+export function dropCheckpoint(tx: Transaction, id: number): void {
+  tx.unlinked.discardAllOf(-id);
+  tx.checkpoints.delete(id);
+  noteDropped(tx);
 }
 
 /** Drops buckets, and has the host told once that has committed. */

@@ -7,11 +7,12 @@ export {
   FIXED_ROOTS,
   isBucketName,
   isNamedBucket,
+  isRoot,
 } from "./bucket_names.ts";
 export type { ChangeListener, News } from "./change_feed.ts";
 export { countHolders, type Manner, type QueueEntry } from "./claim_ledger.ts";
-export { ensureBottle, ensureBucket, findBottle, type Policies } from "./creation.ts";
-export { dropBuckets, evictExpired } from "./eviction.ts";
+export { ensureBottle, ensureBucket, ensureOrigin, findBottle, type Policies } from "./creation.ts";
+export { dropBuckets, dropCheckpoint, evictExpired, noteDropped } from "./eviction.ts";
 export { availableCredit, HeldLock, reduceCredit } from "./held_lock.ts";
 export { MAX_OPEN } from "./holdings.ts";
 export { type Keepsake, Keepsakes } from "./keepsakes.ts";

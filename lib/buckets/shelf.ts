@@ -4,9 +4,10 @@ import type { OriginRecord, StorageKey } from "../store/mod.ts";
 import { Bucket, type Estimate } from "./bucket.ts";
 import { BUCKET_PREFIX, checkBucketName, isNamedBucket, isRoot } from "./bucket_names.ts";
 import { ensureBucket, ensureOrigin, type Policies } from "./creation.ts";
-import { dropBuckets, evict, evictExpired, hasExpired } from "./eviction.ts";
+import { dropBuckets, dropCheckpoint, evict, evictExpired, hasExpired } from "./eviction.ts";
 import { ifLive } from "./live_buckets.ts";
 import { type Pool, quotaOf, usageOfPool } from "./quota.ts";
+import { keyText } from "./storage_key.ts";
 import type { Volume } from "./volume.ts";
 
 /** The buckets of one storage key, and their quotas. */
@@ -140,13 +141,17 @@ export class Shelf {
   }
 
   /** Deletes all the data, in one commit. Stored quotas stay, or a site could shed its own by clearing itself. */
-  clear(): void {
+  clear(checkpoints: "delete" | "keep" = "delete"): void {
     this.volume.write((tx) => {
+      const ids = tx.checkpoints.ids(keyText(this.key));
+      if (checkpoints === "delete") ids.forEach((id) => dropCheckpoint(tx, id));
       const origin = this.record();
       if (!origin) return;
       evictExpired(tx, origin.id);
       dropBuckets(tx, tx.catalog.bucketIds(origin.id));
-      if (origin.quota !== null || origin.persistent_quota !== null) return;
+      if (origin.quota !== null || origin.persistent_quota !== null || (checkpoints === "keep" && ids.length > 0)) {
+        return;
+      }
       tx.catalog.deleteOrigin(origin.id);
       tx.accounts.close(origin.id);
     });

@@ -110,6 +110,10 @@ export class Volume {
     return this.#state.db.closed;
   }
 
+  get inTransaction(): boolean {
+    return this.#state.db.mode !== undefined;
+  }
+
   /** Whether the thread is ending, after which nothing may wait in a buffer. */
   get exiting(): boolean {
     return this.#isExiting;

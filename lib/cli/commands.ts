@@ -1,5 +1,6 @@
 // The list of commands.
 import { checkCommand } from "./check.ts";
+import { checkpointCommand } from "./checkpoint.ts";
 import type { Command } from "./command.ts";
 import { cpCommand } from "./cp.ts";
 import { clearCommand, mkdirCommand, mvCommand, rmCommand } from "./editing.ts";
@@ -25,6 +26,7 @@ export const COMMANDS: Command[] = [
   importCommand,
   exportCommand,
   serveCommand,
+  checkpointCommand,
   snapshotCommand,
   checkCommand,
   ...mountCommands,

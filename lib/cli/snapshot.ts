@@ -1,7 +1,6 @@
 // The `snapshot` command.
-import { lstatSync } from "node:fs";
+
 import { dirname } from "node:path";
-import { Fault, quote, unlessMissing } from "../base/mod.ts";
 import { assertFolder, assertNotStore, trying } from "../transfer/mod.ts";
 import { type Command, UsageError } from "./command.ts";
 import { withStore } from "./store_file.ts";
@@ -16,11 +15,7 @@ export const snapshotCommand: Command = {
     return withStore(store, "read", (volume) => {
       assertFolder(dirname(target));
       assertNotStore(volume, target);
-      // SQLite would apply a log left by an earlier file of this name to the new one.
-      for (const path of [target, `${target}-wal`]) {
-        if (!trying("write", path, () => unlessMissing(() => lstatSync(path)))) continue;
-        throw new Fault("exists", `${quote(path)} already exists, and a snapshot replaces nothing`);
-      }
+
       trying("write", target, () => volume.snapshot(target));
     });
   },

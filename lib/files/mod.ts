@@ -1,7 +1,7 @@
 // A bottle of files: the tree, its names, and the ways to read and write it.
 export { makeAll, moveAll, removeAll } from "./bulk_edits.ts";
 export { Draft } from "./draft.ts";
-export { BATCH_BYTES, readData, readVersion, resizeData } from "./file_data.ts";
+export { BATCH_BYTES, readData, readVersion, replaceData, resizeData, writeData } from "./file_data.ts";
 export { assertUnlocked } from "./file_locks.ts";
 export { Files, filesOf, isSamePlace, type Place } from "./files.ts";
 export { costOf, FILES } from "./kind.ts";

@@ -167,7 +167,7 @@ export class Staging {
       if (record?.id !== this.#bucket || findRoot(tx, bucket).size > 0) return;
       if (tx.locks.anyIn(this.#bottle) || tx.catalog.bottles(record.id).length > 1) return;
       dropBuckets(tx, [record.id]);
-      if (this.#isNewOrigin && tx.catalog.bucketCount(record.origin) === 0) new Shelf(volume, key).clear();
+      if (this.#isNewOrigin && tx.catalog.bucketCount(record.origin) === 0) new Shelf(volume, key).clear("keep");
     });
   }
 }

@@ -41,6 +41,11 @@ export class Descriptors {
     return [...this.#uses.values()].some(({ file, inode }) => file && isWithin(tx, inode, ancestor));
   }
 
+  /** The open files below a directory. */
+  openBelow(tx: Transaction, ancestor: number): number[] {
+    return [...this.#uses.keys()].filter((inode) => isWithin(tx, inode, ancestor));
+  }
+
   /** Locks a file for writing, unless it is locked for that already. */
   lock(tx: Transaction, inode: Inode): OpenFile {
     return this.writer(inode.id) ?? new OpenFile(this.#volume, tx, inode, "shared");

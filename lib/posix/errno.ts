@@ -7,6 +7,7 @@ export const ERRNO = {
   ENOENT: 2,
   EIO: 5,
   EBADF: 9,
+  EACCES: 13,
   EBUSY: 16,
   EEXIST: 17,
   EXDEV: 18,

@@ -9,10 +9,12 @@ import {
   type OpenFile,
   readData,
   removeEntry,
+  replaceData,
   resizeData,
   rootForWriting,
   setTime,
   type Time,
+  writeData,
   wrongType,
 } from "../files/mod.ts";
 import { type Inode, isDirectory, type StorageKey } from "../store/mod.ts";
@@ -121,6 +123,39 @@ export class PosixFileSystem {
     return this.#volume.read(find);
   }
 
+  /** Like `lookup`, but undefined for a missing name. */
+  peek(parent: number, name: string): Stat | undefined {
+    const find = (tx: Transaction) => this.#layout.child(tx, this.#layout.find(tx, parent), name);
+    const child = this.#volume.read(find);
+    if (!child && name.isWellFormed()) checkNameLength("", name);
+    return child && this.#layout.stat(child);
+  }
+
+  /** Runs several operations as one transaction, which sees all that has been written through descriptors. */
+  together<T>(mode: "read" | "write", body: () => T): T {
+    if (!this.#volume.inTransaction) this.#descriptors.flushAll();
+    return this.#volume[mode](body);
+  }
+
+  /** Writes to a file without opening it. With `replace`, the bytes are its whole content. */
+  writeOnce(node: number, at: number, bytes: Uint8Array, replace: boolean): void {
+    this.#volume.rehearsal?.beforeWrite();
+    this.#byPath("write", [node], (tx, vnode) => {
+      const file = fileOf(vnode);
+      if (!replace || file.size === 0) return void writeData(tx, file, [[at, bytes]]);
+      const content = tx.ids.next();
+      replaceData(tx, file, content, bytes.length);
+      tx.contents.write(content, 0, 0, bytes);
+    });
+  }
+
+  /** Gives a file the content of another, sharing its chunks. */
+  copy(source: number, target: number): void {
+    this.#byPath("write", [source, target], (tx, from, to) => {
+      replaceData(tx, fileOf(to), tx.contents.copy(fileOf(from).content), fileOf(from).size);
+    });
+  }
+
   getattr(node: number): Stat {
     this.flush(node);
     return this.#byNode("read", node, (_, vnode) => this.#layout.stat(vnode));
@@ -163,15 +198,22 @@ export class PosixFileSystem {
     };
   }
 
-  /** Removes a file or an empty directory. Returns what it was. */
-  remove(parent: number, name: string, directory: boolean): Stat {
+  /** Removes a file or a directory, which must be empty unless `recursive` is set. Returns what it was. */
+  remove(parent: number, name: string, directory: boolean, recursive = false): Stat {
     return this.#byPath("write", [parent], (tx, vnode) => {
       const target = this.#child(tx, vnode, name);
       if (vnode.kind !== "entry" || target.kind !== "entry") removeUpperFolder(tx, vnode, target, name);
       else if (isDirectory(target.inode) !== directory) throw wrongType(target.inode, name);
-      else removeEntry(tx, target.inode, false, this.#descriptors.isOpen);
+      else this.#removeEntry(tx, target.inode, recursive);
       return this.#layout.stat(target);
     });
+  }
+
+  #removeEntry(tx: Transaction, inode: Inode, recursive: boolean): void {
+    // Open files outlive their names, and so leave the tree before the collector gets it.
+    const open = recursive && isDirectory(inode) ? this.#descriptors.openBelow(tx, inode.id) : [];
+    for (const id of open) removeEntry(tx, tx.inodes.get(id)!, false, this.#descriptors.isOpen);
+    removeEntry(tx, tx.inodes.get(inode.id)!, recursive, this.#descriptors.isOpen);
   }
 
   /** Returns what was moved, and what it replaced. */

@@ -18,7 +18,7 @@ import { Refusal } from "./errno.ts";
 import { folderOf, parseFolder } from "./origin_folder.ts";
 
 /** The node at the top of the tree. */
-const TOP_NODE = 1;
+export const TOP_NODE = 1;
 
 /** A node's number is eight times an id from the store, plus one of these. So numbers are stable and need no table. */
 const Tag = {

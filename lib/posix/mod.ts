@@ -2,3 +2,4 @@
 export { ERRNO, Refusal, refusalFor } from "./errno.ts";
 export { type OpenFlags, PosixFileSystem } from "./file_system.ts";
 export { inodeOf, nodeOf, type Stat, type Vnode } from "./layout.ts";
+export { existing, type Reached, Subtree } from "./subtree.ts";

@@ -41,8 +41,11 @@ export function removeUpperFolder(tx: Transaction, parent: Vnode, target: Vnode,
   const { shelf } = target;
   evictExpired(tx, shelf.record()?.id);
   if (shelf.totals().usage > 0 || shelf.bucketNames().length > 0) throw new Refusal("ENOTEMPTY");
-  shelf.clear();
+  shelf.clear("keep");
   if (shelf.record()) {
-    throw new Refusal("EPERM", `${quote(name)} has a quota of its own; remove that with originfs quota`);
+    throw new Refusal(
+      "EPERM",
+      `${quote(name)} has checkpoints or a quota of its own; remove those with the originfs command`,
+    );
   }
 }

@@ -1,7 +1,15 @@
 // A bottle of ordered keys and values.
 export { RecordBatch } from "./batch.ts";
-export { type CacheEntry, type CachePut, type CacheRecord, StoredCache } from "./cache_entries.ts";
 export {
+  CACHE_NAME_KEYS,
+  type CacheEntry,
+  type CacheName,
+  type CachePut,
+  type CacheRecord,
+  StoredCache,
+} from "./cache_entries.ts";
+export {
+  DATABASE_KEYS,
   databaseKey,
   type DatabaseSchema,
   generatorKey,
@@ -12,9 +20,10 @@ export {
   writeSchema,
 } from "./database_schema.ts";
 export { ABOVE, ALL_KEYS, END, escapeText, keysUnder, spanAfter, unescapeText } from "./key_text.ts";
+export { recordsIn } from "./layered.ts";
 export { LocalValues, MAX_STORAGE_LENGTH, storageFullFault, type ValueChange, type ValueMap } from "./local_values.ts";
 export { readOrKeep, RecordBottle } from "./record_bottle.ts";
-export { CACHES, INDEXED_DB, LOCAL_STORAGE, SHARED_STORAGE } from "./record_kind.ts";
-export { readValues, type ValueWrite, writeValues } from "./shared_values.ts";
-export { type LooseRecord, newRecord, ROOT_SLOT } from "./slots.ts";
+export { CACHES, copyRecords, INDEXED_DB, LOCAL_STORAGE, recordKind, SHARED_STORAGE } from "./record_kind.ts";
+export { readValues, sharedValueKey, type ValueWrite, writeValues } from "./shared_values.ts";
+export { type LooseRecord, newRecord, putRecord, ROOT_SLOT } from "./slots.ts";
 export { fromUtf16, toUtf16 } from "./utf16.ts";

@@ -2,6 +2,7 @@
 
 import { endLocks } from "../api/locks/mod.ts";
 import { runtime } from "../base/mod.ts";
+import { restoreCheckpoint } from "../checkpoints/mod.ts";
 import { callAsync, sites } from "../web/mod.ts";
 import type { Site } from "./site.ts";
 import type { Store } from "./store.ts";
@@ -20,13 +21,22 @@ export function variable(name: "ORIGINFS_STORE" | "ORIGINFS_ORIGIN"): string | u
   return runtime.may({ name: "env", variable: name }) ? runtime.process().env[name] || undefined : undefined;
 }
 
-/** Deletes a site's data and stored quotas, and ends its locks. */
-export async function resetSite(site: Site): Promise<void> {
+/** The options of `reset()`. */
+export interface ResetOptions {
+  /** A checkpoint to go back to, instead of to nothing. */
+  to?: string;
+}
+
+/** Deletes a site's data, or restores it. It also removes its stored quotas and ends its locks. Checkpoints stay. */
+export async function resetSite(site: Site, options: ResetOptions | undefined): Promise<void> {
   const { shelf, sessionValues } = sites.of(site);
-  site.setQuota({ temporary: null, persistent: null });
-  sessionValues.clear();
+  // A test runner may pass its own context, or a callback.
+  const { to } = Object(options) as ResetOptions;
   await callAsync(shelf, () => {
-    shelf.clear();
+    if (to !== undefined) restoreCheckpoint(shelf, to);
+    if (shelf.record()) shelf.setQuotas({ temporary: null, persistent: null });
+    if (to === undefined) shelf.clear("keep");
     endLocks(shelf);
   });
+  sessionValues.clear();
 }

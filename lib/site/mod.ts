@@ -1,5 +1,6 @@
 // The objects that a host holds: a store, and one origin's site in it.
-export { installed, resetSite, variable } from "./ambient.ts";
+export { installed, type ResetOptions, resetSite, variable } from "./ambient.ts";
+export { Checkpoints } from "./checkpoints.ts";
 export { type BlobFacts, factsOfBlob, findFragile, mendBlob } from "./cloning.ts";
 export type { StoreOptions } from "./options.ts";
 export { Site } from "./site.ts";

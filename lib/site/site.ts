@@ -26,6 +26,7 @@ import { native } from "../base/mod.ts";
 import { DEFAULT_BUCKET } from "../buckets/mod.ts";
 import { LocalValues } from "../records/mod.ts";
 import { callAsync, callSync, requireArguments, sites, toDictionary } from "../web/mod.ts";
+import { type Checkpoints, checkpointsOf } from "./checkpoints.ts";
 import { installGlobals } from "./install.ts";
 import { toByteCount } from "./options.ts";
 
@@ -59,6 +60,9 @@ export class Site {
   /** `sessionStorage`, which is in memory and belongs to this object. */
   readonly sessionStorage: Storage;
 
+  /** Moments of this origin's storage that the host can compare with and go back to. */
+  readonly checkpoints: Checkpoints;
+
   private constructor() {
     sites.attach(this);
     const context = sites.of(this);
@@ -74,6 +78,7 @@ export class Site {
     this.indexedDB = createFactory(() => bucket);
     this.caches = createCacheStorage(() => bucket);
     this.locks = createLockManager(() => shelf);
+    this.checkpoints = checkpointsOf(shelf);
     this.localStorage = createStorage(() => localValues);
     this.sessionStorage = createStorage(() => sessionValues);
   }
@@ -148,7 +153,7 @@ export class Site {
     callSync(() => shelf.setQuotas({ temporary: toQuota(given.temporary), persistent: toQuota(given.persistent) }));
   }
 
-  /** Deletes all of this origin's data in this partition, in one commit, open files included. Its stored quotas stay. */
+  /** Deletes all of this origin's data in this partition, in one commit, open files and checkpoints included. Its stored quotas stay. */
   clear(): Promise<void> {
     const { shelf, sessionValues } = sites.of(this);
     sessionValues.clear();

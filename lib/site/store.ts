@@ -32,6 +32,12 @@ export interface OriginUsage {
 /** The `evict` event of a store. */
 export interface EvictionEvent extends Event, Readonly<Eviction> {}
 
+function toFilePath(path: unknown, problem: string): string {
+  const name = path instanceof URL ? runtime.process().getBuiltinModule("node:url").fileURLToPath(path.href) : path;
+  if (typeof name !== "string" || name === "" || name.includes("\0")) throw new TypeError(problem);
+  return name;
+}
+
 function toText(value: unknown, what: string): string {
   if (typeof value !== "string" && !(value instanceof URL)) throw new TypeError(`${what} must be a string or a URL`);
   return `${value}`;
@@ -55,10 +61,7 @@ function toText(value: unknown, what: string): string {
  * @throws {TypeError} If an argument has a wrong type or value.
  */
 export function openStore(path: string | URL, options?: StoreOptions): Store {
-  const name = path instanceof URL ? runtime.process().getBuiltinModule("node:url").fileURLToPath(path) : path;
-  if (typeof name !== "string" || name === "" || name.includes("\0")) {
-    throw new TypeError(`openStore() needs the path of a file, or ":memory:"`);
-  }
+  const name = toFilePath(path, `openStore() needs the path of a file, or ":memory:"`);
   const { volume, consent } = parseOptions(options);
   return openConfigured(name, volume, consent);
 }
@@ -123,6 +126,15 @@ export class Store extends EventTarget {
     const { volume } = stores.of(this);
     const site = (key: "topLevelSite" | "site") => siteOf(parseOrigin(toText(grant?.[key], key)));
     callSync(() => revokeGrant(volume, site("topLevelSite"), site("site")));
+  }
+
+  /**
+   * Writes a consistent, compact copy of the whole store to a new file, while it stays in use.
+   *
+   * @throws {DOMException} InvalidModificationError if the file exists; NotFoundError if its folder does not.
+   */
+  snapshot(path: string | URL): void {
+    callSync(() => stores.of(this).volume.snapshot(toFilePath(path, "snapshot() needs the path of a new file")));
   }
 
   /**

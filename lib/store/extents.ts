@@ -150,6 +150,23 @@ export class Extents {
     );
   }
 
+  /** For each pair, makes the second content, which is empty, share all the extents of the first. */
+  shareAll(pairs: readonly [source: number, target: number][]): void {
+    const joined = "FROM json_each(?) AS pair CROSS JOIN extents ON content = pair.value ->> 0";
+    const list = JSON.stringify(pairs);
+    const { changes } = this.#db.run(
+      `INSERT INTO extents SELECT pair.value ->> 1, start, length, chunk,
+       (checksum + (pair.value ->> 1) - content) & 4294967295 ${joined}`,
+      list,
+    );
+    this.#db.run(
+      `INSERT INTO shares SELECT chunk, 1 ${joined} WHERE chunk IS NOT NULL
+       ON CONFLICT (chunk) DO UPDATE SET extra = extra + 1`,
+      list,
+    );
+    this.#db.commit.growth += 50 * Number(changes);
+  }
+
   /** Makes `target` share the extents of `source` that start in [from, to). It has none there. */
   share(source: number, target: number, from: number, to: number): void {
     const range = "FROM extents WHERE content = ? AND start >= ? AND start < ?";

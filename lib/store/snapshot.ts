@@ -1,5 +1,5 @@
 // A consistent, compact copy of a store.
-import { isFault, retryWhileBusy, runtime, type SqlValue } from "../base/mod.ts";
+import { Fault, isFault, quote, retryWhileBusy, runtime, type SqlValue, systemFault } from "../base/mod.ts";
 import { Database } from "./database.ts";
 import { createPrivateFile } from "./side_files.ts";
 
@@ -32,7 +32,14 @@ function copyRows(source: Database, path: string): void {
 
 /** Writes the copy to a new file, or fails and leaves none. */
 export function writeSnapshot(db: Database, path: string): void {
-  createPrivateFile(path);
+  // SQLite would apply a log left by an earlier file of this name to the new one.
+  const inTheWay = [path, `${path}-wal`].find((name) => runtime.stat(name));
+  if (inTheWay) throw new Fault("exists", `${quote(inTheWay)} already exists, and a snapshot replaces nothing`);
+  try {
+    createPrivateFile(path);
+  } catch (error) {
+    throw systemFault(error, `Cannot write ${quote(path)}`) ?? error;
+  }
   try {
     const target = runtime.realPath(path);
     try {

@@ -99,7 +99,7 @@ function withOrigin(response: Response, { url, type, redirected }: CacheEntry["r
 }
 
 /** A new response for an entry, as part of a step. Its body stays readable whatever happens to the entry. */
-export function responseOf(bottle: RecordBottle, { entry: { response }, record }: CacheRecord): Response {
+function responseOf(bottle: RecordBottle, { entry: { response }, record }: CacheRecord): Response {
   if (response.status === 0) return native.Response.error();
   let body: BodyInit | null = null;
   if (record.size > PIECE_BYTES) {

@@ -2,6 +2,7 @@
 import { type BareItem, type Item, parseList, Token } from "npm:structured-headers@2.1.0";
 import { native } from "../../base/mod.ts";
 import { isBucketName, isSecure } from "../../buckets/mod.ts";
+import { purgeBuckets } from "../../checkpoints/mod.ts";
 import { type ValueWrite, writeValues } from "../../records/mod.ts";
 import { type Context, toBytes } from "../../web/mod.ts";
 import { storageAccessStatus } from "./storage_access.ts";
@@ -40,7 +41,7 @@ function clearSiteData({ shelf, sessionValues }: Context, header: string | null)
     return shelf.clear();
   }
   const names = directives.flatMap((directive) => /^storage:(.*)/.exec(directive)?.[1] ?? []).filter(isBucketName);
-  if (names.length > 0) shelf.deleteBuckets(names);
+  if (names.length > 0) purgeBuckets(shelf, names);
 }
 
 /** Unknown operations are skipped, for the sake of later versions. A known one without its parameters spoils them all. */

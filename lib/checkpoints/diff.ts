@@ -1,0 +1,166 @@
+// What has changed since a checkpoint.
+
+import { isNamedBucket, type Shelf, type StorageKind, type Transaction } from "../buckets/mod.ts";
+import { FILES, flushBuffered, formatPath } from "../files/mod.ts";
+import {
+  CACHE_NAME_KEYS,
+  type CacheName,
+  CACHES,
+  DATABASE_KEYS,
+  type DatabaseSchema,
+  END,
+  INDEXED_DB,
+  LOCAL_STORAGE,
+  recordsIn,
+  ROOT_SLOT,
+  SHARED_STORAGE,
+  sharedValueKey,
+  type StoreSchema,
+  unescapeText,
+} from "../records/mod.ts";
+import type { CheckpointRow, KeySpan, StorageKey, StoredRecord } from "../store/mod.ts";
+import { findCheckpoint, type KeptBucket, liveBuckets, manifestOf } from "./checkpoint.ts";
+import { isSameRecord, isSameRun, isSameSlot, readRun, type StoredRun } from "./compare.ts";
+import { keptEntries, type Listed, liveEntries, pathOfKey } from "./kept_files.ts";
+
+/** One difference between a checkpoint and the present. */
+export interface CheckpointChange {
+  /** What has happened to it since the checkpoint. */
+  type: "added" | "changed" | "removed";
+  /** What it is. A bucket is "changed" if its policies are. */
+  kind: "file" | "directory" | "database" | "cache" | "localStorage" | "sharedStorage" | "bucket";
+  /** The bucket: "temporary", "persistent", "opfs", "buckets/NAME" or "shared-storage". */
+  root: string;
+  /** For a file or a directory, its path from the root, such as "/notes/a.txt". */
+  path?: string;
+  /** For a database or a cache its name, and for a value its key. */
+  name?: string;
+}
+
+/** A change, with a file's bytes before and after it. */
+export interface Difference {
+  readonly change: CheckpointChange;
+  readonly before?: StoredRun;
+  readonly after?: StoredRun;
+}
+
+/** Pairs two collections up by name, and gives the pairs that differ, in order. */
+function* differing<T>(before: Iterable<[string, T]>, after: Iterable<[string, T]>, isSame: (a: T, b: T) => boolean) {
+  const [old, now] = [new Map(before), new Map(after)];
+  for (const name of [...new Set([...old.keys(), ...now.keys()])].sort()) {
+    const [a, b] = [old.get(name), now.get(name)];
+    const type = a === undefined ? "added" : b === undefined ? "removed" : isSame(a, b) ? undefined : "changed";
+    if (type) yield { type, name, a, b } as { type: CheckpointChange["type"]; name: string; a?: T; b?: T };
+  }
+}
+
+/** The roots of one kind's bottle, kept and live; 0 where there is none. */
+type Roots = [kept: number, live: number];
+
+function* fileDifferences(tx: Transaction, root: string, [kept, live]: Roots): Generator<Difference, void> {
+  // An entry that has changed its kind is one removal and one addition.
+  const byKey = (entries: Iterable<Listed>) =>
+    [...entries].filter(({ key }) => key).map((
+      entry,
+    ): [string, Listed] => [entry.key + (entry.isDirectory ? "" : END), entry]);
+  const isSame = (a: Listed, b: Listed) => a.isDirectory || a.version === b.version || isSameRun(tx, a, b);
+  for (
+    const { type, a, b } of differing(byKey(keptEntries(tx, kept)), byKey(live ? liveEntries(tx, live) : []), isSame)
+  ) {
+    const { key, isDirectory } = (a ?? b)!;
+    yield {
+      change: { type, kind: isDirectory ? "directory" : "file", root, path: formatPath(pathOfKey(key)) },
+      before: a,
+      after: b,
+    };
+  }
+}
+
+function named<T extends { name: string }>(tx: Transaction, root: number, span: KeySpan): [string, T][] {
+  return Array.from(recordsIn(tx, root, ROOT_SLOT, span), ({ value }): T => JSON.parse(value as string)).map((
+    it,
+  ) => [it.name, it]);
+}
+
+function databaseDifferences(tx: Transaction, roots: Roots) {
+  const shape = (schema: DatabaseSchema) =>
+    JSON.stringify(schema, (field, value) => (field === "slot" ? undefined : value));
+  const [before, after] = roots.map((root) => named<DatabaseSchema>(tx, root, DATABASE_KEYS));
+  const isSameStore = (...pair: StoreSchema[]) => isSameSlot(tx, pair.map(({ slot }, i) => ({ root: roots[i], slot })));
+  return differing(
+    before,
+    after,
+    (a, b) => shape(a) === shape(b) && a.stores.every((store, i) => isSameStore(store, b.stores[i])),
+  );
+}
+
+function cacheDifferences(tx: Transaction, roots: Roots) {
+  const [before, after] = roots.map((root) => named<CacheName>(tx, root, CACHE_NAME_KEYS));
+  return differing(before, after, (...pair) => isSameSlot(tx, pair.map(({ slot }, i) => ({ root: roots[i], slot }))));
+}
+
+function valueDifferences(tx: Transaction, roots: Roots, keyOf: (record: StoredRecord) => string) {
+  const [before, after] = roots.map((root) =>
+    Array.from(recordsIn(tx, root, ROOT_SLOT), (record): [string, StoredRecord] => [keyOf(record), record])
+  );
+  return differing(before, after, (a, b) => isSameRecord(tx, a, b));
+}
+
+function* bucketDifferences(
+  tx: Transaction,
+  root: string,
+  pair: (KeptBucket | undefined)[],
+): Generator<Difference, void> {
+  const roots = (kind: StorageKind) =>
+    pair.map((bucket) => bucket?.bottles.find((it) => it.kind === kind.name)?.root ?? 0) as Roots;
+  yield* fileDifferences(tx, root, roots(FILES));
+  const others = {
+    database: databaseDifferences(tx, roots(INDEXED_DB)),
+    cache: cacheDifferences(tx, roots(CACHES)),
+    localStorage: valueDifferences(tx, roots(LOCAL_STORAGE), ({ key }) => unescapeText(key)),
+    sharedStorage: valueDifferences(tx, roots(SHARED_STORAGE), sharedValueKey),
+  };
+  for (const [kind, changes] of Object.entries(others)) {
+    for (const { type, name } of changes) {
+      yield { change: { type, kind: kind as CheckpointChange["kind"], root, name } };
+    }
+  }
+}
+
+/** All that differs, bucket by bucket. With `only`, just the files. */
+export function differences(tx: Transaction, key: StorageKey, row: CheckpointRow, only?: "files"): Difference[] {
+  const view = (bucket: KeptBucket): [string, KeptBucket] => [
+    bucket.name,
+    only ? { ...bucket, bottles: bucket.bottles.filter(({ kind }) => kind === FILES.name) } : bucket,
+  ];
+  const policies = ({ persisted, strict, quota, expires }: KeptBucket) => `${[persisted, strict, quota, expires]}`;
+  return [...differing(manifestOf(row).map(view), liveBuckets(tx, key).map(view), () => false)].flatMap(
+    ({ type, name, a, b }) => {
+      // The buckets that every origin has come into being unasked.
+      const isNews = a && b ? policies(a) !== policies(b) : isNamedBucket(name);
+      const own: Difference[] = isNews ? [{ change: { type, kind: "bucket", root: name } }] : [];
+      return own.concat([...bucketDifferences(tx, name, [a, b])]);
+    },
+  );
+}
+
+/**
+ * What has changed since a checkpoint, at one moment. `withBytes` gets each changed file of at most `limit` bytes.
+ *
+ * @throws {Fault} If there is no such checkpoint.
+ */
+export function diffCheckpoint(
+  { volume, key }: Shelf,
+  name: string,
+  bytes?: { limit: number; visit(change: CheckpointChange, before: Uint8Array, after: Uint8Array): void },
+): CheckpointChange[] {
+  flushBuffered(volume, () => true);
+  return volume.read((tx) =>
+    differences(tx, key, findCheckpoint(tx, key, name)).map(({ change, before, after }) => {
+      const read = (run: StoredRun | undefined) => (run ? readRun(tx, run) : new Uint8Array());
+      const isWanted = bytes && change.kind === "file" && Math.max(before?.size ?? 0, after?.size ?? 0) <= bytes.limit;
+      if (isWanted) bytes.visit(change, read(before), read(after));
+      return change;
+    })
+  );
+}

@@ -1,0 +1,11 @@
+// Checkpoints: moments of an origin's storage, to compare with and to go back to.
+export {
+  type CheckpointInfo,
+  createCheckpoint,
+  deleteCheckpoint,
+  listCheckpoints,
+  purgeBuckets,
+} from "./checkpoint.ts";
+export { type CheckpointChange, diffCheckpoint } from "./diff.ts";
+export { KEPT_FILES } from "./kept_files.ts";
+export { restoreCheckpoint } from "./restore.ts";

@@ -1,0 +1,75 @@
+// Going back to a checkpoint.
+
+import {
+  adjustUsage,
+  DEFAULT_BUCKET,
+  dropBuckets,
+  ensureBottle,
+  ensureOrigin,
+  isNamedBucket,
+  isRoot,
+  type Shelf,
+  type Transaction,
+} from "../buckets/mod.ts";
+import { FILES } from "../files/mod.ts";
+import { copyRecords } from "../records/mod.ts";
+import type { BucketRecord } from "../store/mod.ts";
+import { findCheckpoint, type KeptBottle, liveBuckets, manifestOf } from "./checkpoint.ts";
+import { type CheckpointChange, differences } from "./diff.ts";
+import { restoreFiles } from "./kept_files.ts";
+
+/** Observers hear of each file that a restore changes, up to this many. Past that, they hear that they have missed some. */
+const REPORTED_CHANGES = 512;
+
+const REVERSED = { added: "disappeared", changed: "modified", removed: "appeared" } as const;
+
+function restoreBottle(tx: Transaction, bucket: BucketRecord, kept: KeptBottle): void {
+  const id = tx.ids.next();
+  const { root, used } = kept.kind === FILES.name
+    ? restoreFiles(tx, kept.root, id, bucket.names)
+    : { root: copyRecords(tx, kept.root), used: kept.used };
+  tx.catalog.saveBottle({ id, bucket: bucket.id, kind: kept.kind, root });
+  tx.accounts.open(id);
+  adjustUsage(tx, id, used);
+}
+
+function reportChanges(tx: Transaction, bucket: BucketRecord, changes: CheckpointChange[]): void {
+  const nowhere = { bucket: bucket.id, inode: 0, parent: 0, old_parent: null, old_path: null };
+  if (changes.length > REPORTED_CHANGES) return tx.journal.add({ ...nowhere, kind: "emptied", directory: 1, path: "" });
+  // What goes is reported first, and a directory after its entries.
+  const removals = changes.filter(({ type }) => type === "added").reverse();
+  for (const { type, kind, path } of [...removals, ...changes.filter(({ type }) => type !== "added")]) {
+    tx.journal.add({ ...nowhere, kind: REVERSED[type], directory: Number(kind === "directory"), path: path! });
+  }
+}
+
+/**
+ * Replaces all of an origin's data, in one commit and whatever its quota is now. Whatever is open ends, as on clearing.
+ * A bucket that is there both before and after keeps its id, and so its observers and its objects.
+ *
+ * @throws {Fault} If there is no such checkpoint.
+ */
+export function restoreCheckpoint({ volume, key }: Shelf, name: string): void {
+  volume.write((tx) => {
+    const row = findCheckpoint(tx, key, name);
+    const origin = ensureOrigin(tx, key).id;
+    const changes = differences(tx, key, row, "files").map(({ change }) => change).filter(({ path }) => path);
+    const live = liveBuckets(tx, key);
+    const manifest = manifestOf(row);
+    // One that every origin has may be newer than the checkpoint, and is then left empty.
+    const newer = live.filter(({ name }) => !isNamedBucket(name) && !manifest.some((kept) => kept.name === name));
+    const emptied = newer.map((bucket) => ({
+      ...bucket,
+      persisted: bucket.name === DEFAULT_BUCKET ? 0 : bucket.persisted,
+      bottles: [],
+    }));
+    dropBuckets(tx, tx.catalog.bucketIds(origin));
+    for (const { bottles, ...kept } of [...manifest, ...emptied]) {
+      const bucket = { ...kept, id: live.find(({ name }) => name === kept.name)?.id ?? tx.ids.next(), origin };
+      tx.catalog.saveBucket(bucket);
+      for (const bottle of bottles) restoreBottle(tx, bucket, bottle);
+      if (isRoot(bucket.name)) ensureBottle(tx, bucket, FILES);
+      reportChanges(tx, bucket, changes.filter(({ root }) => root === bucket.name));
+    }
+  });
+}

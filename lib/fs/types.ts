@@ -1,0 +1,58 @@
+// The type of a view: those of node:fs's functions that it has.
+import type * as fs from "node:fs";
+
+/** The functions of a view that come in all three forms. */
+export type PathFunction =
+  | "access"
+  | "appendFile"
+  | "chmod"
+  | "chown"
+  | "copyFile"
+  | "cp"
+  | "lchown"
+  | "link"
+  | "lstat"
+  | "lutimes"
+  | "mkdir"
+  | "mkdtemp"
+  | "open"
+  | "opendir"
+  | "readFile"
+  | "readdir"
+  | "readlink"
+  | "realpath"
+  | "rename"
+  | "rm"
+  | "rmdir"
+  | "stat"
+  | "statfs"
+  | "symlink"
+  | "truncate"
+  | "unlink"
+  | "utimes"
+  | "writeFile";
+
+/** Those that have a synchronous and a callback form. */
+export type CallbackFunction =
+  | PathFunction
+  | "close"
+  | "exists"
+  | "fchmod"
+  | "fchown"
+  | "fdatasync"
+  | "fstat"
+  | "fsync"
+  | "ftruncate"
+  | "futimes"
+  | "read"
+  | "readv"
+  | "write"
+  | "writev";
+
+/** An object shaped like [node:fs](https://nodejs.org/api/fs.html). */
+export type Fs =
+  & Pick<
+    typeof fs,
+    CallbackFunction | `${CallbackFunction}Sync` | "createReadStream" | "createWriteStream" | "watch" | "constants"
+  >
+  & { promises: Pick<typeof fs.promises, PathFunction | "watch" | "constants"> };
