@@ -9,6 +9,7 @@ import git from "isomorphic-git";
 import { Bash } from "just-bash";
 import { createFs, forJustBash } from "../lib/fs/mod.ts";
 import { assertBytes, load, pattern } from "./support/files.js";
+import { testOnNode } from "./support/needs.js";
 import { holds } from "./support/properties.js";
 import { fresh, MiB, scratch } from "./support/stores.js";
 
@@ -54,7 +55,8 @@ const CALLS = [
   (fs, _, fds) => fds.length && fs.closeSync(fds.pop()),
 ];
 
-Deno.test("random calls give the same results and codes as on a real folder", async () => {
+// Deno's own node:fs is no judge: it unlinks directories, for one.
+testOnNode("random calls give the same results and codes as on a real folder", async () => {
   using t = fresh();
   using folder = scratch();
   let runs = 0;

@@ -8,8 +8,9 @@ import { outputLater } from "./support/processes.js";
 import { PROJECT, scratch } from "./support/stores.js";
 
 const suite = fs.readFileSync(`${PROJECT}tests/runners/suite.js`, "utf8").replace(/^export /m, "");
+// Node's own streams and Response need the two that are left real.
 const SINON =
-  `import { install } from "@sinonjs/fake-timers"; const fakeTimers = () => install({ toNotFake: ["nextTick"] }).uninstall;`;
+  `import { install } from "@sinonjs/fake-timers"; const fakeTimers = () => install({ toNotFake: ["nextTick", "queueMicrotask"] }).uninstall;`;
 
 const FILES = {
   "node.mjs": (from) => `import { reset } from "${from}"; import { test } from "node:test"; ${SINON}`,
@@ -58,7 +59,7 @@ testWith(["$ORIGINFS_NODES"], "one suite passes under every runner", async (t) =
   using folder = scratch();
   const cwd = makeApp(folder);
   fs.mkdirSync(folder("tmp"));
-  const options = { cwd, env: { TMPDIR: folder("tmp") }, timeout: 60_000 };
+  const options = { cwd, env: { TMPDIR: folder("tmp") }, timeout: 40_000 };
   await t.step("deno test", async () => {
     assert.match(
       await outputLater(Deno.execPath(), ["test", "-A", "auto.deno.mjs", "browser.deno.mjs"], options),

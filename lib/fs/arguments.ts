@@ -28,7 +28,7 @@ export function wrongArgument(name: string, wanted: string): Error {
   return nodeError("ERR_INVALID_ARG_TYPE", `The "${name}" argument must be ${wanted}`, TypeError as ErrorConstructor);
 }
 
-export function wrongValue(message: string): Error {
+function wrongValue(message: string): Error {
   return nodeError("ERR_INVALID_ARG_VALUE", message, TypeError as ErrorConstructor);
 }
 

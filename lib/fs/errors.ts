@@ -30,7 +30,7 @@ export function systemError(error: unknown, syscall: string, path?: string, dest
 }
 
 /** A job whose refusals become errors of this system call. */
-export function* asSyscall<T>(job: Job<T>, syscall: string, path?: string, dest?: string): Job<T> {
+function* asSyscall<T>(job: Job<T>, syscall: string, path?: string, dest?: string): Job<T> {
   try {
     return yield* job;
   } catch (error) {

@@ -32,3 +32,8 @@ export function testWith(needs, name, fn) {
 export function testOnDeno(name, fn) {
   Deno.test({ name, ignore: !process.versions.deno, fn });
 }
+
+/** The same for what only Node can judge. tests/node_test.js runs it. */
+export function testOnNode(name, fn) {
+  Deno.test({ name, ignore: !!process.versions.deno, fn });
+}
