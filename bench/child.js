@@ -35,6 +35,7 @@ const figures = await {
   strict: () => withStore("strict"),
   memory: () => withStore("relaxed", ":memory:"),
   fake: () => load("drivers/fake_indexeddb.js").then(() => step(undefined, options)),
+  view: () => withDriver("view"),
   plain: () => withDriver("plain"),
   agentfs: () => withDriver("agentfs"),
   folder: () => step(folder, options),

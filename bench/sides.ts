@@ -47,6 +47,7 @@ export const originfs = inChild("originfs", "relaxed", DENO, RELAXED);
 export const strict = inChild("originfs strict", "strict", DENO, "each commit is synced, and survives power loss");
 export const plain = inChild("node:fs", "plain", DENO, `${UNSYNCED}, except that flush is fdatasync`);
 export const agentfs = inChild("agentfs", "agentfs", ["node"], "its defaults, under Node; its fsync() is not called");
+export const view = inChild("originfs", "view", DENO, RELAXED);
 export const inMemory = inChild("originfs in memory", "memory", DENO, "none");
 export const fakeIndexedDb = inChild("fake-indexeddb", "fake", DENO, "none");
 /** For workloads that open stores themselves. */

@@ -135,8 +135,7 @@ Deno.test("clearing the origin through another connection closes a database", as
   using other = openStore(t.path);
   const db = await oneStore(t.site);
   await using _alive = startScript(() => new Promise((resolve) => setTimeout(resolve, 60_000)));
-  await other.origin(ORIGIN).clear();
-  await fired(db, "close");
+  await Promise.all([fired(db, "close"), other.origin(ORIGIN).clear()]);
   assert.throws(() => reading(db), { name: "InvalidStateError" });
 });
 

@@ -45,7 +45,14 @@ Deno.test("connections are served in the order in which they ask", async () => {
   using other = openStore(t.path);
   const order = [];
   const sites = [t.site, other.origin(ORIGIN)];
-  await Promise.all([0, 1, 2, 3, 4, 5].map((n) => sites[n % 2].locks.request("a", () => order.push(n))));
+  const requests = [];
+  await t.site.locks.request("a", async () => {
+    for (let n = 0; n < 6; n++) {
+      requests.push(sites[n % 2].locks.request("a", () => order.push(n)));
+      await sites[n % 2].locks.query();
+    }
+  });
+  await Promise.all(requests);
   assert.deepEqual(order, [0, 1, 2, 3, 4, 5]);
 });
 

@@ -1,7 +1,7 @@
 // The workloads that Chromium runs too.
 import { chromium } from "../chromium.ts";
 import { MiB, type Scenario, speedAgainst, steps, timeAgainst } from "../scenario.ts";
-import { agentfs, originfs, plain, strict } from "../sides.ts";
+import { agentfs, originfs, plain, strict, view } from "../sides.ts";
 
 function small(api: "entries" | "opfs", count: number): Scenario {
   return {
@@ -14,6 +14,17 @@ function small(api: "entries" | "opfs", count: number): Scenario {
       return { ...times, total: times.create + times.list + times["read, cold"] + times.delete };
     },
     targets: [speedAgainst(chromium, "total", 10), speedAgainst(agentfs, "total", 3)],
+  };
+}
+
+function smallThroughView(count: number): Scenario {
+  const entries = small("entries", count);
+  return {
+    ...entries,
+    name: "small-view",
+    sides: [view, agentfs],
+    weight: 20,
+    targets: [speedAgainst(agentfs, "total", 5)],
   };
 }
 
@@ -60,6 +71,7 @@ export function browserScenarios(quick: boolean): Scenario[] {
   return [
     small("entries", quick ? 200 : 5000),
     small("opfs", quick ? 200 : 5000),
+    smallThroughView(quick ? 200 : 5000),
     streams((quick ? 16 : 256) * MiB),
     access("access-within-cache", (quick ? 8 : 32) * MiB, quick ? 1000 : 8000),
     access("access-beyond-cache", (quick ? 56 : 128) * MiB, quick ? 1000 : 8000),

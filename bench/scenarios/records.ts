@@ -1,8 +1,8 @@
-// IndexedDB, and the `browser` entry point.
+// IndexedDB, checkpoints, and the `browser` entry point.
 import { fileURLToPath } from "node:url";
 import { chromium } from "../chromium.ts";
-import { rowLimit, rowRatio, type Scenario, speedAgainst, steps, timeAgainst } from "../scenario.ts";
-import { fakeIndexedDb, inMemory, originfs, output } from "../sides.ts";
+import { MiB, rowLimit, rowRatio, type Scenario, speedAgainst, steps, timeAgainst } from "../scenario.ts";
+import { fakeIndexedDb, inMemory, originfs, output, unopened } from "../sides.ts";
 
 const ROWS = ["batched puts", "small transactions", "gets", "cursor scan"];
 
@@ -47,6 +47,18 @@ const imports: Scenario = {
   targets: [rowRatio("browser", "auto", { atMost: 2 }), rowRatio("reset", "browser", { atMost: 0.1 })],
 };
 
+function checkpoint(count: number, size: number): Scenario {
+  return {
+    name: "checkpoint",
+    title: `a checkpoint of ${count} files with ${size / MiB} MiB in them`,
+    sides: [unopened],
+    weight: 15,
+    round: (side, folder) =>
+      steps(side, folder, { workload: "checkpoint", api: "opfs", options: { count, size } }, "compare"),
+    targets: [rowRatio("create", "cp -r", { atMost: 0.1 }), rowLimit("growth of the store [%]", 1)],
+  };
+}
+
 export function recordScenarios(quick: boolean): Scenario[] {
   const count = quick ? 2000 : 20_000;
   return [
@@ -59,5 +71,6 @@ export function recordScenarios(quick: boolean): Scenario[] {
     ),
     large(quick ? 50_000 : 1_000_000),
     imports,
+    checkpoint(quick ? 500 : 10_000, (quick ? 32 : 1024) * MiB),
   ];
 }

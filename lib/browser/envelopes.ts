@@ -23,8 +23,22 @@ export function identityOf({ volume, key }: Shelf): string {
   return JSON.stringify([volume.path ?? volume.id, keyText(key)]);
 }
 
+let isPosting = false;
+
+/** Posts a value with `post`, which may go through a MessagePort that would seal it again. */
+export function postSealed(value: unknown, shelf: Shelf, post: (data: unknown) => void): void {
+  if (isPosting) return post(value);
+  const data = seal(value, shelf);
+  isPosting = true;
+  try {
+    post(data);
+  } finally {
+    isPosting = false;
+  }
+}
+
 /** What to post for a value: mostly the value itself. */
-export function seal(value: unknown, shelf: Shelf): unknown {
+function seal(value: unknown, shelf: Shelf): unknown {
   const objects = findFragile(value);
   if (objects.length === 0) return value;
   const facts = objects.map((

@@ -3,7 +3,7 @@
 import { runtime } from "../base/mod.ts";
 import type { Shelf } from "../buckets/mod.ts";
 import { GlobalPatch } from "../web/mod.ts";
-import { seal, unseal } from "./envelopes.ts";
+import { postSealed, unseal } from "./envelopes.ts";
 
 /** Under Jest, each test file patches the same class. It finds the runtime's own methods here. */
 const ORIGINALS = Symbol.for("originfs.MessagePort");
@@ -44,9 +44,8 @@ export function patchMessagePorts(shelf: Shelf): void {
   }
 
   new GlobalPatch().define(prototype, {
-    postMessage(this: MessagePort, ...args: unknown[]) {
-      if (args.length > 0) args[0] = seal(args[0], shelf);
-      return Reflect.apply(original.postMessage, this, args);
+    postMessage(this: MessagePort, message: unknown, ...rest: unknown[]) {
+      postSealed(message, shelf, (data) => Reflect.apply(original.postMessage, this, [data, ...rest]));
     },
     addEventListener(this: MessagePort, type: string, listener: Listener, options?: object) {
       // Node's own `on()` comes through here with a symbol among its options, and its listeners get no events.

@@ -1,5 +1,6 @@
 // What the victims do, and what must hold once one is dead. Operations are numbered: `acked` is the last that was
 // acknowledged, and `started` the last that may have begun. It imports little, since each victim loads it.
+import { RECORD_WORKLOADS } from "./record_workloads.js";
 import { stamp, stampsIn } from "./stamps.js";
 
 const ORIGIN = "https://example.com";
@@ -89,6 +90,7 @@ const treeMaker = (prepare, make) => ({
 const evictable = (number) => `https://${number % 5}.example`;
 
 export const WORKLOADS = {
+  ...RECORD_WORKLOADS,
   "FileWriter": fileWriter(100 * KiB),
   "FileWriter, staged": fileWriter(4200 * KiB),
   "writable stream": {

@@ -1,5 +1,5 @@
 // https://fs.spec.whatwg.org/#api-filesystemwritablefilestream
-import { type Job, native, step } from "../../base/mod.ts";
+import { type Job, runtime, step } from "../../base/mod.ts";
 import { BATCH_BYTES, type Draft, type Files } from "../../files/mod.ts";
 import { callAsync, defineInterface, draftBlob, Internals, isBlob, runAsync, webError } from "../../web/mod.ts";
 import { abandoned } from "./abandoned.ts";
@@ -87,7 +87,8 @@ class DraftSink {
   }
 }
 
-const WritableStream: typeof globalThis.WritableStream = native.WritableStream;
+// The runtime's own, since happy-dom has a class of this name that is something else.
+const WritableStream: typeof globalThis.WritableStream = runtime.mainGlobal.WritableStream;
 
 /** A stream into a file. Nothing shows until `close()`; an abort, a failure or a kill leaves the file as it was. */
 export class FileSystemWritableFileStream extends WritableStream<FileSystemWriteData | WriteParams> {
