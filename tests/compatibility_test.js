@@ -10,6 +10,20 @@ import { readSharedStorage } from "../shared_storage.ts";
 import { entryTree, handleTree, put } from "./support/files.js";
 import { assertWhole, ORIGIN, PROJECT, scratch } from "./support/stores.js";
 
+const resultOf = (request) => new Promise((resolve) => request.onsuccess = () => resolve(request.result));
+
+/** What format 2 added: a database, a cache, localStorage and a checkpoint. */
+async function assertHasRecords(site, bucket) {
+  const library = await resultOf(site.indexedDB.open("library"));
+  const { cover, ...book } = await resultOf(library.transaction("books").objectStore("books").index("tags").get("sea"));
+  assert.deepEqual(book, { id: 1, tags: ["sea", "whale"], published: new Date(0), prices: new Map([["€", 12n]]) });
+  assert.deepEqual([library.version, await cover.text()], [3, "art"]);
+  const page = await bucket.caches.match(`${ORIGIN}/index.html`);
+  assert.deepEqual([page.headers.get("content-type"), await page.text()], ["text/html", "<p>cached"]);
+  assert.equal(site.localStorage.getItem("theme"), "light");
+  assert.equal((await site.checkpoints.diff("first")).length, 1);
+}
+
 for (let version = 1; version <= MIGRATIONS.length; version++) {
   Deno.test(`a store of format ${version} opens whole`, async () => {
     using folder = scratch();
@@ -52,6 +66,7 @@ for (let version = 1; version <= MIGRATIONS.length; version++) {
       2 ** 40,
     ]);
     assert.deepEqual([...readSharedStorage(site)], [["key", "value"]]);
+    if (version >= 2) await assertHasRecords(site, bucket);
     await put(root, "copy.txt", "still writable");
     store.close();
     assertWhole(folder("store.db"));

@@ -85,7 +85,7 @@ Deno.test("the journal is bounded in bytes, however long the paths", async () =>
   assert.ok(sizeOf(t) < 4 * MiB, `${sizeOf(t)}`);
 });
 
-Deno.test("a quota full of the costliest names stays within the stated bound", async () => {
+Deno.test("a quota full of the costliest names stays within the stated bound", () => {
   using t = fresh({ quota: MB });
   const { root } = t.site.requestFileSystemSync(0);
   const syllable = (number) => String.fromCharCode(0xac01 + 28 * (number % 390));

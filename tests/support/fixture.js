@@ -35,6 +35,24 @@ const embedded = store.origin(ORIGIN, { topLevelSite: "https://news.example" });
 embedded.setQuota({ temporary: 9000 });
 await save(await embedded.storage.getDirectory(), "third", "party");
 await embedded.requestStorageAccess();
+
+const opening = site.indexedDB.open("library", 3);
+opening.onupgradeneeded = () => {
+  const books = opening.result.createObjectStore("books", { keyPath: "id", autoIncrement: true });
+  books.createIndex("tags", "tags", { multiEntry: true });
+  books.put({
+    tags: ["sea", "whale"],
+    published: new Date(0),
+    prices: new Map([["€", 12n]]),
+    cover: new Blob(["art"]),
+  });
+};
+await new Promise((resolve) => opening.onsuccess = resolve);
+const cache = await bucket.caches.open("pages");
+await cache.put(`${ORIGIN}/index.html`, new Response("<p>cached", { headers: { "content-type": "text/html" } }));
+site.localStorage.setItem("theme", "dark");
+await site.checkpoints.create("first");
+site.localStorage.setItem("theme", "light");
 store.close();
 fs.writeFileSync(
   `${PROJECT}tests/fixtures/format_${MIGRATIONS.length}.db.gz`,
