@@ -1,10 +1,9 @@
-// filer.js, on the Entries API. It is a script for a page of 2012, and so needs `window` and cannot be imported.
+// filer.js, on the Entries API. It is a script for a page of 2012, and so cannot be imported.
 import "@originfs/originfs/browser";
 import { readFileSync } from "node:fs";
 import { runInThisContext } from "node:vm";
 import { isWriting } from "./command.js";
 
-globalThis.window = globalThis;
 runInThisContext(readFileSync(new URL(import.meta.resolve("filer.js/src/filer.js")), "utf8"));
 
 const filer = new Filer();

@@ -272,10 +272,10 @@ export class Database {
   #noticeOthers(): void {
     const version = this.value("PRAGMA data_version");
     if (version === this.#dataVersion) return;
-    if (this.#dataVersion !== undefined) {
-      this.#hasChanged = true;
-      this.#othersActiveUntil = monotonicNow() + COMPANY_MS;
-    }
+    const isFirstLook = this.#dataVersion === undefined;
+    if (!isFirstLook) this.#hasChanged = true;
+    // Setting up a new store changes the version too. That is over once there are hooks.
+    if (!isFirstLook && this.hooks) this.#othersActiveUntil = monotonicNow() + COMPANY_MS;
     this.#dataVersion = version;
     this.#clearCaches();
   }

@@ -87,7 +87,11 @@ class DraftSink {
   }
 }
 
-// The runtime's own, since happy-dom has a class of this name that is something else.
+/**
+ * The runtime's own, since happy-dom has a class of this name that is something else.
+ *
+ * @internal
+ */
 const WritableStream: typeof globalThis.WritableStream = runtime.mainGlobal.WritableStream;
 
 /** A stream into a file. Nothing shows until `close()`; an abort, a failure or a kill leaves the file as it was. */
