@@ -8,25 +8,28 @@ export type EventHandler<Target, E = ProgressEvent> = ((this: Target, event: E &
 /** Gives a class `on…` attributes that behave as listeners do, in the order in which they were first set. */
 export function defineEventHandlers(prototype: EventTarget, types: readonly string[]): void {
   for (const type of types) {
-    const handlers = new WeakMap<EventTarget, { handler: ((event: Event) => unknown) | null }>();
-    Object.defineProperty(prototype, `on${type}`, {
-      configurable: true,
-      enumerable: true,
-      get(this: EventTarget) {
+    const handlers = new WeakMap<object, { handler: ((event: Event) => unknown) | null }>();
+    const name = `on${type}`;
+    // Accessors of an object literal have the names that Web IDL asks for.
+    const accessors = {
+      get [name](): unknown {
+        if (!Object.prototype.isPrototypeOf.call(prototype, this)) throw new TypeError(`This object has no ${name}`);
         return handlers.get(this)?.handler ?? null;
       },
-      set(this: EventTarget, value: unknown) {
+      set [name](value: unknown) {
+        const target = this as unknown as EventTarget;
         const handler = typeof value === "function" ? value as (event: Event) => unknown : null;
-        const known = handlers.get(this);
+        const known = handlers.get(target);
         const slot = known ?? { handler };
         slot.handler = handler;
         if (known) return;
-        handlers.set(this, slot);
-        this.addEventListener(type, (event) => {
-          slot.handler?.call(this, event);
+        handlers.set(target, slot);
+        target.addEventListener(type, (event) => {
+          slot.handler?.call(target, event);
         });
       },
-    });
+    };
+    Object.defineProperties(prototype, Object.getOwnPropertyDescriptors(accessors));
   }
 }
 

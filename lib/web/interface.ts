@@ -63,6 +63,8 @@ export function isOwnInterface(tag: string): boolean {
 export function defineInterface(constructor: { readonly prototype: object }, tag: string, shape: Shape = {}): void {
   const { prototype } = constructor;
   tags.add(tag);
+  // The class may be called otherwise in the source, or by a bundler.
+  Object.defineProperty(constructor, "name", { value: tag });
   for (const [name, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
     if (name === "constructor") continue;
     if (typeof descriptor.value === "function") {

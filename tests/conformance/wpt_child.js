@@ -20,6 +20,13 @@ function finish(problem) {
   process.stdout.write(`\n${JSON.stringify(results)}\n`, () => process.exit(0));
 }
 
+function standIn(name) {
+  const StandIn = class {
+    data = new Uint8ClampedArray(256);
+  };
+  return Object.defineProperty(StandIn, "name", { value: name });
+}
+
 /** Gives a test the suite's own files, as its server would. */
 function serveSuite() {
   const { fetch } = globalThis;
@@ -39,6 +46,11 @@ await import("../../lib/browser/mod.ts");
 globalThis.location = new URL(test, "http://localhost");
 globalThis.GLOBAL = { isWindow: () => false, isWorker: () => true, isShadowRealm: () => false };
 globalThis.importScripts = (...references) => references.forEach((reference) => load(resolveFrom(test, reference)));
+// One file makes these as it loads. With stand-ins, only the tests of the classes themselves fail.
+for (const name of ["DOMMatrix", "DOMPoint", "DOMRect"]) {
+  for (const variant of [name, `${name}ReadOnly`]) globalThis[variant] ??= standIn(variant);
+}
+globalThis.ImageData ??= standIn("ImageData");
 serveSuite();
 // Many tests throw from a listener on purpose. One that does so by accident fails its own assertions.
 process.on("uncaughtException", () => {}).on("unhandledRejection", () => {});

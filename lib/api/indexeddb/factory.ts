@@ -24,6 +24,7 @@ const factories = new Internals<BucketAccess>("an IDBFactory");
 /** The databases of one bucket. */
 class IDBFactory {
   readonly #bucket = factories.claim();
+  readonly #deletions = new Set<Promise<void>>();
 
   private constructor() {}
 
@@ -39,11 +40,15 @@ class IDBFactory {
   deleteDatabase(name: string): object {
     const opening = new Opening(this.#bucket(), `${name}`);
     opening.delete();
+    const deletion: Promise<void> = opening.endedOrStuck.then(() => void this.#deletions.delete(deletion));
+    this.#deletions.add(deletion);
     return opening.request.target;
   }
 
   async databases(): Promise<{ name: string; version: number }[]> {
     const bucket = this.#bucket();
+    // As in Chromium, a deletion that nothing holds up comes before the list that was asked for after it.
+    await Promise.all(this.#deletions);
     const schemas = await runAsync(bucket, step(() => listDatabases(bucket))).catch((error) => {
       throw databaseError(error);
     });

@@ -22,6 +22,9 @@ import { createTransaction } from "./transaction.ts";
 /** One call of `open()` or `deleteDatabase()`. */
 export class Opening {
   readonly request: RequestState = new RequestState(null);
+  #stopHurrying!: () => void;
+  /** Resolves when it has ended, or when it has to wait for the program, which may be for good. */
+  readonly endedOrStuck: Promise<void> = new Promise((resolve) => this.#stopHurrying = resolve);
   readonly #bucket: Bucket;
   readonly #name: string;
   readonly #lockNames: LockNames;
@@ -49,7 +52,9 @@ export class Opening {
         onNews: onNews && (() => onNews(claim)),
       });
       this.#claims.push(claim);
-      this.#call(() => this.#locks.enter(claim)).catch(reject);
+      this.#call(() => this.#locks.enter(claim)).then(() => {
+        if (name === this.#lockNames.queue && claim.state === "waiting") this.#stopHurrying();
+      }, reject);
     });
   }
 
@@ -62,6 +67,7 @@ export class Opening {
       const others = this.#locks.queueOf(scope, open).filter(({ id }) => id !== claim.id);
       if (others.length === 0 || others.some(({ note }) => note !== `${claim.id}`)) return;
       isReported = true;
+      this.#stopHurrying();
       queueTask(this.request.dispatch(new IDBVersionChangeEvent("blocked", { oldVersion, newVersion })));
     };
     // The queue keeps new connections out from here on.
@@ -84,6 +90,7 @@ export class Opening {
       yield* request.dispatch(event);
     };
     queueTask(report());
+    this.#stopHurrying();
     this.#connection?.markOpen();
     for (const claim of this.#claims) this.#locks.release(claim);
   }

@@ -1,6 +1,6 @@
 // Web Locks: https://w3c.github.io/web-locks/
 
-import { afterMicrotasks, quote, runtime } from "../../base/mod.ts";
+import { quote, runtime } from "../../base/mod.ts";
 import { Claim, countHolders, keyText, type Manner, NamedLocks, type Shelf } from "../../buckets/mod.ts";
 import { callAsync, defineInterface, inTask, Internals, tagOf, toDictionary, toEnum } from "../../web/mod.ts";
 
@@ -113,8 +113,8 @@ export class LockManager {
   /** The origin's locks that are held, and those that are waited for, in any process. */
   async query(): Promise<{ held: LockDescription[]; pending: LockDescription[] }> {
     const shelf = this.#shelf();
-    // A lock whose callback has just finished is released in a microtask.
-    await afterMicrotasks();
+    // The callbacks of locks that are granted come first, and may release them.
+    await new Promise<void>((resolve) => inTask(resolve));
     return await callAsync(shelf, () => {
       const all = NamedLocks.of(shelf.volume).queuesIn(scopeOf(shelf)).flatMap(([name, queue]) => {
         const holders = countHolders(queue);

@@ -1,4 +1,5 @@
 // https://fs.spec.whatwg.org/#api-filesystemwritablefilestream
+
 import { type Job, runtime, step } from "../../base/mod.ts";
 import { BATCH_BYTES, type Draft, type Files } from "../../files/mod.ts";
 import { callAsync, defineInterface, draftBlob, Internals, isBlob, runAsync, webError } from "../../web/mod.ts";
@@ -87,15 +88,9 @@ class DraftSink {
   }
 }
 
-/**
- * The runtime's own, since happy-dom has a class of this name that is something else.
- *
- * @internal
- */
-const WritableStream: typeof globalThis.WritableStream = runtime.mainGlobal.WritableStream;
-
 /** A stream into a file. Nothing shows until `close()`; an abort, a failure or a kill leaves the file as it was. */
-export class FileSystemWritableFileStream extends WritableStream<FileSystemWriteData | WriteParams> {
+export class FileSystemWritableFileStream // The runtime's own: Jest's jsdom has no class of this name, and happy-dom has one that is something else.
+  extends (runtime.mainGlobal.WritableStream as typeof WritableStream)<FileSystemWriteData | WriteParams> {
   readonly #sink: DraftSink;
   readonly #mode: "siloed" | "exclusive";
 
