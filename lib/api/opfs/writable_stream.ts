@@ -88,8 +88,9 @@ class DraftSink {
   }
 }
 
+// It extends the runtime's own class: Jest's jsdom has none of that name, and happy-dom has one that is something else.
 /** A stream into a file. Nothing shows until `close()`; an abort, a failure or a kill leaves the file as it was. */
-export class FileSystemWritableFileStream // The runtime's own: Jest's jsdom has no class of this name, and happy-dom has one that is something else.
+export class FileSystemWritableFileStream
   extends (runtime.mainGlobal.WritableStream as typeof WritableStream)<FileSystemWriteData | WriteParams> {
   readonly #sink: DraftSink;
   readonly #mode: "siloed" | "exclusive";
