@@ -5,6 +5,8 @@ import { delimiter, join } from "node:path";
 import process from "node:process";
 import { Fault, printable } from "../lib/base/mod.ts";
 
+const ALTERNATIVE = "Without FUSE, originfs webdav STORE gives a folder that a file manager can open.";
+
 /**
  * The path of the setuid program through which an ordinary user mounts and unmounts.
  *
@@ -14,7 +16,7 @@ export function findFusermount(): string {
   if (process.platform !== "linux" || !["x64", "arm64"].includes(process.arch)) {
     throw new Fault(
       "io",
-      "The mount needs 64-bit Linux. Elsewhere, use originfs cp, export or serve to reach the files.",
+      `The mount needs 64-bit Linux. ${ALTERNATIVE}`,
     );
   }
   const folders = (process.env.PATH ?? "").split(delimiter).filter(Boolean);
@@ -22,12 +24,15 @@ export function findFusermount(): string {
     existsSync,
   );
   if (!program) {
-    throw new Fault("io", "FUSE is not installed: fusermount3 is not on the PATH. Install the fuse3 package.");
+    throw new Fault(
+      "io",
+      `FUSE is not installed: fusermount3 is not on the PATH. Install the fuse3 package. ${ALTERNATIVE}`,
+    );
   }
   if (!existsSync("/dev/fuse")) {
     throw new Fault(
       "io",
-      "FUSE is not available: /dev/fuse is missing. Run modprobe fuse, or give the container that device.",
+      `FUSE is not available: /dev/fuse is missing. Run modprobe fuse, or give the container that device. ${ALTERNATIVE}`,
     );
   }
   return program;

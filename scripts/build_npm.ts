@@ -3,7 +3,7 @@
 // All the code is one CommonJS bundle, in which a module runs only when it is first needed. Each entry point is two
 // thin files over that, one to import and one to require. So Jest can load it, and no mixture of the two ways gives a
 // program two copies of the library.
-import { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import * as esbuild from "npm:esbuild@0.28.2";
 import ts from "npm:typescript@5.9.3";
@@ -112,6 +112,7 @@ const program = compile(Object.values(ENTRIES), join(out, "types"), "declaration
 write("types/package.json", `{ "type": "commonjs" }\n`);
 for (const [name, path] of Object.entries(ENTRIES)) writeEntry(program, name, path);
 chmodSync(join(out, "cli.js"), 0o755);
+cpSync(join(PROJECT, "lib/explore/page"), join(out, "page"), { recursive: true });
 
 // A folder built elsewhere is a package by itself: the project's manifest, with its paths made relative to here.
 if (Deno.args[0]) {

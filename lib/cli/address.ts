@@ -33,15 +33,32 @@ export function keyOf(origin: string, flags: Flags): StorageKey {
   return parsing(() => storageKey(origin, flags.get("top-level-site")));
 }
 
-/** A `filesystem:` URL, in which the prefix may be left out of a bare origin. */
+export const ONE_ORIGIN: Record<string, Option> = {
+  "origin": { value: "URL", help: "Show only this origin, with its roots at the top" },
+  "top-level-site": { value: "URL", help: "With --origin: show its partition under this site" },
+};
+
+/** The origin that those options name, if any. */
+export function onlyOrigin(flags: Flags): StorageKey | undefined {
+  const origin = flags.get("origin");
+  if (origin === undefined && flags.has("top-level-site")) throw new UsageError("--top-level-site needs --origin");
+  return origin === undefined ? undefined : keyOf(origin, flags);
+}
+
+/** Whether an argument names something in the store. A scheme of one letter is a drive of Windows. */
+export function isAddress(text: string): boolean {
+  return isFilesystemUrl(text) || /^[a-z][a-z0-9+.-]+:\/\//i.test(text);
+}
+
+/** A `filesystem:` URL, in which that prefix may be left out. */
 export function parseAddress(text: string, flags: Flags): Address {
-  const isOrigin = /^[a-z][a-z0-9+.-]*:\/\/[^/]*\/?$/i.test(text);
-  if (!isOrigin && !isFilesystemUrl(text)) {
+  const isBare = /^[a-z][a-z0-9+.-]*:\/\//i.test(text);
+  if (!isBare && !isFilesystemUrl(text)) {
     throw new UsageError(
       `${quote(text)} is not a URL of the form filesystem:ORIGIN/ROOT/PATH, or an origin such as https://example.com`,
     );
   }
-  const { origin, root, path } = parsing(() => parseUrl(literalUrl(isOrigin ? `filesystem:${text}` : text)));
+  const { origin, root, path } = parsing(() => parseUrl(literalUrl(isBare ? `filesystem:${text}` : text)));
   return { key: keyOf(origin, flags), root, path };
 }
 

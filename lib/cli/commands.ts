@@ -9,7 +9,7 @@ import { importCommand } from "./import.ts";
 import { catCommand, duCommand, lsCommand } from "./listing.ts";
 import { mountCommands } from "./mount.ts";
 import { quotaCommand } from "./quota.ts";
-import { serveCommand } from "./serve.ts";
+import { serverCommands } from "./servers.ts";
 import { snapshotCommand } from "./snapshot.ts";
 
 /** Every command, in the order of the help. */
@@ -25,7 +25,7 @@ export const COMMANDS: Command[] = [
   clearCommand,
   importCommand,
   exportCommand,
-  serveCommand,
+  ...serverCommands,
   checkpointCommand,
   snapshotCommand,
   checkCommand,

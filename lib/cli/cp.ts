@@ -4,8 +4,7 @@ import * as transfer from "../transfer/mod.ts";
 import { Fault, quote } from "../base/mod.ts";
 import { type Place, toTime } from "../files/mod.ts";
 import { isDirectory } from "../store/mod.ts";
-import { isFilesystemUrl } from "../web/mod.ts";
-import { parsePathAddress, PARTITION, placeOf } from "./address.ts";
+import { isAddress, parsePathAddress, PARTITION, placeOf } from "./address.ts";
 import { type Command, type Flags, UsageError } from "./command.ts";
 import { destination } from "./editing.ts";
 import { folderBytes, runImport, SKIP_INVALID } from "./import.ts";
@@ -101,7 +100,7 @@ export const cpCommand: Command = {
     "cp app.db - filesystem:https://example.com/opfs/log.txt < log.txt",
   ],
   run([store, ...operands], flags) {
-    const parse = (text: string) => isFilesystemUrl(text) ? parsePathAddress(text, flags) : undefined;
+    const parse = (text: string) => isAddress(text) ? parsePathAddress(text, flags) : undefined;
     const last = operands.pop()!;
     const to = parse(last);
     const sources = operands.map((text) => ({ text, address: parse(text) }));

@@ -3,8 +3,16 @@ import * as transfer from "../transfer/mod.ts";
 import { Shelf, type Volume } from "../buckets/mod.ts";
 import { filesOf, type Place } from "../files/mod.ts";
 import type { Exporter, Part } from "../transfer/mod.ts";
-import { isFilesystemUrl } from "../web/mod.ts";
-import { type Address, inPartition, knownShelf, parseAddress, PARTITION, placesOf, urlOf } from "./address.ts";
+import {
+  type Address,
+  inPartition,
+  isAddress,
+  knownShelf,
+  parseAddress,
+  PARTITION,
+  placesOf,
+  urlOf,
+} from "./address.ts";
 import { choice, type Command, UsageError } from "./command.ts";
 import { measure } from "./listing.ts";
 import { printLines, warn } from "./output.ts";
@@ -81,7 +89,7 @@ export const exportCommand: Command = {
   run([store, ...operands], flags) {
     const target = operands.pop()!;
     const address = operands[0] ? parseAddress(operands[0], flags) : undefined;
-    if (isFilesystemUrl(target) || /^[a-z][a-z0-9+.-]+:\/\//i.test(target)) {
+    if (isAddress(target)) {
       throw new UsageError("export needs a local TARGET after the URL");
     }
     const format = choice(flags, "format", FORMATS) ?? formatOf(target);

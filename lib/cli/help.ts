@@ -1,37 +1,54 @@
-// The text of `--help`.
-import type { Command } from "./command.ts";
+// The commands as commander knows them, which parses their options and lays out their help.
+import { Command as Parser, type CommanderError } from "npm:commander@14.0.3";
+import { quote } from "../base/mod.ts";
+import { type Command, type Flags, UsageError } from "./command.ts";
 
-function columns(rows: [string, string][]): string {
-  const width = Math.max(...rows.map(([left]) => left.length));
-  return rows.map(([left, right]) => `  ${left.padEnd(width)}  ${right}\n`).join("");
-}
+const INTRODUCTION =
+  `STORE is the SQLite file. A place inside it is a URL, ORIGIN/ROOT/PATH or filesystem:ORIGIN/ROOT/PATH, where ROOT is
+temporary, persistent, opfs or buckets/NAME. Anything else is a local path, and - is standard input or output.`;
 
 const examplesOf = (lines: string[]) => `Examples:\n${lines.map((line) => `  originfs ${line}\n`).join("")}`;
 
+function parserFor({ name, operands, summary, options = {} }: Command): Parser {
+  const parser = new Parser(`originfs ${name}`).usage(`${operands} [OPTIONS]`).description(`${summary}.`);
+  for (const [long, { short, value, help }] of Object.entries(options)) {
+    parser.option(`${short ? `-${short}, ` : ""}--${long}${value ? ` <${value}>` : ""}`, help);
+  }
+  const isShortTaken = Object.values(options).some(({ short }) => short === "h");
+  return parser.helpOption(false).option(isShortTaken ? "--help" : "-h, --help", "Show this help");
+}
+
 export function overview(commands: Command[]): string {
+  const parser = new Parser("originfs").usage("COMMAND STORE [ARGUMENTS] [OPTIONS]").description(INTRODUCTION);
+  parser.helpCommand(false).helpOption("-h, --help", "Show this, or a command's own help");
+  parser.option("-V, --version", "Show the version");
+  for (const { name, summary } of commands) parser.command(name).summary(summary);
   return [
-    "Usage: originfs COMMAND STORE [ARGUMENTS] [OPTIONS]\n",
-    "STORE is the SQLite file. A place inside it is a URL, filesystem:ORIGIN/ROOT/PATH, where ROOT is temporary,\n" +
-    "persistent, opfs or buckets/NAME. Anything else is a local path, and - is standard input or output.\n",
-    `Commands:\n${columns(commands.map(({ name, summary }) => [name, summary]))}`,
-    `Options:\n${columns([["-h, --help", "Show this, or a command's own help"], ["--version", "Show the version"]])}`,
-    examplesOf([
-      "cp -r app.db ./photos filesystem:https://example.com/persistent/photos",
-      "ls -l app.db filesystem:https://example.com/persistent/photos",
-    ]),
+    parser.configureHelp({ helpWidth: 120 }).helpInformation(),
+    examplesOf(["cp -r app.db ./photos https://example.com/persistent/photos", "explore app.db"]),
     "The exit status is 0 for success, 1 for a failure and 2 for a mistake in the command line.\n",
   ].join("\n");
 }
 
-export function helpFor({ name, operands, summary, options = {}, examples }: Command): string {
-  const rows = Object.entries(options).map(([long, { short, value, help }]): [string, string] => [
-    `${short ? `-${short},` : "   "} --${long}${value ? ` ${value}` : ""}`,
-    help,
-  ]);
-  return [
-    `Usage: originfs ${name} ${operands} [OPTIONS]\n`,
-    `${summary}.\n`,
-    `Options:\n${columns([...rows, ["-h, --help", "Show this help"]])}`,
-    examplesOf(examples),
-  ].join("\n");
+export function helpFor(command: Command): string {
+  return `${parserFor(command).configureHelp({ helpWidth: 120 }).helpInformation()}\n${examplesOf(command.examples)}`;
+}
+
+function usageError({ message }: CommanderError): never {
+  throw new UsageError(`${/--[\w-]+/.exec(message)?.[0]} needs a value`);
+}
+
+/** @throws {UsageError} If an option is unknown, or lacks its value. */
+export function parse(command: Command, args: string[]): { operands: string[]; flags: Flags } {
+  const parser = parserFor(command).configureOutput({ outputError() {} }).exitOverride(usageError);
+  const { operands, unknown: [unknown] } = parser.parseOptions(args);
+  if (unknown) throw new UsageError(`${command.name} has no option ${quote(unknown)}`);
+  const given = new Map<string, string | undefined>();
+  for (const option of parser.options) {
+    const value = parser.getOptionValue(option.attributeName());
+    const isNextOption = typeof value === "string" && value.startsWith("--") && args.includes(value);
+    if (isNextOption) throw new UsageError(`${option.long} needs a value`);
+    if (value !== undefined) given.set(option.name(), option.required ? value : undefined);
+  }
+  return { operands, flags: given };
 }

@@ -139,7 +139,11 @@ export const duCommand: Command = {
   name: "du",
   operands: "STORE [URL]",
   summary: "Add up the files in a directory, or in each root",
-  options: { ...JSON_OPTION, ...PARTITION },
+  options: {
+    "human-readable": { short: "h", help: "Show sizes in KiB, MiB and GiB, as is the default" },
+    ...JSON_OPTION,
+    ...PARTITION,
+  },
   examples: ["du app.db", "du --json app.db filesystem:https://example.com/persistent/photos"],
   run([store, url], flags) {
     const address = url ? parseAddress(url, flags) : undefined;

@@ -1,36 +1,13 @@
 // From a command line to an exit status.
 import { readFileSync } from "node:fs";
-import { parseArgs } from "node:util";
+
 import { errorCode, quote } from "../base/mod.ts";
-import { type Command, type Flags, UsageError } from "./command.ts";
+import { type Command, UsageError } from "./command.ts";
 import { COMMANDS } from "./commands.ts";
-import { helpFor, overview } from "./help.ts";
+import { helpFor, overview, parse } from "./help.ts";
 import { print, warn } from "./output.ts";
 
 const VERSION = "0.1.0";
-
-function parse(command: Command, args: string[]): { operands: string[]; flags: Flags } {
-  const options: Record<string, { type: "string" | "boolean"; short?: string }> = {
-    help: { type: "boolean", short: "h" },
-  };
-  for (const [name, { short, value }] of Object.entries(command.options ?? {})) {
-    options[name] = { type: value ? "string" : "boolean", ...(short && { short }) };
-  }
-  // Not strict, so that the messages are the same in every runtime.
-  const { positionals, tokens } = parseArgs({ args, options, strict: false, tokens: true });
-  const given = new Map<string, string | undefined>();
-  for (const token of tokens) {
-    if (token.kind !== "option") continue;
-    const { name, rawName, value, inlineValue } = token;
-    if (!Object.hasOwn(options, name)) throw new UsageError(`${command.name} has no option ${quote(rawName)}`);
-    if (options[name].type === "boolean" && value !== undefined) throw new UsageError(`${rawName} takes no value`);
-    if (options[name].type === "string" && (value === undefined || (!inlineValue && value.startsWith("--")))) {
-      throw new UsageError(`${rawName} needs a value`);
-    }
-    given.set(name, value);
-  }
-  return { operands: positionals, flags: given };
-}
 
 function checkOperands(command: Command, operands: string[]): void {
   const names = command.operands.split(" ").filter(Boolean);
@@ -54,7 +31,8 @@ async function dispatch([name, ...args]: string[]): Promise<number | void> {
   const command = COMMANDS.find((command) => command.name === name);
   if (!command) throw new UsageError(`There is no command ${quote(name)}`);
   const { operands, flags } = parse(command, args);
-  if (flags.has("help")) return print(helpFor(command));
+  // For du, -h alone has always asked for the help.
+  if (flags.has("help") || args.join(" ") === "-h") return print(helpFor(command));
   checkOperands(command, operands);
   return await command.run(operands, flags);
 }

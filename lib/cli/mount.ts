@@ -1,8 +1,8 @@
 // The `mount` and `unmount` commands.
 import { resolve } from "node:path";
 import { printable } from "../base/mod.ts";
-import { storageKey } from "../buckets/mod.ts";
-import { type Command, UsageError } from "./command.ts";
+import { ONE_ORIGIN, onlyOrigin } from "./address.ts";
+import type { Command } from "./command.ts";
 
 // Loaded on demand: the mount is optional, and the other commands should not pay for it.
 const loadFuse = () => import("../../fuse/command_line.ts");
@@ -12,28 +12,25 @@ const mount: Command = {
   operands: "STORE DIR",
   summary: "Show the store's origins as folders under DIR, until interrupted or unmounted (Linux)",
   options: {
-    "read-only": { help: "refuse every change" },
-    "origin": { value: "URL", help: "show only this origin, with its roots at the top" },
-    "top-level-site": { value: "URL", help: "with --origin: show its partition under this site" },
-    "daemon": { help: "return once the mount is ready, and keep serving in the background" },
+    "read-only": { help: "Refuse every change" },
+    ...ONE_ORIGIN,
+    "daemon": { help: "Return once the mount is ready, and keep serving in the background" },
     "log": {
       value: "FILE",
-      help: "where to log refusals (default: standard error, or with --daemon, STORE-mount.log)",
+      help: "Where to log refusals (default: standard error, or with --daemon, STORE-mount.log)",
     },
-    "allow-other": { help: "let other users read and write too" },
+    "allow-other": { help: "Let other users read and write too" },
   },
   examples: ["mount app.db ~/sites", "mount --daemon --origin https://example.com app.db ~/example"],
   async run([store, directory], flags) {
-    const origin = flags.get("origin");
-    const topLevelSite = flags.get("top-level-site");
-    if (topLevelSite !== undefined && origin === undefined) throw new UsageError("--top-level-site needs --origin");
+    const only = onlyOrigin(flags);
     const { launch, serve } = await loadFuse();
     const log = flags.get("log") ?? (flags.has("daemon") ? `${store}-mount.log` : undefined);
     const plan = {
       store,
       directory,
       volume: { readOnly: flags.has("read-only") },
-      only: origin === undefined ? undefined : storageKey(origin, topLevelSite),
+      only,
       allowOther: flags.has("allow-other"),
       log: log && resolve(log),
     };

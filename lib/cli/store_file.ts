@@ -2,7 +2,7 @@
 import { Fault, quote, runtime } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
 import { openVolume } from "../kinds/mod.ts";
-import { isFilesystemUrl } from "../web/mod.ts";
+import { isAddress } from "./address.ts";
 import { UsageError } from "./command.ts";
 
 /** What a command needs of its store. Only "create" makes one that is missing. */
@@ -10,7 +10,7 @@ export type Access = "read" | "salvage" | "change" | "create";
 
 /** Opens the store that a command's first argument names, for as long as `body` runs. */
 export async function withStore<T>(path: string, access: Access, body: (volume: Volume) => T | Promise<T>): Promise<T> {
-  if (isFilesystemUrl(path) || path === "-" || path === ":memory:") {
+  if (isAddress(path) || path === "-" || path === ":memory:") {
     throw new UsageError(`The first argument is the store's file, not ${quote(path)}`);
   }
   if (access === "change" && !runtime.stat(path)) throw new Fault("not-found", `There is no store at ${quote(path)}`);

@@ -19,7 +19,7 @@ export {
 } from "./names.ts";
 export { OpenFile } from "./open_file.ts";
 export { flushBuffered } from "./page_pool.ts";
-export { formatPath, isWithin, type Path, startsWith, wrongType } from "./paths.ts";
+export { formatPath, isWithin, type Path, pathOf, startsWith, stepsOf, wrongType } from "./paths.ts";
 export { EMPTY_ROOT, type EntryKind, findRoot, kindOf, rootForWriting } from "./resolve.ts";
 export { type Incoming, Staging } from "./staging.ts";
 export {

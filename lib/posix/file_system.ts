@@ -1,18 +1,22 @@
 // POSIX's operations on the nodes of a store. It knows nothing of any kernel or protocol.
-import { bucketOf, recordUse, type Transaction, type Volume } from "../buckets/mod.ts";
+import { bucketOf, recordUse, type Shelf, type Transaction, type Volume } from "../buckets/mod.ts";
 import {
   checkNameLength,
   createEntryIn,
+  Files,
   isWithin,
   kindOf,
   moveEntry,
   type OpenFile,
+  pathOf,
+  type Place,
   readData,
   removeEntry,
   replaceData,
   resizeData,
   rootForWriting,
   setTime,
+  stepsOf,
   type Time,
   writeData,
   wrongType,
@@ -129,6 +133,28 @@ export class PosixFileSystem {
     const child = this.#volume.read(find);
     if (!child && name.isWellFormed()) checkNameLength("", name);
     return child && this.#layout.stat(child);
+  }
+
+  /** Where a node is in its file system, for work that takes more than one transaction. Undefined above the roots. */
+  placeOf(node: number): Place | undefined {
+    return this.#byPath("read", [node], (tx, vnode) => {
+      if (vnode.kind !== "entry") return undefined;
+      const path = vnode.rootOf ? "" : pathOf(tx, vnode.inode);
+      if (path === undefined) throw new Refusal("ESTALE");
+      return { files: new Files(this.#layout.bucketAt(tx, vnode)), path: stepsOf(path) };
+    });
+  }
+
+  /** The same for a name in a directory, whether or not it is taken. */
+  placeIn(parent: number, name: string): Place {
+    const folder = this.placeOf(parent);
+    if (!folder) throw fixedLayout(name);
+    return { files: folder.files, path: [...folder.path, name] };
+  }
+
+  /** The origin whose folder a node is. */
+  shelfOf(node: number): Shelf | undefined {
+    return this.#byPath("read", [node], (_, vnode) => vnode.kind === "origin" ? vnode.shelf : undefined);
   }
 
   /** Runs several operations as one transaction, which sees all that has been written through descriptors. */

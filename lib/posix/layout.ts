@@ -47,6 +47,8 @@ export interface Stat extends Time {
   directory: boolean;
   size: number;
   links: number;
+  /** Rises with every change of a file's content. */
+  version: number;
   ctime: number;
 }
 
@@ -134,6 +136,7 @@ export class Layout {
       size: directory ? 4096 : stored.size,
       // 1 for a directory tells tools that the count says nothing about its subdirectories.
       links: !directory && stored.parent === 0 ? 0 : 1,
+      version: stored?.version ?? 0,
       mtime: stored?.mtime ?? this.#started,
       nanos: stored?.nanos ?? 0,
       ctime: stored?.ctime ?? this.#started,
@@ -144,8 +147,10 @@ export class Layout {
   estimate(tx: Transaction, vnode: Vnode): { quota: number; room: number } {
     if (vnode.kind === "top") return storeEstimate(this.#volume);
     if (vnode.kind !== "entry") return vnode.shelf.bucket("temporary").estimate();
-    if (vnode.rootOf) return vnode.rootOf.estimate();
-    const { bottle } = vnode.inode;
-    return new Bucket(this.#volume, ownerOf(tx, bottle), bucketOf(tx, bottle).name).estimate();
+    return this.bucketAt(tx, vnode).estimate();
+  }
+
+  bucketAt(tx: Transaction, { rootOf, inode: { bottle } }: Vnode & { kind: "entry" }): Bucket {
+    return rootOf ?? new Bucket(this.#volume, ownerOf(tx, bottle), bucketOf(tx, bottle).name);
   }
 }

@@ -2,4 +2,5 @@
 export { ERRNO, Refusal, refusalFor } from "./errno.ts";
 export { type OpenFlags, PosixFileSystem } from "./file_system.ts";
 export { inodeOf, nodeOf, type Stat, type Vnode } from "./layout.ts";
+export { folderOf } from "./origin_folder.ts";
 export { existing, type Reached, Subtree } from "./subtree.ts";

@@ -6,4 +6,4 @@ export { decodeKey, toKey } from "./keys.ts";
 export { betweenPages, dropStore, storeValue } from "./objects.ts";
 export { DOMStringList } from "./string_list.ts";
 export type { DatabaseFactory, IndexedDb, OpenRequest } from "./types.ts";
-export { plainValueIn, takeSnapshot } from "./values.ts";
+export { outlineOf, ownLengthOf, plainValueIn, takeSnapshot } from "./values.ts";

@@ -85,6 +85,11 @@ export function plainValueIn(bottle: RecordBottle, record: LooseRecord): unknown
   return outlineOf(bottle, record);
 }
 
+/** The length of a record's value, without its Blobs. */
+export function ownLengthOf({ value }: LooseRecord): number {
+  return typeof value === "string" ? (JSON.parse(value) as Header).length : value!.length;
+}
+
 /** As much of a record's value as a key path can see. */
 export function outlineOf(bottle: RecordBottle, record: LooseRecord): unknown {
   if (typeof record.value !== "string") return deserialize(record.value!, []);

@@ -17,6 +17,10 @@ export interface Validators {
   modified: number;
 }
 
+export function etagOf({ id, version, ctime }: { id: number; version: number; ctime: number }): string {
+  return `"${[id, version, ctime].map((number) => number.toString(36)).join("-")}"`;
+}
+
 /** The three forms of an HTTP date. `Date.parse` would also take "1" for one. */
 const HTTP_DATE =
   /^[A-Z][a-z]+, \d\d[ -][A-Z][a-z]{2}[ -]\d{2,4} \d\d:\d\d:\d\d GMT$|^\w{3} \w{3} [ \d]\d [\d:]{8} \d{4}$/;

@@ -3,7 +3,7 @@ import { isFault, native, step } from "../../base/mod.ts";
 import { type Files, type Path, readVersion } from "../../files/mod.ts";
 import type { Inode } from "../../store/mod.ts";
 import { rangeOfFile, runAsync, streamRange, typeOfName } from "../../web/mod.ts";
-import { failedPrecondition, rangeApplies } from "./preconditions.ts";
+import { etagOf, failedPrecondition, rangeApplies } from "./preconditions.ts";
 
 /** The parts of a request that decide the answer. */
 export interface FileRequest {
@@ -60,7 +60,7 @@ export async function respond(files: Files, path: Path, request: FileRequest): P
     if (isFault(error, "not-found", "is-a-directory")) return plain(404, "Not Found");
     throw error;
   }
-  const etag = `"${[file.id, file.version, file.ctime].map((number) => number.toString(36)).join("-")}"`;
+  const etag = etagOf(file);
   const modified = new Date(file.mtime).toUTCString();
   const headers = new native.Headers({ "accept-ranges": "bytes", etag, "last-modified": modified });
   const validators = { etag, modified: file.mtime };

@@ -1,0 +1,2 @@
+// A page to explore a store.
+export { startExplorer } from "./server.ts";

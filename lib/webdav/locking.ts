@@ -1,0 +1,84 @@
+// LOCK and UNLOCK.
+import type { IncomingMessage } from "node:http";
+import type { Path } from "../files/mod.ts";
+import { escapeMarkup } from "../server/mod.ts";
+import type { DavLock, LockWish } from "./locks.ts";
+import { depthOf, headerOf } from "./request.ts";
+import type { Exchange, Share } from "./share.ts";
+import { HttpError } from "./status.ts";
+import { dav, davChild, type Element, readXml, toXml, xmlResponse } from "./xml.ts";
+
+/** A client that has died keeps others out for no longer than this. */
+const MAX_SECONDS = 3600;
+const MAX_OWNER_LENGTH = 4096;
+
+function secondsOf(request: IncomingMessage): number {
+  const asked = Number(/^Second-(\d+)/i.exec(headerOf(request, "timeout") ?? "")?.[1]);
+  return Math.min(asked || MAX_SECONDS, MAX_SECONDS);
+}
+
+export function describeLock(share: Share, { path, isExclusive, isDeep, owner, token, seconds }: DavLock): string {
+  return dav(
+    "activelock",
+    dav("locktype", "<D:write/>"),
+    dav("lockscope", isExclusive ? "<D:exclusive/>" : "<D:shared/>"),
+    dav("depth", isDeep ? "infinity" : "0"),
+    owner,
+    dav("timeout", `Second-${seconds}`),
+    dav("locktoken", dav("href", token)),
+    dav("lockroot", dav("href", escapeMarkup(share.href(path, false)))),
+  );
+}
+
+export function lockResponse(share: Share, status: number, lock: DavLock): Response {
+  const discovery = dav("lockdiscovery", describeLock(share, lock));
+  return xmlResponse(status, "prop", discovery, { "lock-token": `<${lock.token}>` });
+}
+
+function wishIn(request: IncomingMessage, body: Element, path: Path): LockWish {
+  const element = davChild(body, "owner");
+  const owner = element ? toXml(element) : "";
+  if (owner.length > MAX_OWNER_LENGTH) throw new HttpError(413, `An owner has at most ${MAX_OWNER_LENGTH} characters`);
+  const isExclusive = !davChild(davChild(body, "lockscope"), "shared");
+  return { path, owner, isExclusive, isDeep: depthOf(request, "0", "infinity") === "infinity" };
+}
+
+/** The locks on the request's path, however it is spelled. */
+function locksAt({ share, path }: Exchange): Promise<DavLock[]> {
+  return share.call(() => share.locks.covering(share.follow(path)?.names ?? path));
+}
+
+async function refresh(exchange: Exchange): Promise<Response> {
+  const { share, request, tokens } = exchange;
+  const held = (await locksAt(exchange)).find(({ token }) => tokens.includes(token));
+  if (!held) throw new HttpError(412, "There is no such lock to refresh");
+  share.locks.refresh(held, secondsOf(request));
+  return lockResponse(share, 200, held);
+}
+
+/** Locking a name that is free makes an empty file, unless the file is one that is never stored. */
+export async function lock(exchange: Exchange, isStored = true): Promise<Response> {
+  const { share, request, path, tokens } = exchange;
+  const body = await readXml(request, "lockinfo");
+  if (!body) return refresh(exchange);
+  const { wish, isNew } = await exchange.change(() => {
+    const { parent, name, names, stat } = share.follow(path) ?? share.findSlot(path);
+    const wish = wishIn(request, body, names);
+    share.locks.assertFree(wish);
+    if (!stat && isStored) {
+      share.locks.assertMayRebind(names, tokens);
+      share.fs.make(parent!, name, false);
+    }
+    return { wish, isNew: !stat && isStored };
+  });
+  return lockResponse(share, isNew ? 201 : 200, share.locks.add(wish, secondsOf(request)));
+}
+
+export async function unlock(exchange: Exchange): Promise<Response> {
+  const given = headerOf(exchange.request, "lock-token")?.trim().replace(/^<|>$/g, "");
+  if (!given) throw new HttpError(400, "UNLOCK needs a Lock-Token header");
+  const held = (await locksAt(exchange)).find(({ token }) => token === given);
+  if (!held) throw new HttpError(409, "There is no such lock here");
+  exchange.share.locks.release(held);
+  return new Response(null, { status: 204 });
+}

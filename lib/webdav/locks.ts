@@ -1,0 +1,88 @@
+// WebDAV's write locks: https://www.rfc-editor.org/rfc/rfc4918#section-6
+//
+// They are on paths, and hold among the clients of one server. Like the mount's advisory locks, the API does not see them.
+import { randomUUID } from "node:crypto";
+import { deadlineIn, quote } from "../base/mod.ts";
+import { formatPath, type Path, startsWith } from "../files/mod.ts";
+import { HttpError } from "./status.ts";
+
+const MAX_LOCKS = 4096;
+
+/** What a client asks for. */
+export interface LockWish {
+  readonly path: Path;
+  readonly isExclusive: boolean;
+  /** Whether it covers all that is below its path. */
+  readonly isDeep: boolean;
+  /** The client's own `owner` element, as XML. */
+  readonly owner: string;
+}
+
+/** A lock that has been granted. */
+export interface DavLock extends LockWish {
+  readonly token: string;
+  seconds: number;
+  hasExpired: () => boolean;
+}
+
+function covers(lock: LockWish, path: Path): boolean {
+  return startsWith(path, lock.path) && (lock.isDeep || path.length === lock.path.length);
+}
+
+function lockedError({ path }: DavLock): HttpError {
+  return new HttpError(423, `${quote(formatPath(path))} is locked by a WebDAV client`);
+}
+
+/** The locks of one server. */
+export class DavLocks {
+  #locks: DavLock[] = [];
+
+  #live(): DavLock[] {
+    return this.#locks = this.#locks.filter((lock) => !lock.hasExpired());
+  }
+
+  covering(path: Path): DavLock[] {
+    return this.#live().filter((lock) => covers(lock, path));
+  }
+
+  /** @throws {HttpError} If another lock is in the way. */
+  assertFree(wish: LockWish): void {
+    const overlaps = (lock: DavLock) => covers(lock, wish.path) || covers(wish, lock.path);
+    const other = this.#live().find((lock) => overlaps(lock) && (lock.isExclusive || wish.isExclusive));
+    if (other) throw lockedError(other);
+    if (this.#locks.length >= MAX_LOCKS) throw new HttpError(503, `There can be at most ${MAX_LOCKS} locks`);
+  }
+
+  add(wish: LockWish, seconds: number): DavLock {
+    this.assertFree(wish);
+    const lock = { ...wish, token: `opaquelocktoken:${randomUUID()}`, seconds, hasExpired: deadlineIn(seconds * 1000) };
+    this.#locks.push(lock);
+    return lock;
+  }
+
+  refresh(lock: DavLock, seconds: number): void {
+    lock.seconds = seconds;
+    lock.hasExpired = deadlineIn(seconds * 1000);
+  }
+
+  release(lock: DavLock): void {
+    this.#locks = this.#locks.filter((other) => other !== lock);
+  }
+
+  /** Ends the locks on what has been deleted or moved away. */
+  releaseBelow(path: Path): void {
+    this.#locks = this.#locks.filter((lock) => !startsWith(lock.path, path));
+  }
+
+  /** @throws {HttpError} If a path is locked, and none of the tokens is that of one of its locks. */
+  assertMayChange(path: Path, tokens: readonly string[]): void {
+    const locks = this.covering(path);
+    if (locks.length > 0 && !locks.some(({ token }) => tokens.includes(token))) throw lockedError(locks[0]);
+  }
+
+  /** The same for making, removing or replacing an entry, which changes its folder and all that is below it. */
+  assertMayRebind(path: Path, tokens: readonly string[]): void {
+    const below = this.#live().map((lock) => lock.path).filter((other) => startsWith(other, path));
+    for (const changed of [path.slice(0, -1), ...below]) this.assertMayChange(changed, tokens);
+  }
+}

@@ -1,0 +1,149 @@
+// The tree that a server shows, and one request's use of it.
+import type { IncomingMessage } from "node:http";
+import { etagOf, failedPrecondition } from "../api/url/mod.ts";
+import { type Job, step } from "../base/mod.ts";
+import type { Volume } from "../buckets/mod.ts";
+import type { Path, Place } from "../files/mod.ts";
+import { existing, inodeOf, PosixFileSystem, type Reached, Refusal, type Stat, Subtree } from "../posix/mod.ts";
+import { conditionsOf, encodePath, isOwnHost } from "../server/mod.ts";
+import type { StorageKey } from "../store/mod.ts";
+import { BoundedMap } from "./bounded_map.ts";
+import { type ConditionList, parseIf } from "./if_header.ts";
+import { DavLocks } from "./locks.ts";
+import { headerOf, namesIn } from "./request.ts";
+import { HttpError } from "./status.ts";
+
+const MAX_PROPERTY_BYTES = 8 * 1024 * 1024;
+
+/** What a server shows, and how. */
+export interface ShareOptions {
+  /** Shows one origin, with its roots at the top. */
+  only?: StorageKey;
+  readOnly: boolean;
+}
+
+/** The mount's tree, and what the server remembers about it. */
+export class Share {
+  readonly volume: Volume;
+  /** The path of the top, without a slash at its end. */
+  readonly prefix: string;
+  readonly readOnly: boolean;
+  readonly fs: PosixFileSystem;
+  readonly tree: Subtree;
+  readonly locks: DavLocks = new DavLocks();
+  /** By node, the properties that clients have set: the XML of each, under that of its empty element. */
+  readonly properties: BoundedMap<number, Map<string, string>> = new BoundedMap(MAX_PROPERTY_BYTES);
+
+  constructor(volume: Volume, prefix: string, { only, readOnly }: ShareOptions) {
+    this.volume = volume;
+    this.prefix = prefix;
+    this.readOnly = readOnly || volume.readOnly;
+    this.fs = new PosixFileSystem(volume, { only });
+    this.tree = new Subtree(this.fs, []);
+  }
+
+  /** Calls into the core, with a job or with the one step of one. Other requests go on while the store is busy. */
+  call<T>(work: Job<T> | (() => T)): Promise<T> {
+    return this.volume.runAsync(typeof work === "function" ? step(work) : work);
+  }
+
+  /** Undefined if a folder on the way is missing. */
+  follow(path: Path): Reached | undefined {
+    try {
+      return this.tree.reach(`/${path.join("/")}`);
+    } catch (error) {
+      if (error instanceof Refusal && ["ENOENT", "ENOTDIR"].includes(error.code)) return undefined;
+      throw error;
+    }
+  }
+
+  /** @throws {Refusal} Unless something is at a path. */
+  find(path: Path): Reached & { stat: Stat } {
+    const reached = this.follow(path);
+    if (!reached) throw new Refusal("ENOENT");
+    return { ...reached, stat: existing(reached) };
+  }
+
+  /** @throws {HttpError} Unless a path is in a folder that exists. */
+  findSlot(path: Path): Reached & { parent: number } {
+    const reached = this.follow(path);
+    if (!reached) throw new HttpError(409, "The folder that it would be in does not exist");
+    if (reached.parent === undefined) throw new HttpError(403, "The top folder cannot be changed");
+    return { ...reached, parent: reached.parent };
+  }
+
+  /** @throws {Refusal} If the slot is above the file systems. */
+  placeOf({ parent, name }: Reached): Place {
+    return this.fs.placeIn(parent!, name);
+  }
+
+  href(path: Path, isFolder: boolean): string {
+    return `${this.prefix}/${encodePath(isFolder && path.length > 0 ? [...path, ""] : path)}`;
+  }
+}
+
+/** A file has the same here as in its GET. */
+export function etagFor({ node, version, ctime }: Stat): string {
+  return etagOf({ id: inodeOf(node) ?? node, version, ctime });
+}
+
+/** One request to a share. */
+export class Exchange {
+  readonly share: Share;
+  readonly request: IncomingMessage;
+  readonly path: Path;
+  /** The lock tokens that the client has shown. */
+  readonly tokens: readonly string[];
+  readonly #lists: ConditionList[];
+
+  constructor(share: Share, request: IncomingMessage, path: Path) {
+    this.share = share;
+    this.request = request;
+    this.path = path;
+    this.#lists = parseIf(headerOf(request, "if") ?? "");
+    this.tokens = this.#lists.flatMap(({ conditions }) => conditions.flatMap(({ token }) => token ?? []));
+  }
+
+  /** The path that a URL in a header names; undefined if it is not in this share. */
+  pathAt(url: string): Path | undefined {
+    // The URL class would resolve dots, and turn a backslash into a slash.
+    const [, host, path] = /^(?:http:\/\/([^/]*))?(.*)$/is.exec(url)!;
+    const { prefix } = this.share;
+    const isHere = (host === undefined || isOwnHost(host, this.request)) && `${path}/`.startsWith(`${prefix}/`);
+    return isHere ? namesIn(path.slice(prefix.length)) : undefined;
+  }
+
+  #holds({ url, conditions }: ConditionList): boolean {
+    const path = url === undefined ? this.path : this.pathAt(url);
+    const reached = path && this.share.follow(path);
+    const tokens = reached ? this.share.locks.covering(reached.names).map(({ token }) => token) : [];
+    const current = reached?.stat && etagFor(reached.stat);
+    return conditions.every(({ isNegated, token, etag }) => {
+      const isSo = token === undefined ? etag === current : tokens.includes(token);
+      return isSo !== isNegated;
+    });
+  }
+
+  /** For a request that changes something. @throws {HttpError} Unless its conditions hold now. */
+  assertConditions(): void {
+    const stat = this.share.follow(this.path)?.stat;
+    const conditions = conditionsOf(this.request);
+    const fails = stat
+      ? failedPrecondition(conditions, { etag: etagFor(stat), modified: stat.mtime })
+      : conditions.has("if-match");
+    if (fails) throw new HttpError(412, conditions.has("if-none-match") ? "That name is taken" : "It has changed");
+    if (this.#lists.length > 0 && !this.#lists.some((list) => this.#holds(list))) {
+      throw new HttpError(412, "It has changed, or the lock has ended");
+    }
+  }
+
+  /** Makes a change in one transaction, if the request's conditions hold. */
+  change<T>(body: () => T): Promise<T> {
+    return this.share.call(() =>
+      this.share.fs.together("write", () => {
+        this.assertConditions();
+        return body();
+      })
+    );
+  }
+}
