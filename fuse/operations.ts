@@ -3,7 +3,7 @@ import type { Time } from "../lib/files/mod.ts";
 import type { OpenFlags, PosixFileSystem, Stat } from "../lib/posix/mod.ts";
 
 /** What the kernel is told about a node. */
-export interface Attributes extends Omit<Stat, "name"> {
+export interface Attributes extends Omit<Stat, "name" | "version"> {
   /** The kernel's number for the node, for its later requests. */
   node: number;
   /** What `stat` shows, which is the same under every spelling of a name. */

@@ -50,7 +50,7 @@ testWith(["chromium", "tar"], "the explorer does its jobs", async (t) => {
   const surprises = [];
   page.on("dialog", (dialog) => dialog.dismiss(surprises.push("a script has run")));
   page.on("pageerror", (error) => surprises.push(error.message));
-  page.on("request", (request) => request.url().startsWith(url) || surprises.push(request.url()));
+  page.on("request", (request) => request.url().startsWith(url.slice(0, -1)) || surprises.push(request.url()));
   const open = (name) => page.getByRole("link", { name, exact: true }).first().click();
   const press = (name) => page.getByRole("button", { name, exact: true }).click();
   const shows = (text, area = "main") => page.locator(area).getByText(text).first().waitFor();

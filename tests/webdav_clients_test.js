@@ -21,7 +21,7 @@ async function whileApiWrites(body) {
     for (let count = 0; !isDone; count++) {
       await save(root, "counter", `${count}`);
       await delay(10);
-      assert.equal(await load(root, "counter"), `${count}`);
+      assert.equal(await load(await root.getFileHandle("counter")), `${count}`);
     }
   })();
   try {

@@ -15,6 +15,13 @@ const LOCK = `<lockinfo xmlns="DAV:"><lockscope><exclusive/></lockscope><locktyp
 const asking = (...names) =>
   `<propfind xmlns="DAV:"><prop>${names.map((name) => `<${name}/>`).join("")}</prop></propfind>`;
 
+async function until(isSo) {
+  for (let tries = 0; !await isSo(); tries++) {
+    assert.ok(tries < 500, `It never came true: ${isSo}`);
+    await delay(10);
+  }
+}
+
 Deno.test("Finder's copy arrives, and its own files are answered but never stored", async () => {
   await using dav = await davServer();
   for (const name of ["a.txt", "._a.txt", ".DS_Store"]) {
@@ -65,12 +72,12 @@ Deno.test("a PUT that is cut off, short or over quota leaves the old content", a
   assert.equal(await dav.status("PUT", "opfs/a", { "x-expected-entity-length": 9 }, ["short"]), 400);
   assert.equal(await dav.status("PUT", "opfs/a", { connection: "keep-alive" }, [Buffer.alloc(200_000)]), 507);
   assert.equal(await dav.status("PUT", "opfs/a", { "content-range": "bytes 0-0/3" }, "x"), 400);
-  const { outgoing, answer } = begin(dav.url, "PUT", "opfs/a", { "content-length": 50_000 });
+  const { outgoing, answer } = begin(dav.url, "PUT", "opfs/a", { "transfer-encoding": "chunked" });
   outgoing.write("the start");
-  while ((await dav.site.storage.estimate()).usage < 50_000) await delay(5);
+  await until(async () => (await dav.site.storage.estimate()).usage > 163);
   outgoing.destroy();
   await assert.rejects(answer);
-  while (!dav.log.some((line) => /went away/.test(line))) await delay(5);
+  await until(() => dav.log.some((line) => /went away/.test(line)));
   assert.deepEqual([await handleTree(dav.root), (await dav.site.storage.estimate()).usage], [{ a: "old" }, 163]);
 });
 

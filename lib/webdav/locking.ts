@@ -30,7 +30,7 @@ export function describeLock(share: Share, { path, isExclusive, isDeep, owner, t
   );
 }
 
-export function lockResponse(share: Share, status: number, lock: DavLock): Response {
+function lockResponse(share: Share, status: number, lock: DavLock): Response {
   const discovery = dav("lockdiscovery", describeLock(share, lock));
   return xmlResponse(status, "prop", discovery, { "lock-token": `<${lock.token}>` });
 }

@@ -45,9 +45,11 @@ export function announcedLength(request: IncomingMessage): number | undefined {
 export async function* chunksOf(request: IncomingMessage): AsyncGenerator<Uint8Array> {
   try {
     yield* request.iterator({ destroyOnReturn: false });
+    if (request.complete) return;
   } catch {
-    throw new HttpError(400, "The client went away before it had sent everything");
+    // A broken connection is told below.
   }
+  throw new HttpError(400, "The client went away before it had sent everything");
 }
 
 /** A body that is short enough to hold. */
