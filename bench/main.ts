@@ -16,7 +16,7 @@ import { webDavScenario } from "./scenarios/webdav.ts";
 
 /** The time shared out among the scenarios. Each has one round, and more while its share lasts. */
 const QUICK_SECONDS = 40;
-const FULL_SECONDS = Number(Deno.env.get("SECONDS_IN_ALL") ?? 320);
+const FULL_SECONDS = 320;
 
 const METHOD = `Each cell is the median (and range) of the rounds, then its ratio to originfs's. The sides take turns.
 Cold reads are the first in a new process or browser; cached reads follow the writes in the same one.

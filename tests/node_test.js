@@ -32,6 +32,7 @@ const PORTABLE = [
   "storage",
   "upgrade",
   "urls",
+  "webdav",
 ];
 
 testWith(["$ORIGINFS_NODES"], "the portable tests pass on Node", async (t) => {

@@ -31,7 +31,9 @@ async function whileApiWrites(body) {
     await writing;
     store.close();
   }
-  assert.equal(await server.kill("SIGTERM"), 0);
+  // Deno reports no status for a child that has had kill() called on it.
+  process.kill(server.child.pid, "SIGTERM");
+  assert.equal(await server.ended, 0);
   assertWhole(folder("store.db"));
 }
 
@@ -72,7 +74,7 @@ testWith(
         for (const path of [name, `${name}-cache`]) fs.mkdirSync(folder(path));
         fs.writeFileSync(
           folder(`${name}.conf`),
-          `ask_auth 0\ndelay_upload 0\nuse_proxy 0\ncache_dir ${folder(`${name}-cache`)}\n`,
+          `ask_auth 0\ndelay_upload 0\ncache_dir ${folder(`${name}-cache`)}\n`,
         );
         await outputLater("mount.davfs", [url, folder(name), "-o", `conf=${folder(`${name}.conf`)}`]);
         try {
