@@ -60,11 +60,10 @@ testWith([...FUSE, "bash"], "the README's mount works", () => {
   }
 });
 
-Deno.test("the complete examples in the API manual print what they say", () => {
-  const examples = [...fs.readFileSync(`${PROJECT}docs/api.md`, "utf8").matchAll(/^```js\n(import .*?)^```/gms)].map((
-    [, code],
-  ) => code);
-  assert.ok(examples.length >= 3);
+Deno.test("the complete examples in the manual print what they say", () => {
+  const text = pages.slice(1).map((page) => fs.readFileSync(PROJECT + page, "utf8")).join("");
+  const examples = [...text.matchAll(/^```js\n(import .*?)^```/gms)].map(([, code]) => code);
+  assert.ok(examples.length >= 10);
   for (const code of examples) {
     using folder = scratch();
     assert.equal(runExample(code, folder), promisedOutput(code));
@@ -72,8 +71,18 @@ Deno.test("the complete examples in the API manual print what they say", () => {
 });
 
 Deno.test("the examples in JSDoc run", () => {
-  const files = ["lib/site/store.ts", "auto.ts", "transfer.ts", "minimal.ts", "shared_storage.ts"];
-  assert.match(output(Deno.execPath(), ["test", "-A", "--doc", "--no-check", ...files], { cwd: PROJECT }), /5 passed/);
+  const files = [
+    "lib/site/store.ts",
+    "auto.ts",
+    "transfer.ts",
+    "minimal.ts",
+    "shared_storage.ts",
+    "lib/browser/mod.ts",
+    "lib/cordova/mod.ts",
+    "lib/fs/mod.ts",
+    "lib/webdav/public_api.ts",
+  ];
+  assert.match(output(Deno.execPath(), ["test", "-A", "--doc", "--no-check", ...files], { cwd: PROJECT }), /9 passed/);
 });
 
 Deno.test("the links in the manual lead somewhere", () => {

@@ -77,3 +77,9 @@ Deno.test("the upload queue names a file that is missing", () => {
   assert.equal(status, 1);
   assert.match(stderr, /missing\.bin/);
 });
+
+Deno.test("the sandbox example meets its quota, prints the diff, and undoes it", () => {
+  const text = tidyOutput("sandbox.ts");
+  assert.match(text, /^The script met EDQUOT\n.*changed \/notes.txt\n.*added \/out\/1.bin\n/s);
+  assert.match(text, /Undone: notes.txt says "The host's notes"/);
+});

@@ -72,6 +72,8 @@ testWith(
       // Each mount has a cache of its own, so the second must get every byte from the server.
       const copy = async (name, from, to) => {
         for (const path of [name, `${name}-cache`]) fs.mkdirSync(folder(path));
+        // davfs2 gives up root before it fills its cache.
+        fs.chmodSync(folder(`${name}-cache`), 0o777);
         fs.writeFileSync(
           folder(`${name}.conf`),
           `ask_auth 0\ndelay_upload 0\ncache_dir ${folder(`${name}-cache`)}\n`,

@@ -3,7 +3,7 @@ import { type ConnectOptions, retryWhileBusy } from "../base/mod.ts";
 import type { Database } from "./database.ts";
 import { formatVersion } from "./migrations.ts";
 
-/** docs/format.md has the measurements behind this. */
+/** docs/format.md has the reason for this. */
 export const PAGE_SIZE = 8192;
 /** The log is copied into the main file when it reaches this size. */
 export const CHECKPOINT_BYTES = 16 * 1024 * 1024;
