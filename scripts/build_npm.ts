@@ -54,6 +54,8 @@ async function bundle(): Promise<string[]> {
     absWorkingDir: PROJECT,
     outfile: join(out, "library.cjs"),
     bundle: true,
+    // Its comments name each module by path, which must not depend on where node_modules really is.
+    preserveSymlinks: true,
     format: "cjs",
     platform: "node",
     target: "node20",

@@ -69,14 +69,15 @@ testWith(
     whileApiWrites(async (url, folder) => {
       makeTree(folder("in"));
       fs.chmodSync(folder(), 0o755);
-      // Each mount has a cache of its own, so the second must get every byte from the server.
+      // With its default buf_size, davfs2 cannot list a folder on recent kernels.
+// Each mount has a cache of its own, so the second must get every byte from the server.
       const copy = async (name, from, to) => {
         for (const path of [name, `${name}-cache`]) fs.mkdirSync(folder(path));
         // davfs2 gives up root before it fills its cache.
         fs.chmodSync(folder(`${name}-cache`), 0o777);
         fs.writeFileSync(
           folder(`${name}.conf`),
-          `ask_auth 0\ndelay_upload 0\ncache_dir ${folder(`${name}-cache`)}\n`,
+          `ask_auth 0\ndelay_upload 0\nbuf_size 64\ncache_dir ${folder(`${name}-cache`)}\n`,
         );
         await outputLater("mount.davfs", [url, folder(name), "-o", `conf=${folder(`${name}.conf`)}`]);
         try {
