@@ -1,11 +1,10 @@
 // A name means itself at every door, and a download never mixes two versions.
 import assert from "node:assert/strict";
-import { once } from "node:events";
 import fs from "node:fs";
-import { createServer } from "node:http";
+
 import fc from "fast-check";
 import { COMMANDS } from "../lib/cli/commands.ts";
-import { fileServer } from "../lib/server/mod.ts";
+import { fileServer, listen } from "../lib/server/mod.ts";
 import { sites } from "../lib/web/mod.ts";
 import * as transfer from "../transfer.ts";
 import { handleTree, save } from "./support/files.js";
@@ -17,15 +16,8 @@ const create = { create: true };
 const url = (path) => `filesystem:${ORIGIN}/opfs/${path}`;
 
 async function serve(site) {
-  const server = createServer(fileServer(sites.of(site).shelf, assert.fail));
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  return {
-    get: (path, headers) => fetch(`http://127.0.0.1:${server.address().port}/opfs/${path}`, { headers }),
-    [Symbol.dispose]() {
-      server.close();
-      server.closeAllConnections();
-    },
-  };
+  const server = await listen(0, fileServer(sites.of(site).shelf, assert.fail), assert.fail);
+  return { ...server, get: (path, headers) => fetch(`${server.url}opfs/${path}`, { headers }) };
 }
 
 /** Runs a command in this process, which is much faster than starting one. */
@@ -63,7 +55,7 @@ function neighboursOf(name) {
 Deno.test("any legal name finds its own entry and no other: by URL, server, command, export and import", () =>
   holds(60, name.filter(isLegal), async (name) => {
     using t = fresh();
-    using server = await serve(t.site);
+    await using server = await serve(t.site);
     const root = await t.site.storage.getDirectory();
     const directory = await root.getDirectoryHandle("d", create);
     const others = Object.fromEntries(neighboursOf(name).map((other) => [other, "another"]));
@@ -114,7 +106,7 @@ Deno.test("the command does not take a name with a space or a backslash for anot
 
 Deno.test("a request's preconditions are those of RFC 9110, in its order", async () => {
   using t = fresh({ now: () => Date.UTC(2030, 0, 2, 3, 4, 5, 600) });
-  using server = await serve(t.site);
+  await using server = await serve(t.site);
   const root = await t.site.storage.getDirectory();
   await save(root, "f", "old version");
   const stale = (await t.site.fetch(url("f"))).headers.get("etag");
@@ -154,7 +146,7 @@ Deno.test("a request's preconditions are those of RFC 9110, in its order", async
 
 Deno.test("the server labels UTF-8 text, and no other", async () => {
   using t = fresh();
-  using server = await serve(t.site);
+  await using server = await serve(t.site);
   const root = await t.site.storage.getDirectory();
   const files = [
     ["a.txt", "é", "text/plain; charset=utf-8"],

@@ -7,11 +7,12 @@ import { promisify } from "node:util";
 import fc from "fast-check";
 import git from "isomorphic-git";
 import { Bash } from "just-bash";
+import { run } from "./support/processes.js";
 import { createFs, forJustBash } from "../lib/fs/mod.ts";
 import { assertBytes, load, pattern } from "./support/files.js";
-import { testOnNode } from "./support/needs.js";
+import { testOnDeno, testOnNode } from "./support/needs.js";
 import { holds } from "./support/properties.js";
-import { fresh, MiB, scratch } from "./support/stores.js";
+import { fresh, MiB, PROJECT, scratch } from "./support/stores.js";
 
 const path = fc.array(fc.constantFrom("a", "b", "c"), { minLength: 1, maxLength: 3 }).map((names) =>
   `/${names.join("/")}`

@@ -70,7 +70,7 @@ testWith(
       makeTree(folder("in"));
       fs.chmodSync(folder(), 0o755);
       // With its default buf_size, davfs2 cannot list a folder on recent kernels.
-// Each mount has a cache of its own, so the second must get every byte from the server.
+      // Each mount has a cache of its own, so the second must get every byte from the server.
       const copy = async (name, from, to) => {
         for (const path of [name, `${name}-cache`]) fs.mkdirSync(folder(path));
         // davfs2 gives up root before it fills its cache.

@@ -103,6 +103,12 @@ test("a BroadcastChannel and a transferred port carry handles", async ({ assert,
   port1.close();
 });
 
+test("posting on a BroadcastChannel returns, and reaches another channel of that name", async ({ assert, fired }) => {
+  const heard = fired(new BroadcastChannel("plain"));
+  new BroadcastChannel("plain").postMessage("text");
+  assert.equal((await heard).data, "text");
+});
+
 test("neither a foreign handle nor a forged envelope is received", async ({ assert, fired, store }) => {
   const foreign = await store.origin("https://other.example").storage.getDirectory();
   const place = { root: "opfs", path: [], kind: "directory" };

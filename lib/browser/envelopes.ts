@@ -26,12 +26,12 @@ export function identityOf({ volume, key }: Shelf): string {
 let isPosting = false;
 
 /** Posts a value with `post`, which may go through a MessagePort that would seal it again. */
-export function postSealed(value: unknown, shelf: Shelf, post: (data: unknown) => void): void {
+export function postSealed<T>(value: unknown, shelf: Shelf, post: (data: unknown) => T): T {
   if (isPosting) return post(value);
   const data = seal(value, shelf);
   isPosting = true;
   try {
-    post(data);
+    return post(data);
   } finally {
     isPosting = false;
   }

@@ -45,7 +45,8 @@ export function patchMessagePorts(shelf: Shelf): void {
 
   new GlobalPatch().define(prototype, {
     postMessage(this: MessagePort, message: unknown, ...rest: unknown[]) {
-      postSealed(message, shelf, (data) => Reflect.apply(original.postMessage, this, [data, ...rest]));
+      // Node 22's BroadcastChannel posts through here, and takes no result for a failure.
+      return postSealed(message, shelf, (data) => Reflect.apply(original.postMessage, this, [data, ...rest]));
     },
     addEventListener(this: MessagePort, type: string, listener: Listener, options?: object) {
       // Node's own `on()` comes through here with a symbol among its options, and its listeners get no events.

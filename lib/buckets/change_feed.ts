@@ -82,7 +82,7 @@ export class ChangeFeed implements JournalFollower {
   /** Reports what has happened since the last report. */
   poll(): void {
     if (this.#tables.db.closed) this.stop();
-if (this.#listeners.size === 0) return;
+    if (this.#listeners.size === 0) return;
     let reports;
     try {
       reports = withPatience(0, () => this.#tables.db.read(() => this.#fetch()));
