@@ -37,6 +37,8 @@ while (true) {
 /** The state, and then the length of the path that follows them in the same buffer. */
 let state: Int32Array | undefined;
 let isUnavailable = false;
+/** The latest checkpoint that the helper was asked for. */
+let latest: { path: string; isOverdue: () => boolean } | undefined;
 
 function startHelper(): Int32Array {
   const shared = new SharedArrayBuffer(8 + MAX_PATH_BYTES);
@@ -46,21 +48,33 @@ function startHelper(): Int32Array {
   return new Int32Array(shared, 0, 2);
 }
 
+/** Whether the helper has yet to finish a checkpoint: of the store at `path`, or with none, of any. */
+export function isCheckpointing(path?: string): boolean {
+  if (!state || !latest || isUnavailable || (path !== undefined && path !== latest.path)) return false;
+  const now = Atomics.load(state, 0);
+  return (now === ASKED || now === WORKING) && !latest.isOverdue();
+}
+
 /** Has the store at `path` checkpointed in the background, unless the helper is busy or there can be none. */
-export function startCheckpoint(path: string): void {
-  if (isUnavailable) return;
+export function startCheckpoint(path: string): "started" | "busy" | "unavailable" {
+  if (isCheckpointing()) return "busy";
+  const bytes = new native.TextEncoder().encode(path);
+  if (isUnavailable || bytes.length > MAX_PATH_BYTES) return "unavailable";
   try {
     if (!state || Atomics.load(state, 0) === ENDED) state = startHelper();
   } catch {
     isUnavailable = true;
-    return;
+    return "unavailable";
   }
-  const bytes = new native.TextEncoder().encode(path);
-  if (Atomics.load(state, 0) !== IDLE || bytes.length > MAX_PATH_BYTES) return;
+  const now = Atomics.load(state, 0);
+  if (now === ASKED || now === WORKING) return "unavailable";
   new Uint8Array(state.buffer, 8).set(bytes);
   state[1] = bytes.length;
-  Atomics.compareExchange(state, 0, IDLE, ASKED);
+  // This fails if the helper has ended just now. The next call starts another.
+  if (Atomics.compareExchange(state, 0, IDLE, ASKED) !== IDLE) return "busy";
   Atomics.notify(state, 0);
+  latest = { path, isOverdue: deadlineIn(PATIENCE_MS) };
+  return "started";
 }
 
 /** Returns once the helper has no store open, and has not been asked to open one. */

@@ -7,6 +7,8 @@ import { formatVersion } from "./migrations.ts";
 export const PAGE_SIZE = 8192;
 /** The log is copied into the main file when it reaches this size. */
 export const CHECKPOINT_BYTES = 16 * 1024 * 1024;
+/** The log's file is reused up to this size, and cut back to it. Writing over it is much quicker than lengthening it. */
+export const KEPT_LOG_BYTES = 1.5 * CHECKPOINT_BYTES;
 
 /** How to connect to a store. */
 export interface ConnectionOptions extends ConnectOptions {
@@ -32,6 +34,6 @@ export function connectAndConfigure(db: Database, path: string, options: Connect
     PRAGMA trusted_schema = OFF;
     PRAGMA secure_delete = ON;
     PRAGMA wal_autocheckpoint = ${CHECKPOINT_BYTES / PAGE_SIZE};
-    PRAGMA journal_size_limit = ${CHECKPOINT_BYTES * 1.5}`;
+    PRAGMA journal_size_limit = ${KEPT_LOG_BYTES}`;
   retryWhileBusy(() => db.exec(settings));
 }

@@ -36,6 +36,8 @@ export class Commit {
 
 /** Steps around each write transaction, for whoever looks after the files on disk. */
 export interface WriteHooks {
+  /** Whether a write has to wait until the log has been copied into the main file. */
+  isLogFull(): boolean;
   /** Runs last inside the transaction, and may refuse it. */
   beforeCommit(commit: Commit): void;
   /** Runs outside any transaction. */
@@ -240,10 +242,10 @@ export class Database {
     return result;
   }
 
-  /** @throws {Fault} That the store is busy, while this connection rests or an earlier call of its own waits. */
+  /** @throws {Fault} That the store is busy, while this connection rests, its log is full or an earlier call waits. */
   #awaitTurn(): void {
     if (this.#restUntil && monotonicNow() >= this.#restUntil) this.#restUntil = 0;
-    if (this.#restUntil || !isWritingAllowed()) throw busyFault(this.name);
+    if (this.#restUntil || !isWritingAllowed() || this.hooks?.isLogFull()) throw busyFault(this.name);
   }
 
   #transaction<T>(commit: Commit | undefined, body: () => T): T {

@@ -1,6 +1,6 @@
 // The store's use of the disk.
 import { Fault, isFault, quote, retryWhileBusy, runtime, unlessMissing } from "../base/mod.ts";
-import { CHECKPOINT_BYTES, PAGE_SIZE } from "./configure.ts";
+import { KEPT_LOG_BYTES, PAGE_SIZE } from "./configure.ts";
 import type { Commit, Database, WriteHooks } from "./database.ts";
 import type { Holders } from "./holders.ts";
 import { matchStore, probeDisk } from "./side_files.ts";
@@ -8,7 +8,7 @@ import { sqliteFault } from "./sqlite_errors.ts";
 import { WriteAheadLog } from "./write_ahead_log.ts";
 
 const RESERVE_STEP = 256 * 1024;
-const RESERVE_LIMIT = 1.5 * CHECKPOINT_BYTES;
+const RESERVE_LIMIT = KEPT_LOG_BYTES;
 const SHRINK_PAGES = 256;
 const TIGHT_SHRINK_PAGES = 12;
 
@@ -29,14 +29,18 @@ export class Disk implements WriteHooks {
   #unsure = false;
   /** Bytes added since the reserve was last given up. */
   #added = 0;
-  constructor(db: Database, path: string | undefined, holders: Holders) {
+  constructor(db: Database, path: string | undefined, holders: Holders, disposable = false) {
     this.#db = db;
     this.#path = path;
-    this.#log = path === undefined ? undefined : new WriteAheadLog(db, path);
+    this.#log = path === undefined ? undefined : new WriteAheadLog(db, path, disposable);
     this.#holders = holders;
     this.#reservePath = holders.reserveOf(holders.self);
     db.cache(() => this.#unsure = true);
     if (path) db.hooks = this;
+  }
+
+  isLogFull(): boolean {
+    return this.#log!.isFull();
   }
 
   beforeCommit({ growth }: Commit): void {

@@ -52,7 +52,7 @@ export function openTables(name: string, options: OpenOptions): Tables {
     db,
     path,
     holders,
-    disk: new Disk(db, path, holders),
+    disk: new Disk(db, path, holders, options.disposable),
     ids,
     catalog: new Catalog(db),
     accounts: new Accounts(db),

@@ -1,11 +1,20 @@
 // Keeps SQLite's log short, without letting a reader that never ends slow the writers down.
+//
+// SQLite writes its log from the start again only once all of it is in the main file. A program that writes little
+// leaves that to SQLite. For one that writes much, a helper thread copies while the writer goes on. When the log is
+// full, the writer holds back until the helper has caught up, as it would for a busy store. So an asynchronous caller's
+// event loop never waits for the disk.
 import { deadlineIn, hasWalResetBug, isFault, runtime, sleep } from "../base/mod.ts";
-import { finishCheckpoint, startCheckpoint } from "./checkpointer.ts";
-import { CHECKPOINT_BYTES, PAGE_SIZE } from "./configure.ts";
+import { finishCheckpoint, isCheckpointing, startCheckpoint } from "./checkpointer.ts";
+import { CHECKPOINT_BYTES, KEPT_LOG_BYTES, PAGE_SIZE } from "./configure.ts";
 import type { Commit, Database } from "./database.ts";
 
+/** Past this size, readers or other writers have kept the log from starting again. */
 const LOG_LIMIT = 2 * CHECKPOINT_BYTES;
-const HEAD_START_BYTES = 1024 * 1024;
+/** The log is looked after each time about this much has gone into it. */
+const STEP_BYTES = 1024 * 1024;
+/** What a commit logs beside the bytes that it adds: the pages of the tables and indexes that it has changed. */
+const COMMIT_BYTES = 5 * PAGE_SIZE;
 /** A program that writes less than this is not worth a second thread. */
 const HELPER_FROM_BYTES = 8 * 1024 * 1024;
 /** How long a writer waits for readers to let the log restart. */
@@ -16,41 +25,75 @@ export class WriteAheadLog {
   readonly #db: Database;
   readonly #storePath: string;
   readonly #path: string;
-  /** About how much has gone into the log since it was last looked after. */
-  #added = 0;
-  #addedInAll = 0;
   #mayUseHelper: boolean | undefined;
+  #hasHelper = false;
+  /** About how much has gone into the log: since it was last looked after, since it was last full, and in all. */
+  #sinceStep = 0;
+  #sinceFull = 0;
+  #inAll = 0;
+  /** While the log is full: whether the helper has yet to be asked for the checkpoint that empties it, or is at it. */
+  #catchingUp: "to be asked" | "asked" | undefined;
   /** The page of the log at which a reader was found to be standing still. */
   #stuckAt: number | undefined;
 
-  constructor(db: Database, storePath: string) {
+  /** A `disposable` store never waits for the disk, so its checkpoints are quick and need no helper. */
+  constructor(db: Database, storePath: string, disposable: boolean) {
     this.#db = db;
     this.#storePath = storePath;
     this.#path = `${storePath}-wal`;
+    if (disposable) this.#mayUseHelper = false;
   }
 
   afterCommit({ growth, mustSync }: Commit): void {
     if (mustSync) runtime.fsync(this.#path);
-    this.#added += growth + 4 * PAGE_SIZE;
-    if (this.#added < HEAD_START_BYTES) return;
-    this.#addedInAll += this.#added;
-    this.#added = 0;
-    if (this.#addedInAll >= HELPER_FROM_BYTES) this.#foldInBackground();
+    this.#sinceStep += growth + COMMIT_BYTES;
+    if (this.#sinceStep < STEP_BYTES) return;
+    this.#sinceFull += this.#sinceStep;
+    this.#inAll += this.#sinceStep;
+    this.#sinceStep = 0;
     if (this.#stuckAt !== undefined || (runtime.stat(this.#path)?.size ?? 0) > LOG_LIMIT) this.#restart();
+    else if (this.#inAll >= HELPER_FROM_BYTES) this.#foldInBackground();
   }
 
   #foldInBackground(): void {
     this.#mayUseHelper ??= !hasWalResetBug(this.#db.value<string>("SELECT sqlite_version()")!);
-    if (this.#mayUseHelper && this.#stuckAt === undefined) startCheckpoint(this.#storePath);
+    if (!this.#mayUseHelper) return;
+    const answer = startCheckpoint(this.#storePath);
+    if (this.#hasHelper !== (answer !== "unavailable")) {
+      this.#hasHelper = !this.#hasHelper;
+      this.#setOwnCheckpoints();
+    }
+    if (!this.#hasHelper || this.#sinceFull < CHECKPOINT_BYTES) return;
+    this.#sinceFull = 0;
+    this.#catchingUp = answer === "started" ? "asked" : "to be asked";
+  }
+
+  /** Whether the next write has to wait for the helper. */
+  isFull(): boolean {
+    if (this.#catchingUp === "to be asked") {
+      const answer = startCheckpoint(this.#storePath);
+      if (answer === "busy") return true;
+      this.#catchingUp = "asked";
+    }
+    if (this.#catchingUp && isCheckpointing(this.#storePath)) return true;
+    this.#catchingUp = undefined;
+    return false;
+  }
+
+  /** Tells SQLite at which size of the log it is to checkpoint by itself, after a commit. */
+  #setOwnCheckpoints(): void {
+    // With a helper, that is only for when the estimate of the log's size has been too low.
+    const bytes = this.#hasHelper ? KEPT_LOG_BYTES : CHECKPOINT_BYTES;
+    // Behind a reader that stands still, it would search the whole log after every commit.
+    const pages = this.#stuckAt === undefined ? bytes / PAGE_SIZE : 0;
+    this.#db.exec(`PRAGMA wal_autocheckpoint = ${pages}`);
   }
 
   /** Readers that overlap without a pause keep SQLite from ever restarting the log, so this waits for them. */
   #restart(): void {
     if (this.#stuckAt !== undefined && this.#stuckAt === this.#foldIn()) return;
     this.#stuckAt = this.empty(READER_PATIENCE_MS) ? undefined : this.#foldIn();
-    // Behind a reader that stands still, SQLite's own checkpoint would search the whole log after every commit.
-    const pages = this.#stuckAt === undefined ? CHECKPOINT_BYTES / PAGE_SIZE : 0;
-    this.#db.exec(`PRAGMA wal_autocheckpoint = ${pages}`);
+    this.#setOwnCheckpoints();
   }
 
   /** Copies into the main file what no reader needs, waiting for no one. Returns how far it got. */
@@ -66,6 +109,8 @@ export class WriteAheadLog {
   empty(patience: number): boolean {
     if (patience === 0 && this.#stuckAt !== undefined) return false;
     finishCheckpoint();
+    this.#sinceFull = 0;
+    this.#catchingUp = undefined;
     const isOverdue = deadlineIn(patience);
     try {
       // The short timeout keeps writers out while the readers drain; the loop competes fairly for the write lock.
