@@ -197,3 +197,10 @@ Deno.test("just-bash runs on a view", async () => {
   );
   assert.deepEqual([stdout, stderr, fs.readFileSync("/c/g", "utf8")], ["héllo\n", "", "héllo\n"]);
 });
+
+testOnDeno("a view has the types that isomorphic-git and just-bash ask for", () => {
+  const { status, stderr } = run(Deno.execPath(), ["check", "--quiet", "tests/support/view_types.ts"], {
+    cwd: PROJECT,
+  });
+  assert.equal(status, 0, stderr);
+});

@@ -80,8 +80,9 @@ export class Upkeep {
   }
 
   *#shrink(write: Write, disk: Disk): Job<void> {
+    const freeBytes = yield* step(() => disk.freeBytes());
     let hasFreePages = true;
     while (hasFreePages) hasFreePages = yield* step(() => write(() => disk.shrink()));
-    yield* step(() => disk.emptyLog(0));
+    yield* disk.finishShrinking(freeBytes);
   }
 }

@@ -21,15 +21,20 @@ export const BATCH_BYTES = 4 * 1024 * 1024;
 /** Bytes for one offset. */
 export type Run = readonly [at: number, bytes: Uint8Array];
 
-/** Reads as much of `into` as the file has at `at`. Returns how much that was. */
-export function readData(tx: Transaction, file: Inode, at: number, into: Uint8Array): number {
-  const length = Math.max(0, Math.min(into.length, file.size - at));
+/** Fills `into` from a range inside the file. Returns the length of the longest chunk that this had to load. */
+export function readInside(tx: Transaction, file: Inode, at: number, into: Uint8Array): number {
   try {
-    tx.contents.read(file.content, at, into.subarray(0, length));
+    return tx.contents.read(file.content, at, into);
   } catch (cause) {
     if (!isFault(cause, "damaged")) throw cause;
     throw new Fault("damaged", `${quote(describe(tx, file))} cannot be read. ${cause.message}`, { cause });
   }
+}
+
+/** Reads as much of `into` as the file has at `at`. Returns how much that was. */
+export function readData(tx: Transaction, file: Inode, at: number, into: Uint8Array): number {
+  const length = Math.max(0, Math.min(into.length, file.size - at));
+  readInside(tx, file, at, into.subarray(0, length));
   return length;
 }
 
@@ -57,9 +62,15 @@ export function sizeAfter(size: number, runs: readonly Run[]): number {
 }
 
 /** Writes runs into a content of `size` bytes. */
-export function writeRuns(tx: Transaction, content: number, size: number, runs: readonly Run[]): void {
+export function writeRuns(
+  tx: Transaction,
+  content: number,
+  size: number,
+  runs: readonly Run[],
+  chunkSize?: number,
+): void {
   for (const run of runs) {
-    tx.contents.write(content, size, ...run);
+    tx.contents.write(content, size, ...run, chunkSize);
     size = sizeAfter(size, [run]);
   }
 }
@@ -88,9 +99,15 @@ export function recordChange(
 }
 
 /** Writes into a file in place. */
-export function writeData(tx: Transaction, file: Inode, runs: readonly Run[], lock?: HeldLock): Inode {
+export function writeData(
+  tx: Transaction,
+  file: Inode,
+  runs: readonly Run[],
+  lock?: HeldLock,
+  chunkSize?: number,
+): Inode {
   const changed = recordChange(tx, file, sizeAfter(file.size, runs), lock);
-  writeRuns(tx, file.content, file.size, runs);
+  writeRuns(tx, file.content, file.size, runs, chunkSize);
   return changed;
 }
 

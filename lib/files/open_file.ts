@@ -1,8 +1,8 @@
 // A locked file, read and written in place: a sync access handle, or a file open for writing on the mount.
 import { Fault, quote } from "../base/mod.ts";
 import { bucketOf, goneFault, HeldLock, recordUse, type Transaction, type Volume } from "../buckets/mod.ts";
-import type { Inode } from "../store/mod.ts";
-import { BATCH_BYTES, readData, type Run, writeData } from "./file_data.ts";
+import { CHUNK_SIZE, type Inode, SMALL_CHUNK_SIZE } from "../store/mod.ts";
+import { BATCH_BYTES, readData, readInside, type Run, writeData } from "./file_data.ts";
 import { assertFileLockable } from "./file_locks.ts";
 import { resizeFile } from "./long_content.ts";
 import { PageBuffer } from "./page_buffer.ts";
@@ -84,12 +84,19 @@ export class OpenFile {
     return this.#volume.read((tx) => readData(tx, this.#current(tx), at, into));
   }
 
-  #load(at: number, into: Uint8Array): void {
-    into.fill(0, this.#readStored(at, into));
+  #load(at: number, into: Uint8Array): number {
+    return this.#volume.read((tx) => {
+      const file = this.#current(tx);
+      const length = Math.max(0, file.size - at);
+      if (length >= into.length) return readInside(tx, file, at, into);
+      return readInside(tx, file, at, into.fill(0, length).subarray(0, length));
+    });
   }
 
   #save(tx: Transaction, runs: Run[]): void {
-    const { size } = writeData(tx, this.#currentForWriting(tx), runs, this.#lock);
+    // Programs open an access handle for a database, and a file on the mount mostly to write it from start to end.
+    const chunkSize = this.mode === "shared" ? CHUNK_SIZE : SMALL_CHUNK_SIZE;
+    const { size } = writeData(tx, this.#currentForWriting(tx), runs, this.#lock, chunkSize);
     tx.db.onCommit(() => this.#stored = size);
   }
 

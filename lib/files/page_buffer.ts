@@ -3,32 +3,23 @@ import { isFault } from "../base/mod.ts";
 import type { Transaction, Volume } from "../buckets/mod.ts";
 import type { Inode } from "../store/mod.ts";
 import { BATCH_BYTES, type Run } from "./file_data.ts";
-import { type CleanPage, type DirtyOwner, PAGE_BYTES, PagePool } from "./page_pool.ts";
+import { type Load, Page } from "./page.ts";
+import { type DirtyOwner, PAGE_BYTES, PagePool } from "./page_pool.ts";
+import { ReadAhead } from "./read_ahead.ts";
 
 const BATCH_PAGES = BATCH_BYTES / PAGE_BYTES;
 /** Each run costs several statements, however short it is. */
 const BATCH_RUNS = 128;
-/** A cached page with this many unsaved ranges is cheaper to write as one. */
-const MERGE_RANGES = 3;
 
 /** Where a buffer's bytes come from and go to. */
 export interface Backing {
   /** The stored file, if readers can see it. */
   readonly file?: Pick<Inode, "id" | "bottle">;
   save(tx: Transaction, runs: Run[]): void;
-  /** Fills `into`, with zeros past the end. Only for content that no one else can change, which makes this a cache. */
-  load?(at: number, into: Uint8Array): void;
+  /** Only for content that no one else can change, which makes this a cache. */
+  load?: Load;
   /** The bucket has gone, so the bytes can never be saved. */
   onGone(): void;
-}
-
-interface Page extends CleanPage {
-  readonly index: number;
-  readonly data: Uint8Array;
-  /** Whether the bytes outside `unsaved` are the file's too. */
-  loaded: boolean;
-  /** Sorted, disjoint [from, to) pairs, flattened. Exact, so that a flush never undoes another writer's bytes. */
-  unsaved: number[];
 }
 
 /** What one transaction saves: runs, and for each of them the page whose first unsaved range it is by then. */
@@ -36,21 +27,6 @@ interface Batch {
   readonly runs: Run[];
   readonly pages: Page[];
 }
-
-function addRange(ranges: number[], from: number, to: number): void {
-  let last = ranges.length;
-  if (last > 0 && ranges[last - 1] === from) {
-    ranges[last - 1] = to;
-    return;
-  }
-  while (last > 0 && ranges[last - 2] > to) last -= 2;
-  let first = last;
-  while (first > 0 && ranges[first - 1] >= from) first -= 2;
-  if (first === last) ranges.splice(first, 0, from, to);
-  else ranges.splice(first, last - first, Math.min(from, ranges[first]), Math.max(to, ranges[last - 1]));
-}
-
-let scratch: Uint8Array | undefined;
 
 /** The pages that one open file or draft has borrowed from the pool. */
 export class PageBuffer implements DirtyOwner {
@@ -60,12 +36,16 @@ export class PageBuffer implements DirtyOwner {
   readonly #backing: Backing;
   readonly #pages = new Map<number, Page>();
   readonly #dirty = new Set<Page>();
+  readonly #readAhead: ReadAhead | undefined;
+  /** Whether the last load met a long chunk. Such a chunk is read whole, so its whole page may as well be filled. */
+  #hasLongChunks = false;
 
   constructor(volume: Volume, backing: Backing) {
     this.file = backing.file;
     this.#volume = volume;
     this.#pool = PagePool.of(volume);
     this.#backing = backing;
+    this.#readAhead = backing.load && new ReadAhead(backing.load);
   }
 
   get dirty(): boolean {
@@ -83,8 +63,7 @@ export class PageBuffer implements DirtyOwner {
     const existing = this.#pages.get(index);
     if (existing) return existing;
     if (!this.#backing.load && this.#pages.size >= BATCH_PAGES) this.flush();
-    const data = this.#pool.take(this);
-    const page: Page = { index, data, loaded: false, unsaved: [], evict: () => this.#drop(page) };
+    const page = new Page(index, this.#pool.take(this), this.#drop);
     this.#pages.set(index, page);
     this.#pool.clean.add(page);
     return page;
@@ -95,10 +74,8 @@ export class PageBuffer implements DirtyOwner {
       const from = (at + done) % PAGE_BYTES;
       const length = Math.min(bytes.length - done, PAGE_BYTES - from);
       const page = this.#page((at + done - from) / PAGE_BYTES);
-      page.data.set(length === bytes.length ? bytes : bytes.subarray(done, done + length), from);
       if (page.unsaved.length === 0) this.#markDirty(page);
-      addRange(page.unsaved, from, from + length);
-      page.loaded ||= page.unsaved[0] === 0 && page.unsaved[1] === PAGE_BYTES;
+      page.write(from, length === bytes.length ? bytes : bytes.subarray(done, done + length));
       done += length;
     }
   }
@@ -116,40 +93,36 @@ export class PageBuffer implements DirtyOwner {
 
   /** Copies `length` bytes into the start of `into`. Only for a buffer that can load. */
   read(at: number, into: Uint8Array, length: number): void {
+    this.#readAhead!.note(at, length);
     for (let done = 0; done < length;) {
-      const from = (at + done) % PAGE_BYTES;
-      const part = Math.min(length - done, PAGE_BYTES - from);
-      const page = this.#page((at + done - from) / PAGE_BYTES);
-      if (!page.loaded) this.#load(page);
-      into.set(page.data.subarray(from, from + part), done);
+      const part = Math.min(length - done, PAGE_BYTES - (at + done) % PAGE_BYTES);
+      into.set(this.#view(at + done, part), done);
       done += part;
     }
   }
 
-  /** Fills the parts of a page that have not been written. */
-  #load(page: Page): void {
-    const { data, unsaved } = page;
-    scratch ??= new Uint8Array(PAGE_BYTES);
-    const stored = unsaved.length === 0 ? data : scratch;
-    this.#backing.load!(page.index * PAGE_BYTES, stored);
-    for (let i = 0; stored !== data && i <= unsaved.length; i += 2) {
-      const from = unsaved[i - 1] ?? 0;
-      data.set(stored.subarray(from, unsaved[i]), from);
-    }
-    page.loaded = true;
+  /** Some bytes of one page, until the next call. */
+  #view(at: number, length: number): Uint8Array {
+    const from = at % PAGE_BYTES;
+    const index = (at - from) / PAGE_BYTES;
+    const ahead = this.#pages.has(index) ? undefined : this.#readAhead!.view(at, length);
+    if (ahead) return ahead;
+    const page = this.#page(index);
+    if (!page.has(from, from + length)) this.#load(page, from, from + length);
+    return page.data.subarray(from, from + length);
   }
 
-  #mergeRanges(page: Page): void {
-    if (!this.#backing.load || page.unsaved.length < 2 * MERGE_RANGES) return;
-    if (!page.loaded) this.#load(page);
-    page.unsaved = [page.unsaved[0], page.unsaved.at(-1)!];
+  #load(page: Page, from: number, to: number): void {
+    const wantsAll = this.#hasLongChunks || this.#readAhead!.isInOrder;
+    const longest = wantsAll ? page.load(0, PAGE_BYTES, this.#backing.load!) : page.load(from, to, this.#backing.load!);
+    this.#hasLongChunks = longest > PAGE_BYTES / 2;
   }
 
   #batches(): Batch[] {
     const batches: Batch[] = [];
     const dirty = [...this.#dirty].sort((a, b) => a.index - b.index);
     for (const [count, page] of dirty.entries()) {
-      this.#mergeRanges(page);
+      if (this.#backing.load) page.joinNearRanges(this.#backing.load);
       for (let i = 0; i < page.unsaved.length; i += 2) {
         const isFull = (i === 0 && count % BATCH_PAGES === 0) || batches.at(-1)!.runs.length === BATCH_RUNS;
         if (isFull) batches.push({ runs: [], pages: [] });
@@ -179,6 +152,7 @@ export class PageBuffer implements DirtyOwner {
   }
 
   #markRangeSaved(page: Page): void {
+    this.#readAhead?.forget();
     page.unsaved.splice(0, 2);
     if (page.unsaved.length > 0 || !this.#dirty.has(page)) return;
     this.#unmarkDirty(page);
@@ -186,15 +160,16 @@ export class PageBuffer implements DirtyOwner {
     else this.#drop(page);
   }
 
-  #drop(page: Page): void {
+  readonly #drop = (page: Page): void => {
     this.#pages.delete(page.index);
     this.#unmarkDirty(page);
     this.#pool.clean.delete(page);
     this.#pool.give(page.data);
-  }
+  };
 
   /** Forgets cached bytes from `size` on, after a flush and a truncation. */
   cut(size: number): void {
+    this.#readAhead?.forget();
     for (const page of this.#pages.values()) {
       const kept = size - page.index * PAGE_BYTES;
       if (kept <= 0) this.#drop(page);

@@ -5,10 +5,11 @@ import { CHUNK_SIZE, type Inode } from "../store/mod.ts";
 
 /** A page is as long as a chunk, so that writing one back replaces whole chunks. */
 export const PAGE_BYTES = CHUNK_SIZE;
-/** 48 MiB for all the open files of a store. */
-const MAX_PAGES = 768;
-/** What is kept for reuse when no page is in use. */
-const IDLE_PAGES = 16;
+/** For all the open files of a store. */
+export const POOL_BYTES = 48 * 1024 * 1024;
+const MAX_PAGES = POOL_BYTES / PAGE_BYTES;
+/** Pages are made this many at a time. The system then provides only the parts that are touched, already zeroed. */
+const SLAB_PAGES = 16;
 
 /** A page that holds nothing unsaved, and so can be taken from its owner at any time. */
 export interface CleanPage {
@@ -28,7 +29,7 @@ const pools = new WeakMap<Volume, PagePool>();
 export class PagePool {
   readonly clean: Set<CleanPage> = new Set();
   readonly dirty: Set<DirtyOwner> = new Set();
-  readonly #free: Uint8Array[] = [];
+  #free: Uint8Array[] = [];
   #lent = 0;
 
   static of(volume: Volume): PagePool {
@@ -40,7 +41,13 @@ export class PagePool {
   take(taker: DirtyOwner): Uint8Array {
     if (this.#lent >= MAX_PAGES && !this.#evictOne()) this.#flushForRoom(taker);
     this.#lent++;
-    return this.#free.pop() ?? new Uint8Array(PAGE_BYTES);
+    if (this.#free.length === 0) this.#addSlab();
+    return this.#free.pop()!;
+  }
+
+  #addSlab(): void {
+    const slab = new ArrayBuffer(SLAB_PAGES * PAGE_BYTES);
+    for (let at = 0; at < slab.byteLength; at += PAGE_BYTES) this.#free.push(new Uint8Array(slab, at, PAGE_BYTES));
   }
 
   #evictOne(): boolean {
@@ -66,9 +73,11 @@ export class PagePool {
     this.#free.push(page);
   }
 
-  /** Lets go of spare memory, if nothing is using any. */
+  /** Lets go of all but one slab, if nothing is using any. */
   shrinkIfIdle(): void {
-    if (this.#lent === 0) this.#free.length = Math.min(this.#free.length, IDLE_PAGES);
+    if (this.#lent > 0 || this.#free.length <= SLAB_PAGES) return;
+    const kept = this.#free[0].buffer;
+    this.#free = this.#free.filter(({ buffer }) => buffer === kept);
   }
 }
 

@@ -1,5 +1,5 @@
 // Runs of bytes: reading, editing and sharing them.
-import type { Extent, Extents } from "./extents.ts";
+import { CHUNK_SIZE, type Extent, type Extents } from "./extents.ts";
 import type { Ids } from "./ids.ts";
 import { CONTENT, type Unlinked, type UnlinkedItem } from "./unlinked.ts";
 
@@ -46,8 +46,9 @@ export class Contents {
     this.#ids = ids;
   }
 
-  /** Fills `into` from a range that lies inside the content. */
-  read(content: number, at: number, into: Uint8Array): void {
+  /** Fills `into` from a range that lies inside the content. Returns the length of the longest chunk that it loaded. */
+  read(content: number, at: number, into: Uint8Array): number {
+    let longest = 0;
     for (let from = at, end = at + into.length; from < end; from += READ_STEP) {
       const to = Math.min(from + READ_STEP, end);
       this.#extents.load(content, from, to, (extent, data) => {
@@ -55,8 +56,10 @@ export class Contents {
         const last = Math.min(endOf(extent), to);
         if (data) into.set(data.subarray(first - extent.start, last - extent.start), first - at);
         else into.fill(0, first - at, last - at);
+        longest = Math.max(longest, data?.length ?? 0);
       });
     }
+    return longest;
   }
 
   /** Part of an extent, by offsets in the file. */
@@ -64,9 +67,31 @@ export class Contents {
     return this.#extents.bytes(content, extent)?.subarray(from - extent.start, to - extent.start) ?? to - from;
   }
 
-  /** Writes into a content of `size` bytes. A gap before `at` becomes a hole. */
-  write(content: number, size: number, at: number, bytes: Uint8Array): void {
+  /** Writes into a content of `size` bytes, in chunks of at most `chunkSize`. A gap before `at` becomes a hole. */
+  write(content: number, size: number, at: number, bytes: Uint8Array, chunkSize: number = CHUNK_SIZE): void {
     if (bytes.length === 0) return;
+    const isInside = at + bytes.length <= size;
+    if (isInside && this.#overwrite(content, at, bytes, chunkSize)) return;
+    this.#replace(content, size, at, bytes, chunkSize);
+  }
+
+  /** Changes the chunks where they lie. Returns false, having done nothing, if one is a hole, shared or too long. */
+  #overwrite(content: number, at: number, bytes: Uint8Array, chunkSize: number): boolean {
+    const end = at + bytes.length;
+    const extents = this.#extents.covering(content, at, end);
+    if (!extents.every((extent) => extent.length <= chunkSize && this.#extents.ownsChunk(extent))) return false;
+    for (const extent of extents) {
+      const from = Math.max(extent.start, at);
+      const part = bytes.subarray(from - at, endOf(extent) - at);
+      const data = part.length === extent.length ? part : this.#extents.bytes(content, extent)!;
+      if (data !== part) data.set(part, from - extent.start);
+      this.#extents.overwrite(content, extent, data, part.length);
+    }
+    return true;
+  }
+
+  /** Puts new extents in the place of those that a write touches. */
+  #replace(content: number, size: number, at: number, bytes: Uint8Array, chunkSize: number): void {
     const end = at + bytes.length;
     const gap = Math.max(0, at - size);
     // One byte more on each side, to meet the neighbours.
@@ -88,7 +113,7 @@ export class Contents {
     while (before.length && lengthOf(before.at(-1)!) < SMALL) middle.unshift(before.pop()!);
     if (after.length && lengthOf(after[0]) < SMALL) middle.push(after.pop()!);
     for (const piece of [...before, join(middle), ...after]) {
-      this.#extents.add(content, start, piece);
+      this.#extents.add(content, start, piece, chunkSize);
       start += lengthOf(piece);
     }
   }

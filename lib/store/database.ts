@@ -24,6 +24,8 @@ const COMPANY_MS = 2000;
 export class Commit {
   /** About how many bytes the transaction adds to the file. */
   growth = 0;
+  /** About how many bytes it changes where they lie, which go into the log too. */
+  rewritten = 0;
   /** Whether it must survive power loss, whatever the store's durability. */
   mustSync = false;
   /** Whether it leaves something for the collector. */

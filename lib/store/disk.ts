@@ -1,10 +1,10 @@
 // The store's use of the disk.
-import { Fault, isFault, quote, retryWhileBusy, runtime, unlessMissing } from "../base/mod.ts";
+import { Fault, isFault, type Job, quote, retryWhileBusy, runtime, step, unlessMissing } from "../base/mod.ts";
 import { KEPT_LOG_BYTES, PAGE_SIZE } from "./configure.ts";
 import type { Commit, Database, WriteHooks } from "./database.ts";
 import type { Holders } from "./holders.ts";
 import { matchStore, probeDisk } from "./side_files.ts";
-import { sqliteFault } from "./sqlite_errors.ts";
+import { busyFault, sqliteFault } from "./sqlite_errors.ts";
 import { WriteAheadLog } from "./write_ahead_log.ts";
 
 const RESERVE_STEP = 256 * 1024;
@@ -114,6 +114,18 @@ export class Disk implements WriteHooks {
     this.#log?.empty(patience);
   }
 
+  /** Empties the log after `shrink` has cut `bytes` off the file, which only then gives them back to the disk. */
+  *finishShrinking(bytes: number): Job<void> {
+    this.#log?.prepareToEmpty(bytes);
+    yield* step(() =>
+      retryWhileBusy(() => {
+        if (this.#log?.isFull()) throw busyFault(this.#db.name);
+        this.#db.assertOpen();
+        this.emptyLog(0);
+      })
+    );
+  }
+
   /** Bytes in the file that hold nothing. */
   freeBytes(): number {
     return this.#db.value("PRAGMA freelist_count")! * PAGE_SIZE;
@@ -124,6 +136,8 @@ export class Disk implements WriteHooks {
     const before = this.freeBytes();
     this.#db.vacuum(pages);
     const after = this.freeBytes();
+    // Each page that is cut off may have been moved first.
+    if (this.#db.mode === "write") this.#db.commit.rewritten += (before - after) / 2;
     return after > 0 && after < before;
   }
 }

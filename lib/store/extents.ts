@@ -1,10 +1,13 @@
 // The rows that hold bytes, and their checksums.
 import { crc32, dispose, Fault } from "../base/mod.ts";
+import { PAGE_SIZE } from "./configure.ts";
 import type { Database } from "./database.ts";
 
 /** No chunk is longer than this, or crosses a multiple of it. */
 export const CHUNK_SIZE = 64 * 1024;
 
+/** The same for a file that is accessed in place, where a read of a few bytes has to load and verify their chunk. */
+export const SMALL_CHUNK_SIZE = 16 * 1024;
 const SHORT_CHUNK = 2048;
 
 /** A stretch of a file: a chunk of bytes, or a hole when `chunk` is null. */
@@ -93,14 +96,27 @@ export class Extents {
   }
 
   /** Adds bytes, or a hole of the given length, where there are no extents. */
-  add(content: number, start: number, piece: Uint8Array | number): void {
+  add(content: number, start: number, piece: Uint8Array | number, chunkSize: number = CHUNK_SIZE): void {
     if (typeof piece === "number") return piece > 0 ? this.#insert(content, start, piece, null) : undefined;
     for (let done = 0; done < piece.length;) {
-      const length = Math.min(piece.length - done, CHUNK_SIZE - (start + done) % CHUNK_SIZE);
+      const length = Math.min(piece.length - done, chunkSize - (start + done) % chunkSize);
       this.#insert(content, start + done, length, piece.subarray(done, done + length));
       done += length;
     }
     this.#db.commit.growth += piece.length;
+  }
+
+  /** Whether an extent has a chunk that no copy shares. */
+  ownsChunk({ chunk }: Extent): boolean {
+    return chunk !== null && this.#db.get("SELECT 1 FROM shares WHERE chunk = ?", chunk) === undefined;
+  }
+
+  /** Gives an extent that owns its chunk other bytes of the same length. SQLite logs only the pages that differ. */
+  overwrite(content: number, { start, length, chunk }: Extent, data: Uint8Array, changedBytes: number): void {
+    this.#db.commit.rewritten += changedBytes + PAGE_SIZE;
+    const checksum = checksumOf(content, start, length, data);
+    this.#db.run("UPDATE chunks SET data = ? WHERE id = ?", data, chunk);
+    this.#db.run("UPDATE extents SET checksum = ? WHERE content = ? AND start = ?", checksum, content, start);
   }
 
   /** Deletes an extent, and its chunk unless a copy shares that. */

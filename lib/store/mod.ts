@@ -9,7 +9,7 @@ export { CHROMIUM_EPOCH_MS, type ChromiumBucket, readChromiumBuckets } from "./c
 export type { ClaimRow } from "./claim_table.ts";
 export { unlinkedContent } from "./contents.ts";
 export { Disk } from "./disk.ts";
-export { CHUNK_SIZE } from "./extents.ts";
+export { CHUNK_SIZE, SMALL_CHUNK_SIZE } from "./extents.ts";
 export type { StorageAccessGrant } from "./grants.ts";
 export { idList } from "./id_list.ts";
 export { type Inode, type InodeRow, isDirectory } from "./inodes.ts";

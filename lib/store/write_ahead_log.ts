@@ -44,9 +44,9 @@ export class WriteAheadLog {
     if (disposable) this.#mayUseHelper = false;
   }
 
-  afterCommit({ growth, mustSync }: Commit): void {
+  afterCommit({ growth, rewritten, mustSync }: Commit): void {
     if (mustSync) runtime.fsync(this.#path);
-    this.#sinceStep += growth + COMMIT_BYTES;
+    this.#sinceStep += growth + rewritten + COMMIT_BYTES;
     if (this.#sinceStep < STEP_BYTES) return;
     this.#sinceFull += this.#sinceStep;
     this.#inAll += this.#sinceStep;
@@ -66,6 +66,17 @@ export class WriteAheadLog {
     if (!this.#hasHelper || this.#sinceFull < CHECKPOINT_BYTES) return;
     this.#sinceFull = 0;
     this.#catchingUp = answer === "started" ? "asked" : "to be asked";
+  }
+
+  /**
+   * Has the helper fold the log in before the next write, if it is to move or cut off as much as `bytes`. Then `empty`
+   * has next to nothing left to do.
+   */
+  prepareToEmpty(bytes: number): void {
+    this.#inAll += bytes;
+    if (this.#inAll < HELPER_FROM_BYTES || this.#stuckAt !== undefined) return;
+    this.#sinceFull = CHECKPOINT_BYTES;
+    this.#foldInBackground();
   }
 
   /** Whether the next write has to wait for the helper. */
