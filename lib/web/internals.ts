@@ -1,11 +1,34 @@
 // State that a web API's objects keep from programs.
 
+/** A subclass's private fields go on whatever object its base class returns. This one returns the object given. */
+class OnObject {
+  constructor(object: object) {
+    return object;
+  }
+}
+
+/** Works like a WeakMap, but through a private field, which costs the garbage collector far less. */
+function hiddenField<State>(): { set(object: object, state: State): void; get(value: unknown): State | undefined } {
+  return class Field extends OnObject {
+    #state: State | undefined;
+
+    static set(object: object, state: State): void {
+      const field = #state in object ? object : new Field(object);
+      field.#state = state;
+    }
+
+    static get(value: unknown): State | undefined {
+      return typeof value === "object" && value !== null && #state in value ? value.#state : undefined;
+    }
+  };
+}
+
 /**
  * The hidden state of a family of classes that programs receive but cannot construct. It keeps the core's types out of
  * the public ones, and a sandboxed program's hands off the core.
  */
 export class Internals<State> {
-  readonly #states = new WeakMap<object, State>();
+  readonly #states = hiddenField<State>();
   readonly #description: string;
   #pending: State | undefined;
 
@@ -38,12 +61,12 @@ export class Internals<State> {
   }
 
   has(instance: unknown): boolean {
-    return this.#states.has(instance as object);
+    return this.#states.get(instance) !== undefined;
   }
 
   /** @throws {TypeError} If `instance` is not of this family. */
   of(instance: unknown, what = "The receiver"): State {
-    const state = this.#states.get(instance as object);
+    const state = this.#states.get(instance);
     if (state === undefined) throw new TypeError(`${what} must be ${this.#description}`);
     return state;
   }

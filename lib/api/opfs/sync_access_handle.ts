@@ -1,14 +1,14 @@
 // https://fs.spec.whatwg.org/#api-filesystemsyncaccesshandle
 import type { OpenFile } from "../../files/mod.ts";
 import { callSync, defineInterface, Internals, toBytes, toDictionary, toSize, webError } from "../../web/mod.ts";
-import { abandoned } from "./abandoned.ts";
+import { noteClosed, releaseIfAbandoned } from "./abandoned.ts";
 
 const accessHandles = new Internals<{ file: OpenFile; mode: string }>("a FileSystemSyncAccessHandle");
 
 /** The handle object for a locked file. */
 export function createSyncAccessHandle(file: OpenFile, mode: string): FileSystemSyncAccessHandle {
   const handle = accessHandles.create(FileSystemSyncAccessHandle, { file, mode });
-  abandoned.register(handle, file.close.bind(file), file);
+  releaseIfAbandoned(handle, file, file.close.bind(file));
   return handle;
 }
 
@@ -101,7 +101,7 @@ export class FileSystemSyncAccessHandle {
   close(): void {
     if (this.#closed) return;
     this.#closed = true;
-    abandoned.unregister(this.#file);
+    noteClosed(this.#file);
     callSync(() => this.#file.close());
   }
 }

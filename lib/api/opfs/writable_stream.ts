@@ -3,7 +3,7 @@
 import { type Job, runtime, step } from "../../base/mod.ts";
 import { BATCH_BYTES, type Draft, type Files } from "../../files/mod.ts";
 import { callAsync, defineInterface, draftBlob, Internals, isBlob, runAsync, webError } from "../../web/mod.ts";
-import { abandoned } from "./abandoned.ts";
+import { noteClosed, releaseIfAbandoned } from "./abandoned.ts";
 import { type Command, type FileSystemWriteData, toCommand, type WriteParams } from "./write_params.ts";
 
 const streams = new Internals<{ sink: DraftSink; mode: "siloed" | "exclusive" }>("a FileSystemWritableFileStream");
@@ -15,13 +15,25 @@ export function createWritable(
   mode: "siloed" | "exclusive",
 ): FileSystemWritableFileStream {
   const sink = new DraftSink(files, draft);
-  abandoned.register(sink, draft.discard.bind(draft), draft);
+  releaseIfAbandoned(sink, draft, draft.discard.bind(draft));
   return streams.create(FileSystemWritableFileStream, { sink, mode });
 }
 
 function required<T>(value: T | undefined, type: string, field: string): T {
   if (value === undefined) throw new DOMException(`A ${type} command needs its ${field}`, "SyntaxError");
   return value;
+}
+
+/** A writer that is released makes an error which no one will see. Its stack would cost as much as a small write. */
+function releaseQuickly(writer: WritableStreamDefaultWriter): void {
+  const { Error } = runtime.mainGlobal;
+  const limit = Reflect.get(Error, "stackTraceLimit");
+  Reflect.set(Error, "stackTraceLimit", 0);
+  try {
+    writer.releaseLock();
+  } finally {
+    Reflect.set(Error, "stackTraceLimit", limit);
+  }
 }
 
 /** Carries a stream's commands out on a draft. */
@@ -78,12 +90,12 @@ class DraftSink {
 
   close(): Promise<void> {
     this.closed = true;
-    abandoned.unregister(this.#draft);
+    noteClosed(this.#draft);
     return callAsync(this.#files, this.#draft.publish());
   }
 
   abort(): Promise<void> {
-    abandoned.unregister(this.#draft);
+    noteClosed(this.#draft);
     return callAsync(this.#files, () => this.#draft.discard());
   }
 }
@@ -114,7 +126,7 @@ export class FileSystemWritableFileStream
     if (this.#sink.closed) throw new TypeError("The stream is closed");
     const writer = this.getWriter();
     const written = writer.write(command);
-    writer.releaseLock();
+    releaseQuickly(writer);
     await written;
   }
 
