@@ -8,6 +8,9 @@ export interface Statement {
   get(...parameters: SqlValue[]): unknown;
   all(...parameters: SqlValue[]): unknown[];
   iterate(): Iterable<unknown>;
+  /** `node:sqlite`'s, from Node 22.16 on, and better-sqlite3's name for it. */
+  setReturnArrays?(enabled: boolean): unknown;
+  raw?(enabled: boolean): unknown;
   run(...parameters: SqlValue[]): { changes: number | bigint; lastInsertRowid: number | bigint };
 }
 

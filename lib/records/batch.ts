@@ -26,6 +26,7 @@ import { SortedRecords } from "./sorted_records.ts";
 /** Storing this much takes about 30 ms. */
 const MAX_PENDING_RECORDS = 6000;
 const MAX_PENDING_BYTES = 4 * 1024 * 1024;
+const MANY_RECORDS = 8;
 
 /** The changes to one slot. */
 interface SlotChanges {
@@ -34,6 +35,8 @@ interface SlotChanges {
   pending: SortedRecords;
   /** The space that holds the earlier changes, if they have been staged, and what it costs. */
   staged: { space: number; cost: number } | undefined;
+  /** No stored or staged key is higher than this, once it has been looked up. */
+  lastStoredKey?: string;
 }
 
 /** Each method that writes to the store is one step of a job. */
@@ -81,9 +84,18 @@ export class RecordBatch {
   }
 
   get(slot: number, key: string): LooseRecord | undefined {
-    const pending = this.#slots.get(slot)?.pending.get(key);
+    const changes = this.#slots.get(slot);
+    const pending = changes?.pending.get(key);
     if (pending) return pending.value === null ? undefined : pending;
+    // A program that adds records in the order of their keys needs no lookups. Others write to the root slot too.
+    const isManyWrites = changes && slot !== ROOT_SLOT && changes.pending.size >= MANY_RECORDS;
+    if (isManyWrites && key > (changes.lastStoredKey ??= this.#lastStoredKey(slot))) return undefined;
     return this.#volume.read((tx) => findRecord(tx, this.#spaces(tx, slot), key));
+  }
+
+  #lastStoredKey(slot: number): string {
+    const keys = this.#volume.read((tx) => this.#spaces(tx, slot).map((space) => tx.records.lastKey(space)));
+    return keys.sort().at(-1) ?? "";
   }
 
   /** Up to `limit` records of a span, from its start or from its end. */
@@ -120,6 +132,7 @@ export class RecordBatch {
     changes.pending.set(record);
     this.version++;
     if (slot === ROOT_SLOT) return;
+
     this.#pendingRecords++;
     this.#pendingBytes += record.content ? record.cost - record.size : record.cost;
   }
@@ -193,6 +206,7 @@ export class RecordBatch {
     tx.db.onCommit(() => {
       changes.staged = { space, cost: cost + growth };
       changes.pending = new SortedRecords();
+      changes.lastStoredKey = undefined;
     });
     return growth;
   }

@@ -7,52 +7,61 @@ import { deadlineIn, native, runtime } from "../base/mod.ts";
 
 const [IDLE, ASKED, WORKING, ENDED] = [0, 1, 2, 3];
 const IDLE_LIFE_MS = 2000;
+/** The shared words: the state, the length of the path that follows them, and the pages last seen in the log. */
+const [STATE, PATH_LENGTH, LOG_PAGES, WORDS] = [0, 1, 2, 3];
 const MAX_PATH_BYTES = 16 * 1024;
 /** A checkpoint takes milliseconds. After this long, the helper is taken to have died. */
 const PATIENCE_MS = 10_000;
 
 const HELPER = `
 const { shared, driver } = process.getBuiltinModule("node:worker_threads").workerData;
-const state = new Int32Array(shared, 0, 2);
+const state = new Int32Array(shared, 0, ${WORDS});
+const STATE = ${STATE};
 process.emitWarning = () => {};
 const Database = driver === "node:sqlite"
   ? process.getBuiltinModule(driver).DatabaseSync
   : process.getBuiltinModule("node:module").createRequire(driver)(driver);
 while (true) {
-  const timedOut = Atomics.wait(state, 0, ${IDLE}, ${IDLE_LIFE_MS}) === "timed-out";
-  if (timedOut && Atomics.compareExchange(state, 0, ${IDLE}, ${ENDED}) === ${IDLE}) break;
-  if (Atomics.compareExchange(state, 0, ${ASKED}, ${WORKING}) !== ${ASKED}) continue;
+  const timedOut = Atomics.wait(state, STATE, ${IDLE}, ${IDLE_LIFE_MS}) === "timed-out";
+  if (timedOut && Atomics.compareExchange(state, STATE, ${IDLE}, ${ENDED}) === ${IDLE}) break;
+  if (Atomics.compareExchange(state, STATE, ${ASKED}, ${WORKING}) !== ${ASKED}) continue;
   let database;
   try {
-    database = new Database(new TextDecoder().decode(new Uint8Array(shared, 8, state[1]).slice()));
-    database.exec("PRAGMA busy_timeout = 0; PRAGMA checkpoint_fullfsync = ON; PRAGMA wal_checkpoint(PASSIVE)");
+    database = new Database(new TextDecoder().decode(new Uint8Array(shared, state.byteLength, state[${PATH_LENGTH}]).slice()));
+    database.exec("PRAGMA busy_timeout = 0; PRAGMA checkpoint_fullfsync = ON");
+    state[${LOG_PAGES}] = database.prepare("PRAGMA wal_checkpoint(PASSIVE)").get().log;
   } catch {
     // The writer's own checkpoint will meet the same trouble, and has a caller to tell.
   }
   database?.close();
-  Atomics.store(state, 0, ${IDLE});
-  Atomics.notify(state, 0);
+  Atomics.store(state, STATE, ${IDLE});
+  Atomics.notify(state, STATE);
 }`;
 
-/** The state, and then the length of the path that follows them in the same buffer. */
 let state: Int32Array | undefined;
 let isUnavailable = false;
 /** The latest checkpoint that the helper was asked for. */
 let latest: { path: string; isOverdue: () => boolean } | undefined;
 
 function startHelper(): Int32Array {
-  const shared = new SharedArrayBuffer(8 + MAX_PATH_BYTES);
+  const shared = new SharedArrayBuffer(4 * WORDS + MAX_PATH_BYTES);
   const { Worker } = runtime.process().getBuiltinModule("node:worker_threads");
   const worker = new Worker(HELPER, { eval: true, execArgv: [], workerData: { shared, driver: runtime.driverName() } });
   worker.on("error", () => isUnavailable = true).unref();
-  return new Int32Array(shared, 0, 2);
+  return new Int32Array(shared, 0, WORDS);
 }
 
 /** Whether the helper has yet to finish a checkpoint: of the store at `path`, or with none, of any. */
 export function isCheckpointing(path?: string): boolean {
   if (!state || !latest || isUnavailable || (path !== undefined && path !== latest.path)) return false;
-  const now = Atomics.load(state, 0);
+  const now = Atomics.load(state, STATE);
   return (now === ASKED || now === WORKING) && !latest.isOverdue();
+}
+
+/** How many pages the log had at the latest checkpoint, if that was of the store at `path` and has succeeded. */
+export function pagesInLog(path: string): number | undefined {
+  const pages = state && latest?.path === path && !isCheckpointing() ? state[LOG_PAGES] : -1;
+  return pages >= 0 ? pages : undefined;
 }
 
 /** Has the store at `path` checkpointed in the background, unless the helper is busy or there can be none. */
@@ -61,18 +70,19 @@ export function startCheckpoint(path: string): "started" | "busy" | "unavailable
   const bytes = new native.TextEncoder().encode(path);
   if (isUnavailable || bytes.length > MAX_PATH_BYTES) return "unavailable";
   try {
-    if (!state || Atomics.load(state, 0) === ENDED) state = startHelper();
+    if (!state || Atomics.load(state, STATE) === ENDED) state = startHelper();
   } catch {
     isUnavailable = true;
     return "unavailable";
   }
-  const now = Atomics.load(state, 0);
+  const now = Atomics.load(state, STATE);
   if (now === ASKED || now === WORKING) return "unavailable";
-  new Uint8Array(state.buffer, 8).set(bytes);
-  state[1] = bytes.length;
+  new Uint8Array(state.buffer, state.byteLength).set(bytes);
+  state[PATH_LENGTH] = bytes.length;
+  state[LOG_PAGES] = -1;
   // This fails if the helper has ended just now. The next call starts another.
-  if (Atomics.compareExchange(state, 0, IDLE, ASKED) !== IDLE) return "busy";
-  Atomics.notify(state, 0);
+  if (Atomics.compareExchange(state, STATE, IDLE, ASKED) !== IDLE) return "busy";
+  Atomics.notify(state, STATE);
   latest = { path, isOverdue: deadlineIn(PATIENCE_MS) };
   return "started";
 }
@@ -80,7 +90,7 @@ export function startCheckpoint(path: string): "started" | "busy" | "unavailable
 /** Returns once the helper has no store open, and has not been asked to open one. */
 export function finishCheckpoint(): void {
   if (!state) return;
-  Atomics.compareExchange(state, 0, ASKED, IDLE);
+  Atomics.compareExchange(state, STATE, ASKED, IDLE);
   const isOverdue = deadlineIn(PATIENCE_MS);
-  while (Atomics.load(state, 0) === WORKING && !isOverdue()) Atomics.wait(state, 0, WORKING, 1000);
+  while (Atomics.load(state, STATE) === WORKING && !isOverdue()) Atomics.wait(state, STATE, WORKING, 1000);
 }

@@ -144,6 +144,19 @@ export class Database {
     }
   }
 
+  /** Like `all`, with each row as an array, which is much quicker to make. No other method may use the same `sql`. */
+  arrays<Row extends unknown[]>(sql: string, ...parameters: SqlValue[]): Row[] {
+    try {
+      const isNew = !this.#statements.has(sql);
+      const statement = this.#statement(sql);
+      if (isNew) (statement.setReturnArrays ?? statement.raw)?.call(statement, true);
+      const rows = statement.all(...parameters) as object[];
+      return (rows.length === 0 || Array.isArray(rows[0]) ? rows : rows.map(Object.values)) as Row[];
+    } catch (error) {
+      throw sqliteFault(error, this.name);
+    }
+  }
+
   /** Visits the rows one at a time. */
   each<Row>(sql: string, visit: (row: Row) => void): void {
     try {

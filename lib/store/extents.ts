@@ -19,6 +19,7 @@ export interface Extent {
 }
 
 type LoadedExtent = Extent & { data: Uint8Array | null };
+type LoadedRow = [start: number, length: number, chunk: number | null, checksum: number, data: Uint8Array | null];
 
 /** A sum, so that SQL can carry it over to another content without reading the bytes. */
 function checksumOf(content: number, start: number, length: number, data: Uint8Array | null): number {
@@ -50,7 +51,7 @@ const OVERLAPPING = `content = ? AND start < ? AND
   start >= (SELECT max(start) FROM extents WHERE content = ? AND start <= ?) ORDER BY start`;
 const SELECT_BARE = `SELECT start, length, chunk, checksum FROM extents WHERE ${OVERLAPPING}`;
 const SELECT_LOADED =
-  `SELECT start, length, checksum, data FROM extents LEFT JOIN chunks ON chunks.id = chunk WHERE ${OVERLAPPING}`;
+  `SELECT start, length, chunk, checksum, data FROM extents LEFT JOIN chunks ON chunks.id = chunk WHERE ${OVERLAPPING}`;
 
 /** The `extents`, `chunks` and `shares` tables. Every byte that leaves here has matched its checksum. */
 export class Extents {
@@ -68,7 +69,8 @@ export class Extents {
 
   /** Visits the same extents with their bytes, null for a hole. The bytes last only for the visit. */
   load(content: number, from: number, to: number, visit: (extent: Extent, data: Uint8Array | null) => void): void {
-    const extents = this.#db.all<LoadedExtent>(SELECT_LOADED, content, to, content, from);
+    const rows = this.#db.arrays<LoadedRow>(SELECT_LOADED, content, to, content, from);
+    const extents = rows.map(([start, length, chunk, checksum, data]) => ({ start, length, chunk, checksum, data }));
     assertCovers(extents, from, to);
     for (const extent of extents) {
       visit(extent, verified(content, extent));

@@ -30,7 +30,14 @@ export interface KeySpan {
 /** What a record that has left the table leaves to be settled. */
 export type Remains = Pick<RecordBody, "cost" | "content">;
 
-type RecordRow = StoredRecord & { checksum: number | null };
+type RecordRow = [
+  key: string,
+  checksum: number | null,
+  cost: number,
+  content: number,
+  size: number,
+  value: RecordBody["value"],
+];
 
 const SELECT = "SELECT key, checksum, cost, content, size, value FROM records WHERE space = ?";
 const IN_SPAN = "key >= ? AND key < ?";
@@ -57,7 +64,8 @@ export class RecordTable {
     this.#db = db;
   }
 
-  #verified(space: number, { key, checksum, cost, content, size, value }: RecordRow): StoredRecord {
+  #verified(space: number, row: RecordRow): StoredRecord {
+    const [key, checksum, cost, content, size, value] = row;
     const record = { key, value, cost, content, size };
     const isWellFormed = typeof key === "string" && typeof value !== "number";
     const isSound = isWellFormed && checksum === recordChecksum(space, key, record);
@@ -66,14 +74,19 @@ export class RecordTable {
   }
 
   get(space: number, key: string): StoredRecord | undefined {
-    const row = this.#db.get<RecordRow>(GET, space, key);
+    const [row] = this.#db.arrays<RecordRow>(GET, space, key);
     return row && this.#verified(space, row);
   }
 
   /** Up to `limit` records of a span, from its start or from its end. */
   scan(space: number, { from, to }: KeySpan, backwards: boolean, limit: number): StoredRecord[] {
-    const rows = this.#db.all<RecordRow>(backwards ? SCAN_DOWN : SCAN_UP, space, from, to, limit);
+    const rows = this.#db.arrays<RecordRow>(backwards ? SCAN_DOWN : SCAN_UP, space, from, to, limit);
     return rows.map((row) => this.#verified(space, row));
+  }
+
+  /** The highest key of a space, also if it is a tombstone's; "" if there is none. */
+  lastKey(space: number): string {
+    return this.#db.value<string>("SELECT max(key) FROM records WHERE space = ?", space) ?? "";
   }
 
   count(space: number, { from, to }: KeySpan): number {
@@ -107,6 +120,12 @@ export class RecordTable {
 
   /** The last key of a space's first few records: at most `count`, and no more than make about `bytes`. */
   endOfBatch(space: number, count: number, bytes: number): string | undefined {
+    // A running sum is slow, and mostly they all fit.
+    const all = this.#db.get<{ last: string | null; cost: number }>(
+      "SELECT max(key) AS last, total(cost) AS cost FROM (SELECT key, cost FROM records WHERE space = ? ORDER BY key LIMIT +?)",
+      ...[space, count],
+    )!;
+    if (all.cost <= bytes) return all.last ?? undefined;
     return this.#db.value<string>(
       `SELECT max(key) FROM (
          SELECT key, sum(cost) OVER (ORDER BY key) - cost AS before
@@ -145,11 +164,10 @@ export class RecordTable {
   copy(source: number, target: number, copyContent: (content: number) => number): void {
     const { changes } = this.#db.run(`${COPY} AND content = 0`, target, target - source, source);
     this.#db.commit.growth += 100 * Number(changes);
-    const withContent = new Pager<RecordRow>((last, limit) =>
-      this.#db.all(`${SELECT} AND key > ? AND content != 0 ORDER BY key LIMIT +?`, source, last?.key ?? "", limit)
+    const sql = `${SELECT} AND key > ? AND content != 0 ORDER BY key LIMIT +?`;
+    const withContent = new Pager<StoredRecord>((last, limit) =>
+      this.#db.arrays<RecordRow>(sql, source, last?.key ?? "", limit).map((row) => this.#verified(source, row))
     );
-    for (const row of withContent) {
-      this.put(target, row.key, { ...this.#verified(source, row), content: copyContent(row.content) });
-    }
+    for (const record of withContent) this.put(target, record.key, { ...record, content: copyContent(record.content) });
   }
 }

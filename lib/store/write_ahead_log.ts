@@ -5,7 +5,7 @@
 // full, the writer holds back until the helper has caught up, as it would for a busy store. So an asynchronous caller's
 // event loop never waits for the disk.
 import { deadlineIn, hasWalResetBug, isFault, runtime, sleep } from "../base/mod.ts";
-import { finishCheckpoint, isCheckpointing, startCheckpoint } from "./checkpointer.ts";
+import { finishCheckpoint, isCheckpointing, pagesInLog, startCheckpoint } from "./checkpointer.ts";
 import { CHECKPOINT_BYTES, KEPT_LOG_BYTES, PAGE_SIZE } from "./configure.ts";
 import type { Commit, Database } from "./database.ts";
 
@@ -27,10 +27,13 @@ export class WriteAheadLog {
   readonly #path: string;
   #mayUseHelper: boolean | undefined;
   #hasHelper = false;
-  /** About how much has gone into the log: since it was last looked after, since it was last full, and in all. */
+  /** About how many bytes the log has now. The helper's reports correct this. */
+  #length = 0;
+  /** About how much has gone into it: since it was last looked after, and in all. */
   #sinceStep = 0;
-  #sinceFull = 0;
   #inAll = 0;
+  /** The same since the helper was last asked, if its report will still hold. */
+  #sinceAsked: number | undefined;
   /** While the log is full: whether the helper has yet to be asked for the checkpoint that empties it, or is at it. */
   #catchingUp: "to be asked" | "asked" | undefined;
   /** The page of the log at which a reader was found to be standing still. */
@@ -48,7 +51,8 @@ export class WriteAheadLog {
     if (mustSync) runtime.fsync(this.#path);
     this.#sinceStep += growth + rewritten + COMMIT_BYTES;
     if (this.#sinceStep < STEP_BYTES) return;
-    this.#sinceFull += this.#sinceStep;
+    this.#length += this.#sinceStep;
+    if (this.#sinceAsked !== undefined) this.#sinceAsked += this.#sinceStep;
     this.#inAll += this.#sinceStep;
     this.#sinceStep = 0;
     if (this.#stuckAt !== undefined || (runtime.stat(this.#path)?.size ?? 0) > LOG_LIMIT) this.#restart();
@@ -58,14 +62,22 @@ export class WriteAheadLog {
   #foldInBackground(): void {
     this.#mayUseHelper ??= !hasWalResetBug(this.#db.value<string>("SELECT sqlite_version()")!);
     if (!this.#mayUseHelper) return;
+    const pages = pagesInLog(this.#storePath);
+    if (pages !== undefined && this.#sinceAsked !== undefined) this.#length = pages * PAGE_SIZE + this.#sinceAsked;
     const answer = startCheckpoint(this.#storePath);
+    if (answer === "started") this.#sinceAsked = 0;
     if (this.#hasHelper !== (answer !== "unavailable")) {
       this.#hasHelper = !this.#hasHelper;
       this.#setOwnCheckpoints();
     }
-    if (!this.#hasHelper || this.#sinceFull < CHECKPOINT_BYTES) return;
-    this.#sinceFull = 0;
+    if (!this.#hasHelper || this.#length < CHECKPOINT_BYTES) return;
+    this.#startCounting();
     this.#catchingUp = answer === "started" ? "asked" : "to be asked";
+  }
+
+  #startCounting(): void {
+    this.#length = 0;
+    this.#sinceAsked = undefined;
   }
 
   /**
@@ -75,7 +87,8 @@ export class WriteAheadLog {
   prepareToEmpty(bytes: number): void {
     this.#inAll += bytes;
     if (this.#inAll < HELPER_FROM_BYTES || this.#stuckAt !== undefined) return;
-    this.#sinceFull = CHECKPOINT_BYTES;
+    this.#startCounting();
+    this.#length = CHECKPOINT_BYTES;
     this.#foldInBackground();
   }
 
@@ -120,7 +133,7 @@ export class WriteAheadLog {
   empty(patience: number): boolean {
     if (patience === 0 && this.#stuckAt !== undefined) return false;
     finishCheckpoint();
-    this.#sinceFull = 0;
+    this.#startCounting();
     this.#catchingUp = undefined;
     const isOverdue = deadlineIn(patience);
     try {
