@@ -3,7 +3,7 @@ import { monotonicNow } from "./clock.ts";
 import { runtime } from "./runtime.ts";
 
 /** A chain of calls and callbacks runs on microtasks for this long before timers and I/O get a turn. */
-const SLICE_MS = 20;
+const SLICE_MS = 8;
 
 let sliceEnd = 0;
 let turn: Promise<void> | undefined;
