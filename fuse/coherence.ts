@@ -40,6 +40,7 @@ export class Coherence {
   /** Inodes that have lost their names: which displacement that was, and when the kernel will have forgotten. */
   readonly #displaced = new Map<number, { number: number; until: number }>();
   #displacements = 0;
+  #hasUnreadNews = true;
   /** By thread. */
   readonly #retries = new Map<number, Retry>();
 
@@ -48,7 +49,16 @@ export class Coherence {
     this.#volume = volume;
     this.#fs = fs;
     this.#expire = expire;
+    volume.onOthersCommit(() => this.#hasUnreadNews = true);
     volume.changes.listen({ buckets: () => [], hear: (news) => this.#hear(news) });
+  }
+
+  /** Reads the journal now, unless all that is new in it is this mount's own doing. */
+  #catchUp(): void {
+    this.#volume.read(() => {
+      if (this.#hasUnreadNews) this.#volume.changes.poll();
+      this.#hasUnreadNews = false;
+    });
   }
 
   #hear({ entries, outrun }: News): void {
@@ -87,7 +97,7 @@ export class Coherence {
 
   /** @throws {Refusal} ESTALE, if `caller` may have reached one of these nodes by a name that is out of date. */
   assertReached(caller: number, nodes: number[]): void {
-    this.#volume.changes.poll();
+    this.#catchUp();
     const retry = this.#retries.get(caller);
     if (nodes.some((node) => this.isDoubtful(node, retry?.reached.get(node)))) throw new Refusal("ESTALE");
   }
@@ -136,12 +146,15 @@ export class Coherence {
       retry.reached.set(parent, this.#displacements);
       retry.names = new Map();
     }
-    this.assertReached(caller, [parent]);
+    let isParentSound = false;
     let stat;
     try {
-      stat = this.#fs.lookup(parent, name);
+      stat = this.#fs.lookup(parent, name, () => {
+        this.assertReached(caller, [parent]);
+        isParentSound = true;
+      });
     } catch (error) {
-      if (retry) retry.missed = request;
+      if (retry && isParentSound) retry.missed = request;
       throw error;
     }
     if (!retry || retry.missed) {

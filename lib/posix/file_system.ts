@@ -119,9 +119,13 @@ export class PosixFileSystem {
     return inode !== undefined && this.#volume.read((tx) => isWithin(tx, inode, test));
   }
 
-  lookup(parent: number, name: string): Stat {
+  /** `precondition` runs first, in the same transaction, and may refuse. */
+  lookup(parent: number, name: string, precondition?: () => void): Stat {
     const find = (tx: Transaction) => this.#layout.stat(this.#child(tx, this.#layout.find(tx, parent), name));
-    const found = this.#volume.read(find);
+    const found = this.#volume.read((tx) => {
+      precondition?.();
+      return find(tx);
+    });
     if (!this.#writer(found.node)?.dirty) return found;
     this.flush(found.node);
     return this.#volume.read(find);
@@ -190,9 +194,10 @@ export class PosixFileSystem {
   setattr(node: number, { size, time }: { size?: number; time?: Time }): Stat {
     if (size === undefined && !time) return this.getattr(node);
     const writer = this.#writer(node);
-    if (size === undefined) writer?.flush();
-    else writer?.truncate(size);
+    if (size !== undefined) writer?.truncate(size);
     return this.#byNode("write", node, (tx, vnode) => {
+      // Buffered bytes go first, or saving them would change the time again.
+      writer?.flush();
       if (size !== undefined && !writer) resizeData(tx, fileOf(vnode), size);
       if (time && vnode.kind === "entry") setTime(tx, storedInode(tx, vnode, ""), time);
       return this.#layout.stat(this.#layout.find(tx, node));
