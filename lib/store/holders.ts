@@ -1,5 +1,5 @@
 // Which connections are alive.
-import { type Connection, randomId, runtime } from "../base/mod.ts";
+import { type Connection, runtime } from "../base/mod.ts";
 import type { Database } from "./database.ts";
 import { holdLifeSign, showsLife } from "./life_sign.ts";
 import { matchStore, removeIfPossible } from "./side_files.ts";
@@ -10,7 +10,7 @@ import { sqliteFault } from "./sqlite_errors.ts";
  */
 export class Holders {
   /** This connection's id. */
-  readonly self: number = randomId();
+  readonly self: number;
   readonly #storePath: string | undefined;
   readonly #folder: string | undefined;
   #lock: Connection | undefined;
@@ -19,6 +19,8 @@ export class Holders {
   #unsure = false;
 
   constructor(db: Database, storePath: string | undefined) {
+    // SQLite's generator is seeded by the system. The runtime's own takes several milliseconds to load.
+    this.self = db.read(() => db.value(`SELECT 1 + abs(random() % ${2 ** 47})`)!);
     this.#storePath = storePath;
     this.#folder = storePath && `${storePath}-holders`;
     db.cache(() => this.#unsure = true);
