@@ -35,11 +35,14 @@ const figures = await {
   strict: () => withStore("strict"),
   memory: () => withStore("relaxed", ":memory:"),
   fake: () => load("drivers/fake_indexeddb.js").then(() => step(undefined, options)),
+  bare: () => withDriver("bare"),
+  none: () => step(undefined, options),
   view: () => withDriver("view"),
   plain: () => withDriver("plain"),
   agentfs: () => withDriver("agentfs"),
   folder: () => step(folder, options),
   mount: () => withMount("originfs"),
+  empty: () => withMount("empty"),
   bindfs: () => withMount("bindfs"),
 }[host]();
 console.log(JSON.stringify(memory ? { ...figures, "peak memory [MiB]": peakMemory() } : figures));

@@ -11,12 +11,11 @@ import { browserScenarios } from "./scenarios/browser.ts";
 import { mountScenarios } from "./scenarios/mount.ts";
 import { neighbourScenarios } from "./scenarios/neighbours.ts";
 import { recordScenarios } from "./scenarios/records.ts";
+import { startupScenario } from "./scenarios/startup.ts";
 import { storeScenarios } from "./scenarios/store.ts";
 import { webDavScenario } from "./scenarios/webdav.ts";
 
-/** The time shared out among the scenarios. Each has one round, and more while its share lasts. */
-const QUICK_SECONDS = 40;
-const FULL_SECONDS = 320;
+const ROUNDS = 5;
 
 const METHOD = `Each cell is the median (and range) of the rounds, then its ratio to originfs's. The sides take turns.
 Cold reads are the first in a new process or browser; cached reads follow the writes in the same one.
@@ -29,6 +28,7 @@ const all = [
   ...browserScenarios(quick),
   ...recordScenarios(quick),
   ...storeScenarios(quick),
+  startupScenario,
   ...neighbourScenarios(quick),
   webDavScenario(quick),
   ...mountScenarios(quick),
@@ -64,11 +64,10 @@ print("\nDurability");
 for (const [side, promise] of Object.entries(durability)) print(`  ${side}: ${promise}`);
 
 const results = [];
-for (const [i, scenario] of scenarios.entries()) {
-  const secondsLeft = (quick ? QUICK_SECONDS : FULL_SECONDS) - performance.now() / 1000;
-  const weightLeft = scenarios.slice(i).reduce((sum, { weight }) => sum + weight, 0);
-  results.push(await measure(scenario, secondsLeft * scenario.weight / weightLeft));
-  print(formatResult(results[i]));
+for (const scenario of scenarios) {
+  const result = await measure(scenario, quick || scenario.isLong ? 1 : ROUNDS);
+  results.push(result);
+  print(formatResult(result));
 }
 print(formatSummary(results));
 if (json) console.log(JSON.stringify({ machine, quick, durability, results }, null, 2));

@@ -2,8 +2,6 @@ import { join } from "node:path";
 import type { Scenario, Side, Target } from "./scenario.ts";
 import { median } from "./workloads/timing.js";
 
-const MAX_ROUNDS = 5;
-
 /** One side's results in one row. */
 export interface Cell {
   median: number;
@@ -27,7 +25,7 @@ export interface Result {
 
 type Samples = Map<string, Map<Side, number[]>>;
 
-async function runRounds(scenario: Scenario, budget: number, scratch: string, failures: Result["failures"]) {
+async function runRounds(scenario: Scenario, wanted: number, scratch: string, failures: Result["failures"]) {
   const samples: Samples = new Map();
   const fixtures = join(scratch, "fixtures");
   const folder = join(scratch, "side");
@@ -40,7 +38,7 @@ async function runRounds(scenario: Scenario, budget: number, scratch: string, fa
     for (const side of sides) failures[side.name] = (error as Error).message.trim();
     return { samples, rounds };
   }
-  const start = performance.now();
+
   do {
     // The sides take turns, and each round starts with another, so that none always follows the same one.
     for (const side of sides.map((_, i) => sides[(i + rounds) % sides.length])) {
@@ -57,7 +55,7 @@ async function runRounds(scenario: Scenario, budget: number, scratch: string, fa
       }
       Deno.removeSync(folder, { recursive: true });
     }
-  } while (++rounds < MAX_ROUNDS && (performance.now() - start) / rounds * (rounds + 1) < budget * 1000);
+  } while (++rounds < wanted);
   return { samples, rounds };
 }
 
@@ -77,12 +75,12 @@ function judge(scenario: Scenario, samples: Samples, target: Target): Result["ta
   return { ...target, figure, met: judged ? atLeast <= figure && figure <= atMost : null };
 }
 
-/** Runs a scenario in a temporary folder: once, and up to five times if they fit in `budget` seconds. */
-export async function measure(scenario: Scenario, budget: number): Promise<Result> {
+/** Runs a scenario in a temporary folder, for the number of rounds that is `wanted`. */
+export async function measure(scenario: Scenario, wanted: number): Promise<Result> {
   const scratch = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "originfs-bench-" }));
   try {
     const failures = {};
-    const { samples, rounds } = await runRounds(scenario, budget, scratch, failures);
+    const { samples, rounds } = await runRounds(scenario, wanted, scratch, failures);
     return {
       name: scenario.name,
       title: scenario.title,

@@ -36,8 +36,8 @@ export interface Scenario {
   title: string;
   /** originfs comes first. */
   sides: Side[];
-  /** Its part of the run's time, relative to the other scenarios. */
-  weight: number;
+  /** Whether it takes minutes, and so has a single round. */
+  isLong?: boolean;
   /** Makes what all rounds share, in `fixtures`. */
   prepare?(fixtures: string): Promise<void>;
   /** One round for one side, in an empty folder. */
@@ -55,6 +55,11 @@ export function timeAgainst(side: Side, row: string, atMost: number): Target {
 /** originfs should be at least `atLeast` times as fast as `side`. */
 export function speedAgainst(side: Side, row: string, atLeast: number): Target {
   return { label: `${row}: speed over ${side.name}'s`, figure: (m) => m(row, side) / m(row), unit: "x", atLeast };
+}
+
+/** How many times as long originfs takes as the least that its design allows. */
+export function overFloor(floor: Side, row: string): Target {
+  return { label: `${row}: time over the floor, ${floor.name}`, figure: (m) => m(row) / m(row, floor), unit: "x" };
 }
 
 /** One of originfs's rows, divided by another. */

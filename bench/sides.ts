@@ -45,7 +45,9 @@ const UNSYNCED = "a write survives a kill, but perhaps not power loss; nothing i
 
 export const originfs = inChild("originfs", "relaxed", DENO, RELAXED);
 export const strict = inChild("originfs strict", "strict", DENO, "each commit is synced, and survives power loss");
-export const plain = inChild("node:fs", "plain", DENO, `${UNSYNCED}, except that flush is fdatasync`);
+export const plain = inChild("node:fs", "plain", DENO, `${UNSYNCED}, except at a flush and at the end of a stream`);
+export const bare = inChild("bare SQL", "bare", DENO, RELAXED);
+export const noStorage = inChild("no storage", "none", DENO, "none");
 export const agentfs = inChild("agentfs", "agentfs", ["node"], "its defaults, under Node; its fsync() is not called");
 export const view = inChild("originfs", "view", DENO, RELAXED);
 export const inMemory = inChild("originfs in memory", "memory", DENO, "none");
@@ -54,4 +56,5 @@ export const fakeIndexedDb = inChild("fake-indexeddb", "fake", DENO, "none");
 export const unopened = inChild("originfs", "folder", DENO, RELAXED);
 export const mount = inChild("originfs", "mount", PRIVATE, RELAXED);
 export const bindfs = inChild("bindfs", "bindfs", PRIVATE, UNSYNCED);
+export const emptyDaemon = inChild("empty daemon", "empty", PRIVATE, "none");
 export const unmounted = inChild("no mount", "folder", DENO, UNSYNCED);

@@ -7,19 +7,23 @@ import { peakMemory } from "../peak_memory.js";
 
 const CLI = fileURLToPath(new URL("../../cli.ts", import.meta.url));
 
+const EMPTY = fileURLToPath(new URL("../empty_daemon.ts", import.meta.url));
+
 function isMounted(point) {
   const escaped = point.replace(/[ \t\n\\]/g, (c) => `\\${c.charCodeAt(0).toString(8).padStart(3, "0")}`);
   return readFileSync("/proc/self/mounts", "utf8").includes(` ${escaped} `);
 }
 
-/** Mounts `folder`'s data, with "originfs" or "bindfs", while `work(directory)` runs. Adds the daemon's peak memory. */
+/** Mounts `folder`'s data, with one of three daemons, while `work(directory)` runs. Adds the daemon's peak memory. */
 export async function whileMounted(daemonName, folder, work) {
   const point = `${folder}/mount`;
   const data = `${folder}/data`;
   for (const path of [point, data]) mkdirSync(path, { recursive: true });
-  const [program, ...args] = daemonName === "bindfs"
-    ? ["bindfs", "-f", data, point]
-    : [process.execPath, "run", "-A", CLI, "mount", `${data}/store.db`, point];
+  const [program, ...args] = {
+    bindfs: ["bindfs", "-f", data, point],
+    originfs: [process.execPath, "run", "-A", CLI, "mount", `${data}/store.db`, point],
+    empty: [process.execPath, "run", "-A", EMPTY, `${data}/files`, point],
+  }[daemonName];
   const daemon = spawn(program, args, { stdio: ["ignore", "ignore", "inherit"] });
   let end;
   const ended = new Promise((resolve) => daemon.on("exit", resolve).on("error", resolve)).then((why) => end = `${why}`);
@@ -30,7 +34,7 @@ export async function whileMounted(daemonName, folder, work) {
     }
     const origin = `${point}/https_example.com`;
     mkdirSync(origin, { recursive: true });
-    if (daemonName === "bindfs") mkdirSync(`${origin}/opfs`, { recursive: true });
+    if (daemonName !== "originfs") mkdirSync(`${origin}/opfs`, { recursive: true });
     return { ...await work(`${origin}/opfs`), "daemon's peak memory [MiB]": peakMemory(daemon.pid) };
   } finally {
     daemon.kill("SIGTERM");

@@ -16,6 +16,7 @@ export function open(folder) {
     async writePieces(name, pieces) {
       const file = await fs.promises.open(path(name), "w");
       for (const piece of pieces) await file.write(piece);
+      await file.datasync();
       await file.close();
     },
     access(name) {

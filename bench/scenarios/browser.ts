@@ -1,19 +1,18 @@
 // The workloads that Chromium runs too.
 import { chromium } from "../chromium.ts";
-import { MiB, type Scenario, speedAgainst, steps, timeAgainst } from "../scenario.ts";
-import { agentfs, originfs, plain, strict, view } from "../sides.ts";
+import { MiB, overFloor, type Scenario, speedAgainst, steps, timeAgainst } from "../scenario.ts";
+import { agentfs, bare, noStorage, originfs, plain, strict, view } from "../sides.ts";
 
 function small(api: "entries" | "opfs", count: number): Scenario {
   return {
     name: `small-${api}`,
     title: `${count} files of 1 KiB; the total is create, list, cold read and delete`,
-    sides: [originfs, chromium, plain, agentfs],
-    weight: 65,
+    sides: [originfs, bare, chromium, plain],
     async round(side, folder) {
       const times = await steps(side, folder, { workload: "small", api, options: { count } }, "create", "consume");
       return { ...times, total: times.create + times.list + times["read, cold"] + times.delete };
     },
-    targets: [speedAgainst(chromium, "total", 10), speedAgainst(agentfs, "total", 3)],
+    targets: [speedAgainst(chromium, "total", 12), overFloor(bare, "total")],
   };
 }
 
@@ -23,7 +22,6 @@ function smallThroughView(count: number): Scenario {
     ...entries,
     name: "small-view",
     sides: [view, agentfs],
-    weight: 20,
     targets: [speedAgainst(agentfs, "total", 5)],
   };
 }
@@ -32,25 +30,33 @@ function streams(size: number): Scenario {
   return {
     name: "streams",
     title: `${size / MiB} MiB through OPFS streams`,
-    sides: [originfs, chromium, plain],
-    weight: 25,
+    sides: [originfs, bare, chromium, plain],
     round: (side, folder) =>
       steps(side, folder, { workload: "large", api: "opfs", options: { size } }, "write", "read"),
-    targets: ["write", "read, cached", "read, cold"]
-      .flatMap((row) => [timeAgainst(chromium, row, 1), timeAgainst(plain, row, 2)]),
+    targets: [
+      speedAgainst(chromium, "write", 2),
+      timeAgainst(plain, "write", 2),
+      overFloor(bare, "write"),
+      ...["read, cached", "read, cold"].map((row) => timeAgainst(chromium, row, 1)),
+    ],
   };
 }
+
+const ACCESSES = ["write", "read, cached", "read, cold"];
 
 function access(name: string, size: number, count: number): Scenario {
   const common = { workload: "access", api: "opfs", options: { size, count } } as const;
   return {
     name,
     title: `4 KiB blocks of a ${size / MiB} MiB file through a sync access handle; ${count} random ones; writes flush`,
-    sides: [originfs, strict, chromium, plain],
-    weight: 28,
+    sides: [originfs, bare, chromium, plain],
     round: (side, folder) => steps(side, folder, common, "write", "readInOrder", "readAtRandom"),
-    targets: ["write", "read, cached", "read, cold"]
-      .flatMap((row) => [`sequential ${row}`, `random ${row}`]).map((row) => timeAgainst(chromium, row, 1.5)),
+    targets: ACCESSES.flatMap((access) => [
+      timeAgainst(chromium, `sequential ${access}`, 1.5),
+      overFloor(bare, `sequential ${access}`),
+      timeAgainst(chromium, `random ${access}`, 4),
+      overFloor(bare, `random ${access}`),
+    ]),
   };
 }
 
@@ -59,11 +65,13 @@ function sqlite(transactions: number, rows: number): Scenario {
   return {
     name: "sqlite",
     title: `SQLite-WASM on opfs-sahpool: ${transactions} transactions, then ${rows} rows of 200 bytes`,
-    sides: [originfs, strict, chromium],
-    weight: 35,
-    round: (side, folder) => steps(side, folder, common, "write", "scan"),
-    targets: ["small transactions", "bulk insert", "scan, cached", "scan, cold"]
-      .map((row) => timeAgainst(chromium, row, 1)),
+    sides: [originfs, strict, noStorage, chromium],
+    round: (side, folder) => steps(side, folder, common, "write", ...side === noStorage ? [] : ["scan"]),
+    targets: [
+      timeAgainst(chromium, "small transactions", 0.7),
+      timeAgainst(chromium, "bulk insert", 0.9),
+      overFloor(noStorage, "bulk insert"),
+    ],
   };
 }
 

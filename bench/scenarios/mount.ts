@@ -1,10 +1,11 @@
 // The mount, beside bindfs. Cold is after mounting again.
 import { join } from "node:path";
-import { MiB, rowLimit, type Scenario, steps, timeAgainst } from "../scenario.ts";
-import { bindfs, mount, output, unmounted } from "../sides.ts";
+import { MiB, overFloor, rowLimit, type Scenario, steps, timeAgainst } from "../scenario.ts";
+import { bindfs, emptyDaemon, mount, output, unmounted } from "../sides.ts";
 import { content, pieces } from "../workloads/content.js";
 
-const sides = [mount, bindfs, unmounted];
+const sides = [mount, emptyDaemon, bindfs, unmounted];
+const targetsFor = (row: string) => [timeAgainst(bindfs, row, 2), overFloor(emptyDaemon, row)];
 const common = (fixtures: string) => ({ workload: "shell", api: "opfs", options: { fixtures } }) as const;
 
 function tree(count: number): Scenario {
@@ -12,7 +13,6 @@ function tree(count: number): Scenario {
     name: "mount-tree",
     title: `tar and git on ${count} files of up to 8 KiB`,
     sides,
-    weight: 25,
     async prepare(fixtures) {
       for (let i = 0; i < count; i++) {
         const directory = join(fixtures, "tree", `${Math.floor(i / 50)}`);
@@ -22,7 +22,7 @@ function tree(count: number): Scenario {
       output(["tar", "-c", "-f", join(fixtures, "tree.tar"), "-C", fixtures, "tree"]);
     },
     round: (side, folder, fixtures) => steps(side, folder, common(fixtures), "untar", "status"),
-    targets: ["untar", "git status, cached", "git status, cold"].map((row) => timeAgainst(bindfs, row, 2)),
+    targets: ["untar", "git status, cached", "git status, cold"].flatMap(targetsFor),
   };
 }
 
@@ -31,7 +31,6 @@ function bulk(size: number): Scenario {
     name: "mount-bulk",
     title: `a ${size / MiB} MiB file copied in and out`,
     sides,
-    weight: 15,
     prepare: (fixtures) => Deno.writeFile(join(fixtures, "large.bin"), ReadableStream.from(pieces(size))),
     async round(side, folder, fixtures) {
       const first = await steps(side, folder, common(fixtures), "copyInAndOut");
@@ -41,7 +40,7 @@ function bulk(size: number): Scenario {
       return first;
     },
     targets: [
-      ...["write", "read, cached", "read, cold"].map((row) => timeAgainst(bindfs, row, 2)),
+      ...["write", "read, cached", "read, cold"].flatMap(targetsFor),
       rowLimit("daemon's peak memory [MiB]", 150),
     ],
   };

@@ -10,7 +10,6 @@ function writeLock(count: number): Scenario {
     name: "write-lock",
     title: `the longest hold of the write lock, with a tree of ${count} files and ${count / 8} buckets`,
     sides: [unopened],
-    weight: 8,
     round: (side, folder) => steps(side, folder, { ...common, options: { count } }, "locks"),
     targets: rows.map((row) => rowLimit(`${row} [ms]`, 50)),
   };
@@ -22,7 +21,6 @@ function openAtOnce(count: number): Scenario {
     name: "open-at-once",
     title: `${count} and ${10 * count} things open at once`,
     sides: [unopened],
-    weight: 8,
     round: (side, folder) => steps(side, folder, { ...common, options: { count } }, "growth"),
     targets: rows.map((row) => rowRatio(`many ${row}`, `few ${row}`, { atMost: 13 })),
   };

@@ -12,7 +12,6 @@ function mixed(name: string, sides: Scenario["sides"], count: number, targets: S
     name,
     title: `${count} records with an index, and ${options.transactions} transactions of one`,
     sides,
-    weight: 15,
     round: (side, folder) => steps(side, folder, { workload: "indexeddb", api: "opfs", options }, "mixed"),
     targets,
   };
@@ -22,9 +21,9 @@ function large(count: number): Scenario {
   const common = { workload: "indexeddb", api: "opfs", options: { count } } as const;
   return {
     name: "indexeddb-large",
+    isLong: true,
     title: `${count} records, written and scanned`,
     sides: [originfs],
-    weight: 20,
     round: async (side, folder) => ({
       ...await steps(side, folder, { ...common, memory: true }, "writeAndScan"),
       ...await steps(side, folder, common, "reopen"),
@@ -37,7 +36,6 @@ const imports: Scenario = {
   name: "imports",
   title: "importing auto and browser, and reset() after a small test",
   sides: [originfs],
-  weight: 4,
   round() {
     const script = fileURLToPath(new URL("../import_time.js", import.meta.url));
     const run = (entry: string) => JSON.parse(output([Deno.execPath(), "run", "-A", script, entry]));
@@ -52,7 +50,6 @@ function checkpoint(count: number, size: number): Scenario {
     name: "checkpoint",
     title: `a checkpoint of ${count} files with ${size / MiB} MiB in them`,
     sides: [unopened],
-    weight: 15,
     round: (side, folder) =>
       steps(side, folder, { workload: "checkpoint", api: "opfs", options: { count, size } }, "compare"),
     targets: [rowRatio("create", "cp -r", { atMost: 0.1 }), rowLimit("growth of the store [%]", 1)],

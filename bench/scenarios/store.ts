@@ -1,10 +1,8 @@
 // The workloads in which originfs is compared with itself, or with a fixed bound.
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
+
 import { MiB, prefixed, rowLimit, rowRatio, type Scenario, type Side, steps } from "../scenario.ts";
-import { originfs, output, unopened } from "../sides.ts";
-import { checkEqual, content } from "../workloads/content.js";
-import { typicalTime } from "../workloads/timing.js";
+import { bare, originfs, unopened } from "../sides.ts";
 
 const MEMORY = "peak memory [MiB]";
 const MEMORY_LIMIT = 150;
@@ -22,7 +20,6 @@ function copy(size: number): Scenario {
     ...alone,
     name: "copy",
     title: `copyTo of a ${size / MiB} MiB file`,
-    weight: 8,
     async round(side, folder) {
       const { write } = await steps(side, folder, common, "write");
       const before = sizeOf(folder);
@@ -38,7 +35,6 @@ function move(count: number): Scenario {
     ...alone,
     name: "move",
     title: `moveTo of a tree of ${count} entries`,
-    weight: 8,
     round: (side, folder) =>
       steps(side, folder, { workload: "move", api: "entries", options: { count } }, "build", "move"),
     targets: [rowRatio("the tree", "one file", { atMost: 5 })],
@@ -58,36 +54,21 @@ function pauses(size: number, count: number): Scenario {
     ...alone,
     name: "pauses",
     title: `the longest pause of the event loop, with a file of ${size / MiB} MiB and a tree of ${count} entries`,
-    weight: 8,
     round: (side, folder) =>
       steps(side, folder, { workload: "pauses", api: "opfs", options: { size, count } }, "build", "watch"),
     targets: rows.map((row) => rowLimit(`${row} [ms]`, 50)),
   };
 }
 
-function startup(): Scenario {
-  const script = fileURLToPath(new URL("../first_read.js", import.meta.url));
+function manyFiles(count: number): Scenario {
+  const common = { workload: "small", api: "opfs", options: { count }, memory: true } as const;
   return {
-    ...alone,
-    name: "startup",
-    title: "import, open a store and read one file, as a whole process",
-    weight: 5,
-    async round(side, folder) {
-      await steps(side, folder, { workload: "small", api: "opfs", options: { count: 1 } }, "create");
-      const empty = join(folder, "empty.js");
-      Deno.writeTextFileSync(empty, "");
-      const run = (path: string) => output([Deno.execPath(), "run", "-A", path, join(folder, "store.db")]).trim();
-      return {
-        "empty script": await typicalTime(5, () => run(empty)),
-        "first read": await typicalTime(5, () => checkEqual("The file", run(script), content(0, 1024).join())),
-      };
-    },
-    targets: [{
-      label: "above an empty script",
-      figure: (m) => m("first read") - m("empty script"),
-      unit: "ms",
-      atMost: 30,
-    }],
+    name: `memory-${count}`,
+    title: `${count} files of 1 KiB are created, listed and read`,
+    sides: [originfs, bare],
+    isLong: true,
+    round: (side, folder) => steps(side, folder, common, "create"),
+    targets: [rowLimit(MEMORY, MEMORY_LIMIT)],
   };
 }
 
@@ -108,7 +89,7 @@ function scale(name: string, title: string, workload: string, names: string[], o
     ...alone,
     name,
     title,
-    weight: workload === "small" ? 25 : 10,
+    isLong: workload === "small",
     round: async (side, folder) => ({ ...await at(side, inside(folder), 1), ...await at(side, inside(folder), 10) }),
     targets: [rowRatio("10x: all phases", "1x: all phases", { atMost: 12 }), rowLimit(`10x: ${MEMORY}`, MEMORY_LIMIT)],
   } satisfies Scenario;
@@ -123,7 +104,6 @@ function storeSize(count: number, size: number): Scenario {
     ...alone,
     name: "store-size",
     title: `the store's size over its content's, for ${count} files of 1 KiB and for one of ${size / MiB} MiB`,
-    weight: 2,
     round: async (side, folder) => ({
       "small files [x]": await bytesAfter(side, inside(folder), "small", "create") / (count * 1024),
       "large file [x]": await bytesAfter(side, inside(folder), "large", "write") / size,
@@ -139,7 +119,6 @@ function origins(many: number): Scenario {
     name: "origins",
     title: `a store with ${many} origins, against one with 10`,
     sides: [unopened],
-    weight: 4,
     async prepare(fixtures) {
       for (const count of [10, many]) {
         Deno.mkdirSync(join(fixtures, `${count}`));
@@ -164,7 +143,6 @@ function urlMemory(size: number): Scenario {
     ...alone,
     name: "url-memory",
     title: `${size / MiB} MiB written in pieces with FileWriter, and streamed back by URL`,
-    weight: 7,
     round: (side, folder) =>
       steps(side, folder, { workload: "large", api: "entries", options: { size }, memory: true }, "throughUrl"),
     targets: [rowLimit(MEMORY, MEMORY_LIMIT)],
@@ -179,7 +157,8 @@ export function storeScenarios(quick: boolean): Scenario[] {
     copy(large),
     move(quick ? 5000 : 50_000),
     pauses(large, quick ? 2000 : 50_000),
-    startup(),
+    manyFiles(quick ? 1000 : 25_000),
+    manyFiles(quick ? 2000 : 200_000),
     scale(
       "scale-entries",
       `${count} files of 1 KiB, and ten times as many`,

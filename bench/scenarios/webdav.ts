@@ -33,7 +33,6 @@ export function webDavScenario(quick: boolean): Scenario {
     name: "webdav",
     title: `${size / MiB} MiB in and out through originfs webdav`,
     sides: [originfs],
-    weight: 1,
     async round(_side, folder) {
       openStore(`${folder}/store.db`).close();
       const cli = fileURLToPath(new URL("../../cli.ts", import.meta.url));

@@ -5,8 +5,11 @@ import { time } from "./timing.js";
 
 const textOf = (id) => `${id}`.padStart(200, "row ");
 
-async function withDatabase(work) {
-  const pool = await (await loadSqlite()).installOpfsSAHPoolVfs();
+/** Without `files`, the database is in SQLite's own memory, which shows what the WebAssembly costs by itself. */
+async function withDatabase(files, work) {
+  const sqlite = await loadSqlite();
+  if (!files) return work(new sqlite.oo1.DB(":memory:"));
+  const pool = await sqlite.installOpfsSAHPoolVfs();
   const db = new pool.OpfsSAHPoolDb("/bench.db");
   try {
     return await work(db);
@@ -25,8 +28,8 @@ async function timeScan(db, { transactions, rows }) {
   return scan;
 }
 
-export const write = (_files, options) =>
-  withDatabase(async (db) => {
+export const write = (files, options) =>
+  withDatabase(files, async (db) => {
     db.exec("CREATE TABLE items (id INTEGER PRIMARY KEY, text TEXT)");
     const statement = db.prepare("INSERT INTO items VALUES (?, ?)");
     let id = 0;
@@ -42,4 +45,5 @@ export const write = (_files, options) =>
     return times;
   });
 
-export const scan = (_files, options) => withDatabase(async (db) => ({ "scan, cold": await timeScan(db, options) }));
+export const scan = (files, options) =>
+  withDatabase(files, async (db) => ({ "scan, cold": await timeScan(db, options) }));

@@ -9,11 +9,20 @@ import { fullDisk } from "./full_disk.js";
 import { kills } from "./kills.js";
 import { leaks } from "./leaks.js";
 import { mutants } from "./mutants.js";
+import { powerLoss } from "./power_loss.js";
 import { seeded } from "./random.js";
-
 import { upgrades } from "./upgrades.js";
 
-const SCENARIOS = { kills, upgrades, concurrency, "full-disk": fullDisk, damage, leaks, mutants };
+const SCENARIOS = {
+  kills,
+  "power-loss": powerLoss,
+  upgrades,
+  concurrency,
+  "full-disk": fullDisk,
+  damage,
+  leaks,
+  mutants,
+};
 
 const text = { type: "string" };
 const { values, positionals } = parseArgs({

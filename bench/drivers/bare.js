@@ -1,0 +1,160 @@
+// The floor under originfs: its tables, its commits and its checksums, as straight SQL. It has no rules, no caches and
+// no web objects, and handles one directory of files that only it uses.
+import { crc32 } from "../../lib/base/mod.ts";
+import { CHUNK_SIZE, finishCheckpoint, openTables, SMALL_CHUNK_SIZE } from "../../lib/store/mod.ts";
+
+const ROOT = 1;
+const BATCH_BYTES = 4 * 1024 * 1024;
+const READ_BYTES = 256 * 1024;
+const SELECT_RANGE = `SELECT start, checksum, data, chunk FROM extents JOIN chunks ON chunks.id = chunk
+  WHERE content = ? AND start >= ? AND start < ?`;
+
+export function open(folder) {
+  const { db, holders, ids } = openTables(`${folder}/store.db`, {});
+  const insertInode = (id, parent, name) =>
+    db.run("INSERT OR IGNORE INTO inodes VALUES (?, ?, ?, ?, 1, ?, 0, 0, 0, 0, 0, 0)", id, parent, name, name, id);
+  const find = (name) => db.get("SELECT id, size FROM inodes WHERE parent = ? AND key = ?", ROOT, name);
+  db.write(() => insertInode(ids.next(), 0, "root"));
+
+  /** What every change does: it updates an inode and the usage, and tells observers. */
+  function account(id, growth) {
+    db.run("UPDATE inodes SET size = size + ?, version = version + 1 WHERE id = ?", growth, id);
+    db.run("UPDATE accounts SET used = used + ? WHERE id = 0", growth);
+    db.run("INSERT INTO changes VALUES (NULL, 0, 0, 'modified', ?, 0, 0, '', NULL, NULL)", id);
+  }
+
+  function create(name) {
+    return db.write(() => {
+      const id = ids.next();
+      insertInode(id, ROOT, name);
+      account(ROOT, 1);
+      return id;
+    });
+  }
+
+  function lock(id) {
+    db.write(() => {
+      db.run("INSERT INTO locks VALUES (1, ?, 1, 1, 'siloed', 0, 0)", id);
+      db.run("UPDATE accounts SET reserved = reserved + 1 WHERE id = 0");
+    });
+  }
+
+  function append(id, at, bytes, chunkSize) {
+    for (let done = 0; done < bytes.length; done += chunkSize) {
+      const data = bytes.subarray(done, done + chunkSize);
+      const chunk = db.run("INSERT INTO chunks (data) VALUES (?)", data).lastInsertRowid;
+      db.run("INSERT INTO extents VALUES (?, ?, ?, ?, ?)", id, at + done, data.length, chunk, crc32(data));
+    }
+    db.commit.growth += bytes.length;
+  }
+
+  function load(id, from, to) {
+    return db.arrays(SELECT_RANGE, id, from, to).map(([start, checksum, data, chunk]) => {
+      if (crc32(data) !== checksum) throw new Error("A chunk is damaged");
+      return { start, data, chunk };
+    });
+  }
+
+  function writePieces(name, pieces) {
+    const id = create(name);
+    let batch = [];
+    let size = 0;
+    const save = () => {
+      for (const [at, piece] of batch) append(id, at, piece, CHUNK_SIZE);
+    };
+    lock(id);
+    for (const piece of pieces) {
+      batch.push([size, piece]);
+      size += piece.length;
+      if (size % BATCH_BYTES !== 0) continue;
+      db.write(save);
+      batch = [];
+    }
+    db.write(() => {
+      save();
+      account(id, size);
+      db.run("DELETE FROM locks WHERE bottle = 1 AND target = ?", id);
+    });
+  }
+
+  function remove(name) {
+    db.write(() => {
+      const { id } = find(name);
+      db.run("DELETE FROM chunks WHERE id IN (SELECT chunk FROM extents WHERE content = ?)", id);
+      db.run("DELETE FROM extents WHERE content = ?", id);
+      db.run("DELETE FROM inodes WHERE id = ?", id);
+      account(ROOT, -1);
+    });
+  }
+
+  /** Takes blocks that lie within one small chunk: at the end of the file in order, or inside it. */
+  function access(name) {
+    const { id, size: stored } = find(name) ?? { id: create(name), size: 0 };
+    const tail = new Uint8Array(BATCH_BYTES);
+    let size = stored;
+    let tailLength = 0;
+    let overwrites = [];
+    let loaded = [];
+    let nextInOrder;
+
+    function overwrite([at, bytes]) {
+      const [{ start, data, chunk }] = load(id, at - at % SMALL_CHUNK_SIZE, at + 1);
+      data.set(bytes, at - start);
+      db.run("UPDATE chunks SET data = ? WHERE id = ?", data, chunk);
+      db.run("UPDATE extents SET checksum = ? WHERE content = ? AND start = ?", crc32(data), id, start);
+      db.commit.rewritten += SMALL_CHUNK_SIZE;
+    }
+
+    function flush() {
+      db.write(() => {
+        append(id, size, tail.subarray(0, tailLength), SMALL_CHUNK_SIZE);
+        overwrites.forEach(overwrite);
+        account(id, tailLength);
+      });
+      size += tailLength;
+      tailLength = 0;
+      overwrites = [];
+      loaded = [];
+    }
+
+    function write(bytes, { at }) {
+      if (at < size) {
+        overwrites.push([at, bytes]);
+      } else {
+        tail.set(bytes, tailLength);
+        tailLength += bytes.length;
+      }
+      if (tailLength === BATCH_BYTES || overwrites.length === 128) flush();
+    }
+
+    function read(buffer, { at }) {
+      const from = at - at % SMALL_CHUNK_SIZE;
+      const chunkAt = () => loaded.find(({ start }) => start === from);
+      if (!chunkAt()) loaded = load(id, from, at === nextInOrder ? from + READ_BYTES : from + 1);
+      buffer.set(chunkAt().data.subarray(at - from, at - from + buffer.length));
+      nextInOrder = at + buffer.length;
+      return buffer.length;
+    }
+
+    return { read, write, flush, close() {} };
+  }
+
+  return {
+    writePieces,
+    remove,
+    access,
+    write: (name, bytes) => writePieces(name, [bytes]),
+
+    read: (name) => load(find(name).id, 0, READ_BYTES)[0].data,
+    *stream(name) {
+      const { id, size } = find(name);
+      for (let at = 0; at < size; at += READ_BYTES) yield* load(id, at, at + READ_BYTES).map(({ data }) => data);
+    },
+    count: () => db.column("SELECT name FROM inodes WHERE parent = ?", ROOT).length,
+    close() {
+      finishCheckpoint();
+      holders.leave();
+      db.close();
+    },
+  };
+}

@@ -1,0 +1,40 @@
+// How long a program takes to its first read, with the built package.
+import { join } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { type Figures, rowRatio, type Scenario } from "../scenario.ts";
+import { originfs, output } from "../sides.ts";
+import { checkEqual, content } from "../workloads/content.js";
+import { typicalTime } from "../workloads/timing.js";
+
+const inProject = (path: string) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+
+// Node reads the certificates that this variable names as it starts, which would make every script look alike.
+const RUNTIMES = { Node: ["env", "-u", "NODE_EXTRA_CA_CERTS", "node"], Deno: [Deno.execPath(), "run", "-A"] };
+
+export const startupScenario: Scenario = {
+  name: "startup",
+  title: "import the built package, open a store and read one file, as a whole process",
+  sides: [originfs],
+  async prepare(fixtures) {
+    output([Deno.execPath(), "run", "-A", inProject("scripts/build_npm.ts"), join(fixtures, "package")]);
+    await Deno.symlink(inProject("node_modules"), join(fixtures, "package/node_modules"));
+    await Deno.writeTextFile(join(fixtures, "empty.mjs"), "");
+    await originfs.run(fixtures, { workload: "small", name: "create", api: "opfs", options: { count: 1 } });
+  },
+  async round(_side, _folder, fixtures) {
+    const args = [pathToFileURL(join(fixtures, "package/index.js")).href, join(fixtures, "store.db")];
+    const figures: Figures = {};
+    for (const [runtime, command] of Object.entries(RUNTIMES)) {
+      const timeOf = (script: string, expected: string) =>
+        typicalTime(5, () => checkEqual("The output", output([...command, script, ...args]).trim(), expected));
+      figures[`${runtime}: empty script`] = await timeOf(join(fixtures, "empty.mjs"), "");
+      figures[`${runtime}: bare SQL`] = await timeOf(inProject("bench/first_read_bare.js"), content(0, 1024).join());
+      figures[`${runtime}: first read`] = await timeOf(inProject("bench/first_read.js"), content(0, 1024).join());
+    }
+    return figures;
+  },
+  targets: Object.keys(RUNTIMES).flatMap((runtime) => [
+    rowRatio(`${runtime}: first read`, `${runtime}: empty script`, { atMost: 2 }),
+    rowRatio(`${runtime}: first read`, `${runtime}: bare SQL`),
+  ]),
+};
