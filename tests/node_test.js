@@ -14,6 +14,7 @@ const PORTABLE = [
   "fs",
   "cordova",
   "indexeddb",
+  "in_place",
   "locks",
   "workers",
   "doors",

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { testOnDeno } from "./support/needs.js";
-import { statSync } from "node:fs";
+import { PAGE_SIZE } from "../lib/store/configure.ts";
+import { stores } from "../lib/web/mod.ts";
 import { FileSystemObserver, openStore } from "../mod.ts";
 import { assertBytes, decode, encode, handleTree, load, loadBytes, pattern, save, until } from "./support/files.js";
 import { output, RUNTIME, scriptOf, startScript } from "./support/processes.js";
@@ -96,7 +97,8 @@ Deno.test("keepExistingData shares the data instead of copying it", async () => 
   using t = fresh();
   const bytes = pattern(16 * MiB);
   const handle = await save(await t.site.storage.getDirectory(), "f", bytes);
-  const onDisk = () => statSync(t.path).size + statSync(`${t.path}-wal`).size;
+  // Not the sizes of its files, between which another thread may be copying.
+  const onDisk = () => stores.of(t.store).volume.read((tx) => tx.db.value("PRAGMA page_count")) * PAGE_SIZE;
   const before = onDisk();
   const stream = await handle.createWritable({ keepExistingData: true });
   await stream.write({
