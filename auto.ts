@@ -13,16 +13,8 @@
  *
  * @module
  */
+/// <reference types="./lib/site/navigator.d.ts" />
 import { installed, openStore, type ResetOptions, resetSite, type Site, type Store, variable } from "./lib/site/mod.ts";
-
-/** What this module adds to `navigator`. Where the DOM's types are loaded, theirs apply. */
-type StorageNavigator = typeof globalThis extends { document: unknown } ? object
-  : Pick<Site, "storage" | "storageBuckets" | "webkitTemporaryStorage" | "webkitPersistentStorage">;
-
-declare global {
-  /** Has the installed site's storage. */
-  interface Navigator extends StorageNavigator {}
-}
 
 /** The store behind the globals. */
 export const store: Store = installed.ambient?.store ?? openStore(variable("ORIGINFS_STORE") ?? ":memory:");

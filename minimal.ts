@@ -22,12 +22,22 @@ export type { Directory };
 export type { FileHandle, FileRequest } from "./lib/api/minimal/mod.ts";
 export type { DOMMultiRequest, DOMRequest } from "./lib/api/minimal/mod.ts";
 
-/** The root directory, which holds the same files as `site.storage.getDirectory()`. */
+/**
+ * The root directory, which holds the same files as `site.storage.getDirectory()`.
+ *
+ * @throws {TypeError} If `site` is not a Site.
+ * @see https://trac.webkit.org/wiki/MinimalFileStorageAlternative
+ */
 export function getSandboxedFilesystem(site: Site): Directory {
   return createDirectory(filesOf(sites.of(site, "The site").shelf, "opfs"), []);
 }
 
-/** Defines `navigator.getSandboxedFilesystem()` for a site. Returns a function that undoes this. */
+/**
+ * Defines `navigator.getSandboxedFilesystem()` for a site. Returns a function that undoes this.
+ *
+ * @throws {TypeError} If `site` is not a Site.
+ * @see https://trac.webkit.org/wiki/MinimalFileStorageAlternative
+ */
 export function installSandboxedFilesystem(site: Site): () => void {
   const root = getSandboxedFilesystem(site);
   const patch = new GlobalPatch();

@@ -20,18 +20,33 @@ import { callSync, GlobalPatch, sites } from "./lib/web/mod.ts";
 
 export type { SharedStorage };
 
-/** The write-only object that a page of the site would have. */
+/**
+ * The write-only object that a page of the site would have.
+ *
+ * @throws {TypeError} If `site` is not a Site.
+ * @see https://wicg.github.io/shared-storage/
+ */
 export function getSharedStorage(site: Site): SharedStorage {
   return createSharedStorage(sites.of(site, "The site").shelf);
 }
 
-/** For the host: a copy of all the site's values, in the order of their keys. */
+/**
+ * For the host: a copy of all the site's values, in the order of their keys.
+ *
+ * @throws {TypeError} If `site` is not a Site.
+ * @see https://wicg.github.io/shared-storage/
+ */
 export function readSharedStorage(site: Site): Map<string, string> {
   const { shelf } = sites.of(site, "The site");
   return new Map(callSync(() => readValues(shelf)));
 }
 
-/** Defines the global `sharedStorage` for a site. Returns a function that undoes this. */
+/**
+ * Defines the global `sharedStorage` for a site. Returns a function that undoes this.
+ *
+ * @throws {TypeError} If `site` is not a Site.
+ * @see https://wicg.github.io/shared-storage/
+ */
 export function installSharedStorage(site: Site): () => void {
   const patch = new GlobalPatch();
   patch.define(globalThis, { sharedStorage: getSharedStorage(site) });

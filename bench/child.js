@@ -9,7 +9,7 @@ const { host, folder, workload, name, options, api, memory } = JSON.parse(proces
 const step = (await load(`workloads/${workload}.js`))[name];
 
 async function withDriver(driver) {
-  const files = await (await load(`drivers/${driver}.js`)).open(folder);
+  const files = await (await load(driver)).open(folder);
   const figures = await step(files, options);
   await files.close?.();
   return figures;
@@ -20,7 +20,7 @@ async function withStore(durability, path = `${folder}/store.db`) {
   const site = store.origin("https://example.com");
   site.install();
   globalThis.indexedDB = site.indexedDB;
-  const figures = await withDriver(api);
+  const figures = await withDriver(`drivers/${api}.js`);
   store.close();
   return figures;
 }
@@ -35,11 +35,11 @@ const figures = await {
   strict: () => withStore("strict"),
   memory: () => withStore("relaxed", ":memory:"),
   fake: () => load("drivers/fake_indexeddb.js").then(() => step(undefined, options)),
-  bare: () => withDriver("bare"),
+  bare: () => withDriver("drivers/bare.js"),
   none: () => step(undefined, options),
-  view: () => withDriver("view"),
-  plain: () => withDriver("plain"),
-  agentfs: () => withDriver("agentfs"),
+  view: () => withDriver("drivers/view.js"),
+  plain: () => withDriver("drivers/plain.js"),
+  agentfs: () => withDriver("agentfs/driver.js"),
   folder: () => step(folder, options),
   mount: () => withMount("originfs"),
   empty: () => withMount("empty"),

@@ -53,12 +53,10 @@ export class Coherence {
     volume.changes.listen({ buckets: () => [], hear: (news) => this.#hear(news) });
   }
 
-  /** Reads the journal now, unless all that is new in it is this mount's own doing. */
+  /** Reads the journal, unless all that is new in it is this mount's own doing. It runs in a request's transaction. */
   #catchUp(): void {
-    this.#volume.read(() => {
-      if (this.#hasUnreadNews) this.#volume.changes.poll();
-      this.#hasUnreadNews = false;
-    });
+    if (this.#hasUnreadNews) this.#volume.changes.poll();
+    this.#hasUnreadNews = false;
   }
 
   #hear({ entries, outrun }: News): void {

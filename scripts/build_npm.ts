@@ -7,7 +7,7 @@ import { dirname, join, resolve } from "node:path";
 
 import ts from "npm:typescript@5.9.3";
 import { bundle, loaderOf } from "./bundle.ts";
-import { compile, PROJECT } from "./compile.ts";
+import { compile, forNode, PROJECT } from "./compile.ts";
 
 const out = resolve(Deno.args[0] ?? join(PROJECT, "npm"));
 const manifest = JSON.parse(readFileSync(join(PROJECT, "package.json"), "utf8"));
@@ -22,6 +22,8 @@ const ENTRIES: Record<string, string> = {
   worker_main: "./lib/browser/worker_main.ts",
   resolve_hook: "./lib/browser/resolve_hook.ts",
 };
+
+const GLOBAL_TYPES = "lib/site/navigator.d.ts";
 
 function write(name: string, text: string): void {
   mkdirSync(dirname(join(out, name)), { recursive: true });
@@ -56,13 +58,16 @@ function writeEntry(program: ts.Program, name: string, path: string): void {
   write(`${name}.cjs`, `const entry = ${loaderOf(path.slice(2))};\nmodule.exports = { ...entry };\n`);
   // A runtime searches a CommonJS file that is imported for its exports, which for the library itself would take long.
   write(`${name}.js`, `${start}import entry from "./${name}.cjs";\n${use}`);
-  const types = `export * from "./types/${path.slice(2).replace(/\.ts$/, ".js")}";\n`;
+  const hasGlobals = readFileSync(join(PROJECT, path), "utf8").includes("navigator.d.ts");
+  const globals = hasGlobals ? `/// <reference path="./types/${GLOBAL_TYPES}" />\n` : "";
+  const types = `${globals}export * from "./types/${path.slice(2).replace(/\.ts$/, ".js")}";\n`;
   for (const extension of ["d.ts", "d.cts"]) write(`${name}.${extension}`, types);
 }
 
 rmSync(out, { recursive: true, force: true });
 writeNotices(await bundle(Object.values(ENTRIES).map((path) => path.slice(2)), out));
 const program = compile(Object.values(ENTRIES), join(out, "types"), "declarations");
+write(`types/${GLOBAL_TYPES}`, forNode(readFileSync(join(PROJECT, GLOBAL_TYPES), "utf8")));
 write("types/package.json", `{ "type": "commonjs" }\n`);
 for (const [name, path] of Object.entries(ENTRIES)) writeEntry(program, name, path);
 chmodSync(join(out, "cli.js"), 0o755);

@@ -13,6 +13,7 @@ const versions = { ...manifest.dependencies, ...manifest.devDependencies };
 export function forNode(source: string): string {
   return source
     .replace(/^#!.*/, "")
+    .replace(/^\/\/\/ <reference types=.*/m, "")
     .replace(/^\s*\/\/ @ts-types=.*\n/gm, "\n")
     .replace(/"npm:((?:@[\w-]+\/)?[\w.-]+)@([\d.]+)([^"]*)"/g, (specifier, name, version, subpath) => {
       if (versions[name] !== version) throw new Error(`${specifier} is not the version in package.json`);
@@ -35,7 +36,7 @@ function write(path: string, text: string): void {
 export function compile(entries: string[], outDir: string, what: "declarations" | "modules"): ts.Program {
   const options: ts.CompilerOptions = {
     target: ts.ScriptTarget.ES2022,
-    module: ts.ModuleKind.ES2022,
+    module: ts.ModuleKind.ESNext,
     moduleResolution: ts.ModuleResolutionKind.Bundler,
     lib: ["lib.esnext.d.ts", "lib.dom.d.ts"],
     types: [],

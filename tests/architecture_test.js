@@ -48,7 +48,7 @@ const SOURCES = new Map(
 
 /** The files that one imports, for types or for values, at once or later. */
 function importsOf(sources, path) {
-  const specifiers = sources.get(path).matchAll(/(?:from |import\(|^import )"(\.[^"]+)"/gm);
+  const specifiers = sources.get(path).matchAll(/(?:from |import\(|^import )"(\.[^"]+\.ts)"/gm);
   return [...specifiers].map(([, target]) => join(dirname(path), target));
 }
 

@@ -178,7 +178,7 @@ Deno.test("one byte at 5 GiB takes no room, and the hole reads as zeros", async 
   access.flush();
   const bytes = new Uint8Array(4).fill(9);
   assert.deepEqual([access.read(bytes, { at: 5 * 1024 * MiB - 2 }), [...bytes]], [3, [0, 0, 33, 9]]);
-  assert.ok(statSync(t.path).size + statSync(`${t.path}-wal`).size < MiB);
+  assert.ok(fs.statSync(t.path).size + fs.statSync(`${t.path}-wal`).size < MiB);
 });
 
 Deno.test("a file larger than the cache is written and read back through one handle", async () => {

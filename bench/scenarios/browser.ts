@@ -1,7 +1,8 @@
 // The workloads that Chromium runs too.
+import { fileURLToPath } from "node:url";
 import { chromium } from "../chromium.ts";
 import { MiB, overFloor, type Scenario, speedAgainst, steps, timeAgainst } from "../scenario.ts";
-import { agentfs, bare, noStorage, originfs, plain, strict, view } from "../sides.ts";
+import { agentfs, bare, noStorage, originfs, output, plain, strict, view } from "../sides.ts";
 
 function small(api: "entries" | "opfs", count: number): Scenario {
   return {
@@ -22,6 +23,11 @@ function smallThroughView(count: number): Scenario {
     ...entries,
     name: "small-view",
     sides: [view, agentfs],
+    prepare() {
+      const folder = fileURLToPath(new URL("../agentfs", import.meta.url));
+      output(["npm", "install", "--prefix", folder, "--no-package-lock", "--ignore-scripts"]);
+      return Promise.resolve();
+    },
     targets: [speedAgainst(agentfs, "total", 5)],
   };
 }

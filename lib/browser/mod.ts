@@ -16,6 +16,7 @@
  * @module
  */
 
+/// <reference types="../site/navigator.d.ts" />
 import { type ResetOptions, resetSite, type Site, type Store } from "../site/mod.ts";
 import { type Controls, createControls } from "./controls.ts";
 import { family, ownSite, ownStore, pickers, sharedControls } from "./environment.ts";

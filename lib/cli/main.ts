@@ -1,13 +1,12 @@
 // From a command line to an exit status.
 import { readFileSync } from "node:fs";
 
+import manifest from "../../deno.json" with { type: "json" };
 import { errorCode, quote } from "../base/mod.ts";
 import { type Command, UsageError } from "./command.ts";
 import { COMMANDS } from "./commands.ts";
 import { helpFor, overview, parse } from "./help.ts";
 import { print, warn } from "./output.ts";
-
-const VERSION = "0.1.0";
 
 function checkOperands(command: Command, operands: string[]): void {
   const names = command.operands.split(" ").filter(Boolean);
@@ -24,7 +23,7 @@ function checkOperands(command: Command, operands: string[]): void {
 }
 
 async function dispatch([name, ...args]: string[]): Promise<number | void> {
-  if (name === "--version" || name === "-V") return print(`${VERSION}\n`);
+  if (name === "--version" || name === "-V") return print(`${manifest.version}\n`);
   if (name === "help" && args.length > 0) return dispatch([args[0], "--help"]);
   if (name === "help" || name === "--help" || name === "-h") return print(overview(COMMANDS));
   if (name === undefined) return process.stderr.write(overview(COMMANDS)), 2;

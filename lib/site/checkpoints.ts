@@ -33,7 +33,11 @@ export class Checkpoints {
     return callAsync(this.#shelf, () => createCheckpoint(this.#shelf, name));
   }
 
-  /** The checkpoints, from the oldest on. */
+  /**
+   * The checkpoints, from the oldest on.
+   *
+   * @throws {DOMException} InvalidStateError if the store is closed.
+   */
   list(): Promise<CheckpointInfo[]> {
     return callAsync(this.#shelf, () => listCheckpoints(this.#shelf));
   }

@@ -87,6 +87,8 @@ export class Site {
    * Opens the `TEMPORARY` or the `PERSISTENT` file system. `size` is no limit: it is what `allowPersistent` is asked for.
    *
    * @throws {FileError} SecurityError if `allowPersistent` refuses.
+   * @throws {FileError} InvalidModificationError for an unknown type.
+   * @see https://www.w3.org/TR/2011/WD-file-system-api-20110419/#the-localfilesystem-interface
    */
   requestFileSystem(type: number, size?: number): Promise<FileSystem>;
   /** The same, with callbacks. */
@@ -96,7 +98,13 @@ export class Site {
     return entries.deliver(callbacks, () => entries.requestFileSystem(sites.of(this), type, size));
   }
 
-  /** The synchronous twin of `requestFileSystem()`. It works on any thread. */
+  /**
+   * The synchronous twin of `requestFileSystem()`. It works on any thread.
+   *
+   * @throws {FileError} SecurityError if `allowPersistent` refuses, or answers with a promise.
+   * @throws {FileError} InvalidModificationError for an unknown type.
+   * @see https://www.w3.org/TR/2011/WD-file-system-api-20110419/#the-localfilesystemsync-interface
+   */
   requestFileSystemSync(type: number, size?: number): FileSystemSync {
     requireArguments("requestFileSystemSync", arguments.length, 1);
     return entries.requestFileSystemSync(sites.of(this), type, size);
@@ -106,6 +114,8 @@ export class Site {
    * Looks up the entry at one of this origin's `filesystem:` URLs.
    *
    * @throws {FileError} SecurityError for another origin's URL, EncodingError for a malformed one.
+   * @throws {FileError} NotFoundError if nothing is there.
+   * @see https://www.w3.org/TR/2011/WD-file-system-api-20110419/#the-localfilesystem-interface
    */
   resolveLocalFileSystemURL(url: string | URL): Promise<FileEntry | DirectoryEntry>;
   /** The same, with callbacks. */
@@ -115,7 +125,13 @@ export class Site {
     return entries.deliver(callbacks, () => entries.resolveUrl(sites.of(this), url));
   }
 
-  /** The synchronous twin of `resolveLocalFileSystemURL()`. */
+  /**
+   * The synchronous twin of `resolveLocalFileSystemURL()`.
+   *
+   * @throws {FileError} SecurityError for another origin's URL, EncodingError for a malformed one.
+   * @throws {FileError} NotFoundError if nothing is there.
+   * @see https://www.w3.org/TR/2011/WD-file-system-api-20110419/#the-localfilesystemsync-interface
+   */
   resolveLocalFileSystemSyncURL(url: string | URL): FileEntrySync | DirectoryEntrySync {
     requireArguments("resolveLocalFileSystemSyncURL", arguments.length, 1);
     return entries.resolveUrlSync(sites.of(this), url);
@@ -126,6 +142,7 @@ export class Site {
    * `Range`, `If-Range` and `If-None-Match`. A missing file or a directory is a 404.
    *
    * @throws {DOMException} SecurityError for another origin's URL, EncodingError for a malformed one.
+   * @see https://www.rfc-editor.org/rfc/rfc9110#name-conditional-requests
    */
   fetch(input: string | URL | Request, init?: RequestInit): Promise<Response> {
     return fetchFile(sites.of(this).shelf, input, init);
@@ -142,6 +159,8 @@ export class Site {
   /**
    * Stores quotas for this origin, in bytes, which override the store's for every process, the CLI and the mount.
    * `temporary` covers all but the persistent file system. Null removes one.
+   *
+   * @throws {TypeError} If a quota is not a number of bytes, or has another name.
    */
   setQuota(quotas: { temporary?: number | null; persistent?: number | null }): void {
     const { shelf } = sites.of(this);
@@ -153,7 +172,12 @@ export class Site {
     callSync(() => shelf.setQuotas({ temporary: toQuota(given.temporary), persistent: toQuota(given.persistent) }));
   }
 
-  /** Deletes all of this origin's data in this partition, in one commit, open files and checkpoints included. Its stored quotas stay. */
+  /**
+   * Deletes all of this origin's data in this partition, in one commit, open files and checkpoints included. Its
+   * stored quotas stay.
+   *
+   * @throws {DOMException} NoModificationAllowedError if the store is read-only.
+   */
   clear(): Promise<void> {
     const { shelf, sessionValues } = sites.of(this);
     sessionValues.clear();
@@ -164,6 +188,9 @@ export class Site {
    * Acts on the `Clear-Site-Data`, `Shared-Storage-Write` and `Activate-Storage-Access` headers of a response from this
    * origin. As in a browser, a malformed header does nothing, and nor does any from an insecure origin. `retry` in the
    * result says that the server wants the request again, now that storage access is active.
+   *
+   * @throws {TypeError} If the argument is not a set of headers.
+   * @see https://w3c.github.io/webappsec-clear-site-data/
    */
   applyHeaders(headers: Headers | Record<string, string> | [string, string][]): Promise<{ retry: boolean }> {
     const context = sites.of(this);
@@ -175,7 +202,12 @@ export class Site {
     });
   }
 
-  /** Whether this site can reach its first-party storage: it is first-party, or has activated a grant. */
+  /**
+   * Whether this site can reach its first-party storage: it is first-party, or has activated a grant.
+   *
+   * @throws {DOMException} InvalidStateError if the store is closed.
+   * @see https://privacycg.github.io/storage-access/#dom-document-hasstorageaccess
+   */
   hasStorageAccess(): Promise<boolean> {
     const context = sites.of(this);
     return callAsync(context.shelf, () => storage.hasStorageAccess(context));
@@ -185,17 +217,29 @@ export class Site {
    * Asks for this origin's first-party storage. `allowStorageAccess` is asked unless a grant is stored.
    *
    * @throws {DOMException} NotAllowedError if it refuses, or the origin is insecure.
+   * @throws {DOMException} SecurityError if `types` asks for nothing.
+   * @see https://privacycg.github.io/storage-access/#dom-document-requeststorageaccess
    */
   requestStorageAccess(types?: StorageAccessTypes): Promise<StorageAccessHandle> {
     return storage.requestStorageAccess(sites.of(this), types);
   }
 
-  /** As a top-level site, asks for a grant on behalf of an origin that it embeds. */
+  /**
+   * As a top-level site, asks for a grant on behalf of an origin that it embeds.
+   *
+   * @throws {DOMException} NotAllowedError if `allowStorageAccess` refuses, or this is not a secure top-level site.
+   * @see https://privacycg.github.io/requestStorageAccessFor/
+   */
   requestStorageAccessFor(requestedOrigin: string): Promise<void> {
     return storage.requestStorageAccessFor(sites.of(this), requestedOrigin);
   }
 
-  /** The value for the `Sec-Fetch-Storage-Access` request header; null where a browser would send none. */
+  /**
+   * The value for the `Sec-Fetch-Storage-Access` request header; null where a browser would send none.
+   *
+   * @throws {DOMException} InvalidStateError if the store is closed.
+   * @see https://privacycg.github.io/storage-access-headers/
+   */
   storageAccessStatus(): "none" | "inactive" | "active" | null {
     return callSync(() => storage.storageAccessStatus(sites.of(this)));
   }

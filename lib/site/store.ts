@@ -89,6 +89,7 @@ export class Store extends EventTarget {
    * The storage of the origin of `url`. With a `topLevelSite` of another site, it is that partition's own.
    *
    * @throws {DOMException} SecurityError if the URL has no origin, as `data:` URLs and `"null"` have none.
+   * @throws {TypeError} If an argument is not a URL.
    */
   origin(url: string | URL, options?: { topLevelSite?: string | URL | null }): Site {
     const { volume, consent } = stores.of(this);
@@ -103,7 +104,11 @@ export class Store extends EventTarget {
     });
   }
 
-  /** The origins that have storage or a quota here, one item for each partition, in order. */
+  /**
+   * The origins that have storage or a quota here, one item for each partition, in order.
+   *
+   * @throws {DOMException} InvalidStateError if the store is closed.
+   */
   origins(): OriginUsage[] {
     const { volume } = stores.of(this);
     return callSync(() =>
@@ -115,13 +120,22 @@ export class Store extends EventTarget {
     );
   }
 
-  /** The storage access grants that are in force. */
+  /**
+   * The storage access grants that are in force.
+   *
+   * @throws {DOMException} InvalidStateError if the store is closed.
+   */
   storageAccessGrants(): StorageAccessGrant[] {
     const { volume } = stores.of(this);
     return callSync(() => listGrants(volume));
   }
 
-  /** Ends a storage access grant, if there is one. It takes an item of `storageAccessGrants()`, or any URLs of the sites. */
+  /**
+   * Ends a storage access grant, if there is one. It takes an item of `storageAccessGrants()`, or any URLs of the
+   * sites.
+   *
+   * @throws {TypeError} If a site is not a URL.
+   */
   revokeStorageAccess(grant: { topLevelSite: string; site: string }): void {
     const { volume } = stores.of(this);
     const site = (key: "topLevelSite" | "site") => siteOf(parseOrigin(toText(grant?.[key], key)));
@@ -140,6 +154,9 @@ export class Store extends EventTarget {
   /**
    * Flushes open access handles, discards unclosed streams and releases all locks. Work in flight, and any after this,
    * fails with an InvalidStateError. Closing twice does nothing.
+   *
+   * @throws {DOMException} QuotaExceededError if the disk is too full for what was buffered. The store is closed all
+   * the same.
    */
   close(): void {
     callSync(() => stores.of(this).volume.close());

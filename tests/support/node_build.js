@@ -29,6 +29,7 @@ export function buildForNode(folder) {
   const programs = ["fuse/daemon_main.ts", "lib/browser/worker_main.ts"];
   compile([...Object.values(exports), ...programs], folder, "modules");
   fs.writeFileSync(`${folder}/package.json`, `{ "type": "module" }`);
+  fs.copyFileSync(`${PROJECT}deno.json`, `${folder}/deno.json`);
   linkDependencies(folder);
   for (const name of fs.readdirSync(`${PROJECT}tests`, { recursive: true })) {
     const source = `${PROJECT}tests/${name}`;

@@ -43,13 +43,25 @@ export class Cache {
     return this.#call(() => responsesOf(bottle.volume, () => find().map((found) => [bottle, found])));
   }
 
-  /** The first response for a request, if there is one. */
+  /**
+   * The first response for a request, if there is one.
+   *
+   * @throws {TypeError} If the request's URL cannot be parsed.
+   * @throws {DOMException} UnknownError if the bucket has gone.
+   * @see https://w3c.github.io/ServiceWorker/#dom-cache-match
+   */
   async match(request: RequestLike, options?: MatchOptions): Promise<Response | undefined> {
     const find = this.#finder(this.#request(request), options);
     return (await this.#respond(() => find().slice(0, 1)))[0];
   }
 
-  /** The responses for a request, or without one all, from the oldest on. */
+  /**
+   * The responses for a request, or without one all, from the oldest on.
+   *
+   * @throws {TypeError} If the request's URL cannot be parsed.
+   * @throws {DOMException} UnknownError if the bucket has gone.
+   * @see https://w3c.github.io/ServiceWorker/#dom-cache-matchall
+   */
   async matchAll(request?: RequestLike, options?: MatchOptions): Promise<readonly Response[]> {
     return Object.freeze(await this.#respond(this.#finder(request, options)));
   }
@@ -69,6 +81,8 @@ export class Cache {
    * Fetches a request, and stores its response.
    *
    * @throws {TypeError} If the fetch fails, or its status is not one of success.
+   * @throws {DOMException} QuotaExceededError if the quota or the disk has no room.
+   * @see https://w3c.github.io/ServiceWorker/#dom-cache-add
    */
   add(request: RequestLike): Promise<void> {
     return this.addAll([request]);
@@ -78,6 +92,8 @@ export class Cache {
    * The same for several, of which all are stored or none.
    *
    * @throws {DOMException} InvalidStateError if two of them would be one entry.
+   * @throws {TypeError} If a fetch fails, or its status is not one of success.
+   * @see https://w3c.github.io/ServiceWorker/#dom-cache-addall
    */
   async addAll(requests: Iterable<RequestLike>): Promise<void> {
     const all = [...requests].map((input) => this.#request(input));
@@ -103,6 +119,7 @@ export class Cache {
    *
    * @throws {TypeError} Unless it is a GET of an HTTP URL, and the response is whole and unused.
    * @throws {DOMException} QuotaExceededError if it does not fit, in which case nothing changes.
+   * @see https://w3c.github.io/ServiceWorker/#dom-cache-put
    */
   put(request: RequestLike, response: Response): Promise<void> {
     const asked = this.#request(request);
@@ -110,13 +127,25 @@ export class Cache {
     return this.#store(async (batch) => [await takeResponse(batch, asked, response)]);
   }
 
-  /** Deletes the entries for a request. Resolves to whether there were any. */
+  /**
+   * Deletes the entries for a request. Resolves to whether there were any.
+   *
+   * @throws {TypeError} If the request's URL cannot be parsed.
+   * @throws {DOMException} UnknownError if the bucket has gone.
+   * @see https://w3c.github.io/ServiceWorker/#dom-cache-delete
+   */
   delete(request: RequestLike, options?: MatchOptions): Promise<boolean> {
     const find = this.#finder(this.#request(request), options);
     return this.#call(() => this.#cache.delete(find));
   }
 
-  /** The stored requests that match one, or without one all, from the oldest on. */
+  /**
+   * The stored requests that match one, or without one all, from the oldest on.
+   *
+   * @throws {TypeError} If the request's URL cannot be parsed.
+   * @throws {DOMException} UnknownError if the bucket has gone.
+   * @see https://w3c.github.io/ServiceWorker/#dom-cache-keys
+   */
   async keys(request?: RequestLike, options?: MatchOptions): Promise<readonly Request[]> {
     const found = await this.#call(this.#finder(request, options));
     return Object.freeze(found.map(({ entry }) => new native.Request(entry.url, { headers: entry.requestHeaders })));

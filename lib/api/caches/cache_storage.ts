@@ -20,7 +20,13 @@ export class CacheStorage {
     return callAsync(bucket, () => action(bucket), CACHE_ERRORS);
   }
 
-  /** The first response for a request: in the cache called `cacheName`, or in the oldest that has one. */
+  /**
+   * The first response for a request: in the cache called `cacheName`, or in the oldest that has one.
+   *
+   * @throws {TypeError} If the request's URL cannot be parsed.
+   * @throws {DOMException} UnknownError if the bucket has gone.
+   * @see https://w3c.github.io/ServiceWorker/#dom-cachestorage-match
+   */
   match(request: RequestLike, options?: MatchOptions & { cacheName?: string }): Promise<Response | undefined> {
     const asked = toRequest(request, baseUrl(this.#bucket().key));
     const given = toDictionary(options, "The options");
@@ -36,22 +42,43 @@ export class CacheStorage {
     return this.#call((bucket) => responsesOf(bucket.volume, () => findFirst(bucket))[0]);
   }
 
-  /** Whether there is a cache of this name. */
+  /**
+   * Whether there is a cache of this name.
+   *
+   * @throws {DOMException} UnknownError if the bucket has gone.
+   * @see https://w3c.github.io/ServiceWorker/#dom-cachestorage-has
+   */
   async has(cacheName: string): Promise<boolean> {
     return (await this.keys()).includes(`${cacheName}`);
   }
 
-  /** Opens a cache, creating it if need be. */
+  /**
+   * Opens a cache, creating it if need be.
+   *
+   * @throws {DOMException} QuotaExceededError if the quota or the disk has no room.
+   * @throws {DOMException} UnknownError if the bucket has gone.
+   * @see https://w3c.github.io/ServiceWorker/#dom-cachestorage-open
+   */
   open(cacheName: string): Promise<Cache> {
     return this.#call((bucket) => createCache(StoredCache.open(bucket, `${cacheName}`)));
   }
 
-  /** Deletes a cache. Resolves to whether there was one. */
+  /**
+   * Deletes a cache. Resolves to whether there was one.
+   *
+   * @throws {DOMException} UnknownError if the bucket has gone.
+   * @see https://w3c.github.io/ServiceWorker/#dom-cachestorage-delete
+   */
   delete(cacheName: string): Promise<boolean> {
     return this.#call((bucket) => StoredCache.delete(bucket, `${cacheName}`));
   }
 
-  /** The names of the caches, from the oldest on. */
+  /**
+   * The names of the caches, from the oldest on.
+   *
+   * @throws {DOMException} UnknownError if the bucket has gone.
+   * @see https://w3c.github.io/ServiceWorker/#dom-cachestorage-keys
+   */
   keys(): Promise<string[]> {
     return this.#call((bucket) => StoredCache.all(bucket).map(({ name }) => name));
   }

@@ -62,7 +62,12 @@ export abstract class Entry<IsFile extends boolean = boolean> extends EntryBase<
     return entries.of(this).filesystem as FileSystem;
   }
 
-  /** Looks up the size and the modification time. */
+  /**
+   * Looks up the size and the modification time.
+   *
+   * @throws {FileError} NotFoundError if the entry no longer exists.
+   * @see https://www.w3.org/TR/2011/WD-file-system-api-20110419/#the-entry-interface
+   */
   getMetadata(): Promise<Metadata>;
   /** The same, with callbacks. */
   getMetadata(...callbacks: Callbacks<Metadata>): void;
@@ -70,7 +75,18 @@ export abstract class Entry<IsFile extends boolean = boolean> extends EntryBase<
     return deliver(callbacks, () => perform(operations.getMetadata(entries.of(this))));
   }
 
-  /** Moves or renames the entry, replacing a file or an empty directory. This object keeps naming the old path. */
+  /**
+   * Moves or renames the entry, replacing a file or an empty directory. This object keeps naming the old path.
+   *
+   * @throws {FileError} InvalidModificationError if the target is the source or inside it, is of the other kind, or is
+   * a directory that is not empty.
+   * @throws {FileError} NotFoundError if the source or the new parent no longer exists.
+   * @throws {FileError} EncodingError if the name rule there refuses a name.
+   * @throws {FileError} NoModificationAllowedError if a file that would be moved or replaced is locked.
+   * @throws {FileError} SecurityError if the new parent is another origin's.
+   * @throws {FileError} QuotaExceededError if the quota or the disk has no room.
+   * @see https://www.w3.org/TR/2011/WD-file-system-api-20110419/#the-entry-interface
+   */
   moveTo(parent: DirectoryEntry, newName?: string | null): Promise<this>;
   /** The same, with callbacks. */
   moveTo(parent: DirectoryEntry, newName: string | null | undefined, ...callbacks: Callbacks<this>): void;
@@ -82,7 +98,18 @@ export abstract class Entry<IsFile extends boolean = boolean> extends EntryBase<
     );
   }
 
-  /** Copies the entry and all below it, all or nothing. The copy shares storage until either side is written. */
+  /**
+   * Copies the entry and all below it, all or nothing. The copy shares storage until either side is written.
+   *
+   * @throws {FileError} InvalidModificationError if the target is the source or inside it, is of the other kind, or is
+   * a directory that is not empty.
+   * @throws {FileError} NotFoundError if the source or the new parent no longer exists.
+   * @throws {FileError} EncodingError if the name rule there refuses a name.
+   * @throws {FileError} NoModificationAllowedError if a file that would be replaced is locked.
+   * @throws {FileError} SecurityError if the new parent is another origin's.
+   * @throws {FileError} QuotaExceededError if the quota or the disk has no room.
+   * @see https://www.w3.org/TR/2011/WD-file-system-api-20110419/#the-entry-interface
+   */
   copyTo(parent: DirectoryEntry, newName?: string | null): Promise<this>;
   /** The same, with callbacks. */
   copyTo(parent: DirectoryEntry, newName: string | null | undefined, ...callbacks: Callbacks<this>): void;
@@ -94,7 +121,14 @@ export abstract class Entry<IsFile extends boolean = boolean> extends EntryBase<
     );
   }
 
-  /** Deletes a file or an empty directory. */
+  /**
+   * Deletes a file or an empty directory.
+   *
+   * @throws {FileError} NotFoundError if the entry no longer exists.
+   * @throws {FileError} InvalidModificationError for a root, or a directory that is not empty.
+   * @throws {FileError} NoModificationAllowedError if the file is locked.
+   * @see https://www.w3.org/TR/2011/WD-file-system-api-20110419/#the-entry-interface
+   */
   remove(): Promise<void>;
   /** The same, with callbacks. */
   remove(...callbacks: Callbacks<void>): void;
@@ -102,7 +136,12 @@ export abstract class Entry<IsFile extends boolean = boolean> extends EntryBase<
     return deliver(callbacks, () => perform(operations.remove(entries.of(this), false)));
   }
 
-  /** Looks up the directory above; the root's is the root. */
+  /**
+   * Looks up the directory above; the root's is the root.
+   *
+   * @throws {FileError} NotFoundError if that directory no longer exists.
+   * @see https://www.w3.org/TR/2011/WD-file-system-api-20110419/#the-entry-interface
+   */
   getParent(): Promise<DirectoryEntry>;
   /** The same, with callbacks. */
   getParent(...callbacks: Callbacks<DirectoryEntry>): void;
@@ -113,12 +152,25 @@ export abstract class Entry<IsFile extends boolean = boolean> extends EntryBase<
 
 /** A directory. */
 export class DirectoryEntry extends Entry<false> {
-  /** Starts a listing. */
+  /**
+   * Starts a listing.
+   *
+   * @see https://www.w3.org/TR/2011/WD-file-system-api-20110419/#the-directoryentry-interface
+   */
   createReader(): DirectoryReader {
     return readers.create(DirectoryReader, this);
   }
 
-  /** Looks up or creates a file, by a relative or an absolute path. */
+  /**
+   * Looks up or creates a file, by a relative or an absolute path.
+   *
+   * @throws {FileError} NotFoundError if it is missing and `create` is not set, or a directory above it is missing.
+   * @throws {FileError} TypeMismatchError if it is a directory.
+   * @throws {FileError} InvalidModificationError, with the code `PATH_EXISTS_ERR`, if it exists and `exclusive` is set.
+   * @throws {FileError} EncodingError if the name rule refuses its name.
+   * @throws {FileError} QuotaExceededError if the quota or the directory is full.
+   * @see https://www.w3.org/TR/2011/WD-file-system-api-20110419/#the-directoryentry-interface
+   */
   getFile(path: string, flags?: Flags | null): Promise<FileEntry>;
   /** The same, with callbacks. */
   getFile(path: string, flags: Flags | null | undefined, ...callbacks: Callbacks<FileEntry>): void;
@@ -126,7 +178,16 @@ export class DirectoryEntry extends Entry<false> {
     return entryFrom(this, operations.getEntry(entries.of(this), "file", path, flags), callbacks);
   }
 
-  /** Looks up or creates a directory, by a relative or an absolute path. Its parent must exist. */
+  /**
+   * Looks up or creates a directory, by a relative or an absolute path. Its parent must exist.
+   *
+   * @throws {FileError} NotFoundError if it is missing and `create` is not set, or a directory above it is missing.
+   * @throws {FileError} TypeMismatchError if it is a file.
+   * @throws {FileError} InvalidModificationError, with the code `PATH_EXISTS_ERR`, if it exists and `exclusive` is set.
+   * @throws {FileError} EncodingError if the name rule refuses its name.
+   * @throws {FileError} QuotaExceededError if the quota or the directory is full.
+   * @see https://www.w3.org/TR/2011/WD-file-system-api-20110419/#the-directoryentry-interface
+   */
   getDirectory(path: string, flags?: Flags | null): Promise<DirectoryEntry>;
   /** The same, with callbacks. */
   getDirectory(path: string, flags: Flags | null | undefined, ...callbacks: Callbacks<DirectoryEntry>): void;
@@ -134,7 +195,14 @@ export class DirectoryEntry extends Entry<false> {
     return entryFrom(this, operations.getEntry(entries.of(this), "directory", path, flags), callbacks);
   }
 
-  /** Deletes the directory and all below it, all or nothing. */
+  /**
+   * Deletes the directory and all below it, all or nothing.
+   *
+   * @throws {FileError} NotFoundError if the entry no longer exists.
+   * @throws {FileError} InvalidModificationError for a root.
+   * @throws {FileError} NoModificationAllowedError if a file at or below it is locked.
+   * @see https://www.w3.org/TR/2011/WD-file-system-api-20110419/#the-directoryentry-interface
+   */
   removeRecursively(): Promise<void>;
   /** The same, with callbacks. */
   removeRecursively(...callbacks: Callbacks<void>): void;
@@ -145,7 +213,12 @@ export class DirectoryEntry extends Entry<false> {
 
 /** A file. */
 export class FileEntry extends Entry<true> {
-  /** Makes a writer, positioned at the start. */
+  /**
+   * Makes a writer, positioned at the start.
+   *
+   * @throws {FileError} NotFoundError if the entry no longer exists.
+   * @see https://www.w3.org/TR/2011/WD-file-system-api-20110419/#the-fileentry-interface
+   */
   createWriter(): Promise<FileWriter>;
   /** The same, with callbacks. */
   createWriter(...callbacks: Callbacks<FileWriter>): void;
@@ -154,7 +227,13 @@ export class FileEntry extends Entry<true> {
     return deliver(callbacks, async () => createFileWriter(place, await perform(operations.getLength(place))));
   }
 
-  /** Takes a snapshot of the content. */
+  /**
+   * Takes a snapshot of the content.
+   *
+   * @throws {FileError} NotFoundError if the entry no longer exists.
+   * @throws {FileError} NotReadableError if its content is damaged.
+   * @see https://www.w3.org/TR/2011/WD-file-system-api-20110419/#the-fileentry-interface
+   */
   file(): Promise<File>;
   /** The same, with callbacks. */
   file(...callbacks: Callbacks<File>): void;
@@ -171,7 +250,12 @@ export class DirectoryReader {
 
   private constructor() {}
 
-  /** Reads up to 100 more entries. An empty array is the end. */
+  /**
+   * Reads up to 100 more entries. An empty array is the end.
+   *
+   * @throws {FileError} NotFoundError if the directory no longer exists.
+   * @see https://www.w3.org/TR/2011/WD-file-system-api-20110419/#the-directoryreader-interface
+   */
   readEntries(): Promise<(FileEntry | DirectoryEntry)[]>;
   /** The same, with callbacks. */
   readEntries(...callbacks: Callbacks<(FileEntry | DirectoryEntry)[]>): void;

@@ -39,7 +39,11 @@ export abstract class EntryBase<IsFile extends boolean = boolean> {
     return formatPath(entries.of(this).path);
   }
 
-  /** The entry's `filesystem:` URL. As in Chromium, the draft's `mimeType` is ignored. */
+  /**
+   * The entry's `filesystem:` URL. As in Chromium, the draft's `mimeType` is ignored.
+   *
+   * @see https://www.w3.org/TR/2011/WD-file-system-api-20110419/#the-entry-interface
+   */
   toURL(_mimeType?: string): string {
     const { files, path } = entries.of(this);
     return formatUrl(files.key.origin, files.root, path);

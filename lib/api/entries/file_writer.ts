@@ -83,7 +83,14 @@ export class FileWriter extends EventTarget {
     return this.#cursor.length;
   }
 
-  /** Starts writing at the position, over what is there, all or nothing. It never truncates. */
+  /**
+   * Starts writing at the position, over what is there, all or nothing. It never truncates.
+   *
+   * @throws {TypeError} If `data` is not a Blob.
+   * @throws {FileError} InvalidStateError if an operation is under way. What fails later, such as the quota, is an
+   * `error` event.
+   * @see https://www.w3.org/TR/2012/WD-file-writer-api-20120417/#the-filewriter-interface
+   */
   write(data: Blob): void {
     const { size } = toBlob(data, "write");
     this.#assertCanStart();
@@ -99,13 +106,23 @@ export class FileWriter extends EventTarget {
       })));
   }
 
-  /** Sets the position. A negative offset counts from the end. */
+  /**
+   * Sets the position. A negative offset counts from the end.
+   *
+   * @throws {FileError} InvalidStateError if an operation is under way.
+   * @see https://www.w3.org/TR/2012/WD-file-writer-api-20120417/#the-filewriter-interface
+   */
   seek(offset: number): void {
     this.#assertIdle();
     this.#cursor.seek(offset);
   }
 
-  /** Starts shortening the file, or lengthening it with zeros. */
+  /**
+   * Starts shortening the file, or lengthening it with zeros.
+   *
+   * @throws {FileError} InvalidStateError if an operation is under way, or the size is negative.
+   * @see https://www.w3.org/TR/2012/WD-file-writer-api-20120417/#the-filewriter-interface
+   */
   truncate(size: number): void {
     this.#assertCanStart();
     try {
@@ -117,7 +134,11 @@ export class FileWriter extends EventTarget {
     }
   }
 
-  /** Stops the operation under way, which then changes nothing unless it has been stored already. */
+  /**
+   * Stops the operation under way, which then changes nothing unless it has been stored already.
+   *
+   * @see https://www.w3.org/TR/2012/WD-file-writer-api-20120417/#the-filewriter-interface
+   */
   abort(): void {
     if (this.#operation) fireAtOnce(this.#finish("abort", new FileError(FileError.ABORT_ERR, "The write was aborted")));
   }

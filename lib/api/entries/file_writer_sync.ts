@@ -27,17 +27,37 @@ export class FileWriterSync {
     return this.#cursor.length;
   }
 
-  /** Writes at the position, over what is there, all or nothing. */
+  /**
+   * Writes at the position, over what is there, all or nothing.
+   *
+   * @throws {TypeError} If `data` is not a Blob.
+   * @throws {FileError} NotFoundError if the file no longer exists.
+   * @throws {FileError} NoModificationAllowedError if it is locked.
+   * @throws {FileError} QuotaExceededError if the quota or the disk has no room.
+   * @see https://www.w3.org/TR/2012/WD-file-writer-api-20120417/#the-filewritersync-interface
+   */
   write(data: Blob): void {
     performSync(this.#cursor.write(toBlob(data, "write")));
   }
 
-  /** Sets the position. A negative offset counts from the end. */
+  /**
+   * Sets the position. A negative offset counts from the end.
+   *
+   * @see https://www.w3.org/TR/2012/WD-file-writer-api-20120417/#the-filewritersync-interface
+   */
   seek(offset: number): void {
     this.#cursor.seek(offset);
   }
 
-  /** Shortens the file, or lengthens it with zeros. */
+  /**
+   * Shortens the file, or lengthens it with zeros.
+   *
+   * @throws {FileError} InvalidStateError if the size is negative.
+   * @throws {FileError} NotFoundError if the file no longer exists.
+   * @throws {FileError} NoModificationAllowedError if it is locked.
+   * @throws {FileError} QuotaExceededError if the quota or the disk has no room.
+   * @see https://www.w3.org/TR/2012/WD-file-writer-api-20120417/#the-filewritersync-interface
+   */
   truncate(size: number): void {
     performSync(this.#cursor.truncate(size));
   }

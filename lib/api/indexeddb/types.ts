@@ -10,13 +10,32 @@ export interface OpenRequest extends EventTarget {
 
 /** What is known of IndexedDB without the DOM's types. With `"dom"` in `lib`, all of it is typed. */
 export interface DatabaseFactory {
-  /** Opens a database, creating or upgrading it if need be. */
+  /**
+   * Opens a database, creating or upgrading it if need be.
+   *
+   * @throws {TypeError} If the version is not a positive whole number. Later failures are the request's `error`.
+   * @see https://w3c.github.io/IndexedDB/#dom-idbfactory-open
+   */
   open(name: string, version?: number): OpenRequest;
-  /** Deletes a database, once its connections have closed. */
+  /**
+   * Deletes a database, once its connections have closed.
+   *
+   * @see https://w3c.github.io/IndexedDB/#dom-idbfactory-deletedatabase
+   */
   deleteDatabase(name: string): OpenRequest;
-  /** The databases that exist, in order of name. */
+  /**
+   * The databases that exist, in order of name.
+   *
+   * @throws {DOMException} UnknownError if the bucket has gone, or the store is closed.
+   * @see https://w3c.github.io/IndexedDB/#dom-idbfactory-databases
+   */
   databases(): Promise<{ name: string; version: number }[]>;
-  /** Compares two keys: -1, 0 or 1. */
+  /**
+   * Compares two keys: -1, 0 or 1.
+   *
+   * @throws {DOMException} DataError if either is not a key.
+   * @see https://w3c.github.io/IndexedDB/#dom-idbfactory-cmp
+   */
   cmp(first: unknown, second: unknown): number;
 }
 

@@ -73,6 +73,7 @@ export class LockManager {
    *
    * @throws {DOMException} AbortError if the lock is stolen or the signal aborts; NotSupportedError for options that
    * exclude each other.
+   * @see https://w3c.github.io/web-locks/#dom-lockmanager-request
    */
   request<T>(name: string, callback: (lock: Lock) => T): Promise<Awaited<T>>;
   /** The same, with options. */
@@ -110,7 +111,12 @@ export class LockManager {
     });
   }
 
-  /** The origin's locks that are held, and those that are waited for, in any process. */
+  /**
+   * The origin's locks that are held, and those that are waited for, in any process.
+   *
+   * @throws {DOMException} InvalidStateError if the store is closed.
+   * @see https://w3c.github.io/web-locks/#dom-lockmanager-query
+   */
   async query(): Promise<{ held: LockDescription[]; pending: LockDescription[] }> {
     const shelf = this.#shelf();
     // The callbacks of locks that are granted come first, and may release them.

@@ -94,7 +94,14 @@ export class Directory {
     return isDirectory(files.find(path)) ? createDirectory(files, path) : fileAt({ files, path });
   }
 
-  /** Creates a file with the given content, all or nothing. It fails if the name is taken. */
+  /**
+   * Creates a file with the given content, all or nothing. It fails if the name is taken.
+   *
+   * @throws {TypeError} If the name is not a path of allowed names.
+   * @throws {DOMException} InvalidModificationError if the name is taken.
+   * @throws {DOMException} QuotaExceededError if the quota or the disk has no room.
+   * @see https://trac.webkit.org/wiki/MinimalFileStorageAlternative
+   */
   create(name: string, blob: Blob = new Blob([])): DOMRequest<FileHandle> {
     const work = async () => {
       const place = { files: this.#files, path: callSync(() => this.#pathTo(name)) };
@@ -104,7 +111,14 @@ export class Directory {
     return requests.create<DOMRequest<FileHandle>>(DOMRequest, { work });
   }
 
-  /** Creates a directory. It fails if the name is taken. */
+  /**
+   * Creates a directory. It fails if the name is taken.
+   *
+   * @throws {TypeError} If the name is not a path of allowed names.
+   * @throws {DOMException} InvalidModificationError if the name is taken.
+   * @throws {DOMException} QuotaExceededError if the quota or the disk has no room.
+   * @see https://trac.webkit.org/wiki/MinimalFileStorageAlternative
+   */
   makeDirectory(name: string): DOMRequest<Directory> {
     return this.#request(() => {
       const path = this.#pathTo(name);
@@ -113,19 +127,38 @@ export class Directory {
     });
   }
 
-  /** Looks up a file, as a snapshot, or a directory. */
+  /**
+   * Looks up a file, as a snapshot, or a directory.
+   *
+   * @throws {TypeError} If the name is not a path of allowed names.
+   * @throws {DOMException} NotFoundError if there is no such entry.
+   * @see https://trac.webkit.org/wiki/MinimalFileStorageAlternative
+   */
   get(name: string): DOMRequest<File | Directory> {
     return this.#request(() => this.#entryAt(this.#pathTo(name)));
   }
 
-  /** Deletes a file, or a directory with all that is in it. The result is false if there was none. */
+  /**
+   * Deletes a file, or a directory with all that is in it. The result is false if there was none.
+   *
+   * @throws {TypeError} If the name is not a path of allowed names.
+   * @throws {DOMException} NoModificationAllowedError if a file at or below it is locked.
+   * @see https://trac.webkit.org/wiki/MinimalFileStorageAlternative
+   */
   remove(name: string): DOMRequest<boolean> {
     // The proposal lists rename as a remove with two arguments, and a program that follows it must not lose its file.
     if (arguments.length > 1) throw new TypeError("remove() takes one name; to rename, call rename(oldName, newName)");
     return this.#request(() => removeIfPresent({ files: this.#files, path: this.#pathTo(name) }));
   }
 
-  /** Renames atomically, replacing a file or an empty directory. The result is false if there was nothing to rename. */
+  /**
+   * Renames atomically, replacing a file or an empty directory. The result is false if there was nothing to rename.
+   *
+   * @throws {TypeError} If the name is not a path of allowed names.
+   * @throws {DOMException} InvalidModificationError if what is in the way cannot be replaced.
+   * @throws {DOMException} NoModificationAllowedError if a file at or below it is locked.
+   * @see https://trac.webkit.org/wiki/MinimalFileStorageAlternative
+   */
   rename(oldName: string, newName: string): DOMRequest<boolean> {
     const work = async () => {
       const [from, to] = callSync(() => [this.#pathTo(oldName), this.#pathTo(newName)]);
@@ -134,7 +167,13 @@ export class Directory {
     return requests.create<DOMRequest<boolean>>(DOMRequest, { work });
   }
 
-  /** Opens a file by name, or by a File that came from this directory or one below it. */
+  /**
+   * Opens a file by name, or by a File that came from this directory or one below it.
+   *
+   * @throws {DOMException} NotFoundError if there is no such entry.
+   * @throws {DOMException} SecurityError if the File came from elsewhere.
+   * @see https://trac.webkit.org/wiki/MinimalFileStorageAlternative
+   */
   openForWriting(file: string | File): DOMRequest<FileHandle> {
     const files = this.#files;
     return this.#request(() => {
@@ -167,12 +206,22 @@ export class Directory {
     return requests.create<DOMMultiRequest<File | Directory>>(DOMMultiRequest, { work, multiple: true });
   }
 
-  /** Lists the entries of this directory. */
+  /**
+   * Lists the entries of this directory.
+   *
+   * @throws {DOMException} NotFoundError if the directory no longer exists.
+   * @see https://trac.webkit.org/wiki/MinimalFileStorageAlternative
+   */
   enumerateShallow(): DOMMultiRequest<File | Directory> {
     return this.#enumerate(false);
   }
 
-  /** Lists all that is below this directory, level by level. */
+  /**
+   * Lists all that is below this directory, level by level.
+   *
+   * @throws {DOMException} NotFoundError if the directory no longer exists.
+   * @see https://trac.webkit.org/wiki/MinimalFileStorageAlternative
+   */
   enumerateDeep(): DOMMultiRequest<File | Directory> {
     return this.#enumerate(true);
   }

@@ -120,27 +120,58 @@ export class FileHandle {
     });
   }
 
-  /** Reads up to `size` bytes at the offset, and advances it. */
+  /**
+   * Reads up to `size` bytes at the offset, and advances it.
+   *
+   * @throws {DOMException} NotFoundError if the file no longer exists.
+   * @see https://trac.webkit.org/wiki/MinimalFileStorageAlternative
+   */
   readAsArrayBuffer(size: number): FileRequest<ArrayBuffer> {
     return this.#read(size, (bytes) => bytes.buffer);
   }
 
-  /** Reads up to `size` bytes at the offset as text, and advances it. */
+  /**
+   * Reads up to `size` bytes at the offset as text, and advances it.
+   *
+   * @throws {DOMException} NotFoundError if the file no longer exists.
+   * @see https://trac.webkit.org/wiki/MinimalFileStorageAlternative
+   */
   readAsText(size: number, encoding?: string): FileRequest<string> {
     return this.#read(size, (bytes) => asText(bytes, encoding));
   }
 
-  /** Writes at the offset, over what is there, and advances it. */
+  /**
+   * Writes at the offset, over what is there, and advances it.
+   *
+   * @throws {DOMException} NotFoundError if the file no longer exists.
+   * @throws {DOMException} NoModificationAllowedError if it is locked.
+   * @throws {DOMException} QuotaExceededError if the quota or the disk has no room.
+   * @see https://trac.webkit.org/wiki/MinimalFileStorageAlternative
+   */
   write(value: string | ArrayBufferLike | ArrayBufferView | Blob): FileRequest<void> {
     return this.#write(value, false);
   }
 
-  /** Writes at the end, and moves the offset there. */
+  /**
+   * Writes at the end, and moves the offset there.
+   *
+   * @throws {DOMException} NotFoundError if the file no longer exists.
+   * @throws {DOMException} NoModificationAllowedError if it is locked.
+   * @throws {DOMException} QuotaExceededError if the quota or the disk has no room.
+   * @see https://trac.webkit.org/wiki/MinimalFileStorageAlternative
+   */
   append(value: string | ArrayBufferLike | ArrayBufferView | Blob): FileRequest<void> {
     return this.#write(value, true);
   }
 
-  /** Sets the file's length: to `size`, or without one, to the offset. The offset stays inside the file. */
+  /**
+   * Sets the file's length: to `size`, or without one, to the offset. The offset stays inside the file.
+   *
+   * @throws {DOMException} NotFoundError if the file no longer exists.
+   * @throws {DOMException} NoModificationAllowedError if it is locked.
+   * @throws {DOMException} QuotaExceededError if the quota or the disk has no room.
+   * @see https://trac.webkit.org/wiki/MinimalFileStorageAlternative
+   */
   truncate(size?: number): FileRequest<void> {
     const given = size === undefined ? undefined : toSize(size, "The size");
     const { files, path } = this.#place;

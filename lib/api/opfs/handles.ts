@@ -102,7 +102,12 @@ export abstract class FileSystemHandle<K extends "file" | "directory" = "file" |
     return handles.of(this).path.at(-1) ?? "";
   }
 
-  /** Whether both handles name the same entry. */
+  /**
+   * Whether both handles name the same entry.
+   *
+   * @throws {TypeError} If the argument is not a handle.
+   * @see https://fs.spec.whatwg.org/#dom-filesystemhandle-issameentry
+   */
   isSameEntry(other: { readonly kind: string; readonly name: string }): Promise<boolean> {
     return method(this, (state) => {
       const that = handles.of(other, "The argument");
@@ -110,12 +115,22 @@ export abstract class FileSystemHandle<K extends "file" | "directory" = "file" |
     });
   }
 
-  /** Always "granted": an origin needs no permission for its own files. */
+  /**
+   * Always "granted": an origin needs no permission for its own files.
+   *
+   * @throws {TypeError} If the mode is not "read" or "readwrite".
+   * @see https://wicg.github.io/file-system-access/#dom-filesystemhandle-querypermission
+   */
   queryPermission(descriptor?: { mode?: "read" | "readwrite" }): Promise<"granted"> {
     return method(this, () => permission(descriptor));
   }
 
-  /** Always "granted". */
+  /**
+   * Always "granted".
+   *
+   * @throws {TypeError} If the mode is not "read" or "readwrite".
+   * @see https://wicg.github.io/file-system-access/#dom-filesystemhandle-requestpermission
+   */
   requestPermission(descriptor?: { mode?: "read" | "readwrite" }): Promise<"granted"> {
     return method(this, () => permission(descriptor));
   }
@@ -124,6 +139,9 @@ export abstract class FileSystemHandle<K extends "file" | "directory" = "file" |
    * Deletes the entry. On the root, it deletes all that is in it.
    *
    * @throws {DOMException} NoModificationAllowedError if a file at or below it is locked.
+   * @throws {DOMException} NotFoundError if the entry no longer exists.
+   * @throws {DOMException} InvalidModificationError if a directory is not empty and `recursive` is not set.
+   * @see https://github.com/whatwg/fs/pull/9
    */
   remove(options?: { recursive?: boolean }): Promise<void> {
     return method(this, ({ files, path }) => {
@@ -133,7 +151,16 @@ export abstract class FileSystemHandle<K extends "file" | "directory" = "file" |
     });
   }
 
-  /** Renames the entry, replacing a file or an empty directory of that name. The handle follows it. */
+  /**
+   * Renames the entry, replacing a file or an empty directory of that name. The handle follows it.
+   *
+   * @throws {TypeError} If the name is empty, "." or "..", has a slash, a backslash or NUL, or is too long.
+   * @throws {DOMException} NotFoundError if the entry no longer exists.
+   * @throws {DOMException} InvalidModificationError if the target is inside the source, is of the other kind, or is a
+   * directory that is not empty.
+   * @throws {DOMException} NoModificationAllowedError if a file that would be moved or replaced is locked.
+   * @see https://github.com/whatwg/fs/pull/10
+   */
   move(newName: string): Promise<void>;
   /** Moves the entry to another directory, of this file system or another of the same origin. */
   move(destination: FileSystemDirectoryHandle, newName?: string): Promise<void>;
@@ -150,7 +177,13 @@ export abstract class FileSystemHandle<K extends "file" | "directory" = "file" |
 
 /** A file in an origin private file system. */
 export class FileSystemFileHandle extends FileSystemHandle<"file"> {
-  /** Takes a snapshot of the content. */
+  /**
+   * Takes a snapshot of the content.
+   *
+   * @throws {DOMException} NotFoundError if the entry no longer exists.
+   * @throws {DOMException} NotReadableError if its content is damaged.
+   * @see https://fs.spec.whatwg.org/#dom-filesystemfilehandle-getfile
+   */
   getFile(): Promise<File> {
     return method(this, snapshotFile);
   }
@@ -159,6 +192,8 @@ export class FileSystemFileHandle extends FileSystemHandle<"file"> {
    * Opens a stream whose writes replace the content when it closes, and not before.
    *
    * @throws {DOMException} NoModificationAllowedError if the file is locked in another mode.
+   * @throws {DOMException} NotFoundError if its directory no longer exists, or with `keepExistingData`, the file.
+   * @see https://fs.spec.whatwg.org/#dom-filesystemfilehandle-createwritable
    */
   createWritable(
     options?: { keepExistingData?: boolean; mode?: "siloed" | "exclusive" },
@@ -174,6 +209,8 @@ export class FileSystemFileHandle extends FileSystemHandle<"file"> {
    * Locks the file for synchronous reads and writes in place. It works on any thread.
    *
    * @throws {DOMException} NoModificationAllowedError if the file is locked in another mode, in any process.
+   * @throws {DOMException} NotFoundError if the entry no longer exists.
+   * @see https://fs.spec.whatwg.org/#dom-filesystemfilehandle-createsyncaccesshandle
    */
   createSyncAccessHandle(
     options?: { mode?: "readwrite" | "read-only" | "readwrite-unsafe" | "in-place" },
@@ -194,24 +231,53 @@ export class FileSystemDirectoryHandle extends FileSystemHandle<"directory"> {
     undefined
   >;
 
-  /** Looks up or creates a file in this directory. */
+  /**
+   * Looks up or creates a file in this directory.
+   *
+   * @throws {TypeError} If the name is empty, "." or "..", has a slash, a backslash or NUL, or is too long.
+   * @throws {DOMException} NotFoundError if it is missing and `create` is not set.
+   * @throws {DOMException} TypeMismatchError if it is a directory.
+   * @throws {DOMException} QuotaExceededError if the quota or the disk has no room.
+   * @see https://fs.spec.whatwg.org/#dom-filesystemdirectoryhandle-getfilehandle
+   */
   getFileHandle(name: string, options?: { create?: boolean }): Promise<FileSystemFileHandle> {
     return method(this, (state) => openChild(state, "file", name, options));
   }
 
-  /** Looks up or creates a directory in this directory. */
+  /**
+   * Looks up or creates a directory in this directory.
+   *
+   * @throws {TypeError} If the name is empty, "." or "..", has a slash, a backslash or NUL, or is too long.
+   * @throws {DOMException} NotFoundError if it is missing and `create` is not set.
+   * @throws {DOMException} TypeMismatchError if it is a file.
+   * @throws {DOMException} QuotaExceededError if the quota or the disk has no room.
+   * @see https://fs.spec.whatwg.org/#dom-filesystemdirectoryhandle-getdirectoryhandle
+   */
   getDirectoryHandle(name: string, options?: { create?: boolean }): Promise<FileSystemDirectoryHandle> {
     return method(this, (state) => openChild(state, "directory", name, options));
   }
 
-  /** Deletes an entry of this directory. */
+  /**
+   * Deletes an entry of this directory.
+   *
+   * @throws {TypeError} If the name is empty, "." or "..", has a slash, a backslash or NUL, or is too long.
+   * @throws {DOMException} NotFoundError if there is no such entry.
+   * @throws {DOMException} InvalidModificationError if a directory is not empty and `recursive` is not set.
+   * @throws {DOMException} NoModificationAllowedError if a file at or below it is locked.
+   * @see https://fs.spec.whatwg.org/#dom-filesystemdirectoryhandle-removeentry
+   */
   removeEntry(name: string, options?: { recursive?: boolean }): Promise<void> {
     return method(this, ({ files, path }) => {
       files.remove([...path, toName(name)], !!toDictionary(options, "The options").recursive);
     });
   }
 
-  /** The names that lead from here to `possibleDescendant`, or null if it is not below. */
+  /**
+   * The names that lead from here to `possibleDescendant`, or null if it is not below.
+   *
+   * @throws {TypeError} If the argument is not a handle.
+   * @see https://fs.spec.whatwg.org/#dom-filesystemdirectoryhandle-resolve
+   */
   resolve(possibleDescendant: { readonly kind: string; readonly name: string }): Promise<string[] | null> {
     return method(this, ({ files, path }) => {
       const that = handles.of(possibleDescendant, "The argument");
@@ -220,17 +286,32 @@ export class FileSystemDirectoryHandle extends FileSystemHandle<"directory"> {
     });
   }
 
-  /** The names and handles of the entries. One that exists throughout is listed once, whatever else changes. */
+  /**
+   * The names and handles of the entries. One that exists throughout is listed once, whatever else changes.
+   *
+   * @throws {DOMException} NotFoundError, from the iteration, if the directory no longer exists.
+   * @see https://fs.spec.whatwg.org/#api-filesystemdirectoryhandle-asynciterable
+   */
   entries(): AsyncGenerator<[string, FileSystemFileHandle | FileSystemDirectoryHandle], undefined> {
     return resumable(iterate(this, (name, handle) => [name, handle()]));
   }
 
-  /** The names of the entries. */
+  /**
+   * The names of the entries.
+   *
+   * @throws {DOMException} NotFoundError, from the iteration, if the directory no longer exists.
+   * @see https://fs.spec.whatwg.org/#api-filesystemdirectoryhandle-asynciterable
+   */
   keys(): AsyncGenerator<string, undefined> {
     return resumable(iterate(this, (name) => name));
   }
 
-  /** The handles of the entries. */
+  /**
+   * The handles of the entries.
+   *
+   * @throws {DOMException} NotFoundError, from the iteration, if the directory no longer exists.
+   * @see https://fs.spec.whatwg.org/#api-filesystemdirectoryhandle-asynciterable
+   */
   values(): AsyncGenerator<FileSystemFileHandle | FileSystemDirectoryHandle, undefined> {
     return resumable(iterate(this, (_, handle) => handle()));
   }

@@ -49,7 +49,14 @@ export class FileSystemObserver {
     this.#callback = callback;
   }
 
-  /** Starts observing a file, or a directory and its entries; with `recursive`, all below it. */
+  /**
+   * Starts observing a file, or a directory and its entries; with `recursive`, all below it.
+   *
+   * @throws {TypeError} If the argument is not a handle.
+   * @throws {DOMException} NotFoundError if the entry no longer exists.
+   * @throws {DOMException} QuotaExceededError if the origin observes 32,768 entries already.
+   * @see https://github.com/whatwg/fs/blob/main/proposals/FileSystemObserver.md
+   */
   async observe(
     handle: FileSystemFileHandle | FileSystemDirectoryHandle,
     options?: { recursive?: boolean },
@@ -62,7 +69,12 @@ export class FileSystemObserver {
     });
   }
 
-  /** Stops observing one entry. */
+  /**
+   * Stops observing one entry.
+   *
+   * @throws {TypeError} If the argument is not a handle.
+   * @see https://github.com/whatwg/fs/blob/main/proposals/FileSystemObserver.md
+   */
   unobserve(handle: FileSystemFileHandle | FileSystemDirectoryHandle): void {
     const state = handles.of(handle, "The argument");
     for (const observed of this.#watches.keys()) {
@@ -70,7 +82,11 @@ export class FileSystemObserver {
     }
   }
 
-  /** Stops observing everything. */
+  /**
+   * Stops observing everything.
+   *
+   * @see https://github.com/whatwg/fs/blob/main/proposals/FileSystemObserver.md
+   */
   disconnect(): void {
     for (const observed of this.#watches.keys()) this.#stop(observed);
   }

@@ -46,7 +46,14 @@ export class FileSystemSyncAccessHandle {
     return at === undefined ? this.#cursor : toSize(at, "at");
   }
 
-  /** Reads at `at`, or at the cursor, and returns the number of bytes read. */
+  /**
+   * Reads at `at`, or at the cursor, and returns the number of bytes read.
+   *
+   * @throws {TypeError} If `at` is negative, or the buffer is not one.
+   * @throws {DOMException} InvalidStateError if the handle is closed, or its bucket has gone.
+   * @throws {DOMException} NotReadableError if the content is damaged.
+   * @see https://fs.spec.whatwg.org/#dom-filesystemsyncaccesshandle-read
+   */
   read(buffer: ArrayBufferLike | ArrayBufferView, options?: { at?: number }): number {
     const bytes = toBuffer(buffer);
     const at = this.#offset(options);
@@ -63,6 +70,10 @@ export class FileSystemSyncAccessHandle {
    * Writes at `at`, or at the cursor, and returns the number of bytes written. A gap before it reads as zeros.
    *
    * @throws {DOMException} QuotaExceededError if the file's growth does not fit, in which case nothing is written.
+   * @throws {TypeError} If `at` is negative, or the buffer is not one.
+   * @throws {DOMException} InvalidStateError if the handle is closed, or its bucket has gone.
+   * @throws {DOMException} NoModificationAllowedError if the handle is read-only.
+   * @see https://fs.spec.whatwg.org/#dom-filesystemsyncaccesshandle-write
    */
   write(buffer: ArrayBufferLike | ArrayBufferView, options?: { at?: number }): number {
     const bytes = toBuffer(buffer);
@@ -76,19 +87,39 @@ export class FileSystemSyncAccessHandle {
     return bytes.length;
   }
 
-  /** Shortens the file, or lengthens it with zeros. */
+  /**
+   * Shortens the file, or lengthens it with zeros.
+   *
+   * @throws {TypeError} If the size is negative.
+   * @throws {DOMException} InvalidStateError if the handle is closed, or its bucket has gone.
+   * @throws {DOMException} NoModificationAllowedError if the handle is read-only.
+   * @throws {DOMException} QuotaExceededError if the quota or the disk has no room.
+   * @see https://fs.spec.whatwg.org/#dom-filesystemsyncaccesshandle-truncate
+   */
   truncate(newSize: number): void {
     const size = toSize(newSize, "The size");
     callSync(() => this.#open().truncate(size));
     this.#cursor = Math.min(this.#cursor, size);
   }
 
-  /** The file's length in bytes. */
+  /**
+   * The file's length in bytes.
+   *
+   * @throws {DOMException} InvalidStateError if the handle is closed, or its bucket has gone.
+   * @see https://fs.spec.whatwg.org/#dom-filesystemsyncaccesshandle-getsize
+   */
   getSize(): number {
     return callSync(() => this.#open().size());
   }
 
-  /** Stores all that has been written. */
+  /**
+   * Stores all that has been written.
+   *
+   * @throws {DOMException} InvalidStateError if the handle is closed, or its bucket has gone.
+   * @throws {DOMException} NoModificationAllowedError if the handle is read-only.
+   * @throws {DOMException} QuotaExceededError if the disk is full. The bytes stay buffered.
+   * @see https://fs.spec.whatwg.org/#dom-filesystemsyncaccesshandle-flush
+   */
   flush(): void {
     const file = this.#open();
     if (file.mode === "read-only") {
@@ -97,7 +128,13 @@ export class FileSystemSyncAccessHandle {
     callSync(() => file.flush());
   }
 
-  /** Flushes and unlocks. Closing twice does nothing. */
+  /**
+   * Flushes and unlocks. Closing twice does nothing.
+   *
+   * @throws {DOMException} QuotaExceededError if the disk is too full for what was buffered. The lock goes all the
+   * same.
+   * @see https://fs.spec.whatwg.org/#dom-filesystemsyncaccesshandle-close
+   */
   close(): void {
     if (this.#closed) return;
     this.#closed = true;

@@ -100,10 +100,11 @@ class DraftSink {
   }
 }
 
-// It extends the runtime's own class: Jest's jsdom has none of that name, and happy-dom has one that is something else.
+/** The runtime's own class. Jest's jsdom has none of that name, and happy-dom has one that is something else. */
+const NativeWritableStream: typeof WritableStream = runtime.mainGlobal.WritableStream;
+
 /** A stream into a file. Nothing shows until `close()`; an abort, a failure or a kill leaves the file as it was. */
-export class FileSystemWritableFileStream
-  extends (runtime.mainGlobal.WritableStream as typeof WritableStream)<FileSystemWriteData | WriteParams> {
+export class FileSystemWritableFileStream extends NativeWritableStream<FileSystemWriteData | WriteParams> {
   readonly #sink: DraftSink;
   readonly #mode: "siloed" | "exclusive";
 
@@ -130,17 +131,37 @@ export class FileSystemWritableFileStream
     await written;
   }
 
-  /** Writes data at the cursor, or carries out a command. */
+  /**
+   * Writes data at the cursor, or carries out a command.
+   *
+   * @throws {TypeError} If the stream is closed, or locked to a writer.
+   * @throws {DOMException} SyntaxError if a command lacks a field that it needs.
+   * @throws {DOMException} QuotaExceededError if the growth does not fit. That ends the stream, and leaves the file as
+   * it was.
+   * @see https://fs.spec.whatwg.org/#dom-filesystemwritablefilestream-write
+   */
   write(data: FileSystemWriteData | WriteParams): Promise<void> {
     return this.#send(data);
   }
 
-  /** Moves the cursor. Past the end, the next write leaves a gap of zeros. */
+  /**
+   * Moves the cursor. Past the end, the next write leaves a gap of zeros.
+   *
+   * @throws {TypeError} If the stream is closed, or locked to a writer.
+   * @see https://fs.spec.whatwg.org/#dom-filesystemwritablefilestream-seek
+   */
   seek(position: number): Promise<void> {
     return this.#send({ type: "seek", position: position ?? 0 });
   }
 
-  /** Shortens the file, or lengthens it with zeros. */
+  /**
+   * Shortens the file, or lengthens it with zeros.
+   *
+   * @throws {TypeError} If the stream is closed, or locked to a writer.
+   * @throws {DOMException} QuotaExceededError if the growth does not fit. That ends the stream, and leaves the file as
+   * it was.
+   * @see https://fs.spec.whatwg.org/#dom-filesystemwritablefilestream-truncate
+   */
   truncate(size: number): Promise<void> {
     return this.#send({ type: "truncate", size: size ?? 0 });
   }

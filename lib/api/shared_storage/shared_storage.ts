@@ -20,23 +20,45 @@ export class SharedStorage {
     return callAsync(this.#shelf, () => writeValues(this.#shelf, [write]));
   }
 
-  /** Stores a value. With `ignoreIfPresent`, a key that has one keeps it. */
+  /**
+   * Stores a value. With `ignoreIfPresent`, a key that has one keeps it.
+   *
+   * @throws {TypeError} If the key is empty, or the key or the value is too long.
+   * @throws {DOMException} QuotaExceededError if the quota or the disk has no room.
+   * @see https://wicg.github.io/shared-storage/#dom-sharedstorage-set
+   */
   set(key: string, value: string, options?: { ignoreIfPresent?: boolean }): Promise<void> {
     const ignoreIfPresent = !!toDictionary(options, "The options").ignoreIfPresent;
     return this.#write({ type: "set", key: `${key}`, value: `${value}`, ignoreIfPresent });
   }
 
-  /** Adds to the end of a key's value, or stores it if there is none. */
+  /**
+   * Adds to the end of a key's value, or stores it if there is none.
+   *
+   * @throws {TypeError} If the key is empty, or the key or the value is too long.
+   * @throws {DOMException} QuotaExceededError if the quota or the disk has no room.
+   * @see https://wicg.github.io/shared-storage/#dom-sharedstorage-append
+   */
   append(key: string, value: string): Promise<void> {
     return this.#write({ type: "append", key: `${key}`, value: `${value}` });
   }
 
-  /** Deletes a key, if it is there. */
+  /**
+   * Deletes a key, if it is there.
+   *
+   * @throws {TypeError} If the key is empty or too long.
+   * @see https://wicg.github.io/shared-storage/#dom-sharedstorage-delete
+   */
   delete(key: string): Promise<void> {
     return this.#write({ type: "delete", key: `${key}` });
   }
 
-  /** Deletes all keys. */
+  /**
+   * Deletes all keys.
+   *
+   * @throws {DOMException} InvalidStateError if the store is closed.
+   * @see https://wicg.github.io/shared-storage/#dom-sharedstorage-clear
+   */
   clear(): Promise<void> {
     return this.#write({ type: "clear" });
   }

@@ -69,6 +69,8 @@ export class StorageBucketManager {
    * Opens a bucket, creating it if need be.
    *
    * @throws {TypeError} For a bad name, a quota that is not a positive number, or an expiry in the past.
+   * @throws {DOMException} QuotaExceededError if the origin has 10,000 buckets already.
+   * @see https://wicg.github.io/storage-buckets/#dom-storagebucketmanager-open
    */
   async open(name: string, options?: StorageBucketOptions): Promise<StorageBucket> {
     const context = this.#context;
@@ -83,7 +85,12 @@ export class StorageBucketManager {
     );
   }
 
-  /** The names of the buckets, in order. */
+  /**
+   * The names of the buckets, in order.
+   *
+   * @throws {DOMException} InvalidStateError if the store is closed.
+   * @see https://wicg.github.io/storage-buckets/#dom-storagebucketmanager-keys
+   */
   keys(): Promise<string[]> {
     const { shelf } = this.#context;
     function* list(): Job<string[]> {
@@ -93,7 +100,12 @@ export class StorageBucketManager {
     return callAsync(shelf, list());
   }
 
-  /** Deletes a bucket and all that is in it, if there is one. Handles into it stop working. */
+  /**
+   * Deletes a bucket and all that is in it, if there is one. Handles into it stop working.
+   *
+   * @throws {TypeError} For a bad name.
+   * @see https://wicg.github.io/storage-buckets/#dom-storagebucketmanager-delete
+   */
   delete(name: string): Promise<void> {
     return callAsync(this.#context.shelf, () => this.#context.shelf.deleteBuckets([`${name}`]));
   }
@@ -137,7 +149,12 @@ export class StorageBucket {
     return callAsync(this.#context.shelf, () => body(this.#record()), GONE);
   }
 
-  /** The root of the bucket's file system. */
+  /**
+   * The root of the bucket's file system.
+   *
+   * @throws {DOMException} InvalidStateError if the bucket has gone.
+   * @see https://wicg.github.io/storage-buckets/#dom-storagebucket-getdirectory
+   */
   getDirectory(): Promise<FileSystemDirectoryHandle> {
     return callAsync(
       this.#context.shelf,
@@ -145,7 +162,12 @@ export class StorageBucket {
     );
   }
 
-  /** The bucket's usage, and its own quota or else the origin's. */
+  /**
+   * The bucket's usage, and its own quota or else the origin's.
+   *
+   * @throws {DOMException} UnknownError if the bucket has gone.
+   * @see https://wicg.github.io/storage-buckets/#dom-storagebucket-estimate
+   */
   estimate(): Promise<StorageEstimate> {
     return this.#with(() => {
       const { usage, quota } = this.#bucket.estimate();
@@ -153,27 +175,53 @@ export class StorageBucket {
     });
   }
 
-  /** Asks `allowPersistent` to exempt the bucket from eviction. Resolves to whether it is exempt. */
+  /**
+   * Asks `allowPersistent` to exempt the bucket from eviction. Resolves to whether it is exempt.
+   *
+   * @throws {DOMException} UnknownError if the bucket has gone.
+   * @see https://wicg.github.io/storage-buckets/#dom-storagebucket-persist
+   */
   persist(): Promise<boolean> {
     return persist(this.#context, () => this.#record() && this.#bucket, GONE);
   }
 
-  /** Whether the bucket is exempt from eviction. */
+  /**
+   * Whether the bucket is exempt from eviction.
+   *
+   * @throws {DOMException} UnknownError if the bucket has gone.
+   * @see https://wicg.github.io/storage-buckets/#dom-storagebucket-persisted
+   */
   persisted(): Promise<boolean> {
     return this.#with((record) => !!record.persisted);
   }
 
-  /** Whether writes to the bucket survive power loss, by its own policy or the store's. */
+  /**
+   * Whether writes to the bucket survive power loss, by its own policy or the store's.
+   *
+   * @throws {DOMException} UnknownError if the bucket has gone.
+   * @see https://wicg.github.io/storage-buckets/#dom-storagebucket-durability
+   */
   durability(): Promise<"relaxed" | "strict"> {
     return this.#with((record) => (record.strict || this.#bucket.volume.options.strict ? "strict" : "relaxed"));
   }
 
-  /** Sets when the bucket is deleted, in milliseconds since 1970. */
+  /**
+   * Sets when the bucket is deleted, in milliseconds since 1970.
+   *
+   * @throws {TypeError} If the time is not a finite number.
+   * @throws {DOMException} UnknownError if the bucket has gone.
+   * @see https://wicg.github.io/storage-buckets/#dom-storagebucket-setexpires
+   */
   setExpires(expires: number): Promise<void> {
     return this.#with(() => this.#bucket.setPolicies({ expires: toExpiry(expires) }));
   }
 
-  /** When the bucket is deleted; null for never. */
+  /**
+   * When the bucket is deleted; null for never.
+   *
+   * @throws {DOMException} UnknownError if the bucket has gone.
+   * @see https://wicg.github.io/storage-buckets/#dom-storagebucket-expires
+   */
   expires(): Promise<number | null> {
     return this.#with((record) => record.expires);
   }

@@ -5,11 +5,21 @@ import { mayPersist } from "./storage_manager.ts";
 
 /** `navigator.webkitTemporaryStorage` and `navigator.webkitPersistentStorage`. */
 export interface DeprecatedStorageQuota {
-  /** Reports the bytes used and the quota. */
+  /**
+   * Reports the bytes used and the quota.
+   *
+   * @throws {DOMException} InvalidStateError if the store is closed.
+   * @see https://www.w3.org/TR/2012/WD-quota-api-20120703/
+   */
   queryUsageAndQuota(): Promise<{ usage: number; quota: number }>;
   /** The same, with callbacks. */
   queryUsageAndQuota(success: ((usage: number, quota: number) => void) | null, failure?: (error: Error) => void): void;
-  /** Asks for a quota, and reports how much of it is granted. Only the persistent one can be raised, by consent. */
+  /**
+   * Asks for a quota, and reports how much of it is granted. Only the persistent one can be raised, by consent.
+   *
+   * @throws {TypeError} If `bytes` is negative or not a number.
+   * @see https://www.w3.org/TR/2012/WD-quota-api-20120703/
+   */
   requestQuota(bytes: number): Promise<number>;
   /** The same, with callbacks. */
   requestQuota(bytes: number, success: ((granted: number) => void) | null, failure?: (error: Error) => void): void;

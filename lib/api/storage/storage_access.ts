@@ -33,9 +33,21 @@ export interface StorageAccessTypes {
 
 /** An embedded origin's way to its first-party storage. Its methods reject once the grant has ended. */
 export interface StorageAccessHandle {
-  /** The root of the first-party origin private file system. */
+  /**
+   * The root of the first-party origin private file system.
+   *
+   * @throws {DOMException} SecurityError if it was not asked for.
+   * @throws {DOMException} NotAllowedError if the grant has ended.
+   * @see https://privacycg.github.io/saa-non-cookie-storage/
+   */
   getDirectory(): Promise<FileSystemDirectoryHandle>;
-  /** The first-party usage and quota. */
+  /**
+   * The first-party usage and quota.
+   *
+   * @throws {DOMException} SecurityError if it was not asked for.
+   * @throws {DOMException} NotAllowedError if the grant has ended.
+   * @see https://privacycg.github.io/saa-non-cookie-storage/
+   */
   estimate(): Promise<StorageEstimate>;
   /** The first-party databases. */
   readonly indexedDB: IndexedDb;

@@ -69,22 +69,43 @@ export class StorageManager {
 
   private constructor() {}
 
-  /** The root of the origin private file system. */
+  /**
+   * The root of the origin private file system.
+   *
+   * @throws {DOMException} InvalidStateError if the store is closed.
+   * @see https://fs.spec.whatwg.org/#dom-storagemanager-getdirectory
+   */
   getDirectory(): Promise<FileSystemDirectoryHandle> {
     return callAsync(this.#shelf, () => opfsRoot(this.#shelf));
   }
 
-  /** The usage and the quota of all the origin's storage but its persistent file system, which has its own. */
+  /**
+   * The usage and the quota of all the origin's storage but its persistent file system, which has its own.
+   *
+   * @throws {DOMException} InvalidStateError if the store is closed.
+   * @see https://storage.spec.whatwg.org/#dom-storagemanager-estimate
+   */
   estimate(): Promise<StorageEstimate> {
     return callAsync(this.#shelf, estimateShelf(this.#shelf));
   }
 
-  /** Asks `allowPersistent` to exempt OPFS, IndexedDB, caches and localStorage from eviction. Resolves to whether it is exempt. */
+  /**
+   * Asks `allowPersistent` to exempt OPFS, IndexedDB, caches and localStorage from eviction. Resolves to whether it
+   * is exempt.
+   *
+   * @throws {DOMException} InvalidStateError if the store is closed.
+   * @see https://storage.spec.whatwg.org/#dom-storagemanager-persist
+   */
   persist(): Promise<boolean> {
     return persist(this.#context, () => filesOf(this.#shelf, "opfs").ensure().bucket);
   }
 
-  /** Whether the origin private file system is exempt from eviction. */
+  /**
+   * Whether the origin private file system is exempt from eviction.
+   *
+   * @throws {DOMException} InvalidStateError if the store is closed.
+   * @see https://storage.spec.whatwg.org/#dom-storagemanager-persisted
+   */
   persisted(): Promise<boolean> {
     return callAsync(this.#shelf, () => !!this.#shelf.bucket("opfs").record()?.persisted);
   }

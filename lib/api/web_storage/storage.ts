@@ -25,12 +25,20 @@ export class Storage {
     return withValues(this, (values) => values.keys().length);
   }
 
-  /** The key at a position; null past the end. */
+  /**
+   * The key at a position; null past the end.
+   *
+   * @see https://html.spec.whatwg.org/multipage/webstorage.html#dom-storage-key
+   */
   key(index: number): string | null {
     return withValues(this, (values) => values.keys()[index >>> 0] ?? null);
   }
 
-  /** The value of a key; null if it has none. */
+  /**
+   * The value of a key; null if it has none.
+   *
+   * @see https://html.spec.whatwg.org/multipage/webstorage.html#dom-storage-getitem
+   */
   getItem(key: string): string | null {
     return withValues(this, (values) => values.get(`${key}`));
   }
@@ -39,17 +47,26 @@ export class Storage {
    * Stores a value, which then survives the death of the process.
    *
    * @throws {DOMException} QuotaExceededError past 5 MiB of characters, or past the origin's quota.
+   * @see https://html.spec.whatwg.org/multipage/webstorage.html#dom-storage-setitem
    */
   setItem(key: string, value: string): void {
     withValues(this, (values) => values.set(`${key}`, `${value}`));
   }
 
-  /** Removes a key, if it is there. */
+  /**
+   * Removes a key, if it is there.
+   *
+   * @see https://html.spec.whatwg.org/multipage/webstorage.html#dom-storage-removeitem
+   */
   removeItem(key: string): void {
     withValues(this, (values) => values.set(`${key}`, null));
   }
 
-  /** Removes all keys. */
+  /**
+   * Removes all keys.
+   *
+   * @see https://html.spec.whatwg.org/multipage/webstorage.html#dom-storage-clear
+   */
   clear(): void {
     withValues(this, (values) => values.clear());
   }
