@@ -22,7 +22,9 @@ interface Retry {
   readonly reached: Map<number, number>;
   /** The names under which it has found nodes; undefined until its first lookup. */
   names: Map<number, string> | undefined;
-  /** The lookup that has found nothing. That ends the call, unless the kernel repeats it or goes on to create the name. */
+  /**
+   * The lookup that has found nothing. That ends the call, unless the kernel repeats it or goes on to create the name.
+   */
   missed: string | undefined;
 }
 
@@ -100,7 +102,9 @@ export class Coherence {
     if (nodes.some((node) => this.isDoubtful(node, retry?.reached.get(node)))) throw new Refusal("ESTALE");
   }
 
-  /** Notes that a caller's request for these nodes has got ESTALE. They may be its working directory, and come again. */
+  /**
+   * Notes that a caller's request for these nodes has got ESTALE. They may be its working directory, and come again.
+   */
   expectRetry(caller: number, nodes: number[]): void {
     this.#volume.changes.poll();
     if (this.#retries.size >= MAX_RETRIES) this.#retries.clear();
@@ -131,8 +135,8 @@ export class Coherence {
   /**
    * Looks a name up, and follows the retry that this may be part of.
    *
-   * @throws {Refusal} ESTALE if the directory, or a file that is found, may also be known by a name that is out of date. The
-   * kernel answers some calls from a lookup alone, such as a rename of a node onto itself.
+   * @throws {Refusal} ESTALE if the directory, or a file that is found, may also be known by a name that is out of
+   * date. The kernel answers some calls from a lookup alone, such as a rename of a node onto itself.
    */
   lookUp(caller: number, parentNumber: number, name: string): Followed {
     const parent = storeNode(parentNumber);

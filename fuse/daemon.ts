@@ -90,7 +90,9 @@ export async function serve(plan: MountPlan, onReady: () => void, stop?: AbortSi
   let leaving: Promise<unknown> | undefined;
   let detached = false;
   let device: Device | undefined;
-  const leave = () => void (leaving ??= syncAndDetach(directory).finally(() => detached = true));
+  const leave = () => {
+    leaving ??= syncAndDetach(directory).finally(() => detached = true);
+  };
   try {
     for (const signal of signals) process.on(signal, leave);
     stop?.addEventListener("abort", leave);

@@ -3,8 +3,13 @@ import { Fault, monotonicNow } from "../lib/base/mod.ts";
 import { fusermount } from "./fusermount.ts";
 import { type Libc, loadLibc } from "./libc.ts";
 
-const [AF_UNIX, SOCK_STREAM, MSG_DONTWAIT, MSG_CMSG_CLOEXEC, FIONBIO] = [1, 1, 0x40, 0x40000000, 0x5421];
-const [POLLIN, POLLERR] = [1, 8];
+const AF_UNIX = 1;
+const SOCK_STREAM = 1;
+const MSG_DONTWAIT = 0x40;
+const MSG_CMSG_CLOEXEC = 0x40000000;
+const FIONBIO = 0x5421;
+const POLLIN = 1;
+const POLLERR = 8;
 /** After a request, the next one usually follows sooner than a sleeping process can be woken. */
 const SPIN_MS = 0.1;
 

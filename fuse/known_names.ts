@@ -2,7 +2,7 @@
 
 const MAX_NAMES = 200_000;
 
-/** It errs on the side of yes: the kernel may drop a name without telling. */
+/** The names that the kernel may have cached. It may hold too many, since the kernel drops names without telling. */
 export class KnownNames {
   readonly #names = new Set<string>();
   #hasOverflowed = false;

@@ -45,7 +45,8 @@ export function launch(plan: MountPlan, lifetime: "attached" | "detached"): Prom
       (code) => reject(new Fault("io", `The mount's daemon ended before it was ready (exit code ${code})`)),
     );
     child.stdout!.setEncoding("utf8").on("data", (text) => {
-      if (!(output += text).endsWith("\n")) return;
+      output += text;
+      if (!output.endsWith("\n")) return;
       const { kind, message } = JSON.parse(output);
       if (kind) return reject(new Fault(kind, message));
       child.stdout!.destroy();

@@ -32,7 +32,8 @@ function stateOf(directory: string): "none" | "live" | "stale" {
 }
 
 /**
- * Checks that `store` can be mounted on `given`, clearing a mount that a killed daemon left there. Returns its real path.
+ * Checks that `store` can be mounted on `given`, clearing a mount that a killed daemon left there. Returns its real
+ * path.
  *
  * @throws {Fault} Saying what to do, if it cannot.
  */

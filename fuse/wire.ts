@@ -121,7 +121,8 @@ export class Reply {
   }
 
   zeros(count: number): this {
-    this.#bytes.fill(0, this.#end, this.#end += count);
+    this.#bytes.fill(0, this.#end, this.#end + count);
+    this.#end += count;
     return this;
   }
 

@@ -3,7 +3,7 @@
 import { monotonicNow, runtime } from "../base/mod.ts";
 import type { Shelf } from "../buckets/mod.ts";
 import { defineEventHandlers, defineInterface, requireArguments } from "../web/mod.ts";
-import { identityOf, messageEvent, postSealed } from "./envelopes.ts";
+import { identityOf, messageEvent, postInEnvelope } from "./envelopes.ts";
 import { threads } from "./inheritance.ts";
 
 /** An open channel does not keep the process alive, since pages never close theirs. A message on its way does. */
@@ -48,7 +48,7 @@ export function broadcastChannelClassOf(shelf: Shelf): unknown {
 
     postMessage(message: unknown): void {
       if (!this.#channel) throw new DOMException("The channel is closed", "InvalidStateError");
-      postSealed(message, shelf, (data) => this.#channel!.postMessage(data));
+      postInEnvelope(message, shelf, (data) => this.#channel!.postMessage(data));
       stayForDelivery();
     }
 

@@ -25,10 +25,10 @@ export function identityOf({ volume, key }: Shelf): string {
 
 let isPosting = false;
 
-/** Posts a value with `post`, which may go through a MessagePort that would seal it again. */
-export function postSealed<T>(value: unknown, shelf: Shelf, post: (data: unknown) => T): T {
+/** Posts a value with `post`, which may go through a MessagePort that would put it in a second envelope. */
+export function postInEnvelope<T>(value: unknown, shelf: Shelf, post: (data: unknown) => T): T {
   if (isPosting) return post(value);
-  const data = seal(value, shelf);
+  const data = toEnvelope(value, shelf);
   isPosting = true;
   try {
     return post(data);
@@ -38,7 +38,7 @@ export function postSealed<T>(value: unknown, shelf: Shelf, post: (data: unknown
 }
 
 /** What to post for a value: mostly the value itself. */
-function seal(value: unknown, shelf: Shelf): unknown {
+function toEnvelope(value: unknown, shelf: Shelf): unknown {
   const objects = findFragile(value);
   if (objects.length === 0) return value;
   const facts = objects.map((
@@ -48,7 +48,7 @@ function seal(value: unknown, shelf: Shelf): unknown {
 }
 
 /** The value of a message. Undefined if it has a handle that may not be received here. */
-export function unseal(data: unknown, shelf: Shelf): { value: unknown } | undefined {
+export function openEnvelope(data: unknown, shelf: Shelf): { value: unknown } | undefined {
   if (typeof data !== "object" || data === null || !Object.hasOwn(data, MARK)) return { value: data };
   const { [MARK]: sender, value, objects, facts } = data as Envelope;
   try {
@@ -67,7 +67,7 @@ export function unseal(data: unknown, shelf: Shelf): { value: unknown } | undefi
 
 /** The event for a message that has arrived. */
 export function messageEvent(data: unknown, shelf: Shelf, ports: readonly MessagePort[] = [], origin = ""): Event {
-  const opened = unseal(data, shelf);
+  const opened = openEnvelope(data, shelf);
   const event = new native.MessageEvent(opened ? "message" : "messageerror", { origin });
   // A DOM's MessageEvent would refuse the runtime's ports, and turn undefined into null.
   return Object.defineProperties(event, { data: { value: opened ? opened.value : null }, ports: { value: ports } });

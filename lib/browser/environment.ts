@@ -4,7 +4,7 @@ import { runtime } from "../base/mod.ts";
 import { installed, openConfigured, openStore, type Site, type Store, variable } from "../site/mod.ts";
 import { sites } from "../web/mod.ts";
 import { installCommonGlobals, installPageGlobals } from "./globals.ts";
-import { bequeath, inheritedAddress, ownBrief, type SiteAddress } from "./inheritance.ts";
+import { inheritedAddress, ownBrief, passToWorkers, type SiteAddress } from "./inheritance.ts";
 import { originOfLocation } from "./location.ts";
 import { Pickers } from "./pickers.ts";
 import { openPrivateStore } from "./private_store.ts";
@@ -41,6 +41,6 @@ export const family: WorkerFamily = {
 
 shelf.volume.rehearsal = sharedControls;
 installed.ambient = { store: ownStore, site: ownSite };
-if (family.address) bequeath(family.address);
+if (family.address) passToWorkers(family.address);
 installCommonGlobals(ownSite, family);
 if (!brief) installPageGlobals(ownSite, pickers);

@@ -46,6 +46,6 @@ export function inheritedAddress(): SiteAddress | undefined {
   return ownBrief()?.address ?? (isMainThread ? undefined : getEnvironmentData(KEY) as SiteAddress | undefined);
 }
 
-export function bequeath(address: SiteAddress): void {
+export function passToWorkers(address: SiteAddress): void {
   threads().setEnvironmentData(KEY, address);
 }

@@ -3,7 +3,7 @@
 import { runtime } from "../base/mod.ts";
 import type { Shelf } from "../buckets/mod.ts";
 import { GlobalPatch } from "../web/mod.ts";
-import { postSealed, unseal } from "./envelopes.ts";
+import { openEnvelope, postInEnvelope } from "./envelopes.ts";
 
 /** Under Jest, each test file patches the same class. It finds the runtime's own methods here. */
 const ORIGINALS = Symbol.for("originfs.MessagePort");
@@ -14,7 +14,8 @@ type Originals = Pick<MessagePort, "postMessage" | "addEventListener" | "removeE
 export function patchMessagePorts(shelf: Shelf): void {
   const prototype = runtime.mainGlobal.MessagePort.prototype as MessagePort & { [ORIGINALS]?: Originals };
   const { postMessage, addEventListener, removeEventListener } = prototype;
-  const original = prototype[ORIGINALS] ??= { postMessage, addEventListener, removeEventListener };
+  prototype[ORIGINALS] ??= { postMessage, addEventListener, removeEventListener };
+  const original = prototype[ORIGINALS];
   const wrappers = new WeakMap<Listener, EventListener>();
   const handlers = new WeakMap<MessagePort, EventListener | null>();
   const isOpened = new WeakMap<Event, boolean>();
@@ -22,7 +23,7 @@ export function patchMessagePorts(shelf: Shelf): void {
   /** Opens an event's envelope once, for all its listeners. Returns whether they may have it. */
   function open(port: MessagePort, event: MessageEvent): boolean {
     if (isOpened.has(event)) return isOpened.get(event)!;
-    const opened = unseal(event.data, shelf);
+    const opened = openEnvelope(event.data, shelf);
     isOpened.set(event, !!opened);
     if (!opened) port.dispatchEvent(new runtime.mainGlobal.MessageEvent("messageerror"));
     else if (opened.value !== event.data) Object.defineProperty(event, "data", { value: opened.value });
@@ -46,7 +47,7 @@ export function patchMessagePorts(shelf: Shelf): void {
   new GlobalPatch().define(prototype, {
     postMessage(this: MessagePort, message: unknown, ...rest: unknown[]) {
       // Node 22's BroadcastChannel posts through here, and takes no result for a failure.
-      return postSealed(message, shelf, (data) => Reflect.apply(original.postMessage, this, [data, ...rest]));
+      return postInEnvelope(message, shelf, (data) => Reflect.apply(original.postMessage, this, [data, ...rest]));
     },
     addEventListener(this: MessagePort, type: string, listener: Listener, options?: object) {
       // Node's own `on()` comes through here with a symbol among its options, and its listeners get no events.

@@ -36,8 +36,8 @@ export const controls: Controls = createControls(site, sharedControls, pickers);
 
 /**
  * Gives the next test a fresh start. It terminates this thread's workers, ends the site's locks, deletes its data and
- * stored quotas, and forgets a prepared failure and prepared answers. It does so in a named store too. With `to`, the data
- * becomes that of a checkpoint.
+ * stored quotas, and forgets a prepared failure and prepared answers. It does so in a named store too. With `to`, the
+ * data becomes that of a checkpoint.
  *
  * @throws {DOMException} NotFoundError if there is no such checkpoint.
  */

@@ -110,7 +110,9 @@ export function withLocalResources(fetch: typeof globalThis.fetch): typeof globa
   };
 }
 
-/** Makes `new Request()` take relative URLs. The class is looked up only when it is used, since Node is slow to load it. */
+/**
+ * Makes `new Request()` take relative URLs. The class is looked up only when it is used, since Node is slow to load it.
+ */
 export function resolveRequestUrls(): void {
   const { get, value } = Object.getOwnPropertyDescriptor(runtime.mainGlobal, "Request")!;
   if (runtime.mainGlobal !== globalThis && "Request" in globalThis && "document" in globalThis) return;

@@ -3,7 +3,8 @@
 import type { Rehearsal } from "../buckets/mod.ts";
 
 /** The words at the start of the buffer. The error's name and message follow them, as UTF-16. */
-const [STRICT, FAILURE_LENGTH] = [0, 1];
+const STRICT = 0;
+const FAILURE_LENGTH = 1;
 const MAX_FAILURE_LENGTH = 1024;
 
 /** What the core asks before it reads a File or writes. */

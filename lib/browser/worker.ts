@@ -1,9 +1,10 @@
-// The global Worker class: https://html.spec.whatwg.org/multipage/workers.html#dedicated-workers-and-the-worker-interface
+// The global Worker class:
+// https://html.spec.whatwg.org/multipage/workers.html#dedicated-workers-and-the-worker-interface
 
 import { runtime } from "../base/mod.ts";
 import type { Shelf } from "../buckets/mod.ts";
 import { defineEventHandlers, defineInterface, requireArguments, toDictionary, toEnum } from "../web/mod.ts";
-import { messageEvent, postSealed, toTransferList } from "./envelopes.ts";
+import { messageEvent, postInEnvelope, toTransferList } from "./envelopes.ts";
 import { type ErrorReport, fireError } from "./error_events.ts";
 import { asWorkerData, type SiteAddress, threads, type WorkerBrief } from "./inheritance.ts";
 import { absoluteUrl, findScript } from "./resources.ts";
@@ -21,7 +22,11 @@ type Thread = InstanceType<ReturnType<typeof threads>["Worker"]>;
 export function postSignal(port: MessagePort, shelf: Shelf, message: unknown, options: unknown): void {
   const transfer = toTransferList(options);
   const ports = transfer.filter((item) => item instanceof runtime.mainGlobal.MessagePort);
-  postSealed(message, shelf, (data) => port.postMessage({ kind: "message", data, ports } satisfies Signal, transfer));
+  postInEnvelope(
+    message,
+    shelf,
+    (data) => port.postMessage({ kind: "message", data, ports } satisfies Signal, transfer),
+  );
 }
 
 /** What the workers of one thread have in common. */

@@ -26,10 +26,13 @@ async function run({ script, type }: WorkerBrief): Promise<void> {
   }
   try {
     preferBrowserBuilds();
-    // A classic script was built for browsers alone, and would take `process` as a sign that it can require modules.
-    if (type === "classic") new GlobalPatch().remove(globalThis, ["process"]);
-    if (type === "classic") runClassicScript(source!, script.url);
-    else await import(source === undefined ? script.url : `data:text/javascript,${encodeURIComponent(source)}`);
+    if (type === "classic") {
+      // A classic script was built for browsers alone, and would take `process` as a sign that it can require modules.
+      new GlobalPatch().remove(globalThis, ["process"]);
+      runClassicScript(source!, script.url);
+    } else {
+      await import(source === undefined ? script.url : `data:text/javascript,${encodeURIComponent(source)}`);
+    }
   } catch (error) {
     if (isLoadFailure(error)) return scope.end({ kind: "unloadable", reason: (error as Error).message });
     scope.reportError(error);

@@ -22,7 +22,9 @@ export interface Problem {
   place?: StorageKey & { root: string; path: Path };
 }
 
-/** Verifies up to a step of a file or a record from `at`, and returns where to go on. A hole of any length is one step. */
+/**
+ * Verifies up to a step of a file or a record from `at`, and returns where to go on. A hole of any length is one step.
+ */
 function verifyFrom(tx: Transaction, file: { content: number; size: number } | undefined, at: number): number {
   if (!file || at >= file.size) return Infinity;
   let next = at;

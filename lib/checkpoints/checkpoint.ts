@@ -1,6 +1,7 @@
 // Making, finding and deleting checkpoints.
 //
-// Each of these is one transaction, however much the origin holds: they are the host's, and not bound by the 50 ms.
+// Each of these is one transaction, however much the origin holds. Only the host calls them, so unlike a program's
+// long operations they are not split into short steps.
 
 import { Fault, quote } from "../base/mod.ts";
 import {

@@ -46,9 +46,11 @@ export interface Difference {
 
 /** Pairs two collections up by name, and gives the pairs that differ, in order. */
 function* differing<T>(before: Iterable<[string, T]>, after: Iterable<[string, T]>, isSame: (a: T, b: T) => boolean) {
-  const [old, now] = [new Map(before), new Map(after)];
+  const old = new Map(before);
+  const now = new Map(after);
   for (const name of [...new Set([...old.keys(), ...now.keys()])].sort()) {
-    const [a, b] = [old.get(name), now.get(name)];
+    const a = old.get(name);
+    const b = now.get(name);
     const type = a === undefined ? "added" : b === undefined ? "removed" : isSame(a, b) ? undefined : "changed";
     if (type) yield { type, name, a, b } as { type: CheckpointChange["type"]; name: string; a?: T; b?: T };
   }
@@ -77,9 +79,8 @@ function* fileDifferences(tx: Transaction, root: string, [kept, live]: Roots): G
 }
 
 function named<T extends { name: string }>(tx: Transaction, root: number, span: KeySpan): [string, T][] {
-  return Array.from(recordsIn(tx, root, ROOT_SLOT, span), ({ value }): T => JSON.parse(value as string)).map((
-    it,
-  ) => [it.name, it]);
+  const items = Array.from(recordsIn(tx, root, ROOT_SLOT, span), ({ value }): T => JSON.parse(value as string));
+  return items.map((item) => [item.name, item]);
 }
 
 function databaseDifferences(tx: Transaction, roots: Roots) {
@@ -136,7 +137,7 @@ export function differences(tx: Transaction, key: StorageKey, row: CheckpointRow
   const policies = ({ persisted, strict, quota, expires }: KeptBucket) => `${[persisted, strict, quota, expires]}`;
   return [...differing(manifestOf(row).map(view), liveBuckets(tx, key).map(view), () => false)].flatMap(
     ({ type, name, a, b }) => {
-      // The buckets that every origin has come into being unasked.
+      // A bucket that every origin has is made on first use, so only a named one counts as added or removed.
       const isNews = a && b ? policies(a) !== policies(b) : isNamedBucket(name);
       const own: Difference[] = isNews ? [{ change: { type, kind: "bucket", root: name } }] : [];
       return own.concat([...bucketDifferences(tx, name, [a, b])]);
@@ -145,7 +146,7 @@ export function differences(tx: Transaction, key: StorageKey, row: CheckpointRow
 }
 
 /**
- * What has changed since a checkpoint, at one moment. `withBytes` gets each changed file of at most `limit` bytes.
+ * What has changed since a checkpoint, at one moment. `bytes.visit` gets each changed file of at most `limit` bytes.
  *
  * @throws {Fault} If there is no such checkpoint.
  */

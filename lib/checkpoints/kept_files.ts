@@ -79,7 +79,8 @@ export function restoreFiles(
   let used = 0;
   for (const { key, isDirectory, size, content, mtime, nanos } of keptEntries(tx, space)) {
     const path = pathOfKey(key);
-    const id = trail[path.length] = tx.ids.next();
+    const id = tx.ids.next();
+    trail[path.length] = id;
     const name = path.at(-1) ?? "";
     const place = path.length === 0
       ? { parent: 0, key: `${id}` }

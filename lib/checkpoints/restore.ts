@@ -18,7 +18,9 @@ import { findCheckpoint, type KeptBottle, liveBuckets, manifestOf } from "./chec
 import { type CheckpointChange, differences } from "./diff.ts";
 import { restoreFiles } from "./kept_files.ts";
 
-/** Observers hear of each file that a restore changes, up to this many. Past that, they hear that they have missed some. */
+/**
+ * Observers hear of each file that a restore changes, up to this many. Past that, they hear that they have missed some.
+ */
 const REPORTED_CHANGES = 512;
 
 const REVERSED = { added: "disappeared", changed: "modified", removed: "appeared" } as const;

@@ -21,7 +21,7 @@ export const PARTITION: Record<string, Option> = {
 };
 
 /** Runs a parser of arguments, whose faults are mistakes in the command line. */
-function parsing<T>(parse: () => T): T {
+function parseArgument<T>(parse: () => T): T {
   try {
     return parse();
   } catch (error) {
@@ -30,7 +30,7 @@ function parsing<T>(parse: () => T): T {
 }
 
 export function keyOf(origin: string, flags: Flags): StorageKey {
-  return parsing(() => storageKey(origin, flags.get("top-level-site")));
+  return parseArgument(() => storageKey(origin, flags.get("top-level-site")));
 }
 
 export const ONE_ORIGIN: Record<string, Option> = {
@@ -58,7 +58,7 @@ export function parseAddress(text: string, flags: Flags): Address {
       `${quote(text)} is not a URL of the form filesystem:ORIGIN/ROOT/PATH, or an origin such as https://example.com`,
     );
   }
-  const { origin, root, path } = parsing(() => parseUrl(literalUrl(isBare ? `filesystem:${text}` : text)));
+  const { origin, root, path } = parseArgument(() => parseUrl(literalUrl(isBare ? `filesystem:${text}` : text)));
   return { key: keyOf(origin, flags), root, path };
 }
 

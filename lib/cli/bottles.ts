@@ -25,9 +25,9 @@ export function heldBy(shelf: Shelf): Held[] {
 }
 
 export function heldLine({ kind, name, root, version }: Held): string {
-  return `${kind} ${JSON.stringify(name)}${version ? `, version ${version}` : ""}${
-    root === DEFAULT_BUCKET ? "" : `, in ${root}`
-  }`;
+  const versionNote = version ? `, version ${version}` : "";
+  const bucketNote = root === DEFAULT_BUCKET ? "" : `, in ${root}`;
+  return `${kind} ${JSON.stringify(name)}${versionNote}${bucketNote}`;
 }
 
 /** For a root, what its bucket's other kinds of storage use. */

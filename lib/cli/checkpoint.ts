@@ -66,10 +66,8 @@ async function act(shelf: Shelf, action: string, name: string, flags: Flags): Pr
   if (action === "diff") {
     return json ? jsonLines(diffCheckpoint(shelf, name)) : diffCheckpoint(shelf, name).map(changeLine);
   }
-  const result = { create: createCheckpoint, restore: restoreCheckpoint, delete: deleteCheckpoint }[action]!(
-    shelf,
-    name,
-  );
+  const change = { create: createCheckpoint, restore: restoreCheckpoint, delete: deleteCheckpoint }[action]!;
+  const result = change(shelf, name);
   return json ? [toJson(result ?? { name })] : [];
 }
 

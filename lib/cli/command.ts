@@ -1,7 +1,9 @@
 // What every command is made of.
 import { quote } from "../base/mod.ts";
 
-/** An option of a command. With `value`, which names its argument in the help, it takes one; without, it is a switch. */
+/**
+ * An option of a command. With `value`, which names its argument in the help, it takes one; without, it is a switch.
+ */
 export interface Option {
   help: string;
   short?: string;

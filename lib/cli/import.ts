@@ -63,7 +63,9 @@ export function folderBytes(volume: Volume, folder: string): number {
   return bytes;
 }
 
-/** Where a folder or an archive goes: into a directory, or if it is the export of an origin, each part into its root. */
+/**
+ * Where a folder or an archive goes: into a directory, or if it is the export of an origin, each part into its root.
+ */
 function targetOf(address: Address | undefined, what: string): (volume: Volume, items: Source["items"]) => Sources {
   if (!address) throw new UsageError(`${what} needs a URL to go to, such as filesystem:https://example.com/opfs/`);
   const { key, root } = address;
@@ -85,7 +87,8 @@ function planTar(chunks: Chunks, size: number, address: Address | undefined, fla
   async function* counted(show: ShowProgress) {
     let bytes = 0;
     for await (const chunk of chunks) {
-      show(bytes += chunk.length);
+      bytes += chunk.length;
+      show(bytes);
       yield chunk;
     }
   }

@@ -13,11 +13,8 @@ function checkOperands(command: Command, operands: string[]): void {
   const missing = names.filter((name) => !name.startsWith("["))[operands.length];
   if (missing) throw new UsageError(`${command.name} needs ${command.operands}`);
   if (operands.length > names.length && !command.operands.includes("...")) {
-    throw new UsageError(
-      `${command.name} takes ${command.operands}, not also ${
-        quote(operands[names.length])
-      }. For its options, add --help`,
-    );
+    const extra = quote(operands[names.length]);
+    throw new UsageError(`${command.name} takes ${command.operands}, not also ${extra}. For its options, add --help`);
   }
   if (operands.includes("")) throw new UsageError("An argument is empty");
 }
@@ -26,11 +23,14 @@ async function dispatch([name, ...args]: string[]): Promise<number | void> {
   if (name === "--version" || name === "-V") return print(`${manifest.version}\n`);
   if (name === "help" && args.length > 0) return dispatch([args[0], "--help"]);
   if (name === "help" || name === "--help" || name === "-h") return print(overview(COMMANDS));
-  if (name === undefined) return process.stderr.write(overview(COMMANDS)), 2;
+  if (name === undefined) {
+    process.stderr.write(overview(COMMANDS));
+    return 2;
+  }
   const command = COMMANDS.find((command) => command.name === name);
   if (!command) throw new UsageError(`There is no command ${quote(name)}`);
   const { operands, flags } = parse(command, args);
-  // For du, -h alone has always asked for the help.
+  // du uses -h for --human-readable, but with no other argument it asks for the help there too.
   if (flags.has("help") || args.join(" ") === "-h") return print(helpFor(command));
   checkOperands(command, operands);
   return await command.run(operands, flags);

@@ -1,7 +1,7 @@
 // The `snapshot` command.
 
 import { dirname } from "node:path";
-import { assertFolder, assertNotStore, trying } from "../transfer/mod.ts";
+import { assertFolder, assertNotStore, callOnDisk } from "../transfer/mod.ts";
 import { type Command, UsageError } from "./command.ts";
 import { withStore } from "./store_file.ts";
 
@@ -16,7 +16,7 @@ export const snapshotCommand: Command = {
       assertFolder(dirname(target));
       assertNotStore(volume, target);
 
-      trying("write", target, () => volume.snapshot(target));
+      callOnDisk("write", target, () => volume.snapshot(target));
     });
   },
 };

@@ -16,11 +16,16 @@ import {
 import { type Device, parseDeviceUrl } from "./device.ts";
 import { PluginError, pluginError } from "./file_error.ts";
 
-const [INIT, WRITING, DONE] = [0, 1, 2];
+const INIT = 0;
+const WRITING = 1;
+const DONE = 2;
 
 function* replaceFrom(place: Place, at: number, blob: Blob): Job<void> {
   const { size } = yield* step(() => place.files.stat(place.path, "file"));
-  if (at + blob.size >= size) return void (yield* writeBlob(place, at, blob));
+  if (at + blob.size >= size) {
+    yield* writeBlob(place, at, blob);
+    return;
+  }
   const draft = yield* place.files.draft(place.path, { mode: "siloed", keep: true });
   try {
     yield* draft.truncate(at);
@@ -64,7 +69,8 @@ export function fileWriterClass(device: Device) {
     }
 
     async #run(job: (place: Place) => Job<void>, onStored: () => void): Promise<void> {
-      const operation = this.#operation = {};
+      const operation = {};
+      this.#operation = operation;
       this.readyState = WRITING;
       fireProgress(this, "writestart", 0, 0);
       let failure: PluginError | null = null;
@@ -85,7 +91,11 @@ export function fileWriterClass(device: Device) {
       this.#assertIdle();
       const blob = isBlob(data) ? data : new Blob([toBytes(data) as BlobPart ?? `${data}`]);
       const at = this.position;
-      this.#run((place) => replaceFrom(place, at, blob), () => this.length = this.position = at + blob.size);
+      this.#run((place) => replaceFrom(place, at, blob), () => {
+        const end = at + blob.size;
+        this.position = end;
+        this.length = end;
+      });
     }
 
     truncate(size: number): void {

@@ -35,8 +35,8 @@ export interface FsOptions {
  * A view of one directory, which is its `/` and its working directory. No path leaves it, and nothing on it leads to
  * the site or the store. Names, locks and quota hold as they do for the web APIs.
  *
- * @param root "temporary", "persistent", "opfs" or "buckets/NAME", and perhaps a path below that, as in "opfs/plugins/a".
- * It is made if it is missing, unless the view or the store is read-only.
+ * @param root "temporary", "persistent", "opfs" or "buckets/NAME", and perhaps a path below that, as in
+ * "opfs/plugins/a". It is made if it is missing, unless the view or the store is read-only.
  * @throws {TypeError} If `site` is not a Site, or `root` is none of those.
  */
 export function createFs(site: Site, root: string, options?: FsOptions): Fs {

@@ -57,7 +57,8 @@ export class OpenFiles {
     const { node, directory } =
       yield* (mode.write || mode.create ? this.change("open", path, find) : syscall("open", path, find));
     const handle = directory ? undefined : yield* syscall("open", path, () => this.#fs.open(node, mode).handle);
-    this.#open.set(++this.#last, { node, handle, mode, position: 0 });
+    this.#last++;
+    this.#open.set(this.#last, { node, handle, mode, position: 0 });
     return this.#last;
   }
 
@@ -152,9 +153,15 @@ export class OpenFiles {
 
   /** A short file is written in one commit, and so whole or not at all. */
   *writeFile(file: string | number, bytes: Uint8Array, mode: OpenMode): Job<void> {
-    if (typeof file === "number") return void (yield* this.write(file, bytes, undefined));
+    if (typeof file === "number") {
+      yield* this.write(file, bytes, undefined);
+      return;
+    }
     const isShort = bytes.length <= BATCH_BYTES && mode.write;
-    if (!isShort) return void (yield* this.#withDescriptor(file, mode, (fd) => this.write(fd, bytes, undefined)));
+    if (!isShort) {
+      yield* this.#withDescriptor(file, mode, (fd) => this.write(fd, bytes, undefined));
+      return;
+    }
     yield* this.change("open", file, () => {
       const { node, size } = this.#fileAt(file, mode);
       this.#fs.writeOnce(node, mode.append ? size : 0, bytes, mode.truncate);

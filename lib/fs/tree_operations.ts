@@ -8,7 +8,7 @@ import type { FsArguments } from "./arguments.ts";
 import { nodeError, syscall } from "./errors.ts";
 import type { OpenFiles } from "./open_files.ts";
 
-/** Each is a job, which the three forms of node:fs's functions share. */
+/** The operations on one view's tree. Each is a job, which the three forms of node:fs's functions share. */
 export class TreeOperations {
   readonly #tree: Subtree;
   readonly #fs: PosixFileSystem;
@@ -41,11 +41,11 @@ export class TreeOperations {
   }
 
   mkdir(path: string, recursive: boolean): Job<string | undefined> {
-    return this.#files.change(
-      "mkdir",
-      path,
-      () => (recursive ? this.#makeDirectories(path) : void this.#makeDirectory(path)),
-    );
+    return this.#files.change("mkdir", path, () => {
+      if (recursive) return this.#makeDirectories(path);
+      this.#makeDirectory(path);
+      return undefined;
+    });
   }
 
   *mkdtemp(prefix: string): Job<string> {

@@ -16,7 +16,7 @@ export interface BlobFacts {
   readonly lastModified: number | undefined;
 }
 
-/** The objects in a value that need help. */
+/** The objects in a value that the runtime's clone would lose: handles, Files and a DOM's Blobs. */
 export function findFragile(value: unknown): object[] {
   if (typeof value !== "object" || value === null) return [];
   const fragile: object[] = [];
@@ -62,7 +62,7 @@ export function mendBlob(clone: object, { bytes, type, name, lastModified }: Blo
 
 type Clone = <T>(value: T, options?: StructuredSerializeOptions) => T;
 
-/** A `structuredClone` that keeps them. */
+/** A `structuredClone` that keeps the objects which `findFragile` finds. */
 export function keepingFragile(clone: Clone): Clone {
   return function structuredClone<T>(value: T, options?: StructuredSerializeOptions): T {
     requireArguments("structuredClone", arguments.length, 1);

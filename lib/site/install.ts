@@ -61,7 +61,10 @@ function pick<T>(door: T, names: readonly (keyof T)[]): Record<string, unknown> 
   return Object.fromEntries(names.map((name) => [name, door[name]]));
 }
 
-/** Makes a site's storage global. It defines no `window`, which would make many libraries take the runtime for a browser. */
+/**
+ * Makes a site's storage global. It defines no `window`, which would make many libraries take the runtime for a
+ * browser.
+ */
 export function installGlobals(site: Installable): () => void {
   const patch = new GlobalPatch();
   for (const name of ENTRY_POINTS) {

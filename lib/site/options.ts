@@ -12,13 +12,17 @@ export interface StoreOptions {
   quota?: number | null;
   /** Bytes in the whole store past which eviction starts. It is remembered likewise. Default: no eviction. */
   capacity?: number | null;
-  /** The name rule of file systems made from now on. Default: portable for temporary and persistent, web for the rest. */
+  /**
+   * The name rule of file systems made from now on. Default: portable for temporary and persistent, web for the rest.
+   */
   names?: NameRule;
   /** With "strict", acknowledged writes survive power loss as well as the death of the process. Default: "relaxed". */
   durability?: "relaxed" | "strict";
   /** Opens an existing store, and refuses every change. */
   readOnly?: boolean;
-  /** Stands for the user's consent to keeping `size` bytes from eviction, or to a larger persistent quota. Default: yes. */
+  /**
+   * Stands for the user's consent to keeping `size` bytes from eviction, or to a larger persistent quota. Default: yes.
+   */
   allowPersistent?: (origin: string, size: number) => boolean | PromiseLike<boolean>;
   /** Stands for the user's consent to an embedded origin's use of its first-party storage. Default: no. */
   allowStorageAccess?: (origin: string, topLevelSite: string) => boolean | PromiseLike<boolean>;

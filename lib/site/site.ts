@@ -84,7 +84,8 @@ export class Site {
   }
 
   /**
-   * Opens the `TEMPORARY` or the `PERSISTENT` file system. `size` is no limit: it is what `allowPersistent` is asked for.
+   * Opens the `TEMPORARY` or the `PERSISTENT` file system. `size` is no limit: it is what `allowPersistent` is asked
+   * for.
    *
    * @throws {FileError} SecurityError if `allowPersistent` refuses.
    * @throws {FileError} InvalidModificationError for an unknown type.
@@ -139,7 +140,7 @@ export class Site {
 
   /**
    * Streams the file at one of this origin's `filesystem:` URLs, with its type, length and ETag. It understands HEAD,
-   * `Range`, `If-Range` and `If-None-Match`. A missing file or a directory is a 404.
+   * `Range` and the conditional headers. A missing file or a directory is a 404.
    *
    * @throws {DOMException} SecurityError for another origin's URL, EncodingError for a malformed one.
    * @see https://www.rfc-editor.org/rfc/rfc9110#name-conditional-requests
@@ -149,8 +150,8 @@ export class Site {
   }
 
   /**
-   * Puts this site's storage on `globalThis` and `navigator`, under the plain and the webkit names, and makes the global
-   * `fetch` understand `filesystem:` URLs. Returns a function that restores everything.
+   * Puts this site's storage on `globalThis` and `navigator`, under the plain and the webkit names, and makes the
+   * global `fetch` understand `filesystem:` URLs. Returns a function that restores everything.
    */
   install(): () => void {
     return installGlobals(this);

@@ -19,8 +19,9 @@ export async function* byRoot(shelf: Shelf, items: Source["items"]): AsyncGenera
   let { value: item } = await iterator.next();
 
   async function* runIn(root: string): AsyncGenerator<Item, void> {
-    for (; item && !isRemark(item) && rootOf(item) === root; { value: item } = await iterator.next()) {
+    while (item && !isRemark(item) && rootOf(item) === root) {
       yield { ...item, path: item.path.slice(root.split("/").length) };
+      item = (await iterator.next()).value;
     }
   }
 
@@ -35,7 +36,7 @@ export async function* byRoot(shelf: Shelf, items: Source["items"]): AsyncGenera
       else if (item.kind === "file" || !["/", BUCKET_PREFIX].includes(`${item.path.join("/")}/`)) {
         yield refusal(item.path.join("/"), "is not in a root's folder; to import it elsewhere, give a URL with a root");
       }
-      ({ value: item } = await iterator.next());
+      item = (await iterator.next()).value;
     }
   } finally {
     await iterator.return();

@@ -8,7 +8,7 @@ import { CHROMIUM_EPOCH_MS } from "../store/mod.ts";
 import { type Item, notice } from "./item.ts";
 import { readLevelDb } from "./leveldb.ts";
 import { Reader } from "./leveldb_files.ts";
-import { namesIn, readLocal, trying } from "./local_files.ts";
+import { callOnDisk, namesIn, readLocal } from "./local_files.ts";
 
 /** Where the files go whose place in the tree has been lost. */
 const LOST_AND_FOUND = "lost+found";
@@ -56,9 +56,9 @@ function fileItem(folder: string, data: string, path: Path): Item {
   const file = join(folder, data);
   const lost = (why: string) => notice("lost", `${quote(path.join("/"))} ${why}`);
   try {
-    const info = /^\d+\/\d+$/.test(data) && trying("read", file, () => unlessMissing(() => lstatSync(file)));
+    const info = /^\d+\/\d+$/.test(data) && callOnDisk("read", file, () => unlessMissing(() => lstatSync(file)));
     if (!info || !info.isFile()) return lost(`has no content in ${quote(folder)}`);
-    trying("read", file, () => accessSync(file, constants.R_OK));
+    callOnDisk("read", file, () => accessSync(file, constants.R_OK));
     return { kind: "file", path, mtime: info.mtimeMs, size: info.size, body: () => readLocal(file, info.size) };
   } catch (error) {
     return lost(`is left out. ${(error as Error).message}`);

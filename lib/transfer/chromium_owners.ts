@@ -8,7 +8,7 @@ import { type ChromiumBucket, readChromiumBuckets, type StorageKey } from "../st
 import { pickledText } from "./chromium_directory.ts";
 import { readLevelDb } from "./leveldb.ts";
 import { Reader } from "./leveldb_files.ts";
-import { trying } from "./local_files.ts";
+import { callOnDisk } from "./local_files.ts";
 
 /** The owner of a folder. */
 export interface FolderOwner {
@@ -66,7 +66,7 @@ function readBuckets(database: string): ChromiumBucket[] {
   const copy = join(scratch, "buckets");
   try {
     for (const end of ["", "-journal", "-wal"].filter((end) => !end || existsSync(database + end))) {
-      trying("read", database + end, () => copyFileSync(database + end, copy + end));
+      callOnDisk("read", database + end, () => copyFileSync(database + end, copy + end));
       chmodSync(copy + end, 0o600);
     }
     return readChromiumBuckets(copy);

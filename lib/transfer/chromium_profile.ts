@@ -49,7 +49,10 @@ function layoutOf(folder: string): "origins" | "buckets" | undefined {
 
 const isProfile = (path: string) => [FILE_SYSTEM, WEB_STORAGE].some((name) => existsSync(join(path, name)));
 
-/** The profile that a folder is, is a part of, or is the only one in; or else the folder itself, if it is such a part. */
+/**
+ * The folder to scan. `folder` may be a profile, a profile's "File System" or "WebStorage", a copy of one of those two
+ * under another name, or a folder with just one profile in it.
+ */
 function findTop(folder: string): string {
   assertFolder(folder);
   if (isProfile(folder)) return folder;
@@ -99,7 +102,7 @@ export function scanProfile(folder: string, origin?: string): ScannedProfile {
 }
 
 /** What to import for a file system that has no place of its own in a store. */
-function homelessSources(
+function lostAndFoundSources(
   volume: Volume,
   profile: ScannedProfile,
   { folder, owner }: ProfileDirectory,
@@ -122,7 +125,7 @@ export function profileSources(volume: Volume, profile: ScannedProfile, temporar
     const { folder, owner } = directory;
     if (owner?.key && profile.origin !== undefined && owner.key.origin !== profile.origin) return [];
     const type = ROOTS[basename(folder)];
-    if (!owner?.key || typeof type !== "string") return homelessSources(volume, profile, directory);
+    if (!owner?.key || typeof type !== "string") return lostAndFoundSources(volume, profile, directory);
     const { bucket } = owner;
     if ((bucket?.policies.expires ?? Infinity) <= volume.now()) {
       return [notice("ignored", `${quote(bucket!.root)} of ${owner.key.origin} has expired`)];

@@ -8,7 +8,7 @@ import { checkNewName, type Path } from "../files/mod.ts";
 import type { Exported } from "./exporter.ts";
 import { type Item, notice, refusal } from "./item.ts";
 
-const lstat = (path: string) => local.trying("read", path, () => unlessMissing(() => fs.lstatSync(path)));
+const lstat = (path: string) => local.callOnDisk("read", path, () => unlessMissing(() => fs.lstatSync(path)));
 
 /** @throws {Fault} Unless `path` leads to a folder. */
 export function assertFolder(path: string): fs.Stats {
@@ -27,7 +27,7 @@ export function* readFolder(volume: Volume, top: string): Generator<Item, void> 
     const { folder, path: folderPath, mtime } = pending.pop()!;
     yield { kind: "directory", path: folderPath, mtime };
     const folders: typeof pending = [];
-    for (const name of local.trying("read", folder, () => fs.readdirSync(folder)).sort()) {
+    for (const name of local.callOnDisk("read", folder, () => fs.readdirSync(folder)).sort()) {
       const file = join(folder, name);
       const path = [...folderPath, name];
       const info = lstat(file);
@@ -57,7 +57,7 @@ class FolderWriter {
 
   constructor(volume: Volume, top: string) {
     local.assertNotStore(volume, top);
-    local.trying("create", top, () => fs.mkdirSync(top, { recursive: true }));
+    local.callOnDisk("create", top, () => fs.mkdirSync(top, { recursive: true }));
     this.#top = top;
     this.#isStoreFile = local.storeFileTest(volume);
   }
@@ -86,7 +86,7 @@ class FolderWriter {
         const what = old.isSymbolicLink() ? "a link, which an export does not follow" : "not a folder";
         throw new Fault("not-a-directory", `${quote(path)} is ${what}`);
       }
-      if (!old) local.trying("create", path, () => fs.mkdirSync(path));
+      if (!old) local.callOnDisk("create", path, () => fs.mkdirSync(path));
       this.#folders.set(path, undefined);
     }
     return path;
@@ -111,6 +111,10 @@ class FolderWriter {
 /** Writes items into a folder, which is created if need be. Each file appears whole; others that are there stay. */
 export async function writeFolder(volume: Volume, top: string, items: AsyncIterable<Exported>): Promise<void> {
   let writer: FolderWriter | undefined;
-  for await (const item of items) await (writer ??= new FolderWriter(volume, top)).write(item);
-  (writer ?? new FolderWriter(volume, top)).finish();
+  for await (const item of items) {
+    writer ??= new FolderWriter(volume, top);
+    await writer.write(item);
+  }
+  writer ??= new FolderWriter(volume, top);
+  writer.finish();
 }

@@ -59,7 +59,7 @@ class Importer {
   }
 
   /** Once the import is bound to fail, it goes on only to find the other names to complain of. */
-  get doomed(): boolean {
+  get willFail(): boolean {
     return this.refusals.size > 0 && !this.#options.skipInvalid;
   }
 
@@ -92,7 +92,8 @@ class Importer {
   /** Returns whether the batch is full. */
   #queue(item: Incoming): boolean {
     if (!("kind" in item)) this.#bytes += item.length;
-    return this.#steps.push(item) >= BATCH_STEPS || this.#bytes >= BATCH_BYTES;
+    this.#steps.push(item);
+    return this.#steps.length >= BATCH_STEPS || this.#bytes >= BATCH_BYTES;
   }
 
   async #readBody(staging: Staging, file: FileItem): Promise<void> {
@@ -100,7 +101,7 @@ class Importer {
       for (let at = 0; at < chunk.length; at += CHUNK_BYTES) {
         if (!this.#queue(chunk.subarray(at, at + CHUNK_BYTES))) continue;
         await this.#flush(staging);
-        if (!staging.wantsBytes || this.doomed) return;
+        if (!staging.wantsBytes || this.willFail) return;
       }
     }
   }
@@ -114,7 +115,7 @@ class Importer {
       }
       if (this.#queue(item)) await this.#flush(staging);
       if (item.kind === "directory") directories.push(item);
-      else if (!this.doomed) await this.#readBody(staging, item);
+      else if (!this.willFail) await this.#readBody(staging, item);
     }
     // Each entry added to a directory has changed its time.
     for (const item of directories) if (item.mtime !== undefined && this.#queue(item)) await this.#flush(staging);
@@ -146,7 +147,7 @@ export async function importSources(
       stagings.push(await volume.runAsync(step(() => Staging.begin(source.target, source.policies))));
       await importer.stage(stagings.at(-1)!, source.items);
     }
-    if (importer.doomed) throw new RefusedEntries([...importer.refusals]);
+    if (importer.willFail) throw new RefusedEntries([...importer.refusals]);
     if (records) await volume.runAsync(records.stage());
     options.signal?.throwIfAborted();
     await volume.runAsync(step(() => Staging.publish(volume, stagings, () => records?.publish())));

@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Fault, quote } from "../base/mod.ts";
 import { type Complain, logRecords, logUpdates, Reader, tableUpdates, type Update } from "./leveldb_files.ts";
-import { trying } from "./local_files.ts";
+import { callOnDisk } from "./local_files.ts";
 
 /** The fields of a manifest's edits. */
 const Tag = {
@@ -53,7 +53,7 @@ function applyField(manifest: Manifest, reader: Reader): void {
   }
 }
 
-const readFile = (path: string): Buffer => trying("read", path, () => readFileSync(path));
+const readFile = (path: string): Buffer => callOnDisk("read", path, () => readFileSync(path));
 
 /** @throws {Error} If the manifest cannot be trusted to say which of `files` are in use. */
 function filesInUse(folder: string, files: string[]): string[] {
@@ -82,7 +82,7 @@ function filesInUse(folder: string, files: string[]): string[] {
 function filesToRead(folder: string, complain: Complain): string[] {
   let files: string[] = [];
   try {
-    files = trying("read", folder, () => readdirSync(folder)).filter((name) => /^\d+\.(log|ldb|sst)$/.test(name));
+    files = callOnDisk("read", folder, () => readdirSync(folder)).filter((name) => /^\d+\.(log|ldb|sst)$/.test(name));
     return filesInUse(folder, files);
   } catch (error) {
     complain((error as Error).message);

@@ -84,8 +84,10 @@ export function* logRecords(log: Buffer, complain: Complain): Generator<Buffer, 
   while (at < log.length) {
     const piece = at + LOG_HEADER <= log.length ? pieceAt(log, at) : undefined;
     if (!piece) {
-      if (log[at] !== 0) unreadable++;
-      if (log[at] !== 0) pieces = undefined;
+      if (log[at] !== 0) {
+        unreadable++;
+        pieces = undefined;
+      }
       at++;
       continue;
     }

@@ -7,7 +7,7 @@ import { CHUNK_BYTES } from "./chunks.ts";
 import type { Chunks } from "./item.ts";
 
 /** Runs `action`, and turns the system's errors into faults that say what could not be done to which path. */
-export function trying<T>(verb: string, path: string, action: () => T): T {
+export function callOnDisk<T>(verb: string, path: string, action: () => T): T {
   try {
     return action();
   } catch (cause) {
@@ -18,12 +18,12 @@ export function trying<T>(verb: string, path: string, action: () => T): T {
 
 /** What a path leads to, following links. */
 export function statOf(path: string): fs.Stats {
-  return trying("read", path, () => fs.statSync(path));
+  return callOnDisk("read", path, () => fs.statSync(path));
 }
 
 /** The same, or undefined if nothing is there. */
 export function statIfAny(path: string): fs.Stats | undefined {
-  return trying("read", path, () => unlessMissing(() => fs.statSync(path)));
+  return callOnDisk("read", path, () => unlessMissing(() => fs.statSync(path)));
 }
 
 /** The names in a folder, in order; none if it is missing or cannot be read. */
@@ -41,7 +41,7 @@ export function namesIn(folder: string): string[] {
  */
 export function identityOf(path: string, followLink = false): string | undefined {
   const stat = followLink ? fs.statSync : fs.lstatSync;
-  const info = trying("read", path, () => unlessMissing(() => stat(path, { bigint: true })));
+  const info = callOnDisk("read", path, () => unlessMissing(() => stat(path, { bigint: true })));
   const isExact = info && info.ino > 0n && (!process.versions.deno || info.ino <= Number.MAX_SAFE_INTEGER);
   return isExact ? `${info.dev}:${info.ino}` : undefined;
 }
@@ -74,11 +74,11 @@ export function assertNotStore(volume: Volume, path: string): void {
 
 /** Reads a file to its end. `size` is what to expect, which spares a small file a large buffer. */
 export function* readLocal(path: string, size = 0): Generator<Uint8Array, void> {
-  const descriptor = trying("read", path, () => fs.openSync(path, "r"));
+  const descriptor = callOnDisk("read", path, () => fs.openSync(path, "r"));
   try {
     for (let left = size;;) {
       const buffer = new Uint8Array(left > 0 ? Math.min(left, CHUNK_BYTES) : left === 0 ? 1 : 65_536);
-      const length = trying("read", path, () => fs.readSync(descriptor, buffer, 0, buffer.length, null));
+      const length = callOnDisk("read", path, () => fs.readSync(descriptor, buffer, 0, buffer.length, null));
       if (length === 0) return;
       left -= length;
       yield length === buffer.length ? buffer : buffer.slice(0, length);
@@ -89,11 +89,11 @@ export function* readLocal(path: string, size = 0): Generator<Uint8Array, void> 
 }
 
 async function writeAll(actual: string, flags: string, path: string, chunks: Chunks, mode?: number): Promise<void> {
-  const descriptor = trying("write", path, () => fs.openSync(actual, flags, mode));
+  const descriptor = callOnDisk("write", path, () => fs.openSync(actual, flags, mode));
   try {
     for await (const chunk of chunks) {
       for (let at = 0; at < chunk.length;) {
-        at += trying("write", path, () => fs.writeSync(descriptor, chunk, at, chunk.length - at));
+        at += callOnDisk("write", path, () => fs.writeSync(descriptor, chunk, at, chunk.length - at));
       }
     }
   } finally {
@@ -102,18 +102,21 @@ async function writeAll(actual: string, flags: string, path: string, chunks: Chu
 }
 
 export function setLocalTime(path: string, mtime: number | undefined): void {
+  if (mtime === undefined) return;
   // Half a millisecond more, because the trip through seconds in floating point may round down.
-  const time = mtime === undefined || mtime < 0 ? new Date(mtime ?? NaN) : (mtime + 0.5) / 1000;
-  if (mtime !== undefined) trying("set the time of", path, () => fs.utimesSync(path, new Date(), time));
+  const time = mtime < 0 ? new Date(mtime) : (mtime + 0.5) / 1000;
+  callOnDisk("set the time of", path, () => fs.utimesSync(path, new Date(), time));
 }
 
-/** Writes a file aside and renames it, so that `path` never holds a part. A link at `path` is replaced, not followed. */
+/**
+ * Writes a file aside and renames it, so that `path` never holds a part. A link at `path` is replaced, not followed.
+ */
 export async function replaceLocal(path: string, chunks: Chunks, mtime?: number, old?: fs.Stats): Promise<void> {
   const aside = join(dirname(path), `.originfs-${randomId()}.part`);
   try {
     await writeAll(aside, "wx", path, chunks, old?.isFile() ? old.mode & 0o777 : undefined);
     setLocalTime(aside, mtime);
-    trying("write", path, () => fs.renameSync(aside, path));
+    callOnDisk("write", path, () => fs.renameSync(aside, path));
   } catch (error) {
     if (fs.existsSync(aside)) fs.rmSync(aside);
     throw error;

@@ -18,7 +18,7 @@ export { Exporter, type ExportOptions, type Part } from "./exporter.ts";
 export { assertFolder, readFolder, writeFolder } from "./folder.ts";
 export { type ImportOptions, type ImportResult, importSources, RefusedEntries } from "./importer.ts";
 export type { Chunks, Refusal, Source, Sources, TransferOptions, TransferProgress } from "./item.ts";
-export { assertNotStore, readLocal, statIfAny, statOf, trying, writeLocal } from "./local_files.ts";
+export { assertNotStore, callOnDisk, readLocal, statIfAny, statOf, writeLocal } from "./local_files.ts";
 
 export {
   parseJson,

@@ -48,7 +48,8 @@ function encode(value: unknown, ids: Map<unknown, number>): unknown {
   if (value instanceof RegExp) return { r: { p: value.source, f: value.flags } };
   if (value instanceof Error) return { e: { n: value.name, m: value.message, s: value.stack } };
   if (ids.has(value)) return { ref: ids.get(value) };
-  const id = ids.set(value, ids.size + 1).size;
+  const id = ids.size + 1;
+  ids.set(value, id);
   const all = (items: unknown[]) => items.map((item) => encode(item, ids));
   if (value instanceof Map) return ["m", ...all([...value].flat())];
   if (value instanceof Set) return ["s", ...all([...value])];
@@ -65,7 +66,10 @@ export function toField(name: "key" | "value", value: unknown): Record<string, u
 // deno-lint-ignore no-explicit-any
 function decode(data: any, objects: unknown[]): unknown {
   if (typeof data !== "object") return data;
-  const keep = <T>(value: T) => objects[objects.length] = value;
+  const keep = <T>(value: T) => {
+    objects.push(value);
+    return value;
+  };
   const bufferOf = (base64: string) => new Uint8Array(Buffer.from(base64, "base64")).buffer;
   if (data[0] === "m") {
     const map = keep(new Map());

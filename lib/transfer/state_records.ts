@@ -144,7 +144,8 @@ export class RecordImport {
   *stage(): Job<void> {
     for (const part of this.#parts.filter(({ records }) => records.indexedDB.length > 0)) {
       const bucket = part.shelf.bucket(DEFAULT_BUCKET);
-      const batch = part.batch = new RecordBatch(yield* step(() => RecordBottle.ensure(bucket, INDEXED_DB)));
+      const batch = new RecordBatch(yield* step(() => RecordBottle.ensure(bucket, INDEXED_DB)));
+      part.batch = batch;
       for (const database of part.records.indexedDB) {
         try {
           yield* stageDatabase(batch, database);

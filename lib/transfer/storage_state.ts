@@ -48,7 +48,8 @@ export async function parseJson(chunks: Chunks): Promise<unknown> {
   const pieces: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of chunks) {
-    if ((size += chunk.length) > MAX_STATE_BYTES) {
+    size += chunk.length;
+    if (size > MAX_STATE_BYTES) {
       throw new Fault("bad-input", `A storage state has at most ${MAX_STATE_BYTES} bytes. Use a tar archive for more.`);
     }
     pieces.push(chunk);
@@ -140,7 +141,9 @@ export async function* writeStorageState(
   yield Buffer.from("\n]}\n");
 }
 
-/** The file systems that a storage state can stand for. It has no partitions, and Playwright visits only web origins. */
+/**
+ * The file systems that a storage state can stand for. It has no partitions, and Playwright visits only web origins.
+ */
 export function stateFileSystems(volume: Volume): Files[] {
   return Shelf.all(volume)
     .filter(({ key }) => !key.partition && /^https?:/.test(key.origin))

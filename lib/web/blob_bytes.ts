@@ -6,7 +6,9 @@ import { rangeOf } from "./lazy_blob.ts";
 
 const WINDOW_BYTES = 1024 * 1024;
 const PATIENCE_MS = 60_000;
-const [WAITING, DONE, FAILED] = [0, 1, 2];
+const WAITING = 0;
+const DONE = 1;
+const FAILED = 2;
 
 const HELPER = `
 process.getBuiltinModule("node:worker_threads").parentPort.on("message", async ({ blob, shared }) => {
@@ -30,7 +32,8 @@ function startHelper(): NonNullable<typeof helper> {
 }
 
 function readWindow(blob: Blob, into: Uint8Array): void {
-  const { worker, shared } = helper ??= startHelper();
+  helper ??= startHelper();
+  const { worker, shared } = helper;
   const state = new Int32Array(shared, 0, 1);
   Atomics.store(state, 0, WAITING);
   worker.postMessage({ blob, shared });

@@ -4,7 +4,10 @@ import { reportUncaught } from "./errors.ts";
 import { fireAtOnce } from "./events.ts";
 import { type PathEvent, progressOf } from "./path_event.ts";
 
-const [NONE, CAPTURING, AT_TARGET, BUBBLING] = [0, 1, 2, 3];
+const NONE = 0;
+const CAPTURING = 1;
+const AT_TARGET = 2;
+const BUBBLING = 3;
 
 type Callback = EventListenerOrEventListenerObject;
 

@@ -1,6 +1,8 @@
 // Gives a class the shape that Web IDL gives an interface: https://webidl.spec.whatwg.org/#js-interfaces
 
-/** How an interface differs from the plain class that implements it. Methods are listed with their required arguments. */
+/**
+ * How an interface differs from the plain class that implements it. Methods are listed with their required arguments.
+ */
 export interface Shape {
   /** Methods that throw for a wrong receiver or too few arguments. One that is in no list has no required argument. */
   methods?: Record<string, number>;

@@ -37,7 +37,8 @@ async function loadBytes(range: FileRange): Promise<Uint8Array<ArrayBuffer>> {
   const bytes = new Uint8Array(range.end - range.start);
   let done = 0;
   do {
-    readRange(range, range.start + done, bytes.subarray(done, done += BATCH_BYTES));
+    readRange(range, range.start + done, bytes.subarray(done, done + BATCH_BYTES));
+    done += BATCH_BYTES;
     await yieldIfDue();
   } while (done < bytes.length);
   return bytes;
@@ -52,7 +53,8 @@ function blobFields(): { size: symbol; data: symbol } | null {
   const find = (pattern: RegExp) => symbols.find((symbol) => pattern.test(symbol.description ?? ""));
   const size = find(/^(Size|kLength)$/);
   const data = find(/^(Parts|kHandle)$/);
-  return fields = size && data ? { size, data } : null;
+  fields = size && data ? { size, data } : null;
+  return fields;
 }
 
 function sliceOf(range: FileRange, start: unknown = 0, end: unknown = Infinity): FileRange {
@@ -115,6 +117,12 @@ export function lazyBlob<T extends Blob>(make: MakeBlob<T>, range: FileRange): T
     type: { get: () => type, configurable: true },
     [Symbol.for("nodejs.util.inspect.custom")]: { value: () => `Blob { size: ${blob.size}, type: ${quote(type)} }` },
     [hidden.size]: { value: range.end - range.start },
-    [hidden.data]: { enumerable: false, get: () => Reflect.get(loaded ??= loadBlob(range), hidden.data) },
+    [hidden.data]: {
+      enumerable: false,
+      get: () => {
+        loaded ??= loadBlob(range);
+        return Reflect.get(loaded, hidden.data);
+      },
+    },
   });
 }

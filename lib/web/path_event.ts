@@ -133,9 +133,17 @@ export function progressOf(event: PathEvent | Event): EventProgress {
     target: { get: () => progress.target, configurable: true },
     currentTarget: { get: () => progress.currentTarget, configurable: true },
     eventPhase: { get: () => progress.phase, configurable: true },
-    stopPropagation: { value: () => void (progress.isStopped = true), configurable: true },
+    stopPropagation: {
+      value: () => {
+        progress.isStopped = true;
+      },
+      configurable: true,
+    },
     stopImmediatePropagation: {
-      value: () => void Object.assign(progress, { isStopped: true, isStoppedAtOnce: true }),
+      value: () => {
+        progress.isStopped = true;
+        progress.isStoppedAtOnce = true;
+      },
       configurable: true,
     },
   });

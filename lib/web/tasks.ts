@@ -41,7 +41,10 @@ function waitFor(turn: Promise<void>): void {
   });
 }
 
-/** Runs the first task up to its next listener. One that ends has run none since the microtasks, so the next may start. */
+/**
+ * Runs the first task until it has called a listener. If it ends instead, none of the program's code has run since the
+ * last microtasks, so the next task starts at once.
+ */
 function advance(): void {
   for (let count = 0; tasks.size > 0 && count < TASKS_AT_ONCE; count++) {
     const turn = isInsideTask ? undefined : yieldIfDue();

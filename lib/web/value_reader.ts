@@ -7,7 +7,9 @@ import { dataCloneError, defineOwn, SHORT_TEXT, Tag } from "./value_format.ts";
 const double = new DataView(new ArrayBuffer(8));
 let decoder: TextDecoder | undefined;
 
-/** The same few property names come again and again, and a string that V8 has seen as a key is quicker to use as one. */
+/**
+ * The same few property names come again and again, and a string that V8 has seen as a key is quicker to use as one.
+ */
 const knownNames: string[] = new Array(1024).fill("");
 
 class ValueReader {
@@ -42,7 +44,10 @@ class ValueReader {
     let text = "";
     let at = this.#at;
     while (length <= SHORT_TEXT && at < end && bytes[at] < 0x80) text += String.fromCharCode(bytes[at++]);
-    if (at < end) return (decoder ??= new native.TextDecoder("utf-8", { ignoreBOM: true })).decode(this.#take(length));
+    if (at < end) {
+      decoder ??= new native.TextDecoder("utf-8", { ignoreBOM: true });
+      return decoder.decode(this.#take(length));
+    }
     this.#at = end;
     return text;
   }
@@ -58,7 +63,11 @@ class ValueReader {
     for (let i = 0; isSame && i < length; i++) {
       isSame = known.charCodeAt(i) === bytes[start + i] && bytes[start + i] < 0x80;
     }
-    if (!isSame) return knownNames[slot] = this.value() as string;
+    if (!isSame) {
+      const name = this.value() as string;
+      knownNames[slot] = name;
+      return name;
+    }
     this.#at = start + length;
     return known;
   }

@@ -78,7 +78,8 @@ class ValueWriter {
     const earlier = this.#seen.get(value);
     if (earlier !== undefined) return this.#tagged(Tag.REFERENCE, earlier);
     if (types.isProxy(value)) throw dataCloneError("A Proxy cannot be cloned");
-    if (++this.#depth > MAX_DEPTH) throw dataCloneError(`A value is nested at most ${MAX_DEPTH} deep`);
+    this.#depth++;
+    if (this.#depth > MAX_DEPTH) throw dataCloneError(`A value is nested at most ${MAX_DEPTH} deep`);
     this.#seen.set(value, this.#seen.size);
     if (Array.isArray(value)) this.#array(value);
     else if (Object.getPrototypeOf(value) === Object.prototype || !this.#special(value)) this.#plain(value);

@@ -3,8 +3,9 @@ import { respond } from "../api/url/mod.ts";
 import { noteGarbage } from "../base/mod.ts";
 import type { Draft } from "../files/mod.ts";
 import { conditionsOf, textResponse } from "../server/mod.ts";
+import type { Exchange } from "./exchange.ts";
 import { announcedLength, chunksOf, headerOf } from "./request.ts";
-import { etagFor, type Exchange } from "./share.ts";
+import { etagFor } from "./share.ts";
 import { HttpError } from "./status.ts";
 
 export async function get({ share, request, path }: Exchange): Promise<Response> {

@@ -1,15 +1,16 @@
 // The files that Finder leaves beside a user's: `.DS_Store`, and `._NAME` for a file's attributes.
 //
 // Finder gives up on a copy if it cannot write them, and an app would find them among its data. So they are kept in
-// memory, where Finder can read them back, and are never stored or listed. A stored file of such a name is an ordinary one.
+// memory, where Finder can read them back, and are never stored or listed. A stored file of such a name is an ordinary
+// one.
 import type { Path } from "../files/mod.ts";
 import { Refusal, type Stat } from "../posix/mod.ts";
 import { BoundedMap } from "./bounded_map.ts";
+import type { Exchange } from "./exchange.ts";
 import { lock, unlock } from "./locking.ts";
 import { destinationOf } from "./namespace.ts";
 import { describe } from "./propfind.ts";
 import { headerOf, readBody } from "./request.ts";
-import type { Exchange } from "./share.ts";
 import { HttpError } from "./status.ts";
 import { multiStatus, readXml } from "./xml.ts";
 
@@ -22,7 +23,7 @@ interface FinderFile {
   readonly stat: Stat;
 }
 
-/** Those of one server. */
+/** The Finder files that one server keeps in memory. */
 export class FinderFiles {
   readonly #files = new BoundedMap<string, FinderFile>(MAX_BYTES + 1024);
   #version = 0;

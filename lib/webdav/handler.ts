@@ -1,13 +1,14 @@
 // From a request to the method that answers it: https://www.rfc-editor.org/rfc/rfc4918
 import type { IncomingMessage } from "node:http";
 import { get, put } from "./content.ts";
+import { Exchange } from "./exchange.ts";
 import { FinderFiles } from "./finder_files.ts";
 import { lock, unlock } from "./locking.ts";
 import { copy, makeCollection, move, remove } from "./namespace.ts";
 import { propfind } from "./propfind.ts";
 import { proppatch } from "./proppatch.ts";
 import { namesIn } from "./request.ts";
-import { Exchange, type Share } from "./share.ts";
+import type { Share } from "./share.ts";
 import { HttpError } from "./status.ts";
 
 type Method = (exchange: Exchange) => Promise<Response>;

@@ -2,9 +2,10 @@
 import type { IncomingMessage } from "node:http";
 import type { Path } from "../files/mod.ts";
 import { escapeMarkup } from "../server/mod.ts";
+import type { Exchange } from "./exchange.ts";
 import type { DavLock, LockWish } from "./locks.ts";
 import { depthOf, headerOf } from "./request.ts";
-import type { Exchange, Share } from "./share.ts";
+import type { Share } from "./share.ts";
 import { HttpError } from "./status.ts";
 import { dav, davChild, type Element, readXml, toXml, xmlResponse } from "./xml.ts";
 

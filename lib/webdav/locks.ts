@@ -1,6 +1,7 @@
 // WebDAV's write locks: https://www.rfc-editor.org/rfc/rfc4918#section-6
 //
-// They are on paths, and hold among the clients of one server. Like the mount's advisory locks, the API does not see them.
+// They are on paths, and hold among the clients of one server. Like the mount's advisory locks, the API does not see
+// them.
 import { randomUUID } from "node:crypto";
 import { deadlineIn, quote } from "../base/mod.ts";
 import { formatPath, type Path, startsWith } from "../files/mod.ts";
@@ -38,7 +39,8 @@ export class DavLocks {
   #locks: DavLock[] = [];
 
   #live(): DavLock[] {
-    return this.#locks = this.#locks.filter((lock) => !lock.hasExpired());
+    this.#locks = this.#locks.filter((lock) => !lock.hasExpired());
+    return this.#locks;
   }
 
   covering(path: Path): DavLock[] {

@@ -2,8 +2,9 @@
 import { randomUUID } from "node:crypto";
 import { type Path, type Place, startsWith } from "../files/mod.ts";
 import type { Reached } from "../posix/mod.ts";
+import type { Exchange } from "./exchange.ts";
 import { depthOf, headerOf, readBody } from "./request.ts";
-import type { Exchange, Share } from "./share.ts";
+import type { Share } from "./share.ts";
 import { HttpError } from "./status.ts";
 
 const MAX_REFUSED_BODY = 64 * 1024;

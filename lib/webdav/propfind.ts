@@ -3,9 +3,10 @@ import type { Path } from "../files/mod.ts";
 import type { Stat } from "../posix/mod.ts";
 import { escapeMarkup } from "../server/mod.ts";
 import { typeOfName } from "../web/mod.ts";
+import type { Exchange } from "./exchange.ts";
 import { describeLock } from "./locking.ts";
 import { depthOf } from "./request.ts";
-import { etagFor, type Exchange, type Share } from "./share.ts";
+import { etagFor, type Share } from "./share.ts";
 import {
   childrenOf,
   DAV,

@@ -1,8 +1,8 @@
 // PROPPATCH. A time of modification is stored. Other properties are remembered while the server runs.
 import { type Time, toTime } from "../files/mod.ts";
 import { escapeMarkup } from "../server/mod.ts";
+import type { Exchange } from "./exchange.ts";
 import { keyOf, propstat } from "./propfind.ts";
-import type { Exchange } from "./share.ts";
 import { HttpError } from "./status.ts";
 import { childrenOf, DAV, dav, davChild, type Element, isDav, multiStatus, readXml, toXml } from "./xml.ts";
 

@@ -1,16 +1,13 @@
-// The tree that a server shows, and one request's use of it.
-import type { IncomingMessage } from "node:http";
-import { etagOf, failedPrecondition } from "../api/url/mod.ts";
+// The tree that a server shows.
+import { etagOf } from "../api/url/mod.ts";
 import { type Job, step } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
 import type { Path, Place } from "../files/mod.ts";
 import { existing, inodeOf, PosixFileSystem, type Reached, Refusal, type Stat, Subtree } from "../posix/mod.ts";
-import { conditionsOf, encodePath, isOwnHost } from "../server/mod.ts";
+import { encodePath } from "../server/mod.ts";
 import type { StorageKey } from "../store/mod.ts";
 import { BoundedMap } from "./bounded_map.ts";
-import { type ConditionList, parseIf } from "./if_header.ts";
 import { DavLocks } from "./locks.ts";
-import { headerOf, namesIn } from "./request.ts";
 import { HttpError } from "./status.ts";
 
 const MAX_PROPERTY_BYTES = 8 * 1024 * 1024;
@@ -82,68 +79,7 @@ export class Share {
   }
 }
 
-/** A file has the same here as in its GET. */
+/** The ETag of a file or a folder. A file's is the same as in the response to a GET. */
 export function etagFor({ node, version, ctime }: Stat): string {
   return etagOf({ id: inodeOf(node) ?? node, version, ctime });
-}
-
-/** One request to a share. */
-export class Exchange {
-  readonly share: Share;
-  readonly request: IncomingMessage;
-  readonly path: Path;
-  /** The lock tokens that the client has shown. */
-  readonly tokens: readonly string[];
-  readonly #lists: ConditionList[];
-
-  constructor(share: Share, request: IncomingMessage, path: Path) {
-    this.share = share;
-    this.request = request;
-    this.path = path;
-    this.#lists = parseIf(headerOf(request, "if") ?? "");
-    this.tokens = this.#lists.flatMap(({ conditions }) => conditions.flatMap(({ token }) => token ?? []));
-  }
-
-  /** The path that a URL in a header names; undefined if it is not in this share. */
-  pathAt(url: string): Path | undefined {
-    // The URL class would resolve dots, and turn a backslash into a slash.
-    const [, host, path] = /^(?:http:\/\/([^/]*))?(.*)$/is.exec(url)!;
-    const { prefix } = this.share;
-    const isHere = (host === undefined || isOwnHost(host, this.request)) && `${path}/`.startsWith(`${prefix}/`);
-    return isHere ? namesIn(path.slice(prefix.length)) : undefined;
-  }
-
-  #holds({ url, conditions }: ConditionList): boolean {
-    const path = url === undefined ? this.path : this.pathAt(url);
-    const reached = path && this.share.follow(path);
-    const tokens = reached ? this.share.locks.covering(reached.names).map(({ token }) => token) : [];
-    const current = reached?.stat && etagFor(reached.stat);
-    return conditions.every(({ isNegated, token, etag }) => {
-      const isSo = token === undefined ? etag === current : tokens.includes(token);
-      return isSo !== isNegated;
-    });
-  }
-
-  /** For a request that changes something. @throws {HttpError} Unless its conditions hold now. */
-  assertConditions(): void {
-    const stat = this.share.follow(this.path)?.stat;
-    const conditions = conditionsOf(this.request);
-    const fails = stat
-      ? failedPrecondition(conditions, { etag: etagFor(stat), modified: stat.mtime })
-      : conditions.has("if-match");
-    if (fails) throw new HttpError(412, conditions.has("if-none-match") ? "That name is taken" : "It has changed");
-    if (this.#lists.length > 0 && !this.#lists.some((list) => this.#holds(list))) {
-      throw new HttpError(412, "It has changed, or the lock has ended");
-    }
-  }
-
-  /** Makes a change in one transaction, if the request's conditions hold. */
-  change<T>(body: () => T): Promise<T> {
-    return this.share.call(() =>
-      this.share.fs.together("write", () => {
-        this.assertConditions();
-        return body();
-      })
-    );
-  }
 }

@@ -1,4 +1,5 @@
-// Which entries of a cache a request matches: https://w3c.github.io/ServiceWorker/#request-matches-cached-item-algorithm
+// Which entries of a cache a request matches:
+// https://w3c.github.io/ServiceWorker/#request-matches-cached-item-algorithm
 
 import { native } from "../../base/mod.ts";
 import type { CacheEntry, CacheRecord, StoredCache } from "../../records/mod.ts";

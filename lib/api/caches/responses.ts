@@ -13,7 +13,9 @@ import {
 import { callAsync, streamRange, tagOf } from "../../web/mod.ts";
 import { agreesOnVary, varyNames } from "./matching.ts";
 
-/** A body up to this size is stored with its entry, in one transaction. A longer one is staged in pieces of this size. */
+/**
+ * A body up to this size is stored with its entry, in one transaction. A longer one is staged in pieces of this size.
+ */
 const PIECE_BYTES = 1024 * 1024;
 
 /** @throws {TypeError} Unless a cache can have an entry for the request. */
@@ -34,10 +36,11 @@ function assertStorable(response: Response): void {
 
 function joined(pieces: Uint8Array[], length: number): Uint8Array {
   const bytes = new Uint8Array(length);
-  pieces.reduce((at, piece) => {
+  let at = 0;
+  for (const piece of pieces) {
     bytes.set(piece, at);
-    return at + piece.length;
-  }, 0);
+    at += piece.length;
+  }
   return bytes;
 }
 

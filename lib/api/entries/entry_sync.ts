@@ -111,7 +111,6 @@ export abstract class EntrySync<IsFile extends boolean = boolean> extends EntryB
   /**
    * The directory above; the root's is the root. Unlike its twin, it does not check that the directory exists.
    *
-   * @throws {FileError} NotFoundError if that directory no longer exists.
    * @see https://www.w3.org/TR/2011/WD-file-system-api-20110419/#the-entrysync-interface
    */
   getParent(): DirectoryEntrySync {

@@ -84,5 +84,6 @@ export function fileError(error: unknown, names?: ErrorNames): unknown {
     ? errorName(error, { "bad-name": "EncodingError", "name-too-long": "EncodingError", ...names })
     : error.name;
   const code = CODES.findIndex(([, known]) => known === name) + 1;
-  return code ? new FileError(code, error.message) : name === "TypeError" ? new TypeError(error.message) : error;
+  if (code) return new FileError(code, error.message);
+  return name === "TypeError" ? new TypeError(error.message) : error;
 }

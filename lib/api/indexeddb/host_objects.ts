@@ -72,7 +72,8 @@ export function* reviveHosts(
     } else if (description.is === "handle") {
       hosts.push(becomeHandle({}, stateOfPlace(description.place, bottle)!));
     } else if (read) {
-      hosts.push(lazyBlob(blobMaker(description), { name: "Blob", read, start: at, end: at += description.size }));
+      hosts.push(lazyBlob(blobMaker(description), { name: "Blob", read, start: at, end: at + description.size }));
+      at += description.size;
     } else {
       const bytes = new Uint8Array(description.size);
       bottle.read(record, at, bytes);

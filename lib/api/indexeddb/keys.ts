@@ -7,7 +7,11 @@ import { runtime } from "../../base/mod.ts";
 import { END, escapeText, unescapeText } from "../../records/mod.ts";
 import { defineOwn, tagOf, toBytes } from "../../web/mod.ts";
 
-const [NUMBER, DATE, STRING, BINARY, ARRAY] = "12345";
+const NUMBER = "1";
+const DATE = "2";
+const STRING = "3";
+const BINARY = "4";
+const ARRAY = "5";
 const MAX_DEPTH = 2000;
 const MAX_LENGTH = 1024 * 1024;
 /** Digits of six bits count from here, and bytes likewise. */

@@ -74,7 +74,10 @@ export class IDBObjectStore {
     const { runner, store } = this.#reader;
     this.#reader.assertWritable();
     const cleared = [store, ...store.indexes];
-    return runner.request(this, (batch) => ({ result: cleared.forEach(({ slot }) => batch.clear(slot)) }));
+    return runner.request(this, (batch) => {
+      for (const { slot } of cleared) batch.clear(slot);
+      return { result: undefined };
+    });
   }
 
   #find(name: string): IndexSchema {

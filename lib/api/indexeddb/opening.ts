@@ -22,9 +22,9 @@ import { createTransaction } from "./transaction.ts";
 /** One call of `open()` or `deleteDatabase()`. */
 export class Opening {
   readonly request: RequestState = new RequestState(null);
-  #stopHurrying!: () => void;
+  #markEndedOrStuck!: () => void;
   /** Resolves when it has ended, or when it has to wait for the program, which may be for good. */
-  readonly endedOrStuck: Promise<void> = new Promise((resolve) => this.#stopHurrying = resolve);
+  readonly endedOrStuck: Promise<void> = new Promise((resolve) => this.#markEndedOrStuck = resolve);
   readonly #bucket: Bucket;
   readonly #name: string;
   readonly #lockNames: LockNames;
@@ -53,7 +53,7 @@ export class Opening {
       });
       this.#claims.push(claim);
       this.#call(() => this.#locks.enter(claim)).then(() => {
-        if (name === this.#lockNames.queue && claim.state === "waiting") this.#stopHurrying();
+        if (name === this.#lockNames.queue && claim.state === "waiting") this.#markEndedOrStuck();
       }, reject);
     });
   }
@@ -67,7 +67,7 @@ export class Opening {
       const others = this.#locks.queueOf(scope, open).filter(({ id }) => id !== claim.id);
       if (others.length === 0 || others.some(({ note }) => note !== `${claim.id}`)) return;
       isReported = true;
-      this.#stopHurrying();
+      this.#markEndedOrStuck();
       queueTask(this.request.dispatch(new IDBVersionChangeEvent("blocked", { oldVersion, newVersion })));
     };
     // The queue keeps new connections out from here on.
@@ -90,7 +90,7 @@ export class Opening {
       yield* request.dispatch(event);
     };
     queueTask(report());
-    this.#stopHurrying();
+    this.#markEndedOrStuck();
     this.#connection?.markOpen();
     for (const claim of this.#claims) this.#locks.release(claim);
   }

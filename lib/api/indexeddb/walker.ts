@@ -68,7 +68,7 @@ export class Walker {
   #peek(): Found | undefined {
     if (this.#version !== this.#batch.version) this.#fetch();
     const { from, to } = this.#span;
-    const wasFresh = this.#next;
+    const firstLookedAt = this.#next;
     while (this.#next < this.#ahead.length) {
       const found = this.#ahead[this.#next];
       if (found.position >= from && found.position < to) return found;
@@ -76,7 +76,7 @@ export class Walker {
     }
     if (this.#isAtEnd) return undefined;
     // Entries that were skipped were fetched for nothing.
-    if (this.#next > wasFresh + 1) this.#fetchSize = 1;
+    if (this.#next > firstLookedAt + 1) this.#fetchSize = 1;
     this.#fetch();
     return this.#ahead[0];
   }

@@ -48,15 +48,18 @@ export class Lock {
 
 const scopeOf = ({ key }: Shelf): string => `${keyText(key)} locks`;
 
+function notSupported(message: string): DOMException {
+  return new DOMException(message, "NotSupportedError");
+}
+
 function toOptions(name: string, given: LockRequestOptions | undefined) {
   const { ifAvailable, mode, signal, steal } = toDictionary(given, "The options");
   const options = { mode: toEnum(mode, ["exclusive", "shared"], "mode"), signal };
   if (signal !== undefined && tagOf(signal) !== "AbortSignal") throw new TypeError("signal must be an AbortSignal");
-  const refusal = name.startsWith("-") && `Names that begin with "-" are reserved` ||
-    steal && ifAvailable && "steal and ifAvailable cannot be used together" ||
-    steal && options.mode === "shared" && "Only an exclusive lock can be stolen" ||
-    signal && (steal || ifAvailable) && "signal cannot be used with steal or ifAvailable";
-  if (refusal) throw new DOMException(refusal, "NotSupportedError");
+  if (name.startsWith("-")) throw notSupported(`Names that begin with "-" are reserved`);
+  if (steal && ifAvailable) throw notSupported("steal and ifAvailable cannot be used together");
+  if (steal && options.mode === "shared") throw notSupported("Only an exclusive lock can be stolen");
+  if (signal && (steal || ifAvailable)) throw notSupported("signal cannot be used with steal or ifAvailable");
   const manner: Manner = steal ? "steal" : ifAvailable ? "ifAvailable" : "wait";
   return { ...options, manner };
 }
@@ -86,7 +89,8 @@ export class LockManager {
     signal?.throwIfAborted();
     const shelf = this.#shelf();
     const all = NamedLocks.of(shelf.volume);
-    const note = this.#clientId ??= runtime.mainGlobal.crypto.randomUUID();
+    this.#clientId ??= runtime.mainGlobal.crypto.randomUUID();
+    const note = this.#clientId;
     return new Promise((resolve, reject) => {
       const giveUp = () => {
         all.release(claim);
@@ -101,7 +105,10 @@ export class LockManager {
         }
       };
       const claim: Claim = new Claim({ scope: scopeOf(shelf), names: [name], exclusive: mode === "exclusive", note }, {
-        onGrant: () => inTask(() => signal?.aborted || hold(locks.create(Lock, { name, mode })).then(resolve, reject)),
+        onGrant: () =>
+          inTask(() => {
+            if (!signal?.aborted) hold(locks.create(Lock, { name, mode })).then(resolve, reject);
+          }),
         onLoss: () => reject(new DOMException(`The lock ${quote(name)} was stolen, or its store closed`, "AbortError")),
       });
       signal?.addEventListener("abort", giveUp, { once: true });

@@ -77,7 +77,8 @@ export class FileHandle {
   }
 
   set offset(value: number) {
-    const offset = this.#offset = toSize(value, "The offset");
+    const offset = toSize(value, "The offset");
+    this.#offset = offset;
     this.#seeks++;
     this.#queue = this.#queue.then(() => this.#cursor = offset);
   }
@@ -88,7 +89,9 @@ export class FileHandle {
       work: (target) => {
         const outcome = this.#queue.then(() => work((loaded, total) => fireProgress(target, "progress", loaded, total)))
           .catch((error) => Promise.reject(webError(error)))
-          .finally(() => seeks === this.#seeks && (this.#offset = this.#cursor));
+          .finally(() => {
+            if (seeks === this.#seeks) this.#offset = this.#cursor;
+          });
         this.#queue = outcome.catch(() => {});
         return outcome;
       },

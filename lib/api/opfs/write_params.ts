@@ -32,9 +32,9 @@ function toData(value: unknown): Uint8Array | Blob {
 }
 
 /** Chromium takes a negative offset for 0. */
-const toOffset = (
-  value: unknown,
-) => (value === undefined || value === null ? undefined : Math.max(0, toInteger(value)));
+function toOffset(value: unknown): number | undefined {
+  return value === undefined || value === null ? undefined : Math.max(0, toInteger(value));
+}
 
 /** @throws {TypeError} If `chunk` is an object that is neither data nor a command. */
 export function toCommand(chunk: unknown): Command {

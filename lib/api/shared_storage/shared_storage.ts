@@ -10,7 +10,9 @@ export function createSharedStorage(shelf: Shelf): SharedStorage {
   return storages.create(SharedStorage, shelf);
 }
 
-/** `window.sharedStorage`: strings that a site can write but, as in a browser, not read. They count against its quota. */
+/**
+ * `window.sharedStorage`: strings that a site can write but, as in a browser, not read. They count against its quota.
+ */
 export class SharedStorage {
   readonly #shelf: Shelf = storages.claim();
 

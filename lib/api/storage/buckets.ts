@@ -59,7 +59,10 @@ function toPolicies({ shelf: { volume } }: Context, options: Partial<StorageBuck
   };
 }
 
-/** `navigator.storageBuckets`: named places for files, databases and caches, each with its own quota, expiry and persistence. */
+/**
+ * `navigator.storageBuckets`: named places for files, databases and caches, each with its own quota, expiry and
+ * persistence.
+ */
 export class StorageBucketManager {
   readonly #context: Context = managers.claim();
 
@@ -76,13 +79,14 @@ export class StorageBucketManager {
     const context = this.#context;
     const { shelf } = context;
     const given = toDictionary(options, "The options");
-    callSync(() => checkBucketName(name = `${name}`));
+    const bucketName = `${name}`;
+    callSync(() => checkBucketName(bucketName));
     const policies = callSync(() => toPolicies(context, given));
     const persisted = Number(!!given.persisted && await mayPersist(context, policies.quota ?? 0));
-    return await callAsync(
-      shelf,
-      () => buckets.create(StorageBucket, { context, bucket: shelf.openBucket(name, { ...policies, persisted }) }),
-    );
+    return await callAsync(shelf, () => {
+      const bucket = shelf.openBucket(bucketName, { ...policies, persisted });
+      return buckets.create(StorageBucket, { context, bucket });
+    });
   }
 
   /**

@@ -44,7 +44,9 @@ function clearSiteData({ shelf, sessionValues }: Context, header: string | null)
   if (names.length > 0) purgeBuckets(shelf, names);
 }
 
-/** Unknown operations are skipped, for the sake of later versions. A known one without its parameters spoils them all. */
+/**
+ * Unknown operations are skipped, for the sake of later versions. A known one without its parameters spoils them all.
+ */
 function sharedStorageWrites(header: string | null): ValueWrite[] {
   const writes: ValueWrite[] = [];
   for (const [operation, parameters] of items(header)) {

@@ -54,7 +54,8 @@ async function followChanges() {
     try {
       const { version } = state;
       state = await ask("state");
-      outage = outage?.remove();
+      outage?.remove();
+      outage = undefined;
       if (state.version !== version) await draw();
     } catch (error) {
       outage ??= notify(error.message);
