@@ -19,6 +19,7 @@ function runExample(code, folder, command = "run", name = "example.mjs") {
     (_, subpath) => JSON.stringify(join(PROJECT, exports[`.${subpath}`])),
   );
   fs.writeFileSync(folder(name), local);
+  if (!fs.existsSync(folder("node_modules"))) fs.symlinkSync(`${PROJECT}node_modules`, folder("node_modules"));
   return output(Deno.execPath(), [command, "-A", `--config=${PROJECT}deno.json`, name], {
     cwd: folder(),
   });
@@ -38,16 +39,22 @@ Deno.test("the README's first example prints what it says, on a second run too",
   for (let i = 0; i < 2; i++) assert.equal(runExample(code, folder), promisedOutput(code));
 });
 
-Deno.test("the README's test passes, and type-checks", () => {
-  using folder = scratch();
-  assert.match(runExample(blocksOf("Testing in one line", "js")[0], folder, "test", "example.ts"), /1 passed/);
-});
+for (const heading of ["A test of running out of quota", "Only the file systems"]) {
+  Deno.test(`the guide's test under "${heading}" passes, and type-checks`, () => {
+    using folder = scratch();
+    assert.match(runExample(blocksOf(heading, "js", "docs/testing.md")[0], folder, "test", "example.ts"), /1 passed/);
+  });
+}
 
-testWith(["bash"], "the README's commands work", () => {
+testWith(["bash"], "the guide's commands work", () => {
   using folder = scratch();
   fs.mkdirSync(folder("photos"));
   fs.writeFileSync(folder("photos/a.jpg"), "picture");
-  assert.match(runShell(blocksOf("The command", "sh")[0], folder), /a\.jpg/);
+  for (const heading of ["Copy files in and out", "Back up and restore"]) {
+    runShell(blocksOf(heading, "sh", "docs/tools.md")[0], folder);
+  }
+  assert.equal(fs.readFileSync(folder("copies/a.jpg"), "utf8"), "picture");
+  assert.equal(runShell("originfs cat restored.db https://example.com/persistent/photos/a.jpg", folder), "picture");
 });
 
 testWith([...FUSE, "bash"], "the README's mount works", () => {
@@ -63,8 +70,8 @@ testWith([...FUSE, "bash"], "the README's mount works", () => {
 Deno.test("the complete examples in the manual print what they say", () => {
   const text = pages.slice(1).map((page) => fs.readFileSync(PROJECT + page, "utf8")).join("");
   const examples = [...text.matchAll(/^```js\n(import .*?)^```/gms)].map(([, code]) => code);
-  assert.ok(examples.length >= 10);
-  for (const code of examples) {
+  assert.ok(examples.length >= 20);
+  for (const code of examples.filter((code) => !code.includes("node:test"))) {
     using folder = scratch();
     assert.equal(runExample(code, folder), promisedOutput(code));
   }
@@ -85,10 +92,18 @@ Deno.test("the examples in JSDoc run", () => {
   assert.match(output(Deno.execPath(), ["test", "-A", "--doc", "--no-check", ...files], { cwd: PROJECT }), /9 passed/);
 });
 
+/** The anchors that a page's headings get. */
+function anchorsOf(path) {
+  const headings = [...fs.readFileSync(path, "utf8").matchAll(/^#+ (.*)/gm)];
+  return headings.map(([, heading]) => heading.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-"));
+}
+
 Deno.test("the links in the manual lead somewhere", () => {
   for (const page of pages) {
-    for (const [, target] of fs.readFileSync(PROJECT + page, "utf8").matchAll(/\]\((?!https?:)([^)#]+)/g)) {
-      assert.ok(fs.existsSync(join(PROJECT, dirname(page), target)), `${page} links to ${target}`);
+    const links = fs.readFileSync(PROJECT + page, "utf8").matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g);
+    for (const [link, target, anchor] of links) {
+      const path = target ? join(PROJECT, dirname(page), target) : PROJECT + page;
+      assert.ok(fs.existsSync(path) && (!anchor || anchorsOf(path).includes(anchor)), `${page} has ${link}`);
     }
   }
 });

@@ -1,8 +1,9 @@
-// Files that are accessed in place: small chunks, overwrites where the bytes lie, reading ahead, and the log.
+// Files that are accessed in place: small chunks, overwrites where the bytes lie, and reading ahead.
 import assert from "node:assert/strict";
-import fs from "node:fs";
+
 import { stores } from "../lib/web/mod.ts";
 import { assertBytes, loadBytes, pattern, save } from "./support/files.js";
+import { inFile } from "./support/sqlite.js";
 import { fresh, MiB } from "./support/stores.js";
 import { seeded } from "./torture/random.js";
 
@@ -95,16 +96,12 @@ Deno.test("an access handle writes small chunks, and overwrites them without mak
   assert.deepEqual(ask(t.store, "SELECT chunk FROM extents"), chunks);
 });
 
-Deno.test("the log stays short while a long stream is written", async () => {
+Deno.test("writing over a chunk whose row was lost heals the file", async () => {
   using t = fresh();
-  const handle = await (await t.site.storage.getDirectory()).getFileHandle("f", { create: true });
-  const stream = await handle.createWritable();
-  const piece = pattern(MiB);
-  let longest = 0;
-  for (let i = 0; i < 96; i++) {
-    await stream.write(piece);
-    longest = Math.max(longest, fs.statSync(`${t.path}-wal`).size);
-  }
-  await stream.close();
-  assert.ok(longest < 32 * MiB, `The log had ${longest} bytes`);
+  const handle = await save(await t.site.storage.getDirectory(), "f", pattern(10_000));
+  inFile(t.path, "DELETE FROM chunks RETURNING id");
+  const access = await handle.createSyncAccessHandle();
+  access.write(pattern(10_000, 2));
+  access.close();
+  assertBytes(await loadBytes(handle), pattern(10_000, 2));
 });

@@ -16,6 +16,7 @@ const PORTABLE = [
   "indexeddb",
   "in_place",
   "locks",
+  "log",
   "workers",
   "doors",
   "entries",

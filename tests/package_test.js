@@ -7,7 +7,7 @@ import { openStore } from "../mod.ts";
 import { load } from "./support/files.js";
 import { startMount } from "./support/mounts.js";
 import { FUSE, testWith } from "./support/needs.js";
-import { output } from "./support/processes.js";
+import { output, run, start } from "./support/processes.js";
 import { blocksOf, promisedOutput } from "./support/readme.js";
 import { assertWhole, ORIGIN, PROJECT, scratch } from "./support/stores.js";
 
@@ -43,6 +43,7 @@ function cleanCopy(folder, node) {
 function emptyProject(folder, files = {}) {
   fs.mkdirSync(folder);
   for (const [name, text] of Object.entries({ "package.json": "{}", "example.mjs": blocksOf("", "js")[0], ...files })) {
+    fs.mkdirSync(dirname(join(folder, name)), { recursive: true });
     fs.writeFileSync(join(folder, name), text);
   }
 }
@@ -73,14 +74,43 @@ const TYPED = `
     return [root, file, stream, reset];
   }`;
 
+const { exports: EXPORTS, version: VERSION } = JSON.parse(fs.readFileSync(`${PROJECT}package.json`, "utf8"));
+const ENTRY_POINTS = Object.keys(EXPORTS).filter((name) => name !== "./package.json");
+const [JEST_CONFIG, VITEST_CONFIG] = blocksOf("Set up a runner", "js", "docs/testing.md");
+/** It imports nothing, so it passes only where the guide's recipe has installed the globals. */
+const RECIPE_TEST = `async () => { await navigator.locks.request("a", () => indexedDB.databases()); }`;
+
 const FILES = {
-  "readme.test.mjs": blocksOf("Testing in one line", "js")[0],
+  "guide.test.mjs": blocksOf("A test of running out of quota", "js", "docs/testing.md")[0],
+  "recipes/package.json": "{}",
+  "recipes/jest.config.cjs": JEST_CONFIG,
+  "recipes/vitest.config.mjs": VITEST_CONFIG,
+  "recipes/for-jest.spec.js": `test("a", ${RECIPE_TEST});`,
+  "recipes/for-vitest.spec.mjs": `import { test } from "vitest"; test("a", ${RECIPE_TEST});`,
+  "recipes/node.test.mjs": `import { test } from "node:test"; test("a", ${RECIPE_TEST});`,
+  "entries.mjs": `
+    import assert from "node:assert";
+    import { createRequire } from "node:module";
+    for (const subpath of ${JSON.stringify(ENTRY_POINTS)}) {
+      const name = "@originfs/originfs" + subpath.slice(1);
+      assert.deepStrictEqual({ ...await import(name) }, { ...createRequire(import.meta.url)(name) });
+    }`,
+  "mixed.js": `
+    import { openStore } from "@originfs/originfs";
+    const { createFs } = require("@originfs/originfs/fs");
+    const fs = createFs(openStore(":memory:").origin("https://example.com"), "opfs");
+    fs.writeFileSync("a", "one library");
+    console.log(fs.readFileSync("a", "utf8"));`,
+  // Without the DOM's types, the package itself says what is on `navigator`.
+  "global_types.mts": `
+    import "@originfs/originfs/auto";
+    export const names = (navigator: Navigator): Promise<string[]> => navigator.storageBuckets.keys();`,
   "vitest.spec.mjs":
     `import { beforeEach, expect, test } from "vitest"; import { reset } from "@originfs/originfs/auto"; ${TEST_BODY}`,
   "jest.spec.js": `const { reset } = require("@originfs/originfs/auto"); ${TEST_BODY}`,
   "typed.cts": TYPED,
   "typed.mts": `${TYPED}\n${
-    ["fuse", "transfer", "minimal", "shared-storage"].map((name, i) =>
+    ["fuse", "transfer", "minimal", "shared-storage", "browser", "cordova", "fs", "webdav"].map((name, i) =>
       `export * as entry${i} from "@originfs/originfs/${name}";`
     ).join("\n")
   }`,
@@ -118,16 +148,19 @@ async function useOn(node, app) {
   const sh = runner(node, app);
   const example = blocksOf("", "js")[0];
   assert.equal(sh("node", "example.mjs"), promisedOutput(example));
-  assert.match(sh("node", "--test", "readme.test.mjs"), /pass 1/);
+  assert.match(sh("node", "--test", "guide.test.mjs"), /pass 1/);
+  sh("node", "entries.mjs");
+  assert.equal(sh("node", "bundled.cjs"), "one library\n");
   sh("node", "runtime.cjs");
-  sh("node_modules/.bin/vitest", "run", "vitest.spec.mjs");
-  sh("node_modules/.bin/jest", "jest.spec.js");
+  sh("node_modules/.bin/vitest", "run", "--exclude=recipes", "vitest.spec.mjs");
+  sh("node_modules/.bin/jest", "--testMatch=**/jest.spec.js");
 
   const originfs = (...args) => sh("node_modules/.bin/originfs", ...args);
   originfs("export", "app.db", `filesystem:${ORIGIN}/opfs/`, "out.tar.gz");
   originfs("import", "app.db", "out.tar.gz", `filesystem:${ORIGIN}/temporary/`);
   assert.equal(originfs("cat", "app.db", `filesystem:${ORIGIN}/temporary/notes.txt`), "Hello, disk");
   originfs("check", "app.db");
+  assert.equal(originfs("--version"), `${VERSION}\n`);
 
   assert.equal(sh("timeout", "-s", "KILL", "60", "node", "mount.mjs"), "Hello, disk\n");
   {
@@ -160,8 +193,43 @@ testWith(
     sh("npm", "install", tarball, "vitest@3", "jest@30", "typescript@5");
     assert.ok(!fs.existsSync(`${app}/node_modules/deno`));
 
+    const tool = (name) => `${PROJECT}node_modules/.bin/${name}`;
+    sh(tool("esbuild"), "mixed.js", "--bundle", "--platform=node", "--log-level=error", "--outfile=bundled.cjs");
     for (const node of nodes) await t.step(`on Node ${output(node, ["--version"]).trim()}`, () => useOn(node, app));
     assertWhole(`${app}/runtime.db`);
+
+    await t.step("the guide's recipe for each runner installs the globals", () => {
+      const inRecipes = runner(nodes[0], `${app}/recipes`);
+      inRecipes("../node_modules/.bin/jest", "for-jest");
+      inRecipes("../node_modules/.bin/vitest", "run", "for-vitest");
+      assert.match(inRecipes("sh", "-c", blocksOf("Set up a runner", "sh", "docs/testing.md")[0]), /pass 1/);
+    });
+
+    await t.step("publint and Are The Types Wrong find nothing", () => {
+      sh(tool("publint"), "--strict", tarball);
+      sh(tool("attw"), tarball);
+    });
+
+    await t.step("the explorer finds its page", async () => {
+      await using explorer = start(nodes[0], [`${app}/node_modules/.bin/originfs`, "explore", `${app}/app.db`]);
+      const response = await fetch(await explorer.line());
+      assert.match(await response.text(), /<!doctype html>/i);
+    });
+
+    await t.step("`auto` keeps its global types", () => {
+      const types = ["--types", "node", "--typeRoots", `${PROJECT}node_modules/@types`];
+      sh(
+        "node_modules/.bin/tsc",
+        "--strict",
+        "--noEmit",
+        "--module",
+        "nodenext",
+        "--lib",
+        "esnext",
+        ...types,
+        "global_types.mts",
+      );
+    });
 
     await t.step("strict TypeScript resolves the types, and takes the handles for lib.dom's", () => {
       for (const lib of ["es2022,dom", "esnext,dom,dom.iterable,dom.asynciterable"]) {
@@ -203,3 +271,10 @@ testWith(
     });
   },
 );
+
+Deno.test("deno publish would succeed, with neither tests nor benchmarks", () => {
+  const { status, stdout, stderr } = run(Deno.execPath(), ["publish", "--dry-run", "--allow-dirty"], { cwd: PROJECT });
+  assert.equal(status, 0, stderr);
+  assert.match(stdout + stderr, /lib\/explore\/page\/index\.html/);
+  assert.deepEqual(["tests", "bench"].filter((folder) => (stdout + stderr).includes(`${PROJECT}${folder}/`)), []);
+});

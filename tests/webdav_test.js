@@ -196,3 +196,16 @@ Deno.test("serveWebDav() names a wrong option and a port in use", async () => {
   await assert.rejects(serveWebDav(store, { readonly: true }), /readOnly/);
   await assert.rejects(serveWebDav(store, { port: Number(new URL(dav.url).port) }), /in use/);
 });
+
+Deno.test("If-Modified-Since does not stop a PUT", async () => {
+  await using dav = await davServer();
+  await save(dav.root, "a", "old");
+  assert.equal(await dav.status("PUT", "opfs/a", { "if-modified-since": "Fri, 01 Jan 2100 00:00:00 GMT" }, "new"), 204);
+});
+
+Deno.test("one of Finder's own files that is moved onto itself stays", async () => {
+  await using dav = await davServer();
+  await dav.status("PUT", "opfs/._a", FINDER, "fork");
+  assert.equal(await dav.status("MOVE", "opfs/._a", { ...FINDER, destination: `${dav.url}opfs/._a` }), 403);
+  assert.equal((await dav.send("GET", "opfs/._a", FINDER)).text, "fork");
+});

@@ -1,7 +1,7 @@
 // The floor under originfs: its tables, its commits and its checksums, as straight SQL. It has no rules, no caches and
 // no web objects, and handles one directory of files that only it uses.
 import { crc32 } from "../../lib/base/mod.ts";
-import { CHUNK_SIZE, finishCheckpoint, openTables, SMALL_CHUNK_SIZE } from "../../lib/store/mod.ts";
+import { CHUNK_SIZE, openTables, SMALL_CHUNK_SIZE } from "../../lib/store/mod.ts";
 
 const ROOT = 1;
 const BATCH_BYTES = 4 * 1024 * 1024;
@@ -10,7 +10,7 @@ const SELECT_RANGE = `SELECT start, checksum, data, chunk FROM extents JOIN chun
   WHERE content = ? AND start >= ? AND start < ?`;
 
 export function open(folder) {
-  const { db, holders, ids } = openTables(`${folder}/store.db`, {});
+  const { db, disk, holders, ids } = openTables(`${folder}/store.db`, {});
   const insertInode = (id, parent, name) =>
     db.run("INSERT OR IGNORE INTO inodes VALUES (?, ?, ?, ?, 1, ?, 0, 0, 0, 0, 0, 0)", id, parent, name, name, id);
   const find = (name) => db.get("SELECT id, size FROM inodes WHERE parent = ? AND key = ?", ROOT, name);
@@ -152,7 +152,7 @@ export function open(folder) {
     },
     count: () => db.column("SELECT name FROM inodes WHERE parent = ?", ROOT).length,
     close() {
-      finishCheckpoint();
+      disk.dismissHelper();
       holders.leave();
       db.close();
     },

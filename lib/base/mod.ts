@@ -7,7 +7,15 @@ export { BATCH_MS, drive, type Job, type Step, step } from "./job.ts";
 export { dispose, noteGarbage } from "./memory.ts";
 export { native } from "./native.ts";
 export { Pager } from "./paging.ts";
-export { isWritingAllowed, retryWhileBusy, withPatience } from "./patience.ts";
+export {
+  isHalfwayThroughStep,
+  isWriteUrgent,
+  isWritingAllowed,
+  noteCommit,
+  retryWhileBusy,
+  urgently,
+  withPatience,
+} from "./patience.ts";
 export { type Connection, type ConnectOptions, randomId, type SqlValue, type Statement } from "./platform.ts";
 export { runtime } from "./runtime.ts";
 export { afterMicrotasks, nextTurn, whenMicrotasksEnd, yieldIfDue } from "./scheduler.ts";

@@ -7,16 +7,51 @@ import { isTransient } from "./fault.ts";
 
 let patience = Infinity;
 let mayWrite = true;
+/** Whether the outermost action of `withPatience` has committed something; undefined outside one. */
+let hasCommitted: boolean | undefined;
+let isUrgent = false;
 
 /** Runs `action`, in which a wait for another connection fails after `milliseconds`. */
 export function withPatience<T>(milliseconds: number, action: () => T): T {
   const before = patience;
+  const isOutermost = hasCommitted === undefined;
   patience = milliseconds;
+  hasCommitted ??= false;
   try {
     return action();
   } finally {
     patience = before;
+    if (isOutermost) hasCommitted = undefined;
   }
+}
+
+/** To be called after each commit. */
+export function noteCommit(): void {
+  if (hasCommitted === false) hasCommitted = true;
+}
+
+/**
+ * Whether the current step has committed something. If it failed now it would be run again from its start, so a pause
+ * of the connection's own making must not fail it: it could meet the same pause at the same place for ever.
+ */
+export function isHalfwayThroughStep(): boolean {
+  return hasCommitted === true;
+}
+
+/** Runs `action`, which lets go of something that others may be waiting for. Its writes do not wait for the log. */
+export function urgently<T>(action: () => T): T {
+  const before = isUrgent;
+  isUrgent = true;
+  try {
+    return action();
+  } finally {
+    isUrgent = before;
+  }
+}
+
+/** True inside `urgently`. */
+export function isWriteUrgent(): boolean {
+  return isUrgent;
 }
 
 /** Runs `action`, which finds the store busy if it tries to write. This lets a read pass writes that are waiting. */

@@ -52,7 +52,7 @@ export class Upkeep {
   /** Does all that is owed, in short transactions. */
   *perform(write: Write, disk: Disk): Job<void> {
     const spared = this.#evictingFor;
-    const hasRemoved = this.#removed > 0;
+    const removed = this.#removed;
     this.#evictingFor = undefined;
     this.#removed = 0;
     // Each batch takes the debt off the books again, so that a call of another origin does not join in.
@@ -63,19 +63,24 @@ export class Upkeep {
         return result;
       });
     this.#hasGarbage = false;
+    let isWorthShrinking = false;
     try {
       let isWithinCapacity = spared === undefined;
       while (!isWithinCapacity) isWithinCapacity = yield* repeat((tx) => evictPastCapacity(tx, spared!));
       let hasGarbage = true;
       while (hasGarbage) hasGarbage = yield* repeat(collector());
-      const isWorthShrinking = this.#hasDropped ||
-        (hasRemoved && (yield* step(() => disk.freeBytes())) >= SHRINK_THRESHOLD);
+      isWorthShrinking = this.#hasDropped ||
+        (removed > 0 && (yield* step(() => disk.freeBytes())) >= SHRINK_THRESHOLD);
       this.#hasDropped = false;
       if (isWorthShrinking) yield* this.#shrink(write, disk);
     } catch (error) {
       // The operation that left the work has succeeded, and the work can wait for the next collection.
       if (!isFault(error, "busy", "closed", "disk-full", "damaged", "io")) throw error;
-      this.#hasGarbage ||= error.kind === "busy";
+      if (error.kind !== "busy") return;
+      this.#hasGarbage = true;
+      this.#hasDropped ||= isWorthShrinking;
+      this.#removed += removed;
+      this.#evictingFor ??= spared;
     }
   }
 

@@ -7,10 +7,11 @@ import {
   type Job,
   runtime,
   Turns,
+  urgently,
   WaitingLine,
   withPatience,
 } from "../base/mod.ts";
-import { finishCheckpoint, finishIfLast, openTables, writeSnapshot } from "../store/mod.ts";
+import { finishIfLast, openTables, writeSnapshot } from "../store/mod.ts";
 import { ChangeFeed } from "./change_feed.ts";
 import { deadHolders, releaseDeadHolders, releaseHolder } from "./dead_holders.ts";
 import { Holdings } from "./holdings.ts";
@@ -184,7 +185,7 @@ export class Volume {
   /** Stores a clean-up. If the disk is too full for it, it is tried again soon, since others may be waiting for it. */
   cleanUp(body: (tx: Transaction) => void): void {
     try {
-      this.write(body);
+      urgently(() => this.write(body));
     } catch (error) {
       if (!isFault(error, "busy", "closed", "disk-full", "damaged", "io")) throw error;
       if (!isFault(error, "busy", "disk-full")) return;
@@ -294,7 +295,8 @@ export class Volume {
 
   /** Gives up this connection's locks, staged data and side files. The next connection can do the first two. */
   #leave(): void {
-    const { holdings, recency, holders } = this.#state;
+    const { holdings, recency, holders, disk } = this.#state;
+    disk.dismissHelper();
     if (holders.isAnnounced || !holdings.isEmpty || recency.unsaved) {
       this.#ifConvenient(() => {
         this.write((tx) => releaseHolder(tx, this.id));
@@ -315,7 +317,7 @@ export class Volume {
   /** Lets go of a store that is about to be deleted, and stores nothing more. */
   abandon(): void {
     this.#cancelExit?.();
-    finishCheckpoint();
+    this.#state.disk.dismissHelper();
     this.#state.holders.leave();
     this.#state.db.close();
   }
@@ -330,7 +332,7 @@ export class Volume {
     this.changes.stop();
     for (const action of this.onClose) action();
     for (const holding of holdings.all()) holding.end();
-    if (this.path) finishCheckpoint();
+
     if (this.path && !this.readOnly) this.#ifConvenient(() => finishIfLast(db), 0);
     db.close();
     if (failure) throw failure;

@@ -67,6 +67,11 @@ export class OpenFile {
     return this.#buffer.dirty;
   }
 
+  /** Whether a flush would take more than one transaction. */
+  get hasLongFlush(): boolean {
+    return this.#buffer.isLong;
+  }
+
   #current(tx: Transaction): Inode {
     const file = tx.inodes.get(this.inode);
     if (!file) throw goneFault(quote(this.#what()));

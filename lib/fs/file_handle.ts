@@ -16,6 +16,11 @@ export function isChunks(data: unknown): data is AsyncIterable<unknown> {
     (Symbol.asyncIterator in data || Symbol.iterator in data);
 }
 
+/** The promises take a FileHandle in place of a path. */
+export function isFileHandle(file: unknown): file is { writeFile(data: unknown, options?: unknown): Promise<void> } {
+  return typeof file === "object" && file !== null && "fd" in file && "writeFile" in file;
+}
+
 export function createFileHandle(call: Call, descriptor: number) {
   let isOpen = true;
   const on = <T>(name: string, ...args: unknown[]) =>

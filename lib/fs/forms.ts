@@ -6,7 +6,7 @@ import { existing, type Subtree } from "../posix/mod.ts";
 import { reportUncaught, runAsync } from "../web/mod.ts";
 import { type FsArguments, toFsOptions, toPath, wrongArgument } from "./arguments.ts";
 import { syscall } from "./errors.ts";
-import { createFileHandle, isChunks, withBuffer } from "./file_handle.ts";
+import { createFileHandle, isChunks, isFileHandle, withBuffer } from "./file_handle.ts";
 import { operationsOn } from "./operations.ts";
 import { Dirent, Stats } from "./stats.ts";
 import { type Call, createReadStream, createWriteStream } from "./streams.ts";
@@ -72,6 +72,7 @@ export function viewOf(top: Place, tree: Subtree, readOnly: boolean): object {
 
   const open = async (path: unknown, flags: unknown) => createFileHandle(call, await call("open", path, flags));
   const writeChunks = (name: string, flag: string) => async (file: unknown, data: unknown, options: unknown) => {
+    if (isFileHandle(file)) return await file.writeFile(data, options);
     if (!isChunks(data)) return await call(name, file, data, options);
     const handle = await open(file, toFsOptions(options).flag ?? flag);
     await handle.writeFile(data, options).finally(handle.close);

@@ -135,7 +135,7 @@ export class TreeOperations {
     if (stat.directory && !recursive) {
       throw nodeError("ERR_FS_EISDIR", `${quote(from)} is a directory, and recursive is not set`);
     }
-    if (startsWith(resolvePath([], to), resolvePath([], from))) {
+    if (yield* syscall("lstat", to, () => startsWith(resolvePath([], to), resolvePath([], from)))) {
       throw nodeError("ERR_FS_CP_EINVAL", `Cannot copy ${quote(from)} into itself`);
     }
     yield* this.mkdir(posix.dirname(to), true);

@@ -21,8 +21,14 @@ export function watchPlace(place: Place, options: FsArguments): EventEmitter & {
       report(type === "modified" ? "change" : "rename", path);
     }
   });
+  let isTimerSet = false;
   const keepAlive = () => {
-    if (isOpen && !place.files.volume.closed) (isReferenced ? runtime.after : runtime.idle)(KEEP_ALIVE_MS, keepAlive);
+    if (isTimerSet || !isOpen || !isReferenced || place.files.volume.closed) return;
+    isTimerSet = true;
+    runtime.after(KEEP_ALIVE_MS, () => {
+      isTimerSet = false;
+      keepAlive();
+    });
   };
   const close = () => {
     if (isOpen) runtime.microtask(() => emitter.emit("close"));

@@ -195,6 +195,7 @@ export class PosixFileSystem {
     if (size === undefined && !time) return this.getattr(node);
     const writer = this.#writer(node);
     if (size !== undefined) writer?.truncate(size);
+    if (writer?.hasLongFlush) writer.flush();
     return this.#byNode("write", node, (tx, vnode) => {
       // Buffered bytes go first, or saving them would change the time again.
       writer?.flush();

@@ -55,7 +55,9 @@ function startHelper(): Int32Array {
 export function isCheckpointing(path?: string): boolean {
   if (!state || !latest || isUnavailable || (path !== undefined && path !== latest.path)) return false;
   const now = Atomics.load(state, STATE);
-  return (now === ASKED || now === WORKING) && !latest.isOverdue();
+  if (now !== ASKED && now !== WORKING) return false;
+  isUnavailable = now === ASKED && latest.isOverdue();
+  return !latest.isOverdue();
 }
 
 /** How many pages the log had at the latest checkpoint, if that was of the store at `path` and has succeeded. */

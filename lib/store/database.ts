@@ -4,11 +4,15 @@ import {
   type ConnectOptions,
   Fault,
   isFault,
+  isHalfwayThroughStep,
+  isWriteUrgent,
   isWritingAllowed,
   monotonicNow,
+  noteCommit,
   quote,
   retryWhileBusy,
   runtime,
+  sleep,
   type SqlValue,
   type Statement,
 } from "../base/mod.ts";
@@ -234,7 +238,7 @@ export class Database {
     if (this.readOnly) throw new Fault("read-only", `The store ${quote(this.name)} was opened read-only`);
     let commit!: Commit;
     const attempt = () => {
-      this.#awaitTurn();
+      this.awaitTurn();
       commit = new Commit();
       try {
         return this.#transaction(commit, body);
@@ -251,6 +255,7 @@ export class Database {
       this.hooks.makeRoom();
       result = retryWhileBusy(attempt);
     }
+    noteCommit();
     this.#hasChanged = true;
     for (const action of commit.onCommit) action();
     this.hooks?.afterCommit(commit);
@@ -258,9 +263,18 @@ export class Database {
   }
 
   /** @throws {Fault} That the store is busy, while this connection rests, its log is full or an earlier call waits. */
-  #awaitTurn(): void {
+  awaitTurn(): void {
+    this.assertOpen();
+    if (!isWritingAllowed()) throw busyFault(this.name);
+    while (this.#isHoldingBack()) {
+      if (!isHalfwayThroughStep()) throw busyFault(this.name);
+      sleep(0.5);
+    }
+  }
+
+  #isHoldingBack(): boolean {
     if (this.#restUntil && monotonicNow() >= this.#restUntil) this.#restUntil = 0;
-    if (this.#restUntil || !isWritingAllowed() || this.hooks?.isLogFull()) throw busyFault(this.name);
+    return this.#restUntil > 0 || (!isWriteUrgent() && !!this.hooks?.isLogFull());
   }
 
   #transaction<T>(commit: Commit | undefined, body: () => T): T {

@@ -4,7 +4,7 @@ import { KEPT_LOG_BYTES, PAGE_SIZE } from "./configure.ts";
 import type { Commit, Database, WriteHooks } from "./database.ts";
 import type { Holders } from "./holders.ts";
 import { matchStore, probeDisk } from "./side_files.ts";
-import { busyFault, sqliteFault } from "./sqlite_errors.ts";
+import { sqliteFault } from "./sqlite_errors.ts";
 import { WriteAheadLog } from "./write_ahead_log.ts";
 
 const RESERVE_STEP = 256 * 1024;
@@ -119,11 +119,15 @@ export class Disk implements WriteHooks {
     this.#log?.prepareToEmpty(bytes);
     yield* step(() =>
       retryWhileBusy(() => {
-        if (this.#log?.isFull()) throw busyFault(this.#db.name);
-        this.#db.assertOpen();
+        this.#db.awaitTurn();
         this.emptyLog(0);
       })
     );
+  }
+
+  /** For a connection that is about to close: after this, no other thread of its own has the file open. */
+  dismissHelper(): void {
+    this.#log?.dismissHelper();
   }
 
   /** Bytes in the file that hold nothing. */

@@ -115,9 +115,13 @@ export class Extents {
 
   /** Gives an extent that owns its chunk other bytes of the same length. SQLite logs only the pages that differ. */
   overwrite(content: number, { start, length, chunk }: Extent, data: Uint8Array, changedBytes: number): void {
-    this.#db.commit.rewritten += changedBytes + PAGE_SIZE;
+    // The file does not grow, but its log does, and needs the same reserve.
+    this.#db.commit.growth += changedBytes;
+    this.#db.commit.rewritten += PAGE_SIZE;
     const checksum = checksumOf(content, start, length, data);
-    this.#db.run("UPDATE chunks SET data = ? WHERE id = ?", data, chunk);
+    const { changes } = this.#db.run("UPDATE chunks SET data = ? WHERE id = ?", data, chunk);
+    // Only damage can have taken the row, and writing all of it heals that.
+    if (Number(changes) === 0) this.#db.run("INSERT INTO chunks VALUES (?, ?)", chunk, data);
     this.#db.run("UPDATE extents SET checksum = ? WHERE content = ? AND start = ?", checksum, content, start);
   }
 

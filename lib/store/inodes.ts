@@ -30,6 +30,15 @@ export type InodeRow = Inode & { checksum: number };
 
 const CACHE_LIMIT = 6000;
 
+/** A row in the order of `SELECT`. */
+type Fields = [id: number, parent: number, key: string, name: string, ...numbers: number[]];
+
+const SELECT =
+  "SELECT id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime, checksum FROM inodes";
+const BY_ID = `${SELECT} WHERE id = ?`;
+const BY_KEY = `${SELECT} WHERE parent = ? AND key = ?`;
+const AFTER_KEY = `${SELECT} WHERE parent = ? AND key > ? ORDER BY key LIMIT +?`;
+
 export function isDirectory(inode: Inode): boolean {
   return inode.content === 0;
 }
@@ -41,8 +50,12 @@ function checksumOf(inode: Inode): number {
 
 /** Whether a row matches its checksum, and holds numbers where it should. */
 export function isSound(row: InodeRow): boolean {
-  const { parent, bottle, content, size, version, mtime, nanos, ctime } = row;
-  return row.checksum === checksumOf(row) &&
+  return matches(row, row.checksum);
+}
+
+function matches(inode: Inode, checksum: number): boolean {
+  const { parent, bottle, content, size, version, mtime, nanos, ctime } = inode;
+  return checksum === checksumOf(inode) &&
     [parent, bottle, content, size, version, mtime, nanos, ctime].every(Number.isSafeInteger);
 }
 
@@ -70,32 +83,30 @@ export class Inodes {
     return inode;
   }
 
-  #accept(row: InodeRow): Inode {
-    if (!isSound(row)) {
-      throw new Fault("damaged", `The entry ${quote(String(row.name))} is damaged: its checksum does not match`);
-    }
-    return this.#remember(changed(row, {}));
+  #accept(row: Fields): Inode {
+    const [id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime, checksum] = row;
+    const inode = { id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime };
+    if (matches(inode, checksum)) return this.#remember(inode);
+    throw new Fault("damaged", `The entry ${quote(String(name))} is damaged: its checksum does not match`);
   }
 
   get(id: number): Inode | undefined {
     const cached = this.#byId.get(id);
     if (cached) return cached;
-    const row = this.#db.get<InodeRow>("SELECT * FROM inodes WHERE id = ?", id);
+    const [row] = this.#db.arrays<Fields>(BY_ID, id);
     return row && this.#accept(row);
   }
 
   child(parent: number, key: string): Inode | undefined {
     const id = this.#byKey.get(`${parent}/${key}`);
     if (id !== undefined) return this.get(id);
-    const row = this.#db.get<InodeRow>("SELECT * FROM inodes WHERE parent = ? AND key = ?", parent, key);
+    const [row] = this.#db.arrays<Fields>(BY_KEY, parent, key);
     return row && this.#accept(row);
   }
 
   /** Up to `limit` children in key order. Resuming by key is what keeps a listing right while entries come and go. */
   children(parent: number, afterKey: string, limit: number): Inode[] {
-    return this.#db
-      .all<InodeRow>("SELECT * FROM inodes WHERE parent = ? AND key > ? ORDER BY key LIMIT +?", parent, afterKey, limit)
-      .map((row) => this.#accept(row));
+    return this.#db.arrays<Fields>(AFTER_KEY, parent, afterKey, limit).map((row) => this.#accept(row));
   }
 
   /** The keys of all children, unverified, so that a rescue can try each on its own. */
@@ -136,7 +147,7 @@ export class Inodes {
   }
 }
 
-/** Spelled out so that every inode has one shape: the drivers' rows are slow dictionaries. */
+/** Spelled out so that every inode has one shape, which keeps the code that reads them fast. */
 function changed(old: Inode, change: Partial<Inode>): Inode {
   return {
     id: old.id,

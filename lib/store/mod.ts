@@ -4,7 +4,7 @@ export { Audit, type Finding } from "./audit.ts";
 export type { Setting } from "./catalog.ts";
 export type { BottleRecord, BucketRecord, OriginRecord, StorageKey } from "./catalog_rows.ts";
 export type { CheckpointRow } from "./checkpoint_table.ts";
-export { finishCheckpoint } from "./checkpointer.ts";
+
 export { CHROMIUM_EPOCH_MS, type ChromiumBucket, readChromiumBuckets } from "./chromium_quota_db.ts";
 export type { ClaimRow } from "./claim_table.ts";
 export { unlinkedContent } from "./contents.ts";

@@ -92,6 +92,13 @@ export class WriteAheadLog {
     this.#foldInBackground();
   }
 
+  /** Waits for the helper, and asks nothing more of it. */
+  dismissHelper(): void {
+    finishCheckpoint();
+    this.#mayUseHelper = false;
+    this.#catchingUp = undefined;
+  }
+
   /** Whether the next write has to wait for the helper. */
   isFull(): boolean {
     if (this.#catchingUp === "to be asked") {

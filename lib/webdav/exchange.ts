@@ -53,6 +53,8 @@ export class Exchange {
   assertConditions(): void {
     const stat = this.share.follow(this.path)?.stat;
     const conditions = conditionsOf(this.request);
+    // This one is for GET and HEAD alone.
+    conditions.delete("if-modified-since");
     const fails = stat
       ? failedPrecondition(conditions, { etag: etagFor(stat), modified: stat.mtime })
       : conditions.has("if-match");

@@ -48,6 +48,7 @@ export class FinderFiles {
   #copy(exchange: Exchange, { bytes }: FinderFile): Response {
     const target = destinationOf(exchange);
     if (!isFinderName(target)) throw new HttpError(403, "Finder's own files cannot become stored ones");
+    if (target.join("/") === exchange.path.join("/")) throw new HttpError(403, "It is there already");
     return this.#keep(target, bytes);
   }
 

@@ -4,7 +4,7 @@ async function open() {
   const sqlite3 = await init();
   if (location.search === "?vfs=opfs") return new sqlite3.oo1.OpfsDb("/notes.db");
   const db = new (await sqlite3.installOpfsSAHPoolVfs()).OpfsSAHPoolDb("/notes.db");
-  // Without these, opfs-sahpool cannot recover from a crash in a large transaction: see docs/clients.md.
+  // Without these, opfs-sahpool cannot recover from a crash in a large transaction: see docs/libraries.md.
   return db.exec("PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL");
 }
 

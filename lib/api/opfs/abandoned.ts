@@ -1,5 +1,5 @@
 // Releases the lock of a stream or a handle that a program has dropped without closing it, as browsers do.
-import { runtime, withPatience } from "../../base/mod.ts";
+import { runtime, urgently, withPatience } from "../../base/mod.ts";
 
 /**
  * Most are closed well within this time. An object that the collector is asked to watch survives its quick, young
@@ -9,7 +9,7 @@ const WATCH_AFTER_MS = 50;
 
 const registry = new FinalizationRegistry<() => void>((release) => {
   try {
-    withPatience(0, release);
+    withPatience(0, () => urgently(release));
   } catch {
     // No one is left to tell, and the lock goes with the store at the latest.
   }
