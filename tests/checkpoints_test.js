@@ -97,7 +97,22 @@ Deno.test("databases, caches, localStorage and buckets are compared and restored
   assert.equal((await (await site.storageBuckets.open("inbox")).estimate()).quota, 5000);
 });
 
-Deno.test("an observer sees a restore, and an open handle ends", async () => {
+Deno.test("an observer sees a restore", async () => {
+  using t = fresh();
+  const fs = createFs(t.site, "opfs");
+  fs.writeFileSync("old", "text");
+  await t.site.checkpoints.create("before");
+  fs.renameSync("old", "new");
+  const root = await t.site.storage.getDirectory();
+  const records = new Promise((resolve) => new FileSystemObserver(resolve).observe(root));
+  await t.site.checkpoints.restore("before");
+  assert.deepEqual((await records).map((record) => `${record.type} ${record.relativePathComponents}`), [
+    "disappeared new",
+    "appeared old",
+  ]);
+});
+
+Deno.test("a restore ends an open handle", async () => {
   using t = fresh();
   const fs = createFs(t.site, "opfs");
   fs.writeFileSync("old", "text");
@@ -105,23 +120,32 @@ Deno.test("an observer sees a restore, and an open handle ends", async () => {
   fs.renameSync("old", "new");
   const root = await t.site.storage.getDirectory();
   const access = await (await root.getFileHandle("new")).createSyncAccessHandle();
-  const records = new Promise((resolve) => new FileSystemObserver(resolve).observe(root));
   await t.site.checkpoints.restore("before");
-  assert.deepEqual((await records).map((record) => `${record.type} ${record.relativePathComponents}`), [
-    "disappeared new",
-    "appeared old",
-  ]);
   assert.throws(() => access.getSize(), { name: "InvalidStateError" });
 });
 
-Deno.test("an unknown name, a duplicate and a bad name are refused", async () => {
+Deno.test("an unknown checkpoint is a NotFoundError that names it", async () => {
   using t = fresh();
   const { checkpoints } = t.site;
   await checkpoints.create("a");
   for (const method of ["diff", "restore", "delete"]) {
     await assert.rejects(checkpoints[method]("b"), { name: "NotFoundError", message: /"b"/ });
   }
+  assert.deepEqual((await checkpoints.list()).map(({ name }) => name), ["a"]);
+});
+
+Deno.test("a checkpoint's name cannot be used twice", async () => {
+  using t = fresh();
+  const { checkpoints } = t.site;
+  await checkpoints.create("a");
   await assert.rejects(checkpoints.create("a"), { name: "InvalidModificationError" });
+  assert.deepEqual((await checkpoints.list()).map(({ name }) => name), ["a"]);
+});
+
+Deno.test("a bad name is a TypeError, and makes no checkpoint", async () => {
+  using t = fresh();
+  const { checkpoints } = t.site;
+  await checkpoints.create("a");
   for (const name of ["", "a/b", "\n", "x".repeat(200), undefined]) {
     await assert.rejects(checkpoints.create(name), TypeError);
   }
@@ -156,13 +180,17 @@ Deno.test("the command prints a patch, and restores", () => {
   assert.deepEqual([checkpoint("diff"), fs.readdirSync("/")], ["", ["a.txt"]]);
 });
 
-Deno.test("snapshot() writes a copy with the checkpoints, and replaces nothing", async () => {
+Deno.test("snapshot() writes a copy with the checkpoints", async () => {
   using t = fresh();
   await t.site.checkpoints.create("a");
   t.store.snapshot(t.folder("copy.db"));
-  assert.throws(() => t.store.snapshot(t.path), { name: "InvalidModificationError" });
   using copy = openStore(t.folder("copy.db"));
   assert.equal((await copy.origin(ORIGIN).checkpoints.list()).length, 1);
+});
+
+Deno.test("snapshot() replaces nothing", () => {
+  using t = fresh();
+  assert.throws(() => t.store.snapshot(t.path), { name: "InvalidModificationError" });
 });
 
 Deno.test("reset() goes back to a checkpoint, which outlasts a plain reset()", () => {

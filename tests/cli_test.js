@@ -5,7 +5,7 @@ import { text } from "node:stream/consumers";
 import { COMMANDS } from "../lib/cli/commands.ts";
 import { helpFor } from "../lib/cli/help.ts";
 import { PERSISTENT } from "../mod.ts";
-import { assertBytes, entryTree, handleTree, pattern, save } from "./support/files.js";
+import { assertBytes, entryTree, handleTree, pattern, put, save } from "./support/files.js";
 import { testWith } from "./support/needs.js";
 import { originfs, output, run, start } from "./support/processes.js";
 import { assertWhole, fresh, MiB, ORIGIN, PROJECT, scratch } from "./support/stores.js";
@@ -35,18 +35,26 @@ async function sample() {
   return Object.assign(f, { root });
 }
 
-Deno.test("the help covers every command, and the version is the package's", () => {
+Deno.test("the help covers every command", () => {
   const overview = ok(["--help"]);
-  const docs = fs.readFileSync(`${PROJECT}docs/cli.md`, "utf8");
   for (const command of COMMANDS) {
     assert.ok(overview.includes(`  ${command.name} `));
     assert.ok(helpFor(command).includes(`Examples:\n  originfs ${command.name} `));
+  }
+  assert.match(ok(["cp", "-h"]), /--recursive/);
+});
+
+Deno.test("the docs name every option, except those for mounts", () => {
+  const docs = fs.readFileSync(`${PROJECT}docs/cli.md`, "utf8");
+  for (const command of COMMANDS) {
     if (command.name.includes("mount")) continue;
     for (const option of Object.keys(command.options ?? {})) {
       assert.ok(docs.includes(`--${option}`), `--${option} is not in the docs`);
     }
   }
-  assert.match(ok(["cp", "-h"]), /--recursive/);
+});
+
+Deno.test("the version is the package's", () => {
   assert.equal(ok(["--version"]).trim(), JSON.parse(fs.readFileSync(`${PROJECT}package.json`)).version);
 });
 
@@ -72,20 +80,41 @@ Deno.test("commands with nothing to add create no store", () => {
   assert.deepEqual(fs.readdirSync(folder()), []);
 });
 
-Deno.test("ls, du and cat show what the API wrote", async () => {
+Deno.test("ls of a store lists its origins", async () => {
   using f = await sample();
   assert.match(ok(["ls", f.path]), /^ +489 B {2}https:\/\/example.com\n$/);
   assert.deepEqual(JSON.parse(ok(["ls", "--json", f.path])), f.store.origins());
+});
+
+Deno.test("ls of an origin or a directory lists its entries, in every format", async () => {
+  using f = await sample();
   assert.equal(ok(["ls", "-R", f.path, ORIGIN]), "opfs/\nopfs/a.txt\nopfs/d/\nopfs/d/b.txt\n");
   assert.match(ok(["ls", "-l", f.path, url("opfs")]), /^ +5 {2}\S+Z {2}a.txt\n +- {2}\S+Z {2}d\/\n$/);
   const [entry] = JSON.parse(ok(["ls", "--json", f.path, url("opfs/d")]));
   assert.deepEqual([entry.name, entry.kind, entry.size, entry.url], ["b.txt", "file", 4, url("opfs/d/b.txt")]);
+});
+
+Deno.test("ls fails for an origin that has nothing stored", async () => {
+  using f = await sample();
+  fails(1, /nothing for https:\/\/example.org/, ["ls", f.path, "https://example.org"]);
+});
+
+Deno.test("du counts a root's files, directories, bytes and usage", async () => {
+  using f = await sample();
   assert.deepEqual(JSON.parse(ok(["du", "--json", f.path])), [
     { url: url("opfs/"), files: 2, directories: 1, bytes: 9, usage: f.store.origins()[0].usage, topLevelSite: null },
   ]);
+});
+
+Deno.test("cat prints its files one after another", async () => {
+  using f = await sample();
+  const [entry] = JSON.parse(ok(["ls", "--json", f.path, url("opfs/d")]));
   assert.equal(ok(["cat", f.path, url("opfs/a.txt"), entry.url]), "alphabeta");
+});
+
+Deno.test("cat refuses a directory", async () => {
+  using f = await sample();
   fails(1, /is a directory/, ["cat", f.path, url("opfs/d")]);
-  fails(1, /nothing for https:\/\/example.org/, ["ls", f.path, "https://example.org"]);
 });
 
 Deno.test("cp copies in, within and out, with names that look like numbers", () => {
@@ -112,24 +141,51 @@ Deno.test("cp copies in, within and out, with names that look like numbers", () 
   assertWhole(folder("1e3"));
 });
 
-Deno.test("mkdir, mv and rm change the tree, each in one step", async () => {
+Deno.test("mkdir makes missing parents only with -p", async () => {
   using f = await sample();
   fails(1, /does not exist/, ["mkdir", f.path, url("persistent/x/y")]);
+  ok(["mkdir", "-p", f.path, url("persistent/x/y")]);
+});
+
+Deno.test("mv moves a directory between roots, and changes the case of a name", async () => {
+  using f = await sample();
   ok(["mkdir", "-p", f.path, url("persistent/x/y")]);
   ok(["mv", f.path, url("opfs/d"), url("persistent/x")]);
   ok(["mv", f.path, url("persistent/x"), url("persistent/X")]);
   const { root } = await f.site.requestFileSystem(PERSISTENT);
   assert.deepEqual(await entryTree(root), { X: { d: { "b.txt": "beta" }, y: {} } });
+  assert.deepEqual(await handleTree(f.root), { "a.txt": "alpha" });
+});
+
+/** A store with /a.txt in OPFS and /X/b.txt in the persistent file system. */
+async function sampleInTwoRoots() {
+  const f = await sample();
+  await f.root.removeEntry("d", { recursive: true });
+  const { root } = await f.site.requestFileSystem(PERSISTENT);
+  await put(await root.getDirectory("X", { create: true }), "b.txt", "beta");
+  return f;
+}
+
+Deno.test("rm without -r removes nothing if one of its targets is a directory", async () => {
+  using f = await sampleInTwoRoots();
   fails(1, /Add -r/, ["rm", f.path, url("opfs/a.txt"), url("persistent/x")]);
   assert.deepEqual(await handleTree(f.root), { "a.txt": "alpha" });
+});
+
+Deno.test("rm refuses a locked file", async () => {
+  using f = await sample();
   const handle = await (await f.root.getFileHandle("a.txt")).createSyncAccessHandle();
   fails(1, /a\.txt/, ["rm", f.path, url("opfs/a.txt")]);
   handle.close();
+});
+
+Deno.test("rm -rf removes files and trees, and passes over what is missing", async () => {
+  using f = await sampleInTwoRoots();
   ok(["rm", "-rf", f.path, url("opfs/a.txt"), url("persistent/x"), url("opfs/missing")]);
   assert.equal(f.store.origins()[0].usage, 0);
 });
 
-Deno.test("quota sets limits that the API obeys, and clear keeps to its partition", async () => {
+Deno.test("quota sets limits that the API obeys", async () => {
   using f = await sample();
   ok(["quota", f.path, "--default", "2MiB", "--capacity", "1GB"]);
   assert.equal((await f.site.storage.estimate()).quota, 2 * MiB);
@@ -141,6 +197,10 @@ Deno.test("quota sets limits that the API obeys, and clear keeps to its partitio
   ]);
   await assert.rejects(save(f.root, "a.txt", pattern(2000)), { name: "QuotaExceededError" });
   assert.match(ok(["quota", f.path, ORIGIN, "--temporary", "unset"]), /temporary +489 B of 2.0 MiB/);
+});
+
+Deno.test("clear keeps to its partition", async () => {
+  using f = await sample();
   const partition = ["--top-level-site", "https://top.example"];
   ok(["mkdir", f.path, url("opfs/embedded"), url("buckets/b/d"), ...partition]);
   ok(["clear", f.path, ORIGIN]);
@@ -161,7 +221,7 @@ Deno.test("snapshot copies a store in use, and replaces nothing", async () => {
   assertWhole(copy);
 });
 
-Deno.test("import and export tell formats by content and by extension, and use pipes", async () => {
+Deno.test("import and export tell formats by content and by extension", async () => {
   using f = await sample();
   const tree = await handleTree(f.root);
   for (const [i, name] of ["out.TGZ", "out.tar", "out.JSON", "folder"].entries()) {
@@ -170,9 +230,18 @@ Deno.test("import and export tell formats by content and by extension, and use p
     ok(["import", f.path, f.folder(`nameless${i}`), url(`buckets/b${i}/`)]);
     assert.deepEqual(await handleTree(await (await f.site.storageBuckets.open(`b${i}`)).getDirectory()), tree);
   }
+  fails(2, /give a URL/, ["import", f.path, f.folder("nameless3")]);
+  assert.deepEqual(fs.readdirSync(f.folder()).filter((name) => /missing|\.part/.test(name)), []);
+});
+
+Deno.test("export pipes into import", async () => {
+  using f = await sample();
   const piped = `${COMMAND} export store.db ${url("opfs/d")} - | ${COMMAND} import --json store.db - ${url("opfs/e")}`;
   assert.deepEqual(JSON.parse(output("sh", ["-c", piped], { cwd: f.folder() })), { files: 1, bytes: 4, skipped: [] });
-  fails(2, /give a URL/, ["import", f.path, f.folder("nameless3")]);
+});
+
+Deno.test("an export that fails leaves no file", async () => {
+  using f = await sample();
   fails(1, /does not exist/, ["export", f.path, url("opfs/missing"), f.folder("missing.tar")]);
   assert.deepEqual(fs.readdirSync(f.folder()).filter((name) => /missing|\.part/.test(name)), []);
 });
@@ -208,16 +277,20 @@ testWith(["sqlite3", "tar"], "check names damaged files, and export --rescue sav
   assert.equal(output("tar", ["-tf", folder("out.tar")]), `${top}/\n${top}/a\n${top}/z\n`);
 });
 
-testWith(["script"], "a closed pipe is no error, and a terminal gets no control characters", async () => {
+testWith(["bash"], "a closed pipe is no error", async () => {
   using f = await sample();
   await save(f.root, "big", pattern(20 * MiB));
-  await save(f.root, "\x1b[2Jwipe", "");
   for (const line of [`cat store.db ${url("opfs/big")}`, "export store.db -", "export --format tar.gz store.db -"]) {
     const { status, stderr } = run("bash", ["-o", "pipefail", "-c", `${COMMAND} ${line} | head -c 1`], {
       cwd: f.folder(),
     });
     assert.deepEqual([status, stderr], [0, ""], line);
   }
+});
+
+testWith(["script"], "a terminal gets no control characters", async () => {
+  using f = await sample();
+  await save(f.root, "\x1b[2Jwipe", "");
   const onTerminal = (line) =>
     output("script", ["-qec", line, "/dev/null"], { cwd: f.folder(), env: { TERM: "xterm" } });
   const shown = onTerminal(`${COMMAND} ls store.db ${url("opfs/")}`);

@@ -25,28 +25,39 @@ Deno.test("the data directory is the persistent file system, under three kinds o
   }
 });
 
-Deno.test("no URL leaves the sandbox, the app's directory is read-only, and consent still counts", async () => {
-  {
-    using _ = installed();
-    for (const url of ["file:///etc/passwd", "file:///persistent/../../etc/passwd"]) {
-      await assert.rejects(resolve(url), { code: 1 });
-    }
-    await assert.rejects(call(await resolve(cordova.file.applicationDirectory), "getFile", "a", { create: true }), {
-      code: 6,
-    });
+Deno.test("no URL leaves the sandbox", async () => {
+  using _ = installed();
+  for (const url of ["file:///etc/passwd", "file:///persistent/../../etc/passwd"]) {
+    await assert.rejects(resolve(url), { code: 1 });
   }
+});
+
+Deno.test("the app's directory is read-only", async () => {
+  using _ = installed();
+  await assert.rejects(call(await resolve(cordova.file.applicationDirectory), "getFile", "a", { create: true }), {
+    code: 6,
+  });
+});
+
+Deno.test("a persistent directory still needs consent", async () => {
   using _ = installed({ allowPersistent: () => false });
   await assert.rejects(resolve(cordova.file.documentsDirectory), { code: 2 });
 });
 
-Deno.test("deviceready reaches early and late listeners, and uninstalling restores the globals", async () => {
-  const before = File;
-  {
-    using _ = installed();
-    for (const _when of ["early", "late"]) {
-      await new Promise((resolve) => document.addEventListener("deviceready", resolve));
-    }
-    assert.equal(await new File(["standard"], "a").text(), "standard");
+Deno.test("deviceready reaches early and late listeners", async () => {
+  using _ = installed();
+  for (const _when of ["early", "late"]) {
+    await new Promise((resolve) => document.addEventListener("deviceready", resolve));
   }
+});
+
+Deno.test("the standard File constructor works while the plugin is installed", async () => {
+  using _ = installed();
+  assert.equal(await new File(["standard"], "a").text(), "standard");
+});
+
+Deno.test("uninstalling restores the globals", () => {
+  const before = File;
+  installed()[Symbol.dispose]();
   assert.deepEqual([File, typeof cordova, typeof document], [before, "undefined", "undefined"]);
 });

@@ -41,9 +41,18 @@ Deno.test("errors have Chromium's names and the 2011 codes, and name the path", 
     [() => root.getFile("F", { create: true, exclusive: true }), "InvalidModificationError", 12, /already exists/],
   ];
   for (const [action, name, code, message] of cases) await assert.rejects(action, { name, code, message });
+});
+
+Deno.test("an error is both a DOMException and a FileError, with the 2011 constants", async () => {
+  using t = fresh();
+  const root = await rootOf(t);
   const error = await root.getFile("nope").catch((error) => error);
   assert.ok(error instanceof DOMException && error instanceof FileError);
   assert.deepEqual([error.NOT_FOUND_ERR, FileError.PATH_EXISTS_ERR, FileException.SYNTAX_ERR], [1, 12, 8]);
+});
+
+Deno.test("the Sync twins throw FileExceptions", () => {
+  using t = fresh();
   assert.throws(() => t.site.requestFileSystemSync(TEMPORARY).root.getFile("nope"), FileException);
 });
 
@@ -101,12 +110,18 @@ Deno.test("a case-only rename keeps the content, and lookups report the stored s
   await assert.rejects(found.copyTo(root, "notes.TXT"), { code: FileError.INVALID_MODIFICATION_ERR });
 });
 
-Deno.test("a FileWriter overwrites without truncating, and seeks within the file", async () => {
+Deno.test("a FileWriter overwrites without truncating", async () => {
   using t = fresh();
   const entry = await put(await rootOf(t), "f", "0123");
   const writer = await entry.createWriter();
   await finished(writer, () => writer.write(new Blob(["ab"])));
   assert.deepEqual([await read(entry), writer.position, writer.length], ["ab23", 2, 4]);
+});
+
+Deno.test("seek() stays within the file, and counts a negative offset from its end", async () => {
+  using t = fresh();
+  const entry = await put(await rootOf(t), "f", "0123");
+  const writer = await entry.createWriter();
   assert.deepEqual([99, -1, -99].map((offset) => (writer.seek(offset), writer.position)), [4, 3, 0]);
 });
 

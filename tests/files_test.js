@@ -38,16 +38,21 @@ for (const [kind, size] of [["small", 1000], ["large", 5 * MiB]]) {
   });
 }
 
-Deno.test("after a rewrite, a small File keeps its bytes and a large one is not readable", async () => {
+Deno.test("after a rewrite, a small File keeps its bytes", async () => {
   using t = fresh();
   const root = await t.site.storage.getDirectory();
   const small = await (await save(root, "small", "old")).getFile();
+  await save(root, "small", "new");
+  assert.equal(await small.text(), "old");
+});
+
+Deno.test("after a rewrite, a large File is not readable", async () => {
+  using t = fresh();
+  const root = await t.site.storage.getDirectory();
   const large = await (await save(root, "large", pattern(5 * MiB))).getFile();
   const reader = large.stream().getReader();
   await reader.read();
-  await save(root, "small", "new");
   await save(root, "large", pattern(5 * MiB, 2));
-  assert.equal(await small.text(), "old");
   for (const attempt of [() => large.arrayBuffer(), () => large.slice(0, 1).text(), () => reader.read()]) {
     await assert.rejects(attempt, { name: "NotReadableError" });
   }
@@ -66,14 +71,23 @@ Deno.test("a File too large for memory refuses to be cloned, and still slices", 
   assert.equal(await file.slice(-3).text(), "\0\0!");
 });
 
-Deno.test("the FileReader for runtimes without one decodes text, refuses a second read, and aborts", async () => {
+Deno.test("the FileReader for runtimes without one decodes text and binary strings", async () => {
   assert.equal(await readWith(PortableFileReader, "readAsText", new Blob([Uint8Array.of(255, 254, 97, 0)])), "a");
   assert.equal(await readWith(PortableFileReader, "readAsBinaryString", new Blob(["é"])), "Ã©");
+});
+
+Deno.test("the FileReader for runtimes without one refuses a second read during the first", () => {
+  const reader = new PortableFileReader();
+  reader.readAsText(new Blob(["x"]));
+  assert.throws(() => reader.readAsText(new Blob([])), { name: "InvalidStateError" });
+  reader.abort();
+});
+
+Deno.test("the FileReader for runtimes without one aborts with its events, and no result", async () => {
   const reader = new PortableFileReader();
   const seen = [];
   for (const type of ["load", "abort", "loadend"]) reader[`on${type}`] = () => seen.push(type);
   reader.readAsText(new Blob(["x"]));
-  assert.throws(() => reader.readAsText(new Blob([])), { name: "InvalidStateError" });
   reader.abort();
   await new Promise((resolve) => setTimeout(resolve, 10));
   assert.deepEqual([seen, reader.result, reader.readyState], [["abort", "loadend"], null, reader.DONE]);

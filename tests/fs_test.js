@@ -94,10 +94,15 @@ Deno.test("an error has Node's fields in all three forms", async () => {
   assert.throws(() => fs.renameSync("a", "b"), expected);
   await assert.rejects(promisify(fs.rename)("a", "b"), expected);
   await assert.rejects(fs.promises.rename("a", "b"), expected);
+});
+
+Deno.test("a symbolic link is refused with EPERM", () => {
+  using t = fresh();
+  const fs = createFs(t.site, "opfs");
   assert.throws(() => fs.symlinkSync("a", "b"), { code: "EPERM" });
 });
 
-Deno.test("no path leaves a view, and nothing on it leads to the site", () => {
+Deno.test("no path leaves a view", () => {
   using t = fresh();
   createFs(t.site, "opfs").writeFileSync("secret", "");
   const fs = createFs(t.site, "opfs/plugin");
@@ -108,6 +113,12 @@ Deno.test("no path leaves a view, and nothing on it leads to the site", () => {
     "/mine",
   ]);
   assert.throws(() => fs.renameSync("/", "/x"), { code: "EBUSY" });
+});
+
+Deno.test("nothing on a view leads to the site", () => {
+  using t = fresh();
+  const fs = createFs(t.site, "opfs/plugin");
+  fs.writeFileSync("../../mine", "");
   const reached = new Set([fs, fs.statSync("/"), fs.opendirSync("/")]);
   for (const value of reached) {
     for (const key of Reflect.ownKeys(value)) {
@@ -135,9 +146,13 @@ Deno.test("a read-only view refuses every change", () => {
   assert.equal(fs.readFileSync(fd, "utf8"), "text");
 });
 
-Deno.test("names, locks and quota hold as at every door", async () => {
-  using t = fresh({ quota: MiB });
+Deno.test("a name that is not portable is refused with EINVAL", () => {
+  using t = fresh();
   assert.throws(() => createFs(t.site, "persistent").writeFileSync("a:b", ""), { code: "EINVAL", message: /portable/ });
+});
+
+Deno.test("a write past the quota fails with EDQUOT, and keeps the old content", async () => {
+  using t = fresh({ quota: MiB });
   const fs = createFs(t.site, "opfs");
   fs.writeFileSync("a", "old");
   assert.throws(() => fs.writeFileSync("a", pattern(2 * MiB)), { code: "EDQUOT" });
@@ -145,20 +160,35 @@ Deno.test("names, locks and quota hold as at every door", async () => {
   assert.throws(() => fs.writeSync(fd, pattern(2 * MiB)), { code: "EDQUOT", syscall: "write" });
   fs.closeSync(fd);
   const handle = await (await t.site.storage.getDirectory()).getFileHandle("a");
+  assert.equal(await load(handle), "old");
+});
+
+Deno.test("a write to a locked file fails with EBUSY, and keeps the old content", async () => {
+  using t = fresh();
+  const fs = createFs(t.site, "opfs");
+  fs.writeFileSync("a", "old");
+  const handle = await (await t.site.storage.getDirectory()).getFileHandle("a");
   await handle.createSyncAccessHandle();
   assert.throws(() => fs.writeFileSync("a", "new"), { code: "EBUSY" });
   assert.equal(await load(handle), "old");
 });
 
-Deno.test("streams, FileHandles, cp and watch work together", async () => {
+Deno.test("a recursive watch reports a new file in a subdirectory", async () => {
   using t = fresh();
   const fs = createFs(t.site, "buckets/work");
   const folder = await fs.promises.mkdtemp("/tmp-");
   const watcher = fs.watch("/", { recursive: true });
   const changed = once(watcher, "change");
-  await fs.promises.writeFile(`${folder}/in`, [pattern(5 * MiB), "end"]);
+  await fs.promises.writeFile(`${folder}/in`, ["start", "end"]);
   assert.deepEqual(await changed, ["rename", `${folder.slice(1)}/in`]);
   watcher.close();
+});
+
+Deno.test("a file keeps its bytes through streams, a filtered cp and a FileHandle", async () => {
+  using t = fresh();
+  const fs = createFs(t.site, "buckets/work");
+  const folder = await fs.promises.mkdtemp("/tmp-");
+  await fs.promises.writeFile(`${folder}/in`, [pattern(5 * MiB), "end"]);
   await pipeline(fs.createReadStream(`${folder}/in`, { end: 5 * MiB - 1 }), fs.createWriteStream(`${folder}/out`));
   await fs.promises.cp(folder, "/deep/copy", {
     recursive: true,

@@ -67,12 +67,18 @@ Deno.test("a large Blob stays readable after its record is deleted, and costs no
   assert.deepEqual([await small.text(), file.name, await usage(t.site)], ["a", "f", before]);
 });
 
-Deno.test("a handle of another origin, and what is past a limit, are refused at once", async () => {
+Deno.test("a handle of another origin is refused at once", async () => {
   using t = fresh();
   const foreign = await t.store.origin("https://other.example").storage.getDirectory();
-  const nested = (depth) => Array.from({ length: depth }).reduce((inner) => [inner], 0);
   await writing(await oneStore(t.site), (store) => {
     assert.throws(() => store.put(foreign, 1), { name: "DataCloneError", message: /another origin/ });
+  });
+});
+
+Deno.test("a key or a value past a limit is refused at once, and one within it is stored", async () => {
+  using t = fresh();
+  const nested = (depth) => Array.from({ length: depth }).reduce((inner) => [inner], 0);
+  await writing(await oneStore(t.site), (store) => {
     assert.throws(() => store.put(nested(100_000), 1), { name: "DataCloneError", message: /2000 deep/ });
     assert.throws(() => store.put(1, nested(100_000)), { name: "DataError", message: /2000 deep/ });
     assert.throws(() => store.put(1, "k".repeat(2 * MiB)), { name: "DataError", message: /at most/ });

@@ -18,7 +18,7 @@ const lock = (
   ? handle.createWritable({ mode })
   : handle.createSyncAccessHandle({ mode }));
 
-Deno.test("handles from a subdirectory's entries() read their files, and follow a move", async () => {
+Deno.test("handles from a subdirectory's entries() read their files", async () => {
   using t = fresh();
   const root = await t.site.storage.getDirectory();
   const directory = await root.getDirectoryHandle("d", { create: true });
@@ -26,12 +26,41 @@ Deno.test("handles from a subdirectory's entries() read their files, and follow 
   const entries = await Array.fromAsync(directory.entries());
   assert.equal(entries.length, 300);
   for (const [name, handle] of entries) assert.equal(await load(handle), `content ${name}`);
+});
+
+Deno.test("a handle follows its own move, in its name and in resolve()", async () => {
+  using t = fresh();
+  const root = await t.site.storage.getDirectory();
+  const directory = await root.getDirectoryHandle("d", { create: true });
+  await save(directory, "7", "content 7");
   await directory.move("e");
   const file = await directory.getFileHandle("7");
   await file.move(root, "seven");
   assert.deepEqual([directory.name, await root.resolve(file), await directory.resolve(file)], ["e", ["seven"], null]);
+});
+
+Deno.test("a moved handle is the same entry as one opened at its new place", async () => {
+  using t = fresh();
+  const root = await t.site.storage.getDirectory();
+  const directory = await root.getDirectoryHandle("d", { create: true });
+  const file = await save(directory, "7", "content 7");
+  await file.move(root, "seven");
   assert.equal(await file.isSameEntry(await root.getFileHandle("seven")), true);
+});
+
+Deno.test("a directory cannot be moved into itself", async () => {
+  using t = fresh();
+  const root = await t.site.storage.getDirectory();
+  const directory = await root.getDirectoryHandle("d", { create: true });
   await assert.rejects(directory.move(directory), { name: "InvalidModificationError" });
+});
+
+Deno.test("remove() on the root empties it", async () => {
+  using t = fresh();
+  const root = await t.site.storage.getDirectory();
+  const directory = await root.getDirectoryHandle("d", { create: true });
+  await save(directory, "inner", "x");
+  await save(root, "outer", "x");
   await root.remove();
   assert.deepEqual(await handleTree(root), {});
 });
@@ -150,7 +179,22 @@ Deno.test("a sync access handle takes buffers and views of every kind", async ()
     "u6",
     "shabdvu6",
   ]);
+  access.close();
+});
+
+Deno.test("a sync access handle refuses an offset that is negative, NaN or too large", async () => {
+  using t = fresh();
+  const handle = await save(await t.site.storage.getDirectory(), "f", "");
+  const access = await handle.createSyncAccessHandle();
+  const shared = new SharedArrayBuffer(2);
   for (const at of [-1, NaN, 2 ** 53]) assert.throws(() => access.read(shared, { at }), TypeError);
+  access.close();
+});
+
+Deno.test("a closed sync access handle throws InvalidStateError", async () => {
+  using t = fresh();
+  const handle = await save(await t.site.storage.getDirectory(), "f", "");
+  const access = await handle.createSyncAccessHandle();
   access.close();
   assert.throws(() => access.getSize(), { name: "InvalidStateError" });
 });

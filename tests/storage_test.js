@@ -25,13 +25,28 @@ Deno.test("an origin has one quota for persistent and one for all the rest", asy
   assert.deepEqual(await t.site.webkitPersistentStorage.queryUsageAndQuota(), { usage: 9160, quota: 10_000 });
 });
 
+const quota = async (store, origin) => (await store.origin(origin).storage.estimate()).quota;
+
 Deno.test("a stored quota overrides the option, which the store remembers for those who give none", async () => {
   using t = fresh({ quota: 1000 });
   t.site.setQuota({ temporary: 5000 });
   using plain = openStore(t.path);
-  const quota = async (store, origin) => (await store.origin(origin).storage.estimate()).quota;
   assert.deepEqual([await quota(plain, ORIGIN), await quota(plain, "https://b.example")], [5000, 1000]);
+});
+
+Deno.test("a stored quota outlasts clear()", async () => {
+  using t = fresh({ quota: 1000 });
+  t.site.setQuota({ temporary: 5000 });
   await t.site.clear();
+  assert.deepEqual([await quota(t.store, ORIGIN), (await t.site.webkitPersistentStorage.queryUsageAndQuota()).quota], [
+    5000,
+    1000,
+  ]);
+});
+
+Deno.test("setQuota() with one bad value sets neither quota", async () => {
+  using t = fresh({ quota: 1000 });
+  t.site.setQuota({ temporary: 5000 });
   for (const temporary of [-1, NaN, Infinity, "5"]) {
     assert.throws(() => t.site.setQuota({ persistent: 7, temporary }), TypeError);
   }
@@ -39,6 +54,11 @@ Deno.test("a stored quota overrides the option, which the store remembers for th
     5000,
     1000,
   ]);
+});
+
+Deno.test("a quota of null goes back to the option", async () => {
+  using t = fresh({ quota: 1000 });
+  t.site.setQuota({ temporary: 5000 });
   t.site.setQuota({ temporary: null });
   assert.equal(await quota(t.store, ORIGIN), 1000);
 });
@@ -179,12 +199,17 @@ Deno.test("space freed by eviction or by a large removal returns to the disk", a
   assert.ok(onDisk() < MiB, `${onDisk()}`);
 });
 
-Deno.test("buckets keep their own files, quota, durability and expiry", async () => {
-  let now = 1000;
-  using t = fresh({ now: () => now, allowPersistent: () => false });
-  const buckets = t.site.storageBuckets;
+/** Opens the bucket "mail" with every option, and saves one byte in it. */
+async function openMail(buckets) {
   const bucket = await buckets.open("mail", { quota: 1000, durability: "strict", expires: 5000, persisted: true });
   await save(await bucket.getDirectory(), "f", "x");
+  return bucket;
+}
+
+Deno.test("a bucket keeps its first quota and durability, and takes a later expiry", async () => {
+  using t = fresh({ now: () => 1000, allowPersistent: () => false });
+  const buckets = t.site.storageBuckets;
+  const bucket = await openMail(buckets);
   await assert.rejects(save(await bucket.getDirectory(), "f", bytes(1000)), {
     ...QUOTA,
     message: /buckets\/mail is 1000/,
@@ -194,11 +219,25 @@ Deno.test("buckets keep their own files, quota, durability and expiry", async ()
     [await again.estimate(), await again.durability(), await bucket.expires(), await bucket.persist()],
     [{ quota: 1000, usage: 161, usageDetails: {} }, "strict", 6000, false],
   );
+});
+
+Deno.test("a bad name, quota or expiry is a TypeError, and makes no bucket", async () => {
+  using t = fresh({ now: () => 1000, allowPersistent: () => false });
+  const buckets = t.site.storageBuckets;
+  await openMail(buckets);
   const bad = [["Upper"], ["-x"], [""], ["x".repeat(64)], ...[0, -1, NaN, Infinity].map((quota) => ["q", { quota }]), [
     "q",
     { expires: 999 },
   ]];
   for (const args of bad) await assert.rejects(buckets.open(...args), TypeError);
+  assert.deepEqual(await buckets.keys(), ["mail"]);
+});
+
+Deno.test("a bucket and its files go at the time given to setExpires()", async () => {
+  let now = 1000;
+  using t = fresh({ now: () => now, allowPersistent: () => false });
+  const buckets = t.site.storageBuckets;
+  const bucket = await openMail(buckets);
   await bucket.setExpires(7000);
   now = 6999;
   assert.deepEqual(await buckets.keys(), ["mail"]);
@@ -246,13 +285,20 @@ Deno.test("a stream that keeps old content goes on paying for it after the file 
   assert.deepEqual([(await handle.getFile()).size, (await t.site.storage.estimate()).usage], [6000, 6160]);
 });
 
-Deno.test("a stream that is aborted evicts nothing, and null makes the store forget its capacity", async () => {
+Deno.test("a stream that is aborted evicts nothing", async () => {
   using t = fresh({ capacity: 10_000 });
   const seen = evictions(t.store);
   await fill(t.site, 5000);
   const stream = await (await fill(t.store.origin("https://b.example"), 0)).createWritable();
   await stream.write(bytes(200_000));
   await stream.abort();
+  assert.deepEqual([seen, (await t.site.storage.estimate()).usage], [[], 5160]);
+});
+
+Deno.test("null makes the store forget its capacity", async () => {
+  using t = fresh({ capacity: 10_000 });
+  const seen = evictions(t.store);
+  await fill(t.site, 5000);
   openStore(t.path, { capacity: null }).close();
   using later = openStore(t.path);
   await fill(later.origin("https://b.example"), 200_000);

@@ -56,10 +56,15 @@ Deno.test("wrong options are TypeErrors, and create no file", () => {
   assert.deepEqual(fs.readdirSync(folder()), []);
 });
 
-Deno.test("a new store is readable by its owner alone, and closed, it is one file", async () => {
+Deno.test("a new store is readable by its owner alone", async () => {
   using t = fresh();
   await save(await t.site.storage.getDirectory(), "f", "x");
   for (const suffix of ["", "-wal", "-shm"]) assert.equal(fs.statSync(t.path + suffix).mode & 0o077, 0);
+});
+
+Deno.test("a closed store is one file", async () => {
+  using t = fresh();
+  await save(await t.site.storage.getDirectory(), "f", "x");
   t.store.close();
   assert.deepEqual(fs.readdirSync(t.folder()), ["store.db"]);
 });

@@ -126,7 +126,7 @@ Deno.test("macOS's attribute files are dropped, and other files with such names 
   assert.deepEqual(await opfs(f.site), { a: "x", "._mine": "my text", "._": "" });
 });
 
-Deno.test("sparse entries and archives that are cut short or of another kind are refused", async () => {
+Deno.test("sparse entries are refused", async () => {
   using f = fresh();
   fs.writeFileSync(f.folder("holes"), "start");
   fs.truncateSync(f.folder("holes"), MiB);
@@ -134,6 +134,11 @@ Deno.test("sparse entries and archives that are cut short or of another kind are
     output("tar", ["-cSf", f.folder("s.tar"), `--format=${format}`, "-C", f.folder(), "holes"]);
     await assert.rejects(importTar(f.site, f.folder("s.tar"), "opfs"), /sparse/);
   }
+  assert.deepEqual(f.store.origins(), []);
+});
+
+Deno.test("archives that are cut short or of another kind are refused", async () => {
+  using f = fresh();
   const archive = await packTar([file("a", pattern(512)), file("b")]);
   for (const bad of [archive.subarray(0, 1024), gzipSync(archive).subarray(0, -9), encode("text"), new Uint8Array()]) {
     await assert.rejects(importTar(f.site, bad, "opfs"), /not a whole tar/);
@@ -188,7 +193,7 @@ Deno.test("a file that changes during an export fails it, and a cancelled export
   assert.throws(() => exportTar(f.site, "opfs/missing"), { name: "NotFoundError" });
 });
 
-Deno.test("a storage state is read with a BOM, CRLF or UTF-16, and refused with bad base64", async () => {
+Deno.test("a storage state is read with a BOM, CRLF or UTF-16", async () => {
   using f = fresh();
   const entries = [{ path: "d", type: "directory" }, { path: "d/é", type: "file", base64: btoa("hi") }];
   const text = `\ufeff${JSON.stringify(stateOf(entries), null, 2).replaceAll("\n", "\r\n")}`;
@@ -201,9 +206,17 @@ Deno.test("a storage state is read with a BOM, CRLF or UTF-16, and refused with 
       opfs: entries,
     }]);
   }
+});
+
+Deno.test("a storage state with bad base64 is refused", async () => {
+  using f = fresh();
   for (const base64 of ["a", "aG=k", "a*Gk", 5]) {
     await assert.rejects(importStorageState(f.store, stateOf([{ path: "x", type: "file", base64 }])), /base64/);
   }
+});
+
+Deno.test("a storage state without files is refused, with the option that would have saved them", async () => {
+  using f = fresh();
   await assert.rejects(importStorageState(f.store, { origins: [{ origin: ORIGIN }] }), /opfs: true/);
 });
 

@@ -46,10 +46,14 @@ Deno.test("awkward names survive toURL() and back", async () => {
   }
 });
 
-Deno.test("origins are normalized, disjoint, and refused where there is none", async () => {
+Deno.test("an origin is normalized from any URL that has it", () => {
   using t = fresh();
   const same = ["https://Example.com:443/page?q#h", "blob:https://example.com/id", `${BASE}/x`, new URL(ORIGIN)];
   for (const url of same) assert.equal(t.store.origin(url).origin, ORIGIN);
+});
+
+Deno.test("origins that differ in scheme, host or port have separate files", async () => {
+  using t = fresh();
   const distinct = [
     ORIGIN,
     "http://example.com",
@@ -63,9 +67,17 @@ Deno.test("origins are normalized, disjoint, and refused where there is none", a
     const site = t.store.origin(url);
     assert.equal(await (await site.fetch(`filesystem:${site.origin}/persistent/who`)).text(), url);
   }
+});
+
+Deno.test("a URL with an opaque origin is a SecurityError", () => {
+  using t = fresh();
   for (const url of ["data:text/plain,x", "null", "blob:null/id", "about:blank"]) {
     assert.throws(() => t.store.origin(url), { name: "SecurityError" });
   }
+});
+
+Deno.test("an origin that is no URL is a TypeError", () => {
+  using t = fresh();
   for (const url of ["example.com", "", 5, null]) assert.throws(() => t.store.origin(url), TypeError);
 });
 
@@ -93,37 +105,76 @@ Deno.test("no URL leaves its sandbox, and malformed ones get Chromium's errors",
   });
 });
 
-Deno.test("fetch() answers as a static server would", async () => {
-  using t = fresh();
-  const { root } = await t.site.requestFileSystem(TEMPORARY);
+/** Writes the ten bytes of "a.mp4". `get` fetches it, and gives the status, the text and the Content-Range. */
+async function video(site) {
+  const { root } = await site.requestFileSystem(TEMPORARY);
   const url = (await put(root, "a.mp4", "0123456789")).toURL();
   const get = async (headers, method, target = url) => {
-    const response = await t.site.fetch(target, { headers, method });
+    const response = await site.fetch(target, { headers, method });
     return [response.status, await response.text(), response.headers.get("content-range")];
   };
+  return { root, url, get };
+}
+
+const etagOf = async (site, url) => (await site.fetch(url, { method: "HEAD" })).headers.get("etag");
+
+Deno.test("fetch() answers HEAD with the type and the length, and no body", async () => {
+  using t = fresh();
+  const { url } = await video(t.site);
   const head = await t.site.fetch(url, { method: "HEAD" });
-  const etag = head.headers.get("etag");
   assert.deepEqual([head.body, head.url, ...["type", "length"].map((name) => head.headers.get(`content-${name}`))], [
     null,
     url,
     "video/mp4",
     "10",
   ]);
+});
+
+Deno.test("fetch() answers a range with the part of it that is in the file, or with 416", async () => {
+  using t = fresh();
+  const { get } = await video(t.site);
   assert.deepEqual(await get({ range: "bytes=2-4" }), [206, "234", "bytes 2-4/10"]);
   assert.deepEqual(await get({ range: "bytes=7-99" }), [206, "789", "bytes 7-9/10"]);
   assert.deepEqual(await get({ range: "bytes=-99" }), [206, "0123456789", "bytes 0-9/10"]);
   assert.deepEqual(await get({ range: "bytes=10-" }), [416, "", "bytes */10"]);
+});
+
+Deno.test("fetch() sends the whole file for several ranges, or for one that it cannot parse", async () => {
+  using t = fresh();
+  const { get } = await video(t.site);
   for (const range of ["bytes=0-1,5-6", "lines=1-2", "nonsense"]) {
     assert.deepEqual(await get({ range }), [200, "0123456789", null]);
   }
+});
+
+Deno.test("fetch() answers 304 to the current ETag", async () => {
+  using t = fresh();
+  const { url, get } = await video(t.site);
+  const etag = await etagOf(t.site, url);
   assert.equal((await get({ "if-none-match": etag }))[0], 304);
+});
+
+Deno.test("fetch() sends the whole file when If-Range has an old ETag", async () => {
+  using t = fresh();
+  const { root, url, get } = await video(t.site);
+  const etag = await etagOf(t.site, url);
   await put(root, "a.mp4", "X");
   assert.deepEqual(await get({ "if-range": etag, range: "bytes=0-0" }), [200, "X123456789", null]);
+});
+
+Deno.test("fetch() answers 405 to PUT, and 404 where there is no file", async () => {
+  using t = fresh();
+  const { get } = await video(t.site);
   assert.deepEqual([
     (await get({}, "PUT"))[0],
     (await get({}, "GET", `${BASE}/nope`))[0],
     (await get({}, "GET", BASE))[0],
   ], [405, 404, 404]);
+});
+
+Deno.test("fetch() rejects when its signal is aborted", async () => {
+  using t = fresh();
+  const { url } = await video(t.site);
   await assert.rejects(t.site.fetch(url, { signal: AbortSignal.abort() }), { name: "AbortError" });
 });
 
