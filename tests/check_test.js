@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { runtime } from "../lib/base/mod.ts";
 import fs from "node:fs";
 import { DatabaseSync } from "node:sqlite";
 import { check } from "../lib/check/check.ts";
@@ -52,4 +53,16 @@ Deno.test("docs/format.md lists exactly the rules that check knows", () => {
   const section =
     fs.readFileSync(`${PROJECT}docs/format.md`, "utf8").split("## Consistency rules")[1].split("\n## ")[0];
   assert.deepEqual([...section.matchAll(/^\| `(\w+)`/gm)].map(([, rule]) => rule), Object.keys(BREAKS));
+});
+
+Deno.test("check reports a definition in the schema that is no longer text", () => {
+  using folder = scratch();
+  openStore(folder("store.db")).close();
+  const connection = runtime.connect(folder("store.db"), { salvage: true });
+  connection.exec(`PRAGMA writable_schema = ON;
+    UPDATE sqlite_master SET sql = CAST(sql || ' -- altered' AS BLOB) WHERE name = 'grants'`);
+  connection.close();
+  const volume = openVolume(folder("store.db"), { readOnly: true, salvage: true });
+  assert.ok(check(volume).some(({ rule }) => rule === "schema"));
+  volume.close();
 });

@@ -340,3 +340,17 @@ Deno.test("the export of an origin restores into its roots", async () => {
   ok(["export", f.path, url("opfs/"), f.folder("part.tar")]);
   fails(1, /not in a root's folder/, ["import", f.path, f.folder("part.tar"), url("")]);
 });
+
+Deno.test("exporting an origin says that its localStorage is left out", () => {
+  using t = fresh();
+  t.site.localStorage.setItem("a", "b");
+  const { status, stderr } = originfs(["export", t.path, ORIGIN, t.folder("out.tar")]);
+  assert.equal(status, 0);
+  assert.match(stderr, /To keep localStorage too, run originfs snapshot/);
+});
+
+Deno.test("importing an exported folder to an origin names the option that is missing", () => {
+  using t = fresh();
+  fs.mkdirSync(t.folder("exported/opfs"), { recursive: true });
+  fails(2, /--format folder/, ["import", t.path, t.folder("exported"), ORIGIN]);
+});

@@ -234,3 +234,19 @@ testOnDeno("a view has the types that isomorphic-git and just-bash ask for", () 
   });
   assert.equal(status, 0, stderr);
 });
+
+Deno.test("cp to a name that cannot exist is an error with a code", () => {
+  using t = fresh();
+  const view = createFs(t.site, "opfs");
+  view.writeFileSync("/a", "a");
+  assert.throws(() => view.cpSync("/a", "/b\\c"), { code: "EINVAL" });
+});
+
+Deno.test("promises.writeFile takes a FileHandle, with chunks", async () => {
+  using t = fresh();
+  const { promises } = createFs(t.site, "opfs");
+  const handle = await promises.open("/a", "w");
+  await promises.writeFile(handle, ["a", "b"]);
+  await handle.close();
+  assert.equal(await promises.readFile("/a", "utf8"), "ab");
+});

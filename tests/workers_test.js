@@ -195,3 +195,29 @@ Deno.test("a killed process's private store is removed by the next, and a live o
   output(...program(folder, () => {}));
   assert.equal(stores(), 0);
 });
+
+/** A worker and the module that it imports. Only Deno insists on an import's extension. */
+const moduleFiles = (extension, annotation) => ({
+  "package.json": `{ "type": "commonjs" }`,
+  [`worker.${extension}`]: `import { number } from "./number${process.versions.deno ? `.${extension}` : ""}";
+    postMessage(number);`,
+  [`number.${extension}`]: `export const number${annotation} = 7;`,
+});
+
+test("a module worker's files are modules, whatever package.json says", async ({ assert, fired }) => {
+  const worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" });
+  assert.equal((await fired(worker)).data, 7);
+}, moduleFiles("js", ""));
+
+test("a worker can be TypeScript where the runtime runs that", async ({ assert, fired }) => {
+  const worker = new Worker(new URL("worker.ts?worker_file", import.meta.url), { type: "module" });
+  const event = await Promise.race([fired(worker), fired(worker, "error")]);
+  assert.equal(event.data ?? event.type, process.versions.deno || process.features.typescript ? 7 : "error");
+}, moduleFiles("ts", ": number"));
+
+Deno.test("a program that ends with a database open leaves no holders beside its store", () => {
+  using folder = scratch();
+  const [runtime, args, options] = program(folder, ({ fired }) => fired(indexedDB.open("a"), "success"));
+  output(runtime, args, { ...options, env: { ORIGINFS_STORE: folder("app.db") } });
+  assert.deepEqual(fs.readdirSync(folder()).filter((name) => name.startsWith("app.db-holders")), []);
+});

@@ -15,7 +15,7 @@ import { createLocation } from "./location.ts";
 import { patchMessagePorts } from "./message_ports.ts";
 import type { Pickers } from "./pickers.ts";
 import { resolveRequestUrls, trackObjectUrls, withLocalResources } from "./resources.ts";
-import { fireStorageEvents, PortableStorageEvent } from "./storage_events.ts";
+import { fireStorageEvents, storageEventClass } from "./storage_events.ts";
 import { workerClassOf, type WorkerFamily } from "./worker.ts";
 
 /** What every browser has, and Jest's jsdom lacks. */
@@ -96,7 +96,13 @@ export function installPageGlobals(site: Site, pickers: Pickers): void {
   if (!("addEventListener" in globalThis)) makeGlobalEventTarget();
   if (!("onstorage" in globalThis)) defineGlobalHandlers(["storage"]);
   const { localStorage, sessionStorage } = site;
-  patch.define(globalThis, { ...pickers.globals, localStorage, sessionStorage, Storage });
-  patch.fill({ window: globalThis, StorageEvent: PortableStorageEvent });
+  patch.define(globalThis, {
+    ...pickers.globals,
+    localStorage,
+    sessionStorage,
+    Storage,
+    StorageEvent: storageEventClass(),
+  });
+  patch.fill({ window: globalThis });
   fireStorageEvents(site);
 }

@@ -5,7 +5,7 @@ import type { Site } from "../site/mod.ts";
 import { defineInterface, requireArguments, sites } from "../web/mod.ts";
 
 /** StorageEvent, for where there is no DOM. */
-export class PortableStorageEvent extends Event {
+class PortableStorageEvent extends Event {
   readonly key: string | null;
   readonly oldValue: string | null;
   readonly newValue: string | null;
@@ -26,12 +26,23 @@ export class PortableStorageEvent extends Event {
 
 defineInterface(PortableStorageEvent, "StorageEvent", { lengths: { constructor: 1 } });
 
+/** The class for the global object. A DOM's own refuses a Storage that is not the DOM's, so that one is extended. */
+export function storageEventClass(): typeof PortableStorageEvent {
+  const OfDom = Reflect.get(globalThis, "StorageEvent") as typeof PortableStorageEvent | undefined;
+  if (!OfDom) return PortableStorageEvent;
+  return class StorageEvent extends OfDom {
+    constructor(...[type, init]: ConstructorParameters<typeof PortableStorageEvent>) {
+      super(type, { ...init, storageArea: null });
+      Object.defineProperty(this, "storageArea", { value: init?.storageArea ?? null });
+    }
+  };
+}
+
 /** Fires them at the global object from now on. */
 export function fireStorageEvents(site: Site): void {
   new LocalValues(sites.of(site).shelf).watch((change) => {
     const { StorageEvent } = globalThis as unknown as { StorageEvent: typeof PortableStorageEvent };
-    const event = new StorageEvent("storage", { ...change, url: globalThis.location.href });
-    // A DOM's StorageEvent would refuse a Storage that is not its own.
-    globalThis.dispatchEvent(Object.defineProperty(event, "storageArea", { value: site.localStorage }));
+    const init = { ...change, url: globalThis.location.href, storageArea: site.localStorage };
+    globalThis.dispatchEvent(new StorageEvent("storage", init));
   });
 }

@@ -13,6 +13,7 @@ import {
   placesOf,
   urlOf,
 } from "./address.ts";
+import { recordUsage } from "./bottles.ts";
 import { choice, type Command, UsageError } from "./command.ts";
 import { measure } from "./listing.ts";
 import { printLines, warn } from "./output.ts";
@@ -69,6 +70,13 @@ async function write(
   return output(volume, target, format === "tar" ? tar : (await transfer.loadGzip()).gzip(tar));
 }
 
+/** Someone who exports a whole origin may take that for a backup. */
+function warnOfRecords(parts: Part[]): void {
+  const kinds = new Set(parts.flatMap((part) => Object.keys(recordUsage(part))));
+  if (kinds.size === 0) return;
+  warn(`An export has only files. To keep ${[...kinds].join(" and ")} too, run originfs snapshot.`);
+}
+
 export const exportCommand: Command = {
   name: "export",
   operands: "STORE [URL] TARGET",
@@ -120,6 +128,7 @@ export const exportCommand: Command = {
           return exporter.progress;
         }));
       losses.forEach(warn);
+      if (!rescue && !flags.has("records") && !address?.root) warnOfRecords(parts);
       if (target !== "-") await printLines([`Exported ${count(files, "file")}, ${formatSize(bytes)}`]);
       return losses.length > 0 ? 1 : 0;
     });

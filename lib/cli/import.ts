@@ -150,7 +150,10 @@ async function plan(source: string, address: Address | undefined, flags: Flags):
   if (format === "chromium") {
     return planProfile(source, address, flags).catch((error) => {
       if (error instanceof Fault && error.message.includes("not a Chromium profile") && !flags.has("format")) {
-        throw new UsageError(`${error.message}. To import it as a plain folder, give a URL for it to go to.`);
+        const advice = address
+          ? "If export made it, add --format folder. For a plain folder, give a URL with a root, such as ORIGIN/opfs/"
+          : "To import it as a plain folder, give a URL for it to go to";
+        throw new UsageError(`${error.message}. ${advice}.`);
       }
       throw error;
     });

@@ -170,7 +170,9 @@ export class Audit {
 
   #schemaFindings(): Finding[] {
     const definitions = (db: Database) =>
-      db.column<string>("SELECT sql FROM sqlite_master WHERE sql IS NOT NULL").map((sql) => sql.replace(/\s+/g, " "));
+      db.column<string>("SELECT CAST(sql AS TEXT) FROM sqlite_master WHERE sql IS NOT NULL").map((sql) =>
+        sql.replace(/\s+/g, " ")
+      );
     const model = new Database(":memory:", false);
     model.connect(":memory:", {});
     model.exec(this.#db.format === 1 ? FORMAT_1 : NEW_STORE);

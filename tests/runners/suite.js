@@ -75,7 +75,8 @@ const BROWSER_CASES = {
   },
   async "reset() has ended all that, and caches and localStorage work"() {
     await (await caches.open("v1")).put("/a", new Response("cached"));
-    localStorage.setItem("count", localStorage.length);
+    const { storageArea } = new StorageEvent("storage", { storageArea: localStorage });
+    storageArea.setItem("count", localStorage.length);
     const { held } = await navigator.locks.query();
     return [[held.length, await indexedDB.databases(), await (await caches.match("/a")).text(), localStorage.count], [
       0,

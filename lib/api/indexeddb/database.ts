@@ -56,7 +56,11 @@ export class IDBDatabase {
       "durability",
     );
     if (connection.upgrade) throw invalidState("An upgrade is under way");
-    if (connection.isClosing) throw invalidState("The connection is closed");
+    if (connection.isClosing) {
+      throw invalidState(
+        "The connection is closed: by close(), or because the site was cleared or reset. Open it again.",
+      );
+    }
     const scope = (typeof names === "string" ? [names] : [...new Set(names)]).map((name) => this.#find(name));
     if (scope.length === 0) throw new DOMException("A transaction needs an object store", "InvalidAccessError");
     if (wanted === "versionchange") throw new TypeError(`The mode must be "readonly" or "readwrite"`);
