@@ -88,6 +88,10 @@ export class HeldLock implements Holding<Transaction> {
     return new HeldLock(volume, tx, { bottle, target: WHOLE_BOTTLE, mode: "pin" });
   }
 
+  get isPin(): boolean {
+    return this.#key.target === WHOLE_BOTTLE;
+  }
+
   get ended(): boolean {
     return this.#ended;
   }

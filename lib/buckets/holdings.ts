@@ -9,6 +9,8 @@ export interface Holding<Tx> {
   readonly origin: number;
   readonly bucket: number;
   readonly bottle: number;
+  /** Whether it locks no file, and only keeps its bucket from eviction. */
+  readonly isPin: boolean;
   /** Reserved bytes that no write has asked for yet. */
   readonly spare: number;
   /** Stores what its owner has buffered. */

@@ -310,9 +310,8 @@ export class Volume {
     this.#isExiting = true;
     const failure = this.flush();
     if (failure) console.error(`originfs: buffered writes were lost at exit: ${(failure as Error).message}`);
-    // The program's own exit handlers may yet use a file that is open in place. If not, the next connection clears it.
-    const hasOpenFiles = this.#state.holdings.all().some(({ flush }) => flush !== undefined);
-    if (!hasOpenFiles) this.#leave();
+    // The program's own exit handlers may yet use a file that is open. If they do not, the next connection clears it away.
+    if (this.#state.holdings.all().every(({ isPin }) => isPin)) this.#leave();
   }
 
   /** Lets go of a store that is about to be deleted, and stores nothing more. */

@@ -1,5 +1,5 @@
 // Which format a file has, and the steps from each format to the next.
-import { Fault, quote } from "../base/mod.ts";
+import { Fault, Pager, quote } from "../base/mod.ts";
 import { catalogChecksum, type CatalogRecord } from "./catalog_rows.ts";
 import type { Database } from "./database.ts";
 import { FORMAT_1, FORMAT_1_AS_2, FORMAT_1_CHANGES } from "./format_1.ts";
@@ -12,6 +12,17 @@ export type Migration = string | ((db: Database) => void);
 /** No connection is open during an upgrade, so whatever was locked or staged belongs to a process that has died. */
 function releaseFormat1Holders(db: Database): void {
   db.exec("UPDATE accounts SET reserved = 0 WHERE reserved != 0; UPDATE loose SET holder = 0");
+}
+
+/** The checksums are added a page at a time, since better-sqlite3 lets nothing write while a query is being stepped. */
+function copySharedValues(db: Database): void {
+  db.exec(`INSERT INTO records SELECT space, key, 0, cost, content, size, value FROM (${FORMAT_1_AS_2.records})`);
+  const sql = "SELECT * FROM records WHERE (space, key) > (?, ?) ORDER BY space, key LIMIT +?";
+  const rows = new Pager<StoredRecord & { space: number }>((last, limit) =>
+    db.all(sql, last?.space ?? 0, last?.key ?? "", limit)
+  );
+  const records = new RecordTable(db);
+  for (const row of rows) records.put(row.space, row.key, row);
 }
 
 function upgradeToFormat2(db: Database): void {
@@ -27,8 +38,7 @@ function upgradeToFormat2(db: Database): void {
       db.run(`INSERT INTO ${table} VALUES (${fields.map(() => "?").join(", ")})`, ...fields);
     }
   }
-  const records = new RecordTable(db);
-  db.each<StoredRecord & { space: number }>(FORMAT_1_AS_2.records, (row) => records.put(row.space, row.key, row));
+  copySharedValues(db);
   db.exec(FORMAT_1_CHANGES);
   db.exec([TABLES.locks, TABLES.changes].join(";"));
   db.exec("UPDATE buckets SET trimmed = 0");
