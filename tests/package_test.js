@@ -7,14 +7,14 @@ import { openStore } from "../mod.ts";
 import { load } from "./support/files.js";
 import { startMount } from "./support/mounts.js";
 import { FUSE, testWith } from "./support/needs.js";
-import { output, run, start } from "./support/processes.js";
+import { output, outputLater, run, start } from "./support/processes.js";
 import { blocksOf, promisedOutput } from "./support/readme.js";
 import { assertWhole, ORIGIN, PROJECT, scratch } from "./support/stores.js";
 
 const PACKAGE = "node_modules/@originfs/originfs";
 
 /** Runs programs in a folder with a given Node first on the PATH, and nothing of this checkout or of an outer npm. */
-function runner(node, cwd) {
+function runner(node, cwd, run = output) {
   const folders = process.env.PATH.split(delimiter).filter((folder) => !folder.includes("node_modules"));
   const outer = Object.keys(process.env).filter((name) =>
     /^npm_(package|lifecycle|command|config_local_prefix)/.test(name)
@@ -23,7 +23,7 @@ function runner(node, cwd) {
     ...Object.fromEntries(outer.map((name) => [name, ""])),
     PATH: [dirname(node), ...folders].join(delimiter),
   };
-  return (...command) => output("env", command, { cwd, env, timeout: 900_000 });
+  return (...command) => run("env", command, { cwd, env, timeout: 900_000 });
 }
 
 function cleanCopy(folder, node) {
@@ -187,6 +187,11 @@ testWith(
     const nodes = process.env.ORIGINFS_NODES.split(delimiter);
     const app = folder("app");
     const tarball = folder("source", cleanCopy(folder("source"), nodes[0])("npm", "pack", "--silent").trim());
+    // Both installs may compile better-sqlite3, so they run at once.
+    emptyProject(folder("from-git"));
+    const installFromGit = runner(nodes.at(-1), folder("from-git"), outputLater);
+    const fromGit = installFromGit("npm", "install", "--omit=optional", `git+file://${folder("source")}`);
+    fromGit.catch(() => {});
     emptyProject(app, FILES);
     fs.mkdirSync(`${app}/sites`);
     const sh = runner(nodes[0], app);
@@ -262,10 +267,10 @@ testWith(
       },
     });
 
-    await t.step("an install from git gives the same package", () => {
-      emptyProject(folder("from-git"));
+    await t.step("an install from git gives the same package", async () => {
+      await fromGit;
       const sh = runner(nodes.at(-1), folder("from-git"));
-      sh("npm", "install", "--omit=optional", `git+file://${folder("source")}`);
+
       output("diff", ["-r", "--exclude=node_modules", `${app}/${PACKAGE}`, folder("from-git", PACKAGE)]);
       assert.equal(sh("node", "example.mjs"), promisedOutput(blocksOf("", "js")[0]));
     });

@@ -60,11 +60,11 @@ export function mendBlob(clone: object, { bytes, type, name, lastModified }: Blo
   }
 }
 
-type Clone = <T>(value: T, options?: StructuredSerializeOptions) => T;
+type Clone = <T>(value: T, options?: Parameters<typeof globalThis.structuredClone>[1]) => T;
 
 /** A `structuredClone` that keeps the objects which `findFragile` finds. */
 export function keepingFragile(clone: Clone): Clone {
-  return function structuredClone<T>(value: T, options?: StructuredSerializeOptions): T {
+  return function structuredClone<T>(value: T, options?: Parameters<typeof globalThis.structuredClone>[1]): T {
     requireArguments("structuredClone", arguments.length, 1);
     const fragile = findFragile(value);
     if (fragile.length === 0) return clone(value, options);

@@ -9,7 +9,8 @@ const CAPTURING = 1;
 const AT_TARGET = 2;
 const BUBBLING = 3;
 
-type Callback = EventListenerOrEventListenerObject;
+type Callback = ((event: Event) => unknown) | { handleEvent(event: Event): unknown };
+type ListenerOptions = { capture?: boolean; once?: boolean; signal?: AbortSignal };
 
 interface Listener {
   readonly type: string;
@@ -53,7 +54,7 @@ export class EventNode {
     this.#listeners = this.#listeners.filter((other) => other !== listener);
   }
 
-  add(type: string, callback: Callback | null, options?: boolean | AddEventListenerOptions | null): void {
+  add(type: string, callback: Callback | null, options?: boolean | ListenerOptions | null): void {
     const { capture = false, once = false, signal } = typeof options === "object"
       ? options ?? {}
       : { capture: options };
@@ -63,7 +64,7 @@ export class EventNode {
     signal?.addEventListener("abort", () => this.#drop(listener));
   }
 
-  remove(type: string, callback: Callback | null, options?: boolean | EventListenerOptions | null): void {
+  remove(type: string, callback: Callback | null, options?: boolean | ListenerOptions | null): void {
     this.#drop(this.#find(type, callback, !!(typeof options === "object" ? options?.capture : options)));
   }
 
@@ -160,10 +161,10 @@ export function defineNodeTarget<T extends object>(
   types: string[],
 ): void {
   const methods = {
-    addEventListener(this: T, type: string, callback: Callback | null, options?: AddEventListenerOptions): void {
+    addEventListener(this: T, type: string, callback: Callback | null, options?: ListenerOptions): void {
       nodeOf(this).add(`${type}`, callback, options);
     },
-    removeEventListener(this: T, type: string, callback: Callback | null, options?: EventListenerOptions): void {
+    removeEventListener(this: T, type: string, callback: Callback | null, options?: ListenerOptions): void {
       nodeOf(this).remove(`${type}`, callback, options);
     },
     dispatchEvent(this: T, event: Event): boolean {

@@ -3,7 +3,11 @@ import { afterMicrotasks } from "../base/mod.ts";
 import { defineInterface } from "./interface.ts";
 
 /** An `on…` attribute: a listener for one type of event, or null. */
-export type EventHandler<Target, E = ProgressEvent> = ((this: Target, event: E & { target: Target }) => unknown) | null;
+export type EventHandler<
+  Target,
+  E = typeof globalThis extends { ProgressEvent: { prototype: infer OfDom } } ? OfDom
+    : Event & { readonly lengthComputable: boolean; readonly loaded: number; readonly total: number },
+> = ((this: Target, event: E & { target: Target }) => unknown) | null;
 
 /** Gives a class `on…` attributes that behave as listeners do, in the order in which they were first set. */
 export function defineEventHandlers(prototype: EventTarget, types: readonly string[]): void {
@@ -33,13 +37,16 @@ export function defineEventHandlers(prototype: EventTarget, types: readonly stri
   }
 }
 
+/** The DOM's EventInit, for which Node's types have no global name. */
+export type EventFlags = { bubbles?: boolean; cancelable?: boolean; composed?: boolean };
+
 /** ProgressEvent, for runtimes that lack it. */
 class PortableProgressEvent extends Event {
   readonly lengthComputable: boolean;
   readonly loaded: number;
   readonly total: number;
 
-  constructor(type: string, init: EventInit & { lengthComputable?: boolean; loaded?: number; total?: number } = {}) {
+  constructor(type: string, init: EventFlags & { lengthComputable?: boolean; loaded?: number; total?: number } = {}) {
     super(type, init);
     this.lengthComputable = !!init.lengthComputable;
     this.loaded = init.loaded ?? 0;

@@ -85,7 +85,7 @@ function defineReaders(blob: Blob, range: FileRange, which: "all" | "missing"): 
 }
 
 /** Makes a Blob or a File of the caller's realm from some parts. */
-export type MakeBlob<T extends Blob> = (parts: BlobPart[]) => T;
+export type MakeBlob<T extends Blob> = (parts: (Blob | Uint8Array<ArrayBuffer>)[]) => T;
 
 /** A Blob or File that holds its bytes. Under jsdom it gets the methods that jsdom's own lack. */
 export function heldBlob<T extends Blob>(make: MakeBlob<T>, bytes: Uint8Array<ArrayBuffer>): T {

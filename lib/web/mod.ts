@@ -32,6 +32,7 @@ export { defineInterface, requireArguments, resumable } from "./interface.ts";
 export { Internals } from "./internals.ts";
 export { heldBlob, lazyBlob, type MakeBlob } from "./lazy_blob.ts";
 export { typeOfName } from "./mime.ts";
+export type { EventFlags } from "./events.ts";
 export { PathEvent } from "./path_event.ts";
 export { MAX_HELD_BYTES, snapshotFile } from "./stored_file.ts";
 export { atEndOfTask, inTask, queueTask } from "./tasks.ts";

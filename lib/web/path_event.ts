@@ -1,6 +1,7 @@
 // Events that travel along a path of targets. The runtimes' own know no parents, and keep their state to themselves.
 
 import { monotonicNow, quote } from "../base/mod.ts";
+import type { EventFlags } from "./events.ts";
 
 /** How far an event has got. */
 export interface EventProgress {
@@ -28,7 +29,7 @@ export class PathEvent {
     ownProgress = (event) => (#progress in event ? event.#progress : undefined);
   }
 
-  constructor(type: string, init?: EventInit | null) {
+  constructor(type: string, init?: EventFlags | null) {
     this.#type = `${type}`;
     this.#bubbles = !!init?.bubbles;
     this.#cancelable = !!init?.cancelable;

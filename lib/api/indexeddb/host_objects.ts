@@ -5,11 +5,14 @@ import type { LooseRecord, RecordBottle } from "../../records/mod.ts";
 import { dataCloneError, heldBlob, isBlob, lazyBlob, type MakeBlob, MAX_HELD_BYTES, tagOf } from "../../web/mod.ts";
 import { becomeHandle, type HandlePlace, isHandle, placeOfHandle, stateOfPlace } from "../opfs/mod.ts";
 
+/** A CryptoKey, for which Node's types have no global name. */
+type Key = Awaited<ReturnType<typeof crypto.subtle.deriveKey>>;
+
 /** How a stored value describes one of them. The bytes of its Blobs follow each other in its long part. */
 export type HostDescription =
   | { is: "Blob"; size: number; type: string }
   | { is: "File"; size: number; type: string; name: string; lastModified: number }
-  | { is: "CryptoKey"; type: KeyType; data: string; algorithm: Algorithm; extractable: boolean; usages: KeyUsage[] }
+  | { is: "CryptoKey"; data: string } & Pick<Key, "type" | "algorithm" | "extractable" | "usages">
   | { is: "handle"; place: HandlePlace };
 
 const KEY_FORMATS = { secret: "raw", public: "spki", private: "pkcs8" } as const;

@@ -5,6 +5,7 @@ import {
   defineNodeHandlers,
   defineNodeTarget,
   type ErrorNames,
+  type EventFlags,
   EventNode,
   Internals,
   PathEvent,
@@ -85,7 +86,7 @@ export class IDBVersionChangeEvent extends PathEvent {
   readonly #oldVersion: number;
   readonly #newVersion: number | null;
 
-  constructor(type: string, init: EventInit & { oldVersion?: number; newVersion?: number | null } = {}) {
+  constructor(type: string, init: EventFlags & { oldVersion?: number; newVersion?: number | null } = {}) {
     requireArguments("IDBVersionChangeEvent", arguments.length, 1);
     super(type, init);
     const { oldVersion = 0, newVersion = null } = toDictionary(init, "The options");

@@ -100,7 +100,11 @@ class DraftSink {
   }
 }
 
-/** The runtime's own class. Jest's jsdom has none of that name, and happy-dom has one that is something else. */
+/**
+ * The runtime's own class. Jest's jsdom has none of that name, and happy-dom has one that is something else.
+ *
+ * @internal
+ */
 const NativeWritableStream: typeof WritableStream = runtime.mainGlobal.WritableStream;
 
 /** A stream into a file. Nothing shows until `close()`; an abort, a failure or a kill leaves the file as it was. */
