@@ -101,14 +101,16 @@ class DraftSink {
 }
 
 /**
- * The runtime's own class. Jest's jsdom has none of that name, and happy-dom has one that is something else.
+ * The runtime's own classes. Jest's jsdom has no WritableStream, and happy-dom has one that is something else.
  *
  * @internal
  */
-const NativeWritableStream: typeof WritableStream = runtime.mainGlobal.WritableStream;
+class Native {
+  static readonly WritableStream: typeof WritableStream = runtime.mainGlobal.WritableStream;
+}
 
 /** A stream into a file. Nothing shows until `close()`; an abort, a failure or a kill leaves the file as it was. */
-export class FileSystemWritableFileStream extends NativeWritableStream<FileSystemWriteData | WriteParams> {
+export class FileSystemWritableFileStream extends Native.WritableStream<FileSystemWriteData | WriteParams> {
   readonly #sink: DraftSink;
   readonly #mode: "siloed" | "exclusive";
 
