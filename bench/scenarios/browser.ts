@@ -4,16 +4,23 @@ import { chromium } from "../chromium.ts";
 import { MiB, overFloor, type Scenario, speedAgainst, steps, timeAgainst } from "../scenario.ts";
 import { agentfs, bare, noStorage, originfs, output, plain, strict, view } from "../sides.ts";
 
+function installAgentfs(): Promise<void> {
+  const folder = fileURLToPath(new URL("../agentfs", import.meta.url));
+  output(["npm", "install", "--prefix", folder, "--no-package-lock", "--ignore-scripts"]);
+  return Promise.resolve();
+}
+
 function small(api: "entries" | "opfs", count: number): Scenario {
   return {
     name: `small-${api}`,
     title: `${count} files of 1 KiB; the total is create, list, cold read and delete`,
-    sides: [originfs, bare, chromium, plain],
+    sides: [originfs, bare, chromium, agentfs, plain],
+    prepare: installAgentfs,
     async round(side, folder) {
       const times = await steps(side, folder, { workload: "small", api, options: { count } }, "create", "consume");
       return { ...times, total: times.create + times.list + times["read, cold"] + times.delete };
     },
-    targets: [speedAgainst(chromium, "total", 12), overFloor(bare, "total")],
+    targets: [speedAgainst(chromium, "total", 12), speedAgainst(agentfs, "total", 3), overFloor(bare, "total")],
   };
 }
 
@@ -23,11 +30,6 @@ function smallThroughView(count: number): Scenario {
     ...entries,
     name: "small-view",
     sides: [view, agentfs],
-    prepare() {
-      const folder = fileURLToPath(new URL("../agentfs", import.meta.url));
-      output(["npm", "install", "--prefix", folder, "--no-package-lock", "--ignore-scripts"]);
-      return Promise.resolve();
-    },
     targets: [speedAgainst(agentfs, "total", 5)],
   };
 }
@@ -43,14 +45,15 @@ function streams(size: number): Scenario {
       speedAgainst(chromium, "write", 2),
       timeAgainst(plain, "write", 2),
       overFloor(bare, "write"),
-      ...["read, cached", "read, cold"].map((row) => timeAgainst(chromium, row, 1)),
+      ...["read, cached", "read, cold"].flatMap((row) => [timeAgainst(chromium, row, 1), timeAgainst(plain, row, 2)]),
     ],
   };
 }
 
 const ACCESSES = ["write", "read, cached", "read, cold"];
 
-function access(name: string, size: number, count: number): Scenario {
+/** Random access may take `randomLimit` times as long as Chromium's. */
+function access(name: string, size: number, count: number, randomLimit: number): Scenario {
   const common = { workload: "access", api: "opfs", options: { size, count } } as const;
   return {
     name,
@@ -60,7 +63,7 @@ function access(name: string, size: number, count: number): Scenario {
     targets: ACCESSES.flatMap((access) => [
       timeAgainst(chromium, `sequential ${access}`, 1.5),
       overFloor(bare, `sequential ${access}`),
-      timeAgainst(chromium, `random ${access}`, 4),
+      timeAgainst(chromium, `random ${access}`, randomLimit),
       overFloor(bare, `random ${access}`),
     ]),
   };
@@ -77,6 +80,7 @@ function sqlite(transactions: number, rows: number): Scenario {
       timeAgainst(chromium, "small transactions", 0.7),
       timeAgainst(chromium, "bulk insert", 0.9),
       overFloor(noStorage, "bulk insert"),
+      ...["scan, cached", "scan, cold"].map((row) => timeAgainst(chromium, row, 1)),
     ],
   };
 }
@@ -87,8 +91,8 @@ export function browserScenarios(quick: boolean): Scenario[] {
     small("opfs", quick ? 200 : 5000),
     smallThroughView(quick ? 200 : 5000),
     streams((quick ? 16 : 256) * MiB),
-    access("access-within-cache", (quick ? 8 : 32) * MiB, quick ? 1000 : 8000),
-    access("access-beyond-cache", (quick ? 56 : 128) * MiB, quick ? 1000 : 8000),
+    access("access-within-cache", (quick ? 8 : 32) * MiB, quick ? 1000 : 8000, 1.5),
+    access("access-beyond-cache", (quick ? 56 : 128) * MiB, quick ? 1000 : 8000, 4),
     sqlite(quick ? 100 : 1000, quick ? 10_000 : 100_000),
   ];
 }
