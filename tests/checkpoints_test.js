@@ -97,13 +97,18 @@ Deno.test("databases, caches, localStorage and buckets are compared and restored
   assert.equal((await (await site.storageBuckets.open("inbox")).estimate()).quota, 5000);
 });
 
+/** Takes the checkpoint "before" of a file "old", and renames that to "new". Returns the root of OPFS. */
+async function renamedSinceCheckpoint(site) {
+  const fs = createFs(site, "opfs");
+  fs.writeFileSync("old", "text");
+  await site.checkpoints.create("before");
+  fs.renameSync("old", "new");
+  return await site.storage.getDirectory();
+}
+
 Deno.test("an observer sees a restore", async () => {
   using t = fresh();
-  const fs = createFs(t.site, "opfs");
-  fs.writeFileSync("old", "text");
-  await t.site.checkpoints.create("before");
-  fs.renameSync("old", "new");
-  const root = await t.site.storage.getDirectory();
+  const root = await renamedSinceCheckpoint(t.site);
   const records = new Promise((resolve) => new FileSystemObserver(resolve).observe(root));
   await t.site.checkpoints.restore("before");
   assert.deepEqual((await records).map((record) => `${record.type} ${record.relativePathComponents}`), [
@@ -114,11 +119,7 @@ Deno.test("an observer sees a restore", async () => {
 
 Deno.test("a restore ends an open handle", async () => {
   using t = fresh();
-  const fs = createFs(t.site, "opfs");
-  fs.writeFileSync("old", "text");
-  await t.site.checkpoints.create("before");
-  fs.renameSync("old", "new");
-  const root = await t.site.storage.getDirectory();
+  const root = await renamedSinceCheckpoint(t.site);
   const access = await (await root.getFileHandle("new")).createSyncAccessHandle();
   await t.site.checkpoints.restore("before");
   assert.throws(() => access.getSize(), { name: "InvalidStateError" });

@@ -221,34 +221,16 @@ testWith(
       assert.match(await response.text(), /<!doctype html>/i);
     });
 
+    const typeCheck = (...args) => sh("node_modules/.bin/tsc", "--strict", "--noEmit", "--module", "nodenext", ...args);
+
     await t.step("`auto` keeps its global types", () => {
       const types = ["--types", "node", "--typeRoots", `${PROJECT}node_modules/@types`];
-      sh(
-        "node_modules/.bin/tsc",
-        "--strict",
-        "--noEmit",
-        "--module",
-        "nodenext",
-        "--lib",
-        "esnext",
-        ...types,
-        "global_types.mts",
-      );
+      typeCheck("--lib", "esnext", ...types, "global_types.mts");
     });
 
     await t.step("strict TypeScript resolves the types, and takes the handles for lib.dom's", () => {
       for (const lib of ["es2022,dom", "esnext,dom,dom.iterable,dom.asynciterable"]) {
-        sh(
-          "node_modules/.bin/tsc",
-          "--strict",
-          "--noEmit",
-          "--module",
-          "nodenext",
-          "--lib",
-          lib,
-          "typed.mts",
-          "typed.cts",
-        );
+        typeCheck("--lib", lib, "typed.mts", "typed.cts");
       }
     });
 

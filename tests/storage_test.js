@@ -34,14 +34,16 @@ Deno.test("a stored quota overrides the option, which the store remembers for th
   assert.deepEqual([await quota(plain, ORIGIN), await quota(plain, "https://b.example")], [5000, 1000]);
 });
 
+/** The temporary quota, then the persistent one. */
+async function bothQuotas({ store, site }) {
+  return [await quota(store, ORIGIN), (await site.webkitPersistentStorage.queryUsageAndQuota()).quota];
+}
+
 Deno.test("a stored quota outlasts clear()", async () => {
   using t = fresh({ quota: 1000 });
   t.site.setQuota({ temporary: 5000 });
   await t.site.clear();
-  assert.deepEqual([await quota(t.store, ORIGIN), (await t.site.webkitPersistentStorage.queryUsageAndQuota()).quota], [
-    5000,
-    1000,
-  ]);
+  assert.deepEqual(await bothQuotas(t), [5000, 1000]);
 });
 
 Deno.test("setQuota() with one bad value sets neither quota", async () => {
@@ -50,10 +52,7 @@ Deno.test("setQuota() with one bad value sets neither quota", async () => {
   for (const temporary of [-1, NaN, Infinity, "5"]) {
     assert.throws(() => t.site.setQuota({ persistent: 7, temporary }), TypeError);
   }
-  assert.deepEqual([await quota(t.store, ORIGIN), (await t.site.webkitPersistentStorage.queryUsageAndQuota()).quota], [
-    5000,
-    1000,
-  ]);
+  assert.deepEqual(await bothQuotas(t), [5000, 1000]);
 });
 
 Deno.test("a quota of null goes back to the option", async () => {

@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { serveWebDav } from "../lib/webdav/public_api.ts";
 import { openStore } from "../mod.ts";
 import { begin, davServer } from "./support/dav.js";
-import { handleTree, save } from "./support/files.js";
+import { handleTree, save, until } from "./support/files.js";
 import { holds } from "./support/properties.js";
 
 const FINDER = { "user-agent": "WebDAVFS/3.0.0 (03008000) Darwin/23.4.0 (arm64)" };
@@ -14,13 +14,6 @@ const LOCK = `<lockinfo xmlns="DAV:"><lockscope><exclusive/></lockscope><locktyp
   <owner><href>a&lt;b</href></owner></lockinfo>`;
 const asking = (...names) =>
   `<propfind xmlns="DAV:"><prop>${names.map((name) => `<${name}/>`).join("")}</prop></propfind>`;
-
-async function until(isSo) {
-  for (let tries = 0; !await isSo(); tries++) {
-    assert.ok(tries < 500, `It never came true: ${isSo}`);
-    await delay(10);
-  }
-}
 
 Deno.test("Finder's copy arrives, and its own files are answered but never stored", async () => {
   await using dav = await davServer();
@@ -74,10 +67,10 @@ Deno.test("a PUT that is cut off, short or over quota leaves the old content", a
   assert.equal(await dav.status("PUT", "opfs/a", { "content-range": "bytes 0-0/3" }, "x"), 400);
   const { outgoing, answer } = begin(dav.url, "PUT", "opfs/a", { "transfer-encoding": "chunked" });
   outgoing.write("the start");
-  await until(async () => (await dav.site.storage.estimate()).usage > 163);
+  await until(async () => (await dav.site.storage.estimate()).usage > 163, 5000);
   outgoing.destroy();
   await assert.rejects(answer);
-  await until(() => dav.log.some((line) => /went away/.test(line)));
+  await until(() => dav.log.some((line) => /went away/.test(line)), 5000);
   assert.deepEqual([await handleTree(dav.root), (await dav.site.storage.estimate()).usage], [{ a: "old" }, 163]);
 });
 

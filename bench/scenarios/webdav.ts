@@ -1,10 +1,10 @@
 // The WebDAV server.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { openStore } from "../../mod.ts";
+import { peakMemory } from "../peak_memory.js";
 import { MiB, rowLimit, type Scenario } from "../scenario.ts";
 import { originfs } from "../sides.ts";
 import { checkEqual } from "../workloads/content.js";
@@ -42,8 +42,7 @@ export function webDavScenario(quick: boolean): Scenario {
         const [address] = await once(createInterface({ input: server.stdout }), "line");
         const url = `${address}opfs/large`;
         const times = { in: await time(() => upload(url, size)), out: await time(() => download(url, size)) };
-        const kibibytes = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${server.pid}/status`, "utf8"))![1];
-        return { ...times, "peak memory [MiB]": Number(kibibytes) / 1024 };
+        return { ...times, "peak memory [MiB]": peakMemory(server.pid) };
       } finally {
         server.kill();
         await once(server, "close");

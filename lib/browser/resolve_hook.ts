@@ -39,6 +39,7 @@ function withExtension(specifier: string, parentUrl: string | undefined): string
 
 /** A browser does not ask package.json whether one of the program's own files is a module. */
 function asModuleIfItIsOne(resolved: Resolved): Resolved {
+  if (resolved.format?.startsWith("module")) return resolved;
   const url = new URL(resolved.url);
   const isOwnScript = url.protocol === "file:" && !url.pathname.includes("/node_modules/") &&
     /\.[jt]s$/.test(url.pathname);

@@ -92,9 +92,9 @@ export class OpenFile {
   #load(at: number, into: Uint8Array): number {
     return this.#volume.read((tx) => {
       const file = this.#current(tx);
-      const length = Math.max(0, file.size - at);
-      if (length >= into.length) return readInside(tx, file, at, into);
-      return readInside(tx, file, at, into.fill(0, length).subarray(0, length));
+      const length = Math.max(0, Math.min(into.length, file.size - at));
+      into.fill(0, length);
+      return readInside(tx, file, at, into.subarray(0, length));
     });
   }
 
