@@ -33,7 +33,7 @@ export function testOnDeno(name, fn) {
   Deno.test({ name, ignore: !process.versions.deno, fn });
 }
 
-/** The same for what only Node can judge. tests/node_test.js runs it. */
+/** The same for what only Node can judge. tests/project/node_test.js runs it. */
 export function testOnNode(name, fn) {
   Deno.test({ name, ignore: !!process.versions.deno, fn });
 }

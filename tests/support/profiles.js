@@ -1,4 +1,4 @@
-// Chromium profiles written by hand, in the formats that browser_test.js checks against a real browser's.
+// Chromium profiles written by hand, in the formats that transfer/chromium_test.js checks against a real browser's.
 import fs from "node:fs";
 import { dirname, join } from "node:path";
 

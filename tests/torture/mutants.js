@@ -111,7 +111,7 @@ const MUTANTS = [
     "lib/files/names.ts",
     "if (!name.isWellFormed())",
     "if (false)",
-    tests("fuzz"),
+    tests("project/fuzz"),
     /two names are one entry.*FAILED/,
   ],
   [
@@ -119,7 +119,7 @@ const MUTANTS = [
     "lib/store/extents.ts",
     "if (extra === undefined)",
     "if (true)",
-    tests("model"),
+    tests("project/model"),
     /FAILED/,
   ],
   [
@@ -127,7 +127,7 @@ const MUTANTS = [
     "mod.ts",
     "FileError, FileException,",
     "FileError,",
-    tests("compatibility"),
+    tests("project/compatibility"),
     /FileException/,
   ],
 ];

@@ -1,0 +1,212 @@
+// Checkpoints.
+import assert from "node:assert/strict";
+import realFs from "node:fs";
+import fc from "fast-check";
+import { createFs } from "../../lib/fs/mod.ts";
+import { FileSystemObserver, openStore } from "../../mod.ts";
+import { asked, fired, oneStore, reading, writing } from "../support/databases.js";
+import { pattern } from "../support/files.js";
+import { originfs, output, RUNTIME } from "../support/processes.js";
+import { holds } from "../support/properties.js";
+import { testOnDeno } from "../support/needs.js";
+import { fresh, MiB, ORIGIN, PROJECT } from "../support/stores.js";
+
+/** A plain copy: for each path, a file's text or null, and its time. */
+function copyOf(fs) {
+  return new Map(
+    fs.readdirSync("/", { recursive: true }).sort().map((name) => {
+      const stats = fs.statSync(name);
+      return [`/${name}`, { text: stats.isFile() ? fs.readFileSync(name, "latin1") : null, time: stats.mtimeMs }];
+    }),
+  );
+}
+
+function expectedDiff(old, now) {
+  const only = (type, these, those) =>
+    [...these].filter(([path, { text }]) => !those.has(path) || (those.get(path).text === null) !== (text === null))
+      .map(([path]) => `${type} ${path}`);
+  const changed = [...now].filter(([path, { text }]) =>
+    text !== null && typeof old.get(path)?.text === "string" && old.get(path).text !== text
+  );
+  return [...only("added", now, old), ...only("removed", old, now), ...changed.map(([path]) => `changed ${path}`)]
+    .sort();
+}
+
+const path = fc.array(fc.constantFrom("a", "b", "\x01", "😀"), { minLength: 1, maxLength: 2 }).map((names) =>
+  names.join("/")
+);
+const EDITS = [
+  (fs, a, _, n) => fs.writeFileSync(a, pattern(n * 30_000)),
+  (fs, a, _, n) => fs.appendFileSync(a, `${n}`),
+  (fs, a) => fs.mkdirSync(a),
+  (fs, a) => fs.rmSync(a, { recursive: true }),
+  (fs, a, b) => fs.renameSync(a, b),
+  (fs, a, _, n) => fs.truncateSync(a, n * 20_000),
+];
+
+Deno.test("diff and restore agree with plain copies", () =>
+  holds(25, fc.array(fc.tuple(fc.nat(8), path, path, fc.nat(3)), { minLength: 40, maxLength: 60 }), async (steps) => {
+    using t = fresh();
+    const fs = createFs(t.site, "opfs");
+    const copies = [];
+    for (const [what, a, b, n] of steps) {
+      const name = `${n % copies.length}`;
+      if (what < EDITS.length) {
+        try {
+          EDITS[what](fs, a, b, n);
+        } catch (error) {
+          assert.match(error.code, /^E/);
+        }
+      } else if (what === 6 || copies.length === 0) {
+        await t.site.checkpoints.create(`${copies.push(copyOf(fs)) - 1}`);
+      } else if (what === 7) {
+        const found = (await t.site.checkpoints.diff(name)).map(({ type, path }) => `${type} ${path}`);
+        assert.deepEqual(found.sort(), expectedDiff(copies[name], copyOf(fs)));
+      } else {
+        await t.site.checkpoints.restore(name);
+        assert.deepEqual(copyOf(fs), copies[name]);
+      }
+    }
+  }));
+
+Deno.test("databases, caches, localStorage and buckets are compared and restored", async () => {
+  using t = fresh();
+  const { site } = t;
+  const db = await oneStore(site);
+  await writing(db, (store) => void store.put(new Blob([pattern(2 * MiB)]), 1));
+  await (await site.caches.open("v1")).put("/a", new Response("a"));
+  await site.storageBuckets.open("inbox", { quota: 5000 });
+  site.localStorage.setItem("k", "old");
+  const { usage } = await site.checkpoints.create("before");
+  await writing(db, (store) => void store.put(new Blob([pattern(2 * MiB + 1)]), 1));
+  await site.caches.delete("v1");
+  await site.storageBuckets.delete("inbox");
+  site.localStorage.setItem("new", "");
+  assert.deepEqual(
+    (await site.checkpoints.diff("before")).map(({ type, kind, root, name }) => `${type} ${kind} ${name ?? root}`),
+    [
+      "removed bucket buckets/inbox",
+      "changed database db",
+      "removed cache v1",
+      "added localStorage new",
+    ],
+  );
+  await Promise.all([fired(db, "close"), site.checkpoints.restore("before")]);
+  assert.deepEqual([await site.checkpoints.diff("before"), (await site.storage.estimate()).usage], [[], usage]);
+  assert.equal((await asked(reading(await oneStore(site)).get(1))).size, 2 * MiB);
+  assert.equal((await (await site.storageBuckets.open("inbox")).estimate()).quota, 5000);
+});
+
+/** Takes the checkpoint "before" of a file "old", and renames that to "new". Returns the root of OPFS. */
+async function renamedSinceCheckpoint(site) {
+  const fs = createFs(site, "opfs");
+  fs.writeFileSync("old", "text");
+  await site.checkpoints.create("before");
+  fs.renameSync("old", "new");
+  return await site.storage.getDirectory();
+}
+
+Deno.test("an observer sees a restore", async () => {
+  using t = fresh();
+  const root = await renamedSinceCheckpoint(t.site);
+  const records = new Promise((resolve) => new FileSystemObserver(resolve).observe(root));
+  await t.site.checkpoints.restore("before");
+  assert.deepEqual((await records).map((record) => `${record.type} ${record.relativePathComponents}`), [
+    "disappeared new",
+    "appeared old",
+  ]);
+});
+
+Deno.test("a restore ends an open handle", async () => {
+  using t = fresh();
+  const root = await renamedSinceCheckpoint(t.site);
+  const access = await (await root.getFileHandle("new")).createSyncAccessHandle();
+  await t.site.checkpoints.restore("before");
+  assert.throws(() => access.getSize(), { name: "InvalidStateError" });
+});
+
+Deno.test("an unknown checkpoint is a NotFoundError that names it", async () => {
+  using t = fresh();
+  const { checkpoints } = t.site;
+  await checkpoints.create("a");
+  for (const method of ["diff", "restore", "delete"]) {
+    await assert.rejects(checkpoints[method]("b"), { name: "NotFoundError", message: /"b"/ });
+  }
+  assert.deepEqual((await checkpoints.list()).map(({ name }) => name), ["a"]);
+});
+
+Deno.test("a checkpoint's name cannot be used twice", async () => {
+  using t = fresh();
+  const { checkpoints } = t.site;
+  await checkpoints.create("a");
+  await assert.rejects(checkpoints.create("a"), { name: "InvalidModificationError" });
+  assert.deepEqual((await checkpoints.list()).map(({ name }) => name), ["a"]);
+});
+
+Deno.test("a bad name is a TypeError, and makes no checkpoint", async () => {
+  using t = fresh();
+  const { checkpoints } = t.site;
+  await checkpoints.create("a");
+  for (const name of ["", "a/b", "\n", "x".repeat(200), undefined]) {
+    await assert.rejects(checkpoints.create(name), TypeError);
+  }
+  assert.deepEqual((await checkpoints.list()).map(({ name }) => name), ["a"]);
+});
+
+for (const directive of ['"storage"', '"storage:inbox"']) {
+  Deno.test(`Clear-Site-Data: ${directive} leaves no copy behind`, async () => {
+    using t = fresh();
+    createFs(t.site, "buckets/inbox").writeFileSync("private-name", pattern(3 * MiB));
+    await t.site.checkpoints.create("a");
+    await t.site.applyHeaders({ "Clear-Site-Data": directive });
+    t.store.close();
+    const bytes = realFs.readFileSync(t.path);
+    assert.deepEqual([bytes.includes("private-name"), bytes.length < MiB], [false, true]);
+  });
+}
+
+Deno.test("the command prints a patch, and restores", () => {
+  using t = fresh();
+  const fs = createFs(t.site, "opfs");
+  const checkpoint = (action, ...rest) => originfs(["checkpoint", action, t.path, ORIGIN, "before", ...rest]).stdout;
+  fs.writeFileSync("a.txt", "one\n");
+  assert.equal(JSON.parse(checkpoint("create", "--json")).name, "before");
+  fs.writeFileSync("a.txt", "two\n");
+  fs.writeFileSync("b.bin", "\0");
+  assert.equal(
+    checkpoint("diff", "--patch"),
+    "--- a/opfs/a.txt\n+++ b/opfs/a.txt\n@@ -1,1 +1,1 @@\n-one\n+two\n# A opfs/b.bin\n",
+  );
+  checkpoint("restore");
+  assert.deepEqual([checkpoint("diff"), fs.readdirSync("/")], ["", ["a.txt"]]);
+});
+
+Deno.test("snapshot() writes a copy with the checkpoints", async () => {
+  using t = fresh();
+  await t.site.checkpoints.create("a");
+  t.store.snapshot(t.folder("copy.db"));
+  using copy = openStore(t.folder("copy.db"));
+  assert.equal((await copy.origin(ORIGIN).checkpoints.list()).length, 1);
+});
+
+Deno.test("snapshot() replaces nothing", () => {
+  using t = fresh();
+  assert.throws(() => t.store.snapshot(t.path), { name: "InvalidModificationError" });
+});
+
+Deno.test("reset() goes back to a checkpoint, which outlasts a plain reset()", () => {
+  const script = `import { reset, site } from "./auto.ts";
+    site.localStorage.k = "fixture";
+    await site.checkpoints.create("start");
+    await reset();
+    await reset({ to: "start" });
+    console.log(site.localStorage.k);`;
+  assert.equal(output(RUNTIME.program, [...RUNTIME.evaluate, script], { cwd: PROJECT }), "fixture\n");
+});
+
+testOnDeno("the example's script meets its quota, and is undone", () => {
+  assert.match(
+    output(RUNTIME.program, ["run", `${PROJECT}examples/sandbox.ts`]),
+    /EDQUOT\nchanged \/notes.txt\n.*Undone: notes.txt says "The host's notes"/s,
+  );
+});
