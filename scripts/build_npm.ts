@@ -1,22 +1,24 @@
-// Writes the npm package to npm/, or to the folder given.
+// Writes the npm package: `build_npm.ts [FOLDER [MODULE...]]`. The folder is npm/ unless one is given. Tests name
+// modules of the library that they import, each of which then gets a file under internal/.
 //
 // All the code is CommonJS, once. Each entry point is two thin files over that, one to require and one to import. So
 // Jest can load it, and no mixture of the two ways gives a program two copies of the library.
 import { chmodSync, copyFileSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { basename, dirname, join, relative, resolve } from "node:path";
 
 import ts from "npm:typescript@5.9.3";
 import { bundle, loaderOf } from "./bundle.ts";
 import { compile, forNode, PROJECT } from "./compile.ts";
 
-const out = resolve(Deno.args[0] ?? join(PROJECT, "npm"));
+const [folder, ...internals] = Deno.args;
+const out = resolve(folder ?? join(PROJECT, "npm"));
 const manifest = JSON.parse(readFileSync(join(PROJECT, "package.json"), "utf8"));
 const { exports: sources } = JSON.parse(readFileSync(join(PROJECT, "deno.json"), "utf8"));
 
 /** By the name of its file in the package. The last three are loaded by the library itself. */
 const ENTRIES: Record<string, string> = {
   ...Object.fromEntries(
-    Object.entries(sources).map(([name, path]) => [name.slice(2).replace("/", "-") || "index", path]),
+    Object.entries(sources).map(([name, path]) => [name.slice(2).replaceAll("/", "-") || "index", path]),
   ),
   daemon_main: "./fuse/daemon_main.ts",
   worker_main: "./lib/browser/worker_main.ts",
@@ -32,9 +34,9 @@ function write(name: string, text: string): void {
 
 function writeNotices(packages: string[]): void {
   const notices = packages.map((name) => {
-    const folder = join(PROJECT, "node_modules", name);
-    const file = readdirSync(folder).find((file) => /^licen[cs]e/i.test(file))!;
-    return `${name}\n${"=".repeat(name.length)}\n\n${readFileSync(join(folder, file), "utf8")}`;
+    const place = join(PROJECT, "node_modules", name);
+    const file = readdirSync(place).find((file) => /^licen[cs]e/i.test(file))!;
+    return `${name}\n${"=".repeat(name.length)}\n\n${readFileSync(join(place, file), "utf8")}`;
   });
   write("NOTICES.txt", `The files library*.cjs contain these packages.\n\n${notices.join("\n\n")}`);
 }
@@ -64,17 +66,41 @@ function writeEntry(program: ts.Program, name: string, path: string): void {
   for (const extension of ["d.ts", "d.cts"]) write(`${name}.${extension}`, types);
 }
 
+function writeInternal(program: ts.Program, path: string): void {
+  const top = "../".repeat(path.split("/").length);
+  const names = exportsOf(program, path);
+  const text = `import { createRequire } from "node:module";
+const require = createRequire(new URL("${top}", import.meta.url));
+export const { ${names.join(", ")} } = ${loaderOf(path)};
+`;
+  write(`internal/${path.replace(/\.ts$/, ".js")}`, text);
+}
+
+/** Jest 26 and 27 do not read `exports`. They find an entry point as a folder, with a manifest that leads to it. */
+function writeSignposts(top: string): void {
+  for (const [name, target] of Object.entries<{ require?: string }>(manifest.exports)) {
+    if (name === "." || !target.require) continue;
+    const place = join(top, name);
+    const main = relative(place, join(out, basename(target.require))).replaceAll("\\", "/");
+    mkdirSync(place, { recursive: true });
+    writeFileSync(join(place, "package.json"), `${JSON.stringify({ main }, null, 2)}\n`);
+  }
+}
+
 rmSync(out, { recursive: true, force: true });
-writeNotices(await bundle(Object.values(ENTRIES).map((path) => path.slice(2)), out));
-const program = compile(Object.values(ENTRIES), join(out, "types"), "declarations");
+mkdirSync(out, { recursive: true });
+writeNotices(await bundle([...Object.values(ENTRIES).map((path) => path.slice(2)), ...internals], out));
+const program = compile([...Object.values(ENTRIES), ...internals], join(out, "types"), "declarations");
 write(`types/${GLOBAL_TYPES}`, forNode(readFileSync(join(PROJECT, GLOBAL_TYPES), "utf8")));
 write("types/package.json", `{ "type": "commonjs" }\n`);
 for (const [name, path] of Object.entries(ENTRIES)) writeEntry(program, name, path);
+for (const path of internals) writeInternal(program, path);
+writeSignposts(folder ? out : PROJECT);
 chmodSync(join(out, "cli.js"), 0o755);
 cpSync(join(PROJECT, "lib/explore/page"), join(out, "page"), { recursive: true });
 
 // A folder built elsewhere is a package by itself: the project's manifest, with its paths made relative to here.
-if (Deno.args[0]) {
+if (folder) {
   const { scripts: _scripts, devDependencies: _dev, files: _files, ...published } = manifest;
   write("package.json", `${JSON.stringify(published, null, 2).replace(/"(\.\/)?npm\//g, '"$1')}\n`);
   for (const name of ["README.md", "LICENSE"]) copyFileSync(join(PROJECT, name), join(out, name));

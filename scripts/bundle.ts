@@ -2,21 +2,38 @@
 //
 // A runtime has to read all of a file before it runs any of it, so a program that only opens a store should not load
 // the command. Each module is in exactly one part, and runs only when it is first needed.
-import { readFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { readFileSync, writeFileSync } from "node:fs";
+import { isBuiltin } from "node:module";
 import { join, relative } from "node:path";
 import * as esbuild from "npm:esbuild@0.28.2";
 import { forNode, PROJECT } from "./compile.ts";
 
+interface Part {
+  readonly file: string;
+  readonly modules: RegExp;
+  /** Whether a worker's thread needs it. */
+  readonly isInThreads?: boolean;
+  /** Whether it runs again after `jest.resetModules()`. All other parts run once for each global object. */
+  readonly isReloaded?: boolean;
+}
+
 /** From the top down: a part uses only those after it. A module belongs to the first whose pattern it matches. */
-const PARTS: [file: string, modules: RegExp][] = [
-  ["library-tools.cjs", /^(cli\.ts|transfer\.ts|fuse\/|lib\/(cli|explore|webdav|server|transfer|check)\/)/],
-  ["library-fs.cjs", /^lib\/(fs|posix)\//],
-  ["library-browser.cjs", /^lib\/(browser|cordova)\//],
-  ["library.cjs", /./],
+const PARTS: Part[] = [
+  {
+    file: "library-tools.cjs",
+    modules: /^(cli\.ts|transfer\.ts|fuse\/|lib\/(cli|explore|webdav|server|transfer|check)\/)/,
+  },
+  { file: "library-runners.cjs", modules: /^lib\/(vitest|jest)\// },
+  { file: "library-fs.cjs", modules: /^lib\/(fs|posix)\// },
+  { file: "library-fake-indexeddb.cjs", modules: /^lib\/fake_indexeddb\//, isReloaded: true },
+  { file: "library-browser.cjs", modules: /^lib\/(browser|host|realm|cordova)\//, isInThreads: true },
+  { file: "library-loader.cjs", modules: /^lib\/loader\//, isInThreads: true },
+  { file: "library.cjs", modules: /./, isInThreads: true },
 ];
 
 function partOf(module: string): string {
-  return PARTS.find(([, modules]) => modules.test(module))![0];
+  return PARTS.find(({ modules }) => modules.test(module))!.file;
 }
 
 /** An expression for the exports of a module, which is named by its path in the project. */
@@ -40,7 +57,7 @@ function sourcesOf(part: string, offered: Set<string>): esbuild.Plugin {
       build.onLoad({ filter: /./, namespace: "elsewhere" }, ({ path }) => {
         return { contents: `module.exports = ${loaderOf(path)};` };
       });
-      build.onResolve({ filter: /^\.\/library.*\.cjs$/ }, ({ path }) => ({ path, external: true }));
+      build.onResolve({ filter: /^\.\/(library.*|thread)\.cjs$/ }, ({ path }) => ({ path, external: true }));
       build.onLoad(
         { filter: /\.ts$/ },
         ({ path }) => ({ contents: forNode(readFileSync(path, "utf8")), loader: "ts" }),
@@ -48,6 +65,22 @@ function sourcesOf(part: string, offered: Set<string>): esbuild.Plugin {
     },
   };
 }
+
+/**
+ * Takes Node's own modules from `process`, not from `require`. Jest 26 knows no `node:` names, `jest.mock("fs")` must
+ * not reach the store, and a program that is bundled as an ES module has no `require` at all.
+ */
+const builtInModules: esbuild.Plugin = {
+  name: "built-in modules",
+  setup(build) {
+    build.onResolve({ filter: /^[a-z]/ }, ({ path }) => {
+      return isBuiltin(path) ? { path: path.replace(/^node:/, ""), namespace: "built-in" } : undefined;
+    });
+    build.onLoad({ filter: /./, namespace: "built-in" }, ({ path }) => {
+      return { contents: `module.exports = ${path === "process" ? path : `process.getBuiltinModule("${path}")`};` };
+    });
+  },
+};
 
 /** The list of public suffixes takes as long to load as the library, and only partitions need it. */
 const lazySuffixes: esbuild.Plugin = {
@@ -62,39 +95,76 @@ const lazySuffixes: esbuild.Plugin = {
   },
 };
 
-/** A bundler that takes one of these files in may leave it no `__filename`. */
-const BANNER = `"use strict";
-const bundleUrl = require("node:url").pathToFileURL(typeof __filename === "string" ? __filename : ".").href;`;
+/**
+ * The text of a part's file. `build` tells this build of the package from any other.
+ *
+ * A test runner may load a package many times for one global object. The copies would know nothing of each other's
+ * stores and classes, so every load but the first gets what the first has made.
+ */
+function fileOf({ file, isReloaded }: Part, code: string, build: string): string {
+  const once = `const byGlobal = process[Symbol.for("originfs ${build}")] ??= new WeakMap();
+  if (!byGlobal.has(globalThis)) byGlobal.set(globalThis, {});
+  return byGlobal.get(globalThis)["${file}"] ??= run({});`;
+  return `"use strict";
+module.exports = ((process) => {
+  if (!process.getBuiltinModule) {
+    throw new Error("originfs needs Node 20.16, or 22.3 or later. This is Node " + process.versions.node + ".");
+  }
+  // A bundler that takes this file in may leave it no __filename.
+  const bundlePath = typeof __filename === "string" ? __filename : process.argv[1] ?? "bundle";
+  const bundleUrl = process.getBuiltinModule("url").pathToFileURL(bundlePath).href;
+  ${isReloaded ? "return run({});" : once}
+
+  function run(exports) {
+${code}
+    return exports;
+  }
+})(typeof process === "object" ? process : require("process"));
+`;
+}
+
+async function buildPart({ file }: Part, offered: Set<string>): Promise<{ code: string; inputs: string[] }> {
+  const own = [...offered].filter((module) => partOf(module) === file).sort();
+  const loaders = own.map((module) => `exports["${module}"] = () => require("./${module}");`);
+  const { metafile, outputFiles } = await esbuild.build({
+    stdin: { contents: loaders.join("\n"), resolveDir: PROJECT },
+    absWorkingDir: PROJECT,
+    write: false,
+    bundle: true,
+    // Comments and indentation are a third of what the runtime would have to read. Names stay, for stack traces.
+    minifyWhitespace: true,
+    lineLimit: 160,
+    // Each module is named by its path, which must not depend on where node_modules really is.
+    preserveSymlinks: true,
+    format: "cjs",
+    platform: "node",
+    target: "node20",
+    mainFields: ["module", "main"],
+    plugins: [sourcesOf(file, offered), builtInModules, lazySuffixes],
+    metafile: true,
+    define: { "import.meta.url": "bundleUrl" },
+  });
+  return { code: outputFiles[0].text, inputs: Object.keys(metafile.inputs) };
+}
 
 /** Writes the parts to a folder, with a way to each of `entries`. Returns the names of the packages that are in them. */
 export async function bundle(entries: string[], folder: string): Promise<string[]> {
   const offered = new Set(entries);
-  const inputs: string[] = [];
-  for (const [part] of PARTS) {
-    const own = [...offered].filter((module) => partOf(module) === part).sort();
-    const loaders = own.map((module) => `exports["${module}"] = () => require("./${module}");`);
-    const { metafile } = await esbuild.build({
-      stdin: { contents: loaders.join("\n"), resolveDir: PROJECT },
-      absWorkingDir: PROJECT,
-      outfile: join(folder, part),
-      bundle: true,
-      // Comments and indentation are a third of what the runtime would have to read. Names stay, for stack traces.
-      minifyWhitespace: true,
-      lineLimit: 160,
-      // Each module is named by its path, which must not depend on where node_modules really is.
-      preserveSymlinks: true,
-      format: "cjs",
-      platform: "node",
-      target: "node20",
-      mainFields: ["module", "main"],
-      plugins: [sourcesOf(part, offered), lazySuffixes],
-      metafile: true,
-      banner: { js: BANNER },
-      define: { "import.meta.url": "bundleUrl" },
-    });
-    inputs.push(...Object.keys(metafile.inputs));
-  }
+  const built = [];
+  for (const part of PARTS) built.push({ part, ...await buildPart(part, offered) });
   await esbuild.stop();
-  const packages = inputs.flatMap((path) => /node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? []);
+
+  const build = createHash("sha256").update(built.map(({ code }) => code).join()).digest("hex").slice(0, 16);
+  const forThreads: Record<string, string> = {};
+  for (const { part, code } of built) {
+    const text = fileOf(part, code, build);
+    writeFileSync(join(folder, part.file), text);
+    if (part.isInThreads) forThreads[`./${part.file}`] = text;
+  }
+  // As text, a thread's code goes wherever a bundler takes the library.
+  writeFileSync(join(folder, "thread.cjs"), `module.exports = ${JSON.stringify(forThreads)};\n`);
+
+  const inputs = built.flatMap(({ inputs }) => inputs);
+  const packages = inputs.flatMap((path) => /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? []);
   return [...new Set(packages)].sort();
 }

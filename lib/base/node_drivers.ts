@@ -67,9 +67,6 @@ function isSafe(driver: Driver): boolean {
  * @throws {Fault} If there is neither.
  */
 export function chooseDriver(): Driver {
-  if (typeof process.getBuiltinModule !== "function") {
-    throw new Fault("io", `originfs needs Node 20.16, or 22.3 or later. This is Node ${process.versions.node}.`);
-  }
   const builtIn = builtInDriver();
   if (builtIn && isSafe(builtIn)) return builtIn;
   try {
