@@ -5,9 +5,12 @@ import { type CachePut, type CacheRecord, RecordBatch, type StoredCache } from "
 import type { StorageKey } from "../../store/mod.ts";
 import { callAsync, defineInterface, type ErrorNames, Internals, toDictionary } from "../../web/mod.ts";
 import { matches, type MatchOptions, type RequestLike, toRequest } from "./matching.ts";
+import { type PlaceInLine, PutLine } from "./put_line.ts";
 import { assertCacheable, responsesOf, takeResponse } from "./responses.ts";
 
 const caches = new Internals<StoredCache>("a Cache");
+/** All the Cache objects for one cache share a line. */
+const putLines = new WeakMap<StoredCache, PutLine>();
 
 /** What the Cache API reports for a bucket that has gone. */
 export const CACHE_ERRORS: ErrorNames = { gone: "UnknownError" };
@@ -66,14 +69,18 @@ export class Cache {
     return Object.freeze(await this.#respond(this.#finder(request, options)));
   }
 
-  async #store(take: (batch: RecordBatch) => Promise<CachePut[]>): Promise<void> {
+  async #store(take: (batch: RecordBatch, place: PlaceInLine) => Promise<CachePut[]>): Promise<void> {
     const batch = new RecordBatch(this.#cache.bottle);
+    const place = putLines.get(this.#cache)!.join();
     try {
-      const puts = await take(batch);
+      const puts = await take(batch, place);
+      await place.turn;
       await this.#call(() => this.#cache.put(batch, puts));
     } catch (error) {
       await this.#call(() => batch.discard());
       throw error;
+    } finally {
+      place.leave();
     }
   }
 
@@ -99,11 +106,11 @@ export class Cache {
     const all = [...requests].map((input) => this.#request(input));
     all.forEach(assertCacheable);
     const responses = await Promise.all(all.map((request) => native.fetch(request)));
-    await this.#store(async (batch) => {
+    await this.#store(async (batch, place) => {
       const puts: CachePut[] = [];
       for (const [index, response] of responses.entries()) {
         if (!response.ok) throw new TypeError(`${quote(all[index].url)} answered with the status ${response.status}`);
-        const put = await takeResponse(batch, all[index], response);
+        const put = await takeResponse(batch, place, all[index], response);
         const isSame = (other: CachePut) =>
           other.entry.url.split("#")[0] === put.entry.url.split("#")[0] &&
           (put.replaces(other.entry) || other.replaces(put.entry));
@@ -124,7 +131,7 @@ export class Cache {
   put(request: RequestLike, response: Response): Promise<void> {
     const asked = this.#request(request);
     assertCacheable(asked);
-    return this.#store(async (batch) => [await takeResponse(batch, asked, response)]);
+    return this.#store(async (batch, place) => [await takeResponse(batch, place, asked, response)]);
   }
 
   /**
@@ -155,5 +162,6 @@ export class Cache {
 defineInterface(Cache, "Cache", { promises: { match: 1, matchAll: 0, add: 1, addAll: 1, put: 2, delete: 1, keys: 0 } });
 
 export function createCache(cache: StoredCache): Cache {
+  if (!putLines.has(cache)) putLines.set(cache, new PutLine());
   return caches.create(Cache, cache);
 }

@@ -12,6 +12,7 @@ import {
 } from "../../records/mod.ts";
 import { callAsync, streamRange, tagOf } from "../../web/mod.ts";
 import { agreesOnVary, varyNames } from "./matching.ts";
+import type { PlaceInLine } from "./put_line.ts";
 
 /**
  * A body up to this size is stored with its entry, in one transaction. A longer one is staged in pieces of this size.
@@ -34,6 +35,11 @@ function assertStorable(response: Response): void {
   if (response.bodyUsed || response.body?.locked) throw new TypeError("The response's body has been used");
 }
 
+/** A page never sees these headers: https://fetch.spec.whatwg.org/#forbidden-response-header-name */
+function withoutCookies(headers: Iterable<[string, string]>): [string, string][] {
+  return [...headers].filter(([name]) => !/^set-cookie2?$/i.test(name));
+}
+
 function joined(pieces: Uint8Array[], length: number): Uint8Array {
   const bytes = new Uint8Array(length);
   let at = 0;
@@ -44,7 +50,12 @@ function joined(pieces: Uint8Array[], length: number): Uint8Array {
   return bytes;
 }
 
-async function takeBody(batch: RecordBatch, body: ReadableStream<Uint8Array>, url: string): Promise<CachePut["body"]> {
+async function takeBody(
+  batch: RecordBatch,
+  place: PlaceInLine,
+  body: ReadableStream<Uint8Array>,
+  url: string,
+): Promise<CachePut["body"]> {
   const reader = body.getReader();
   let staged: { content: number; size: number } | undefined;
   let pieces: Uint8Array[] = [];
@@ -59,9 +70,10 @@ async function takeBody(batch: RecordBatch, body: ReadableStream<Uint8Array>, ur
     length = 0;
   };
   try {
-    for (let next = await reader.read(); !next.done; next = await reader.read()) {
+    for (let next = await place.read(reader); !next.done; next = await place.read(reader)) {
       if (tagOf(next.value) !== "Uint8Array") throw new TypeError("A body's chunks must be Uint8Arrays");
-      pieces.push(next.value);
+      // Copied, because the source may fill the same buffer again for its next chunk.
+      pieces.push(new Uint8Array(next.value));
       length += next.value.length;
       if (length >= PIECE_BYTES) await stage();
     }
@@ -75,17 +87,23 @@ async function takeBody(batch: RecordBatch, body: ReadableStream<Uint8Array>, ur
 }
 
 /** Reads a response into an entry. It takes the body at once, and stages a long one in `batch`. */
-export async function takeResponse(batch: RecordBatch, request: Request, response: Response): Promise<CachePut> {
+export async function takeResponse(
+  batch: RecordBatch,
+  place: PlaceInLine,
+  request: Request,
+  response: Response,
+): Promise<CachePut> {
   assertStorable(response);
   const { status, statusText, url, type, redirected, body } = response;
+  const headers = withoutCookies(response.headers);
   const entry = {
     url: request.url,
     requestHeaders: [...request.headers],
-    response: { status, statusText, headers: [...response.headers], url, type, redirected, hasBody: body !== null },
+    response: { status, statusText, headers, url, type, redirected, hasBody: body !== null },
   };
   return {
     entry,
-    body: body ? await takeBody(batch, body, request.url) : undefined,
+    body: body ? await takeBody(batch, place, body, request.url) : undefined,
     replaces: (old) => agreesOnVary(request, old),
   };
 }
@@ -112,7 +130,8 @@ function responseOf(bottle: RecordBottle, { entry: { response }, record }: Cache
     bottle.read(record, 0, bytes);
     body = bytes;
   }
-  const made = new native.Response(body, response);
+  // Release 0.1 stored cookies with its entries.
+  const made = new native.Response(body, { ...response, headers: withoutCookies(response.headers) });
   return response.type === "default" ? made : withOrigin(made, response);
 }
 
