@@ -5,3 +5,4 @@ export { type BlobFacts, factsOfBlob, findFragile, mendBlob } from "./cloning.ts
 export type { StoreOptions } from "./options.ts";
 export { Site } from "./site.ts";
 export { type EvictionEvent, openConfigured, openStore, type OriginUsage, Store } from "./store.ts";
+export { warnOfUnknownOptions } from "./unknown_options.ts";

@@ -2,6 +2,7 @@
 import type { VolumeOptions } from "../buckets/mod.ts";
 import type { NameRule } from "../files/mod.ts";
 import { type Consent, toDictionary, toEnum } from "../web/mod.ts";
+import { warnOfUnknownOptions } from "./unknown_options.ts";
 
 /** The options of {@link openStore}. */
 export interface StoreOptions {
@@ -30,6 +31,17 @@ export interface StoreOptions {
   now?: () => number;
 }
 
+const OPTION_NAMES: readonly (keyof StoreOptions)[] = [
+  "quota",
+  "capacity",
+  "names",
+  "durability",
+  "readOnly",
+  "allowPersistent",
+  "allowStorageAccess",
+  "now",
+];
+
 /** @throws {TypeError} Unless `value` is a number of bytes. */
 export function toByteCount(value: unknown, what: string): number {
   if (typeof value === "number" && value >= 0 && Number.isFinite(value)) return Math.floor(value);
@@ -47,6 +59,7 @@ export function parseOptions(given: StoreOptions | undefined): { volume: VolumeO
   const options = toDictionary(given, "The options");
   // Other SQLite libraries spell it this way, and ignoring it would leave the store writable.
   if ("readonly" in options) throw new TypeError("The option is spelled readOnly");
+  warnOfUnknownOptions(options, OPTION_NAMES, "openStore()");
   const bytes = (name: "quota" | "capacity") =>
     options[name] === undefined || options[name] === null
       ? options[name]

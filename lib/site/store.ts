@@ -16,6 +16,7 @@ import type { StorageAccessGrant } from "../store/mod.ts";
 import { callSync, type Consent, sites, stores, toDictionary } from "../web/mod.ts";
 import { parseOptions, type StoreOptions } from "./options.ts";
 import { Site } from "./site.ts";
+import { warnOfUnknownOptions } from "./unknown_options.ts";
 
 /** What one origin keeps in one partition. */
 export interface OriginUsage {
@@ -94,6 +95,7 @@ export class Store extends EventTarget {
   origin(url: string | URL, options?: { topLevelSite?: string | URL | null }): Site {
     const { volume, consent } = stores.of(this);
     const given = toDictionary(options, "The options").topLevelSite ?? undefined;
+    warnOfUnknownOptions(options, ["topLevelSite"], "store.origin()");
     const own = toText(url, "The origin");
     const top = given === undefined ? own : toText(given, "topLevelSite");
     return callSync(() => {
