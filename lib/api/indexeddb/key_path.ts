@@ -2,7 +2,7 @@
 
 import { quote } from "../../base/mod.ts";
 import { defineOwn, isBlob } from "../../web/mod.ts";
-import { encodeKey } from "./keys.ts";
+import { encodeKey, isKeyOfAnySize } from "./keys.ts";
 
 /** One path, or several whose keys make an array. */
 export type KeyPath = string | readonly string[];
@@ -66,18 +66,43 @@ export function inject(value: unknown, keyPath: string, key: number): void {
   defineOwn(target, names.at(-1)!, key);
 }
 
-/** A key for an index, which skips what is no key, or too large a one. */
-function indexKey(value: unknown): string[] {
-  try {
-    const key = encodeKey(value);
-    return key === undefined ? [] : [key];
-  } catch {
-    return [];
-  }
+/** What an index needs of its schema to find its keys. */
+interface IndexPath {
+  readonly keyPath: KeyPath;
+  readonly multiEntry: boolean;
 }
 
-/** The keys under which an index has a value. */
-export function indexKeys(value: unknown, index: { keyPath: KeyPath; multiEntry: boolean }): string[] {
+function keysAt(value: unknown, index: IndexPath, encode: (found: unknown) => string | undefined): string[] {
   const found = evaluate(value, index.keyPath);
-  return index.multiEntry && Array.isArray(found) ? [...new Set(found.flatMap(indexKey))] : indexKey(found);
+  const candidates = index.multiEntry && Array.isArray(found) ? found : [found];
+  const keys = candidates.flatMap((candidate) => encode(candidate) ?? []);
+  return keys.length > 1 ? [...new Set(keys)] : keys;
+}
+
+/**
+ * The keys under which an index is to have a value. It skips what is no key.
+ *
+ * @throws {DOMException} DataError if one is past a limit.
+ */
+export function indexKeys(value: unknown, index: IndexPath): string[] {
+  return keysAt(value, index, (found) => {
+    try {
+      return encodeKey(found);
+    } catch (error) {
+      // An array such as [longText, null] passes the limit before it turns out to be no key.
+      if (isKeyOfAnySize(found)) throw error;
+      return undefined;
+    }
+  });
+}
+
+/** The keys under which an index has a stored value. Release 0.1 took a key past a limit, and gave it no entry. */
+export function storedIndexKeys(value: unknown, index: IndexPath): string[] {
+  return keysAt(value, index, (found) => {
+    try {
+      return encodeKey(found);
+    } catch {
+      return undefined;
+    }
+  });
 }

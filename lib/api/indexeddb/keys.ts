@@ -106,6 +106,24 @@ export function encodeKey(value: unknown, above?: unknown[]): string | undefined
   return BINARY + bytes.reduce((text, byte) => text + String.fromCharCode(ZERO + byte), "") + END;
 }
 
+/** Whether all the parts of a cloned value are keys, however long or deep it is. */
+export function isKeyOfAnySize(value: unknown): boolean {
+  // A Set's iterator also visits what is added meanwhile, and visits a shared part once.
+  const parts = new Set([value]);
+  for (const part of parts) {
+    if (Array.isArray(part)) {
+      for (const item of part) {
+        if (item === undefined) return false;
+        parts.add(item);
+      }
+      continue;
+    }
+    const hasLength = typeof part === "string" || bytesOf(Object(part)) !== undefined;
+    if (!hasLength && encodeKey(part) === undefined) return false;
+  }
+  return true;
+}
+
 /** @throws {DOMException} DataError unless the value is a key. */
 export function toKey(value: unknown): string {
   const key = encodeKey(value);

@@ -12,7 +12,7 @@ import {
   type StoreSchema,
 } from "../../records/mod.ts";
 import type { KeySpan } from "../../store/mod.ts";
-import { indexKeys, inject } from "./key_path.ts";
+import { indexKeys, inject, storedIndexKeys } from "./key_path.ts";
 import type { Query } from "./key_range.ts";
 import { decodeKey, endOfKey, numberOfKey, toKey } from "./keys.ts";
 import { cloneOf, outlineOf, recordOf, type Snapshot, takeSnapshot } from "./values.ts";
@@ -85,7 +85,7 @@ function removeEntries(batch: RecordBatch, indexes: readonly IndexSchema[], reco
   if (indexes.length === 0) return;
   const value = outlineOf(batch.bottle, record);
   for (const index of indexes) {
-    for (const key of indexKeys(value, index)) batch.delete(index.slot, key + record.key);
+    for (const key of storedIndexKeys(value, index)) batch.delete(index.slot, key + record.key);
   }
 }
 

@@ -207,8 +207,8 @@ export class Runner extends EventNode {
 
   /** A broken rule fails only its request. Any other failure of a write may have left half of it, and so aborts. */
   #fail(operation: Operation | undefined, error: unknown): void {
-    const isHarmless = (error as Error)?.name === "ConstraintError" ||
-      (this.mode === "readonly" && isFault(error, "damaged"));
+    const breaksRule = ["ConstraintError", "DataError"].includes((error as Error)?.name);
+    const isHarmless = breaksRule || (this.mode === "readonly" && isFault(error, "damaged"));
     if (!operation || !isHarmless) throw error;
     operation.error = databaseError(error);
   }

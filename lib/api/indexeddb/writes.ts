@@ -15,6 +15,11 @@ function snapshotIn({ runner }: Reader, value: unknown): Snapshot {
   return snapshot;
 }
 
+/**
+ * Queues a write. `clone` is the snapshot's value, if the caller has made that already.
+ *
+ * @throws {DOMException} DataError if an index's key is past a limit.
+ */
 function request(
   reader: Reader,
   source: object,
@@ -23,8 +28,9 @@ function request(
 ): object {
   const { store } = reader;
   const { indexes } = store;
-  const entries = clone === undefined ? undefined : indexes.map((index) => indexKeys(clone, index));
   const { snapshot, key, overwrite } = write;
+  if (indexes.length > 0) clone ??= cloneOf(snapshot);
+  const entries = indexes.map((index) => indexKeys(clone, index));
   return reader.runner.request(
     source,
     (batch) => storeValue(batch, { store, indexes, entries, snapshot, key, overwrite }),
@@ -48,7 +54,7 @@ export function addOrPut(reader: Reader, value: unknown, givenKey: unknown, over
   if (!canInject(clone, keyPath as string)) {
     throw dataError(`A key cannot be put at ${quote(`${keyPath}`)} in this value`);
   }
-  return request(reader, reader.target, { snapshot, key: undefined, overwrite });
+  return request(reader, reader.target, { snapshot, key: undefined, overwrite }, clone);
 }
 
 /** Replaces the value that a cursor is on. */
