@@ -52,13 +52,18 @@ export function enterClaim(
   return { rows, isBlocked };
 }
 
+/** Whether another connection has deleted a claim's rows: by stealing its lock, or by taking its holder for dead. */
+export function isLost(tx: Transaction, rows: readonly ClaimRow[]): boolean {
+  return !rows.every((row) => tx.claims.has(row));
+}
+
 /** Where a claim stands among other connections' claims. Those of dead connections are released on the way. */
 export function standingOf(volume: Volume, rows: readonly ClaimRow[]): "lost" | "blocked" | "clear" {
-  const { isLost, blockers } = volume.read((tx) => ({
-    isLost: !rows.every((row) => tx.claims.has(row)),
+  const { wasLost, blockers } = volume.read((tx) => ({
+    wasLost: isLost(tx, rows),
     blockers: rows.flatMap((row) => tx.claims.blockers(row)).map((holder) => tx.holders.isAlive(holder)),
   }));
-  if (isLost) return "lost";
+  if (wasLost) return "lost";
   const isBlocked = blockers.includes(false) ? volume.write((tx) => isBlockedByLiving(tx, rows)) : blockers.length > 0;
   return isBlocked ? "blocked" : "clear";
 }
@@ -79,4 +84,8 @@ export function storedQueue(tx: Transaction, scope: string, name: string): Queue
 
 export function storedNames(tx: Transaction, scope: string): string[] {
   return tx.claims.names(scope).map((name) => JSON.parse(name));
+}
+
+export function storedExclusiveNames(tx: Transaction, scope: string): string[] {
+  return tx.claims.exclusiveNames(scope).map((name) => JSON.parse(name));
 }

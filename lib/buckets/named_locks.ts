@@ -7,9 +7,11 @@ import { Fault, isFault, runtime, withPatience } from "../base/mod.ts";
 import type { ClaimRow } from "../store/mod.ts";
 import {
   enterClaim,
+  isLost,
   type Manner,
   type QueueEntry,
   standingOf,
+  storedExclusiveNames,
   storedNames,
   storedQueue,
   type Wish,
@@ -31,6 +33,8 @@ export interface ClaimListener {
   onLoss?(): void;
   /** Its queue, or anything else in the store, may have changed. */
   onNews?(): void;
+  /** The owner has many claims and one `watchStore` for them all, so this one is told only of this connection's doings. */
+  readonly watchesStoreItself?: boolean;
 }
 
 /** A request for a lock on some names, and then that lock. */
@@ -39,6 +43,7 @@ export class Claim {
   id = 0;
   /** Its rows in the store, for as long as it has any. */
   rows: readonly ClaimRow[] = [];
+  stopWatching: (() => void) | undefined;
   readonly wish: Wish;
   readonly listener: ClaimListener;
   note: string;
@@ -79,8 +84,8 @@ export class NamedLocks {
   readonly #scopes = new Map<string, Scope>();
   /** The claims that wait for another connection. */
   readonly #blocked = new Set<Claim>();
-  /** The claims whose owners want to hear of losses or news. */
-  readonly #watched = new Set<Claim>();
+  /** Those who want to hear that another connection has committed. */
+  readonly #watchers = new Set<() => void>();
   #lastId = 0;
   #pollMs = 0;
   #isPollDue = false;
@@ -141,7 +146,7 @@ export class NamedLocks {
       scope.queues.set(name, manner === "steal" ? new Set([claim, ...queue]) : queue.add(claim));
       if (manner === "steal") [...queue].filter(({ state }) => state === "held").forEach((held) => this.#lose(held));
     }
-    if (claim.listener.onLoss || claim.listener.onNews) this.#watch(claim);
+    this.#watchFor(claim);
     this.#decide(claim, entered.isBlocked);
     this.#spreadNews(claim);
     return true;
@@ -185,26 +190,39 @@ export class NamedLocks {
     });
   }
 
-  #watch(claim: Claim): void {
-    this.#watched.add(claim);
-    if (!this.#isShared || this.#cancelWatch) return;
-    const look = () => {
-      this.#cancelWatch = this.#volume.inBackground(WATCH_MS, () => {
-        this.#volume.read(() => {});
-        look();
-        this.#reportNews();
-      });
+  #watchFor(claim: Claim): void {
+    const { onLoss, onNews, watchesStoreItself } = claim.listener;
+    if (watchesStoreItself || !(onLoss || onNews)) return;
+    claim.stopWatching = this.watchStore(() => {
+      if (claim.state === "held") this.#review(claim);
+      if (claim.state !== "ended") claim.listener.onNews?.();
+    });
+  }
+
+  /** Calls `notice` soon after another connection has committed. Returns a function that stops it. */
+  watchStore(notice: () => void): () => void {
+    this.#watchers.add(notice);
+    if (this.#isShared && !this.#cancelWatch) this.#lookSoon();
+    return () => {
+      this.#watchers.delete(notice);
+      if (this.#watchers.size > 0) return;
+      this.#cancelWatch?.();
+      this.#cancelWatch = undefined;
     };
-    look();
+  }
+
+  #lookSoon(): void {
+    this.#cancelWatch = this.#volume.inBackground(WATCH_MS, () => {
+      this.#volume.read(() => {});
+      this.#lookSoon();
+      this.#reportNews();
+    });
   }
 
   #reportNews(): void {
     if (!this.#hasNews) return;
     this.#hasNews = false;
-    for (const claim of [...this.#watched]) {
-      if (claim.state === "held") this.#review(claim);
-      if (claim.state !== "ended") claim.listener.onNews?.();
-    }
+    for (const notice of [...this.#watchers]) if (this.#watchers.has(notice)) notice();
   }
 
   #spreadNews({ wish, listener }: Claim): void {
@@ -242,11 +260,7 @@ export class NamedLocks {
     if (state === "new" || state === "ended") return;
     if (rows.length > 0) this.#volume.cleanUpSoon((tx) => rows.forEach((row) => tx.claims.delete(row)));
     this.#blocked.delete(claim);
-    this.#watched.delete(claim);
-    if (this.#watched.size === 0) {
-      this.#cancelWatch?.();
-      this.#cancelWatch = undefined;
-    }
+    claim.stopWatching?.();
     const scope = this.#scopes.get(wish.scope)!;
     scope.characters -= charactersOf(wish);
     for (const name of wish.names) {
@@ -288,6 +302,16 @@ export class NamedLocks {
       this.#queue(scope, name) ?? [],
       ({ id, wish, note }) => ({ id, exclusive: wish.exclusive, note }),
     );
+  }
+
+  /** Whether another connection has deleted a claim's rows. */
+  isLost({ rows }: Claim): boolean {
+    return this.#volume.read((tx) => isLost(tx, rows));
+  }
+
+  /** The names in a scope that the store has an exclusive claim for, granted or not. */
+  namesWantedExclusively(scope: string): string[] {
+    return this.#volume.read((tx) => storedExclusiveNames(tx, scope));
   }
 
   /** All the queues of a scope, by name, at one moment. */

@@ -53,6 +53,10 @@ export class ClaimTable {
     return this.#db.column("SELECT DISTINCT name FROM claims WHERE scope = ?", scope);
   }
 
+  exclusiveNames(scope: string): string[] {
+    return this.#db.column("SELECT DISTINCT name FROM claims WHERE scope = ? AND exclusive", scope);
+  }
+
   holders(): number[] {
     return this.#db.column("SELECT DISTINCT holder FROM claims");
   }

@@ -1,33 +1,15 @@
 // A connection to a database: https://w3c.github.io/IndexedDB/#database-connection
-//
-// Each connection, in any process, shares a named lock on its database. One who wants to change the version asks for
-// that lock to itself, with the new version as its note. The others see that, fire `versionchange`, and answer with
-// the asker's id as their own note. Once all have answered, the asker is `blocked` by those that are left.
 
-import { Fault, type Job, step, withPatience } from "../../base/mod.ts";
-import { type Bucket, Claim, type HeldLock, keyText, NamedLocks, type QueueEntry } from "../../buckets/mod.ts";
+import type { Job } from "../../base/mod.ts";
 import type { DatabaseSchema, RecordBottle } from "../../records/mod.ts";
-import { EventNode, type Firing, PathEvent, queueTask, runAsync } from "../../web/mod.ts";
+import { EventNode, type Firing, PathEvent, queueTask } from "../../web/mod.ts";
+import { OpenBottle } from "./open_bottle.ts";
+import { LockNames, type Member } from "./open_database.ts";
 import { IDBVersionChangeEvent } from "./request.ts";
 import { type Mode, Runner, type RunnerOwner } from "./runner.ts";
 
-/** The names of the locks of one bucket's databases. */
-export class LockNames {
-  readonly scope: string;
-  /** Orders the requests to open and delete the database. */
-  readonly queue: string;
-  /** Shared by its connections. */
-  readonly open: string;
-
-  constructor(bucket: Bucket, database: string) {
-    this.scope = `${keyText(bucket.key)} indexeddb ${bucket.name}`;
-    this.queue = `queue ${database}`;
-    this.open = `open ${database}`;
-  }
-}
-
 /** What is behind an IDBDatabase. */
-export class Connection extends EventNode implements RunnerOwner {
+export class Connection extends EventNode implements RunnerOwner, Member {
   readonly node: EventNode = this;
   readonly bottle: RecordBottle;
   readonly schema: DatabaseSchema;
@@ -37,13 +19,10 @@ export class Connection extends EventNode implements RunnerOwner {
   /** The upgrade under way, and who waits for its end. */
   upgrade: { runner: Runner; onEnded(hasCommitted: boolean): void } | undefined;
   #onUpgradeEnded: ((hasCommitted: boolean) => void) | undefined;
-  readonly #locks: NamedLocks;
-  readonly #claim: Claim;
   readonly #runners = new Set<Runner>();
-  #pin: HeldLock | undefined;
+  #openBottle: OpenBottle | undefined;
   #wasForced = false;
   #isClosed = false;
-  #lastAsker: number | undefined;
   #untilOpen: (() => void)[] | undefined = [];
 
   constructor(bottle: RecordBottle, schema: DatabaseSchema) {
@@ -52,43 +31,21 @@ export class Connection extends EventNode implements RunnerOwner {
     this.schema = schema;
     this.name = schema.name;
     this.lockNames = new LockNames(bottle.bucket, schema.name);
-    this.#locks = NamedLocks.of(bottle.volume);
-    const wish = { scope: this.lockNames.scope, names: [this.lockNames.open], exclusive: false, note: "" };
-    this.#claim = new Claim(wish, { onGrant() {}, onLoss: () => this.#force(), onNews: () => this.#hearNews() });
   }
 
   /** Makes the connection known, and keeps its bucket from eviction. */
   *register(): Job<void> {
+    this.#openBottle = OpenBottle.of(this.bottle, this.lockNames);
     try {
-      this.#pin = yield* step(() => this.bottle.pin());
-      if (this.#pin) this.#pin.onEnd = () => this.#force();
-      yield* step(() => this.#locks.enter(this.#claim));
+      yield* this.#openBottle.join(this, this.lockNames);
     } catch (error) {
       this.close();
       throw error;
     }
   }
 
-  #hearNews(): void {
-    if (this.#isClosed) return;
-    try {
-      if (!this.bottle.exists()) return this.#force();
-      const asker = this.#locks.queueOf(this.lockNames.scope, this.lockNames.open).find(({ exclusive }) => exclusive);
-      if (!asker || asker.id === this.#lastAsker) return;
-      this.#lastAsker = asker.id;
-      queueTask(this.#answer(asker));
-    } catch (error) {
-      if (!(error instanceof Fault)) throw error;
-      this.#force();
-    }
-  }
-
-  *#answer({ id, note }: QueueEntry): Firing {
-    const versions = { oldVersion: this.schema.version, newVersion: note === "" ? null : Number(note) };
-    if (!this.isClosing) yield* this.dispatch(new IDBVersionChangeEvent("versionchange", versions));
-    // One that is closing blocks no one for long, and so never answers.
-    if (this.isClosing) return;
-    runAsync(this.bottle, step(() => this.#locks.setNote(this.#claim, `${id}`))).catch(() => this.#force());
+  *fireVersionChange(newVersion: number | null): Firing {
+    yield* this.dispatch(new IDBVersionChangeEvent("versionchange", { oldVersion: this.schema.version, newVersion }));
   }
 
   whenOpen(action: () => void): void {
@@ -128,7 +85,7 @@ export class Connection extends EventNode implements RunnerOwner {
   }
 
   /** Closes because the bucket or the store has gone. */
-  #force(): void {
+  force(): void {
     if (this.#isClosed || this.#wasForced) return;
     this.#wasForced = true;
     const error = new DOMException("The database's bucket has been deleted, or its store closed", "UnknownError");
@@ -139,8 +96,7 @@ export class Connection extends EventNode implements RunnerOwner {
   #closeIfDone(): void {
     if (!this.isClosing || this.#runners.size > 0 || this.#isClosed) return;
     this.#isClosed = true;
-    this.#locks.release(this.#claim);
-    if (this.#pin?.ended === false) withPatience(0, () => this.#pin!.abandon());
+    this.#openBottle?.leave(this);
     if (this.#wasForced) queueTask(this.#reportClose());
   }
 

@@ -13,9 +13,10 @@ import {
   writeSchema,
 } from "../../records/mod.ts";
 import { type Firing, PathEvent, queueTask, runAsync } from "../../web/mod.ts";
-import { Connection, LockNames } from "./connection.ts";
+import { Connection } from "./connection.ts";
 import { createDatabase } from "./database.ts";
 import { dropStore } from "./objects.ts";
+import { LockNames } from "./open_database.ts";
 import { abortError, databaseError, errorEvent, IDBVersionChangeEvent, RequestState } from "./request.ts";
 import { createTransaction } from "./transaction.ts";
 
