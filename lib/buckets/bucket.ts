@@ -61,8 +61,9 @@ export class Bucket {
   }
 
   /** Makes the bucket exist, which fixes its name rule. A read-only store shows a missing one as empty. */
-  ensure(): void {
-    if (!this.record() && !this.volume.readOnly) this.volume.write((tx) => ensureBucket(tx, this.key, this.name));
+  ensure(names?: Policies["names"]): void {
+    if (this.record() || this.volume.readOnly) return;
+    this.volume.write((tx) => ensureBucket(tx, this.key, this.name, { names }));
   }
 
   /** Its own usage, the quota that applies to it, and how much of that others have left it. */

@@ -10,7 +10,7 @@ import type { StorageKind, Transaction } from "./transaction.ts";
 const MAX_BUCKETS = 10_000;
 
 /** What a bucket can be given when it is made. */
-export type Policies = Partial<Pick<BucketRecord, "persisted" | "strict" | "quota" | "expires">>;
+export type Policies = Partial<Pick<BucketRecord, "names" | "persisted" | "strict" | "quota" | "expires">>;
 
 export function ensureOrigin(tx: Transaction, key: StorageKey): OriginRecord {
   const existing = tx.catalog.origin(key);
@@ -38,7 +38,7 @@ export function ensureBucket(tx: Transaction, key: StorageKey, name: string, pol
     id: tx.ids.next(),
     origin,
     name,
-    names: tx.options.names ?? (name === "temporary" || name === "persistent" ? "portable" : "web"),
+    names: tx.options.names ?? policies.names ?? (name === "temporary" || name === "persistent" ? "portable" : "web"),
     persisted: name === "persistent" ? 1 : policies.persisted ?? 0,
     strict: policies.strict ?? 0,
     quota: policies.quota ?? null,

@@ -1,6 +1,6 @@
 // The file systems of the imagined device, and their URLs.
 
-import { PERSISTENT, requestFileSystem, resolvePath } from "../api/entries/mod.ts";
+import { requestConsent, resolvePath } from "../api/entries/mod.ts";
 import { Fault, quote, step } from "../base/mod.ts";
 import { BUCKET_PREFIX, isNamedBucket } from "../buckets/mod.ts";
 import { Files, filesOf, type Path } from "../files/mod.ts";
@@ -77,9 +77,11 @@ export function parseDeviceUrl(url: string, origin: string): DevicePath {
 /** One site, seen as a device. */
 export class Device {
   readonly context: Context;
+  readonly isAndroid: boolean;
 
-  constructor(context: Context) {
+  constructor(context: Context, platformId: string) {
     this.context = context;
+    this.isAndroid = platformId === "android";
   }
 
   /** A file system that has been opened before. */
@@ -105,8 +107,13 @@ export class Device {
     }
     const root = ROOTS[system];
     const persisted = system !== "temporary" && system !== "cache-external";
-    if (persisted && !this.context.persistentAllowed) await requestFileSystem(this.context, PERSISTENT, 0);
-    if (!isNamedBucket(root)) return filesOf(shelf, root);
+    if (persisted && !this.context.persistentAllowed) await requestConsent(this.context);
+    if (!isNamedBucket(root)) {
+      const files = filesOf(shelf, root);
+      // Android tells names apart by their case. A file system that exists keeps the rule that it was made with.
+      if (this.isAndroid) await runAsync(shelf, step(() => files.bucket.ensure("web")));
+      return files;
+    }
     const open = () => shelf.openBucket(root.slice(BUCKET_PREFIX.length), { persisted: Number(persisted) });
     return new Files(await runAsync(shelf, step(open)));
   }

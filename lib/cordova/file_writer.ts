@@ -20,20 +20,34 @@ const INIT = 0;
 const WRITING = 1;
 const DONE = 2;
 
-function* replaceFrom(place: Place, at: number, blob: Blob): Job<void> {
+/** Returns the file's length. */
+function* replaceFrom(place: Place, at: number, blob: Blob): Job<number> {
   const { size } = yield* step(() => place.files.stat(place.path, "file"));
   if (at + blob.size >= size) {
     yield* writeBlob(place, at, blob);
-    return;
+    return at + blob.size;
   }
   const draft = yield* place.files.draft(place.path, { mode: "siloed", keep: true });
   try {
     yield* draft.truncate(at);
     yield* draftBlob(draft, at, blob);
     yield* draft.publish();
+    return at + blob.size;
   } finally {
     yield* step(() => draft.discard());
   }
+}
+
+/** Android's `truncate`, which leaves a shorter file as it is. Returns the file's length. */
+function* shorten({ files, path }: Place, length: number): Job<number> {
+  const { size } = yield* step(() => files.stat(path, "file"));
+  if (size < length) return size;
+  return yield* resize({ files, path }, length);
+}
+
+function* resize({ files, path }: Place, length: number): Job<number> {
+  yield* files.truncate(path, length);
+  return length;
 }
 
 export function fileWriterClass(device: Device) {
@@ -68,22 +82,23 @@ export function fileWriterClass(device: Device) {
       fireProgress(this, "writeend", 0, 0);
     }
 
-    async #run(job: (place: Place) => Job<void>, onStored: () => void): Promise<void> {
+    async #run(job: (place: Place) => Job<number>, onStored: (length: number) => void): Promise<void> {
       const operation = {};
       this.#operation = operation;
       this.readyState = WRITING;
       fireProgress(this, "writestart", 0, 0);
       let failure: PluginError | null = null;
+      let length = 0;
       try {
         await afterMicrotasks();
         const { system, path } = parseDeviceUrl(`${this.localURL}`, device.context.shelf.key.origin);
         const files = await device.open(system, "write");
-        if (this.#operation === operation) await runAsync(files, job({ files, path }));
+        if (this.#operation === operation) length = await runAsync(files, job({ files, path }));
       } catch (error) {
         failure = pluginError(error);
       }
       if (this.#operation !== operation) return;
-      if (!failure) onStored();
+      if (!failure) onStored(length);
       this.#finish(failure ? "error" : "write", failure);
     }
 
@@ -91,8 +106,7 @@ export function fileWriterClass(device: Device) {
       this.#assertIdle();
       const blob = isBlob(data) ? data : new Blob([toBytes(data) as BlobPart ?? `${data}`]);
       const at = this.position;
-      this.#run((place) => replaceFrom(place, at, blob), () => {
-        const end = at + blob.size;
+      this.#run((place) => replaceFrom(place, at, blob), (end) => {
         this.position = end;
         this.length = end;
       });
@@ -100,8 +114,9 @@ export function fileWriterClass(device: Device) {
 
     truncate(size: number): void {
       this.#assertIdle();
-      const length = Math.max(0, toInteger(size));
-      this.#run(({ files, path }) => files.truncate(path, length), () => {
+      const wanted = Math.max(0, toInteger(size));
+      const truncate = device.isAndroid ? shorten : resize;
+      this.#run((place) => truncate(place, wanted), (length) => {
         this.length = length;
         this.position = Math.min(this.position, length);
       });

@@ -25,7 +25,10 @@ import { answer, type Failure, PluginError, type Success } from "./file_error.ts
 
 /** The options of {@link installCordova}. */
 export interface CordovaOptions {
-  /** What `cordova.platformId` says. The file systems are the same whatever it is. Default: "originfs". */
+  /**
+   * What `cordova.platformId` says. With "android", new file systems tell names apart by their case, and a writer's
+   * `truncate()` never lengthens a file. Default: "originfs".
+   */
   platformId?: string;
 }
 
@@ -76,11 +79,12 @@ function entryPoints(device: Device, { entryAt, systemOf }: ReturnType<typeof en
  * @throws {TypeError} If `site` is not a Site.
  */
 export function installCordova(site: Site, options?: CordovaOptions): () => void {
-  const device = new Device(sites.of(site, "The first argument"));
+  const context = sites.of(site, "The first argument");
   const { platformId = "originfs" } = toDictionary(options, "The options");
+  const { cordova } = globalThis as { cordova?: { platformId?: string } };
+  const device = new Device(context, cordova?.platformId ?? platformId);
   const entries = entryClasses(device);
   const { exec, ...functions } = entryPoints(device, entries);
-  const { cordova } = globalThis as { cordova?: object };
   const patch = new GlobalPatch();
   patch.fill({ window: globalThis, ProgressEvent: PortableProgressEvent });
   patch.define(globalThis, {

@@ -81,6 +81,13 @@ export async function requestFileSystem(context: Context, type: unknown, size: u
   return createFileSystem((await enter(context, () => byType(context, type, size))).files);
 }
 
+/** Asks the host for its consent to persistent storage, and makes no file system. */
+export async function requestConsent(context: Context): Promise<void> {
+  const { shelf } = context;
+  const job = step((): EntryPlace => ({ files: filesOf(shelf, "persistent"), path: [], kind: "directory" }));
+  await enter(context, () => ({ ask: 0, call: { owner: shelf, job } }));
+}
+
 export function requestFileSystemSync(context: Context, type: unknown, size: unknown): FileSystemSync {
   return createFileSystemSync(enterSync(context, () => byType(context, type, size)).files);
 }

@@ -8,6 +8,7 @@ export { FileWriter } from "./file_writer.ts";
 export { FileWriterSync } from "./file_writer_sync.ts";
 export {
   PERSISTENT,
+  requestConsent,
   requestFileSystem,
   requestFileSystemSync,
   resolveUrl,
