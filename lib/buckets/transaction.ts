@@ -16,7 +16,10 @@ export interface VolumeOptions extends OpenOptions {
 export interface Rehearsal {
   /** Whether a File of any size is unreadable once its file has changed. */
   readonly strict: boolean;
-  /** Called before each write of a program's data. It throws the error with which that is to fail, if any. */
+  /**
+   * Called before each change to a file's bytes or to records, and not for making, moving or removing a file or a cache.
+   * It throws the error with which that is to fail, if any.
+   */
   beforeWrite(): void;
 }
 

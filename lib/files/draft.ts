@@ -40,6 +40,8 @@ export class Draft {
   #size = 0;
   /** Content first stored by the publishing transaction is never listed as unlinked, which spares a small file a page. */
   #isPublishing = false;
+  /** Whether it replaces a file's bytes and has had no write, so that publishing it is its one write. */
+  #emptiesFile: boolean;
 
   private constructor(tx: Transaction, bucket: Bucket, path: Path, plan: DraftPlan) {
     this.#bucket = bucket;
@@ -57,6 +59,7 @@ export class Draft {
     const credit = availableCredit(tx, locked.bottle, locked.id, size);
     if ("at" in plan) this.patchStart = plan.at === "end" ? size : plan.at;
     this.#target = file?.id;
+    this.#emptiesFile = mayCreate && size > 0;
     this.#free = Math.max(credit, Math.min(this.patchStart ?? 0, size));
     this.#lock = new HeldLock(this.#volume, tx, {
       bottle: locked.bottle,
@@ -146,9 +149,14 @@ export class Draft {
     this.#lock.need(Math.max(0, size - this.#free), this.#what);
   }
 
+  #beforeWrite(): void {
+    this.#emptiesFile = false;
+    this.#volume.rehearsal?.beforeWrite();
+  }
+
   /** Reserves for a long write that will come in pieces, so that one too large is refused before it starts. */
   expect(at: number, length: number): void {
-    this.#volume.rehearsal?.beforeWrite();
+    this.#beforeWrite();
     if (length > 0) this.#reserve(Math.max(this.#size, at + length));
   }
 
@@ -162,6 +170,7 @@ export class Draft {
 
   *truncate(size: number): Job<void> {
     let isCut = yield* step(() => {
+      this.#beforeWrite();
       this.#reserve(Math.max(size, this.#size));
       this.#buffer.flush();
       return this.#volume.write((tx) => {
@@ -189,6 +198,7 @@ export class Draft {
   *#publish(time: Time | undefined, precondition: (() => void) | undefined): Job<void> {
     const isDone = yield* step(() => {
       this.#lock.assertHeld();
+      if (this.#emptiesFile) this.#beforeWrite();
       if (this.patchStart !== undefined || this.#buffer.isLong) this.#buffer.flush();
       return this.#volume.write((tx) => {
         precondition?.();

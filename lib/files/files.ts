@@ -134,8 +134,9 @@ export class Files {
   }
 
   /** Shortens a file, or lengthens it with zeros. */
-  truncate(path: Path, size: number): Job<void> {
-    return resizeFile(this.volume, (tx) => findEntry(tx, this.bucket, path, "file"), size);
+  *truncate(path: Path, size: number): Job<void> {
+    this.volume.rehearsal?.beforeWrite();
+    yield* resizeFile(this.volume, (tx) => findEntry(tx, this.bucket, path, "file"), size);
   }
 
   /** Locks a file, and starts a change to it that no one sees until it is published. */
@@ -184,7 +185,8 @@ export class Files {
   }
 
   /** Copies an entry likewise. With `merge`, a directory joins one that is there. */
-  copy(path: Path, to: Place, merge = false): Job<void> {
-    return copyPath(this.bucket, path, to.files.bucket, to.path, merge);
+  *copy(path: Path, to: Place, merge = false): Job<void> {
+    this.volume.rehearsal?.beforeWrite();
+    yield* copyPath(this.bucket, path, to.files.bucket, to.path, merge);
   }
 }

@@ -179,6 +179,7 @@ export class StoredCache {
   /** Stores records and tombstones. `batch` has staged their bodies. */
   #write(batch: RecordBatch, records: (tx: Transaction) => LooseRecord[]): void {
     const { volume } = this.bottle;
+    volume.rehearsal?.beforeWrite();
     volume.write((tx) => {
       const all = records(tx);
       if (this.#exists(tx)) return batch.commitOnly(this.#name.slot, all, this.name);
@@ -191,7 +192,6 @@ export class StoredCache {
 
   /** Stores entries, all or none. */
   put(batch: RecordBatch, puts: readonly CachePut[]): void {
-    this.bottle.volume.rehearsal?.beforeWrite();
     this.#write(batch, (tx) =>
       puts.flatMap(({ entry, body, replaces }) => {
         const order = nextOrder(tx, this.bottle.record(tx)).toString(36).padStart(ORDER_DIGITS, "0");

@@ -104,6 +104,7 @@ export class LocalValues implements ValueMap {
 
   clear(): void {
     if (this.keys().length === 0) return;
+    this.#volume.rehearsal?.beforeWrite();
     this.#volume.write((tx) => {
       const bottle = this.#bottle(tx);
       if (bottle.id === 0) return;
