@@ -6,4 +6,9 @@ const unshare = ["unshare", "--mount", "--propagation", "private"];
 const isolated = Deno.build.os === "linux" && spawnSync(unshare[0], [...unshare.slice(1), "true"]).status === 0;
 const tests = Deno.args.length > 0 ? Deno.args : ["tests"];
 const [program, ...args] = [...isolated ? unshare : [], Deno.execPath(), "test", "-A", "--no-check", ...tests];
-Deno.exit(spawnSync(program, args, { stdio: "inherit" }).status ?? 1);
+
+// The first test that needs the package builds it here, for all the others.
+const folder = Deno.makeTempDirSync({ prefix: "originfs-run-" });
+const { status } = spawnSync(program, args, { stdio: "inherit", env: { ...process.env, ORIGINFS_TEST_RUN: folder } });
+Deno.removeSync(folder, { recursive: true });
+Deno.exit(status ?? 1);

@@ -1,7 +1,7 @@
+// The consistency check finds a breach of each of its rules.
 import assert from "node:assert/strict";
-import { runtime } from "../../lib/base/mod.ts";
 import fs from "node:fs";
-import { DatabaseSync } from "node:sqlite";
+import { runtime } from "../../lib/base/mod.ts";
 import { check } from "../../lib/check/check.ts";
 import { openVolume } from "../../lib/kinds/mod.ts";
 import { openStore } from "../../mod.ts";
@@ -38,7 +38,7 @@ for (const [rule, spoil] of Object.entries(BREAKS)) {
     const { root } = await store.origin(ORIGIN).requestFileSystem(0);
     await put(await root.getDirectory("d", { create: true }), "f", "content");
     store.close();
-    const [db, volume] = [new DatabaseSync(path, { defensive: false }), openVolume(path)];
+    const [db, volume] = [runtime.connect(path, { salvage: true }), openVolume(path)];
     spoil(db, volume);
     for (const connection of [db, volume]) connection.close();
     const spoiled = openVolume(path, { readOnly: true });

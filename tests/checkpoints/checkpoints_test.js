@@ -204,9 +204,13 @@ Deno.test("reset() goes back to a checkpoint, which outlasts a plain reset()", (
   assert.equal(output(RUNTIME.program, [...RUNTIME.evaluate, script], { cwd: PROJECT }), "fixture\n");
 });
 
-testOnDeno("the example's script meets its quota, and is undone", () => {
-  assert.match(
-    output(RUNTIME.program, ["run", `${PROJECT}examples/sandbox.ts`]),
-    /EDQUOT\nchanged \/notes.txt\n.*Undone: notes.txt says "The host's notes"/s,
-  );
-});
+testOnDeno(
+  "it runs the example under Deno's permissions",
+  "the example's script meets its quota, and is undone",
+  () => {
+    assert.match(
+      output(RUNTIME.program, ["run", `${PROJECT}examples/sandbox.ts`]),
+      /EDQUOT\nchanged \/notes.txt\n.*Undone: notes.txt says "The host's notes"/s,
+    );
+  },
+);

@@ -1,3 +1,5 @@
+// The commands of `originfs`.
+// One Node: each command is a new process.
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import { connect } from "node:net";
@@ -7,11 +9,11 @@ import { helpFor } from "../../lib/cli/help.ts";
 import { PERSISTENT } from "../../mod.ts";
 import { assertBytes, entryTree, handleTree, pattern, put, save } from "../support/files.js";
 import { testWith } from "../support/needs.js";
-import { originfs, output, run, start } from "../support/processes.js";
+import { originfs, output, run, RUNTIME, start } from "../support/processes.js";
 import { assertWhole, fresh, MiB, ORIGIN, PROJECT, scratch } from "../support/stores.js";
 
 const url = (path) => `filesystem:${ORIGIN}/${path}`;
-const COMMAND = `'${Deno.execPath()}' run -A '${PROJECT}cli.ts'`;
+const COMMAND = [RUNTIME.program, ...RUNTIME.run, `${PROJECT}cli.ts`].map((word) => `'${word}'`).join(" ");
 
 function ok(args, options) {
   const { status, stdout, stderr } = originfs(args, options);
@@ -300,7 +302,7 @@ testWith(["script"], "a terminal gets no control characters", async () => {
 Deno.test("serve answers reads from its own host, and escapes its listings", async () => {
   using f = await sample();
   await save(f.root, `<img src="x">&.txt`, "odd");
-  await using server = start(Deno.execPath(), ["run", "-A", `${PROJECT}cli.ts`, "serve", f.path, ORIGIN]);
+  await using server = start(RUNTIME.program, [...RUNTIME.run, `${PROJECT}cli.ts`, "serve", f.path, ORIGIN]);
   const { port, host } = new URL((await server.line()).split(" ").at(-1));
   const ask = (line, ...headers) => {
     const socket = connect(Number(port), "127.0.0.1");

@@ -1,3 +1,5 @@
+// The programs at the top of examples/.
+// Deno only: these examples are programs for Deno.
 import assert from "node:assert/strict";
 import { assertBytes, pattern } from "../support/files.js";
 import { output, run, start } from "../support/processes.js";

@@ -1,4 +1,5 @@
 // The page of `originfs explore`, in Chromium.
+// One Node: it drives Chromium.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { createFs } from "../../lib/fs/mod.ts";

@@ -57,28 +57,32 @@ const CALLS = [
 ];
 
 // Deno's own node:fs is no judge: it unlinks directories, for one.
-testOnNode("random calls give the same results and codes as on a real folder", async () => {
-  using t = fresh();
-  using folder = scratch();
-  let runs = 0;
-  await holds(60, fc.array(call, { minLength: 60, maxLength: 90 }), (calls) => {
-    realFs.mkdirSync(folder(`${++runs}`));
-    const sides = [[realFs, folder(`${runs}`)], [createFs(t.site, `opfs/${runs}`), ""]].map(([fs, top]) => {
-      const fds = [];
-      const results = calls.map(({ what, a, b, ...rest }) => {
-        const perform = CALLS[what % CALLS.length];
-        try {
-          return [`${perform}`, a, b, perform(fs, { a: top + a, b: top + b, ...rest }, fds)];
-        } catch (error) {
-          return [`${perform}`, a, b, error.code];
-        }
+testOnNode(
+  "Node's own node:fs is the model",
+  "random calls give the same results and codes as on a real folder",
+  async () => {
+    using t = fresh();
+    using folder = scratch();
+    let runs = 0;
+    await holds(60, fc.array(call, { minLength: 60, maxLength: 90 }), (calls) => {
+      realFs.mkdirSync(folder(`${++runs}`));
+      const sides = [[realFs, folder(`${runs}`)], [createFs(t.site, `opfs/${runs}`), ""]].map(([fs, top]) => {
+        const fds = [];
+        const results = calls.map(({ what, a, b, ...rest }) => {
+          const perform = CALLS[what % CALLS.length];
+          try {
+            return [`${perform}`, a, b, perform(fs, { a: top + a, b: top + b, ...rest }, fds)];
+          } catch (error) {
+            return [`${perform}`, a, b, error.code];
+          }
+        });
+        for (const fd of fds) fs.closeSync(fd);
+        return results;
       });
-      for (const fd of fds) fs.closeSync(fd);
-      return results;
+      sides[0].forEach((expected, i) => assert.deepEqual(sides[1][i], expected));
     });
-    sides[0].forEach((expected, i) => assert.deepEqual(sides[1][i], expected));
-  });
-});
+  },
+);
 
 Deno.test("an error has Node's fields in all three forms", async () => {
   using t = fresh();
@@ -228,7 +232,7 @@ Deno.test("just-bash runs on a view", async () => {
   assert.deepEqual([stdout, stderr, fs.readFileSync("/c/g", "utf8")], ["héllo\n", "", "héllo\n"]);
 });
 
-testOnDeno("a view has the types that isomorphic-git and just-bash ask for", () => {
+testOnDeno("it runs Deno's type checker", "a view has the types that isomorphic-git and just-bash ask for", () => {
   const { status, stderr } = run(Deno.execPath(), ["check", "--quiet", "tests/support/view_types.ts"], {
     cwd: PROJECT,
   });

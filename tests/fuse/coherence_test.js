@@ -1,4 +1,5 @@
 // The mount agrees with the API, and with itself under every spelling of a name.
+// One Node: each test starts a mount.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import fc from "fast-check";

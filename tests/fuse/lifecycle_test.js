@@ -1,3 +1,5 @@
+// How a mount starts, and each way in which it ends.
+// One Node: each test starts a mount.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { mount, unmount } from "../../fuse/mod.ts";

@@ -1,3 +1,5 @@
+// POSIX's behaviours, on a plain directory and on the mount.
+// One Node: each test starts a mount.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { mounted } from "../support/mounts.js";

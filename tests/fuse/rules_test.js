@@ -1,3 +1,5 @@
+// The store's rules hold on the mount: names, quota, locks and eviction.
+// One Node: each test starts a mount.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { encode, entryTree, handleTree, load, put, read, save, until } from "../support/files.js";

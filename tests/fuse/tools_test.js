@@ -1,3 +1,5 @@
+// Other people's programs, at work on the mount.
+// One Node: each test starts a mount.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { mounted } from "../support/mounts.js";

@@ -1,4 +1,5 @@
 // The shape of the source, as docs/architecture.md describes it.
+// Deno only: it reads the source, and runs none of it.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { dirname, join } from "node:path";

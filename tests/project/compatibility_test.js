@@ -8,6 +8,7 @@ import { MIGRATIONS } from "../../lib/store/migrations.ts";
 import { openStore } from "../../mod.ts";
 import { readSharedStorage } from "../../shared_storage.ts";
 import { entryTree, handleTree, put } from "../support/files.js";
+import { testOnDeno } from "../support/needs.js";
 import { assertWhole, ORIGIN, PROJECT, scratch } from "../support/stores.js";
 
 const resultOf = (request) => new Promise((resolve) => request.onsuccess = () => resolve(request.result));
@@ -128,11 +129,15 @@ const commandNames = () =>
     ) => `originfs ${name}${flag}`)
   );
 
-Deno.test("nothing has left the public API, and nothing has joined it unrecorded", () => {
-  const path = `${PROJECT}tests/fixtures/public_api.txt`;
-  const now = new Set([...exportedNames(), ...installedNames(), ...commandNames()]);
-  const promised = new Set(fs.readFileSync(path, "utf8").split("\n").filter(Boolean));
-  assert.deepEqual([...promised.difference(now)], [], `These were promised: ${[...promised.difference(now)]}`);
-  if (process.env.PROMISE) fs.writeFileSync(path, `${[...now].sort().join("\n")}\n`);
-  else assert.deepEqual([...now.difference(promised)], [], "To promise these for good, run this test with PROMISE=1");
-});
+testOnDeno(
+  "the list is of the source's types, and of the globals that Deno lacks",
+  "nothing has left the public API, and nothing has joined it unrecorded",
+  () => {
+    const path = `${PROJECT}tests/fixtures/public_api.txt`;
+    const now = new Set([...exportedNames(), ...installedNames(), ...commandNames()]);
+    const promised = new Set(fs.readFileSync(path, "utf8").split("\n").filter(Boolean));
+    assert.deepEqual([...promised.difference(now)], [], `These were promised: ${[...promised.difference(now)]}`);
+    if (process.env.PROMISE) fs.writeFileSync(path, `${[...now].sort().join("\n")}\n`);
+    else assert.deepEqual([...now.difference(promised)], [], "To promise these for good, run this test with PROMISE=1");
+  },
+);

@@ -1,3 +1,5 @@
+// The examples and the links in the documentation.
+// Deno only: it runs the examples with Deno's own commands. package_test.js runs the README's on Node.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { dirname, join } from "node:path";

@@ -1,53 +1,40 @@
-// Runs this suite's portable tests on each Node in ORIGINFS_NODES, against the built package.
+// Runs every file of tests on each Node, against the built package. ONLY picks files by a pattern.
+// Deno only: it starts each Node itself.
 import assert from "node:assert/strict";
-import { delimiter } from "node:path";
 import { testWith } from "../support/needs.js";
 import { buildForNode } from "../support/node_build.js";
-import { output, run } from "../support/processes.js";
+import { listNodes } from "../support/nodes.js";
+import { outputLater } from "../support/processes.js";
 import { scratch } from "../support/stores.js";
+import { markerIn, markerOf, testFiles } from "../support/test_files.js";
+import { stepsTwoAtATime } from "../support/two_at_a_time.js";
 
-const PORTABLE = [
-  "transfer/archives",
-  "api/caches/caches",
-  "conformance/conformance",
-  "checkpoints/checkpoints",
-  "fs/fs",
-  "cordova/cordova",
-  "api/indexeddb/indexeddb",
-  "files/in_place",
-  "api/locks/lock_manager",
-  "store/write_ahead_log",
-  "browser/workers",
-  "project/doors",
-  "api/entries/entries",
-  "store/platforms",
-  "transfer/chromium_profile",
-  "files/stored_file",
-  "project/limits",
-  "files/long_work",
-  "files/names",
-  "api/opfs/opfs",
-  "buckets/partitions",
-  "buckets/sandbox_disk",
-  "buckets/sandbox_neighbours",
-  "api/small_apis",
-  "buckets/storage",
-  "store/upgrade",
-  "api/url/urls",
-  "webdav/webdav",
-];
+/** A slow file gets the oldest Node, which is the least like Deno: it has another SQLite, and lacks newer APIs. */
+function nodesOfFile(file, nodes) {
+  if (markerOf(file, "Deno only")) return [];
+  return markerOf(file, "One Node") ? nodes.slice(0, 1) : nodes;
+}
 
-testWith(["$ORIGINFS_NODES"], "the portable tests pass on Node", async (t) => {
+async function assertPasses(node, file, cwd) {
+  const args = ["--import", "./tests/support/deno_on_node.js", "--test-reporter=tap", file];
+  const report = await outputLater(node.program, args, { cwd, timeout: 600_000 });
+  assert.match(report, /^# tests [1-9]/m, `${file} has no test on Node. Say why in a line "// Deno only: REASON"`);
+}
+
+testWith(["$ORIGINFS_NODES"], "the tests pass on Node", async (t) => {
   using folder = scratch();
-  buildForNode(folder("package"));
-  const names = process.env.ONLY?.split(",") ?? PORTABLE;
-  const args = ["--import", "./tests/support/deno_on_node.js", "--test", "--test-reporter=tap", "--test-concurrency=2"];
-  for (const node of process.env.ORIGINFS_NODES.split(delimiter)) {
-    await t.step(output(node, ["--version"]).trim(), () => {
-      const files = names.map((name) => `tests/${name}_test.js`);
-      const { status, stdout, stderr } = run(node, [...args, ...files], { cwd: folder("package"), timeout: 900_000 });
-      const failures = stdout.match(/^ *not ok .*?^ *\.\.\.$/gms) ?? [stdout.slice(-2000)];
-      assert.ok(status === 0 && /^# pass [1-9]/m.test(stdout), `${failures.join("\n")}\n${stderr}`);
-    });
-  }
+  buildForNode(folder());
+  const nodes = listNodes();
+  const files = testFiles().filter((file) => new RegExp(process.env.ONLY ?? "").test(file));
+  const steps = files.flatMap((file) =>
+    nodesOfFile(file, nodes).map((node) => [`${file} on ${node.name}`, () => assertPasses(node, file, folder())])
+  );
+  assert.ok(steps.length > 0, "no file is left to run on Node");
+  await stepsTwoAtATime(t, steps);
+});
+
+Deno.test("a file's marker counts only in its opening comment, and only with a reason", () => {
+  assert.equal(markerIn("// Subject.\n// Deno only: it asks Deno.\nimport 'a';\n", "Deno only"), "it asks Deno.");
+  assert.equal(markerIn("import 'a';\n// Deno only: it asks Deno.\n", "Deno only"), undefined);
+  assert.throws(() => markerIn("// Subject.\n// Deno only\n", "Deno only"), /has to say why/);
 });

@@ -1,75 +1,96 @@
-// tests/runners/suite.js under each test runner and DOM, against the built package.
+// suite.js under each test runner and DOM, on each Node that supports them. ONLY picks steps by a pattern.
+// Deno only: it starts each Node itself.
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import { delimiter } from "node:path";
-import { testWith } from "../support/needs.js";
-import { buildPackage } from "../support/node_build.js";
+import { listNodes } from "../support/nodes.js";
 import { outputLater } from "../support/processes.js";
+import { installPackage, JESTS, nodesFor, runnerProject, testWithRunners, VITESTS } from "../support/runners.js";
 import { PROJECT, scratch } from "../support/stores.js";
+import { stepsTwoAtATime } from "../support/two_at_a_time.js";
 
-const suite = fs.readFileSync(`${PROJECT}tests/runners/suite.js`, "utf8").replace(/^export /m, "");
+const SUITE = fs.readFileSync(`${PROJECT}tests/runners/suite.js`, "utf8").replace(/^export /m, "");
+const ALL_PASSED = /\b18 passed/;
+
 // Node's own streams and Response need the two that are left real.
-const SINON =
-  `import { install } from "@sinonjs/fake-timers"; const fakeTimers = () => install({ toNotFake: ["nextTick", "queueMicrotask"] }).uninstall;`;
+const SINON = `
+  import { install } from "@sinonjs/fake-timers";
+  const fakeTimers = () => install({ toNotFake: ["nextTick", "queueMicrotask"] }).uninstall;`;
 
-const FILES = {
-  "node.mjs": (from) => `import { reset } from "${from}"; import { test } from "node:test"; ${SINON}`,
-  "deno.mjs": (from) => `import { reset } from "${from}"; const { test } = Deno; ${SINON}`,
-  "jest.test.cjs": (from) =>
-    `const { reset } = require("${from}"); const fakeTimers = () => jest.useFakeTimers().useRealTimers;`,
-  "vitest.spec.mjs": (from) =>
-    `import { reset } from "${from}"; import { test, vi } from "vitest"; const fakeTimers = () => vi.useFakeTimers().useRealTimers;`,
-};
-
-const jest = (environment) => ["node_modules/jest/bin/jest.js", `--env=${environment}`, "--maxWorkers=2", "jest.test"];
-const vitest = (
-  environment,
-  pool,
-) => ["node_modules/vitest/vitest.mjs", "run", `--environment=${environment}`, `--pool=${pool}`, "vitest.spec"];
-
-const RUNS = {
-  "node:test": ["--test", "auto.node.mjs", "browser.node.mjs"],
-  ...Object.fromEntries(["node", "jsdom"].map((environment) => [`Jest, ${environment}`, jest(environment)])),
-  ...Object.fromEntries(
-    ["node", "jsdom", "happy-dom"].flatMap((environment) =>
-      ["forks", "vmThreads"].map((pool) => [`Vitest, ${environment}, ${pool}`, vitest(environment, pool)])
-    ),
-  ),
-};
-
-/** A project that has the package installed, beside this one's own dependencies. */
-function makeApp(folder) {
-  const app = folder("app");
-  fs.mkdirSync(`${app}/node_modules/@originfs`, { recursive: true });
-  for (const name of fs.readdirSync(`${PROJECT}node_modules`)) {
-    fs.symlinkSync(`${PROJECT}node_modules/${name}`, `${app}/node_modules/${name}`);
-  }
-  buildPackage(`${app}/node_modules/@originfs/originfs`);
-  fs.writeFileSync(`${app}/package.json`, `{ "jest": { "transform": {}, "testMatch": ["**/*.test.cjs"] } }`);
-  for (const entry of ["auto", "browser"]) {
-    for (const [name, start] of Object.entries(FILES)) {
-      const call = `defineSuite({ test, fakeTimers, reset, entry: "${entry}" });`;
-      fs.writeFileSync(`${app}/${entry}.${name}`, [start(`@originfs/originfs/${entry}`), suite, call].join("\n"));
-    }
-  }
-  return app;
+/** The suite as a file for each entry point. `startOf(specifier)` defines `reset`, `test` and `fakeTimers`. */
+function suiteFiles(ending, startOf) {
+  return Object.fromEntries(["auto", "browser"].map((entry) => {
+    const call = `defineSuite({ test, fakeTimers, reset, entry: "${entry}" });`;
+    return [`${entry}.${ending}`, [startOf(`@originfs/originfs/${entry}`), SUITE, call].join("\n")];
+  }));
 }
 
-testWith(["$ORIGINFS_NODES"], "one suite passes under every runner", async (t) => {
-  using folder = scratch();
-  const cwd = makeApp(folder);
+/** A project for a runtime's own runner, for `using`: `{ files, options }`. */
+function plainProject(testImport) {
+  const folder = scratch();
+  const files = suiteFiles("mjs", (from) => `import { reset } from "${from}"; ${testImport} ${SINON}`);
+  installPackage(folder());
+  fs.symlinkSync(`${PROJECT}node_modules/@sinonjs`, folder("node_modules/@sinonjs"));
   fs.mkdirSync(folder("tmp"));
-  const options = { cwd, env: { TMPDIR: folder("tmp") }, timeout: 40_000 };
-  await t.step("deno test", async () => {
-    assert.match(
-      await outputLater(Deno.execPath(), ["test", "-A", "auto.deno.mjs", "browser.deno.mjs"], options),
-      /18 passed/,
-    );
-  });
-  for (const [name, args] of Object.entries(RUNS)) {
-    await t.step(
-      name,
-      () => Promise.all(process.env.ORIGINFS_NODES.split(delimiter).map((node) => outputLater(node, args, options))),
-    );
-  }
+  for (const [name, text] of Object.entries({ "package.json": "{}", ...files })) fs.writeFileSync(folder(name), text);
+  return {
+    files: Object.keys(files),
+    options: { cwd: folder(), env: { TMPDIR: folder("tmp") } },
+    [Symbol.dispose]: folder[Symbol.dispose],
+  };
+}
+
+/** A step for each Node that supports the runner in an environment. */
+function stepsFor(project, runner, environment, args) {
+  const steps = nodesFor(runner, environment).map((node) => [
+    `${args.join(" ")}, on ${node.name}`,
+    async () => assert.match(await project.passes(args, { node }), ALL_PASSED),
+  ]);
+  return steps.filter(([name]) => new RegExp(process.env.ONLY ?? "").test(name));
+}
+
+Deno.test("the suite passes under deno test", async () => {
+  using project = plainProject("const { test } = Deno;");
+  assert.match(await outputLater(Deno.execPath(), ["test", "-A", ...project.files], project.options), ALL_PASSED);
 });
+
+testWithRunners("the suite passes under node:test", async (t) => {
+  using project = plainProject(`import { test } from "node:test";`);
+  const args = ["--test", "--test-reporter=tap", ...project.files];
+  const steps = listNodes().map((node) => [
+    `on ${node.name}`,
+    async () => assert.match(await outputLater(node.program, args, project.options), /^# pass 18$/m),
+  ]);
+  await stepsTwoAtATime(t, steps);
+});
+
+for (const runner of JESTS) {
+  testWithRunners(`the suite passes under ${runner}`, async (t) => {
+    // Jest 26 fakes the clock only when asked for its "modern" timers, which later versions always have.
+    const kind = runner === "jest26" ? `"modern"` : "";
+    const startOf = (from) => `
+      const { reset } = require("${from}");
+      const fakeTimers = () => jest.useFakeTimers(${kind}).useRealTimers;`;
+    using project = runnerProject(runner, {
+      "package.json": JSON.stringify({ jest: { transform: {}, maxWorkers: 2 } }),
+      ...suiteFiles("test.js", startOf),
+    });
+    const steps = ["node", "jsdom"].flatMap((name) => stepsFor(project, runner, name, [`--env=${name}`]));
+    await stepsTwoAtATime(t, steps);
+  });
+}
+
+for (const runner of VITESTS) {
+  testWithRunners(`the suite passes under ${runner}`, async (t) => {
+    const startOf = (from) => `
+      import { reset } from "${from}";
+      import { test, vi } from "vitest";
+      const fakeTimers = () => vi.useFakeTimers().useRealTimers;`;
+    using project = runnerProject(runner, suiteFiles("test.mjs", startOf));
+    // Vitest 1 runs tests in threads unless it is told otherwise, and later versions in forks.
+    const pools = [runner === "vitest1" ? "threads" : "forks", "vmThreads"];
+    const steps = ["node", "jsdom", "happy-dom"].flatMap((name) =>
+      pools.flatMap((pool) => stepsFor(project, runner, name, [`--environment=${name}`, `--pool=${pool}`]))
+    );
+    await stepsTwoAtATime(t, steps);
+  });
+}

@@ -8,7 +8,7 @@ import { openStore } from "../../mod.ts";
 import { importFolder } from "../../transfer.ts";
 import { handleTree, load, pattern, save } from "../support/files.js";
 import { mounted } from "../support/mounts.js";
-import { FUSE, testWith } from "../support/needs.js";
+import { FUSE, testOnDeno, testWith } from "../support/needs.js";
 import { originfs, output, run, RUNTIME, scriptOf, startScript } from "../support/processes.js";
 import { assertWhole, fresh, MiB, ORIGIN, PROJECT, scratch } from "../support/stores.js";
 
@@ -199,8 +199,10 @@ Deno.test("files whose ids differ only past 2^53 are not taken for the store's o
   }
 });
 
-if (process.versions.deno) {
-  Deno.test("a snapshot needs no more than the permission to read and write its folder", async () => {
+testOnDeno(
+  "it tests Deno's permissions",
+  "a snapshot needs no more than the permission to read and write its folder",
+  async () => {
     using t = fresh();
     await save(await rootOf(t.store), "f", pattern(200_000));
     const permissions = [`--allow-read=${t.folder()}`, `--allow-write=${t.folder()}`, "--allow-env=ORIGINFS_DEBUG"];
@@ -208,5 +210,5 @@ if (process.versions.deno) {
     assertWhole(t.folder("copy.db"));
     using copy = openStore(t.folder("copy.db"));
     assert.deepEqual(copy.origins(), t.store.origins());
-  });
-}
+  },
+);

@@ -1,16 +1,16 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import { DatabaseSync } from "node:sqlite";
 import { crc32 as zlibCrc32 } from "node:zlib";
 import { openDatabase } from "../../lib/store/open.ts";
 import { MIGRATIONS } from "../../lib/store/migrations.ts";
 import { openStore, PERSISTENT, TEMPORARY } from "../../mod.ts";
 import { encode, finished, handleTree, load, pattern, put, save } from "../support/files.js";
-import { output, scriptOf, startScript } from "../support/processes.js";
+import { output, RUNTIME, scriptOf, startScript } from "../support/processes.js";
+import { connect } from "../support/sqlite.js";
 import { assertWhole, fresh, MiB, ORIGIN, PROJECT, scratch } from "../support/stores.js";
 
 function sql(path, statements) {
-  const db = new DatabaseSync(path);
+  const db = connect(path);
   db.exec(statements);
   db.close();
 }
@@ -136,7 +136,7 @@ Deno.test("nothing keeps the process alive: not an open store, a lock, an observ
     await (await root.getFileHandle("f", { create: true })).createWritable();
     console.log(new FileReaderSync().readAsText(new Blob(["done"])));
   }, [t.path]);
-  assert.equal(output(Deno.execPath(), ["eval", script], { cwd: PROJECT }), "done\n");
+  assert.equal(output(RUNTIME.program, [...RUNTIME.evaluate, script], { cwd: PROJECT }), "done\n");
 });
 
 Deno.test("several processes can create one store at the same moment", async () => {
@@ -145,7 +145,8 @@ Deno.test("several processes can create one store at the same moment", async () 
     startScript(
       async ({ openStore }, path, id) => {
         console.log("ready");
-        await Deno.stdin.read(new Uint8Array(1));
+        await new Promise((resolve) => process.stdin.once("data", resolve));
+        process.stdin.destroy();
         const store = openStore(path);
         store.origin("https://example.com").requestFileSystemSync(0).root.getFile(`${id}`, { create: true });
         store.close();
@@ -185,7 +186,14 @@ Deno.test("a migration runs once and keeps the data, and one that fails leaves t
   assert.equal(await load(await (await reopened.origin(ORIGIN).storage.getDirectory()).getFileHandle("f")), "kept");
 });
 
-Deno.test("the checksum is zlib's, before and after the native one takes over", async () => {
-  const { crc32 } = await import("../../lib/base/checksum.ts?unused");
-  for (const length of [0, 1, 1000, 300_000, 1000]) assert.equal(crc32(pattern(length)), zlibCrc32(pattern(length)));
+Deno.test("the checksum is zlib's, before and after the native one takes over", () => {
+  // A new process has summed nothing yet, so it begins with the checksum that is written in JavaScript.
+  const lengths = [0, 1, 1000, 300_000, 1000];
+  const script = scriptOf(async ({ base }, lengths) => {
+    const { crc32 } = await import(new URL("lib/base/checksum.ts", base));
+    const { pattern } = await import(new URL("tests/support/files.js", base));
+    console.log(JSON.stringify(lengths.map((length) => crc32(pattern(length)))));
+  }, [lengths]);
+  const sums = JSON.parse(output(RUNTIME.program, [...RUNTIME.evaluate, script], { cwd: PROJECT }));
+  assert.deepEqual(sums, lengths.map((length) => zlibCrc32(pattern(length))));
 });

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
-import { chromium } from "npm:playwright-core@1.66.1";
+import { chromium } from "playwright-core";
 import { which } from "./needs.js";
 
 function launchOptions() {

@@ -1,13 +1,16 @@
-// What the portable tests use of Deno and of newer JavaScript, for Node. The library itself needs none of it.
+// `Deno.test` and its steps, for Node. A test that is left out here has to say why.
 import { test } from "node:test";
+import "./newer_javascript.js";
 
-globalThis.Deno = {
-  test: (name, fn) =>
-    typeof name === "string" ? test(name, () => fn()) : test(name.name, { skip: name.ignore }, name.fn),
-};
+/** Gives `register`, which is node:test's `test` or a test's own, the arguments that Deno takes. */
+function declare(register, nameOrDefinition, body) {
+  const definition = typeof nameOrDefinition === "string" ? { name: nameOrDefinition, fn: body } : nameOrDefinition;
+  const { name, fn, ignore, reason } = definition;
+  if (ignore && reason) return register(name, { skip: reason });
+  return register(name, (context) => {
+    if (ignore) throw new Error("A test that does not run on Node has to say why: use testOnDeno(reason, name, fn)");
+    return fn({ step: (...args) => declare(context.test.bind(context), ...args) });
+  });
+}
 
-Array.fromAsync ??= async (iterable, map = (item) => item) => {
-  const items = [];
-  for await (const item of iterable) items.push(await map(item));
-  return items;
-};
+globalThis.Deno = { test: (...args) => void declare(test, ...args) };

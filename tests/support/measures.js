@@ -1,5 +1,5 @@
 // What a store costs, in counts rather than times.
-import { runtime } from "../../lib/base/runtime.ts";
+import { runtime } from "../../lib/base/mod.ts";
 import { Database } from "../../lib/store/database.ts";
 
 /** The bytes of the store's own file, with all that is in its log. */

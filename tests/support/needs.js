@@ -25,15 +25,21 @@ export function testWith(needs, name, fn) {
   if (missing.length === 0) return Deno.test(name, fn);
   const message = `CANNOT RUN "${name}": it needs ${missing.join(", ")}`;
   console.warn(message);
-  Deno.test({ name: message, ignore: !process.env.CI, fn: () => Promise.reject(new Error(message)) });
+  const fail = () => Promise.reject(new Error(message));
+  Deno.test({ name: message, ignore: !process.env.CI, reason: message, fn: fail });
 }
 
-/** Like `Deno.test`, for a test of what only Deno has, such as its permissions. */
-export function testOnDeno(name, fn) {
-  Deno.test({ name, ignore: !process.versions.deno, fn });
+function testOnlyIf(runsHere, reason, name, fn) {
+  if (typeof fn !== "function" || !reason) throw new TypeError(`Give a reason, a name and a function for "${reason}"`);
+  Deno.test({ name, ignore: !runsHere, reason, fn });
+}
+
+/** Like `Deno.test`, for a test that cannot run on Node. `reason` says why, such as "it tests Deno's permissions". */
+export function testOnDeno(reason, name, fn) {
+  testOnlyIf(!!process.versions.deno, reason, name, fn);
 }
 
 /** The same for what only Node can judge. tests/project/node_test.js runs it. */
-export function testOnNode(name, fn) {
-  Deno.test({ name, ignore: !!process.versions.deno, fn });
+export function testOnNode(reason, name, fn) {
+  testOnlyIf(!process.versions.deno, reason, name, fn);
 }

@@ -1,41 +1,118 @@
-// The built package with this suite's tests beside it, in a form that every supported Node can run.
+// The built package, made once a run, and a copy of the project in which the tests reach that package from Node.
 import fs from "node:fs";
-import { dirname } from "node:path";
+import { tmpdir } from "node:os";
+import { dirname, join, relative } from "node:path";
 import ts from "typescript";
-import { compile } from "../../scripts/compile.ts";
 import { output } from "./processes.js";
 import { PROJECT } from "./stores.js";
+import { filesUnder, markerOf } from "./test_files.js";
 
-/** A test file with the build's file names, and without syntax that an older Node lacks. */
-function forNode(source) {
-  const renamed = source.replaceAll("/runtime.ts", "/runtime_node.ts").replace(/\.ts(?=["`])/g, ".js");
-  const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022 };
-  return ts.transpileModule(renamed, { compilerOptions, fileName: "test.js" }).outputText;
+/** What tests read of the project, beside the files at its root. */
+const COPIED_FOLDERS = ["docs", "examples", "fuse", "lib", "tests"];
+/** The end of a string that may name a module: "../../mod.ts" or `${PROJECT}cli.ts`. */
+const MODULE_PATH = /[\w./-]+\.ts(?=["'`])/g;
+
+/** What is built lasts for a run of scripts/test.ts, or else for this file of tests. */
+function runFolder() {
+  if (!process.env.ORIGINFS_TEST_RUN) {
+    const folder = fs.mkdtempSync(join(tmpdir(), "originfs-run-"));
+    process.env.ORIGINFS_TEST_RUN = folder;
+    addEventListener("unload", () => {
+      delete process.env.ORIGINFS_TEST_RUN;
+      fs.rmSync(folder, { recursive: true });
+    });
+  }
+  return process.env.ORIGINFS_TEST_RUN;
+}
+
+/** A folder that `fill` makes when it is first asked for. It gets its name only when it is complete. */
+function madeOnce(name, fill) {
+  const folder = join(runFolder(), name);
+  if (!fs.existsSync(folder)) {
+    const draft = fs.mkdtempSync(`${folder}-`);
+    fill(draft);
+    fs.renameSync(draft, folder);
+  }
+  return folder;
+}
+
+/** The module of the library that a path in the file `script` names, from that file or from the project's root. */
+function moduleAt(path, script) {
+  const isModule = (name) => /^(lib\/.*|fuse\/.*|\w+)(?<!\.d)\.ts$/.test(name) && fs.existsSync(PROJECT + name);
+  return [join(dirname(script), path), join(".", path)].find(isModule);
+}
+
+/** The scripts under tests/ that Node may load. */
+function scriptsForNode() {
+  return filesUnder("tests").filter((name) => name.endsWith(".js") && !markerOf(name, "Deno only"));
+}
+
+/** The file in the package for each module that those scripts name. An entry point is reached as its users reach it. */
+function builtModules() {
+  const { exports } = JSON.parse(fs.readFileSync(`${PROJECT}deno.json`, "utf8"));
+  const files = new Map();
+  for (const script of scriptsForNode()) {
+    for (const [path] of fs.readFileSync(PROJECT + script, "utf8").matchAll(MODULE_PATH)) {
+      const module = moduleAt(path, script);
+      if (module) files.set(module, `internal/${asJavaScript(module)}`);
+    }
+  }
+  for (const [name, path] of Object.entries(exports)) {
+    files.set(path.slice(2), `${name.slice(2).replaceAll("/", "-") || "index"}.js`);
+  }
+  return files;
+}
+
+function asJavaScript(path) {
+  return path.replace(/\.ts$/, ".js");
+}
+
+function builtPackage() {
+  return madeOnce("package", (folder) => {
+    const internal = [...builtModules()].filter(([, file]) => file.startsWith("internal/")).map(([module]) => module);
+    output(Deno.execPath(), ["run", "-A", `${PROJECT}scripts/build_npm.ts`, folder, ...internal], { timeout: 300_000 });
+  });
 }
 
 function linkDependencies(folder) {
   fs.symlinkSync(`${PROJECT}node_modules`, `${folder}/node_modules`, "junction");
 }
 
+/** Copies the files that are published, and no dependency. */
+export function copyPackage(folder) {
+  const source = builtPackage();
+  fs.cpSync(source, folder, { recursive: true, filter: (path) => path !== join(source, "internal") });
+}
+
 /** The package as it is published, which its own name leads to from inside the folder. */
 export function buildPackage(folder) {
-  output(Deno.execPath(), ["run", "-A", `${PROJECT}scripts/build_npm.ts`, folder]);
+  copyPackage(folder);
   linkDependencies(folder);
 }
 
-/** The same code with a file for each module, since the tests also use what the package does not export. */
+/** A script with .js for the .ts of each module, and without `using`, which older Nodes lack. */
+function forNode(script) {
+  const source = fs.readFileSync(PROJECT + script, "utf8");
+  const renamed = source.replace(MODULE_PATH, (path) => moduleAt(path, script) ? asJavaScript(path) : path);
+  if (!/\busing \w+ =/.test(renamed)) return renamed;
+  const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022 };
+  return ts.transpileModule(renamed, { compilerOptions, fileName: "test.js" }).outputText;
+}
+
+/**
+ * Copies the project for Node, with the package in npm/. Beside each module that a test names is a file that leads into
+ * the package: lib/store/audit.js beside lib/store/audit.ts. So a test and the library have the same instance of it.
+ */
 export function buildForNode(folder) {
-  const { exports } = JSON.parse(fs.readFileSync(`${PROJECT}deno.json`, "utf8"));
-  const programs = ["fuse/daemon_main.ts", "lib/browser/worker_main.ts"];
-  compile([...Object.values(exports), ...programs], folder, "modules");
-  fs.writeFileSync(`${folder}/package.json`, `{ "type": "module" }`);
-  fs.copyFileSync(`${PROJECT}deno.json`, `${folder}/deno.json`);
+  const atRoot = fs.readdirSync(PROJECT).filter((name) => /\.(ts|json|md)$/.test(name));
+  for (const name of [...atRoot, ...COPIED_FOLDERS]) fs.cpSync(PROJECT + name, join(folder, name), { recursive: true });
+  fs.cpSync(builtPackage(), join(folder, "npm"), { recursive: true });
   linkDependencies(folder);
-  for (const name of fs.readdirSync(`${PROJECT}tests`, { recursive: true })) {
-    const source = `${PROJECT}tests/${name}`;
-    const target = `${folder}/tests/${name}`;
-    if (!fs.statSync(source).isFile()) continue;
-    fs.mkdirSync(dirname(target), { recursive: true });
-    fs.writeFileSync(target, name.endsWith(".js") ? forNode(fs.readFileSync(source, "utf8")) : fs.readFileSync(source));
+  for (const script of scriptsForNode()) fs.writeFileSync(join(folder, script), forNode(script));
+  for (const [module, file] of builtModules()) {
+    const target = `./${relative(dirname(module), `npm/${file}`)}`;
+    const hasDefault = /^export default |\bas default\b/m.test(fs.readFileSync(join(folder, "npm", file), "utf8"));
+    const lines = [`export * from "${target}";`, hasDefault ? `export { default } from "${target}";` : ""];
+    fs.writeFileSync(join(folder, asJavaScript(module)), lines.join("\n"));
   }
 }

@@ -1,5 +1,5 @@
 // A store's file as any other SQLite program sees it.
-import { runtime } from "../../lib/base/runtime.ts";
+import { runtime } from "../../lib/base/mod.ts";
 
 export const connect = (path) => runtime.connect(path);
 

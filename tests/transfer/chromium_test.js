@@ -1,15 +1,16 @@
 // Files in and out of a real Chromium.
+// One Node: it drives Chromium.
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import * as fs from "node:fs";
 import { join } from "node:path";
-import fc from "npm:fast-check@4.11.1";
+import fc from "fast-check";
 import { exportStorageState, importChromiumProfile, importStorageState } from "../../transfer.ts";
 import { PERSISTENT, TEMPORARY } from "../../mod.ts";
 import { blankSite, launch, launchProfile, visit } from "../support/chromium.js";
 import { assertBytes, entryTree, handleTree, loadBytes, pattern, save, until } from "../support/files.js";
 import { testWith } from "../support/needs.js";
-import { originfs, output, start } from "../support/processes.js";
+import { originfs, output, RUNTIME, start } from "../support/processes.js";
 import { fresh, MiB, ORIGIN, PROJECT, scratch } from "../support/stores.js";
 
 const test = (name, fn) => testWith(["chromium", "ffmpeg"], name, fn);
@@ -179,7 +180,7 @@ test("a served video plays and seeks, and a served page runs no script", async (
   ]);
   await save(root, "video.webm", fs.readFileSync(video));
   await save(root, "page.html", "<title>inert</title><script>document.title = 'ran'</script>");
-  await using server = start(Deno.execPath(), ["run", "-A", `${PROJECT}cli.ts`, "serve", f.path, ORIGIN]);
+  await using server = start(RUNTIME.program, [...RUNTIME.run, `${PROJECT}cli.ts`, "serve", f.path, ORIGIN]);
   const base = (await server.line()).split(" ").at(-1);
   await using browser = await launch();
   await using other = await blankSite();

@@ -3,7 +3,7 @@ import * as fs from "node:fs";
 import { exportFolder } from "../../transfer.ts";
 import { save } from "../support/files.js";
 import { testWith } from "../support/needs.js";
-import { originfs, output, scriptOf } from "../support/processes.js";
+import { originfs, output, RUNTIME, scriptOf } from "../support/processes.js";
 import { fresh, ORIGIN, PROJECT } from "../support/stores.js";
 
 /** Runs in another process. The package's Node build has no OPFS, so this loads the browser's. */
@@ -12,9 +12,9 @@ async function makeDatabases({ openStore }, path, origin) {
   store.origin(origin).install();
   const { createRequire } = await import("node:module");
   const { pathToFileURL } = await import("node:url");
-  const wasm = pathToFileURL(createRequire(`${Deno.cwd()}/`).resolve("@sqlite.org/sqlite-wasm/sqlite3.wasm"));
+  const wasm = pathToFileURL(createRequire(`${process.cwd()}/`).resolve("@sqlite.org/sqlite-wasm/sqlite3.wasm"));
   const { default: initialize } = await import(new URL("index.mjs", wasm));
-  const sqlite = await initialize({ wasmBinary: Deno.readFileSync(wasm) });
+  const sqlite = await initialize({ wasmBinary: process.getBuiltinModule("node:fs").readFileSync(wasm) });
   const pool = await sqlite.installOpfsSAHPoolVfs({});
   for (const name of ["/app.db", "/users/zoë smith.db", "/dropped.db"]) {
     const db = new pool.OpfsSAHPoolDb(name);
@@ -27,7 +27,7 @@ async function makeDatabases({ openStore }, path, origin) {
 
 testWith(["sqlite3"], "databases in an opfs-sahpool export as plain files that sqlite3 opens", () => {
   using f = fresh();
-  output(Deno.execPath(), ["eval", "--node-modules-dir=manual", scriptOf(makeDatabases, [f.path, ORIGIN])], {
+  output(RUNTIME.program, [...RUNTIME.evaluate, scriptOf(makeDatabases, [f.path, ORIGIN])], {
     cwd: PROJECT,
   });
   const { status, stderr } = originfs(["export", "--sahpool", f.path, `filesystem:${ORIGIN}/opfs/`, f.folder("out")]);

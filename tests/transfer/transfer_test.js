@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import { gzipSync } from "node:zlib";
-import fc from "npm:fast-check@4.11.1";
-import { packTar } from "npm:modern-tar@0.8.7";
+import fc from "fast-check";
+import { packTar } from "modern-tar";
 import { openStore, PERSISTENT } from "../../mod.ts";
 import {
   exportFolder,

@@ -1,4 +1,5 @@
 // `originfs webdav` under other people's clients.
+// One Node: the time goes to the clients.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";

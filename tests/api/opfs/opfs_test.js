@@ -288,21 +288,25 @@ Deno.test("all five lock modes hold across processes, and are free as soon as th
   ]);
 });
 
-testOnDeno("a lock holds across workers, and goes when its worker is terminated", async () => {
-  using t = fresh();
-  const handle = await save(await t.site.storage.getDirectory(), "f", "");
-  const source = scriptOf(async ({ openStore }, path) => {
-    const root = await openStore(path).origin("https://example.com").storage.getDirectory();
-    globalThis.held = await (await root.getFileHandle("f")).createSyncAccessHandle();
-    self.onmessage = () => {};
-    self.postMessage("holding");
-  }, [t.path]);
-  const worker = new Worker(URL.createObjectURL(new Blob([source], { type: "text/javascript" })), { type: "module" });
-  await new Promise((resolve) => worker.onmessage = resolve);
-  await assert.rejects(handle.createSyncAccessHandle(), LOCKED);
-  worker.terminate();
-  await until(() => handle.createSyncAccessHandle().then((access) => (access.close(), true), () => false));
-});
+testOnDeno(
+  "it uses the runtime's own Worker",
+  "a lock holds across workers, and goes when its worker is terminated",
+  async () => {
+    using t = fresh();
+    const handle = await save(await t.site.storage.getDirectory(), "f", "");
+    const source = scriptOf(async ({ openStore }, path) => {
+      const root = await openStore(path).origin("https://example.com").storage.getDirectory();
+      globalThis.held = await (await root.getFileHandle("f")).createSyncAccessHandle();
+      self.onmessage = () => {};
+      self.postMessage("holding");
+    }, [t.path]);
+    const worker = new Worker(URL.createObjectURL(new Blob([source], { type: "text/javascript" })), { type: "module" });
+    await new Promise((resolve) => worker.onmessage = resolve);
+    await assert.rejects(handle.createSyncAccessHandle(), LOCKED);
+    worker.terminate();
+    await until(() => handle.createSyncAccessHandle().then((access) => (access.close(), true), () => false));
+  },
+);
 
 function observing() {
   const seen = [];
@@ -351,15 +355,19 @@ Deno.test("an observer hears other processes, and says so when it has fallen too
   assert.ok(seen.length < 9000);
 });
 
-testOnDeno("auto.ts installs everything with no permission, and reset() clears files and locks", () => {
-  const input = `import { reset } from "${PROJECT}auto.ts";
+testOnDeno(
+  "it tests Deno's permissions",
+  "auto.ts installs everything with no permission, and reset() clears files and locks",
+  () => {
+    const input = `import { reset } from "${PROJECT}auto.ts";
     const root = await navigator.storage.getDirectory();
     const open = async () => (await root.getFileHandle("f", { create: true })).createSyncAccessHandle();
     (await open()).write(new Uint8Array(5));
     await reset();
     console.log((await open()).getSize(), typeof navigator.userAgent);`;
-  assert.equal(output(Deno.execPath(), ["run", "--no-prompt", "-"], { input, cwd: PROJECT }), "0 string\n");
-});
+    assert.equal(output(Deno.execPath(), ["run", "--no-prompt", "-"], { input, cwd: PROJECT }), "0 string\n");
+  },
+);
 
 for (const [how, expected] of [["stream", "new text"], ["handle", "new text"], ["nothing", "old text"]]) {
   Deno.test(`an exit handler that finishes with ${how} leaves the store right`, async () => {

@@ -8,31 +8,35 @@ import { fresh, MiB, ORIGIN, PROJECT, scratch } from "../../support/stores.js";
 
 const BASE = `filesystem:${ORIGIN}/temporary`;
 
-testOnDeno("a second run reads by URL what the first wrote, with permission for the store's folder alone", () => {
-  using folder = scratch();
-  const runScript = (body) =>
-    run(Deno.execPath(), ["run", "--no-prompt", `-R=${folder()}`, `-W=${folder()}`, "-"], {
-      cwd: PROJECT,
-      input: scriptOf(body, [folder("app.db")]),
+testOnDeno(
+  "it tests Deno's permissions",
+  "a second run reads by URL what the first wrote, with permission for the store's folder alone",
+  () => {
+    using folder = scratch();
+    const runScript = (body) =>
+      run(Deno.execPath(), ["run", "--no-prompt", `-R=${folder()}`, `-W=${folder()}`, "-"], {
+        cwd: PROJECT,
+        input: scriptOf(body, [folder("app.db")]),
+      });
+    const first = runScript(async ({ openStore }, path) => {
+      const site = openStore(path, { durability: "strict" }).origin("https://a.example", {
+        topLevelSite: "https://b.example",
+      });
+      const entry = site.requestFileSystemSync(1, 0).root.getFile("a.txt", { create: true });
+      entry.createWriter().write(new Blob(["hello", new Uint8Array(6_000_000)]));
+      const handle = await (await site.storage.getDirectory()).getFileHandle("b.txt", { create: true });
+      (await handle.createSyncAccessHandle()).write(new TextEncoder().encode("never flushed"));
     });
-  const first = runScript(async ({ openStore }, path) => {
-    const site = openStore(path, { durability: "strict" }).origin("https://a.example", {
-      topLevelSite: "https://b.example",
+    const second = runScript(async ({ openStore }, path) => {
+      const site = openStore(path).origin("https://a.example", { topLevelSite: "https://b.example" });
+      const range = await site.fetch("filesystem:https://a.example/persistent/a.txt", {
+        headers: { range: "bytes=0-4" },
+      });
+      console.log(await range.text(), await (await site.fetch("filesystem:https://a.example/opfs/b.txt")).text());
     });
-    const entry = site.requestFileSystemSync(1, 0).root.getFile("a.txt", { create: true });
-    entry.createWriter().write(new Blob(["hello", new Uint8Array(6_000_000)]));
-    const handle = await (await site.storage.getDirectory()).getFileHandle("b.txt", { create: true });
-    (await handle.createSyncAccessHandle()).write(new TextEncoder().encode("never flushed"));
-  });
-  const second = runScript(async ({ openStore }, path) => {
-    const site = openStore(path).origin("https://a.example", { topLevelSite: "https://b.example" });
-    const range = await site.fetch("filesystem:https://a.example/persistent/a.txt", {
-      headers: { range: "bytes=0-4" },
-    });
-    console.log(await range.text(), await (await site.fetch("filesystem:https://a.example/opfs/b.txt")).text());
-  });
-  assert.deepEqual([first.stderr, second.stderr, second.stdout], ["", "", "hello never flushed\n"]);
-});
+    assert.deepEqual([first.stderr, second.stderr, second.stdout], ["", "", "hello never flushed\n"]);
+  },
+);
 
 Deno.test("awkward names survive toURL() and back", async () => {
   using t = fresh();
