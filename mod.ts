@@ -51,7 +51,28 @@ export type {
   StorageEstimate,
   StorageManager,
 } from "./lib/api/storage/mod.ts";
-export type { DatabaseFactory, IndexedDb, OpenRequest } from "./lib/api/indexeddb/mod.ts";
+export {
+  IDBCursor,
+  IDBCursorWithValue,
+  IDBDatabase,
+  IDBFactory,
+  IDBIndex,
+  IDBKeyRange,
+  IDBObjectStore,
+  IDBOpenDBRequest,
+  IDBRecord,
+  IDBRequest,
+  IDBTransaction,
+  IDBVersionChangeEvent,
+} from "./lib/api/indexeddb/mod.ts";
+export type {
+  DatabaseFactory,
+  IndexedDb,
+  IndexedDbClass,
+  KeyRange,
+  KeyRangeClass,
+  OpenRequest,
+} from "./lib/api/indexeddb/mod.ts";
 export type { Cache, CacheStorage, MatchOptions, RequestLike } from "./lib/api/caches/mod.ts";
 export type { Lock, LockDescription, LockManager, LockRequestOptions } from "./lib/api/locks/mod.ts";
 export type { Storage } from "./lib/api/web_storage/mod.ts";

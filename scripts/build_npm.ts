@@ -7,7 +7,7 @@ import { chmodSync, copyFileSync, cpSync, mkdirSync, readdirSync, readFileSync, 
 import { basename, dirname, join, relative, resolve } from "node:path";
 
 import ts from "npm:typescript@5.9.3";
-import { bundle, loaderOf } from "./bundle.ts";
+import { bundle, loaderOf, partOf } from "./bundle.ts";
 import { compile, forNode, PROJECT } from "./compile.ts";
 
 const [folder, ...internals] = Deno.args;
@@ -25,6 +25,7 @@ const ENTRIES: Record<string, string> = {
   resolve_hook: "./lib/browser/resolve_hook.ts",
 };
 
+const FAKE_INDEXEDDB_EXPORTS = "lib/fake_indexeddb/commonjs.ts";
 const GLOBAL_TYPES = "lib/site/navigator.d.ts";
 
 function write(name: string, text: string): void {
@@ -53,8 +54,28 @@ function exportsOf(program: ts.Program, path: string): string[] {
   return checker.getExportsOfModule(module).filter(isValue).map(({ name }) => name);
 }
 
+/** An entry point in the shape of fake-indexeddb's. Where the default export is the only one, `require` gives just that. */
+function writeEntryWithDefault(name: string, module: string, names: string[]): void {
+  const others = names.filter((name) => name !== "default");
+  const isSingle = others.length === 0;
+  const required = isSingle ? `${loaderOf(module)}.default` : `${loaderOf(FAKE_INDEXEDDB_EXPORTS)}.commonJsExports`;
+  write(`${name}.cjs`, `module.exports = ${required};\n`);
+
+  // Runtimes and bundlers disagree on what the default import of that file is, so this one goes past it.
+  const load = `import part from "./${partOf(module)}";\nconst entry = part["${module}"]();\n`;
+  const use = isSingle ? "" : `export const { ${others.join(", ")} } = entry;\n`;
+  write(`${name}.js`, `${load}${use}export default entry.default;\n`);
+
+  const source = `"./types/${module.replace(/\.ts$/, ".js")}"`;
+  const declare = `import type * as entry from ${source};\ndeclare const value: (typeof entry)["default"];\n`;
+  const named = isSingle ? "" : `export { ${others.join(", ")} } from ${source};\n`;
+  write(`${name}.d.ts`, `${declare}${named}export default value;\n`);
+  write(`${name}.d.cts`, `${declare}${named}export ${isSingle ? "=" : "default"} value;\n`);
+}
+
 function writeEntry(program: ts.Program, name: string, path: string): void {
   const names = exportsOf(program, path);
+  if (names.includes("default")) return writeEntryWithDefault(name, path.slice(2), names);
   const start = name === "cli" ? "#!/usr/bin/env node\n" : "";
   const use = names.length > 0 ? `export const { ${names.join(", ")} } = entry;\n` : "";
   write(`${name}.cjs`, `const entry = ${loaderOf(path.slice(2))};\nmodule.exports = { ...entry };\n`);
@@ -89,7 +110,8 @@ function writeSignposts(top: string): void {
 
 rmSync(out, { recursive: true, force: true });
 mkdirSync(out, { recursive: true });
-writeNotices(await bundle([...Object.values(ENTRIES).map((path) => path.slice(2)), ...internals], out));
+const entryModules = Object.values(ENTRIES).map((path) => path.slice(2));
+writeNotices(await bundle([...entryModules, FAKE_INDEXEDDB_EXPORTS, ...internals], out));
 const program = compile([...Object.values(ENTRIES), ...internals], join(out, "types"), "declarations");
 write(`types/${GLOBAL_TYPES}`, forNode(readFileSync(join(PROJECT, GLOBAL_TYPES), "utf8")));
 write("types/package.json", `{ "type": "commonjs" }\n`);

@@ -32,7 +32,8 @@ const PARTS: Part[] = [
   { file: "library.cjs", modules: /./, isInThreads: true },
 ];
 
-function partOf(module: string): string {
+/** The file that a module is in. */
+export function partOf(module: string): string {
   return PARTS.find(({ modules }) => modules.test(module))!.file;
 }
 

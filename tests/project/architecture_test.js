@@ -27,6 +27,8 @@ const LAYERS = [
   ...APIS,
   "lib/site",
   "lib/browser",
+  "lib/fake_indexeddb",
+  "lib/fake_indexeddb/lib",
   "lib/cordova",
   "lib/fs",
   "lib/transfer",

@@ -2,7 +2,7 @@
 
 import type { Job } from "../../base/mod.ts";
 import type { DatabaseSchema, RecordBottle } from "../../records/mod.ts";
-import { EventNode, type Firing, PathEvent, queueTask } from "../../web/mod.ts";
+import { EventNode, fireAtOnce, type Firing, PathEvent, queueTask } from "../../web/mod.ts";
 import { OpenBottle } from "./open_bottle.ts";
 import { LockNames, type Member } from "./open_database.ts";
 import { IDBVersionChangeEvent } from "./request.ts";
@@ -22,6 +22,7 @@ export class Connection extends EventNode implements RunnerOwner, Member {
   readonly #runners = new Set<Runner>();
   #openBottle: OpenBottle | undefined;
   #wasForced = false;
+  #owesCloseEvent = false;
   #isClosed = false;
   #untilOpen: (() => void)[] | undefined = [];
 
@@ -84,6 +85,16 @@ export class Connection extends EventNode implements RunnerOwner, Member {
     this.#closeIfDone();
   }
 
+  /** The same, and then fires `close`: before it returns, if no transaction is running. */
+  closeWithEvent(): void {
+    if (this.#isClosed || this.#wasForced) return;
+    const isIdle = [...this.#runners].every(({ phase }) => phase === "finished");
+    if (isIdle && this.isClosing) return;
+    this.#owesCloseEvent = !isIdle;
+    this.close();
+    if (isIdle) fireAtOnce(this.#reportClose());
+  }
+
   /** Closes because the bucket or the store has gone. */
   force(): void {
     if (this.#isClosed || this.#wasForced) return;
@@ -97,7 +108,7 @@ export class Connection extends EventNode implements RunnerOwner, Member {
     if (!this.isClosing || this.#runners.size > 0 || this.#isClosed) return;
     this.#isClosed = true;
     this.#openBottle?.leave(this);
-    if (this.#wasForced) queueTask(this.#reportClose());
+    if (this.#wasForced || this.#owesCloseEvent) queueTask(this.#reportClose());
   }
 
   *#reportClose(): Firing {

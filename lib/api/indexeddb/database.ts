@@ -123,3 +123,8 @@ defineNodeTarget(IDBDatabase, connectionOf!, ["abort", "close", "error", "versio
 export function createDatabase(connection: Connection): IDBDatabase {
   return databases.create(IDBDatabase, connection);
 }
+
+/** Closes a connection once its transactions have finished, and fires `close` at it. */
+export function closeWithEvent(database: object): void {
+  connectionOf(database as IDBDatabase).closeWithEvent();
+}

@@ -42,3 +42,36 @@ export interface DatabaseFactory {
 /** An [IDBFactory](https://w3c.github.io/IndexedDB/#factory-interface). */
 export type IndexedDb = typeof globalThis extends { IDBFactory: { prototype: infer Factory } } ? Factory
   : DatabaseFactory;
+
+/** The DOM's type for the class called `Name`, or `Otherwise` in a program without the DOM's types. */
+export type IndexedDbClass<Name extends string, Otherwise = abstract new () => object> = typeof globalThis extends
+  Record<Name, infer Class> ? Class
+  : Otherwise;
+
+/** What is known of a key range without the DOM's types. */
+export interface KeyRange {
+  /** The lower bound; undefined if there is none. */
+  readonly lower: unknown;
+  /** The upper bound; undefined if there is none. */
+  readonly upper: unknown;
+  /** Whether the lower bound itself is left out. */
+  readonly lowerOpen: boolean;
+  /** Whether the upper bound itself is left out. */
+  readonly upperOpen: boolean;
+  /** Whether a key is in the range. */
+  includes(key: unknown): boolean;
+}
+
+/** What is known of `IDBKeyRange` without the DOM's types. Each method throws a DataError for what is no key. */
+export interface KeyRangeClass extends Function {
+  /** What every range inherits. */
+  readonly prototype: KeyRange;
+  /** The range of one key. */
+  only(key: unknown): KeyRange;
+  /** The keys from `lower` up. */
+  lowerBound(lower: unknown, open?: boolean): KeyRange;
+  /** The keys up to `upper`. */
+  upperBound(upper: unknown, open?: boolean): KeyRange;
+  /** The keys from `lower` to `upper`. */
+  bound(lower: unknown, upper: unknown, lowerOpen?: boolean, upperOpen?: boolean): KeyRange;
+}
