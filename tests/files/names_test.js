@@ -1,3 +1,4 @@
+// The rules for names, paths and the size of a directory.
 import assert from "node:assert/strict";
 import { fold } from "../../lib/files/fold.ts";
 import { openStore, TEMPORARY } from "../../mod.ts";

@@ -1,3 +1,4 @@
+// The Files that a store gives, and the readers of them.
 import assert from "node:assert/strict";
 import { PortableFileReader } from "../../lib/web/file_reader.ts";
 import { assertBytes, pattern, save } from "../support/files.js";

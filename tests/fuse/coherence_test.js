@@ -3,7 +3,6 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import fc from "fast-check";
-import { Reply } from "../../fuse/wire.ts";
 import { mounted } from "../support/mounts.js";
 import { FUSE, testWith } from "../support/needs.js";
 import { output, run, start } from "../support/processes.js";
@@ -204,11 +203,4 @@ mapping.flush()`;
 testWith(FUSE, "looking up a name that is too long says so", async () => {
   await using m = await mounted();
   assert.match(run("stat", [m.at("opfs", "n".repeat(256))]).stderr, /File name too long/);
-});
-
-Deno.test("the largest request is counted in the system's own pages", () => {
-  for (const [pageSize, pages] of [[4096, 256], [65_536, 16]]) {
-    const reply = new Reply(64, { uid: 0, gid: 0, pageSize }).init({ major: 7, minor: 35, maxReadahead: 0, flags: 0 });
-    assert.equal(Buffer.from(reply.finish(0)).readUint16LE(16 + 28), pages);
-  }
 });

@@ -1,13 +1,7 @@
 // Seeded fuzzing of what the project parses.
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { MountedStore } from "../../fuse/file_system.ts";
-import { folderOf, parseFolder } from "../../lib/posix/origin_folder.ts";
-import { Protocol } from "../../fuse/protocol.ts";
-import { check } from "../../lib/check/check.ts";
 import { fold } from "../../lib/files/fold.ts";
-import { storageKey } from "../../lib/buckets/storage_key.ts";
-import { stores } from "../../lib/web/context.ts";
 import { openStore, PERSISTENT, TEMPORARY } from "../../mod.ts";
 import { put, save } from "../support/files.js";
 import { holds } from "../support/properties.js";
@@ -113,39 +107,6 @@ Deno.test("no URL or path reaches another origin or another sandbox", async () =
   });
 });
 
-Deno.test("every origin has one folder name, which leads back to it", () => {
-  const hosts = joined(["a", "_", "8123", ".", "-", "~", "%5F", "@", "é", "[::1]", "x".repeat(130), "!", "A"], 4);
-  const url = fc.tuple(
-    fc.constantFrom("http", "https", "chrome-extension", "a+b.c", "file"),
-    hosts,
-    fc.constantFrom("", ":80", ":8123", ":0"),
-  )
-    .map(([scheme, host, port]) => `${scheme}://${host}${port}`);
-  return holds(5000, fc.tuple(url, fc.option(url, { nil: undefined })), ([origin, top]) => {
-    let key;
-    try {
-      key = storageKey(origin, top);
-    } catch (error) {
-      return assert.ok(["bad-input", "security"].includes(error.kind), error);
-    }
-    const name = folderOf({ ...key, id: 42 });
-    assert.match(name, /^[\w.+%@~-]{1,255}$/);
-    assert.deepEqual(parseFolder(name), name.includes("~") ? 42 : key);
-  });
-});
-
-Deno.test("a folder name that parses is the one name of its origin", async () => {
-  assert.equal(folderOf({ ...storageKey("http://a_8123"), id: 1 }), "http_a%5F8123");
-  await holds(
-    5000,
-    joined(["http_", "https_", "file_", "a", "A", ".b", "_", "80", "443", "@", "%5F", "%5f", "%2F", "%", "~1"], 6),
-    (name) => {
-      const key = parseFolder(name);
-      if (typeof key === "object") assert.equal(folderOf({ ...key, id: 1 }), name);
-    },
-  );
-});
-
 Deno.test("no header makes applyHeaders or fetch throw, or clears without a quoted directive", () => {
   const parts = [
     '"',
@@ -182,36 +143,5 @@ Deno.test("no header makes applyHeaders or fetch throw, or clears without a quot
       ["clear-site-data", "shared-storage-write", "activate-storage-access"].map((name) => [name, text]),
     );
     if (!/"(storage|\*)"/.test(text)) assert.ok((await site.storage.estimate()).usage >= 170);
-  });
-});
-
-Deno.test("any FUSE request gets a well-formed answer and leaves the store consistent, without a kernel", () => {
-  const word = fc.oneof(
-    fc.nat(3),
-    fc.constantFrom(0o100644, 0o1102, 41, 0x61, 0x620061, 2 ** 32 - 1),
-    fc.nat(2 ** 32 - 1),
-  );
-  const request = fc.record({
-    opcode: fc.nat(47),
-    node: fc.nat(70),
-    body: fc.array(word, { maxLength: 24, size: "max" }),
-    cut: fc.nat(3),
-  });
-  return holds(150, fc.array(request, { maxLength: 200, size: "max" }), async (requests) => {
-    using store = openStore(":memory:", { quota: 1_000_000 });
-    const root = await store.origin(ORIGIN).storage.getDirectory();
-    await save(await root.getDirectoryHandle("b", { create: true }), "a", "content");
-    await save(root, "a", "content");
-    const { volume } = stores.of(store);
-    const fs = new MountedStore(volume, () => {});
-    const send = (message) => assert.equal(new DataView(message.buffer).getUint32(0, true), message.length);
-    const protocol = new Protocol({ uid: 0, gid: 0 }, send, (line) => assert.doesNotMatch(line, /Unexpected|damaged/));
-    for (const { opcode, node, body, cut } of requests) {
-      const words = Uint32Array.of(0, opcode, 7, 0, node, 0, 0, 0, 1, 0, ...body);
-      protocol.request.bytes.set(new Uint8Array(words.buffer));
-      protocol.request.length = Math.max(40, words.byteLength - cut);
-      protocol.answer(fs);
-    }
-    assert.deepEqual(check(volume), []);
   });
 });

@@ -1,3 +1,4 @@
+// The limits that the documentation states.
 import assert from "node:assert/strict";
 import { openStore } from "../../mod.ts";
 import { output, RUNTIME, scriptOf } from "../support/processes.js";

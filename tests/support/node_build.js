@@ -50,17 +50,20 @@ function scriptsForNode() {
 /** The file in the package for each module that those scripts name. An entry point is reached as its users reach it. */
 function builtModules() {
   const { exports } = JSON.parse(fs.readFileSync(`${PROJECT}deno.json`, "utf8"));
+  const entries = new Map(Object.entries(exports).map(([name, path]) => [path.slice(2), fileOfEntry(name)]));
   const files = new Map();
   for (const script of scriptsForNode()) {
     for (const [path] of fs.readFileSync(PROJECT + script, "utf8").matchAll(MODULE_PATH)) {
       const module = moduleAt(path, script);
-      if (module) files.set(module, `internal/${asJavaScript(module)}`);
+      if (module) files.set(module, entries.get(module) ?? `internal/${asJavaScript(module)}`);
     }
   }
-  for (const [name, path] of Object.entries(exports)) {
-    files.set(path.slice(2), `${name.slice(2).replaceAll("/", "-") || "index"}.js`);
-  }
   return files;
+}
+
+/** "./browser/builds" is in browser-builds.js. */
+function fileOfEntry(name) {
+  return `${name.slice(2).replaceAll("/", "-") || "index"}.js`;
 }
 
 function asJavaScript(path) {

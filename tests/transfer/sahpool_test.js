@@ -1,3 +1,4 @@
+// Exporting the databases of an opfs-sahpool.
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import { exportFolder } from "../../transfer.ts";

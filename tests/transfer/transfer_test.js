@@ -1,3 +1,4 @@
+// Import and export: folders, archives and storage states.
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import { gzipSync } from "node:zlib";

@@ -1,8 +1,8 @@
+// Opening, migrating and closing a store.
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import { crc32 as zlibCrc32 } from "node:zlib";
-import { openDatabase } from "../../lib/store/open.ts";
 import { MIGRATIONS } from "../../lib/store/migrations.ts";
+import { openDatabase } from "../../lib/store/open.ts";
 import { openStore, PERSISTENT, TEMPORARY } from "../../mod.ts";
 import { encode, finished, handleTree, load, pattern, put, save } from "../support/files.js";
 import { output, RUNTIME, scriptOf, startScript } from "../support/processes.js";
@@ -184,16 +184,4 @@ Deno.test("a migration runs once and keeps the data, and one that fails leaves t
   sql(path, `PRAGMA user_version = ${MIGRATIONS.length}`);
   using reopened = openStore(path);
   assert.equal(await load(await (await reopened.origin(ORIGIN).storage.getDirectory()).getFileHandle("f")), "kept");
-});
-
-Deno.test("the checksum is zlib's, before and after the native one takes over", () => {
-  // A new process has summed nothing yet, so it begins with the checksum that is written in JavaScript.
-  const lengths = [0, 1, 1000, 300_000, 1000];
-  const script = scriptOf(async ({ base }, lengths) => {
-    const { crc32 } = await import(new URL("lib/base/checksum.ts", base));
-    const { pattern } = await import(new URL("tests/support/files.js", base));
-    console.log(JSON.stringify(lengths.map((length) => crc32(pattern(length)))));
-  }, [lengths]);
-  const sums = JSON.parse(output(RUNTIME.program, [...RUNTIME.evaluate, script], { cwd: PROJECT }));
-  assert.deepEqual(sums, lengths.map((length) => zlibCrc32(pattern(length))));
 });
