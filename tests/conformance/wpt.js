@@ -1,6 +1,6 @@
 // Runs web platform tests from a checkout of that suite, and holds the results against wpt_failures.json:
-//   deno task wpt SUITE PATH... [--node=PROGRAM | --chromium]
-// It exits with 1 if a test fails that is not listed there.
+//   deno task wpt SUITE PATH... [--node=PROGRAM | --chromium] [--all]
+// It exits with 1 if a test fails that is not listed there. With --all it prints the listed failures too.
 import { execFile } from "node:child_process";
 import fs from "node:fs";
 import { resolve } from "node:path";
@@ -11,7 +11,7 @@ import { findTests } from "./wpt_files.js";
 
 const { values, positionals: [suite, ...paths] } = parseArgs({
   allowPositionals: true,
-  options: { node: { type: "string" }, chromium: { type: "boolean" } },
+  options: { node: { type: "string" }, chromium: { type: "boolean" }, all: { type: "boolean" } },
 });
 if (paths.length === 0 || !fs.existsSync(`${suite}/resources/testharness.js`)) {
   console.error(
@@ -54,9 +54,9 @@ for (const path of paths) {
         if (passed) score.passed++;
         const reason = passed || chromium ? undefined : reasonFor(`${test} › ${name}`);
         if (reason) reasons.set(reason, (reasons.get(reason) ?? 0) + 1);
-        if (passed || reason) continue;
-        unexpected++;
-        console.log(`FAIL ${test} › ${name}: ${`${message}`.slice(0, 200)}`);
+        if (passed || (reason && !values.all)) continue;
+        if (!reason) unexpected++;
+        console.log(`${reason ? "KNOWN" : "FAIL"} ${test} › ${name}: ${`${message}`.slice(0, 200)}`);
       }
     }
   }));

@@ -1,7 +1,7 @@
 // Runs one web platform test file against this project's globals, as if in a worker, and prints its results as JSON.
 import fs from "node:fs";
 import { runInThisContext } from "node:vm";
-import { resolveFrom, scriptsOf } from "./wpt_files.js";
+import { resolveFrom, scriptsOf, sourceOf } from "./wpt_files.js";
 
 const LIMIT_MS = 15_000;
 const [root, test] = process.argv.slice(2);
@@ -11,7 +11,7 @@ const started = new Map();
 function load(path) {
   if (loaded.has(path)) return;
   loaded.add(path);
-  runInThisContext(fs.readFileSync(`${root}/${path}`, "utf8"), { filename: path });
+  runInThisContext(sourceOf(root, path), { filename: path });
 }
 
 function finish(problem) {
@@ -30,14 +30,17 @@ function standIn(name) {
 /** Gives a test the suite's own files, as its server would. */
 function serveSuite() {
   const { fetch } = globalThis;
-  globalThis.fetch = (input, init) => {
+  globalThis.fetch = async (input, init) => {
     const url = new URL(input?.url ?? input, `http://localhost/${test}`);
-    if (url.origin !== "http://localhost") {
-      return /^https?:/.test(url) ? Promise.reject(new TypeError()) : fetch(input, init);
-    }
+    if (!/^https?:/.test(url)) return fetch(input, init);
+    // An answer takes a task, so an abort that follows the call at once is in time.
+    await new Promise((resolve) => setTimeout(resolve));
+    const signal = init?.signal ?? input?.signal;
+    signal?.throwIfAborted();
+    if (url.origin !== "http://localhost") throw new TypeError(`The runner has no server for ${url.origin}`);
     const path = `${root}${decodeURIComponent(url.pathname)}`;
     const exists = fs.statSync(path, { throwIfNoEntry: false })?.isFile();
-    return Promise.resolve(new Response(exists ? fs.readFileSync(path) : null, { status: exists ? 200 : 404 }));
+    return new Response(exists ? fs.readFileSync(path) : null, { status: exists ? 200 : 404 });
   };
 }
 

@@ -3,13 +3,18 @@ import { once } from "node:events";
 import fs from "node:fs";
 import { createServer } from "node:http";
 import { launch } from "../support/chromium.js";
-import { resolveFrom, scriptsOf } from "./wpt_files.js";
+import { resolveFrom, scriptsOf, sourceOf } from "./wpt_files.js";
 
 function workerFor(root, test) {
   const scripts = ["resources/testharness.js", ...scriptsOf(root, test)].map((path) => `/${path}`);
   return `self.GLOBAL = { isWindow: () => false, isWorker: () => true, isShadowRealm: () => false };
     importScripts(...${JSON.stringify(test.endsWith(".any.js") ? scripts : scripts.slice(1))});
     done();`;
+}
+
+function contentOf(root, path) {
+  if (!fs.statSync(`${root}/${path}`, { throwIfNoEntry: false })?.isFile()) return "";
+  return path.endsWith(".js") ? sourceOf(root, path) : fs.readFileSync(`${root}/${path}`);
 }
 
 function runInWorker(url) {
@@ -27,12 +32,7 @@ function runInWorker(url) {
 export async function startChromium(root) {
   const server = createServer((request, response) => {
     const path = resolveFrom("", request.url);
-    const isFile = fs.statSync(`${root}/${path}`, { throwIfNoEntry: false })?.isFile();
-    const body = request.url.endsWith("?worker")
-      ? workerFor(root, path)
-      : isFile
-      ? fs.readFileSync(`${root}/${path}`)
-      : "";
+    const body = request.url.endsWith("?worker") ? workerFor(root, path) : contentOf(root, path);
     response.setHeader("content-type", path.endsWith(".js") ? "text/javascript; charset=utf-8" : "text/html").end(body);
   });
   await once(server.listen(0, "127.0.0.1"), "listening");

@@ -27,3 +27,20 @@ export function scriptsOf(root, test) {
   const helpers = fs.readFileSync(`${root}/${test}`, "utf8").matchAll(/^\/\/ META: *script=(\S+)/gm);
   return [...[...helpers].map(([, reference]) => resolveFrom(test, reference)), test];
 }
+
+/**
+ * The `fs` tests empty the root before each test, which fails for good once a test has left a file locked. This takes the
+ * place of that clean-up, and gives each test a new folder as its root.
+ */
+const FRESH_FOLDER = `
+  cleanupSandboxedFileSystem = async () => {
+    const root = await StorageManager.prototype.getDirectory.call(navigator.storage);
+    const folder = await root.getDirectoryHandle(crypto.randomUUID(), { create: true });
+    navigator.storage.getDirectory = async () => folder;
+  };`;
+
+/** The text of one of the suite's scripts, as it is run here and in Chromium. */
+export function sourceOf(root, path) {
+  const source = fs.readFileSync(`${root}/${path}`, "utf8");
+  return source.includes("function cleanupSandboxedFileSystem") ? source + FRESH_FOLDER : source;
+}
