@@ -17,11 +17,11 @@ import {
   type ErrorNames,
   Internals,
   resumable,
-  snapshotFile,
   toDictionary,
   toEnum,
   toUsvString,
 } from "../../web/mod.ts";
+import { fileFrom } from "./file_sources.ts";
 import { createSyncAccessHandle, type FileSystemSyncAccessHandle } from "./sync_access_handle.ts";
 import { createWritable, type FileSystemWritableFileStream } from "./writable_stream.ts";
 
@@ -185,7 +185,7 @@ export class FileSystemFileHandle extends FileSystemHandle<"file"> {
    * @see https://fs.spec.whatwg.org/#dom-filesystemfilehandle-getfile
    */
   getFile(): Promise<File> {
-    return method(this, snapshotFile);
+    return method(this, fileFrom);
   }
 
   /**

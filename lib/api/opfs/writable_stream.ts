@@ -4,6 +4,7 @@ import { type Job, runtime, step } from "../../base/mod.ts";
 import { BATCH_BYTES, type Draft, type Files } from "../../files/mod.ts";
 import { callAsync, defineInterface, draftBlob, Internals, isBlob, runAsync, webError } from "../../web/mod.ts";
 import { noteClosed, releaseIfAbandoned } from "./abandoned.ts";
+import { assertSourceExists } from "./file_sources.ts";
 import { type Command, type FileSystemWriteData, toCommand, type WriteParams } from "./write_params.ts";
 
 const streams = new Internals<{ sink: DraftSink; mode: "siloed" | "exclusive" }>("a FileSystemWritableFileStream");
@@ -67,6 +68,7 @@ class DraftSink {
     } else {
       const source = required(data, type, "data");
       if (source === null) throw new TypeError("A write command's data cannot be null");
+      if (isBlob(source)) yield* step(() => assertSourceExists(source, this.#files.volume));
       const at = position ?? this.#cursor;
       this.#cursor = at + (isBlob(source) ? source.size : source.length);
       yield* isBlob(source) ? draftBlob(this.#draft, at, source) : this.#writeBytes(at, source);
@@ -142,6 +144,7 @@ export class FileSystemWritableFileStream extends Native.WritableStream<FileSyst
    *
    * @throws {TypeError} If the stream is closed, or locked to a writer.
    * @throws {DOMException} SyntaxError if a command lacks a field that it needs.
+   * @throws {DOMException} NotFoundError if the data is a File from `getFile()`, and its file has gone.
    * @throws {DOMException} QuotaExceededError if the growth does not fit. That ends the stream, and leaves the file as
    * it was.
    * @see https://fs.spec.whatwg.org/#dom-filesystemwritablefilestream-write
