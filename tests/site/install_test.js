@@ -12,6 +12,8 @@ Deno.test("install() adds the globals and teaches fetch, and its undo restores e
     [globalThis, globalThis.navigator ?? {}].map((target) =>
       Reflect.ownKeys(target).map((key) => [key, key === "fetch" && target[key]])
     );
+  // Node adds a global of its own at its first fetch.
+  await (await fetch("data:,")).text();
   const before = describe();
   const uninstall = t.site.install();
   try {
