@@ -10,7 +10,9 @@ import { snapshotFile } from "../../web/mod.ts";
 const sources = new WeakMap<Blob, Place>();
 
 /** A File that shows the file at a place as it is now, and remembers that place. */
-export function fileFrom(place: Place): File {
+export function fileFrom({ files, path }: Place): File {
+  // A copy, because a handle's own place changes when it is moved.
+  const place = { files, path };
   const file = snapshotFile(place);
   sources.set(file, place);
   return file;
