@@ -25,6 +25,7 @@ const ENTRIES: Record<string, string> = {
   resolve_hook: "./lib/browser/resolve_hook.ts",
 };
 
+const FAKE_INDEXEDDB_MAIN = "lib/fake_indexeddb/mod.ts";
 const FAKE_INDEXEDDB_EXPORTS = "lib/fake_indexeddb/commonjs.ts";
 const GLOBAL_TYPES = "lib/site/navigator.d.ts";
 
@@ -66,8 +67,10 @@ function writeEntryWithDefault(name: string, module: string, names: string[]): v
   const use = isSingle ? "" : `export const { ${others.join(", ")} } = entry;\n`;
   write(`${name}.js`, `${load}${use}export default entry.default;\n`);
 
-  const source = `"./types/${module.replace(/\.ts$/, ".js")}"`;
-  const declare = `import type * as entry from ${source};\ndeclare const value: (typeof entry)["default"];\n`;
+  // So does TypeScript, so the types name the value as the main module does.
+  const source = `"./types/${FAKE_INDEXEDDB_MAIN.replace(/\.ts$/, ".js")}"`;
+  const [, value] = /(\w+) as default/.exec(readFileSync(join(PROJECT, module), "utf8"))!;
+  const declare = `import { ${value} as value } from ${source};\n`;
   const named = isSingle ? "" : `export { ${others.join(", ")} } from ${source};\n`;
   write(`${name}.d.ts`, `${declare}${named}export default value;\n`);
   write(`${name}.d.cts`, `${declare}${named}export ${isSingle ? "=" : "default"} value;\n`);

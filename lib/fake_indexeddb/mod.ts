@@ -34,4 +34,4 @@ export { forceCloseDatabase } from "./force_close.ts";
 /** The factory that `./fake-indexeddb/auto` makes global. After `jest.resetModules()` it is a new, empty one. */
 export const indexedDB: IndexedDb = new IDBFactory();
 
-export default indexedDB;
+export { indexedDB as default };
