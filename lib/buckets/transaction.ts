@@ -10,6 +10,8 @@ export interface VolumeOptions extends OpenOptions {
   capacity?: number | null;
   names?: BucketRecord["names"];
   now?: () => number;
+  /** Whether IndexedDB follows fake-indexeddb where that package's own tests differ from a browser. */
+  likeFakeIndexedDb?: boolean;
 }
 
 /** What a test has arranged, in order to reach the paths that a browser makes hard to test. */

@@ -22,7 +22,7 @@ const COUNTED_BYTES = 128 * 1024;
 function openBucket(): Bucket {
   noteGarbage(COUNTED_BYTES);
   // IndexedDB shows no times, and a test may have replaced `Date.now` with anything.
-  const volume = openVolume(":memory:", { now: () => 0 });
+  const volume = openVolume(":memory:", { now: () => 0, likeFakeIndexedDb: true });
   return new Shelf(volume, { origin: "http://localhost", partition: "" }).bucket(DEFAULT_BUCKET);
 }
 

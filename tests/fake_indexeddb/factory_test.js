@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import fallback, { IDBDatabase, IDBFactory, IDBKeyRange, indexedDB } from "../../lib/fake_indexeddb/mod.ts";
 import { asked, fired, oneStore, reading, writing } from "../support/databases.js";
+import { fresh } from "../support/stores.js";
 
 Deno.test("the default export is `indexedDB`, an IDBFactory", () => {
   assert.equal(fallback, indexedDB);
@@ -28,6 +29,23 @@ Deno.test("a connection that was left open blocks only its own factory", async (
   const upgraded = await asked(new IDBFactory().open("db", 2));
   assert.equal(upgraded.version, 2);
   assert.equal((await fired(old.open("db", 2), "blocked")).oldVersion, 1);
+});
+
+/** Whether a connection has heard an `abort` by the time that a promise of its transaction's resolves. */
+async function hearsAbortInTime(site) {
+  const db = await oneStore(site);
+  let hasHeard = false;
+  db.onabort = () => hasHeard = true;
+  const transaction = db.transaction("s");
+  transaction.abort();
+  await fired(transaction, "abort");
+  return hasHeard;
+}
+
+Deno.test("`abort` bubbles before any promise resolves, as in fake-indexeddb and unlike on a site", async () => {
+  using t = fresh();
+  assert.equal(await hearsAbortInTime({ indexedDB: new IDBFactory() }), true);
+  assert.equal(await hearsAbortInTime(t.site), false);
 });
 
 Deno.test("a subclass is constructed as itself", async () => {

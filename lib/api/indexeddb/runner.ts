@@ -301,7 +301,18 @@ export class Runner extends EventNode {
   *#reportEnd(hasCommitted: boolean): Firing {
     this.phase = "finished";
     this.#owner.onEnding(this, hasCommitted);
-    yield* this.dispatch(hasCommitted ? new PathEvent("complete") : new PathEvent("abort", { bubbles: true }));
+    yield* hasCommitted ? this.dispatch(new PathEvent("complete")) : this.#fireAbort();
     this.#owner.onEnded(this, hasCommitted);
+  }
+
+  *#fireAbort(): Firing {
+    const listeners = this.dispatch(new PathEvent("abort", { bubbles: true }));
+    if (this.#owner.bottle.volume.options.likeFakeIndexedDb) {
+      // There, a test that awaits the transaction's `abort` finds that the connection has heard it too.
+      while (!listeners.next().done);
+      yield;
+    } else {
+      yield* listeners;
+    }
   }
 }
