@@ -60,7 +60,9 @@ function writeEntryWithDefault(name: string, module: string, names: string[]): v
   const others = names.filter((name) => name !== "default");
   const isSingle = others.length === 0;
   const required = isSingle ? `${loaderOf(module)}.default` : `${loaderOf(FAKE_INDEXEDDB_EXPORTS)}.commonJsExports`;
-  write(`${name}.cjs`, `module.exports = ${required};\n`);
+  // It has a default export already. Tools that compare a package with its types look for this line.
+  const visibleDefault = isSingle ? "" : "module.exports.default = module.exports.indexedDB;\n";
+  write(`${name}.cjs`, `module.exports = ${required};\n${visibleDefault}`);
 
   // Runtimes and bundlers disagree on what the default import of that file is, so this one goes past it.
   const load = `import part from "./${partOf(module)}";\nconst entry = part["${module}"]();\n`;

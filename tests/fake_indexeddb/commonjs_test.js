@@ -1,4 +1,4 @@
-// What `require` gives for the main entry point. package_test.js beside this has it through the built package.
+// What `require` gives for the main entry point. swap_test.js beside this has it through the built package.
 import assert from "node:assert/strict";
 import { commonJsExports } from "../../lib/fake_indexeddb/commonjs.ts";
 import * as named from "../../lib/fake_indexeddb/mod.ts";

@@ -94,7 +94,9 @@ const FILES = {
     import { createRequire } from "node:module";
     for (const subpath of ${JSON.stringify(ENTRY_POINTS)}) {
       const name = "@originfs/originfs" + subpath.slice(1);
-      assert.deepStrictEqual({ ...await import(name) }, { ...createRequire(import.meta.url)(name) });
+      const required = createRequire(import.meta.url)(name);
+      const isSingle = subpath.startsWith("./fake-indexeddb/lib/");
+      assert.deepStrictEqual({ ...await import(name) }, isSingle ? { default: required } : { ...required });
     }`,
   "mixed.js": `
     import { openStore } from "@originfs/originfs";
