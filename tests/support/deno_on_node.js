@@ -13,4 +13,5 @@ function declare(register, nameOrDefinition, body) {
   });
 }
 
-globalThis.Deno = { test: (...args) => void declare(test, ...args) };
+// Scripts are rewritten to use this name. With a global named Deno, the library would take Node for Deno.
+globalThis.denoOnNode = { test: (...args) => void declare(test, ...args) };

@@ -7,8 +7,6 @@ import { output } from "./processes.js";
 import { PROJECT } from "./stores.js";
 import { filesUnder, markerOf } from "./test_files.js";
 
-/** What tests read of the project, beside the files at its root. */
-const COPIED_FOLDERS = ["docs", "examples", "fuse", "lib", "tests"];
 /** The end of a string that may name a module: "../../mod.ts" or `${PROJECT}cli.ts`. */
 const MODULE_PATH = /[\w./-]+\.ts(?=["'`])/g;
 
@@ -81,21 +79,33 @@ function linkDependencies(folder) {
   fs.symlinkSync(`${PROJECT}node_modules`, `${folder}/node_modules`, "junction");
 }
 
-/** Copies the files that are published, and no dependency. */
-export function copyPackage(folder) {
-  const source = builtPackage();
-  fs.cpSync(source, folder, { recursive: true, filter: (path) => path !== join(source, "internal") });
-}
-
-/** The package as it is published, which its own name leads to from inside the folder. */
-export function buildPackage(folder) {
-  copyPackage(folder);
+/** Copies the files at the project's root, and some of its folders. */
+function copyProject(folder, folders) {
+  const atRoot = fs.readdirSync(PROJECT).filter((name) => /\.(ts|json|md)$|^LICENSE$/.test(name));
+  for (const name of [...atRoot, ...folders]) fs.cpSync(PROJECT + name, join(folder, name), { recursive: true });
   linkDependencies(folder);
 }
 
-/** A script with .js for the .ts of each module, and without `using`, which older Nodes lack. */
+/** Copies what `npm pack` puts in the tarball, laid out as it is there, and no dependency. */
+export function copyPackage(folder) {
+  const packed = madeOnce("packed", (source) => {
+    copyProject(source, ["docs", "fuse", "lib", "scripts"]);
+    const tarball = output("npm", ["pack", "--silent", "--ignore-scripts=false"], { cwd: source, timeout: 300_000 });
+    output("tar", ["-xzf", tarball.trim()], { cwd: source });
+  });
+  fs.cpSync(join(packed, "package"), folder, { recursive: true });
+}
+
+/** The built package in one flat folder, which its own name leads to from inside. */
+export function buildPackage(folder) {
+  fs.cpSync(builtPackage(), folder, { recursive: true });
+  linkDependencies(folder);
+}
+
+/** A script with .js for the .ts of each module, with Node's `Deno.test`, and without `using`, which older Nodes lack. */
 function forNode(script) {
-  const source = fs.readFileSync(PROJECT + script, "utf8");
+  const source = fs.readFileSync(PROJECT + script, "utf8")
+    .replace(/\{ test \} = Deno\b|\bDeno\.test\b/g, (use) => use.replace("Deno", "denoOnNode"));
   const renamed = source.replace(MODULE_PATH, (path) => moduleAt(path, script) ? asJavaScript(path) : path);
   if (!/\busing \w+ =/.test(renamed)) return renamed;
   const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022 };
@@ -107,10 +117,8 @@ function forNode(script) {
  * the package: lib/store/audit.js beside lib/store/audit.ts. So a test and the library have the same instance of it.
  */
 export function buildForNode(folder) {
-  const atRoot = fs.readdirSync(PROJECT).filter((name) => /\.(ts|json|md)$/.test(name));
-  for (const name of [...atRoot, ...COPIED_FOLDERS]) fs.cpSync(PROJECT + name, join(folder, name), { recursive: true });
+  copyProject(folder, ["docs", "examples", "fuse", "lib", "tests"]);
   fs.cpSync(builtPackage(), join(folder, "npm"), { recursive: true });
-  linkDependencies(folder);
   for (const script of scriptsForNode()) fs.writeFileSync(join(folder, script), forNode(script));
   for (const [module, file] of builtModules()) {
     const target = `./${relative(dirname(module), `npm/${file}`)}`;

@@ -45,7 +45,7 @@ function link(target, path) {
   fs.symlinkSync(target, path);
 }
 
-/** Copies the package into a project, with the dependencies that it declares and no others. */
+/** Copies the packed package into a project, with the dependencies that it declares and no others. */
 export function installPackage(project) {
   const folder = join(project, "node_modules/@originfs/originfs");
   copyPackage(folder);
@@ -74,8 +74,8 @@ async function runGroup(program, args, { cwd, env, timeout }) {
     killGroup(child);
   }, timeout);
   try {
-    const [status] = await once(child, "close");
-    return { status, timedOut, output: stripVTControlCharacters(text) };
+    const [code, signal] = await once(child, "close");
+    return { status: code ?? signal, timedOut, output: stripVTControlCharacters(text) };
   } finally {
     clearTimeout(timer);
   }
@@ -112,8 +112,8 @@ class RunnerProject {
   }
 
   /**
-   * Runs `jest ARGS` or `vitest run ARGS`, and gives `{ status, output }`. It fails unless the runner exits by itself.
-   * `node` is one of `nodesFor()`, by default the oldest.
+   * Runs `jest ARGS` or `vitest run ARGS`, and gives `{ status, output }`, with a code or a signal as the status. It
+   * fails unless the runner exits by itself. `node` is one of `nodesFor()`, by default the oldest.
    */
   async run(args = [], { node = nodesFor(this.#runner)[0], env = {}, timeout = 120_000 } = {}) {
     const command = JESTS.includes(this.#runner) ? ["jest/bin/jest.js"] : ["vitest/vitest.mjs", "run"];
@@ -138,7 +138,10 @@ class RunnerProject {
   /** The same, for a run in which some test must pass and none may fail. It gives the output. */
   async passes(args = [], options = {}) {
     const { status, output } = await this.run(args, options);
-    assert.ok(status === 0 && SOME_PASSED.test(output), `${this.#runner} ${args.join(" ")} failed:\n${output}`);
+    assert.ok(
+      status === 0 && SOME_PASSED.test(output),
+      `${this.#runner} ${args.join(" ")} ended with ${status}:\n${output}`,
+    );
     return output;
   }
 
