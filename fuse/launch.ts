@@ -3,7 +3,7 @@ import { spawn } from "node:child_process";
 
 import process from "node:process";
 import { fileURLToPath } from "node:url";
-import { Fault } from "../lib/base/mod.ts";
+import { Fault, native } from "../lib/base/mod.ts";
 import type { MountPlan } from "./daemon.ts";
 
 /** A daemon that is serving. */
@@ -16,7 +16,7 @@ export interface Launched {
 }
 
 function command(): string[] {
-  const main = new URL("./daemon_main.ts", import.meta.url);
+  const main = new native.URL("./daemon_main.ts", import.meta.url);
   return "Deno" in globalThis ? ["run", "-A", "--quiet", main.href] : [fileURLToPath(main)];
 }
 

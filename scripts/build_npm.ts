@@ -4,7 +4,7 @@
 // All the code is CommonJS, once. Each entry point is two thin files over that, one to require and one to import. So
 // Jest can load it, and no mixture of the two ways gives a program two copies of the library.
 import { chmodSync, copyFileSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { basename, dirname, join, relative, resolve } from "node:path";
+import { basename, dirname, join, posix, relative, resolve } from "node:path";
 
 import ts from "npm:typescript@5.9.3";
 import { bundle, loaderOf, partOf } from "./bundle.ts";
@@ -15,17 +15,18 @@ const out = resolve(folder ?? join(PROJECT, "npm"));
 const manifest = JSON.parse(readFileSync(join(PROJECT, "package.json"), "utf8"));
 const { exports: sources } = JSON.parse(readFileSync(join(PROJECT, "deno.json"), "utf8"));
 
-/** By the name of its file in the package. The last three are loaded by the library itself. */
+/** By the name of its file in the package. Those with an underscore are loaded by the library itself, or by a test runner. */
 const ENTRIES: Record<string, string> = {
   ...Object.fromEntries(
     Object.entries(sources).map(([name, path]) => [name.slice(2).replaceAll("/", "-") || "index", path]),
   ),
+  "jest-preset": "./lib/jest/mod.ts",
+  jest_runtime: "./lib/jest/jest_runtime.ts",
+  jest_setup: "./lib/jest/jest_setup.ts",
+  vitest_setup: "./lib/vitest/vitest_setup.ts",
   daemon_main: "./fuse/daemon_main.ts",
-  worker_main: "./lib/browser/worker_main.ts",
-  resolve_hook: "./lib/browser/resolve_hook.ts",
 };
 
-const FAKE_INDEXEDDB_MAIN = "lib/fake_indexeddb/mod.ts";
 const FAKE_INDEXEDDB_EXPORTS = "lib/fake_indexeddb/commonjs.ts";
 const GLOBAL_TYPES = "lib/site/navigator.d.ts";
 
@@ -40,7 +41,7 @@ function writeNotices(packages: string[]): void {
     const file = readdirSync(place).find((file) => /^licen[cs]e/i.test(file))!;
     return `${name}\n${"=".repeat(name.length)}\n\n${readFileSync(join(place, file), "utf8")}`;
   });
-  write("NOTICES.txt", `The files library*.cjs contain these packages.\n\n${notices.join("\n\n")}`);
+  write("NOTICES.txt", `The files in parts/ contain these packages.\n\n${notices.join("\n\n")}`);
 }
 
 /** The values that a module exports. */
@@ -55,7 +56,7 @@ function exportsOf(program: ts.Program, path: string): string[] {
   return checker.getExportsOfModule(module).filter(isValue).map(({ name }) => name);
 }
 
-/** An entry point in the shape of fake-indexeddb's. Where the default export is the only one, `require` gives just that. */
+/** An entry point with a default export. Where that is the only one, `require` gives just that, as fake-indexeddb's do. */
 function writeEntryWithDefault(name: string, module: string, names: string[]): void {
   const others = names.filter((name) => name !== "default");
   const isSingle = others.length === 0;
@@ -65,13 +66,14 @@ function writeEntryWithDefault(name: string, module: string, names: string[]): v
   write(`${name}.cjs`, `module.exports = ${required};\n${visibleDefault}`);
 
   // Runtimes and bundlers disagree on what the default import of that file is, so this one goes past it.
-  const load = `import part from "./${partOf(module)}";\nconst entry = part["${module}"]();\n`;
+  const load = `import part from "./parts/${partOf(module)}";\nconst entry = part["${module}"]();\n`;
   const use = isSingle ? "" : `export const { ${others.join(", ")} } = entry;\n`;
   write(`${name}.js`, `${load}${use}export default entry.default;\n`);
 
-  // So does TypeScript, so the types name the value as the main module does.
-  const source = `"./types/${FAKE_INDEXEDDB_MAIN.replace(/\.ts$/, ".js")}"`;
-  const [, value] = /(\w+) as default/.exec(readFileSync(join(PROJECT, module), "utf8"))!;
+  // So does TypeScript, so the types take the value by its name, from the module that has it under one.
+  const text = readFileSync(join(PROJECT, module), "utf8");
+  const [, value, from] = /(\w+) as default[^}]*\}(?: from "(.*)")?/.exec(text)!;
+  const source = `"./types/${(from ? posix.join(posix.dirname(module), from) : module).replace(/\.ts$/, ".js")}"`;
   const declare = `import { ${value} as value } from ${source};\n`;
   const named = isSingle ? "" : `export { ${others.join(", ")} } from ${source};\n`;
   write(`${name}.d.ts`, `${declare}${named}export default value;\n`);
@@ -114,10 +116,9 @@ function writeSignposts(top: string): void {
 }
 
 rmSync(out, { recursive: true, force: true });
-mkdirSync(out, { recursive: true });
 const entryModules = Object.values(ENTRIES).map((path) => path.slice(2));
-writeNotices(await bundle([...entryModules, FAKE_INDEXEDDB_EXPORTS, ...internals], out));
-const program = compile([...Object.values(ENTRIES), ...internals], join(out, "types"), "declarations");
+writeNotices(await bundle([...entryModules, FAKE_INDEXEDDB_EXPORTS, ...internals], join(out, "parts")));
+const program = compile([...Object.values(ENTRIES), ...internals], join(out, "types"));
 write(`types/${GLOBAL_TYPES}`, forNode(readFileSync(join(PROJECT, GLOBAL_TYPES), "utf8")));
 write("types/package.json", `{ "type": "commonjs" }\n`);
 for (const [name, path] of Object.entries(ENTRIES)) writeEntry(program, name, path);

@@ -3,7 +3,7 @@
 // A runtime has to read all of a file before it runs any of it, so a program that only opens a store should not load
 // the command. Each module is in exactly one part, and runs only when it is first needed.
 import { createHash } from "node:crypto";
-import { readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { join, relative } from "node:path";
 import * as esbuild from "npm:esbuild@0.28.2";
@@ -21,25 +21,32 @@ interface Part {
 /** From the top down: a part uses only those after it. A module belongs to the first whose pattern it matches. */
 const PARTS: Part[] = [
   {
-    file: "library-tools.cjs",
+    file: "library-tools.js",
     modules: /^(cli\.ts|transfer\.ts|fuse\/|lib\/(cli|explore|webdav|server|transfer|check)\/)/,
   },
-  { file: "library-runners.cjs", modules: /^lib\/(vitest|jest)\// },
-  { file: "library-fs.cjs", modules: /^lib\/(fs|posix)\// },
-  { file: "library-fake-indexeddb.cjs", modules: /^lib\/fake_indexeddb\//, isReloaded: true },
-  { file: "library-browser.cjs", modules: /^lib\/(browser|host|realm|cordova)\//, isInThreads: true },
-  { file: "library-loader.cjs", modules: /^lib\/loader\//, isInThreads: true },
-  { file: "library.cjs", modules: /./, isInThreads: true },
+  { file: "library-runners.js", modules: /^lib\/(vitest|jest)\// },
+  { file: "library-fs.js", modules: /^lib\/(fs|posix)\// },
+  { file: "library-fake-indexeddb.js", modules: /^lib\/fake_indexeddb\//, isReloaded: true },
+  { file: "library-browser.js", modules: /^lib\/(browser|host|realm|cordova)\/(?!host\/data_url)/, isInThreads: true },
+  { file: "library-data-urls.js", modules: /^lib\/realm\/host\/data_url/, isInThreads: true },
+  { file: "library-loader.js", modules: /^lib\/loader\//, isInThreads: true },
+  { file: "library.js", modules: /./, isInThreads: true },
 ];
+
+/** The modules that new threads start with. */
+const PROGRAMS = ["lib/realm/worker_main.ts", "lib/loader/hook_thread.ts"];
+
+/** The global classes that the library makes a program's values with, and that Jest 26 and 27 hide from a test. */
+const WEB_CLASSES = ["Blob", "DOMException", "Event", "EventTarget", "File"];
 
 /** The file that a module is in. */
 export function partOf(module: string): string {
   return PARTS.find(({ modules }) => modules.test(module))!.file;
 }
 
-/** An expression for the exports of a module, which is named by its path in the project. */
-export function loaderOf(module: string): string {
-  return `require("./${partOf(module)}")["${module}"]()`;
+/** An expression for the exports of a module, which is named by its path in the project. `folder` leads to the parts. */
+export function loaderOf(module: string, folder = "./parts"): string {
+  return `require("${folder}/${partOf(module)}")["${module}"]()`;
 }
 
 /** Reads our sources as Node needs them. A module of another part is left out, and added to `offered`. */
@@ -47,6 +54,7 @@ function sourcesOf(part: string, offered: Set<string>): esbuild.Plugin {
   return {
     name: "sources for Node",
     setup(build) {
+      build.onResolve({ filter: /^\.\/library.*\.js$/ }, ({ path }) => ({ path, external: true }));
       build.onResolve({ filter: /^\..*\.js$/ }, ({ path, resolveDir, importer }) => {
         if (!importer.endsWith(".ts")) return undefined;
         const source = join(resolveDir, path.replace(/\.js$/, ".ts"));
@@ -56,9 +64,8 @@ function sourcesOf(part: string, offered: Set<string>): esbuild.Plugin {
         return { path: module, namespace: "elsewhere" };
       });
       build.onLoad({ filter: /./, namespace: "elsewhere" }, ({ path }) => {
-        return { contents: `module.exports = ${loaderOf(path)};` };
+        return { contents: `module.exports = ${loaderOf(path, ".")};` };
       });
-      build.onResolve({ filter: /^\.\/(library.*|thread)\.cjs$/ }, ({ path }) => ({ path, external: true }));
       build.onLoad(
         { filter: /\.ts$/ },
         ({ path }) => ({ contents: forNode(readFileSync(path, "utf8")), loader: "ts" }),
@@ -112,8 +119,13 @@ module.exports = ((process) => {
     throw new Error("originfs needs Node 20.16, or 22.3 or later. This is Node " + process.versions.node + ".");
   }
   // A bundler that takes this file in may leave it no __filename.
-  const bundlePath = typeof __filename === "string" ? __filename : process.argv[1] ?? "bundle";
+  const file = typeof __filename === "string" ? __filename : process.argv[1] ?? "bundle";
+  // The library looks for its other files beside the entry points, which are one folder up.
+  const bundlePath = file.replace(/parts[/\\\\](library[-a-z]*\\.js)$/, "$1");
   const bundleUrl = process.getBuiltinModule("url").pathToFileURL(bundlePath).href;
+  const webClasses = new Proxy({}, {
+    get: (_, name) => globalThis[name] ?? process.getBuiltinModule("vm").runInThisContext(name),
+  });
   ${isReloaded ? "return run({});" : once}
 
   function run(exports) {
@@ -143,27 +155,35 @@ async function buildPart({ file }: Part, offered: Set<string>): Promise<{ code: 
     mainFields: ["module", "main"],
     plugins: [sourcesOf(file, offered), builtInModules, lazySuffixes],
     metafile: true,
-    define: { "import.meta.url": "bundleUrl" },
+    define: {
+      "import.meta.url": "bundleUrl",
+      ...Object.fromEntries(WEB_CLASSES.map((name) => [name, `webClasses.${name}`])),
+    },
   });
   return { code: outputFiles[0].text, inputs: Object.keys(metafile.inputs) };
 }
 
 /** Writes the parts to a folder, with a way to each of `entries`. Returns the names of the packages that are in them. */
 export async function bundle(entries: string[], folder: string): Promise<string[]> {
-  const offered = new Set(entries);
+  // Their names end in .js, since some older set-ups of Jest send any .cjs file of a package through an old Babel.
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, "package.json"), `{ "type": "commonjs" }\n`);
+  const offered = new Set([...entries, ...PROGRAMS]);
   const built = [];
   for (const part of PARTS) built.push({ part, ...await buildPart(part, offered) });
   await esbuild.stop();
 
   const build = createHash("sha256").update(built.map(({ code }) => code).join()).digest("hex").slice(0, 16);
-  const forThreads: Record<string, string> = {};
+  const forThreads = Object.fromEntries(
+    PROGRAMS.map((module) => [module, `module.exports = ${loaderOf(module, ".")};`]),
+  );
   for (const { part, code } of built) {
     const text = fileOf(part, code, build);
     writeFileSync(join(folder, part.file), text);
     if (part.isInThreads) forThreads[`./${part.file}`] = text;
   }
   // As text, a thread's code goes wherever a bundler takes the library.
-  writeFileSync(join(folder, "thread.cjs"), `module.exports = ${JSON.stringify(forThreads)};\n`);
+  writeFileSync(join(folder, "library-as-text.js"), `module.exports = ${JSON.stringify(forThreads)};\n`);
 
   const inputs = built.flatMap(({ inputs }) => inputs);
   const packages = inputs.flatMap((path) => /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? []);

@@ -1,4 +1,4 @@
-// Turns the Deno source into what Node needs, for the package and for the tests.
+// Turns the Deno source into what Node needs.
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -20,7 +20,7 @@ export function forNode(source: string): string {
       return `"${name}${subpath.startsWith("/dist/") ? "" : subpath}"`;
     })
     .replace(
-      /(from |import\(|import |new URL\()"(\.[^"]*)\.ts"/g,
+      /(from |import\(|import |new native\.URL\()"(\.[^"]*)\.ts"/g,
       (_, before, path) => `${before}"${path.replace(/\/runtime$/, "/runtime_node")}.js"`,
     );
 }
@@ -32,8 +32,8 @@ function write(path: string, text: string): void {
   writeFileSync(path, needsLibrary ? `/// <reference lib="esnext.disposable" />\n${text}` : text);
 }
 
-/** Writes one file for each module. It checks no types: `deno task check` does that, against Deno's own. */
-export function compile(entries: string[], outDir: string, what: "declarations" | "modules"): ts.Program {
+/** Writes the declarations, one file for each module. It checks no types: `deno task check` does that, against Deno's own. */
+export function compile(entries: string[], outDir: string): ts.Program {
   const options: ts.CompilerOptions = {
     target: ts.ScriptTarget.ES2022,
     module: ts.ModuleKind.ESNext,
@@ -41,8 +41,8 @@ export function compile(entries: string[], outDir: string, what: "declarations" 
     lib: ["lib.esnext.d.ts", "lib.dom.d.ts"],
     types: [],
     strict: true,
-    declaration: what === "declarations",
-    emitDeclarationOnly: what === "declarations",
+    declaration: true,
+    emitDeclarationOnly: true,
     noCheck: true,
     rootDir: PROJECT,
     outDir,

@@ -1,11 +1,13 @@
 // What everything else stands on: the error class, the runtime, the clock and jobs.
 export { crc32, rowChecksum } from "./checksum.ts";
-export { deadlineIn, monotonicNow, sleep } from "./clock.ts";
+export { deadlineIn, delay, monotonicNow, sleep } from "./clock.ts";
 export { Fault, type FaultKind, isFault, isTransient, printable, quote } from "./fault.ts";
 export { Fifo } from "./fifo.ts";
 export { BATCH_MS, drive, type Job, type Step, step } from "./job.ts";
+export { answerCalls, Link, newChannel, type Port, threads } from "./link.ts";
 export { dispose, noteGarbage } from "./memory.ts";
 export { native } from "./native.ts";
+export { LOAD_OWN_MODULE, type OwnCode } from "./own_code.ts";
 export { Pager } from "./paging.ts";
 export {
   isHalfwayThroughStep,
@@ -16,9 +18,10 @@ export {
   urgently,
   withPatience,
 } from "./patience.ts";
-export { type Connection, type ConnectOptions, randomId, type SqlValue, type Statement } from "./platform.ts";
+export type { Connection, ConnectOptions, SqlValue, Statement } from "./platform.ts";
+export { randomId } from "./random_id.ts";
 export { runtime } from "./runtime.ts";
-export { afterMicrotasks, nextTurn, whenMicrotasksEnd, yieldIfDue } from "./scheduler.ts";
+export { nextTurn, whenMicrotasksEnd, yieldIfDue } from "./scheduler.ts";
 export { hasWalResetBug } from "./sqlite_version.ts";
 export { errorCode, systemFault, unlessMissing } from "./system_errors.ts";
 export { Turns } from "./turns.ts";

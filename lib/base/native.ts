@@ -1,11 +1,18 @@
-// The globals that a test environment may lack.
+// The runtime's own classes and functions.
 
+import type { NativeName } from "./platform.ts";
 import { runtime } from "./runtime.ts";
 
 /**
- * The global object, completed from the runtime's own. Jest's jsdom, for one, has no TextEncoder, streams or Response.
- * Nothing is looked up before it is used, since the runtimes load some of these only then.
+ * What the library uses for its own work. A DOM's copy of such a global may be old or incomplete, as Jest 29's `URL` is,
+ * or missing, as its `TextEncoder` is. Each is looked up at its first use, since the runtimes load some only then.
  */
-export const native: typeof globalThis = new Proxy({} as typeof globalThis, {
-  get: (_, name) => Reflect.get(globalThis, name) ?? Reflect.get(runtime.mainGlobal, name),
-});
+export const native: Pick<typeof globalThis, NativeName> = Object.create(
+  new Proxy({}, {
+    get(_, name) {
+      const value = runtime.native(name as NativeName);
+      Object.defineProperty(native, name, { value });
+      return value;
+    },
+  }),
+);

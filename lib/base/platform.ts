@@ -1,5 +1,7 @@
 // What the library needs from a runtime.
 
+import type { OwnCode } from "./own_code.ts";
+
 /** A value that SQLite can bind or return. */
 export type SqlValue = number | string | Uint8Array | null;
 
@@ -45,6 +47,24 @@ export interface PathInfo {
   access: { uid: number; gid: number; mode: number } | undefined;
 }
 
+/** The globals that the library takes from the runtime itself, whatever a DOM has put in their place. */
+export type NativeName =
+  | "Blob"
+  | "Buffer"
+  | "CompressionStream"
+  | "DecompressionStream"
+  | "File"
+  | "MessageChannel"
+  | "MessagePort"
+  | "ReadableStream"
+  | "TextDecoder"
+  | "TextEncoder"
+  | "TransformStream"
+  | "URL"
+  | "WritableStream"
+  | "crypto"
+  | "structuredClone";
+
 /**
  * All that the library needs from Deno or Node. `runtime.ts` implements it for Deno, where loading `node:fs` alone
  * would double the start-up time; the npm build puts `runtime_node.ts` in its place.
@@ -52,6 +72,9 @@ export interface PathInfo {
 export interface Platform {
   /** The runtime's own global object, which under a test runner may not be this module's. */
   readonly mainGlobal: typeof globalThis;
+  native(name: NativeName): unknown;
+  /** Undefined when the library runs from its source, where a thread imports the files themselves. */
+  ownCode(): OwnCode | undefined;
   connect(path: string, options?: ConnectOptions): Connection;
   /** Node's `process`. Deno needs 15 ms to make it, and a classic worker hides the global one. */
   process(): typeof process;
@@ -91,10 +114,6 @@ export interface Platform {
   nextTurn(action: () => void): void;
   /** Runs `action` after a delay, without keeping the process alive. Returns a function that cancels this. */
   idle(milliseconds: number, action: () => void): () => void;
-}
-
-/** A positive integer that no other connection has. Test suites stub `Math.random` and the clock, so it uses neither. */
-export function randomId(): number {
-  const [high, low] = crypto.getRandomValues(new Uint32Array(2));
-  return 1 + (high >>> 17) * 2 ** 32 + low;
+  /** Shows `look` a new timer without a delay, which never runs. On Node, that leads to the others of its kind. */
+  peekAtTimers<T>(look: (timer: object) => T): T;
 }

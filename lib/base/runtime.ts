@@ -15,6 +15,12 @@ let ownProcess: typeof process | undefined;
 /** The platform, on Deno. */
 export const runtime: Platform = {
   mainGlobal: globalThis,
+  native(name) {
+    // A realm puts its own in the place of these two globals.
+    const isOfMessages = name === "MessageChannel" || name === "MessagePort";
+    return isOfMessages ? runtime.process().getBuiltinModule("node:worker_threads")[name] : globalThis[name];
+  },
+  ownCode: () => undefined,
   connect(path, options = {}) {
     const settings = { readOnly: options.readOnly ?? false, defensive: !options.salvage };
     return new DatabaseSync(sqliteName(path, options), settings);
@@ -71,5 +77,13 @@ export const runtime: Platform = {
   idle(milliseconds, action) {
     const timer = setTimeout(action, milliseconds).unref();
     return () => clearTimeout(timer);
+  },
+  peekAtTimers(look) {
+    const timer = setTimeout(() => {}, 0);
+    try {
+      return look(timer);
+    } finally {
+      clearTimeout(timer);
+    }
   },
 };

@@ -7,14 +7,14 @@ import process from "node:process";
 import timers from "node:timers";
 import { runInThisContext } from "node:vm";
 import { chooseDriver, type Driver } from "./node_drivers.ts";
-import type { Platform } from "./platform.ts";
+import type { NativeName, Platform } from "./platform.ts";
 import { unlessMissing } from "./system_errors.ts";
 
 const mainGlobal: typeof globalThis = runInThisContext("globalThis");
 
 // Taken now, so that a test runner's fake timers do not stall the store.
 const { setImmediate, setTimeout, clearTimeout } = timers;
-const { queueMicrotask, process: mainProcess } = mainGlobal;
+const { queueMicrotask, process: mainProcess = process } = mainGlobal;
 const { nextTick } = mainProcess;
 const { hrtime } = mainProcess;
 
@@ -22,6 +22,32 @@ function now(): number {
   const [seconds, nanoseconds] = hrtime();
   return seconds * 1e3 + nanoseconds / 1e6;
 }
+
+/** The modules that have the runtime's own globals, which under Vitest a DOM replaces on the main global object. */
+const HOMES: Partial<Record<NativeName, string>> = {
+  Blob: "node:buffer",
+  Buffer: "node:buffer",
+  CompressionStream: "node:stream/web",
+  DecompressionStream: "node:stream/web",
+  File: "node:buffer",
+  MessageChannel: "node:worker_threads",
+  MessagePort: "node:worker_threads",
+  ReadableStream: "node:stream/web",
+  TextDecoder: "node:util",
+  TextEncoder: "node:util",
+  TransformStream: "node:stream/web",
+  URL: "node:url",
+  WritableStream: "node:stream/web",
+};
+
+function native(name: NativeName): unknown {
+  if (name === "crypto") return process.getBuiltinModule("node:crypto").webcrypto;
+  const home = HOMES[name];
+  return Reflect.get(home ? process.getBuiltinModule(home)! : mainGlobal, name);
+}
+
+/** The npm build is CommonJS. */
+declare function require(file: "./library-as-text.js"): Record<string, string>;
 
 let driver: Driver | undefined;
 
@@ -36,6 +62,8 @@ function exitActions(): Set<() => void> {
 /** The platform, on Node. */
 export const runtime: Platform = {
   mainGlobal,
+  native,
+  ownCode: () => ({ url: import.meta.url, files: require("./library-as-text.js") }),
   connect: (path, options = {}) => (driver ??= chooseDriver()).connect(path, options),
   process: () => process,
   may(permission) {
@@ -85,5 +113,13 @@ export const runtime: Platform = {
   idle(milliseconds, action) {
     const timer = setTimeout(action, milliseconds).unref();
     return () => clearTimeout(timer);
+  },
+  peekAtTimers(look) {
+    const timer = setTimeout(() => {}, 0);
+    try {
+      return look(timer);
+    } finally {
+      clearTimeout(timer);
+    }
   },
 };

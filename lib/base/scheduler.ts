@@ -20,14 +20,9 @@ export function nextTurn(): Promise<void> {
   return turn;
 }
 
-/** Resolves once the microtasks that are queued, and all that they queue, have run: where a browser's task would end. */
-export function afterMicrotasks(): Promise<void> {
-  return new Promise(whenMicrotasksEnd);
-}
-
 const resolved = Promise.resolve();
 
-/** The same, with a callback. */
+/** Runs `action` once the microtasks that are queued, and all that they queue, have run: where a browser's task ends. */
 export function whenMicrotasksEnd(action: () => void): void {
   resolved.then(() => runtime.nextTick(action));
 }

@@ -9,6 +9,6 @@
  * @module
  */
 
-import { preferBrowserBuilds } from "./browser_builds.ts";
+import { installHooks, ScriptLoader } from "../loader/mod.ts";
 
-preferBrowserBuilds();
+installHooks(new ScriptLoader({ origin: undefined, roots: [], hasBundler: false, entry: undefined }, undefined));

@@ -17,22 +17,25 @@
  */
 
 /// <reference types="../site/navigator.d.ts" />
-import { type ResetOptions, resetSite, type Site, type Store } from "../site/mod.ts";
-import { type Controls, createControls } from "./controls.ts";
-import { family, ownSite, ownStore, pickers, sharedControls } from "./environment.ts";
+import { ambientRealm, type Controls } from "../realm/mod.ts";
+import type { ResetOptions, Site, Store } from "../site/mod.ts";
 
+export type { Controls, PickerAnswer } from "../realm/mod.ts";
 export type { ResetOptions } from "../site/mod.ts";
-export type { Controls } from "./controls.ts";
-export type { PickerAnswer } from "./pickers.ts";
+
+// It never runs. `deno compile` takes the workers' program along because of it.
+void (() => import("../realm/worker_main.ts"));
+
+const realm = ambientRealm();
 
 /** The store behind the globals. */
-export const store: Store = ownStore;
+export const store: Store = realm.store;
 
 /** The site behind the globals. */
-export const site: Site = ownSite;
+export const site: Site = realm.site;
 
 /** Ways to reach the paths that a browser makes hard to test. */
-export const controls: Controls = createControls(site, sharedControls, pickers);
+export const controls: Controls = realm.controls;
 
 /**
  * Gives the next test a fresh start. It terminates this thread's workers, ends the site's locks, deletes its data and
@@ -41,9 +44,6 @@ export const controls: Controls = createControls(site, sharedControls, pickers);
  *
  * @throws {DOMException} NotFoundError if there is no such checkpoint.
  */
-export async function reset(options: ResetOptions = {}): Promise<void> {
-  sharedControls.failNextWrite(undefined);
-  pickers.forget();
-  if (family.running.size > 0) await Promise.all([...family.running].map((stop) => stop()));
-  await resetSite(site, options);
+export function reset(options: ResetOptions = {}): Promise<void> {
+  return realm.reset(options);
 }

@@ -29,8 +29,10 @@ const CLAIM_CHARACTERS = 16;
 /** What the owner of a claim is told. None of these may throw. */
 export interface ClaimListener {
   onGrant(): void;
-  /** The claim was stolen or ended, or its store has closed. */
+  /** The claim was stolen, another connection has ended it, or its store has closed. */
   onLoss?(): void;
+  /** This connection has ended it, with all of its scope. */
+  onEnd?(): void;
   /** Its queue, or anything else in the store, may have changed. */
   onNews?(): void;
   /** The owner has many claims and one `watchStore` for them all, so this one is told only of this connection's doings. */
@@ -292,7 +294,10 @@ export class NamedLocks {
   endAll(scope: string): void {
     if (this.#isShared) this.#volume.write((tx) => tx.claims.deleteScope(scope));
     // From the back, so that none is granted on the way.
-    for (const claim of [...this.#claimsIn([scope])].reverse()) this.#lose(claim);
+    for (const claim of [...this.#claimsIn([scope])].reverse()) {
+      this.release(claim);
+      claim.listener.onEnd?.();
+    }
   }
 
   /** Who is in the queue for a name, in any connection. */

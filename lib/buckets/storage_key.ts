@@ -2,7 +2,7 @@
 // The single-file build loads in a tenth of the time of the package's main entry.
 // @ts-types="npm:tldts@7.6.9"
 import { getDomain } from "npm:tldts@7.6.9/dist/index.esm.min.js";
-import { Fault, quote } from "../base/mod.ts";
+import { Fault, native, quote } from "../base/mod.ts";
 import type { StorageKey } from "../store/mod.ts";
 
 const MAX_ORIGIN_LENGTH = 2048;
@@ -11,9 +11,9 @@ const MAX_ORIGIN_LENGTH = 2048;
 export function originOfUrl(url: URL): string | undefined {
   if (url.protocol === "file:") return "file://";
   if (url.protocol === "blob:" || url.protocol === "filesystem:") {
-    const inner = /^(blob|filesystem):/i.test(url.pathname) || !URL.canParse(url.pathname)
+    const inner = /^(blob|filesystem):/i.test(url.pathname) || !native.URL.canParse(url.pathname)
       ? undefined
-      : new URL(url.pathname);
+      : new native.URL(url.pathname);
     return inner && originOfUrl(inner);
   }
   if (!url.hostname || ["data:", "about:", "javascript:"].includes(url.protocol)) return undefined;
@@ -23,10 +23,10 @@ export function originOfUrl(url: URL): string | undefined {
 
 /** @throws {Fault} If `text` is not a URL, or has no origin. */
 export function parseOrigin(text: string): string {
-  if (text !== "null" && !URL.canParse(text)) {
+  if (text !== "null" && !native.URL.canParse(text)) {
     throw new Fault("bad-input", `${quote(text)} is not a URL. An origin looks like "https://example.com".`);
   }
-  const origin = text === "null" ? undefined : originOfUrl(new URL(text));
+  const origin = text === "null" ? undefined : originOfUrl(new native.URL(text));
   if (origin) return origin;
   throw new Fault(
     "security",
@@ -37,7 +37,7 @@ export function parseOrigin(text: string): string {
 
 /** An origin's scheme and registrable domain; its host where it has no such domain. */
 export function siteOf(origin: string): string {
-  const { protocol, hostname } = new URL(origin);
+  const { protocol, hostname } = new native.URL(origin);
   const domain = /^(http|ws)s?:$/.test(protocol) &&
     getDomain(hostname.replace(/\.$/, ""), { allowPrivateDomains: true, extractHostname: false });
   return `${protocol}//${domain ? domain + (hostname.endsWith(".") ? "." : "") : hostname}`;
@@ -61,7 +61,7 @@ export function keyText({ origin, partition }: StorageKey): string {
 
 /** Whether browsers would count the origin as a secure context. Schemes of apps and extensions are local, so they do. */
 export function isSecure(origin: string): boolean {
-  const { protocol, hostname } = new URL(origin);
+  const { protocol, hostname } = new native.URL(origin);
   if (!["http:", "ws:", "ftp:"].includes(protocol)) return true;
   return /(^|\.)localhost\.?$|^127(\.\d+){3}$|^\[::1\]$/.test(hostname);
 }

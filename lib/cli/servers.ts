@@ -1,5 +1,5 @@
 // The commands that listen on the loopback address: `serve`, `webdav` and `explore`.
-import { quote } from "../base/mod.ts";
+import { native, quote } from "../base/mod.ts";
 import { Shelf, type Volume } from "../buckets/mod.ts";
 import { fileServer, listen, type LocalServer } from "../server/mod.ts";
 import type { ServerPlan } from "../webdav/mod.ts";
@@ -63,7 +63,7 @@ function runPrivately(
   return withStore(store, plan.readOnly ? "read" : "change", async (volume) => {
     const server = await start(volume, plan);
     const ending = "Whoever knows this address can use the store. Press Ctrl-C to stop.";
-    await untilInterrupted(server, [server.url, ...advice(new URL(server.url)), ending]);
+    await untilInterrupted(server, [server.url, ...advice(new native.URL(server.url)), ending]);
   });
 }
 

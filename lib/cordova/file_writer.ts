@@ -1,7 +1,7 @@
 // The plugin's FileWriter. Unlike a browser's, it takes text and buffers, and a write cuts off whatever follows it.
 
 import { FileError } from "../api/entries/mod.ts";
-import { afterMicrotasks, type Job, step } from "../base/mod.ts";
+import { type Job, step } from "../base/mod.ts";
 import type { Place } from "../files/mod.ts";
 import {
   defineEventHandlers,
@@ -90,10 +90,12 @@ export function fileWriterClass(device: Device) {
       let failure: PluginError | null = null;
       let length = 0;
       try {
-        await afterMicrotasks();
+        await device.context.realm.tasks.next();
         const { system, path } = parseDeviceUrl(`${this.localURL}`, device.context.shelf.key.origin);
         const files = await device.open(system, "write");
-        if (this.#operation === operation) length = await runAsync(files, job({ files, path }));
+        if (this.#operation === operation) {
+          length = await device.context.realm.answer(runAsync(files, job({ files, path })));
+        }
       } catch (error) {
         failure = pluginError(error);
       }

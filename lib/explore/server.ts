@@ -1,6 +1,7 @@
 // The explorer's server: its page, the JSON that the page shows, and WebDAV for what it does to files.
 import { readFile } from "node:fs/promises";
 import type { IncomingMessage } from "node:http";
+import { native } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
 import { encodePath, type LocalServer, SecretPath, streamOf } from "../server/mod.ts";
 import { Exporter, loadTar } from "../transfer/mod.ts";
@@ -15,7 +16,7 @@ const PAGE_POLICY =
   "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
 async function pageFile(name: string): Promise<Response> {
-  const url = new URL(`page/${name}`, import.meta.url);
+  const url = new native.URL(`page/${name}`, import.meta.url);
   // Deno may have loaded this module from a registry.
   const body = url.protocol === "file:" ? await readFile(url, "utf8") : await (await fetch(url)).text();
   return new Response(body, {
@@ -80,7 +81,7 @@ class Explorer {
     if (!isReading) throw new HttpError(405, "This can only be read");
     if (first === "archive") return archive(this.#share, rest);
     if (first === "api") {
-      const { pathname, searchParams } = new URL(`http://localhost${rest}`);
+      const { pathname, searchParams } = new native.URL(`http://localhost${rest}`);
       return Response.json(await this.#share.call(() => this.#query(pathname.slice(1), searchParams)));
     }
     const name = first || "index.html";

@@ -12,6 +12,7 @@ import {
 import { noteGarbage } from "../base/mod.ts";
 import { type Bucket, DEFAULT_BUCKET, Shelf } from "../buckets/mod.ts";
 import { openVolume } from "../kinds/mod.ts";
+import { ownRealm } from "../web/mod.ts";
 
 /**
  * An empty store takes about 500 kB that the garbage collector does not see. Counting a quarter of that asks for a
@@ -30,7 +31,7 @@ class FreshFactory {
   constructor() {
     // Many suites make a factory before every test, and use it in few.
     let bucket: Bucket | undefined;
-    const factory = createFactory(() => bucket ??= openBucket());
+    const factory = createFactory(ownRealm, () => bucket ??= openBucket());
     return Object.setPrototypeOf(factory, new.target.prototype);
   }
 }

@@ -1,5 +1,6 @@
 // What the two entry points that install a site on import have in common.
 
+import { forcedConnectionsClosed } from "../api/indexeddb/mod.ts";
 import { endLocks } from "../api/locks/mod.ts";
 import { runtime } from "../base/mod.ts";
 import { restoreCheckpoint } from "../checkpoints/mod.ts";
@@ -27,7 +28,10 @@ export interface ResetOptions {
   to?: string;
 }
 
-/** Deletes a site's data, or restores it. It also removes its stored quotas and ends its locks. Checkpoints stay. */
+/**
+ * Deletes a site's data, or restores it. It also removes its stored quotas and ends its locks. Checkpoints stay. It
+ * resolves once the site's connections to databases have heard that they are closed.
+ */
 export async function resetSite(site: Site, options: ResetOptions | undefined): Promise<void> {
   const { shelf, sessionValues } = sites.of(site);
   // A test runner may pass its own context, or a callback.
@@ -39,4 +43,5 @@ export async function resetSite(site: Site, options: ResetOptions | undefined): 
     endLocks(shelf);
   });
   sessionValues.clear();
+  await forcedConnectionsClosed(shelf.volume);
 }

@@ -9,9 +9,15 @@ import {
   StorageManager,
 } from "../api/storage/mod.ts";
 import { urlOf } from "../api/url/mod.ts";
-import { native } from "../base/mod.ts";
-import { FileReaderSync, GlobalPatch, isFilesystemUrl, PortableFileReader, PortableProgressEvent } from "../web/mod.ts";
-import { keepingFragile } from "./cloning.ts";
+import {
+  FileReaderSync,
+  GlobalPatch,
+  isFilesystemUrl,
+  ownRealm,
+  PortableFileReader,
+  PortableProgressEvent,
+} from "../web/mod.ts";
+import { structuredClone } from "./cloning.ts";
 
 const ENTRY_POINTS = [
   "requestFileSystem",
@@ -72,8 +78,8 @@ export function installGlobals(site: Installable): () => void {
     patch.define(globalThis, { [name]: method, [`webkit${name[0].toUpperCase()}${name.slice(1)}`]: method });
   }
   const { storage, storageBuckets, webkitTemporaryStorage, webkitPersistentStorage } = site;
-  const networkFetch = native.fetch;
-  if ("structuredClone" in globalThis) patch.define(globalThis, { structuredClone: keepingFragile(structuredClone) });
+  const networkFetch = ownRealm.classes.fetch;
+  if ("structuredClone" in globalThis) patch.define(globalThis, { structuredClone });
   patch.define(globalThis, {
     ...pick(entries, ENTRIES_GLOBALS),
     ...pick(opfs, OPFS_GLOBALS),

@@ -42,6 +42,9 @@ const OPTION_NAMES: readonly (keyof StoreOptions)[] = [
   "now",
 ];
 
+/** What stands for the user where the options name no one. */
+export const DEFAULT_CONSENT: Consent = { allowPersistent: () => true, allowStorageAccess: () => false };
+
 /** @throws {TypeError} Unless `value` is a number of bytes. */
 export function toByteCount(value: unknown, what: string): number {
   if (typeof value === "number" && value >= 0 && Number.isFinite(value)) return Math.floor(value);
@@ -76,8 +79,10 @@ export function parseOptions(given: StoreOptions | undefined): { volume: VolumeO
       now: optional(options.now, "function", "now"),
     },
     consent: {
-      allowPersistent: optional(options.allowPersistent, "function", "allowPersistent") ?? (() => true),
-      allowStorageAccess: optional(options.allowStorageAccess, "function", "allowStorageAccess") ?? (() => false),
+      allowPersistent: optional(options.allowPersistent, "function", "allowPersistent") ??
+        DEFAULT_CONSENT.allowPersistent,
+      allowStorageAccess: optional(options.allowStorageAccess, "function", "allowStorageAccess") ??
+        DEFAULT_CONSENT.allowStorageAccess,
     },
   };
 }

@@ -21,8 +21,7 @@ import type {
   StorageManager,
 } from "../api/storage/mod.ts";
 import { fetchFile } from "../api/url/mod.ts";
-import { createStorage, type Storage } from "../api/web_storage/mod.ts";
-import { native } from "../base/mod.ts";
+import { createStorage, type Storage, WatchedValues } from "../api/web_storage/mod.ts";
 import { DEFAULT_BUCKET } from "../buckets/mod.ts";
 import { LocalValues } from "../records/mod.ts";
 import { callAsync, callSync, requireArguments, sites, toDictionary } from "../web/mod.ts";
@@ -72,15 +71,16 @@ export class Site {
     this.storageBuckets = storage.createBucketManager(context);
     this.webkitTemporaryStorage = storage.createStorageQuota(context, "temporary");
     this.webkitPersistentStorage = storage.createStorageQuota(context, "persistent");
-    const { shelf, sessionValues } = context;
+    const { realm, shelf, sessionValues } = context;
     const bucket = shelf.bucket(DEFAULT_BUCKET);
-    const localValues = new LocalValues(shelf);
-    this.indexedDB = createFactory(() => bucket);
-    this.caches = createCacheStorage(() => bucket);
-    this.locks = createLockManager(() => shelf);
+    const localValues = new WatchedValues(new LocalValues(shelf));
+    const ownValues = new WatchedValues(sessionValues);
+    this.indexedDB = createFactory(realm, () => bucket);
+    this.caches = createCacheStorage(realm, () => bucket);
+    this.locks = createLockManager(realm, () => shelf);
     this.checkpoints = checkpointsOf(shelf);
     this.localStorage = createStorage(() => localValues);
-    this.sessionStorage = createStorage(() => sessionValues);
+    this.sessionStorage = createStorage(() => ownValues);
   }
 
   /**
@@ -195,11 +195,12 @@ export class Site {
    */
   applyHeaders(headers: Headers | Record<string, string> | [string, string][]): Promise<{ retry: boolean }> {
     const context = sites.of(this);
+    const { Headers, Response } = context.realm.classes;
     return callAsync(context.shelf, () => {
-      if (typeof headers !== "object" || headers === null || headers instanceof native.Response) {
+      if (typeof headers !== "object" || headers === null || headers instanceof Response) {
         throw new TypeError("applyHeaders() needs headers, such as response.headers");
       }
-      return storage.applyHeaders(context, new native.Headers(headers));
+      return storage.applyHeaders(context, new Headers(headers));
     });
   }
 

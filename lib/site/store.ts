@@ -12,9 +12,9 @@ import {
   type VolumeOptions,
 } from "../buckets/mod.ts";
 import { openVolume } from "../kinds/mod.ts";
-import type { StorageAccessGrant } from "../store/mod.ts";
-import { callSync, type Consent, sites, stores, toDictionary } from "../web/mod.ts";
-import { parseOptions, type StoreOptions } from "./options.ts";
+import type { StorageAccessGrant, StorageKey } from "../store/mod.ts";
+import { callSync, type Consent, isUrl, ownRealm, sites, stores, toDictionary } from "../web/mod.ts";
+import { DEFAULT_CONSENT, parseOptions, type StoreOptions } from "./options.ts";
 import { Site } from "./site.ts";
 import { warnOfUnknownOptions } from "./unknown_options.ts";
 
@@ -34,13 +34,13 @@ export interface OriginUsage {
 export interface EvictionEvent extends Event, Readonly<Eviction> {}
 
 function toFilePath(path: unknown, problem: string): string {
-  const name = path instanceof URL ? runtime.process().getBuiltinModule("node:url").fileURLToPath(path.href) : path;
+  const name = isUrl(path) ? runtime.process().getBuiltinModule("node:url").fileURLToPath(path.href) : path;
   if (typeof name !== "string" || name === "" || name.includes("\0")) throw new TypeError(problem);
   return name;
 }
 
 function toText(value: unknown, what: string): string {
-  if (typeof value !== "string" && !(value instanceof URL)) throw new TypeError(`${what} must be a string or a URL`);
+  if (typeof value !== "string" && !isUrl(value)) throw new TypeError(`${what} must be a string or a URL`);
   return `${value}`;
 }
 
@@ -71,9 +71,23 @@ export function openStore(path: string | URL, options?: StoreOptions): Store {
 export function openConfigured(
   name: string,
   options: VolumeOptions,
-  consent: Consent = parseOptions({}).consent,
+  consent: Consent = DEFAULT_CONSENT,
 ): Store {
   return stores.create(Store, { volume: callSync(() => openVolume(name, options)), consent });
+}
+
+/** The site for a storage key that has been checked. */
+export function siteAt(store: Store, key: StorageKey, topLevelOrigin: string): Site {
+  const { volume, consent } = stores.of(store);
+  const state = { sessionValues: new SessionValues(), persistentAllowed: false, storageAccessActive: false };
+  return sites.create(Site, {
+    realm: ownRealm,
+    store,
+    shelf: new Shelf(volume, key),
+    consent,
+    topLevelOrigin,
+    ...state,
+  });
 }
 
 /** One SQLite file with any number of origins' storage in it. It fires `evict` for each bucket that it evicts. */
@@ -93,16 +107,14 @@ export class Store extends EventTarget {
    * @throws {TypeError} If an argument is not a URL.
    */
   origin(url: string | URL, options?: { topLevelSite?: string | URL | null }): Site {
-    const { volume, consent } = stores.of(this);
+    const { volume } = stores.of(this);
     const given = toDictionary(options, "The options").topLevelSite ?? undefined;
     warnOfUnknownOptions(options, ["topLevelSite"], "store.origin()");
     const own = toText(url, "The origin");
     const top = given === undefined ? own : toText(given, "topLevelSite");
     return callSync(() => {
       volume.assertOpen();
-      const shelf = new Shelf(volume, storageKey(own, given && top));
-      const state = { sessionValues: new SessionValues(), persistentAllowed: false, storageAccessActive: false };
-      return sites.create(Site, { shelf, consent, topLevelOrigin: parseOrigin(top), ...state });
+      return siteAt(this, storageKey(own, given && top), parseOrigin(top));
     });
   }
 

@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import { Fault, quote } from "../base/mod.ts";
 import type { Shelf, Volume } from "../buckets/mod.ts";
 import { filesOf, type Place } from "../files/mod.ts";
-import { isFilesystemUrl, literalUrl, parseUrl, webError } from "../web/mod.ts";
+import { isBlob, isFilesystemUrl, isUrl, literalUrl, parseUrl, webError } from "../web/mod.ts";
 import { iterate } from "./chunks.ts";
 import { RefusedEntries } from "./importer.ts";
 import type { Chunks } from "./item.ts";
@@ -13,7 +13,7 @@ import { assertNotStore, readLocal, statOf } from "./local_files.ts";
 export type ByteSource = string | URL | Uint8Array | Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
 
 export function toLocalPath(path: string | URL): string {
-  if (path instanceof URL) return fileURLToPath(path);
+  if (isUrl(path)) return fileURLToPath(path.href);
   if (typeof path === "string" && path !== "" && !path.includes("\0")) return path;
   throw new TypeError("A local path must be a string or a file: URL");
 }
@@ -31,7 +31,7 @@ export function toPlace(shelf: Shelf, place: string): Place {
 }
 
 export function isByteSource(value: unknown): value is ByteSource {
-  return typeof value === "string" || value instanceof URL || ArrayBuffer.isView(value) || value instanceof Blob ||
+  return typeof value === "string" || isUrl(value) || ArrayBuffer.isView(value) || isBlob(value) ||
     Symbol.asyncIterator in Object(value);
 }
 
@@ -39,7 +39,7 @@ export function toChunks(volume: Volume, source: ByteSource): Chunks {
   if (!isByteSource(source)) throw new TypeError("The input must be a path, a Uint8Array, a Blob or a stream");
   if (ArrayBuffer.isView(source)) return [new Uint8Array(source.buffer, source.byteOffset, source.byteLength)];
   if (source instanceof Blob) return source.stream();
-  if (typeof source !== "string" && !(source instanceof URL)) return copies(source);
+  if (typeof source !== "string" && !isUrl(source)) return copies(source);
   const path = toLocalPath(source);
   assertNotStore(volume, path);
   return readLocal(path, statOf(path).size);

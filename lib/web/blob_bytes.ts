@@ -1,8 +1,9 @@
 // A Blob's bytes, now or later.
-import { deadlineIn, runtime } from "../base/mod.ts";
+import { peekAtDomBlob } from "../adapters/mod.ts";
+import { deadlineIn, native, runtime } from "../base/mod.ts";
 import { readRange } from "./file_stream.ts";
-import { toBytes } from "./idl.ts";
 import { rangeOf } from "./lazy_blob.ts";
+import { ownRealm } from "./realm.ts";
 
 const WINDOW_BYTES = 1024 * 1024;
 const PATIENCE_MS = 60_000;
@@ -24,6 +25,10 @@ process.getBuiltinModule("node:worker_threads").parentPort.on("message", async (
 
 let helper: { worker: { postMessage(message: unknown): void }; shared: SharedArrayBuffer } | undefined;
 
+function unreadable(message: string): DOMException {
+  return new DOMException(message, "NotReadableError");
+}
+
 function startHelper(): NonNullable<typeof helper> {
   const { Worker } = runtime.process().getBuiltinModule("node:worker_threads");
   const worker = new Worker(HELPER, { eval: true, execArgv: [] });
@@ -42,32 +47,58 @@ function readWindow(blob: Blob, into: Uint8Array): void {
   while (Atomics.load(state, 0) === WAITING && !isOverdue()) Atomics.wait(state, 0, WAITING, 1000);
   if (Atomics.load(state, 0) === DONE) return into.set(new Uint8Array(shared, 4, blob.size));
   helper = undefined;
-  throw new DOMException("The Blob could not be read synchronously", "NotReadableError");
+  throw unreadable("The Blob could not be read synchronously");
 }
 
-/** The bytes of one of jsdom's or happy-dom's Blobs, which keep them in a field. Undefined for any other. */
-export function domBlobBytes(blob: Blob): Uint8Array | undefined {
-  const field = Object.getOwnPropertySymbols(blob).find(({ description }) => /^(impl|buffer)$/.test(`${description}`));
-  const inner = field && Reflect.get(blob, field);
-  return inner && toBytes(inner._buffer ?? inner._bytes ?? inner);
+/** Whether a Blob is one of the runtime's own, rather than a DOM's. */
+export function isRuntimeBlob(blob: Blob): boolean {
+  return blob instanceof native.Blob;
 }
 
-/** A Blob's bytes, now. No runtime offers that, so a helper thread reads them while this one waits. */
+/** The bytes of a DOM's Blob, not copied, if they can be had at once. */
+export function peekBytes(blob: Blob): Uint8Array | undefined {
+  return isRuntimeBlob(blob) ? undefined : peekAtDomBlob(blob);
+}
+
+/**
+ * A Blob's bytes, now. No runtime offers that, so a helper thread reads them while this one waits.
+ *
+ * @throws {DOMException} NotReadableError if that cannot be done.
+ */
 export function readBlobSync(blob: Blob): Uint8Array<ArrayBuffer> {
-  const bytes = new Uint8Array(blob.size);
+  const held = peekBytes(blob);
+  if (held) return new Uint8Array(held);
   const range = rangeOf(blob);
-  const held = range ? undefined : domBlobBytes(blob);
+  if (!range && !isRuntimeBlob(blob)) throw unreadable("This DOM's Blobs cannot be read synchronously");
+  const bytes = new Uint8Array(blob.size);
   if (range) readRange(range, range.start, bytes);
-  if (held) bytes.set(held);
-  for (let at = 0; !range && !held && at < blob.size; at += WINDOW_BYTES) {
+  for (let at = 0; !range && at < blob.size; at += WINDOW_BYTES) {
     readWindow(blob.slice(at, at + WINDOW_BYTES), bytes.subarray(at));
   }
   return bytes;
 }
 
-/** A Blob's bytes. */
+/** The one way to a Blob's bytes that every DOM has. */
+function readWithFileReader(blob: Blob): Promise<ArrayBuffer> {
+  const { FileReader } = ownRealm.global;
+  if (!ownRealm.dom || !FileReader) return Promise.reject(unreadable("The Blob is of no DOM that can read it"));
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result as ArrayBuffer);
+    reader.onerror = () => reject(unreadable(`The Blob could not be read: ${reader.error?.message}`));
+    reader.readAsArrayBuffer(blob);
+  });
+}
+
+/**
+ * A Blob's bytes.
+ *
+ * @throws {DOMException} NotReadableError if they cannot be read.
+ */
 export async function readBlob(blob: Blob): Promise<Uint8Array<ArrayBuffer>> {
-  return domBlobBytes(blob) ? readBlobSync(blob) : new Uint8Array(await blob.arrayBuffer());
+  const held = peekBytes(blob);
+  if (held) return new Uint8Array(held);
+  return new Uint8Array(await (typeof blob.arrayBuffer === "function" ? blob.arrayBuffer() : readWithFileReader(blob)));
 }
 
 /** A Blob as consecutive slices of at most `size` bytes, for reading one of any length in bounded memory. */

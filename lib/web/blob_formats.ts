@@ -31,5 +31,5 @@ export function asBinaryString(bytes: Uint8Array): string {
 }
 
 export function asDataUrl(bytes: Uint8Array, type: string): string {
-  return `data:${type || "application/octet-stream"};base64,${btoa(asBinaryString(bytes))}`;
+  return `data:${type || "application/octet-stream"};base64,${native.Buffer.from(bytes).toString("base64")}`;
 }

@@ -2,6 +2,7 @@
 import type { Shelf, Volume } from "../buckets/mod.ts";
 import type { ValueMap } from "../records/mod.ts";
 import { Internals } from "./internals.ts";
+import type { Realm } from "./realm.ts";
 
 /** The host's stand-ins for the user. */
 export interface Consent {
@@ -11,6 +12,9 @@ export interface Consent {
 
 /** What the doors know of a site: the counterpart of one document in a browser. */
 export interface Context {
+  readonly realm: Realm;
+  /** The Store that the site is of. */
+  readonly store: object;
   readonly shelf: Shelf;
   readonly consent: Consent;
   readonly sessionValues: ValueMap;

@@ -1,7 +1,8 @@
 // Calling the core from a web API, with the errors that a browser would give.
-import { Fault, type FaultKind, type Job, runtime, step } from "../base/mod.ts";
+import { Fault, type FaultKind, type Job, step } from "../base/mod.ts";
 import { keyText, type Volume } from "../buckets/mod.ts";
 import type { StorageKey } from "../store/mod.ts";
+import { ownRealm } from "./realm.ts";
 
 /** Error names for some kinds of fault, where a door or a method departs from the usual ones. */
 export type ErrorNames = Partial<Record<FaultKind, string>>;
@@ -66,21 +67,15 @@ export interface Owner {
   readonly key: StorageKey;
 }
 
-/** Runs a job for an asynchronous method. One origin's calls take effect in the order in which they are made. */
+/** Runs a job as part of an asynchronous method. One origin's jobs take effect in the order in which they are started. */
 export function runAsync<T>({ volume, key }: Owner, job: Job<T>): Promise<T> {
   return volume.runAsync(job, keyText(key));
 }
 
-/** Calls into the core from an asynchronous method, with a job or with the one step of one. */
+/** Calls into the core from an asynchronous method, with a job or with the one step of one. The answer comes in a task. */
 export function callAsync<T>(owner: Owner, work: Job<T> | (() => T), names?: ErrorNames): Promise<T> {
-  return runAsync(owner, typeof work === "function" ? step(work) : work).catch((error) => {
+  const job = typeof work === "function" ? step(work) : work;
+  return ownRealm.answer(runAsync(owner, job)).catch((error) => {
     throw webError(error, names);
-  });
-}
-
-/** Reports an error that has no caller, as a browser does for one thrown by a callback. */
-export function reportUncaught(error: unknown): void {
-  runtime.microtask(() => {
-    throw error;
   });
 }

@@ -1,8 +1,8 @@
 // Event targets that have parents: https://dom.spec.whatwg.org/#concept-event-dispatch
 
-import { reportUncaught } from "./errors.ts";
-import { fireAtOnce } from "./events.ts";
+import { fireAtOnce, inCurrentZone } from "./events.ts";
 import { type PathEvent, progressOf } from "./path_event.ts";
+import { reportUncaught } from "./tasks.ts";
 
 const NONE = 0;
 const CAPTURING = 1;
@@ -16,10 +16,16 @@ interface Listener {
   readonly type: string;
   /** Null once it has been removed. */
   callback: Callback | null;
+  /** Calls the callback, with the target as `this`. */
+  call: (event: Event) => unknown;
   readonly capture: boolean;
   readonly once: boolean;
   /** Whether it is an `on…` attribute. */
   readonly isHandler: boolean;
+}
+
+function callerOf(callback: Callback): Listener["call"] {
+  return inCurrentZone(typeof callback === "function" ? callback : (event) => callback.handleEvent(event));
 }
 
 /** What came of a dispatch. */
@@ -59,7 +65,7 @@ export class EventNode {
       ? options ?? {}
       : { capture: options };
     if (!callback || signal?.aborted || this.#find(type, callback, !!capture)) return;
-    const listener = { type, callback, capture: !!capture, once: !!once, isHandler: false };
+    const listener = { type, callback, call: callerOf(callback), capture: !!capture, once: !!once, isHandler: false };
     this.#listeners = [...this.#listeners, listener];
     signal?.addEventListener("abort", () => this.#drop(listener));
   }
@@ -79,29 +85,27 @@ export class EventNode {
   setHandler(type: string, value: unknown): void {
     const old = this.#handler(type);
     const callback = value as Callback;
-    if (typeof value !== "function") this.#drop(old);
-    else if (old) old.callback = callback;
-    else this.#listeners = [...this.#listeners, { type, callback, capture: false, once: false, isHandler: true }];
+    if (typeof value !== "function") return this.#drop(old);
+    const call = callerOf(callback);
+    if (old) Object.assign(old, { callback, call });
+    else this.#listeners = [...this.#listeners, { type, callback, call, capture: false, once: false, isHandler: true }];
   }
 
   /** Returns whether the listener threw. */
-  #call(listener: Listener, event: Event): boolean {
-    const callback = listener.callback!;
+  #call(listener: Listener, event: Event, report: typeof reportUncaught): boolean {
     if (listener.once) this.#drop(listener);
     try {
-      const result: unknown = typeof callback === "function"
-        ? callback.call(this.target, event)
-        : callback.handleEvent(event);
+      const result = listener.call.call(this.target, event);
       if (listener.isHandler && result === false) event.preventDefault();
       return false;
     } catch (error) {
-      reportUncaught(error);
+      report(error);
       return true;
     }
   }
 
   /** Dispatches an event here, and yields after each listener. */
-  *dispatch(event: PathEvent | Event, isTrusted = true): Generator<void, Dispatched, void> {
+  *dispatch(event: PathEvent | Event, isTrusted = true, report = reportUncaught): Generator<void, Dispatched, void> {
     const progress = progressOf(event);
     const path: EventNode[] = [this];
     while (path.at(-1)!.parent) path.push(path.at(-1)!.parent!);
@@ -119,7 +123,7 @@ export class EventNode {
         if (progress.isStoppedAtOnce) break;
         progress.currentTarget = node.target;
         progress.phase = node === this ? AT_TARGET : capture ? CAPTURING : BUBBLING;
-        threw = node.#call(listener, event as Event) || threw;
+        threw = node.#call(listener, event as Event, report) || threw;
         yield;
       }
     }
@@ -154,13 +158,9 @@ export function defineNodeHandlers<T extends object>(
   }
 }
 
-/** Makes a class an EventTarget whose listeners are those of an EventNode. It is called after `defineInterface`. */
-export function defineNodeTarget<T extends object>(
-  constructor: { readonly prototype: T },
-  nodeOf: (target: T) => EventNode,
-  types: string[],
-): void {
-  const methods = {
+/** An EventTarget's methods, for objects whose listeners are those of an EventNode. */
+export function targetMethods<T>(nodeOf: (target: T) => EventNode) {
+  return {
     addEventListener(this: T, type: string, callback: Callback | null, options?: ListenerOptions): void {
       nodeOf(this).add(`${type}`, callback, options);
     },
@@ -172,7 +172,15 @@ export function defineNodeTarget<T extends object>(
       return !event.defaultPrevented;
     },
   };
-  for (const [name, value] of Object.entries(methods)) {
+}
+
+/** Makes a class an EventTarget whose listeners are those of an EventNode. It is called after `defineInterface`. */
+export function defineNodeTarget<T extends object>(
+  constructor: { readonly prototype: T },
+  nodeOf: (target: T) => EventNode,
+  types: string[],
+): void {
+  for (const [name, value] of Object.entries(targetMethods(nodeOf))) {
     Object.defineProperty(constructor.prototype, name, { value, writable: true, configurable: true });
   }
   Object.setPrototypeOf(constructor, EventTarget);

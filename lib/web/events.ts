@@ -1,6 +1,6 @@
 // Event handler attributes and progress events.
-import { afterMicrotasks } from "../base/mod.ts";
 import { defineInterface } from "./interface.ts";
+import type { Firing } from "./tasks.ts";
 
 /** An `on…` attribute: a listener for one type of event, or null. */
 export type EventHandler<
@@ -9,10 +9,26 @@ export type EventHandler<
     : Event & { readonly lengthComputable: boolean; readonly loaded: number; readonly total: number },
 > = ((this: Target, event: E & { target: Target }) => unknown) | null;
 
+/** What zone.js has put on the global object. Angular learns through it that a listener has run. */
+interface Zone {
+  runGuarded(callback: Listener, receiver: unknown, args: unknown[]): unknown;
+}
+
+type Listener = (event: Event) => unknown;
+
+/** Binds a listener to the zone in which it is being added, if the program uses zone.js. */
+export function inCurrentZone(listener: Listener): Listener {
+  const zone = (globalThis as { Zone?: { current?: Zone } }).Zone?.current;
+  if (!zone) return listener;
+  return function (this: unknown, event) {
+    return zone.runGuarded(listener, this, [event]);
+  };
+}
+
 /** Gives a class `on…` attributes that behave as listeners do, in the order in which they were first set. */
 export function defineEventHandlers(prototype: EventTarget, types: readonly string[]): void {
   for (const type of types) {
-    const handlers = new WeakMap<object, { handler: ((event: Event) => unknown) | null }>();
+    const handlers = new WeakMap<object, { handler: Listener | null; call: Listener | null }>();
     const name = `on${type}`;
     // Accessors of an object literal have the names that Web IDL asks for.
     const accessors = {
@@ -22,14 +38,15 @@ export function defineEventHandlers(prototype: EventTarget, types: readonly stri
       },
       set [name](value: unknown) {
         const target = this as unknown as EventTarget;
-        const handler = typeof value === "function" ? value as (event: Event) => unknown : null;
+        const handler = typeof value === "function" ? value as Listener : null;
         const known = handlers.get(target);
-        const slot = known ?? { handler };
+        const slot = known ?? { handler, call: null };
         slot.handler = handler;
+        slot.call = handler && inCurrentZone(handler);
         if (known) return;
         handlers.set(target, slot);
         target.addEventListener(type, (event) => {
-          slot.handler?.call(target, event);
+          slot.call?.call(target, event);
         });
       },
     };
@@ -56,14 +73,6 @@ class PortableProgressEvent extends Event {
 defineInterface(PortableProgressEvent, "ProgressEvent");
 
 export { PortableProgressEvent };
-
-/** Code that fires several events, and yields after each. */
-export type Firing = Generator<void, void | object, void>;
-
-/** Fires events as the browser does by itself: after each, all that its listeners have awaited goes on. */
-export async function fireAsTasks(firing: Firing): Promise<void> {
-  while (!firing.next().done) await afterMicrotasks();
-}
 
 /** Fires events as a method does, such as `abort()`, whose caller is still running. */
 export function fireAtOnce(firing: Firing): void {

@@ -1,10 +1,11 @@
 // FileReader, for runtimes that lack it: https://w3c.github.io/FileAPI/#APIASynch
-import { afterMicrotasks } from "../base/mod.ts";
 import { readBlob } from "./blob_bytes.ts";
 import { asBinaryString, asDataUrl, asText } from "./blob_formats.ts";
-import { defineEventHandlers, fireAsTasks, fireAtOnce, fireProgress, type Firing } from "./events.ts";
+import { defineEventHandlers, fireAtOnce, fireProgress } from "./events.ts";
 import { toBlob } from "./idl.ts";
 import { defineInterface } from "./interface.ts";
+import { ownRealm } from "./realm.ts";
+import type { Firing } from "./tasks.ts";
 
 const EMPTY = 0;
 const LOADING = 1;
@@ -68,10 +69,11 @@ export class PortableFileReader extends EventTarget {
 
   async #read(reading: object, blob: Blob, convert: Convert): Promise<void> {
     const outcome = readBlob(blob).then(convert).then((result) => ({ result }), (error) => ({ error }));
-    await afterMicrotasks();
-    if (this.#reading === reading) fireProgress(this, "loadstart", 0, blob.size);
-    await afterMicrotasks();
-    await fireAsTasks(this.#report(reading, await outcome));
+    const { tasks } = ownRealm;
+    tasks.run(() => {
+      if (this.#reading === reading) fireProgress(this, "loadstart", 0, blob.size);
+    });
+    tasks.add(this.#report(reading, await outcome));
   }
 
   *#report(reading: object, outcome: { result: string | ArrayBuffer } | { error: unknown }): Firing {

@@ -1,5 +1,5 @@
 // Streams a range of a stored file.
-import { noteGarbage, runtime, yieldIfDue } from "../base/mod.ts";
+import { native, noteGarbage, runtime, yieldIfDue } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
 import { readVersion } from "../files/mod.ts";
 import type { Inode } from "../store/mod.ts";
@@ -29,7 +29,7 @@ export function readRange({ read }: FileRange, at: number, into: Uint8Array): vo
 /** A byte stream that reads only what is pulled from it, and fails if the file changes meanwhile. */
 export function streamRange(range: FileRange, signal?: AbortSignal | null): ReadableStream<Uint8Array<ArrayBuffer>> {
   let at = range.start;
-  return new runtime.mainGlobal.ReadableStream({
+  return new native.ReadableStream({
     type: "bytes",
     async pull(controller) {
       await yieldIfDue();

@@ -1,5 +1,5 @@
 // Parsing and writing `filesystem:` URLs.
-import { Fault, quote } from "../base/mod.ts";
+import { Fault, native, quote } from "../base/mod.ts";
 import { BUCKET_PREFIX, FIXED_ROOTS, originOfUrl } from "../buckets/mod.ts";
 import { MAX_LOOKUP_LENGTH, type Path } from "../files/mod.ts";
 
@@ -81,8 +81,8 @@ export function parseUrl(text: string, ownOrigin?: string): Location {
   const url = trimmed(text);
   const [, inner, rest] = /^filesystem:([a-z][a-z0-9+.-]*:\/\/[^/\\?#]*)([^?#]*)/i.exec(url) ?? [];
   const outer = inner ?? url;
-  if (!inner && !URL.canParse(url)) throw new Fault("bad-url", malformed);
-  const origin = URL.canParse(outer) ? originOfUrl(new URL(outer)) : undefined;
+  if (!inner && !native.URL.canParse(url)) throw new Fault("bad-url", malformed);
+  const origin = native.URL.canParse(outer) ? originOfUrl(new native.URL(outer)) : undefined;
   if (ownOrigin !== undefined && origin !== ownOrigin) {
     throw new Fault("security", origin ? `${quote(text)} is not of the origin ${ownOrigin}` : malformed);
   }

@@ -57,6 +57,11 @@ export function isBlob(value: unknown): value is Blob {
   return value instanceof Blob || (typeof value === "object" && ["Blob", "File"].includes(tagOf(value)));
 }
 
+/** Whether `value` is a URL, of the runtime or of a DOM. */
+export function isUrl(value: unknown): value is URL {
+  return value instanceof URL || tagOf(value) === "URL";
+}
+
 /** @throws {TypeError} Unless `value` is a Blob. */
 export function toBlob(value: unknown, method: string): Blob {
   if (!isBlob(value)) throw new TypeError(`${method}() needs a Blob; wrap text or bytes in new Blob([…])`);

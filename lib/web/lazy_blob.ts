@@ -3,6 +3,7 @@ import { native, quote, yieldIfDue } from "../base/mod.ts";
 import { BATCH_BYTES } from "../files/mod.ts";
 import { type FileRange, readRange, streamRange } from "./file_stream.ts";
 import { toClamped } from "./idl.ts";
+import { ownRealm } from "./realm.ts";
 
 /** The most that is loaded into memory for a runtime that reaches past a Blob's methods. */
 const MAX_LOADED_BYTES = 1024 ** 3;
@@ -68,13 +69,14 @@ function sliceOf(range: FileRange, start: unknown = 0, end: unknown = Infinity):
 
 /** Gives a Blob methods that read `range`: all of them, or those that it lacks. */
 function defineReaders(blob: Blob, range: FileRange, which: "all" | "missing"): void {
+  const bytes = () => ownRealm.answer(loadBytes(range));
   const methods = {
     slice: (start?: number, end?: number, type = "") =>
       lazyBlob((parts) => new Blob(parts, { type }), sliceOf(range, start, end)),
     stream: () => streamRange(range),
-    bytes: () => loadBytes(range),
-    arrayBuffer: async () => (await loadBytes(range)).buffer,
-    text: async () => new native.TextDecoder().decode(await loadBytes(range)),
+    bytes,
+    arrayBuffer: async () => (await bytes()).buffer,
+    text: async () => new native.TextDecoder().decode(await bytes()),
   };
   const isIncomplete = !("stream" in blob);
   for (const [name, value] of Object.entries(methods)) {

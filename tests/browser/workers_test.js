@@ -1,45 +1,9 @@
 // The `browser` entry point: its store, workers, messages and controls. Each test is a program of its own.
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import { pathToFileURL } from "node:url";
-import { output, RUNTIME, start } from "../support/processes.js";
-import { PROJECT, scratch } from "../support/stores.js";
-
-const fileUrl = (path) => JSON.stringify(pathToFileURL(PROJECT + path).href);
-
-/** What the programs can use beside the globals. `inWorker(fn)` starts a worker that runs `fn`. */
-const PRELUDE = `
-  import * as browser from ${fileUrl("lib/browser/mod.ts")};
-  import { load, save } from ${fileUrl("tests/conformance/helpers.js")};
-  import { openStore } from ${fileUrl("mod.ts")};
-  import { sites } from ${fileUrl("lib/web/mod.ts")};
-  import assert from "node:assert/strict";
-  const fired = (target, type = "message") => new Promise((resolve) => target.addEventListener(type, resolve, { once: true }));
-  const inWorker = (fn, type) => new Worker(URL.createObjectURL(new Blob([\`(\${fn})()\`])), { type });
-  const root = await navigator.storage.getDirectory();
-  const tools = { ...browser, openStore, pathOf: (site) => sites.of(site).shelf.volume.path, load, save, assert, fired, inWorker, root };`;
-
-function program(folder, body, end = "") {
-  fs.writeFileSync(folder("main.mjs"), `${PRELUDE}\nawait (${body})(tools);\n${end}`);
-  return [RUNTIME.program, [...RUNTIME.run, folder("main.mjs")], {
-    cwd: folder(),
-    env: { TMPDIR: folder() },
-    timeout: 30_000,
-  }];
-}
-
-function test(name, body, files = {}) {
-  Deno.test(name, () => {
-    using folder = scratch();
-    for (const [name, text] of Object.entries(files)) fs.writeFileSync(folder(name), text);
-    assert.equal(output(...program(folder, body, `await browser.reset(); console.log("done");`)), "done\n");
-    assert.deepEqual(
-      fs.readdirSync(folder()).filter((name) => name.startsWith("originfs")),
-      [],
-      "the private store was left",
-    );
-  });
-}
+import { pageProgram as program, pageTest as test } from "../support/pages.js";
+import { output, start } from "../support/processes.js";
+import { scratch } from "../support/stores.js";
 
 test("a nested worker gets a handle at any depth, and sends a File back", async ({ assert, fired, inWorker, root, save }) => {
   const worker = inWorker(() => {
@@ -112,8 +76,8 @@ test("posting on a BroadcastChannel returns, and reaches another channel of that
 test("neither a foreign handle nor a forged envelope is received", async ({ assert, fired, store }) => {
   const foreign = await store.origin("https://other.example").storage.getDirectory();
   const place = { root: "opfs", path: [], kind: "directory" };
-  const stolen = {};
-  const forged = { "originfs envelope": "https://other.example", value: stolen, objects: [stolen], facts: [{ place }] };
+  const hosts = [{ is: "handle", description: ["https://other.example", place] }];
+  const forged = { "originfs envelope": { bytes: new Uint8Array([23, 4, 0]), texts: [], hosts } };
   const { port1, port2 } = new MessageChannel();
   port2.onmessage = () => assert.fail("It was received");
   for (const message of [foreign, forged]) {
@@ -196,10 +160,10 @@ Deno.test("a killed process's private store is removed by the next, and a live o
   assert.equal(stores(), 0);
 });
 
-/** A worker and the module that it imports. Only Deno insists on an import's extension. */
+/** A worker and the module that it imports. */
 const moduleFiles = (extension, annotation) => ({
   "package.json": `{ "type": "commonjs" }`,
-  [`worker.${extension}`]: `import { number } from "./number${process.versions.deno ? `.${extension}` : ""}";
+  [`worker.${extension}`]: `import { number } from "./number";
     postMessage(number);`,
   [`number.${extension}`]: `export const number${annotation} = 7;`,
 });

@@ -19,8 +19,6 @@ const EXPECTED_FAILURES = {
     "It reads the private fields _rawObjectStore and _rawIndex.",
   "forceCloseDatabase > should not fire a close event on another database with the same name":
     "It reads the private field _closed.",
-  "fakeIndexedDB Tests > Should abort transactions when onupgradeneeded throws":
-    "It needs a listener's error to vanish. The upgrade aborts, but the error is reported as uncaught, as in Chromium.",
 };
 
 /** Each is `{ name, run }`. */

@@ -23,10 +23,20 @@ const APIS = [
 /** From the bottom up. A folder imports only from those before it. */
 const LAYERS = [
   ...CORE,
+  "lib/adapters",
   "lib/web",
+  "lib/web/clone",
   ...APIS,
   "lib/site",
+  "lib/loader",
+  "lib/realm/host",
+  "lib/realm/messages",
+  "lib/realm/workers",
+  "lib/realm",
   "lib/browser",
+  "lib/host",
+  "lib/vitest",
+  "lib/jest",
   "lib/fake_indexeddb",
   "lib/fake_indexeddb/lib",
   "lib/cordova",
@@ -69,9 +79,10 @@ function findCycle(sources) {
   return [...sources.keys()].map((path) => visit([path])).find(Boolean);
 }
 
-/** The imports that point up, or past a folder's mod.ts. The mount's own mod.ts is public, so it has a second face. */
+/** The imports that point up, or past a folder's mod.ts. The mount's own mod.ts is public, so it has a second face, and a thread's program is one too. */
 function wrongImports(sources) {
-  const isFace = (path) => path.endsWith("/mod.ts") || path === "fuse/command_line.ts";
+  const isFace = (path) =>
+    path.endsWith("/mod.ts") || ["fuse/command_line.ts", "lib/realm/worker_main.ts"].includes(path);
   const depth = (path) => LAYERS.indexOf(dirname(path));
   return [...sources.keys()].flatMap((path) =>
     importsOf(sources, path)
@@ -117,7 +128,21 @@ Deno.test("only the core opens a transaction", () => {
 
 Deno.test("only the runtime's own file reads the clock or sets a timer", () => {
   const withTimers = filesMatching(/\b(performance\.now|setTimeout|setInterval|setImmediate|queueMicrotask)\b/);
-  assert.deepEqual(withTimers.sort(), ["lib/base/runtime.ts", "lib/base/runtime_node.ts"]);
+  // The other two stand between a program and its own timers, and set none.
+  const wrappers = ["lib/adapters/deno.ts", "lib/realm/worker_timers.ts"];
+  assert.deepEqual(withTimers.sort(), ["lib/base/runtime.ts", "lib/base/runtime_node.ts", ...wrappers].sort());
+});
+
+Deno.test("the library never works with a DOM's copy of a global", () => {
+  const bare =
+    /(?<![.\w`"])(new (URL|TextEncoder|TextDecoder|MessageChannel|\w+Stream)\(|URL\.canParse|crypto\.\w+\(|btoa\(|atob\()/;
+  const withoutText = (source) => source.replace(/`[^`]*`|\/\*[^]*?\*\/|\/\/ .*/g, "");
+  // The tools run in processes of their own, where there is no DOM.
+  const isInPages = (path) => !/^(fuse|lib\/(cli|server|webdav|explore|transfer)|lib\/base\/runtime\.ts)/.test(path);
+  assert.deepEqual(
+    [...SOURCES].filter(([path, text]) => isInPages(path) && bare.test(withoutText(text))).map(([path]) => path),
+    [],
+  );
 });
 
 Deno.test("every file begins by saying what it is for", () => {

@@ -9,6 +9,7 @@ import { openStore } from "../../mod.ts";
 import { readSharedStorage } from "../../shared_storage.ts";
 import { entryTree, handleTree, put } from "../support/files.js";
 import { testOnDeno } from "../support/needs.js";
+import { everyKindOfValue } from "../support/stored_values.js";
 import { assertWhole, ORIGIN, PROJECT, scratch } from "../support/stores.js";
 
 const resultOf = (request) => new Promise((resolve) => request.onsuccess = () => resolve(request.result));
@@ -73,6 +74,26 @@ for (let version = 1; version <= MIGRATIONS.length; version++) {
     assertWhole(folder("store.db"));
   });
 }
+
+Deno.test("every type of value that the latest release stored reads the same", async () => {
+  using folder = scratch();
+  fs.writeFileSync(folder("store.db"), gunzipSync(fs.readFileSync(`${PROJECT}tests/fixtures/values_0.1.db.gz`)));
+  const store = openStore(folder("store.db"));
+  const db = await resultOf(store.origin(ORIGIN).indexedDB.open("values"));
+  const { data, exception, file, key, handle } = await resultOf(db.transaction("all").objectStore("all").get(1));
+  assert.deepEqual(data, (await everyKindOfValue()).data);
+  assert.ok(data.shared[0] === data.builtIn.at(-1).cause && data.bytes[1].buffer === data.bytes[0]);
+  assert.deepEqual([exception.name, file.name, file.lastModified, await file.text()], [
+    "NotFoundError",
+    "a.txt",
+    7,
+    "text",
+  ]);
+  assert.deepEqual(new Uint8Array(await crypto.subtle.exportKey("raw", key)), new Uint8Array(16).fill(9));
+  assert.deepEqual([handle.kind, handle.name], ["directory", "folder"]);
+  store.close();
+  assertWhole(folder("store.db"));
+});
 
 /** Each export of each entry point, with its members and the number of their parameters. */
 function exportedNames() {

@@ -35,9 +35,9 @@ function runShell(code, folder) {
   return output("bash", ["-euc", `${prelude}\n${code}`], { cwd: folder() });
 }
 
-Deno.test("the README's first example prints what it says, on a second run too", () => {
+Deno.test("the README's example of a store prints what it says, on a second run too", () => {
   using folder = scratch();
-  const [code] = blocksOf("", "js");
+  const [code] = blocksOf("A store of your own", "js");
   for (let i = 0; i < 2; i++) assert.equal(runExample(code, folder), promisedOutput(code));
 });
 
@@ -61,7 +61,7 @@ testWith(["bash"], "the guide's commands work", () => {
 
 testWith([...FUSE, "bash"], "the README's mount works", () => {
   using folder = scratch();
-  runExample(blocksOf("", "js")[0], folder);
+  runExample(blocksOf("A store of your own", "js")[0], folder);
   try {
     assert.match(runShell(blocksOf("The mount", "sh")[0], folder), /Hello, disk/);
   } finally {
@@ -87,11 +87,12 @@ Deno.test("the examples in JSDoc run", () => {
     "minimal.ts",
     "shared_storage.ts",
     "lib/browser/mod.ts",
+    "lib/host/mod.ts",
     "lib/cordova/mod.ts",
     "lib/fs/mod.ts",
     "lib/webdav/public_api.ts",
   ];
-  assert.match(output(Deno.execPath(), ["test", "-A", "--doc", "--no-check", ...files], { cwd: PROJECT }), /9 passed/);
+  assert.match(output(Deno.execPath(), ["test", "-A", "--doc", "--no-check", ...files], { cwd: PROJECT }), /10 passed/);
 });
 
 /** The anchors that a page's headings get. */

@@ -41,9 +41,11 @@ function cleanCopy(folder, node) {
   return sh;
 }
 
+const [STORE_EXAMPLE] = blocksOf("A store of your own", "js");
+
 function emptyProject(folder, files = {}) {
   fs.mkdirSync(folder);
-  for (const [name, text] of Object.entries({ "package.json": "{}", "example.mjs": blocksOf("", "js")[0], ...files })) {
+  for (const [name, text] of Object.entries({ "package.json": "{}", "example.mjs": STORE_EXAMPLE, ...files })) {
     fs.mkdirSync(dirname(join(folder, name)), { recursive: true });
     fs.writeFileSync(join(folder, name), text);
   }
@@ -77,7 +79,7 @@ const TYPED = `
 
 const { exports: EXPORTS, version: VERSION } = JSON.parse(fs.readFileSync(`${PROJECT}package.json`, "utf8"));
 const ENTRY_POINTS = Object.keys(EXPORTS).filter((name) => name !== "./package.json");
-const [JEST_CONFIG, VITEST_CONFIG] = blocksOf("Set up a runner", "js", "docs/testing.md");
+const [VITEST_CONFIG, JEST_CONFIG, FIRST_TEST] = blocksOf("", "js");
 /** It imports nothing, so it passes only where the guide's recipe has installed the globals. */
 const RECIPE_TEST = `async () => { await navigator.locks.request("a", () => indexedDB.databases()); }`;
 
@@ -86,8 +88,8 @@ const FILES = {
   "recipes/package.json": "{}",
   "recipes/jest.config.cjs": JEST_CONFIG,
   "recipes/vitest.config.mjs": VITEST_CONFIG,
-  "recipes/for-jest.spec.js": `test("a", ${RECIPE_TEST});`,
-  "recipes/for-vitest.spec.mjs": `import { test } from "vitest"; test("a", ${RECIPE_TEST});`,
+  "recipes/for-jest.spec.js": FIRST_TEST,
+  "recipes/for-vitest.spec.mjs": `import { expect, test } from "vitest";\n${FIRST_TEST}`,
   "recipes/node.test.mjs": `import { test } from "node:test"; test("a", ${RECIPE_TEST});`,
   "entries.mjs": `
     import assert from "node:assert";
@@ -95,7 +97,7 @@ const FILES = {
     for (const subpath of ${JSON.stringify(ENTRY_POINTS)}) {
       const name = "@originfs/originfs" + subpath.slice(1);
       const required = createRequire(import.meta.url)(name);
-      const isSingle = subpath.startsWith("./fake-indexeddb/lib/");
+      const isSingle = subpath.startsWith("./fake-indexeddb/lib/") || ["./vitest", "./jest-preset"].includes(subpath);
       assert.deepStrictEqual({ ...await import(name) }, isSingle ? { default: required } : { ...required });
     }`,
   "mixed.js": `
@@ -149,7 +151,7 @@ const FILES = {
 
 async function useOn(node, app) {
   const sh = runner(node, app);
-  const example = blocksOf("", "js")[0];
+  const example = STORE_EXAMPLE;
   assert.equal(sh("node", "example.mjs"), promisedOutput(example));
   assert.match(sh("node", "--test", "guide.test.mjs"), /pass 1/);
   sh("node", "entries.mjs");
@@ -257,7 +259,7 @@ testWith(
       const sh = runner(nodes.at(-1), folder("from-git"));
 
       output("diff", ["-r", "--exclude=node_modules", `${app}/${PACKAGE}`, folder("from-git", PACKAGE)]);
-      assert.equal(sh("node", "example.mjs"), promisedOutput(blocksOf("", "js")[0]));
+      assert.equal(sh("node", "example.mjs"), promisedOutput(STORE_EXAMPLE));
     });
   },
 );

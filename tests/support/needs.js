@@ -29,7 +29,7 @@ export function testWith(needs, name, fn) {
   Deno.test({ name: message, ignore: !process.env.CI, reason: message, fn: fail });
 }
 
-function testOnlyIf(runsHere, reason, name, fn) {
+export function testOnlyIf(runsHere, reason, name, fn) {
   if (typeof fn !== "function" || !reason) throw new TypeError(`Give a reason, a name and a function for "${reason}"`);
   Deno.test({ name, ignore: !runsHere, reason, fn });
 }

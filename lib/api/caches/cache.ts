@@ -1,14 +1,14 @@
 // https://w3c.github.io/ServiceWorker/#cache-interface
 
-import { native, quote } from "../../base/mod.ts";
+import { quote } from "../../base/mod.ts";
 import { type CachePut, type CacheRecord, RecordBatch, type StoredCache } from "../../records/mod.ts";
 import type { StorageKey } from "../../store/mod.ts";
-import { callAsync, defineInterface, type ErrorNames, Internals, toDictionary } from "../../web/mod.ts";
+import { callAsync, defineInterface, type ErrorNames, Internals, type Realm, toDictionary } from "../../web/mod.ts";
 import { matches, type MatchOptions, type RequestLike, toRequest } from "./matching.ts";
 import { type PlaceInLine, PutLine } from "./put_line.ts";
 import { assertCacheable, responsesOf, takeResponse } from "./responses.ts";
 
-const caches = new Internals<StoredCache>("a Cache");
+const caches = new Internals<{ realm: Realm; cache: StoredCache }>("a Cache");
 /** All the Cache objects for one cache share a line. */
 const putLines = new WeakMap<StoredCache, PutLine>();
 
@@ -16,19 +16,23 @@ const putLines = new WeakMap<StoredCache, PutLine>();
 export const CACHE_ERRORS: ErrorNames = { gone: "UnknownError" };
 
 /** The URL that relative ones are resolved against: the page's or the worker's, if it is of the cache's origin. */
-export function baseUrl({ origin }: StorageKey): string {
-  const href = globalThis.location?.href;
-  return href?.startsWith(`${origin}/`) ? href : `${origin}/`;
+export function baseUrl({ url }: Realm, { origin }: StorageKey): string {
+  return url?.startsWith(`${origin}/`) ? url : `${origin}/`;
 }
 
 /** Responses, by request. */
 export class Cache {
-  readonly #cache: StoredCache = caches.claim();
+  readonly #realm: Realm;
+  readonly #cache: StoredCache;
 
-  private constructor() {}
+  private constructor() {
+    const { realm, cache } = caches.claim();
+    this.#realm = realm;
+    this.#cache = cache;
+  }
 
   #request(input: unknown): Request {
-    return toRequest(input, baseUrl(this.#cache.bottle.key));
+    return toRequest(this.#realm, input, baseUrl(this.#realm, this.#cache.bottle.key));
   }
 
   #finder(input: unknown, options: MatchOptions | undefined): () => CacheRecord[] {
@@ -43,7 +47,7 @@ export class Cache {
 
   #respond(find: () => CacheRecord[]): Promise<Response[]> {
     const { bottle } = this.#cache;
-    return this.#call(() => responsesOf(bottle.volume, () => find().map((found) => [bottle, found])));
+    return this.#call(() => responsesOf(this.#realm, bottle.volume, () => find().map((found) => [bottle, found])));
   }
 
   /**
@@ -105,7 +109,7 @@ export class Cache {
   async addAll(requests: Iterable<RequestLike>): Promise<void> {
     const all = [...requests].map((input) => this.#request(input));
     all.forEach(assertCacheable);
-    const responses = await Promise.all(all.map((request) => native.fetch(request)));
+    const responses = await Promise.all(all.map((request) => this.#realm.classes.fetch.call(undefined, request)));
     await this.#store(async (batch, place) => {
       const puts: CachePut[] = [];
       for (const [index, response] of responses.entries()) {
@@ -155,13 +159,14 @@ export class Cache {
    */
   async keys(request?: RequestLike, options?: MatchOptions): Promise<readonly Request[]> {
     const found = await this.#call(this.#finder(request, options));
-    return Object.freeze(found.map(({ entry }) => new native.Request(entry.url, { headers: entry.requestHeaders })));
+    const { Request } = this.#realm.classes;
+    return Object.freeze(found.map(({ entry }) => new Request(entry.url, { headers: entry.requestHeaders })));
   }
 }
 
 defineInterface(Cache, "Cache", { promises: { match: 1, matchAll: 0, add: 1, addAll: 1, put: 2, delete: 1, keys: 0 } });
 
-export function createCache(cache: StoredCache): Cache {
+export function createCache(realm: Realm, cache: StoredCache): Cache {
   if (!putLines.has(cache)) putLines.set(cache, new PutLine());
-  return caches.create(Cache, cache);
+  return caches.create(Cache, { realm, cache });
 }

@@ -2,18 +2,23 @@
 
 import type { Bucket } from "../../buckets/mod.ts";
 import { type CacheRecord, type RecordBottle, StoredCache } from "../../records/mod.ts";
-import { callAsync, defineInterface, Internals, toDictionary } from "../../web/mod.ts";
+import { callAsync, defineInterface, Internals, type Realm, toDictionary } from "../../web/mod.ts";
 import { baseUrl, type Cache, CACHE_ERRORS, createCache } from "./cache.ts";
 import { matches, type MatchOptions, type RequestLike, toRequest } from "./matching.ts";
 import { responsesOf } from "./responses.ts";
 
-const storages = new Internals<() => Bucket>("a CacheStorage");
+const storages = new Internals<{ realm: Realm; bucket: () => Bucket }>("a CacheStorage");
 
 /** The caches of one bucket. */
 export class CacheStorage {
-  readonly #bucket: () => Bucket = storages.claim();
+  readonly #realm: Realm;
+  readonly #bucket: () => Bucket;
 
-  private constructor() {}
+  private constructor() {
+    const { realm, bucket } = storages.claim();
+    this.#realm = realm;
+    this.#bucket = bucket;
+  }
 
   #call<T>(action: (bucket: Bucket) => T): Promise<T> {
     const bucket = this.#bucket();
@@ -28,7 +33,7 @@ export class CacheStorage {
    * @see https://w3c.github.io/ServiceWorker/#dom-cachestorage-match
    */
   match(request: RequestLike, options?: MatchOptions & { cacheName?: string }): Promise<Response | undefined> {
-    const asked = toRequest(request, baseUrl(this.#bucket().key));
+    const asked = toRequest(this.#realm, request, baseUrl(this.#realm, this.#bucket().key));
     const given = toDictionary(options, "The options");
     const findFirst = (bucket: Bucket): [RecordBottle, CacheRecord][] => {
       for (const cache of StoredCache.all(bucket)) {
@@ -39,7 +44,7 @@ export class CacheStorage {
       }
       return [];
     };
-    return this.#call((bucket) => responsesOf(bucket.volume, () => findFirst(bucket))[0]);
+    return this.#call((bucket) => responsesOf(this.#realm, bucket.volume, () => findFirst(bucket))[0]);
   }
 
   /**
@@ -60,7 +65,7 @@ export class CacheStorage {
    * @see https://w3c.github.io/ServiceWorker/#dom-cachestorage-open
    */
   open(cacheName: string): Promise<Cache> {
-    return this.#call((bucket) => createCache(StoredCache.open(bucket, `${cacheName}`)));
+    return this.#call((bucket) => createCache(this.#realm, StoredCache.open(bucket, `${cacheName}`)));
   }
 
   /**
@@ -87,6 +92,6 @@ export class CacheStorage {
 defineInterface(CacheStorage, "CacheStorage", { promises: { match: 1, has: 1, open: 1, delete: 1, keys: 0 } });
 
 /** `bucket` gives the bucket, or throws if the program may no longer use it. */
-export function createCacheStorage(bucket: () => Bucket): CacheStorage {
-  return storages.create(CacheStorage, bucket);
+export function createCacheStorage(realm: Realm, bucket: () => Bucket): CacheStorage {
+  return storages.create(CacheStorage, { realm, bucket });
 }

@@ -3,6 +3,7 @@
 
 import { native } from "../../base/mod.ts";
 import type { CacheEntry, CacheRecord, StoredCache } from "../../records/mod.ts";
+import type { Realm } from "../../web/mod.ts";
 
 /** What to leave out of a comparison of requests. */
 export interface MatchOptions {
@@ -17,21 +18,22 @@ export interface MatchOptions {
 /** A request, or a URL, which may be relative to the origin. */
 export type RequestLike = Request | string | URL;
 
-export function toRequest(input: unknown, base: string): Request {
+export function toRequest({ classes }: Realm, input: unknown, base: string): Request {
   const isRequest = typeof input === "object" && input !== null && "headers" in input && "url" in input;
-  return isRequest ? input as Request : new native.Request(new URL(`${input}`, base).href);
+  return isRequest ? input as Request : new classes.Request(new native.URL(`${input}`, base).href);
 }
 
-export function varyNames(headers: Headers): string[] {
-  return headers.get("vary")?.split(",").map((name) => name.trim().toLowerCase()).filter(Boolean) ?? [];
+export function varyNames(vary: string | null | undefined): string[] {
+  return vary?.split(",").map((name) => name.trim().toLowerCase()).filter(Boolean) ?? [];
 }
 
 /** Whether a request has the headers of the one that an entry was stored for, as far as its response cares. */
 export function agreesOnVary(request: Request, { requestHeaders, response }: CacheEntry): boolean {
-  if (!response.headers.some(([name]) => name === "vary")) return true;
+  const vary = response.headers.find(([name]) => name.toLowerCase() === "vary")?.[1];
+  if (!vary) return true;
   const stored = new Map(requestHeaders);
   const asked = new Map(request.headers);
-  return varyNames(new native.Headers(response.headers)).every((name) => stored.get(name) === asked.get(name));
+  return varyNames(vary).every((name) => stored.get(name) === asked.get(name));
 }
 
 /** A cache's entries for a request, or without one, all. */

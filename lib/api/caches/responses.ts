@@ -1,6 +1,6 @@
 // Responses on their way into and out of a cache.
 
-import { native, noteGarbage, quote } from "../../base/mod.ts";
+import { noteGarbage, quote } from "../../base/mod.ts";
 import type { Volume } from "../../buckets/mod.ts";
 import {
   type CacheEntry,
@@ -10,7 +10,7 @@ import {
   type RecordBatch,
   type RecordBottle,
 } from "../../records/mod.ts";
-import { callAsync, streamRange, tagOf } from "../../web/mod.ts";
+import { callAsync, type Realm, streamRange, tagOf } from "../../web/mod.ts";
 import { agreesOnVary, varyNames } from "./matching.ts";
 import type { PlaceInLine } from "./put_line.ts";
 
@@ -31,7 +31,9 @@ function assertStorable(response: Response): void {
     throw new TypeError("A Response is needed");
   }
   if (response.status === 206) throw new TypeError("A partial response cannot be cached");
-  if (varyNames(response.headers).includes("*")) throw new TypeError("A response with Vary: * cannot be cached");
+  if (varyNames(response.headers.get("vary")).includes("*")) {
+    throw new TypeError("A response with Vary: * cannot be cached");
+  }
   if (response.bodyUsed || response.body?.locked) throw new TypeError("The response's body has been used");
 }
 
@@ -110,7 +112,7 @@ export async function takeResponse(
 
 /** Gives a response, and its clones, what a constructor cannot. */
 function withOrigin(response: Response, { url, type, redirected }: CacheEntry["response"]): Response {
-  const clone = () => withOrigin(native.Response.prototype.clone.call(response), response as never);
+  const clone = () => withOrigin(Object.getPrototypeOf(response).clone.call(response), response as never);
   return Object.defineProperties(response, {
     url: { value: url },
     type: { value: type },
@@ -120,8 +122,8 @@ function withOrigin(response: Response, { url, type, redirected }: CacheEntry["r
 }
 
 /** A new response for an entry, as part of a step. Its body stays readable whatever happens to the entry. */
-function responseOf(bottle: RecordBottle, { entry: { response }, record }: CacheRecord): Response {
-  if (response.status === 0) return native.Response.error();
+function responseOf({ classes }: Realm, bottle: RecordBottle, { entry: { response }, record }: CacheRecord): Response {
+  if (response.status === 0) return classes.Response.error();
   let body: BodyInit | null = null;
   if (record.size > PIECE_BYTES) {
     body = streamRange({ name: response.url, read: bottle.keep(record), start: 0, end: record.size });
@@ -131,13 +133,13 @@ function responseOf(bottle: RecordBottle, { entry: { response }, record }: Cache
     body = bytes;
   }
   // Release 0.1 stored cookies with its entries.
-  const made = new native.Response(body, { ...response, headers: withoutCookies(response.headers) });
+  const made = new classes.Response(body, { ...response, headers: withoutCookies(response.headers) });
   return response.type === "default" ? made : withOrigin(made, response);
 }
 
 /** The responses for the entries that `find` gives, all of one moment. It is one step. */
-export function responsesOf(volume: Volume, find: () => [RecordBottle, CacheRecord][]): Response[] {
+export function responsesOf(realm: Realm, volume: Volume, find: () => [RecordBottle, CacheRecord][]): Response[] {
   const isLong = ([, { record }]: [RecordBottle, CacheRecord]) => record.size > PIECE_BYTES;
-  const respond = (found: [RecordBottle, CacheRecord][]) => found.map((match) => responseOf(...match));
+  const respond = (found: [RecordBottle, CacheRecord][]) => found.map((match) => responseOf(realm, ...match));
   return readOrKeep(volume, find, (found) => found.some(isLong), respond);
 }

@@ -1,6 +1,6 @@
 // How the Entries API calls the core, and hands outcomes to callbacks.
 import type { Job } from "../../base/mod.ts";
-import { type ErrorNames, type Owner, reportUncaught, runAsync } from "../../web/mod.ts";
+import { type ErrorNames, type Owner, ownRealm, reportUncaught, runAsync } from "../../web/mod.ts";
 import { type FileError, fileError } from "./file_error.ts";
 
 /** Receives the result of an asynchronous method. */
@@ -30,7 +30,7 @@ export function performSync<T>({ owner, job, names }: Call<T>): T {
 
 /** Makes a call for an asynchronous method. */
 export function perform<T>({ owner, job, names }: Call<T>): Promise<T> {
-  return runAsync(owner, job).catch((error) => {
+  return ownRealm.answer(runAsync(owner, job)).catch((error) => {
     throw fileError(error, names);
   });
 }

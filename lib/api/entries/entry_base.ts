@@ -1,4 +1,5 @@
 // What asynchronous and synchronous entries share.
+import { native } from "../../base/mod.ts";
 import { type Files, formatPath } from "../../files/mod.ts";
 import { defineInterface, formatUrl, Internals } from "../../web/mod.ts";
 import type { EntryPlace } from "./operations.ts";
@@ -8,7 +9,7 @@ export const entries: Internals<EntryPlace & { filesystem: object }> = new Inter
 
 /** A file system's name in Chromium's form, such as `https_example.com_0:Temporary`. */
 export function filesystemName({ key, root }: Files): string {
-  const { protocol, hostname, port } = new URL(key.origin);
+  const { protocol, hostname, port } = new native.URL(key.origin);
   return `${protocol.slice(0, -1)}_${hostname}_${port || 0}:${root[0].toUpperCase()}${root.slice(1)}`;
 }
 

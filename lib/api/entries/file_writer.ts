@@ -1,14 +1,13 @@
 // FileWriter.
-import { afterMicrotasks } from "../../base/mod.ts";
 import {
   defineEventHandlers,
   defineInterface,
   type EventHandler,
-  fireAsTasks,
   fireAtOnce,
   fireProgress,
   type Firing,
   Internals,
+  ownRealm,
   toBlob,
 } from "../../web/mod.ts";
 import { perform } from "./calls.ts";
@@ -179,8 +178,7 @@ export class FileWriter extends EventTarget {
   async #run(isCurrent: () => boolean, finalReports: number, work: (isCurrent: () => boolean) => Promise<void>) {
     await Promise.resolve();
     const failure = isCurrent() ? await work(isCurrent).then(() => undefined, (error: FileError) => error) : undefined;
-    await afterMicrotasks();
-    await fireAsTasks(this.#report(isCurrent, failure ? 0 : finalReports, failure));
+    ownRealm.tasks.add(this.#report(isCurrent, failure ? 0 : finalReports, failure));
   }
 
   *#report(isCurrent: () => boolean, reports: number, failure: FileError | undefined): Firing {

@@ -1,16 +1,26 @@
 // A connection to a database: https://w3c.github.io/IndexedDB/#database-connection
 
 import type { Job } from "../../base/mod.ts";
+import type { Volume } from "../../buckets/mod.ts";
 import type { DatabaseSchema, RecordBottle } from "../../records/mod.ts";
-import { EventNode, fireAtOnce, type Firing, PathEvent, queueTask } from "../../web/mod.ts";
+import { EventNode, fireAtOnce, type Firing, PathEvent, type Realm } from "../../web/mod.ts";
 import { OpenBottle } from "./open_bottle.ts";
 import { LockNames, type Member } from "./open_database.ts";
 import { IDBVersionChangeEvent } from "./request.ts";
 import { type Mode, Runner, type RunnerOwner } from "./runner.ts";
 
+/** For each volume, a promise that resolves once all the connections that it has forced to close have heard of that. */
+const closings = new WeakMap<Volume, Promise<unknown>>();
+
+/** Resolves once the connections that a clearing has ended have fired `close`. Their transactions abort first. */
+export async function forcedConnectionsClosed(volume: Volume): Promise<void> {
+  await closings.get(volume);
+}
+
 /** What is behind an IDBDatabase. */
 export class Connection extends EventNode implements RunnerOwner, Member {
   readonly node: EventNode = this;
+  readonly realm: Realm;
   readonly bottle: RecordBottle;
   readonly schema: DatabaseSchema;
   readonly name: string;
@@ -24,10 +34,12 @@ export class Connection extends EventNode implements RunnerOwner, Member {
   #wasForced = false;
   #owesCloseEvent = false;
   #isClosed = false;
+  #onCloseReported: (() => void) | undefined;
   #untilOpen: (() => void)[] | undefined = [];
 
-  constructor(bottle: RecordBottle, schema: DatabaseSchema) {
+  constructor(realm: Realm, bottle: RecordBottle, schema: DatabaseSchema) {
     super();
+    this.realm = realm;
     this.bottle = bottle;
     this.schema = schema;
     this.name = schema.name;
@@ -99,6 +111,9 @@ export class Connection extends EventNode implements RunnerOwner, Member {
   force(): void {
     if (this.#isClosed || this.#wasForced) return;
     this.#wasForced = true;
+    const { volume } = this.bottle;
+    const reported = new Promise<void>((resolve) => this.#onCloseReported = resolve);
+    closings.set(volume, closings.get(volume)?.then(() => reported) ?? reported);
     const error = new DOMException("The database's bucket has been deleted, or its store closed", "UnknownError");
     for (const runner of this.#runners) runner.abort(error);
     this.close();
@@ -108,10 +123,11 @@ export class Connection extends EventNode implements RunnerOwner, Member {
     if (!this.isClosing || this.#runners.size > 0 || this.#isClosed) return;
     this.#isClosed = true;
     this.#openBottle?.leave(this);
-    if (this.#wasForced || this.#owesCloseEvent) queueTask(this.#reportClose());
+    if (this.#wasForced || this.#owesCloseEvent) this.realm.tasks.add(this.#reportClose());
   }
 
   *#reportClose(): Firing {
     yield* this.dispatch(new PathEvent("close"));
+    this.#onCloseReported?.();
   }
 }

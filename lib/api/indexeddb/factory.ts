@@ -3,7 +3,7 @@
 import { step } from "../../base/mod.ts";
 import type { Bucket } from "../../buckets/mod.ts";
 import { listDatabases } from "../../records/mod.ts";
-import { defineInterface, Internals, runAsync, toSize } from "../../web/mod.ts";
+import { defineInterface, Internals, type Realm, runAsync, toSize } from "../../web/mod.ts";
 import { IDBCursor, IDBCursorWithValue } from "./cursor.ts";
 import { IDBDatabase } from "./database.ts";
 import { IDBRecord } from "./get_all.ts";
@@ -19,26 +19,31 @@ import type { IndexedDb } from "./types.ts";
 /** Gives the bucket, or throws if the program may no longer use it. */
 type BucketAccess = () => Bucket;
 
-const factories = new Internals<BucketAccess>("an IDBFactory");
+const factories = new Internals<{ realm: Realm; bucket: BucketAccess }>("an IDBFactory");
 
 /** The databases of one bucket. */
 class IDBFactory {
-  readonly #bucket = factories.claim();
+  readonly #realm: Realm;
+  readonly #bucket: BucketAccess;
   readonly #deletions = new Set<Promise<void>>();
 
-  private constructor() {}
+  private constructor() {
+    const { realm, bucket } = factories.claim();
+    this.#realm = realm;
+    this.#bucket = bucket;
+  }
 
   open(name: string, version?: number): object {
     const databaseName = `${name}`;
     const wanted = version === undefined ? undefined : toSize(version, "The version");
     if (wanted === 0) throw new TypeError("The version must be at least 1");
-    const opening = new Opening(this.#bucket(), databaseName);
+    const opening = new Opening(this.#realm, this.#bucket(), databaseName);
     opening.open(wanted);
     return opening.request.target;
   }
 
   deleteDatabase(name: string): object {
-    const opening = new Opening(this.#bucket(), `${name}`);
+    const opening = new Opening(this.#realm, this.#bucket(), `${name}`);
     opening.delete();
     const deletion: Promise<void> = opening.endedOrStuck.then(() => void this.#deletions.delete(deletion));
     this.#deletions.add(deletion);
@@ -49,7 +54,7 @@ class IDBFactory {
     const bucket = this.#bucket();
     // As in Chromium, a deletion that nothing holds up comes before the list that was asked for after it.
     await Promise.all(this.#deletions);
-    const schemas = await runAsync(bucket, step(() => listDatabases(bucket))).catch((error) => {
+    const schemas = await this.#realm.answer(runAsync(bucket, step(() => listDatabases(bucket)))).catch((error) => {
       throw databaseError(error);
     });
     return schemas.map(({ name, version }) => ({ name, version }));
@@ -67,8 +72,8 @@ defineInterface(IDBFactory, "IDBFactory", {
   promises: { databases: 0 },
 });
 
-export function createFactory(bucket: BucketAccess): IndexedDb {
-  return factories.create(IDBFactory, bucket) as unknown as IndexedDb;
+export function createFactory(realm: Realm, bucket: BucketAccess): IndexedDb {
+  return factories.create(IDBFactory, { realm, bucket }) as unknown as IndexedDb;
 }
 
 /** The interfaces of IndexedDB, by their global names. */

@@ -2,7 +2,8 @@
 
 import { type Job, step } from "../../base/mod.ts";
 import type { RecordBatch } from "../../records/mod.ts";
-import { defineInterface, defineOwn, Internals, toDictionary, toEnum, toSize } from "../../web/mod.ts";
+import { defineOwn } from "../../web/clone/mod.ts";
+import { defineInterface, Internals, toDictionary, toEnum, toSize } from "../../web/mod.ts";
 import { isKeyRange, toQuery } from "./key_range.ts";
 import { decodeKey, looksLikeKey } from "./keys.ts";
 import { type Found, recordBehind, type Source } from "./objects.ts";

@@ -2,7 +2,8 @@
 
 import { type Job, native, runtime, step } from "../../base/mod.ts";
 import type { LooseRecord, RecordBottle } from "../../records/mod.ts";
-import { dataCloneError, heldBlob, isBlob, lazyBlob, type MakeBlob, MAX_HELD_BYTES, tagOf } from "../../web/mod.ts";
+import { dataCloneError } from "../../web/clone/mod.ts";
+import { heldBlob, isBlob, lazyBlob, type MakeBlob, MAX_HELD_BYTES } from "../../web/mod.ts";
 import { becomeHandle, type HandlePlace, isHandle, placeOfHandle, stateOfPlace } from "../opfs/mod.ts";
 
 /** A CryptoKey, for which Node's types have no global name. */
@@ -15,20 +16,21 @@ export type HostDescription =
   | { is: "CryptoKey"; data: string } & Pick<Key, "type" | "algorithm" | "extractable" | "usages">
   | { is: "handle"; place: HandlePlace };
 
+/** The forms in which a key's bytes are stored. */
 const KEY_FORMATS = { secret: "raw", public: "spki", private: "pkcs8" } as const;
-
-export function isHost(value: object): boolean {
-  return isBlob(value) || isHandle(value) || tagOf(value) === "CryptoKey";
-}
 
 /** A key that cannot be extracted can still be stored. Node's crypto module is the one way to its bytes. */
 function describeKey(key: CryptoKey): HostDescription {
   const { type, extractable, usages } = key;
-  const inner = runtime.process().getBuiltinModule("node:crypto").KeyObject.from(key as never);
-  const bytes = type === "secret" ? inner.export() : inner.export({ format: "der", type: KEY_FORMATS[type] });
   const { name, hash, namedCurve, length } = key.algorithm as Algorithm & Record<string, unknown>;
   const algorithm = { name, hash, namedCurve, length };
-  return { is: "CryptoKey", type, data: bytes.toString("base64"), algorithm, extractable, usages: [...usages] };
+  try {
+    const inner = runtime.process().getBuiltinModule("node:crypto").KeyObject.from(key as never);
+    const bytes = type === "secret" ? inner.export() : inner.export({ format: "der", type: KEY_FORMATS[type] });
+    return { is: "CryptoKey", type, data: bytes.toString("base64"), algorithm, extractable, usages: [...usages] };
+  } catch (error) {
+    throw dataCloneError(`This runtime cannot store a key for ${name}: ${(error as Error).message}`);
+  }
 }
 
 /** @throws {DOMException} DataCloneError for a handle of another origin. */
@@ -55,9 +57,17 @@ function blobMaker(description: HostDescription & { is: "Blob" | "File" }): Make
   ) => (description.is === "File" ? new File(parts, description.name, description) : new Blob(parts, description));
 }
 
-function importKey({ type, data, algorithm, extractable, usages }: HostDescription & { is: "CryptoKey" }) {
-  const { subtle } = runtime.mainGlobal.crypto;
-  return subtle.importKey(KEY_FORMATS[type], native.Buffer.from(data, "base64"), algorithm, extractable, usages);
+async function importKey({ type, data, algorithm, extractable, usages }: HostDescription & { is: "CryptoKey" }) {
+  const bytes = native.Buffer.from(data, "base64");
+  const importAs = (format: string) =>
+    native.crypto.subtle.importKey(format as "raw", bytes, algorithm, extractable, usages);
+  try {
+    return await importAs(KEY_FORMATS[type]);
+  } catch (error) {
+    // Newer algorithms, such as ChaCha20-Poly1305, take the same bytes under another name.
+    if (type === "secret") return await importAs("raw-secret");
+    throw error;
+  }
 }
 
 /** Makes the objects of a record again. Its Blobs begin at the offset `at`. */

@@ -1,7 +1,8 @@
 // Key paths: https://w3c.github.io/IndexedDB/#key-path-construct
 
 import { quote } from "../../base/mod.ts";
-import { defineOwn, isBlob } from "../../web/mod.ts";
+import { defineOwn } from "../../web/clone/mod.ts";
+import { isBlob } from "../../web/mod.ts";
 import { encodeKey, isKeyOfAnySize } from "./keys.ts";
 
 /** One path, or several whose keys make an array. */

@@ -5,7 +5,8 @@
 
 import { runtime } from "../../base/mod.ts";
 import { END, escapeText, unescapeText } from "../../records/mod.ts";
-import { defineOwn, tagOf, toBytes } from "../../web/mod.ts";
+import { defineOwn } from "../../web/clone/mod.ts";
+import { tagOf, toBytes } from "../../web/mod.ts";
 
 const NUMBER = "1";
 const DATE = "2";

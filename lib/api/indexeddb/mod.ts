@@ -14,6 +14,7 @@ export {
   IDBVersionChangeEvent,
 } from "./classes.ts";
 export { closeWithEvent } from "./database.ts";
+export { forcedConnectionsClosed } from "./connection.ts";
 export { createFactory, INDEXED_DB_CLASSES } from "./factory.ts";
 export { assertKeyPath, evaluate, type KeyPath, toStrings } from "./key_path.ts";
 export { decodeKey, toKey } from "./keys.ts";

@@ -8,7 +8,7 @@
 import { Fault, step } from "../../base/mod.ts";
 import { type Bucket, Claim, keyText, NamedLocks, type QueueEntry } from "../../buckets/mod.ts";
 import type { RecordBottle } from "../../records/mod.ts";
-import { type Firing, queueTask, runAsync } from "../../web/mod.ts";
+import { type Firing, type Realm, runAsync } from "../../web/mod.ts";
 
 /** The names of the locks of one bucket's databases. */
 export class LockNames {
@@ -27,6 +27,7 @@ export class LockNames {
 
 /** What an open database needs of a connection to it. */
 export interface Member {
+  readonly realm: Realm;
   readonly isClosing: boolean;
   /** Fires `versionchange`. The version is null if the database is to be deleted. */
   fireVersionChange(newVersion: number | null): Firing;
@@ -84,7 +85,7 @@ export class OpenDatabase {
       const asker = this.#locks.queueOf(scope, open).find(({ exclusive }) => exclusive);
       if (!asker || asker.id === this.#question?.asker.id) return;
       this.#question = { asker, unanswered: new Set(this.members) };
-      for (const member of this.members) queueTask(this.#ask(member, this.#question));
+      for (const member of this.members) member.realm.tasks.add(this.#ask(member, this.#question));
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
       this.force();

@@ -12,7 +12,7 @@ import {
   ROOT_SLOT,
   writeSchema,
 } from "../../records/mod.ts";
-import { type Firing, PathEvent, queueTask, runAsync } from "../../web/mod.ts";
+import { type Firing, PathEvent, type Realm, runAsync } from "../../web/mod.ts";
 import { Connection } from "./connection.ts";
 import { createDatabase } from "./database.ts";
 import { dropStore } from "./objects.ts";
@@ -26,6 +26,7 @@ export class Opening {
   #markEndedOrStuck!: () => void;
   /** Resolves when it has ended, or when it has to wait for the program, which may be for good. */
   readonly endedOrStuck: Promise<void> = new Promise((resolve) => this.#markEndedOrStuck = resolve);
+  readonly #realm: Realm;
   readonly #bucket: Bucket;
   readonly #name: string;
   readonly #lockNames: LockNames;
@@ -33,7 +34,8 @@ export class Opening {
   readonly #claims: Claim[] = [];
   #connection: Connection | undefined;
 
-  constructor(bucket: Bucket, name: string) {
+  constructor(realm: Realm, bucket: Bucket, name: string) {
+    this.#realm = realm;
     this.#bucket = bucket;
     this.#name = name;
     this.#lockNames = new LockNames(bucket, name);
@@ -69,7 +71,7 @@ export class Opening {
       if (others.length === 0 || others.some(({ note }) => note !== `${claim.id}`)) return;
       isReported = true;
       this.#markEndedOrStuck();
-      queueTask(this.request.dispatch(new IDBVersionChangeEvent("blocked", { oldVersion, newVersion })));
+      this.#realm.tasks.add(this.request.dispatch(new IDBVersionChangeEvent("blocked", { oldVersion, newVersion })));
     };
     // The queue keeps new connections out from here on.
     this.#locks.release(await this.#lock(open, `${newVersion ?? ""}`, reportIfBlocked));
@@ -79,6 +81,7 @@ export class Opening {
   async #inTurn(work: () => Promise<{ result: unknown; event: PathEvent }>): Promise<void> {
     const { request } = this;
     let outcome;
+    this.#realm.tasks.letTimersPass();
     try {
       await this.#lock(this.#lockNames.queue);
       outcome = { ...await work(), error: null };
@@ -90,7 +93,7 @@ export class Opening {
       request.finish(result, error);
       yield* request.dispatch(event);
     };
-    queueTask(report());
+    this.#realm.tasks.add(report());
     this.#markEndedOrStuck();
     this.#connection?.markOpen();
     for (const claim of this.#claims) this.#locks.release(claim);
@@ -116,7 +119,7 @@ export class Opening {
         // The others may have closed because the bucket was cleared.
         ({ bottle, schema } = await read());
       }
-      const connection = new Connection(bottle, schema);
+      const connection = new Connection(this.#realm, bottle, schema);
       const database = createDatabase(connection);
       this.#connection = connection;
       await runAsync(bottle, connection.register());
@@ -145,7 +148,7 @@ export class Opening {
         },
       };
     });
-    queueTask(function* (): Firing {
+    this.#realm.tasks.add(function* (): Firing {
       request.finish(connection.target, null);
       request.parent = runner;
       yield* runner.dispatchActive(request, new IDBVersionChangeEvent("upgradeneeded", { oldVersion, newVersion }));

@@ -5,7 +5,15 @@
 import { Fifo, isFault, type Job, type Step, step } from "../../base/mod.ts";
 import { Claim, NamedLocks } from "../../buckets/mod.ts";
 import { RecordBatch, type RecordBottle } from "../../records/mod.ts";
-import { atEndOfTask, type Dispatched, EventNode, type Firing, PathEvent, queueTask, runAsync } from "../../web/mod.ts";
+import {
+  type Dispatched,
+  EventNode,
+  type Firing,
+  PathEvent,
+  type Realm,
+  runAsync,
+  type TaskQueue,
+} from "../../web/mod.ts";
 import { betweenPages } from "./objects.ts";
 import { abortError, databaseError, errorEvent, RequestState } from "./request.ts";
 
@@ -30,6 +38,7 @@ interface Operation {
 
 /** What a transaction needs of its connection. */
 export interface RunnerOwner {
+  readonly realm: Realm;
   readonly bottle: RecordBottle;
   readonly node: EventNode;
   readonly name: string;
@@ -70,6 +79,7 @@ export class Runner extends EventNode {
   /** The last change that it makes before it commits. */
   beforeCommit: (() => void) | undefined;
   readonly #owner: RunnerOwner;
+  readonly #tasks: TaskQueue;
   readonly #waiting = new Fifo<Operation>();
   readonly #done = new Fifo<Operation>();
   #claim: Claim | undefined;
@@ -82,6 +92,7 @@ export class Runner extends EventNode {
   constructor(owner: RunnerOwner, mode: Mode, durability: string) {
     super();
     this.#owner = owner;
+    this.#tasks = owner.realm.tasks;
     this.parent = owner.node;
     this.batch = new RecordBatch(owner.bottle);
     this.mode = mode;
@@ -101,7 +112,7 @@ export class Runner extends EventNode {
       this.abort(databaseError(error))
     );
     this.isActive = true;
-    atEndOfTask(() => {
+    this.#tasks.atEndOfTask(() => {
       this.isActive = false;
       this.#wake();
     });
@@ -109,6 +120,7 @@ export class Runner extends EventNode {
 
   start(): void {
     this.#hasStarted = true;
+    this.#tasks.letTimersPass();
     this.#wake();
   }
 
@@ -156,7 +168,7 @@ export class Runner extends EventNode {
   #wake(): void {
     if (this.#isQueued || !this.#hasStarted || this.#busy) return;
     this.#isQueued = true;
-    queueTask(this.#advance());
+    this.#tasks.add(this.#advance());
   }
 
   /** One task: the event of the next request, or else the commit. */
@@ -233,7 +245,9 @@ export class Runner extends EventNode {
   /** Dispatches an event during which requests can be made. It aborts the transaction if a listener throws. */
   *dispatchActive(node: EventNode, event: PathEvent): Generator<void, Dispatched, void> {
     this.isActive = true;
-    const dispatched = yield* node.dispatch(event);
+    // Under fake-indexeddb, the abort is all that comes of a listener's error, so it must not fail the run.
+    const report = this.#owner.bottle.volume.options.likeFakeIndexedDb ? console.error : undefined;
+    const dispatched = yield* node.dispatch(event, true, report);
     this.isActive = false;
     if (dispatched.threw && this.phase === "running") this.abort(abortError("An event listener has thrown"));
     return dispatched;
@@ -278,7 +292,7 @@ export class Runner extends EventNode {
     for (const queue of [this.#done, this.#waiting]) {
       while (queue.size > 0) {
         const { request } = queue.shift()!;
-        if (request) queueTask(this.#reportAborted(request));
+        if (request) this.#tasks.add(this.#reportAborted(request));
       }
     }
     if (this.batch.isEmpty && !this.#busy) return this.#finish(false);
@@ -292,8 +306,9 @@ export class Runner extends EventNode {
   }
 
   #finish(hasCommitted: boolean): void {
+    this.#tasks.letTimersPass();
     // Queued first, so that this transaction's last event comes before the first of any that waited for it.
-    queueTask(this.#reportEnd(hasCommitted));
+    this.#tasks.add(this.#reportEnd(hasCommitted));
     this.#isStoring = true;
     if (this.#claim) this.#locks.release(this.#claim);
   }

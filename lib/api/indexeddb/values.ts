@@ -5,8 +5,9 @@
 
 import { Fault, type Job, noteGarbage, step } from "../../base/mod.ts";
 import { type LooseRecord, newRecord, type RecordBatch, type RecordBottle } from "../../records/mod.ts";
-import { deserialize, isBlob, readBlob, readBlobSync, serialize, type Serialized, slices } from "../../web/mod.ts";
-import { describeHost, type HostDescription, isHost, reviveHosts, standInFor } from "./host_objects.ts";
+import { deserialize, serialize, type Serialized } from "../../web/clone/mod.ts";
+import { isBlob, readBlob, readBlobSync, slices } from "../../web/mod.ts";
+import { describeHost, type HostDescription, reviveHosts, standInFor } from "./host_objects.ts";
 
 const MAX_INLINE_BYTES = 8 * 1024;
 /** A long part up to this size waits for the commit in memory. A larger one is staged, in pieces of this size. */
@@ -19,13 +20,13 @@ interface Header {
 }
 
 /** A value as it was when a request was made. */
-export interface Snapshot extends Serialized {
+export interface Snapshot extends Pick<Serialized, "bytes" | "hosts"> {
   readonly descriptions: readonly HostDescription[];
 }
 
 /** @throws {DOMException} DataCloneError if it cannot be stored. */
 export function takeSnapshot(value: unknown, bottle: RecordBottle): Snapshot {
-  const { bytes, hosts } = serialize(value, isHost);
+  const { bytes, hosts } = serialize(value, "storage");
   return { bytes, hosts, descriptions: hosts.map((host) => describeHost(host, bottle)) };
 }
 

@@ -1,8 +1,18 @@
 // Web Locks: https://w3c.github.io/web-locks/
 
-import { quote, runtime } from "../../base/mod.ts";
+import { native, quote, step } from "../../base/mod.ts";
 import { Claim, countHolders, keyText, type Manner, NamedLocks, type Shelf } from "../../buckets/mod.ts";
-import { callAsync, defineInterface, inTask, Internals, tagOf, toDictionary, toEnum } from "../../web/mod.ts";
+import {
+  callAsync,
+  defineInterface,
+  Internals,
+  type Realm,
+  runAsync,
+  tagOf,
+  toDictionary,
+  toEnum,
+  webError,
+} from "../../web/mod.ts";
 
 /** How to ask for a lock. */
 export interface LockRequestOptions {
@@ -27,7 +37,7 @@ export interface LockDescription {
 }
 
 const locks = new Internals<Pick<LockDescription, "name" | "mode">>("a Lock");
-const managers = new Internals<() => Shelf>("a LockManager");
+const managers = new Internals<{ realm: Realm; shelf: () => Shelf }>("a LockManager");
 
 /** A lock that has been granted. */
 export class Lock {
@@ -66,10 +76,15 @@ function toOptions(name: string, given: LockRequestOptions | undefined) {
 
 /** `navigator.locks`: locks on names, shared by all the workers and processes that use one origin of one store. */
 export class LockManager {
-  readonly #shelf: () => Shelf = managers.claim();
+  readonly #realm: Realm;
+  readonly #shelf: () => Shelf;
   #clientId: string | undefined;
 
-  private constructor() {}
+  private constructor() {
+    const { realm, shelf } = managers.claim();
+    this.#realm = realm;
+    this.#shelf = shelf;
+  }
 
   /**
    * Calls `callback` once the lock is granted, and holds it until the callback's promise settles.
@@ -89,8 +104,11 @@ export class LockManager {
     signal?.throwIfAborted();
     const shelf = this.#shelf();
     const all = NamedLocks.of(shelf.volume);
-    this.#clientId ??= runtime.mainGlobal.crypto.randomUUID();
+    this.#clientId ??= native.crypto.randomUUID();
     const note = this.#clientId;
+    const { tasks } = this.#realm;
+    let hasEnded = false;
+    tasks.letTimersPass();
     return new Promise((resolve, reject) => {
       const giveUp = () => {
         all.release(claim);
@@ -106,15 +124,19 @@ export class LockManager {
       };
       const claim: Claim = new Claim({ scope: scopeOf(shelf), names: [name], exclusive: mode === "exclusive", note }, {
         onGrant: () =>
-          inTask(() => {
-            if (!signal?.aborted) hold(locks.create(Lock, { name, mode })).then(resolve, reject);
+          tasks.run(() => {
+            if (!signal?.aborted && !hasEnded) hold(locks.create(Lock, { name, mode })).then(resolve, reject);
           }),
         onLoss: () => reject(new DOMException(`The lock ${quote(name)} was stolen, or its store closed`, "AbortError")),
+        onEnd() {
+          hasEnded = true;
+          signal?.removeEventListener("abort", giveUp);
+        },
       });
       signal?.addEventListener("abort", giveUp, { once: true });
-      callAsync(shelf, () => all.enter(claim, manner)).then((hasEntered) => {
-        if (!hasEntered) inTask(() => hold(null).then(resolve, reject));
-      }, reject);
+      runAsync(shelf, step(() => all.enter(claim, manner))).then((hasEntered) => {
+        if (!hasEntered) tasks.run(() => hold(null).then(resolve, reject));
+      }, (error) => reject(webError(error)));
     });
   }
 
@@ -127,7 +149,7 @@ export class LockManager {
   async query(): Promise<{ held: LockDescription[]; pending: LockDescription[] }> {
     const shelf = this.#shelf();
     // The callbacks of locks that are granted come first, and may release them.
-    await new Promise<void>((resolve) => inTask(resolve));
+    await this.#realm.tasks.next();
     return await callAsync(shelf, () => {
       const all = NamedLocks.of(shelf.volume).queuesIn(scopeOf(shelf)).flatMap(([name, queue]) => {
         const holders = countHolders(queue);
@@ -146,11 +168,14 @@ defineInterface(Lock, "Lock");
 defineInterface(LockManager, "LockManager", { promises: { request: 2, query: 0 } });
 
 /** `shelf` gives the shelf, or throws if the program may no longer use it. */
-export function createLockManager(shelf: () => Shelf): LockManager {
-  return managers.create(LockManager, shelf);
+export function createLockManager(realm: Realm, shelf: () => Shelf): LockManager {
+  return managers.create(LockManager, { realm, shelf });
 }
 
-/** Takes all of an origin's locks from their holders, and rejects the requests that wait. It is one step of a job. */
+/**
+ * Ends all of an origin's locks, as one step of a job. This connection's requests end as they do when their page goes:
+ * those that wait never settle. Other connections' requests are rejected.
+ */
 export function endLocks(shelf: Shelf): void {
   NamedLocks.of(shelf.volume).endAll(scopeOf(shelf));
 }

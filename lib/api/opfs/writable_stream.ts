@@ -1,8 +1,17 @@
 // https://fs.spec.whatwg.org/#api-filesystemwritablefilestream
 
-import { type Job, runtime, step } from "../../base/mod.ts";
+import { type Job, native, runtime, step } from "../../base/mod.ts";
 import { BATCH_BYTES, type Draft, type Files } from "../../files/mod.ts";
-import { callAsync, defineInterface, draftBlob, Internals, isBlob, runAsync, webError } from "../../web/mod.ts";
+import {
+  callAsync,
+  defineInterface,
+  draftBlob,
+  Internals,
+  isBlob,
+  ownRealm,
+  runAsync,
+  webError,
+} from "../../web/mod.ts";
 import { noteClosed, releaseIfAbandoned } from "./abandoned.ts";
 import { assertSourceExists } from "./file_sources.ts";
 import { type Command, type FileSystemWriteData, toCommand, type WriteParams } from "./write_params.ts";
@@ -51,7 +60,7 @@ class DraftSink {
 
   async write(chunk: unknown): Promise<void> {
     try {
-      await runAsync(this.#files, this.#perform(toCommand(chunk)));
+      await ownRealm.answer(runAsync(this.#files, this.#perform(toCommand(chunk))));
     } catch (error) {
       // A stream that fails is never aborted, so the lock has to go here.
       await this.abort();
@@ -108,7 +117,7 @@ class DraftSink {
  * @internal
  */
 class Native {
-  static readonly WritableStream: typeof WritableStream = runtime.mainGlobal.WritableStream;
+  static readonly WritableStream: typeof WritableStream = native.WritableStream;
 }
 
 /** A stream into a file. Nothing shows until `close()`; an abort, a failure or a kill leaves the file as it was. */

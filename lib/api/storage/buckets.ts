@@ -135,12 +135,12 @@ export class StorageBucket {
 
   /** The bucket's own databases. */
   get indexedDB(): IndexedDb {
-    return this.#indexedDB ??= createFactory(() => this.#bucket);
+    return this.#indexedDB ??= createFactory(this.#context.realm, () => this.#bucket);
   }
 
   /** The bucket's own caches. */
   get caches(): CacheStorage {
-    return this.#caches ??= createCacheStorage(() => this.#bucket);
+    return this.#caches ??= createCacheStorage(this.#context.realm, () => this.#bucket);
   }
 
   #record(): BucketRecord {

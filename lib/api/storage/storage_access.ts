@@ -112,9 +112,9 @@ export async function requestStorageAccess(context: Context, types?: StorageAcce
     estimate: () => callAsync(firstParty, offer("estimate", estimateShelf(firstParty))),
   };
   const attributes = {
-    indexedDB: createFactory(whileGranted(firstParty.bucket(DEFAULT_BUCKET))),
-    caches: createCacheStorage(whileGranted(firstParty.bucket(DEFAULT_BUCKET))),
-    locks: createLockManager(whileGranted(firstParty)),
+    indexedDB: createFactory(context.realm, whileGranted(firstParty.bucket(DEFAULT_BUCKET))),
+    caches: createCacheStorage(context.realm, whileGranted(firstParty.bucket(DEFAULT_BUCKET))),
+    locks: createLockManager(context.realm, whileGranted(firstParty)),
     localStorage: createStorage(whileGranted(new LocalValues(firstParty))),
     sessionStorage: createStorage(whileGranted(new SessionValues())),
   };

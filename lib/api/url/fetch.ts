@@ -1,8 +1,7 @@
 // `fetch` for `filesystem:` URLs.
-import { native } from "../../base/mod.ts";
 import type { Shelf } from "../../buckets/mod.ts";
 import { filesOf } from "../../files/mod.ts";
-import { parseUrl, webError } from "../../web/mod.ts";
+import { ownRealm, parseUrl, webError } from "../../web/mod.ts";
 import { respond } from "./respond.ts";
 
 /** The URL of anything that `fetch` accepts. */
@@ -19,8 +18,8 @@ export async function fetchFile(shelf: Shelf, input: string | URL | Request, ini
   try {
     const { root, path } = parseUrl(url, shelf.key.origin);
     const method = `${init?.method ?? request?.method ?? "GET"}`.toUpperCase();
-    const headers = new native.Headers(init?.headers ?? request?.headers);
-    const response = await respond(filesOf(shelf, root!), path, { method, headers, signal });
+    const headers = new ownRealm.classes.Headers(init?.headers ?? request?.headers);
+    const response = await ownRealm.answer(respond(filesOf(shelf, root!), path, { method, headers, signal }));
     return Object.defineProperty(response, "url", { value: url.replace(/#.*/s, "") });
   } catch (error) {
     throw webError(error);

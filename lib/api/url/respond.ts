@@ -2,7 +2,7 @@
 import { isFault, native, step } from "../../base/mod.ts";
 import { type Files, type Path, readVersion } from "../../files/mod.ts";
 import type { Inode } from "../../store/mod.ts";
-import { rangeOfFile, runAsync, streamRange, typeOfName } from "../../web/mod.ts";
+import { ownRealm, rangeOfFile, runAsync, streamRange, typeOfName } from "../../web/mod.ts";
 import { etagOf, failedPrecondition, rangeApplies } from "./preconditions.ts";
 
 /** The parts of a request that decide the answer. */
@@ -20,7 +20,7 @@ type ParseRange = (size: number, header: string, options: object) => { start: nu
 const SNIFFED_BYTES = 64 * 1024;
 
 function plain(status: number, statusText: string, headers: HeadersInit = {}): Response {
-  return new native.Response(null, { status, statusText, headers });
+  return new ownRealm.classes.Response(null, { status, statusText, headers });
 }
 
 /** The one range asked for. Several ranges, or a header that makes no sense, get the whole file, as HTTP allows. */
@@ -62,7 +62,7 @@ export async function respond(files: Files, path: Path, request: FileRequest): P
   }
   const etag = etagOf(file);
   const modified = new Date(file.mtime).toUTCString();
-  const headers = new native.Headers({ "accept-ranges": "bytes", etag, "last-modified": modified });
+  const headers = new ownRealm.classes.Headers({ "accept-ranges": "bytes", etag, "last-modified": modified });
   const validators = { etag, modified: file.mtime };
   const failed = failedPrecondition(request.headers, validators);
   if (failed) return plain(failed, failed === 304 ? "Not Modified" : "Precondition Failed", headers);
@@ -79,5 +79,5 @@ export async function respond(files: Files, path: Path, request: FileRequest): P
     ? null
     : streamRange({ ...rangeOfFile(files.volume, file), start, end }, request.signal);
   const [status, statusText] = range === "all" ? [200, "OK"] : [206, "Partial Content"];
-  return new native.Response(body, { status, statusText, headers });
+  return new ownRealm.classes.Response(body, { status, statusText, headers });
 }

@@ -1,3 +1,4 @@
 // localStorage and sessionStorage.
 export { SessionValues } from "./session_values.ts";
-export { createStorage, Storage } from "./storage.ts";
+export { createStorage, Storage, valuesOf } from "./storage.ts";
+export { WatchedValues } from "./watched_values.ts";

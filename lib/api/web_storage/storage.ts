@@ -6,8 +6,12 @@ import { callSync, defineInterface, Internals } from "../../web/mod.ts";
 /** Gives the values, or throws if the program may no longer use them. */
 const storages = new Internals<() => ValueMap>("a Storage");
 
+export function valuesOf(storage: object): ValueMap {
+  return storages.of(storage)();
+}
+
 function withValues<T>(storage: object, action: (values: ValueMap) => T): T {
-  const values = storages.of(storage)();
+  const values = valuesOf(storage);
   return callSync(() => action(values));
 }
 
@@ -74,6 +78,11 @@ export class Storage {
 
 defineInterface(Storage, "Storage", { methods: { key: 1, getItem: 1, setItem: 2, removeItem: 1 } });
 
+/** Whether a test is putting a spy in the place of a method. A browser would store the function's text as an item. */
+function isSpy(name: string, value: unknown): boolean {
+  return typeof value === "function" && name in Storage.prototype;
+}
+
 /** https://webidl.spec.whatwg.org/#js-legacy-platform-objects. A key never hides a member, such as `length`. */
 export function createStorage(values: () => ValueMap): Storage {
   const get = (target: object, name: string | symbol) =>
@@ -86,15 +95,19 @@ export function createStorage(values: () => ValueMap): Storage {
     get: (target, name, receiver) => get(target, name) ?? Reflect.get(target, name, receiver),
     has: (target, name) => name in target || get(target, name) !== null,
     set: (target, name, value, receiver) =>
-      typeof name === "string" && receiver === storage
+      typeof name === "string" && receiver === storage && !isSpy(name, value)
         ? set(name, `${value}`)
         : Reflect.set(target, name, value, receiver),
     deleteProperty: (target, name) =>
       typeof name === "string" && !(name in target) ? set(name, null) : Reflect.deleteProperty(target, name),
-    defineProperty: (target, name, descriptor) =>
-      typeof name === "symbol"
-        ? Reflect.defineProperty(target, name, descriptor)
-        : !descriptor.get && !descriptor.set && set(name, `${descriptor.value}`),
+    defineProperty(target, name, descriptor) {
+      if (typeof name === "symbol") return Reflect.defineProperty(target, name, descriptor);
+      // A spy must not show among the keys.
+      if (isSpy(name, descriptor.value ?? descriptor.get)) {
+        return Reflect.defineProperty(target, name, { ...descriptor, enumerable: false });
+      }
+      return !descriptor.get && !descriptor.set && set(name, `${descriptor.value}`);
+    },
     getOwnPropertyDescriptor(target, name) {
       const value = get(target, name);
       if (value === null) return Reflect.getOwnPropertyDescriptor(target, name);

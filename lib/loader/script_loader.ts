@@ -1,0 +1,90 @@
+// Where an import leads, and what code is there. Every kind of script and every runtime's hooks ask this one class.
+
+import { dirname } from "node:path";
+import { fileURLToPath } from "node:url";
+import { type Link, native, runtime } from "../base/mod.ts";
+import type { HowLoaded, LoaderPlan, LoaderServices } from "./plan.ts";
+import { BrowserResolver, EMPTY_MODULE, isBare, type Resolved } from "./resolver.ts";
+import { canBeCommonJs, isCommonJs, readText } from "./syntax.ts";
+
+/** The code at a URL. */
+export interface Source {
+  readonly format: "module" | "commonjs" | "json";
+  readonly text: string;
+  /** Whether the bundler has made it. */
+  readonly isTransformed?: boolean;
+}
+
+const isInPackage = (url: string): boolean => url.includes("/node_modules/");
+
+/** The loader of one thread. */
+export class ScriptLoader {
+  readonly plan: LoaderPlan;
+  readonly #host: Link<LoaderServices> | undefined;
+  readonly #resolver: BrowserResolver;
+  readonly #sources = new Map<string, Source | undefined>();
+
+  /** The main thread has no `host`, and so only the disk. */
+  constructor(plan: LoaderPlan, host: Link<LoaderServices> | undefined) {
+    this.plan = plan;
+    this.#host = host;
+    this.#resolver = new BrowserResolver(plan.roots);
+  }
+
+  /** Undefined leaves it to the runtime, which knows its own modules and may have hooks or an import map. */
+  resolve(specifier: string, parentUrl: string, how: HowLoaded): Resolved | undefined {
+    if (specifier.startsWith("blob:") && this.#host) return { url: specifier };
+    const { origin, roots, hasBundler } = this.plan;
+    const request = origin && specifier.startsWith(`${origin}/`)
+      ? decodeURI(specifier.slice(origin.length))
+      : specifier.replace(/^npm:\/?((?:@[^/]+\/)?[^/@]+)(?:@[^/]+)?/, "$1");
+    if (/^(node|data|file|https?|jsr):/.test(request)) return undefined;
+
+    // A package's files find each other without the bundler, which would take a call to another thread for each.
+    const isWithinPackage = isInPackage(parentUrl) && !isBare(request) && !request.includes("?");
+    const url = hasBundler && !isWithinPackage
+      ? this.#host!.askSync("resolveImport", request, parentUrl, how)
+      : undefined;
+    if (url) return { url };
+    const folder = parentUrl.startsWith("file:")
+      ? dirname(fileURLToPath(parentUrl))
+      : roots.at(-1) ?? runtime.process().cwd();
+    return this.#resolver.resolve(request, folder, how);
+  }
+
+  /** Undefined leaves it to the runtime, as for TypeScript that no bundler transforms. */
+  load(url: string, how: HowLoaded): Source | undefined {
+    const key = `${how} ${url}`;
+    if (!this.#sources.has(key)) this.#sources.set(key, this.#read(url, how));
+    return this.#sources.get(key);
+  }
+
+  /** The text of a script as it is stored, for running it as a classic one. */
+  readText(url: string): string {
+    const { entry } = this.plan;
+    if (url === entry?.url && entry.source !== undefined) return entry.source;
+    return url.startsWith("file:") ? readText(fileURLToPath(url)) : this.#host!.askSync("readText", url);
+  }
+
+  #read(url: string, how: HowLoaded): Source | undefined {
+    const { entry, hasBundler } = this.plan;
+    const isEntry = url === entry?.url;
+    if (url === EMPTY_MODULE) return { format: "commonjs", text: "" };
+    if (url.startsWith("blob:") || (isEntry && !url.startsWith("file:"))) {
+      return this.#host && { format: "module", text: this.readText(url) };
+    }
+    if (/^(node|data):/.test(url)) return undefined;
+
+    const text = hasBundler ? this.#host!.askSync("transform", url, how) : undefined;
+    if (text !== undefined) {
+      // Vite's modules are all ES modules, also those that import and export nothing. Jest's are often CommonJS.
+      const isCommonJs = /\b(require|exports)\b/.test(text) && canBeCommonJs(text);
+      return { format: isCommonJs ? "commonjs" : "module", text, isTransformed: true };
+    }
+    const { protocol, pathname } = new native.URL(url);
+    if (protocol !== "file:" || !/(\.[cm]?js|\.json|\/[^./]*)$/.test(pathname)) return undefined;
+    const source = this.readText(url);
+    if (pathname.endsWith(".json")) return { format: "json", text: source };
+    return { format: !isEntry && isCommonJs(fileURLToPath(url), source) ? "commonjs" : "module", text: source };
+  }
+}

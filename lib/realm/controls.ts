@@ -1,0 +1,72 @@
+// What a test can arrange that a browser would not let it.
+
+import { FileSystemFileHandle } from "../api/opfs/mod.ts";
+import type { Site } from "../site/mod.ts";
+import { callAsync, GlobalPatch, sites } from "../web/mod.ts";
+import type { SharedControls } from "./host/mod.ts";
+import type { PickerAnswer, Pickers } from "./pickers.ts";
+
+/** Ways to reach the paths of an app that a browser makes hard to test. They hold for its workers too. */
+export interface Controls {
+  /** Evicts the origin now, as a browser short of space would. Persistent and persisted data stays. */
+  evict(): Promise<void>;
+  /**
+   * Makes the next write fail and change nothing, whether it is to a file, a database, a cache or `localStorage`.
+   *
+   * @param error An error, or the name of a DOMException, such as "QuotaExceededError".
+   * @throws {TypeError} If it is neither.
+   */
+  failNextWrite(error: Error | string): void;
+  /**
+   * In strict mode, originfs is no more lenient than a browser: a File of any size is unreadable once its file has
+   * changed, and the synchronous APIs exist only in workers. `reset()` leaves it as it is.
+   */
+  setStrict(isOn: boolean): void;
+  /**
+   * Prepares the answer to the next `showOpenFilePicker()`, `showSaveFilePicker()` or `showDirectoryPicker()`. Answers
+   * are used in order, and a picker that finds none is cancelled.
+   *
+   * @throws {TypeError} Unless the answer is a handle, an array of them, or null.
+   */
+  answerPicker(answer: PickerAnswer): void;
+  /**
+   * Hides `process` from the module workers that start from now on, for a library that would take it as a sign of Node.
+   * A classic worker never sees it. `reset()` leaves this as it is.
+   */
+  hideNodeFromWorkers(isOn: boolean): void;
+}
+
+/** The globals that a browser gives to workers alone. */
+const WORKER_GLOBALS = [
+  "FileSystemSyncAccessHandle",
+  "FileReaderSync",
+  "requestFileSystemSync",
+  "webkitRequestFileSystemSync",
+  "resolveLocalFileSystemSyncURL",
+  "webkitResolveLocalFileSystemSyncURL",
+];
+
+export function createControls(site: Site, shared: SharedControls, pickers: Pickers, patch: GlobalPatch): Controls {
+  const { realm, shelf } = sites.of(site);
+  const hidden = new GlobalPatch();
+  patch.onUndo(hidden.undo);
+  return {
+    evict: () => callAsync(shelf, () => shelf.evictAll()),
+    failNextWrite(error) {
+      const failure = typeof error === "string" ? new DOMException("A test has made this write fail", error) : error;
+      if (typeof failure?.name !== "string") throw new TypeError("failNextWrite() needs an error, or the name of one");
+      shared.failNextWrite(failure);
+    },
+    setStrict(isOn) {
+      shared.strict = !!isOn;
+      hidden.undo();
+      if (!isOn || realm.kind === "worker") return;
+      hidden.remove(globalThis, WORKER_GLOBALS);
+      hidden.remove(FileSystemFileHandle.prototype, ["createSyncAccessHandle"]);
+    },
+    answerPicker: (answer) => pickers.prepare(answer),
+    hideNodeFromWorkers(isOn) {
+      shared.hidesNode = !!isOn;
+    },
+  };
+}

@@ -1,0 +1,107 @@
+// The globals that pages and workers both have, beside those of `auto`.
+
+import { Cache, CacheStorage } from "../api/caches/mod.ts";
+import { DOMStringList, INDEXED_DB_CLASSES } from "../api/indexeddb/mod.ts";
+import { Lock, LockManager } from "../api/locks/mod.ts";
+import { native, quote, runtime } from "../base/mod.ts";
+import { isSecure } from "../buckets/mod.ts";
+import { type Site, structuredClone } from "../site/mod.ts";
+import { type GlobalPatch, quotaErrorClass, type Realm, sites } from "../web/mod.ts";
+import { installFetchClasses } from "./fetch_classes.ts";
+import { trackObjectUrls, withLocalResources } from "./local_fetch.ts";
+import { broadcastChannelClassOf } from "./messages/mod.ts";
+import { PortableErrorEvent, workerClassOf, type WorkerFamily } from "./workers/mod.ts";
+
+/** What every browser has, and Jest's jsdom or an old Jest's Node environment lacks. */
+const BASICS = [
+  "AbortController",
+  "AbortSignal",
+  "Blob",
+  "CompressionStream",
+  "CryptoKey",
+  "DecompressionStream",
+  "DOMException",
+  "Event",
+  "EventTarget",
+  "File",
+  "FormData",
+  "Headers",
+  "MessageEvent",
+  "ReadableStream",
+  "TextDecoder",
+  "TextEncoder",
+  "TransformStream",
+  "WritableStream",
+  "atob",
+  "btoa",
+  "crypto",
+  "performance",
+] as const;
+
+class PermissionStatus extends EventTarget {
+  readonly name = "persistent-storage";
+  readonly state: string;
+
+  constructor(state: string) {
+    super();
+    this.state = state;
+  }
+}
+
+/** `navigator.permissions`, as far as storage goes. */
+function permissionsOf(site: Site): object {
+  return {
+    async query({ name }: { name: string }) {
+      if (name !== "persistent-storage") throw new TypeError(`originfs knows no permission called ${quote(`${name}`)}`);
+      return new PermissionStatus(await site.storage.persisted() ? "granted" : "prompt");
+    },
+  };
+}
+
+function fillBasics(patch: GlobalPatch, { global, isSandbox }: Realm): void {
+  const missing = BASICS.filter((name) => !(name in global));
+  patch.defineGetters(global, Object.fromEntries(missing.map((name) => [name, () => runtime.mainGlobal[name]])));
+  if (isSandbox && !global.crypto.subtle) patch.define(global.crypto, { subtle: native.crypto.subtle });
+  patch.fill({ self: global, ErrorEvent: PortableErrorEvent, QuotaExceededError: quotaErrorClass() });
+}
+
+function installNavigator(patch: GlobalPatch, site: Site): void {
+  const { storage, storageBuckets, webkitTemporaryStorage, webkitPersistentStorage, locks } = site;
+  patch.navigator({ storage, storageBuckets, webkitTemporaryStorage, webkitPersistentStorage, locks }, "prototype");
+  if (!("permissions" in navigator)) patch.navigator({ permissions: permissionsOf(site) }, "prototype");
+  if (!("onLine" in navigator)) patch.navigator({ onLine: true }, "prototype");
+}
+
+/** Installs what pages and workers both have. */
+export function installCommonGlobals(patch: GlobalPatch, site: Site, workers: WorkerFamily): void {
+  const { realm } = sites.of(site);
+  const { global } = realm;
+  const { courier, host } = workers;
+  fillBasics(patch, realm);
+  patch.onUndo(site.install());
+  patch.onUndo(realm.adapter.watchTimers(global));
+  patch.define(global, {
+    ...INDEXED_DB_CLASSES,
+    BroadcastChannel: broadcastChannelClassOf(courier),
+    Cache,
+    CacheStorage,
+    Lock,
+    LockManager,
+    MessageChannel: courier.ports.MessageChannel,
+    MessagePort: courier.ports.MessagePort,
+    Worker: workerClassOf(workers, (reference) => realm.resolveUrl(reference)),
+    fetch: withLocalResources(realm, host, site.origin, global.fetch),
+    structuredClone,
+  });
+  patch.defineGetters(global, { indexedDB: () => site.indexedDB, caches: () => site.caches });
+  patch.fill({
+    DOMStringList,
+    PermissionStatus,
+    origin: site.origin,
+    isSecureContext: isSecure(site.origin),
+    crossOriginIsolated: true,
+  });
+  installNavigator(patch, site);
+  trackObjectUrls(patch, realm, host, site.origin);
+  installFetchClasses(patch, realm);
+}

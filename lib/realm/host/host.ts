@@ -1,0 +1,45 @@
+// The host, as a page or a worker sees it.
+
+import { native, quote } from "../../base/mod.ts";
+import type { LoaderServices } from "../../loader/mod.ts";
+import { readBlob } from "../../web/mod.ts";
+import type { SiteLayout } from "./project.ts";
+import type { SharedControls } from "./shared_controls.ts";
+
+/** What other threads can call. */
+export interface HostServices extends LoaderServices {
+  /** Answers the calls of one more thread. */
+  serve(port: MessagePort): void;
+  addObjectUrl(url: string, blob: Blob): void;
+  revokeObjectUrl(url: string): void;
+  readObjectUrl(url: string): Promise<{ bytes: Uint8Array; type: string } | undefined>;
+  allowPersistent(origin: string, size: number): boolean | PromiseLike<boolean>;
+  allowStorageAccess(origin: string, topLevelSite: string): boolean | PromiseLike<boolean>;
+  now(): number;
+}
+
+/** The host itself in its own thread, or a link to it in any other. */
+export interface Host {
+  readonly controls: SharedControls;
+  readonly layout: SiteLayout;
+  readonly hasBundler: boolean;
+  /** Whether the store's own clock and consent are the program's functions, which other threads must then ask. */
+  readonly ownFunctions: { readonly now: boolean; readonly consent: boolean };
+  /** A port for a new thread's calls. */
+  connect(): MessagePort;
+  addObjectUrl(url: string, blob: Blob): void;
+  revokeObjectUrl(url: string): void;
+  /** The Blob of an object URL, if this thread has it. */
+  blobAt(url: string): Blob | undefined;
+  /** The Blob of an object URL, whichever page or worker has made it. */
+  findBlob(url: string): Promise<Blob | undefined>;
+}
+
+/** The text of a script at a `blob:` or a `data:` URL. */
+export async function readScriptText(host: Host, url: string): Promise<string> {
+  const decoder = new native.TextDecoder();
+  if (url.startsWith("data:")) return decoder.decode((await import("./data_url.ts")).bytesOfDataUrl(url));
+  const blob = await host.findBlob(url);
+  if (!blob) throw new TypeError(`${quote(url)} has been revoked, or is of another site`);
+  return decoder.decode(await readBlob(blob));
+}

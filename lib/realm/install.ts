@@ -1,0 +1,112 @@
+// Sets a global object up for a site, and takes it down again.
+
+import { endLocks } from "../api/locks/mod.ts";
+import { Fault, withPatience } from "../base/mod.ts";
+import { installed, type ResetOptions, resetSite, type Site, type Store } from "../site/mod.ts";
+import { GlobalPatch, type Realm, type RealmKind, sites } from "../web/mod.ts";
+import { type Controls, createControls } from "./controls.ts";
+import { installCommonGlobals } from "./globals.ts";
+import type { Host } from "./host/mod.ts";
+import { Courier } from "./messages/mod.ts";
+import { installPageGlobals } from "./page_globals.ts";
+import { Pickers } from "./pickers.ts";
+import { WorkerFamily } from "./workers/mod.ts";
+
+/** What a realm is to be. */
+export interface RealmPlan {
+  readonly kind: RealmKind;
+  /** Its address, unless it has a DOM with a location of its own. */
+  readonly url: string;
+  readonly site: Site;
+  readonly host: Host;
+}
+
+const installedRealms = new WeakMap<Realm, InstalledRealm>();
+
+/** A realm with a site's storage, workers and messages on its global object. */
+export class InstalledRealm {
+  readonly realm: Realm;
+  readonly store: Store;
+  readonly site: Site;
+  readonly host: Host;
+  readonly courier: Courier;
+  readonly workers: WorkerFamily;
+  readonly controls: Controls;
+  /** All that has been changed, and all that is to be done at the end. */
+  readonly patch: GlobalPatch = new GlobalPatch();
+  readonly #pickers = new Pickers();
+
+  constructor({ kind, url, site, host }: RealmPlan) {
+    const context = sites.of(site);
+    const { realm, shelf } = context;
+    this.realm = realm;
+    this.store = context.store as Store;
+    this.site = site;
+    this.host = host;
+    this.courier = new Courier(context);
+    this.workers = new WorkerFamily(context, this.courier, host);
+
+    realm.kind = kind;
+    shelf.volume.rehearsal = host.controls;
+    installed.ambient = this;
+    this.patch.onUndo(() => {
+      realm.kind = undefined;
+      shelf.volume.rehearsal = undefined;
+      installed.ambient = undefined;
+    });
+    installCommonGlobals(this.patch, site, this.workers);
+    if (kind === "page") installPageGlobals(this.patch, site, url, this.workers, this.#pickers);
+    this.controls = createControls(site, host.controls, this.#pickers, this.patch);
+  }
+
+  /** Gives the next test a fresh start. */
+  async reset(options?: ResetOptions): Promise<void> {
+    this.host.controls.failNextWrite(undefined);
+    this.#pickers.forget();
+    if (!this.workers.isEmpty) await this.workers.stop();
+    await resetSite(this.site, options);
+  }
+
+  /** Ends its workers and channels, and restores the global object. The site stays as it is. */
+  readonly dispose = (): void => {
+    if (installedRealms.get(this.realm) !== this) return;
+    installedRealms.delete(this.realm);
+    this.workers.stop();
+    this.courier.close();
+    this.patch.undo();
+  };
+
+  /** The same when its page has gone, as a test file's does: none of its code may run again. */
+  abandon(): void {
+    const { shelf } = sites.of(this.site);
+    try {
+      // A store that the user has named may have other processes' locks, which are not this page's to end.
+      if (shelf.volume.options.disposable) withPatience(0, () => endLocks(shelf));
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error;
+    }
+    this.workers.stopNow();
+    this.dispose();
+  }
+}
+
+/** The realm's installation, if it has one. */
+export function installedRealm(realm: Realm): InstalledRealm | undefined {
+  return installedRealms.get(realm);
+}
+
+/**
+ * Makes the site's realm a page's or a worker's. It does so once: a second call for the same site gives the same object.
+ *
+ * @throws {DOMException} InvalidStateError if another site is installed.
+ */
+export function installRealm(plan: RealmPlan): InstalledRealm {
+  const { realm } = sites.of(plan.site);
+  const current = installedRealms.get(realm) ?? new InstalledRealm(plan);
+  if (current.site !== plan.site) {
+    const advice = "Call the function that installed it, or run this site's code with startWorker().";
+    throw new DOMException(`The globals are those of a site of ${current.site.origin}. ${advice}`, "InvalidStateError");
+  }
+  installedRealms.set(realm, current);
+  return current;
+}

@@ -1,0 +1,87 @@
+// What a page or a worker can fetch without a server: object URLs, files, and under Vite the project's own.
+
+import { urlOf } from "../api/url/mod.ts";
+import { native, quote, runtime } from "../base/mod.ts";
+import { originOfUrl } from "../buckets/mod.ts";
+import {
+  type GlobalPatch,
+  isFilesystemUrl,
+  isRuntimeBlob,
+  readBlob,
+  type Realm,
+  toBlob,
+  typeOfName,
+} from "../web/mod.ts";
+import { adoptResponse, forRuntime } from "./fetch_classes.ts";
+import { findSiteFile, type Host } from "./host/mod.ts";
+
+/** Tells the host of object URLs, so that every thread can load them, and adds them to a DOM that has none. */
+export function trackObjectUrls(patch: GlobalPatch, realm: Realm, host: Host, origin: string): void {
+  const { URL } = realm.classes;
+  const { createObjectURL, revokeObjectURL } = URL as Partial<typeof URL>;
+  patch.define(URL, {
+    createObjectURL(blob: Blob): string {
+      // In a page, the runtime's own URL also works with the runtime's own `import()`.
+      const isRuntimes = createObjectURL && isRuntimeBlob(toBlob(blob, "createObjectURL")) && realm.kind === "page";
+      const url = isRuntimes ? createObjectURL.call(URL, blob) : `blob:${origin}/${native.crypto.randomUUID()}`;
+      host.addObjectUrl(url, toBlob(blob, "createObjectURL"));
+      return url;
+    },
+    revokeObjectURL(url: string): void {
+      host.revokeObjectUrl(`${url}`);
+      revokeObjectURL?.call(URL, url);
+    },
+  });
+}
+
+function respondWith({ classes }: Realm, url: URL, method: string, bytes: Uint8Array, type: string): Response {
+  const headers = { "content-type": type, "content-length": `${bytes.length}` };
+  const response = new classes.Response(method === "HEAD" ? null : bytes as BodyInit, { headers });
+  return Object.defineProperty(response, "url", { value: url.href.replace(/#.*/s, "") });
+}
+
+async function fetchFile(realm: Realm, url: URL, method: string, file: string): Promise<Response> {
+  const path = runtime.process().getBuiltinModule("node:url").fileURLToPath(file);
+  const bytes = await runtime.process().getBuiltinModule("node:fs").promises.readFile(path).catch((cause) => {
+    throw new TypeError(`Failed to fetch ${quote(url.href)}`, { cause });
+  });
+  return respondWith(realm, url, method, bytes, typeOfName(path) || "application/octet-stream");
+}
+
+async function fetchBlob(realm: Realm, url: URL, method: string, blob: Blob | undefined): Promise<Response> {
+  if (!blob || method !== "GET") throw new TypeError(`Failed to fetch ${quote(url.href)}`);
+  return respondWith(realm, url, method, await realm.answer(readBlob(blob)), blob.type);
+}
+
+/** A `fetch` that also takes relative URLs, and answers for those things. All else goes to `fetch`. */
+export function withLocalResources(
+  realm: Realm,
+  host: Host,
+  origin: string,
+  fetch: typeof globalThis.fetch,
+): typeof fetch {
+  return async (input, init) => {
+    const text = urlOf(input);
+    if (isFilesystemUrl(text) || !native.URL.canParse(text, realm.url)) return await fetch(input, init);
+    const url = realm.resolveUrl(text);
+    const request = typeof input === "object" && "url" in input ? input : undefined;
+    const method = `${init?.method ?? request?.method ?? "GET"}`.toUpperCase();
+    const signal = init?.signal ?? request?.signal;
+    if (signal?.aborted) throw signal.reason ?? new DOMException("The fetch was aborted", "AbortError");
+
+    if (url.protocol === "blob:") {
+      const blob = host.blobAt(url.href);
+      // The runtime answers for its own object URLs, and knows about ranges.
+      const isRuntimes = blob && isRuntimeBlob(blob) && !realm.dom && !url.href.startsWith(`blob:${origin}/`);
+      if (!isRuntimes) return await fetchBlob(realm, url, method, blob ?? await host.findBlob(url.href));
+    }
+    const { layout } = host;
+    const isServed = layout.isServed && (method === "GET" || method === "HEAD") &&
+      (url.protocol === "file:" || (url.protocol !== "blob:" && originOfUrl(url) === origin));
+    const file = (isServed ? findSiteFile(layout, url) : undefined) ??
+      (url.protocol === "file:" ? url.href : undefined);
+    if (file) return await fetchFile(realm, url, method, file);
+
+    return adoptResponse(realm, await fetch(request ?? url.href, forRuntime(realm, init)));
+  };
+}

@@ -1,0 +1,88 @@
+// A BroadcastChannel that reaches the threads of this process which have the same origin and store.
+
+import { monotonicNow, runtime, threads } from "../../base/mod.ts";
+import { callRuntime, withBytesForBlobs } from "../../web/clone/mod.ts";
+import { defineInterface, defineNodeTarget, EventNode, requireArguments } from "../../web/mod.ts";
+import type { Courier } from "./courier.ts";
+import { Outbox } from "./outbox.ts";
+
+/** An open channel does not keep the process alive, since pages never close theirs. A message on its way does. */
+const DELIVERY_MS = 50;
+
+type RuntimeChannel = InstanceType<ReturnType<typeof threads>["BroadcastChannel"]>;
+
+/** Keeps the process alive for a little while after each message. */
+class DeliveryTimer {
+  #deliveredBy = 0;
+
+  restart(): void {
+    if (this.#deliveredBy === 0) this.#wait();
+    this.#deliveredBy = monotonicNow() + DELIVERY_MS / 2;
+  }
+
+  #wait(): void {
+    runtime.after(DELIVERY_MS, () => {
+      if (monotonicNow() < this.#deliveredBy) this.#wait();
+      else this.#deliveredBy = 0;
+    });
+  }
+}
+
+/** The class for one site. */
+export function broadcastChannelClassOf(courier: Courier): unknown {
+  const timer = new DeliveryTimer();
+  let nodeOf: (channel: BroadcastChannel) => EventNode;
+
+  class BroadcastChannel {
+    readonly #node = new EventNode();
+    readonly #outbox = new Outbox();
+    readonly #name: string;
+    readonly #channel: RuntimeChannel;
+    #isClosed = false;
+
+    static {
+      nodeOf = (channel) => channel.#node;
+    }
+
+    constructor(name: string) {
+      requireArguments("BroadcastChannel", arguments.length, 1);
+      this.#node.target = this;
+      this.#name = `${name}`;
+      this.#channel = new (threads().BroadcastChannel)(courier.identity + this.#name);
+      this.#channel.onmessage = ({ data }) =>
+        courier.deliver(this.#node, data, () => !this.#isClosed, courier.shelf.key.origin);
+      this.#channel.unref();
+      courier.open.add(this);
+    }
+
+    get name(): string {
+      return this.#name;
+    }
+
+    postMessage(message: unknown): void {
+      if (this.#isClosed) throw new DOMException("The channel is closed", "InvalidStateError");
+      this.#outbox.send(courier.pack(message, undefined), (packing) => {
+        callRuntime(() => this.#channel.postMessage({ parcel: withBytesForBlobs(packing.parcel), ports: [] }));
+        if (!courier.realm.isSandbox) timer.restart();
+      });
+    }
+
+    close(): void {
+      this.#isClosed = true;
+      if (courier.open.delete(this)) this.#outbox.afterAll(() => this.#channel.close());
+    }
+
+    /** As on Node: makes the open channel keep the process alive. */
+    ref(): void {
+      if (!this.#isClosed) this.#channel.ref();
+    }
+
+    unref(): void {
+      if (!this.#isClosed) this.#channel.unref();
+    }
+  }
+
+  defineInterface(BroadcastChannel, "BroadcastChannel", { methods: { postMessage: 1 } });
+  defineNodeTarget(BroadcastChannel, nodeOf!, ["message", "messageerror"]);
+  return BroadcastChannel;
+}

@@ -1,0 +1,92 @@
+// Packs a site's messages, and delivers those that arrive.
+//
+// A handle travels as the place that it names, and whose it was. The receiver makes handles of its own origin and no
+// other, so forging one gains nothing that `navigator.storage` would not give.
+
+import { becomeHandle, placeOfHandle, stateOfPlace } from "../../api/opfs/mod.ts";
+import { native } from "../../base/mod.ts";
+import { keyText, type Shelf } from "../../buckets/mod.ts";
+import {
+  adoptValue,
+  type HandleCarrier,
+  pack,
+  type Packing,
+  type Parcel,
+  toTransferList,
+  unpack,
+} from "../../web/clone/mod.ts";
+import type { Context, EventNode, Firing, Realm } from "../../web/mod.ts";
+import { Ports, type PortsOwner } from "./ports.ts";
+
+/** A message as it arrives: in a parcel, or as the runtime has cloned it. */
+export type Mail = ({ parcel: Parcel } | { value: unknown }) & { readonly ports: readonly MessagePort[] };
+
+/** The messages of one site in one realm. */
+export class Courier implements PortsOwner {
+  readonly realm: Realm;
+  readonly shelf: Shelf;
+  /** Tells one origin of one store from all others. */
+  readonly identity: string;
+  readonly ports: Ports;
+  /** What to close when the realm ends. */
+  readonly open: Set<{ close(): void }> = new Set();
+  readonly #handles: HandleCarrier;
+
+  constructor({ realm, shelf }: Context) {
+    const identity = JSON.stringify([shelf.volume.path ?? shelf.volume.id, keyText(shelf.key)]);
+    this.realm = realm;
+    this.shelf = shelf;
+    this.identity = identity;
+    this.ports = new Ports(this);
+    this.#handles = {
+      describe: (handle) => [identity, placeOfHandle(handle, shelf)],
+      revive(description) {
+        const [sender, place] = description as [unknown, unknown];
+        const state = sender === identity ? stateOfPlace(place, shelf) : undefined;
+        return state && becomeHandle({}, state);
+      },
+    };
+  }
+
+  /** Takes the arguments of a `postMessage`. */
+  pack(message: unknown, options: unknown): Packing {
+    const packing = pack(message, toTransferList(options), this.#handles);
+    // The message may say that a write is done, after which its receiver may read the file or terminate this thread. If
+    // the disk is full the bytes stay buffered, and the handle's own flush() reports it.
+    this.shelf.volume.flush();
+    return packing;
+  }
+
+  /** The form in which a message goes to one of our own threads. */
+  mailOf({ parcel, transfer }: Packing): Mail {
+    return { parcel, ports: transfer.filter((item) => item instanceof native.MessagePort) as MessagePort[] };
+  }
+
+  #open(mail: Mail): { value: unknown } | undefined {
+    try {
+      return "parcel" in mail ? unpack(mail.parcel, this.#handles) : { value: adoptValue(mail.value) };
+    } catch {
+      // It only looks like a parcel, or has a Blob that cannot be read.
+      return undefined;
+    }
+  }
+
+  /** Fires a message's event in a task, if it is still wanted by then. */
+  deliver(node: EventNode, mail: Mail, isWanted: () => boolean, origin = ""): void {
+    this.realm.tasks.add(this.#fire(node, mail, isWanted, origin));
+  }
+
+  *#fire(node: EventNode, mail: Mail, isWanted: () => boolean, origin: string): Firing {
+    if (!isWanted()) return;
+    const ports = Object.freeze(Array.from(mail.ports, (port) => this.ports.adopt(port)));
+    const opened = this.#open(mail);
+    const event = new this.realm.classes.MessageEvent(opened ? "message" : "messageerror", { origin });
+    // A DOM's MessageEvent would refuse the runtime's ports, and turn undefined into null.
+    Object.defineProperties(event, { data: { value: opened ? opened.value : null }, ports: { value: ports } });
+    yield* node.dispatch(event);
+  }
+
+  close(): void {
+    for (const channel of [...this.open]) channel.close();
+  }
+}

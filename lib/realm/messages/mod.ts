@@ -1,0 +1,4 @@
+// Messages between the pages and workers of a site: ports and broadcast channels.
+export { broadcastChannelClassOf } from "./broadcast_channel.ts";
+export { Courier, type Mail } from "./courier.ts";
+export { Outbox } from "./outbox.ts";

@@ -1,0 +1,5 @@
+// Makes a global object a browser's: a page's or a worker's.
+export { ambientRealm, endTestFile, setProject } from "./ambient.ts";
+export type { Controls } from "./controls.ts";
+export { installRealm } from "./install.ts";
+export type { PickerAnswer } from "./pickers.ts";

@@ -1,0 +1,76 @@
+// What a worker is given by the thread that starts it, and what the two say to each other.
+
+import { threads } from "../../base/mod.ts";
+import type { VolumeOptions } from "../../buckets/mod.ts";
+import { openConfigured, type Site, siteAt, type Store } from "../../site/mod.ts";
+import type { StorageKey } from "../../store/mod.ts";
+import type { Consent, Context } from "../../web/mod.ts";
+import type { HostAddress } from "../host/mod.ts";
+import type { Mail } from "../messages/mod.ts";
+import type { ErrorReport } from "./error_events.ts";
+
+/** Whose storage a thread uses. */
+export interface SiteAddress {
+  /** The store's file. */
+  readonly path: string;
+  readonly options: Pick<VolumeOptions, "names" | "strict" | "readOnly" | "disposable">;
+  readonly key: StorageKey;
+  readonly topLevelOrigin: string;
+}
+
+/** A worker's script. */
+export interface Script {
+  /** What the worker's `location` says. */
+  readonly location: string;
+  /** Where its code is: a `file:`, `blob:` or `data:` URL. */
+  readonly url: string;
+  /** The content of a `blob:` URL, which may be revoked before the worker has started. */
+  readonly source?: Blob | Uint8Array;
+}
+
+/** All that a worker starts with. */
+export interface Brief {
+  readonly address: SiteAddress;
+  readonly host: HostAddress;
+  readonly port: MessagePort;
+  /** One of `ThreadState`, which both threads can read while the other is busy. */
+  readonly state: Int32Array;
+  readonly script: Script;
+  readonly type: "classic" | "module";
+  readonly name: string;
+  readonly hidesNode: boolean;
+}
+
+/** A thread goes through these in order, and may skip some. */
+export const ThreadState = { STARTING: 0, RUNNING: 1, STOPPING: 2, ENDED: 3 } as const;
+
+/** What a worker has logged. */
+export type Line = { kind: "console"; stream: "stdout" | "stderr"; text: string };
+
+/** What a worker and its owner say to each other. */
+export type Signal =
+  | { kind: "message"; mail: Mail }
+  | { kind: "stop" }
+  | Line
+  | { kind: "error"; report: ErrorReport }
+  | { kind: "unloadable"; reason: string }
+  | { kind: "closed" };
+
+/** This thread's own brief, if it is one of our workers. */
+export function ownBrief(): Brief | undefined {
+  return threads().workerData?.originfs;
+}
+
+/** Undefined for a store in memory, which no other thread can reach. */
+export function addressOf({ shelf, topLevelOrigin }: Context): SiteAddress | undefined {
+  const { path, options: { names, strict, readOnly, disposable } } = shelf.volume;
+  return path === undefined
+    ? undefined
+    : { path, options: { names, strict, readOnly, disposable }, key: shelf.key, topLevelOrigin };
+}
+
+/** Opens a connection of this thread's own to that site. */
+export function openAddress(address: SiteAddress, now?: () => number, consent?: Consent): { store: Store; site: Site } {
+  const store = openConfigured(address.path, { ...address.options, now }, consent);
+  return { store, site: siteAt(store, address.key, address.topLevelOrigin) };
+}

@@ -1,0 +1,96 @@
+// The workers that one page, worker or program has started for one site.
+
+import { native, quote, runtime } from "../../base/mod.ts";
+import { originOfUrl } from "../../buckets/mod.ts";
+import { type Context, isRuntimeBlob, peekBytes } from "../../web/mod.ts";
+import { findSiteFile, type Host, RemoteHost } from "../host/mod.ts";
+import type { Courier } from "../messages/mod.ts";
+import { addressOf, type Brief, type Line, type Script, type Signal } from "./brief.ts";
+import type { ErrorReport } from "./error_events.ts";
+import { Thread } from "./thread.ts";
+
+/** A bundler would find a script that is named without its extension. */
+const ENDINGS = ["", ".js", ".mjs", ".ts"];
+
+/** What those workers have in common. */
+export class WorkerFamily {
+  readonly courier: Courier;
+  readonly host: Host;
+  /** Hears the errors that no listener on a Worker has dealt with. */
+  onError: (report: ErrorReport) => void = ({ stack }) => console.error(`Uncaught in a worker: ${stack}`);
+  /** Hears what they log. It does not go through a test's console, which fails a run for a line that comes too late. */
+  onLine: (line: Line) => void = ({ stream, text }) => runtime.mainGlobal.process[stream].write(text);
+  /** Whether `process` is hidden from them, whatever the controls say. */
+  hidesNode = false;
+  readonly #context: Context;
+  readonly #threads = new Set<Thread>();
+
+  constructor(context: Context, courier: Courier, host: Host) {
+    this.#context = context;
+    this.courier = courier;
+    this.host = host;
+  }
+
+  /**
+   * Where the script at a URL is. One of the site's own origin is a file of the project.
+   *
+   * @throws {DOMException} SecurityError for another origin's URL.
+   */
+  findScript(url: URL): Script {
+    const { href, protocol, search, hash } = url;
+    if (protocol === "data:") return { location: href, url: href };
+    if (protocol === "blob:") {
+      const blob = this.host.blobAt(href);
+      return {
+        location: href,
+        url: href,
+        source: blob && (isRuntimeBlob(blob) ? new native.Blob([blob]) : peekBytes(blob)),
+      };
+    }
+    const { origin } = this.#context.shelf.key;
+    if (protocol !== "file:" && originOfUrl(url) !== origin) {
+      throw new DOMException(
+        `The script ${quote(href)} is neither a file nor of the origin ${origin}`,
+        "SecurityError",
+      );
+    }
+    const { layout } = this.host;
+    const { pathToFileURL } = runtime.process().getBuiltinModule("node:url");
+    const top = pathToFileURL(layout.roots.at(-1)!).href;
+    // One that is missing is reported by the worker, under the name where it would have been.
+    const file = findSiteFile(layout, url, ENDINGS) ??
+      (protocol === "file:" ? href.replace(/[?#].*/s, "") : top + url.pathname);
+    if (!layout.isServed) return { location: file + search + hash, url: file + search + hash };
+    const path = file.startsWith(`${top}/`) ? file.slice(top.length + 1) : `@fs${new native.URL(file).pathname}`;
+    return { location: protocol === "file:" ? origin + layout.base + path + search + hash : href, url: file };
+  }
+
+  /** @throws {DOMException} NotSupportedError if the store is in memory. */
+  start(brief: Pick<Brief, "script" | "type" | "name">, hear: (signal: Signal) => void): Thread {
+    const address = addressOf(this.#context);
+    if (!address) {
+      const advice =
+        "Give it a file. Under `browser`, leave ORIGINFS_STORE unset, and on Deno allow reading and writing.";
+      throw new DOMException(`A worker cannot share a store in memory. ${advice}`, "NotSupportedError");
+    }
+    const hidesNode = this.hidesNode || this.host.controls.hidesNode;
+    const thread = new Thread({ ...brief, address, hidesNode, host: RemoteHost.addressOf(this.host) }, hear);
+    this.#threads.add(thread);
+    thread.ended.then(() => this.#threads.delete(thread));
+    return thread;
+  }
+
+  get isEmpty(): boolean {
+    return this.#threads.size === 0;
+  }
+
+  /** Terminates them all. Resolves once their threads have gone. */
+  async stop(): Promise<void> {
+    await Promise.all([...this.#threads].map((thread) => thread.stop()));
+  }
+
+  /** The same for an owner that will have no further turn of its event loop. */
+  stopNow(): void {
+    Thread.stopNow([...this.#threads]);
+  }
+}

@@ -1,0 +1,14 @@
+// Workers, as their owners see them.
+export {
+  addressOf,
+  type Brief,
+  type Line,
+  openAddress,
+  ownBrief,
+  type Signal,
+  type SiteAddress,
+  ThreadState,
+} from "./brief.ts";
+export { type ErrorReport, fireError, fireRejection, PortableErrorEvent, reportOf } from "./error_events.ts";
+export { WorkerFamily } from "./family.ts";
+export { workerClassOf } from "./worker.ts";

@@ -1,0 +1,105 @@
+// A worker's thread, from its start to its end.
+
+import { LOAD_OWN_MODULE, native, newChannel, nextTurn, type Port, runtime, threads } from "../../base/mod.ts";
+import { ownRealm } from "../../web/mod.ts";
+import { type Brief, type Signal, ThreadState } from "./brief.ts";
+
+/**
+ * How long a thread that is told to stop has for storing what its access handles have buffered. One that is busy for
+ * longer is ended where it is. Chromium waits two seconds.
+ */
+const GRACE_MS = 100;
+
+/** The module that a thread of the npm package starts with. As a `data:` URL, unlike with `eval`, it gets --import. */
+const START =
+  `${LOAD_OWN_MODULE}(process.getBuiltinModule("worker_threads").workerData.code, "lib/realm/worker_main.ts");`;
+
+type RuntimeWorker = InstanceType<ReturnType<typeof threads>["Worker"]>;
+
+/** The thread inherits the process's flags, so it has the same permissions and the same hooks, such as tsx's. */
+function startThread(brief: Brief): RuntimeWorker {
+  const code = runtime.ownCode();
+  const { Worker } = threads();
+  const options = {
+    workerData: { originfs: brief, code },
+    transferList: [brief.port, brief.host.port] as never[],
+    // Jest gives each test file an environment of its own.
+    env: ownRealm.isSandbox ? { ...runtime.process().env } : undefined,
+  };
+  const entry = code
+    ? `data:text/javascript,${encodeURIComponent(START)}`
+    : new native.URL("../worker_main.ts", import.meta.url);
+  return new Worker(new native.URL(entry), options);
+}
+
+/** The owner's end of a thread. */
+export class Thread {
+  /** Resolves once the thread has gone, and all that it has said has been heard. */
+  readonly ended: Promise<void>;
+  readonly #port: Port;
+  readonly #state = new Int32Array(new SharedArrayBuffer(4));
+  readonly #worker: RuntimeWorker;
+  #isStopped = false;
+
+  constructor(brief: Omit<Brief, "port" | "state">, hear: (signal: Signal) => void) {
+    const [here, there] = newChannel();
+    this.#port = here;
+    this.#worker = startThread({ ...brief, port: there, state: this.#state });
+    here.onmessage = ({ data }) => hear(data);
+    this.#worker.on("error", (error) => hear({ kind: "unloadable", reason: `${error?.stack ?? error}` }));
+    this.ended = new Promise((resolve) => this.#worker.once("exit", resolve)).then(nextTurn).then(() => {
+      for (let last; (last = threads().receiveMessageOnPort(here as never));) hear(last.message);
+      here.close();
+    });
+    // A test that leaves a worker running must not keep its runner from exiting.
+    if (ownRealm.isSandbox) this.unref();
+  }
+
+  /** Whether it has been told to stop. */
+  get isStopped(): boolean {
+    return this.#isStopped;
+  }
+
+  post(signal: Signal, transfer: readonly object[] = []): void {
+    this.#port.postMessage(signal, transfer as Transferable[]);
+  }
+
+  ref(): void {
+    this.#worker.ref();
+    this.#port.ref();
+  }
+
+  unref(): void {
+    this.#worker.unref();
+    this.#port.unref();
+  }
+
+  /** Asks the thread to stop. Returns whether it runs a script, and so may have something to store. */
+  #askToStop(): boolean {
+    this.#isStopped = true;
+    const wasStarting =
+      Atomics.compareExchange(this.#state, 0, ThreadState.STARTING, ThreadState.ENDED) === ThreadState.STARTING;
+    const wasRunning =
+      Atomics.compareExchange(this.#state, 0, ThreadState.RUNNING, ThreadState.STOPPING) === ThreadState.RUNNING;
+    if (wasRunning) this.post({ kind: "stop" });
+    return !wasStarting;
+  }
+
+  stop(): Promise<void> {
+    if (this.#isStopped) return this.ended;
+    // Whoever waits for its end needs the process to last until then.
+    this.#worker.ref();
+    const cancel = runtime.idle(this.#askToStop() ? GRACE_MS : 0, () => this.#worker.terminate());
+    this.ended.then(cancel);
+    return this.ended;
+  }
+
+  /** Stops threads, and blocks until they have let go of the store. It is for an owner that is about to end itself. */
+  static stopNow(all: readonly Thread[]): void {
+    for (const thread of all) thread.#askToStop();
+    for (const thread of all) {
+      Atomics.wait(thread.#state, 0, ThreadState.STOPPING, GRACE_MS);
+      thread.#worker.terminate();
+    }
+  }
+}

@@ -1,0 +1,76 @@
+// What a page finds on its global object.
+import { pageTest as test } from "../support/pages.js";
+
+test("Request and Response are their objects' constructors, and take relative URLs", async ({ assert }) => {
+  const request = new Request("/a");
+  const redirect = Response.redirect("/x", 301);
+  assert.deepEqual([request.url, redirect.headers.get("location"), redirect.status], [
+    "http://localhost/a",
+    "http://localhost/x",
+    301,
+  ]);
+  for (const made of [request, request.clone(), new Request(request)]) assert.equal(made.constructor, Request);
+  const responses = [redirect, Response.json(1), Response.error(), new Response("a").clone(), await fetch("data:,a")];
+  for (const made of responses) assert.ok(made.constructor === Response && made instanceof Response);
+  class Special extends Response {}
+  assert.deepEqual([new Special() instanceof Special, redirect instanceof Special, Request.name], [
+    true,
+    false,
+    "Request",
+  ]);
+  assert.throws(() => new Request(), TypeError);
+});
+
+test("navigator is online, and has its storage on its prototype", ({ assert, site }) => {
+  assert.equal(navigator.onLine, true);
+  for (const name of ["locks", "storage", "storageBuckets"]) {
+    assert.equal(Object.hasOwn(navigator, name), false);
+    assert.equal(Object.getOwnPropertyDescriptor(Navigator.prototype, name).get.call(navigator), site[name]);
+  }
+});
+
+test("a test can put its own in the place of each global", ({ assert }) => {
+  for (const [owner, name] of [[globalThis, "indexedDB"], [globalThis, "localStorage"], [navigator, "locks"]]) {
+    const original = owner[name];
+    owner[name] = "mock";
+    assert.equal(owner[name], "mock");
+    owner[name] = original;
+  }
+});
+
+test("a full Storage throws a QuotaExceededError", ({ assert }) => {
+  for (const storage of [localStorage, sessionStorage]) {
+    assert.throws(() => storage.setItem("k", "x".repeat(6 << 20)), (error) => {
+      assert.deepEqual([error.constructor, error.code, error.quota, error.requested], [
+        QuotaExceededError,
+        22,
+        null,
+        null,
+      ]);
+      return error instanceof DOMException;
+    });
+  }
+});
+
+test("initStorageEvent sets all of an event", ({ assert }) => {
+  const event = new StorageEvent("first");
+  event.initStorageEvent("storage", true, false, "k", null, "new", "http://localhost/", localStorage);
+  const { type, bubbles, key, oldValue, newValue, url, storageArea } = event;
+  assert.deepEqual([type, bubbles, key, oldValue, newValue, url], [
+    "storage",
+    true,
+    "k",
+    null,
+    "new",
+    "http://localhost/",
+  ]);
+  assert.equal(storageArea, localStorage);
+});
+
+test("a function in the place of a Storage's method is a spy, and any other value an item", ({ assert }) => {
+  localStorage.setItem = () => "spied";
+  assert.deepEqual([localStorage.setItem("a", "b"), localStorage.length], ["spied", 0]);
+  delete localStorage.setItem;
+  localStorage.getItem = "text";
+  assert.equal(localStorage.getItem("getItem"), "text");
+});
