@@ -35,9 +35,10 @@ function write(name: string, text: string): void {
   writeFileSync(join(out, name), text);
 }
 
-function writeNotices(packages: string[]): void {
-  const notices = packages.map((name) => {
-    const place = join(PROJECT, "node_modules", name);
+function writeNotices(packageFolders: string[]): void {
+  const notices = packageFolders.map((folder) => {
+    const name = folder.split("node_modules/").at(-1)!;
+    const place = resolve(PROJECT, folder);
     const file = readdirSync(place).find((file) => /^licen[cs]e/i.test(file))!;
     return `${name}\n${"=".repeat(name.length)}\n\n${readFileSync(join(place, file), "utf8")}`;
   });

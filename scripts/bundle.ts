@@ -163,7 +163,7 @@ async function buildPart({ file }: Part, offered: Set<string>): Promise<{ code: 
   return { code: outputFiles[0].text, inputs: Object.keys(metafile.inputs) };
 }
 
-/** Writes the parts to a folder, with a way to each of `entries`. Returns the names of the packages that are in them. */
+/** Writes the parts to a folder, with a way to each of `entries`. Returns the folders of the packages that are in them. */
 export async function bundle(entries: string[], folder: string): Promise<string[]> {
   // Their names end in .js, since some older set-ups of Jest send any .cjs file of a package through an old Babel.
   mkdirSync(folder, { recursive: true });
@@ -186,6 +186,6 @@ export async function bundle(entries: string[], folder: string): Promise<string[
   writeFileSync(join(folder, "library-as-text.js"), `module.exports = ${JSON.stringify(forThreads)};\n`);
 
   const inputs = built.flatMap(({ inputs }) => inputs);
-  const packages = inputs.flatMap((path) => /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? []);
+  const packages = inputs.flatMap((path) => /.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
   return [...new Set(packages)].sort();
 }
