@@ -79,10 +79,10 @@ Deno.test("a key or a value past a limit is refused at once, and one within it i
   using t = fresh();
   const nested = (depth) => Array.from({ length: depth }).reduce((inner) => [inner], 0);
   await writing(await oneStore(t.site), (store) => {
-    assert.throws(() => store.put(nested(100_000), 1), { name: "DataCloneError", message: /2000 deep/ });
+    assert.throws(() => store.put(nested(100_001), 1), { name: "DataCloneError", message: /100000 deep/ });
     assert.throws(() => store.put(1, nested(100_000)), { name: "DataError", message: /2000 deep/ });
     assert.throws(() => store.put(1, "k".repeat(2 * MiB)), { name: "DataError", message: /at most/ });
-    store.put(nested(1990), nested(1990));
+    store.put(nested(100_000), nested(1990));
   });
 });
 
