@@ -67,26 +67,31 @@ export function endTestFile(): void {
   Reflect.deleteProperty(process, END_LAST_FILE);
 }
 
-/**
- * Jest, and Vitest's vm pools, run one test file after another in a process, each in a sandbox. Nothing tells a file that
- * it has ended, but for jsdom's window closing. So the next one does, or their threads and descriptors would add up.
- */
-function endWithTestFile(end: () => void): void {
+/** Jest, and Vitest's vm pools, run one test file after another in a process, each in a sandbox. */
+function isOneOfManyTestFiles(): boolean {
+  if (!ownRealm.isSandbox) return false;
   const { env } = runtime.process();
-  if (!ownRealm.isSandbox || !(env.JEST_WORKER_ID ?? env.VITEST_WORKER_ID)) return;
-  endTestFile();
-  Reflect.set(runtime.mainGlobal.process, END_LAST_FILE, end);
-  ownRealm.dom?.beforeClose?.(end);
+  return Boolean(env.JEST_WORKER_ID ?? env.VITEST_WORKER_ID);
 }
 
+/**
+ * Nothing tells a test file that it has ended, but for jsdom's window closing. So the next one does, or their threads and
+ * descriptors would add up. It does that first, since their sandboxes share such objects as the runtime's `navigator`.
+ */
 function installPage(): InstalledRealm {
+  const isTestFile = isOneOfManyTestFiles();
+  if (isTestFile) endTestFile();
   const { site, release } = openPageSite();
   const page = installRealm({ kind: "page", url: `${site.origin}/`, site, host: new LocalHost(sites.of(site)) });
-  endWithTestFile(() => {
+  const end = () => {
     if (installedRealm(ownRealm) !== page) return;
     page.abandon();
     release();
-  });
+  };
+  if (isTestFile) {
+    Reflect.set(runtime.mainGlobal.process, END_LAST_FILE, end);
+    ownRealm.dom?.beforeClose?.(end);
+  }
   return page;
 }
 

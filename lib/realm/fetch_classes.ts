@@ -2,16 +2,8 @@
 
 import { native, runtime } from "../base/mod.ts";
 import { makeBlob, naturalize } from "../web/clone/mod.ts";
-import {
-  type GlobalPatch,
-  isBlob,
-  isRuntimeBlob,
-  peekBytes,
-  readBlob,
-  readBlobSync,
-  type Realm,
-  tagOf,
-} from "../web/mod.ts";
+import { type GlobalPatch, isBlob, isRuntimeBlob, peekBytes, readBlob, type Realm, tagOf } from "../web/mod.ts";
+import { encodeForm } from "./form_body.ts";
 
 type Body = BodyInit | null | undefined;
 type ClassName = "Request" | "Response";
@@ -28,24 +20,15 @@ function streamOf(blob: Blob): ReadableStream<Uint8Array> {
   });
 }
 
-function runtimeForm(form: FormData): FormData {
-  const copy = new runtime.mainGlobal.FormData();
-  for (const [name, value] of form) {
-    if (typeof value === "string") copy.append(name, value);
-    else copy.append(name, new native.Blob([readBlobSync(value)], { type: value.type }), value.name);
-  }
-  return copy;
-}
-
 /** A DOM's body as one that the runtime knows, with the type that it implies. The runtime would store "[object Blob]". */
-function runtimeBody({ isSandbox }: Realm, body: Body): { body: Body; type?: string } {
+function runtimeBody(body: Body): { body: Body; type?: string } {
   if (isBlob(body) && !isRuntimeBlob(body)) {
     return { body: peekBytes(body) as BodyInit ?? streamOf(body), type: body.type };
   }
   if (tagOf(body) === "URLSearchParams") {
     return { body: `${body}`, type: "application/x-www-form-urlencoded;charset=UTF-8" };
   }
-  return { body: isSandbox && tagOf(body) === "FormData" ? runtimeForm(body as FormData) : body };
+  return tagOf(body) === "FormData" ? encodeForm(body as FormData) : { body };
 }
 
 function runtimeSignal(signal: AbortSignal): AbortSignal {
@@ -60,7 +43,7 @@ export function forRuntime<Init extends RequestInit>(realm: Realm, init: Init | 
   if (!realm.dom || realm.dom.hasFetch || !init) return init;
   // A polyfill on top of XMLHttpRequest wants jsdom's objects.
   if (!subclasses.has(Object.getPrototypeOf(realm.classes.Response.prototype))) return init;
-  const { body, type } = runtimeBody(realm, init.body);
+  const { body, type } = runtimeBody(init.body);
   const options: Record<string, unknown> = {};
   // They may be another Request, whose fields are its prototype's.
   for (const name in init) options[name] = init[name];
@@ -142,7 +125,7 @@ function requestClassOf(realm: Realm, Base: typeof Request): typeof Request {
 function responseClassOf(realm: Realm, Base: typeof Response): typeof Response {
   class RealmResponse extends Base {
     constructor(given?: Body, init?: ResponseInit) {
-      const { body, type } = realm.dom ? runtimeBody(realm, given) : { body: given, type: undefined };
+      const { body, type } = realm.dom ? runtimeBody(given) : { body: given, type: undefined };
       super(body, init);
       if (type && !this.headers.has("content-type")) this.headers.set("content-type", type);
     }

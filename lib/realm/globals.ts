@@ -65,6 +65,20 @@ function fillBasics(patch: GlobalPatch, { global, isSandbox }: Realm): void {
   patch.fill({ self: global, ErrorEvent: PortableErrorEvent, QuotaExceededError: quotaErrorClass() });
 }
 
+/**
+ * Makes a test's `error instanceof Error` true of a DOMException. In a sandbox, and with jsdom under Vitest, that class
+ * descends from the Error of another context. It may be shared with that context, so it is left as it is.
+ */
+function makeExceptionsErrors(patch: GlobalPatch, { classes: { DOMException } }: Realm): void {
+  if (DOMException.prototype instanceof Error) return;
+  const isInstance = Function.prototype[Symbol.hasInstance];
+  patch.replace(Error, Symbol.hasInstance, {
+    value(this: unknown, value: unknown) {
+      return isInstance.call(this, value) || (this === Error && isInstance.call(DOMException, value));
+    },
+  });
+}
+
 function installNavigator(patch: GlobalPatch, site: Site): void {
   const { storage, storageBuckets, webkitTemporaryStorage, webkitPersistentStorage, locks } = site;
   patch.navigator({ storage, storageBuckets, webkitTemporaryStorage, webkitPersistentStorage, locks }, "prototype");
@@ -78,6 +92,7 @@ export function installCommonGlobals(patch: GlobalPatch, site: Site, workers: Wo
   const { global } = realm;
   const { courier, host } = workers;
   fillBasics(patch, realm);
+  makeExceptionsErrors(patch, realm);
   patch.onUndo(site.install());
   patch.onUndo(realm.adapter.watchTimers(global));
   patch.define(global, {

@@ -2,7 +2,6 @@
 
 import { urlOf } from "../api/url/mod.ts";
 import { native, quote, runtime } from "../base/mod.ts";
-import { originOfUrl } from "../buckets/mod.ts";
 import {
   type GlobalPatch,
   isFilesystemUrl,
@@ -13,7 +12,7 @@ import {
   typeOfName,
 } from "../web/mod.ts";
 import { adoptResponse, forRuntime } from "./fetch_classes.ts";
-import { findSiteFile, type Host } from "./host/mod.ts";
+import { findSiteFile, type Host, isOwnUrl } from "./host/mod.ts";
 
 /** Tells the host of object URLs, so that every thread can load them, and adds them to a DOM that has none. */
 export function trackObjectUrls(patch: GlobalPatch, realm: Realm, host: Host, origin: string): void {
@@ -77,7 +76,7 @@ export function withLocalResources(
     }
     const { layout } = host;
     const isServed = layout.isServed && (method === "GET" || method === "HEAD") &&
-      (url.protocol === "file:" || (url.protocol !== "blob:" && originOfUrl(url) === origin));
+      (url.protocol === "file:" || (url.protocol !== "blob:" && isOwnUrl(realm, origin, url)));
     const file = (isServed ? findSiteFile(layout, url) : undefined) ??
       (url.protocol === "file:" ? url.href : undefined);
     if (file) return await fetchFile(realm, url, method, file);

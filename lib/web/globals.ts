@@ -18,7 +18,7 @@ export class GlobalPatch {
   readonly #undo: (() => void)[] = [];
 
   /** Defines one property in any way. */
-  replace(target: object, name: string, descriptor: PropertyDescriptor): void {
+  replace(target: object, name: string | symbol, descriptor: PropertyDescriptor): void {
     const old = Object.getOwnPropertyDescriptor(target, name);
     Object.defineProperty(target, name, { configurable: true, ...descriptor });
     this.#undo.push(() => (old ? Reflect.defineProperty(target, name, old) : Reflect.deleteProperty(target, name)));

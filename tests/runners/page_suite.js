@@ -68,6 +68,25 @@ export function definePageSuite({ test, expect, afterEach, spies, load, reset })
     expect(await (await fetch(URL.createObjectURL(new Blob(["by URL"])))).text()).toBe("by URL");
   });
 
+  test("a form is a body, with its files", async () => {
+    const form = new FormData();
+    form.append("note", "one line");
+    form.append("file", new File(["bytes"], 'a "b".txt', { type: "text/x" }));
+    const cache = await caches.open("c");
+    await cache.put("/form", new Response(form));
+    for (const message of [await cache.match("/form"), new Request("/a", { method: "POST", body: form })]) {
+      const [, boundary] = message.headers.get("content-type").split("multipart/form-data; boundary=");
+      const [, note, file] = (await message.text()).split(`--${boundary}`);
+      expect(note).toBe('\r\nContent-Disposition: form-data; name="note"\r\n\r\none line\r\n');
+      expect(file).toMatch(/; filename="a %22b%22.txt"\r\nContent-Type: text\/x\r\n\r\nbytes\r\n$/);
+    }
+  });
+
+  test("an error of storage is a DOMException and an Error", async () => {
+    const error = await (await navigator.storage.getDirectory()).getFileHandle("missing").catch((error) => error);
+    expect([error.name, error instanceof DOMException, error instanceof Error]).toEqual(["NotFoundError", true, true]);
+  });
+
   test("a worker gets a transferred port", async () => {
     const worker = workerOf("onmessage = ({ ports }) => ports[0].postMessage(ports.length)");
     const { port1, port2 } = new MessageChannel();

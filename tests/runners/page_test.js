@@ -31,6 +31,7 @@ const LEFT_OPEN = `
     await new Promise((granted) => navigator.locks.request("leader", () => new Promise(() => granted())));
     new BroadcastChannel("c").onmessage = () => {};
     expect(await indexedDB.databases()).toEqual([]);
+    expect((await navigator.storage.estimate()).usage).toBe(0);
   });`;
 
 /** A step for each environment, on the newest Node. */

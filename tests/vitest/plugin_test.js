@@ -164,7 +164,7 @@ for (const runner of VITESTS.slice(1)) {
         const project = (name) => ({
           plugins: [originfs({ origin: "https://" + name + ".example" })],
           define: { __NAME__: JSON.stringify(name) },
-          test: { name, root: name },
+          test: { name, root: name, environment: name === "a" ? "node" : "jsdom" },
         });
         export default { test: { projects: [project("a"), project("b")] } };`,
     });

@@ -1,7 +1,9 @@
 // The project whose code a site runs: its files, and the test runner that transforms them.
 
 import { runtime } from "../../base/mod.ts";
+import { originOfUrl } from "../../buckets/mod.ts";
 import type { LoaderServices } from "../../loader/mod.ts";
+import type { Realm } from "../../web/mod.ts";
 
 /** Vite, or Jest's resolver and transformers. */
 export type Bundler = Pick<LoaderServices, "resolveImport" | "transform">;
@@ -29,6 +31,12 @@ export function defaultLayout(): SiteLayout {
   const { __vitest_worker__: vitest } = globalThis as { __vitest_worker__?: { config?: { root?: string } } };
   const root = vitest?.config?.root;
   return { roots: [...root ? [root] : [], runtime.process().cwd()], base: "/", isServed: false };
+}
+
+/** Whether a URL is of a site's origin, or of the DOM's, which keeps its own `location` when the site is given another. */
+export function isOwnUrl({ dom, global }: Realm, siteOrigin: string, url: URL): boolean {
+  const origin = originOfUrl(url);
+  return origin === siteOrigin || (dom !== undefined && origin !== undefined && origin === global.location?.origin);
 }
 
 /**

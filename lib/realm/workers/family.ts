@@ -1,9 +1,8 @@
 // The workers that one page, worker or program has started for one site.
 
 import { native, quote, runtime } from "../../base/mod.ts";
-import { originOfUrl } from "../../buckets/mod.ts";
 import { type Context, isRuntimeBlob, peekBytes } from "../../web/mod.ts";
-import { findSiteFile, type Host, RemoteHost } from "../host/mod.ts";
+import { findSiteFile, type Host, isOwnUrl, RemoteHost } from "../host/mod.ts";
 import type { Courier } from "../messages/mod.ts";
 import { addressOf, type Brief, type Line, type Script, type Signal } from "./brief.ts";
 import type { ErrorReport } from "./error_events.ts";
@@ -47,8 +46,8 @@ export class WorkerFamily {
         source: blob && (isRuntimeBlob(blob) ? new native.Blob([blob]) : peekBytes(blob)),
       };
     }
-    const { origin } = this.#context.shelf.key;
-    if (protocol !== "file:" && originOfUrl(url) !== origin) {
+    const { realm, shelf: { key: { origin } } } = this.#context;
+    if (protocol !== "file:" && !isOwnUrl(realm, origin, url)) {
       throw new DOMException(
         `The script ${quote(href)} is neither a file nor of the origin ${origin}`,
         "SecurityError",
@@ -62,15 +61,15 @@ export class WorkerFamily {
       (protocol === "file:" ? href.replace(/[?#].*/s, "") : top + url.pathname);
     if (!layout.isServed) return { location: file + search + hash, url: file + search + hash };
     const path = file.startsWith(`${top}/`) ? file.slice(top.length + 1) : `@fs${new native.URL(file).pathname}`;
-    return { location: protocol === "file:" ? origin + layout.base + path + search + hash : href, url: file };
+    const pathname = protocol === "file:" ? layout.base + path : url.pathname;
+    return { location: origin + pathname + search + hash, url: file };
   }
 
   /** @throws {DOMException} NotSupportedError if the store is in memory. */
   start(brief: Pick<Brief, "script" | "type" | "name">, hear: (signal: Signal) => void): Thread {
     const address = addressOf(this.#context);
     if (!address) {
-      const advice =
-        "Give it a file. Under `browser`, leave ORIGINFS_STORE unset, and on Deno allow reading and writing.";
+      const advice = "Name a file, or in a test name no store at all. On Deno, allow reading and writing.";
       throw new DOMException(`A worker cannot share a store in memory. ${advice}`, "NotSupportedError");
     }
     const hidesNode = this.hidesNode || this.host.controls.hidesNode;
