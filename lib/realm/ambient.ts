@@ -57,7 +57,12 @@ function openPageSite(): { site: Site; release(): void } {
 
   const address = addressOf(sites.of(site));
   setEnvironmentData(KEY, (address && { address, namedStore, namedOrigin } satisfies Inheritance) as Inheritance);
-  return { site, release };
+  const end = () => {
+    // The next test file in this thread must not take this one for its parent.
+    setEnvironmentData(KEY, parent!);
+    release();
+  };
+  return { site, release: end };
 }
 
 /** Ends the page of the latest test file of this process, if it has not ended. */

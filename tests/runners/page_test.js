@@ -77,4 +77,14 @@ for (const runner of VITESTS) {
     const argumentsOf = (name) => ["--root=app", `--environment=${name}`];
     await stepsTwoAtATime(t, stepsFor(project, runner, ["node", "jsdom", "happy-dom"], argumentsOf));
   });
+
+  testWithRunners(`test files that share a thread have a store each under ${runner}`, async () => {
+    const test = `import "${BROWSER}"; import { expect, test } from "vitest";
+      test("it starts empty", () => {
+        expect(localStorage.length).toBe(0);
+        localStorage.setItem("k", "v");
+      });`;
+    using project = runnerProject(runner, { "a.test.js": test, "b.test.js": test, "c.test.js": test });
+    await project.passes(["--pool=vmThreads", "--no-file-parallelism"], { node: nodesFor(runner).at(-1) });
+  });
 }
