@@ -55,6 +55,8 @@ function sourcesOf(part: string, offered: Set<string>): esbuild.Plugin {
     name: "sources for Node",
     setup(build) {
       build.onResolve({ filter: /^\.\/library.*\.js$/ }, ({ path }) => ({ path, external: true }));
+      // esbuild treats a file differently if it has resolved it itself, and the output would depend on who came first.
+      build.onResolve({ filter: /^\..*\.ts$/ }, ({ path, resolveDir }) => ({ path: join(resolveDir, path) }));
       build.onResolve({ filter: /^\..*\.js$/ }, ({ path, resolveDir, importer }) => {
         if (!importer.endsWith(".ts")) return undefined;
         const source = join(resolveDir, path.replace(/\.js$/, ".ts"));

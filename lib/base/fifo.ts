@@ -1,30 +1,38 @@
 // A queue that stays fast at any length, which an array's `shift` does not.
 
-/** First in, first out. */
+interface Link<T> {
+  readonly item: T;
+  next: Link<T> | undefined;
+}
+
+/** First in, first out. It is a linked list, so a program's setter for an index on `Object.prototype` cannot reach it. */
 export class Fifo<T> {
-  #items: (T | undefined)[] = [];
-  #start = 0;
+  #head: Link<T> | undefined;
+  #tail: Link<T> | undefined;
+  #size = 0;
 
   get size(): number {
-    return this.#items.length - this.#start;
+    return this.#size;
   }
 
   get first(): T | undefined {
-    return this.size > 0 ? this.#items[this.#start] : undefined;
+    return this.#head?.item;
   }
 
   push(item: T): void {
-    this.#items.push(item);
+    const link = { item, next: undefined };
+    if (this.#tail) this.#tail.next = link;
+    else this.#head = link;
+    this.#tail = link;
+    this.#size++;
   }
 
   shift(): T | undefined {
-    const item = this.first;
-    if (this.size === 0) return undefined;
-    this.#items[this.#start++] = undefined;
-    if (this.#start >= 1024 && this.#start >= this.size) {
-      this.#items = this.#items.slice(this.#start);
-      this.#start = 0;
-    }
-    return item;
+    const head = this.#head;
+    if (!head) return undefined;
+    this.#head = head.next;
+    if (!this.#head) this.#tail = undefined;
+    this.#size--;
+    return head.item;
   }
 }

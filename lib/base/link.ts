@@ -3,14 +3,17 @@
 import { native } from "./native.ts";
 import { runtime } from "./runtime.ts";
 
+/** Node's types have the global class, and no type of its name. */
+type WebPort = typeof MessagePort.prototype;
+
 /** The runtimes' ports have these two, which the web's lack. */
-export type Port = MessagePort & { ref(): void; unref(): void };
+export type Port = WebPort & { ref(): void; unref(): void };
 
 interface Call {
   readonly method: string;
   readonly args: unknown[];
   /** Where the answer goes, if one is wanted. */
-  readonly reply?: MessagePort;
+  readonly reply?: WebPort;
   /** Set to 1 once the answer is there, for a caller that blocks. */
   readonly done?: Int32Array;
 }
@@ -57,9 +60,9 @@ export function answerCalls<Service extends Methods<Service>>(port: Port, servic
 
 /** The caller's end. An error arrives as a plain one with the same message. */
 export class Link<Service extends Methods<Service>> {
-  readonly #port: MessagePort;
+  readonly #port: WebPort;
 
-  constructor(port: MessagePort) {
+  constructor(port: WebPort) {
     this.#port = port;
   }
 

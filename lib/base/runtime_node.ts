@@ -115,7 +115,8 @@ export const runtime: Platform = {
     return () => clearTimeout(timer);
   },
   peekAtTimers(look) {
-    const timer = setTimeout(() => {}, 0);
+    // Node keeps the list of a timer that is not referenced, so the next look need not make it again.
+    const timer = setTimeout(() => {}, 0).unref();
     try {
       return look(timer);
     } finally {

@@ -4,12 +4,20 @@ import { native, runtime } from "../base/mod.ts";
 import { makeBlob, naturalize } from "../web/clone/mod.ts";
 import { type GlobalPatch, isBlob, isRuntimeBlob, peekBytes, readBlob, type Realm, tagOf } from "../web/mod.ts";
 import { encodeForm } from "./form_body.ts";
+import type { Host } from "./host/mod.ts";
 
 type Body = BodyInit | null | undefined;
 type ClassName = "Request" | "Response";
 
 /** Our classes, by the prototypes of those that they extend. */
 const subclasses = new WeakMap<object, { prototype: object }>();
+
+/** A request keeps the Blob of an object URL, which may be revoked before it is fetched. */
+const blobsOfRequests = new WeakMap<object, Blob | undefined>();
+
+export function blobOfRequest(request: object | undefined): Blob | undefined {
+  return request && blobsOfRequests.get(request);
+}
 
 function streamOf(blob: Blob): ReadableStream<Uint8Array> {
   return new native.ReadableStream({
@@ -84,7 +92,9 @@ function complete<Class extends typeof Request | typeof Response>(
   const inherited: Response = Base.prototype;
   const methods = {
     clone(this: Response) {
-      return adopt(inherited.clone.call(this));
+      const copy = adopt(inherited.clone.call(this));
+      if (blobsOfRequests.has(this)) blobsOfRequests.set(copy, blobOfRequest(this));
+      return copy;
     },
   };
   const bodyMethods = {
@@ -112,11 +122,14 @@ function complete<Class extends typeof Request | typeof Response>(
   return subclass;
 }
 
-function requestClassOf(realm: Realm, Base: typeof Request): typeof Request {
+function requestClassOf(realm: Realm, host: Host, Base: typeof Request): typeof Request {
   class RealmRequest extends Base {
     constructor(...args: ConstructorParameters<typeof Request>) {
       if (args.length > 0) args = [resolved(realm, args[0]) as string, forRuntime(realm, args[1])];
       super(...args);
+      if (this.url.startsWith("blob:")) {
+        blobsOfRequests.set(this, blobOfRequest(Object(args[0])) ?? host.blobAt(this.url));
+      }
     }
   }
   return complete(realm, RealmRequest, "Request");
@@ -158,22 +171,22 @@ function lazyOriginal({ global }: Realm, name: ClassName): () => unknown {
 }
 
 /** Installs the two classes. A DOM's own, or a polyfill's, already know their page and are left as they are. */
-export function installFetchClasses(patch: GlobalPatch, realm: Realm): void {
+export function installFetchClasses(patch: GlobalPatch, realm: Realm, host: Host): void {
   if (realm.dom?.hasFetch) return;
   const extended = <Class extends { prototype: object }>(
     name: ClassName,
-    extend: (realm: Realm, Base: Class) => Class,
+    extend: (Base: Class) => Class,
   ) => {
     const original = lazyOriginal(realm, name);
     return () => {
       const Base = original() as Class;
       const runtimes = realm.isSandbox ? runtime.mainGlobal[name].prototype : Base.prototype;
       const isRuntimes = Base.prototype === runtimes || Object.prototype.isPrototypeOf.call(runtimes, Base.prototype);
-      return isRuntimes ? extend(realm, Base) : Base;
+      return isRuntimes ? extend(Base) : Base;
     };
   };
   patch.defineGetters(realm.global, {
-    Request: extended("Request", requestClassOf),
-    Response: extended("Response", responseClassOf),
+    Request: extended("Request", (Base: typeof Request) => requestClassOf(realm, host, Base)),
+    Response: extended("Response", (Base: typeof Response) => responseClassOf(realm, Base)),
   });
 }

@@ -3,7 +3,7 @@
 import { Cache, CacheStorage } from "../api/caches/mod.ts";
 import { DOMStringList, INDEXED_DB_CLASSES } from "../api/indexeddb/mod.ts";
 import { Lock, LockManager } from "../api/locks/mod.ts";
-import { native, quote, runtime } from "../base/mod.ts";
+import { native, quote } from "../base/mod.ts";
 import { isSecure } from "../buckets/mod.ts";
 import { type Site, structuredClone } from "../site/mod.ts";
 import { type GlobalPatch, quotaErrorClass, type Realm, sites } from "../web/mod.ts";
@@ -16,15 +16,9 @@ import { PortableErrorEvent, workerClassOf, type WorkerFamily } from "./workers/
 const BASICS = [
   "AbortController",
   "AbortSignal",
-  "Blob",
   "CompressionStream",
   "CryptoKey",
   "DecompressionStream",
-  "DOMException",
-  "Event",
-  "EventTarget",
-  "File",
-  "FormData",
   "Headers",
   "MessageEvent",
   "ReadableStream",
@@ -59,8 +53,7 @@ function permissionsOf(site: Site): object {
 }
 
 function fillBasics(patch: GlobalPatch, { global, isSandbox }: Realm): void {
-  const missing = BASICS.filter((name) => !(name in global));
-  patch.defineGetters(global, Object.fromEntries(missing.map((name) => [name, () => runtime.mainGlobal[name]])));
+  patch.fillFromRuntime(BASICS);
   if (isSandbox && !global.crypto.subtle) patch.define(global.crypto, { subtle: native.crypto.subtle });
   patch.fill({ self: global, ErrorEvent: PortableErrorEvent, QuotaExceededError: quotaErrorClass() });
 }
@@ -91,9 +84,9 @@ export function installCommonGlobals(patch: GlobalPatch, site: Site, workers: Wo
   const { realm } = sites.of(site);
   const { global } = realm;
   const { courier, host } = workers;
+  patch.onUndo(site.install());
   fillBasics(patch, realm);
   makeExceptionsErrors(patch, realm);
-  patch.onUndo(site.install());
   patch.onUndo(realm.adapter.watchTimers(global));
   patch.define(global, {
     ...INDEXED_DB_CLASSES,
@@ -118,5 +111,5 @@ export function installCommonGlobals(patch: GlobalPatch, site: Site, workers: Wo
   });
   installNavigator(patch, site);
   trackObjectUrls(patch, realm, host, site.origin);
-  installFetchClasses(patch, realm);
+  installFetchClasses(patch, realm, host);
 }

@@ -11,7 +11,7 @@ import {
   toBlob,
   typeOfName,
 } from "../web/mod.ts";
-import { adoptResponse, forRuntime } from "./fetch_classes.ts";
+import { adoptResponse, blobOfRequest, forRuntime } from "./fetch_classes.ts";
 import { findSiteFile, type Host, isOwnUrl } from "./host/mod.ts";
 
 /** Tells the host of object URLs, so that every thread can load them, and adds them to a DOM that has none. */
@@ -72,7 +72,8 @@ export function withLocalResources(
       const blob = host.blobAt(url.href);
       // The runtime answers for its own object URLs, and knows about ranges.
       const isRuntimes = blob && isRuntimeBlob(blob) && !realm.dom && !url.href.startsWith(`blob:${origin}/`);
-      if (!isRuntimes) return await fetchBlob(realm, url, method, blob ?? await host.findBlob(url.href));
+      const known = blobOfRequest(request) ?? blob;
+      if (!isRuntimes) return await fetchBlob(realm, url, method, known ?? await host.findBlob(url.href));
     }
     const { layout } = host;
     const isServed = layout.isServed && (method === "GET" || method === "HEAD") &&

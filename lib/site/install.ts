@@ -63,6 +63,9 @@ const OPFS_GLOBALS = [
   "FileSystemObserver",
 ] as const;
 
+/** What the file systems take and give. The Node environment of Jest 26 and 27 lacks them. */
+const FILE_CLASSES = ["Blob", "DOMException", "Event", "EventTarget", "File", "FormData"] as const;
+
 function pick<T>(door: T, names: readonly (keyof T)[]): Record<string, unknown> {
   return Object.fromEntries(names.map((name) => [name, door[name]]));
 }
@@ -73,6 +76,7 @@ function pick<T>(door: T, names: readonly (keyof T)[]): Record<string, unknown> 
  */
 export function installGlobals(site: Installable): () => void {
   const patch = new GlobalPatch();
+  patch.fillFromRuntime(FILE_CLASSES);
   for (const name of ENTRY_POINTS) {
     const method = site[name].bind(site);
     patch.define(globalThis, { [name]: method, [`webkit${name[0].toUpperCase()}${name.slice(1)}`]: method });

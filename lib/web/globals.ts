@@ -56,6 +56,12 @@ export class GlobalPatch {
     this.define(globalThis, Object.fromEntries(Object.entries(values).filter(([name]) => !(name in globalThis))));
   }
 
+  /** Defines those of the runtime's own globals that a test runner's sandbox has left out. */
+  fillFromRuntime(names: readonly (keyof typeof globalThis)[]): void {
+    const missing = names.filter((name) => !(name in globalThis));
+    this.defineGetters(globalThis, Object.fromEntries(missing.map((name) => [name, () => runtime.mainGlobal[name]])));
+  }
+
   /**
    * Adds to `navigator`, which Node 20 first needs to be given. With "prototype" they are where a browser has them,
    * unless it is a mock that is a plain object.

@@ -74,3 +74,13 @@ test("a function in the place of a Storage's method is a spy, and any other valu
   localStorage.getItem = "text";
   assert.equal(localStorage.getItem("getItem"), "text");
 });
+
+test("a request keeps the Blob of an object URL that is revoked later", async ({ assert }) => {
+  const url = URL.createObjectURL(new Blob(["kept"]));
+  const request = new Request(url);
+  URL.revokeObjectURL(url);
+  for (const made of [request.clone(), new Request(request), request]) {
+    assert.equal(await (await fetch(made)).text(), "kept");
+  }
+  await assert.rejects(fetch(url), TypeError);
+});

@@ -48,7 +48,8 @@ export class ByteWriter {
 
   double(value: number): void {
     double.setFloat64(0, value, true);
-    this.bytes(doubleBytes);
+    this.#makeRoom(8);
+    for (let i = 0; i < 8; i++) this.#bytes[this.#length++] = doubleBytes[i];
   }
 
   bytes(bytes: Uint8Array): void {

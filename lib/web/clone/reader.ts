@@ -25,7 +25,9 @@ interface Container {
 
 function addItem(container: Container, index: number, item: unknown): void {
   const { tag, target } = container;
-  if (tag === Tag.ARRAY) defineOwn(target, index, item);
+  // V8 keeps this line quick, since it sees nothing but arrays.
+  if (tag === Tag.ARRAY && !(index in target)) (target as unknown[])[index] = item;
+  else if (tag === Tag.ARRAY) defineOwn(target, index, item);
   else if (tag === Tag.SET) (target as Set<unknown>).add(item);
   else if (tag === Tag.ERROR) {
     Object.defineProperty(target, "cause", { value: item, writable: true, configurable: true });
