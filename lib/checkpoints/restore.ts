@@ -12,7 +12,7 @@ import {
   type Transaction,
 } from "../buckets/mod.ts";
 import { FILES } from "../files/mod.ts";
-import { copyRecords } from "../records/mod.ts";
+import { copyRecords, finishMerging } from "../records/mod.ts";
 import type { BucketRecord } from "../store/mod.ts";
 import { findCheckpoint, type KeptBottle, liveBuckets, manifestOf } from "./checkpoint.ts";
 import { type CheckpointChange, differences } from "./diff.ts";
@@ -33,6 +33,8 @@ function restoreBottle(tx: Transaction, bucket: BucketRecord, kept: KeptBottle):
   tx.catalog.saveBottle({ id, bucket: bucket.id, kind: kept.kind, root });
   tx.accounts.open(id);
   adjustUsage(tx, id, used);
+  // The checkpoint may have been made between a large commit and the end of its merge.
+  while (!finishMerging(tx, id));
 }
 
 function reportChanges(tx: Transaction, bucket: BucketRecord, changes: CheckpointChange[]): void {

@@ -16,6 +16,7 @@ import {
   layersOf,
   type LooseRecord,
   mergeLayers,
+  newMergeDebt,
   putRecord,
   ROOT_SLOT,
   tombstone,
@@ -55,6 +56,8 @@ export class RecordBatch {
   /** Holds the quota for what has been staged. */
   #lock: HeldLock | undefined;
   #reserved = 0;
+  /** Set once a commit has left layers to merge. */
+  #mergeDebt: UnlinkedItem | undefined;
 
   constructor(bottle: RecordBottle) {
     this.bottle = bottle;
@@ -240,16 +243,25 @@ export class RecordBatch {
     if (this.#lock) this.handOver(tx, [...this.#slots.values()].flatMap(({ pending }) => pending.all()));
     this.#discardSpaces(tx, this.#abandoned);
     let growth = 0;
+    let leavesLayers = false;
     for (const [slot, { isCleared, staged, pending }] of this.#slots) {
       if (isCleared) growth -= dropSlot(tx, bottle, slot);
       if (staged) {
         tx.unlinked.take(this.#item(bottle, staged.space), tx.holders.self);
         addLayer(tx, bottle.root, slot, staged.space, staged.cost);
         growth += staged.cost;
+        leavesLayers ||= layersOf(tx, bottle.root, slot).length > 1;
       }
       if (pending.size > 0) growth += writeRecords(tx, bottle.root, slot, pending.all());
     }
     this.#charge(tx, growth, what);
+    if (leavesLayers) this.#oweMerge(tx, bottle);
+  }
+
+  #oweMerge(tx: Transaction, bottle: BottleRecord): void {
+    const debt = newMergeDebt(tx, bottle);
+    tx.unlinked.keep(debt, tx.holders.announce());
+    tx.db.onCommit(() => this.#mergeDebt = debt);
   }
 
   /**
@@ -287,17 +299,23 @@ export class RecordBatch {
     tx.outcome!.removed += Math.max(0, -growth);
   }
 
-  /** Merges the layers that a commit has added. What it cannot do now, the slot's next large commit does. */
+  /** Merges the layers that a commit has added. What it cannot do now, it leaves to the collector. */
   *merge(): Job<void> {
-    for (const [slot, { staged }] of this.#slots) {
-      let hasMore = staged !== undefined;
-      try {
+    const debt = this.#mergeDebt;
+    if (!debt) return;
+    try {
+      for (const [slot, { staged }] of this.#slots) {
+        let hasMore = staged !== undefined;
         while (hasMore) {
           hasMore = yield* step(() => this.#volume.write((tx) => mergeLayers(tx, this.bottle.record(tx), slot)));
         }
-      } catch (error) {
-        if (!(error instanceof Fault)) throw error;
       }
+      yield* step(() => this.#volume.write((tx) => tx.unlinked.take(debt, tx.holders.self)));
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error;
+      this.#volume.cleanUpSoon((tx) => {
+        if (tx.unlinked.take(debt, tx.holders.self)) tx.unlinked.discard(debt);
+      });
     }
   }
 

@@ -23,7 +23,15 @@ export { ABOVE, ALL_KEYS, END, escapeText, keysUnder, spanAfter, unescapeText } 
 export { recordsIn } from "./layered.ts";
 export { LocalValues, MAX_STORAGE_LENGTH, storageFullFault, type ValueChange, type ValueMap } from "./local_values.ts";
 export { readOrKeep, RecordBottle } from "./record_bottle.ts";
-export { CACHES, copyRecords, INDEXED_DB, LOCAL_STORAGE, recordKind, SHARED_STORAGE } from "./record_kind.ts";
+export {
+  CACHES,
+  copyRecords,
+  finishMerging,
+  INDEXED_DB,
+  LOCAL_STORAGE,
+  recordKind,
+  SHARED_STORAGE,
+} from "./record_kind.ts";
 export { readValues, sharedValueKey, type ValueWrite, writeValues } from "./shared_values.ts";
 export { type LooseRecord, newRecord, putRecord, ROOT_SLOT } from "./slots.ts";
 export { fromUtf16, toUtf16 } from "./utf16.ts";

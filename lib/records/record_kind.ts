@@ -2,13 +2,24 @@
 
 import { adjustUsage, type StorageKind, type Transaction } from "../buckets/mod.ts";
 import type { BottleRecord, UnlinkedItem } from "../store/mod.ts";
-import { addLayer, removeLayer } from "./slots.ts";
+import { addLayer, mergeSome, removeLayer } from "./slots.ts";
 
 const COLLECT_RECORDS = 512;
 const COLLECT_BYTES = 256 * 1024;
 const COLLECT_SPACES = 64;
 
+/** Merges a little of what a bottle has in layers. Returns whether it had nothing left to merge. */
+export function finishMerging(tx: Transaction, bottleId: number): boolean {
+  const bottle = tx.catalog.bottleById(bottleId);
+  const slot = bottle && tx.spaces.layeredSlot(bottle.root);
+  if (!bottle || slot === undefined) return true;
+  mergeSome(tx, bottle, slot, COLLECT_RECORDS, COLLECT_BYTES);
+  return false;
+}
+
 function collectRecords(tx: Transaction, garbage: UnlinkedItem): boolean {
+  // Only an item from `newMergeDebt` is billed.
+  if (garbage.billed) return finishMerging(tx, garbage.bottle);
   const spaces = tx.spaces.of(garbage.id, COLLECT_SPACES);
   for (const space of spaces) {
     removeLayer(tx, space);

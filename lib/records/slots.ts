@@ -5,7 +5,7 @@
 
 import { BATCH_MS, deadlineIn } from "../base/mod.ts";
 import { adjustUsage, type Transaction } from "../buckets/mod.ts";
-import type { BottleRecord, Remains, SpaceRecord, StoredRecord } from "../store/mod.ts";
+import type { BottleRecord, Remains, SpaceRecord, StoredRecord, UnlinkedItem } from "../store/mod.ts";
 
 /** The slot that is the bottle's root itself. It has one layer, always. */
 export const ROOT_SLOT = 0;
@@ -101,23 +101,44 @@ export function writeRecords(tx: Transaction, root: number, slot: number, record
   return growths.reduce((sum, growth) => sum + growth);
 }
 
-/** Merges a slot's layers for the length of one batch, refunding what they hid. Returns whether more remain. */
+/** Merges a few of a slot's records down, refunding what they hid. Returns false if there was nothing to merge. */
+export function mergeSome(
+  tx: Transaction,
+  bottle: BottleRecord,
+  slot: number,
+  count = MERGE_RECORDS,
+  bytes = MERGE_BYTES,
+): boolean {
+  const [lowest, upper] = tx.spaces.layers(bottle.root, slot);
+  if (!upper) return false;
+  const last = tx.records.endOfBatch(upper.id, count, bytes);
+  if (last === undefined) {
+    removeLayer(tx, upper);
+    return true;
+  }
+  const { cost, replaced } = tx.records.mergeThrough(upper.id, lowest.id, last);
+  const refund = replaced.reduce((sum, old) => sum + settle(tx, old), 0);
+  tx.accounts.add(upper.id, -cost, 0);
+  tx.accounts.add(lowest.id, cost - refund, 0);
+  adjustUsage(tx, bottle.id, -refund);
+  tx.outcome!.removed += refund;
+  return true;
+}
+
+/** Merges a slot's layers for the length of one batch. Returns whether more may remain. */
 export function mergeLayers(tx: Transaction, bottle: BottleRecord, slot: number): boolean {
   const isOverdue = deadlineIn(BATCH_MS);
   do {
-    const [lowest, upper] = tx.spaces.layers(bottle.root, slot);
-    if (!upper) return false;
-    const last = tx.records.endOfBatch(upper.id, MERGE_RECORDS, MERGE_BYTES);
-    if (last === undefined) {
-      removeLayer(tx, upper);
-      continue;
-    }
-    const { cost, replaced } = tx.records.mergeThrough(upper.id, lowest.id, last);
-    const refund = replaced.reduce((sum, old) => sum + settle(tx, old), 0);
-    tx.accounts.add(upper.id, -cost, 0);
-    tx.accounts.add(lowest.id, cost - refund, 0);
-    adjustUsage(tx, bottle.id, -refund);
-    tx.outcome!.removed += refund;
+    if (!mergeSome(tx, bottle, slot)) return false;
   } while (!isOverdue());
   return true;
+}
+
+/**
+ * An item for the list of unlinked data, which stands for the records that a bottle's upper layers hide. The bottle
+ * pays for those, so it is billed, as no other space is. If its holder leaves or dies, the collector does the merge.
+ * Its id is that of an empty space, so a release that takes it for plain garbage deletes nothing.
+ */
+export function newMergeDebt(tx: Transaction, bottle: BottleRecord): UnlinkedItem {
+  return { kind: bottle.kind, id: tx.ids.next(), bottle: bottle.id, billed: 1 };
 }

@@ -42,6 +42,11 @@ export class SpaceTable {
     return this.#rows("SELECT * FROM spaces WHERE root = ? ORDER BY slot, layer LIMIT +?", root, limit);
   }
 
+  /** One of a root's slots that has several layers, if there is any. */
+  layeredSlot(root: number): number | undefined {
+    return this.#db.value("SELECT slot FROM spaces WHERE root = ? GROUP BY slot HAVING count(*) > 1 LIMIT 1", root);
+  }
+
   add(space: SpaceRecord): void {
     const { root, slot, layer, id } = space;
     this.#db.run("INSERT INTO spaces VALUES (?, ?, ?, ?, ?)", root, slot, layer, id, checksumOf(space));
