@@ -46,6 +46,11 @@ export function storageFullFault(key: string): Fault {
   return new Fault("quota", `Setting ${quote(key)} would take the storage past ${MAX_STORAGE_LENGTH} characters`);
 }
 
+/** What a key and its value take of that limit. */
+export function storedLength(key: string, value: string | null): number {
+  return value === null ? 0 : key.length + value.length;
+}
+
 /** Each method is one transaction, so another process sees a change at once. */
 export class LocalValues implements ValueMap {
   readonly #bucket: Bucket;
@@ -63,6 +68,7 @@ export class LocalValues implements ValueMap {
   }
 
   get(key: string): string | null {
+    if (key.length > MAX_STORAGE_LENGTH) return null;
     const record = this.#volume.read((tx) => tx.records.get(this.#bottle(tx).root, escapeText(key)));
     return record ? unescapeText(record.value as string) : null;
   }
@@ -82,20 +88,35 @@ export class LocalValues implements ValueMap {
     });
   }
 
+  /** @throws {Fault} If the values may not grow by so many characters. */
+  #assertWithinLimit(tx: Transaction, bottle: BottleRecord, growth: number, key: string): void {
+    const used = bottle.id === 0 ? 0 : tx.accounts.get(bottle.id).used;
+    if (used + growth > MAX_STORAGE_LENGTH) throw storageFullFault(key);
+  }
+
+  /** The value that `value` is to replace. It refuses by the lengths alone, since escaping a long text takes long. */
+  #admit(key: string, value: string | null): string | null {
+    return this.#volume.read((tx) => {
+      const oldValue = this.get(key);
+      this.#assertWithinLimit(tx, this.#bottle(tx), storedLength(key, value) - storedLength(key, oldValue), key);
+      return oldValue;
+    });
+  }
+
   set(key: string, value: string | null): void {
-    const oldValue = this.get(key);
+    const oldValue = this.#admit(key, value);
     if (oldValue === value) return;
     this.#volume.rehearsal?.beforeWrite();
     const storedKey = escapeText(key);
     // A value costs its characters and nothing more, so that the bottle's account is also what the limit applies to.
     const record = value === null
       ? tombstone(storedKey)
-      : { ...newRecord(storedKey, escapeText(value)), cost: key.length + value.length };
-    if (record.cost > MAX_STORAGE_LENGTH) throw storageFullFault(key);
+      : { ...newRecord(storedKey, escapeText(value)), cost: storedLength(key, value) };
     this.#volume.write((tx) => {
       const bottle = ensureBottle(tx, this.#bucket.forWriting(tx), LOCAL_STORAGE);
       const growth = writeRecords(tx, bottle.root, ROOT_SLOT, [record]);
-      if (tx.accounts.get(bottle.id).used + growth > MAX_STORAGE_LENGTH) throw storageFullFault(key);
+      // Another connection may have written meanwhile.
+      this.#assertWithinLimit(tx, bottle, growth, key);
       charge(tx, bottle.id, growth, 0, () => key);
       this.#journal(tx, bottle, { key, oldValue, newValue: value });
     });

@@ -21,7 +21,14 @@ export {
 } from "./database_schema.ts";
 export { ABOVE, ALL_KEYS, END, escapeText, keysUnder, spanAfter, unescapeText } from "./key_text.ts";
 export { recordsIn } from "./layered.ts";
-export { LocalValues, MAX_STORAGE_LENGTH, storageFullFault, type ValueChange, type ValueMap } from "./local_values.ts";
+export {
+  LocalValues,
+  MAX_STORAGE_LENGTH,
+  storageFullFault,
+  storedLength,
+  type ValueChange,
+  type ValueMap,
+} from "./local_values.ts";
 export { readOrKeep, RecordBottle } from "./record_bottle.ts";
 export {
   CACHES,

@@ -1,6 +1,6 @@
 // sessionStorage's values, which are in memory and last as long as their page.
 
-import { MAX_STORAGE_LENGTH, storageFullFault, type ValueMap } from "../../records/mod.ts";
+import { MAX_STORAGE_LENGTH, storageFullFault, storedLength, type ValueMap } from "../../records/mod.ts";
 
 /** A page's own values. */
 export class SessionValues implements ValueMap {
@@ -17,8 +17,7 @@ export class SessionValues implements ValueMap {
   }
 
   set(key: string, value: string | null): void {
-    const lengthOf = (text: string | null) => (text === null ? 0 : key.length + text.length);
-    const length = this.#length + lengthOf(value) - lengthOf(this.get(key));
+    const length = this.#length + storedLength(key, value) - storedLength(key, this.get(key));
     if (length > MAX_STORAGE_LENGTH) throw storageFullFault(key);
     this.#length = length;
     this.#keys = undefined;
