@@ -18,10 +18,11 @@ export {
   urgently,
   withPatience,
 } from "./patience.ts";
-export type { Connection, ConnectOptions, SqlValue, Statement } from "./platform.ts";
+export { type Connection, type ConnectOptions, sqliteName, type SqlValue, type Statement } from "./platform.ts";
 export { randomId } from "./random_id.ts";
 export { runtime } from "./runtime.ts";
 export { nextTurn, whenMicrotasksEnd, yieldIfDue } from "./scheduler.ts";
+export { canOpenUris } from "./sqlite_uris.ts";
 export { hasWalResetBug } from "./sqlite_version.ts";
 export { errorCode, systemFault, unlessMissing } from "./system_errors.ts";
 export { Turns } from "./turns.ts";

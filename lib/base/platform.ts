@@ -29,17 +29,21 @@ export interface ConnectOptions {
   salvage?: boolean;
   /** Reads the file with no locks and no side files, as if it could not change. */
   immutable?: boolean;
+  /** Fails if the file is missing, where SQLite would create it. */
+  mustExist?: boolean;
 }
 
-/** The name under which SQLite opens a file. Only a URI can say that it is immutable. */
-export function sqliteName(path: string, { immutable }: ConnectOptions): string {
-  if (!immutable) return path;
+/** The name under which SQLite opens a file. Only a URI can say that it is immutable, or must exist. */
+export function sqliteName(path: string, { immutable, mustExist }: ConnectOptions): string {
+  if (!immutable && !mustExist) return path;
   const steps = path.replace(/^([A-Za-z]:.*)/s, (drive) => `/${drive.replaceAll("\\", "/")}`).split("/");
-  return `file://${steps.map(encodeURIComponent).join("/")}?immutable=1`;
+  return `file://${steps.map(encodeURIComponent).join("/")}?${immutable ? "immutable=1" : "mode=rw"}`;
 }
 
 /** What the store needs to know about a path. */
 export interface PathInfo {
+  /** "DEVICE:INODE". It stays with a file that is moved, and no other file gets it while this one is open. */
+  id: string;
   isFile: boolean;
   size: number;
   writable: boolean;
@@ -79,7 +83,7 @@ export interface Platform {
   /** Node's `process`. Deno needs 15 ms to make it, and a classic worker hides the global one. */
   process(): typeof process;
   /** Whether Deno has been given a permission, without asking for it. Node has them all. */
-  may(permission: { name: "env" | "read" | "write"; variable?: string }): boolean;
+  may(permission: { name: "env" | "read" | "write" | "net" | "run" | "ffi" | "sys"; variable?: string }): boolean;
   /** Undefined when nothing is there. */
   stat(path: string): PathInfo | undefined;
   realPath(path: string): string;

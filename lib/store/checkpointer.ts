@@ -2,14 +2,19 @@
 //
 // The two threads share one word of state, and so neither needs the other's event loop. The helper opens a connection
 // for each checkpoint, and ends when it has had nothing to do for a while.
+//
+// It has only the store's path to go by, and the file may be moved or replaced at any time. SQLite would then create an
+// empty file and delete the live log beside it, or copy that log into another file. So the helper opens only the file
+// that the writer has open.
 
-import { deadlineIn, native, runtime } from "../base/mod.ts";
+import { canOpenUris, deadlineIn, native, runtime, sqliteName } from "../base/mod.ts";
+import type { FileIdentity } from "./file_identity.ts";
 
 const [IDLE, ASKED, WORKING, ENDED] = [0, 1, 2, 3];
 const IDLE_LIFE_MS = 2000;
-/** The shared words: the state, the length of the path that follows them, and the pages last seen in the log. */
-const [STATE, PATH_LENGTH, LOG_PAGES, WORDS] = [0, 1, 2, 3];
-const MAX_PATH_BYTES = 16 * 1024;
+/** The shared words: the state, the length of the request that follows them, and the pages last seen in the log. */
+const [STATE, REQUEST_LENGTH, LOG_PAGES, WORDS] = [0, 1, 2, 3];
+const MAX_REQUEST_BYTES = 16 * 1024;
 /** A checkpoint takes milliseconds. After this long, the helper is taken to have died. */
 const PATIENCE_MS = 10_000;
 
@@ -21,13 +26,23 @@ process.emitWarning = () => {};
 const Database = driver === "node:sqlite"
   ? process.getBuiltinModule(driver).DatabaseSync
   : process.getBuiltinModule("node:module").createRequire(driver)(driver);
+const { statSync } = process.getBuiltinModule("node:fs");
+function assertInPlace({ path, id }) {
+  const { dev, ino } = statSync(path);
+  if (dev + ":" + ino !== id) throw new Error("The file has been replaced");
+}
 while (true) {
   const timedOut = Atomics.wait(state, STATE, ${IDLE}, ${IDLE_LIFE_MS}) === "timed-out";
   if (timedOut && Atomics.compareExchange(state, STATE, ${IDLE}, ${ENDED}) === ${IDLE}) break;
   if (Atomics.compareExchange(state, STATE, ${ASKED}, ${WORKING}) !== ${ASKED}) continue;
   let database;
   try {
-    database = new Database(new TextDecoder().decode(new Uint8Array(shared, state.byteLength, state[${PATH_LENGTH}]).slice()));
+    const bytes = new Uint8Array(shared, state.byteLength, state[${REQUEST_LENGTH}]).slice();
+    const request = JSON.parse(new TextDecoder().decode(bytes));
+    assertInPlace(request);
+    database = new Database(request.name, { fileMustExist: true });
+    // SQLite does not touch the log before the first statement.
+    assertInPlace(request);
     database.exec("PRAGMA busy_timeout = 0; PRAGMA checkpoint_fullfsync = ON");
     state[${LOG_PAGES}] = database.prepare("PRAGMA wal_checkpoint(PASSIVE)").get().log;
   } catch {
@@ -44,7 +59,7 @@ let isUnavailable = false;
 let latest: { path: string; isOverdue: () => boolean } | undefined;
 
 function startHelper(): Int32Array {
-  const shared = new SharedArrayBuffer(4 * WORDS + MAX_PATH_BYTES);
+  const shared = new SharedArrayBuffer(4 * WORDS + MAX_REQUEST_BYTES);
   const { Worker } = runtime.process().getBuiltinModule("node:worker_threads");
   const worker = new Worker(HELPER, { eval: true, execArgv: [], workerData: { shared, driver: runtime.driverName() } });
   worker.on("error", () => isUnavailable = true).unref();
@@ -66,11 +81,18 @@ export function pagesInLog(path: string): number | undefined {
   return pages >= 0 ? pages : undefined;
 }
 
-/** Has the store at `path` checkpointed in the background, unless the helper is busy or there can be none. */
-export function startCheckpoint(path: string): "started" | "busy" | "unavailable" {
+function encodeRequest({ path, id }: FileIdentity): Uint8Array {
+  // better-sqlite3 has an option for a file that must exist, and `node:sqlite` needs a URI.
+  const name = sqliteName(path, { mustExist: runtime.driverName() === "node:sqlite" && canOpenUris() });
+  return new native.TextEncoder().encode(JSON.stringify({ path, id, name }));
+}
+
+/** Has a store checkpointed in the background, unless the helper is busy, or there can be none for that file. */
+export function startCheckpoint(file: FileIdentity): "started" | "busy" | "unavailable" {
   if (isCheckpointing()) return "busy";
-  const bytes = new native.TextEncoder().encode(path);
-  if (isUnavailable || bytes.length > MAX_PATH_BYTES) return "unavailable";
+  if (!file.isInPlace()) return "unavailable";
+  const bytes = encodeRequest(file);
+  if (isUnavailable || bytes.length > MAX_REQUEST_BYTES) return "unavailable";
   try {
     if (!state || Atomics.load(state, STATE) === ENDED) state = startHelper();
   } catch {
@@ -80,12 +102,12 @@ export function startCheckpoint(path: string): "started" | "busy" | "unavailable
   const now = Atomics.load(state, STATE);
   if (now === ASKED || now === WORKING) return "unavailable";
   new Uint8Array(state.buffer, state.byteLength).set(bytes);
-  state[PATH_LENGTH] = bytes.length;
+  state[REQUEST_LENGTH] = bytes.length;
   state[LOG_PAGES] = -1;
   // This fails if the helper has ended just now. The next call starts another.
   if (Atomics.compareExchange(state, STATE, IDLE, ASKED) !== IDLE) return "busy";
   Atomics.notify(state, STATE);
-  latest = { path, isOverdue: deadlineIn(PATIENCE_MS) };
+  latest = { path: file.path, isOverdue: deadlineIn(PATIENCE_MS) };
   return "started";
 }
 

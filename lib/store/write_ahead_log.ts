@@ -8,6 +8,7 @@ import { deadlineIn, hasWalResetBug, isFault, runtime, sleep } from "../base/mod
 import { finishCheckpoint, isCheckpointing, pagesInLog, startCheckpoint } from "./checkpointer.ts";
 import { CHECKPOINT_BYTES, KEPT_LOG_BYTES, PAGE_SIZE } from "./configure.ts";
 import type { Commit, Database } from "./database.ts";
+import { FileIdentity } from "./file_identity.ts";
 
 /** Past this size, readers or other writers have kept the log from starting again. */
 const LOG_LIMIT = 2 * CHECKPOINT_BYTES;
@@ -23,7 +24,7 @@ const READER_PATIENCE_MS = 250;
 /** The `-wal` file of a store on disk. */
 export class WriteAheadLog {
   readonly #db: Database;
-  readonly #storePath: string;
+  readonly #file: FileIdentity;
   readonly #path: string;
   #mayUseHelper: boolean | undefined;
   #hasHelper = false;
@@ -42,7 +43,7 @@ export class WriteAheadLog {
   /** A `disposable` store never waits for the disk, so its checkpoints are quick and need no helper. */
   constructor(db: Database, storePath: string, disposable: boolean) {
     this.#db = db;
-    this.#storePath = storePath;
+    this.#file = new FileIdentity(storePath);
     this.#path = `${storePath}-wal`;
     if (disposable) this.#mayUseHelper = false;
   }
@@ -62,9 +63,9 @@ export class WriteAheadLog {
   #foldInBackground(): void {
     this.#mayUseHelper ??= !hasWalResetBug(this.#db.value<string>("SELECT sqlite_version()")!);
     if (!this.#mayUseHelper) return;
-    const pages = pagesInLog(this.#storePath);
+    const pages = pagesInLog(this.#file.path);
     if (pages !== undefined && this.#sinceAsked !== undefined) this.#length = pages * PAGE_SIZE + this.#sinceAsked;
-    const answer = startCheckpoint(this.#storePath);
+    const answer = startCheckpoint(this.#file);
     if (answer === "started") this.#sinceAsked = 0;
     if (this.#hasHelper !== (answer !== "unavailable")) {
       this.#hasHelper = !this.#hasHelper;
@@ -102,11 +103,11 @@ export class WriteAheadLog {
   /** Whether the next write has to wait for the helper. */
   isFull(): boolean {
     if (this.#catchingUp === "to be asked") {
-      const answer = startCheckpoint(this.#storePath);
+      const answer = startCheckpoint(this.#file);
       if (answer === "busy") return true;
       this.#catchingUp = "asked";
     }
-    if (this.#catchingUp && isCheckpointing(this.#storePath)) return true;
+    if (this.#catchingUp && isCheckpointing(this.#file.path)) return true;
     this.#catchingUp = undefined;
     return false;
   }
