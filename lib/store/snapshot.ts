@@ -2,6 +2,7 @@
 import { Fault, isFault, quote, retryWhileBusy, runtime, type SqlValue, systemFault } from "../base/mod.ts";
 import { Database } from "./database.ts";
 import { createPrivateFile } from "./side_files.ts";
+import { syncByCommit, syncFile } from "./sync.ts";
 
 /** Copies the store table by table, for a runtime that does not let SQLite attach a second file. */
 function copyRows(source: Database, path: string): void {
@@ -30,6 +31,18 @@ function copyRows(source: Database, path: string): void {
   }
 }
 
+function syncCopy(path: string): void {
+  if (syncFile(path)) return;
+  const copy = new Database(path, false);
+  try {
+    copy.connect(path, {});
+    copy.exec("PRAGMA journal_mode = MEMORY");
+    syncByCommit(copy);
+  } finally {
+    copy.close();
+  }
+}
+
 /** Writes the copy to a new file, or fails and leaves none. */
 export function writeSnapshot(db: Database, path: string): void {
   // SQLite would apply a log left by an earlier file of this name to the new one.
@@ -48,7 +61,7 @@ export function writeSnapshot(db: Database, path: string): void {
       if (!isFault(error, "io") || !/runtime's permissions/.test(error.message)) throw error;
       copyRows(db, target);
     }
-    runtime.fsync(path);
+    syncCopy(target);
   } catch (error) {
     runtime.remove(path);
     throw error;

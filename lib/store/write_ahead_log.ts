@@ -4,11 +4,12 @@
 // leaves that to SQLite. For one that writes much, a helper thread copies while the writer goes on. When the log is
 // full, the writer holds back until the helper has caught up, as it would for a busy store. So an asynchronous caller's
 // event loop never waits for the disk.
-import { deadlineIn, hasWalResetBug, isFault, runtime, sleep } from "../base/mod.ts";
+import { deadlineIn, errorCode, Fault, hasWalResetBug, isFault, quote, runtime, sleep } from "../base/mod.ts";
 import { finishCheckpoint, isCheckpointing, pagesInLog, startCheckpoint } from "./checkpointer.ts";
 import { CHECKPOINT_BYTES, KEPT_LOG_BYTES, PAGE_SIZE } from "./configure.ts";
 import type { Commit, Database } from "./database.ts";
 import { FileIdentity } from "./file_identity.ts";
+import { syncByCommit, syncFile } from "./sync.ts";
 
 /** Past this size, readers or other writers have kept the log from starting again. */
 const LOG_LIMIT = 2 * CHECKPOINT_BYTES;
@@ -48,10 +49,31 @@ export class WriteAheadLog {
     if (disposable) this.#mayUseHelper = false;
   }
 
+  /** The commit has happened, so no trouble with the disk is thrown: its caller would take it for undone. */
   afterCommit({ growth, rewritten, mustSync }: Commit): void {
-    if (mustSync) runtime.fsync(this.#path);
+    if (mustSync) this.#sync();
     this.#sinceStep += growth + rewritten + COMMIT_BYTES;
     if (this.#sinceStep < STEP_BYTES) return;
+    try {
+      this.#keepShort();
+    } catch (error) {
+      // A later commit tries again.
+      if (!(error instanceof Fault) && !errorCode(error)) throw error;
+    }
+  }
+
+  #sync(): void {
+    try {
+      // If the store has been moved, the log's path may lead to nothing, or to another store's.
+      const isSynced = this.#file.isInPlace() && syncFile(this.#path);
+      if (!isSynced) syncByCommit(this.#db);
+    } catch (error) {
+      const change = `A change to ${quote(this.#db.name)}`;
+      console.warn(`originfs: ${change} is stored, but may not survive power loss: ${(error as Error).message}`);
+    }
+  }
+
+  #keepShort(): void {
     this.#length += this.#sinceStep;
     if (this.#sinceAsked !== undefined) this.#sinceAsked += this.#sinceStep;
     this.#inAll += this.#sinceStep;
