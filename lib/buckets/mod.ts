@@ -20,7 +20,7 @@ export { bucketOf, findBucketOf, goneFault, ifLive, ownerOf, recordUse } from ".
 export { assertAdmits, assertLockable, assertNotFrozen, type LockMode } from "./locks.ts";
 export { Interference, longWork } from "./long_work.ts";
 export { Claim, NamedLocks } from "./named_locks.ts";
-export { adjustUsage, assertRoom, charge, ENTRY_COST, type Pool } from "./quota.ts";
+export { adjustUsage, assertRoom, charge, ENTRY_COST, type Pool, roomFor } from "./quota.ts";
 export { Shelf } from "./shelf.ts";
 export { grant, hasGrant, listGrants, revokeGrant } from "./storage_access.ts";
 export { isSameKey, isSecure, keyText, originOfUrl, parseOrigin, siteOf, storageKey } from "./storage_key.ts";

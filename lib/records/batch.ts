@@ -9,6 +9,7 @@ import { type BottleRecord, type KeySpan, unlinkedContent, type UnlinkedItem } f
 import { ALL_KEYS, spanAfter } from "./key_text.ts";
 import { findRecord, scanLayers, storedLayer } from "./layered.ts";
 import type { RecordBottle } from "./record_bottle.ts";
+import { assertCouldHold, assertRecordsFit, assertWritesFit, type PlannedWrite } from "./room.ts";
 import {
   addLayer,
   deleteRecord,
@@ -152,6 +153,17 @@ export class RecordBatch {
     this.version++;
   }
 
+  /**
+   * For a caller that is about to make `bytes` of records at one go, which may be more than memory has room for.
+   *
+   * @throws {Fault} If they cannot fit the quota, whatever they replace.
+   */
+  *expect(bytes: number, what: string): Job<void> {
+    if (bytes < MAX_PENDING_BYTES) return;
+    // Only a write frees the quota that dead connections have, before it refuses.
+    yield* step(() => this.#volume.write((tx) => assertCouldHold(tx, this.bottle.record(tx), bytes, what)));
+  }
+
   /** Reserves `bytes` more. Returns the bottle's row. */
   #reserve(tx: Transaction, bytes: number, what: string): BottleRecord {
     const before = { lock: this.#lock, reserved: this.#reserved };
@@ -224,6 +236,11 @@ export class RecordBatch {
       const bottle = this.#reserve(tx, 0, what);
       const slots = [...this.#slots].filter(([slot, { pending }]) => slot !== ROOT_SLOT && pending.size > 0);
       let growth = -this.#settleContents(tx, slots.flatMap(([, { pending }]) => pending.all()));
+      const writes = slots.map(([, { pending, staged }]) => ({
+        records: pending.all(),
+        spaces: staged ? [staged.space] : [],
+      }));
+      assertWritesFit(tx, bottle, writes, growth - this.#lock!.spare, what);
       for (const [slot, changes] of slots) growth += this.#stageSlot(tx, bottle, slot, changes);
       this.#reserve(tx, growth, what);
     });
@@ -244,6 +261,7 @@ export class RecordBatch {
     this.#discardSpaces(tx, this.#abandoned);
     let growth = 0;
     let leavesLayers = false;
+    const writes: (PlannedWrite & { slot: number })[] = [];
     for (const [slot, { isCleared, staged, pending }] of this.#slots) {
       if (isCleared) growth -= dropSlot(tx, bottle, slot);
       if (staged) {
@@ -252,8 +270,10 @@ export class RecordBatch {
         growth += staged.cost;
         leavesLayers ||= layersOf(tx, bottle.root, slot).length > 1;
       }
-      if (pending.size > 0) growth += writeRecords(tx, bottle.root, slot, pending.all());
+      if (pending.size > 0) writes.push({ slot, records: pending.all(), spaces: layersOf(tx, bottle.root, slot) });
     }
+    assertWritesFit(tx, bottle, writes, growth, what);
+    for (const { slot, records } of writes) growth += writeRecords(tx, bottle.root, slot, records);
     this.#charge(tx, growth, what);
     if (leavesLayers) this.#oweMerge(tx, bottle);
   }
@@ -290,6 +310,7 @@ export class RecordBatch {
     this.#volume.write((tx) => {
       const bottle = this.bottle.record(tx);
       this.handOver(tx, records);
+      assertRecordsFit(tx, bottle, slot, records, what);
       this.#charge(tx, writeRecords(tx, bottle.root, slot, records), what);
     });
   }

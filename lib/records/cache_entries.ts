@@ -8,6 +8,7 @@ import { ALL_KEYS, END, escapeText, keysUnder } from "./key_text.ts";
 import { recordsIn } from "./layered.ts";
 import { RecordBottle } from "./record_bottle.ts";
 import { CACHES } from "./record_kind.ts";
+import { assertRecordsFit } from "./room.ts";
 import { dropSlot, type LooseRecord, newRecord, removeLayer, ROOT_SLOT, tombstone, writeRecords } from "./slots.ts";
 
 /** The record that names a cache. */
@@ -124,8 +125,9 @@ export class StoredCache {
     const create = (tx: Transaction) => {
       const row = bottle.record(tx);
       const made = { name, slot: randomId(), order: nextOrder(tx, row) };
-      const growth = writeRecords(tx, row.root, ROOT_SLOT, [newRecord(nameKey(name), JSON.stringify(made))]);
-      charge(tx, row.id, growth, 0, () => name);
+      const records = [newRecord(nameKey(name), JSON.stringify(made))];
+      assertRecordsFit(tx, row, ROOT_SLOT, records, name);
+      charge(tx, row.id, writeRecords(tx, row.root, ROOT_SLOT, records), 0, () => name);
       return made;
     };
     const find = (tx: Transaction) => StoredCache.#find(tx, bottle, name);

@@ -18,6 +18,7 @@ import { escapeText, unescapeText } from "./key_text.ts";
 import { recordsIn } from "./layered.ts";
 import { RecordBottle } from "./record_bottle.ts";
 import { clearRecords, LOCAL_STORAGE } from "./record_kind.ts";
+import { assertRecordsFit } from "./room.ts";
 import { newRecord, ROOT_SLOT, tombstone, writeRecords } from "./slots.ts";
 
 /** As in Chromium: keys and values together, in UTF-16 code units. */
@@ -114,6 +115,7 @@ export class LocalValues implements ValueMap {
       : { ...newRecord(storedKey, escapeText(value)), cost: storedLength(key, value) };
     this.#volume.write((tx) => {
       const bottle = ensureBottle(tx, this.#bucket.forWriting(tx), LOCAL_STORAGE);
+      assertRecordsFit(tx, bottle, ROOT_SLOT, [record], key);
       const growth = writeRecords(tx, bottle.root, ROOT_SLOT, [record]);
       // Another connection may have written meanwhile.
       this.#assertWithinLimit(tx, bottle, growth, key);

@@ -8,6 +8,7 @@ import type { BottleRecord, StoredRecord } from "../store/mod.ts";
 import { recordsIn } from "./layered.ts";
 import { RecordBottle } from "./record_bottle.ts";
 import { clearRecords, SHARED_STORAGE } from "./record_kind.ts";
+import { assertRecordsFit } from "./room.ts";
 import { type LooseRecord, newRecord, ROOT_SLOT, tombstone, writeRecords } from "./slots.ts";
 import { fromUtf16, toUtf16 } from "./utf16.ts";
 
@@ -47,7 +48,9 @@ function apply(tx: Transaction, bottle: BottleRecord, write: ValueWrite): void {
   if (value && value.length > MAX_VALUE_LENGTH) {
     throw new Fault("bad-input", `The value of ${quote(key)} would pass ${MAX_VALUE_LENGTH} characters`);
   }
-  charge(tx, bottle.id, writeRecords(tx, bottle.root, ROOT_SLOT, [recordOf(key, value)]), 0, () => key);
+  const records = [recordOf(key, value)];
+  assertRecordsFit(tx, bottle, ROOT_SLOT, records, key);
+  charge(tx, bottle.id, writeRecords(tx, bottle.root, ROOT_SLOT, records), 0, () => key);
 }
 
 /** Applies writes to an origin's shared storage, all or none. */

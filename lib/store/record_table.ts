@@ -100,7 +100,7 @@ export class RecordTable {
     const sql = "INSERT OR IGNORE INTO records VALUES (?, ?, ?, ?, ?, ?, ?)";
     this.#db.commit.growth += 30 + key.length + (value?.length ?? 0);
     if (this.#db.run(sql, space, key, checksum, cost, content, size, value).changes > 0) return undefined;
-    const old = this.#remains(space, key);
+    const old = this.remains(space, key);
     this.#db.run(
       "UPDATE records SET checksum = ?, cost = ?, content = ?, size = ?, value = ? WHERE space = ? AND key = ?",
       ...[checksum, cost, content, size, value, space, key],
@@ -108,12 +108,13 @@ export class RecordTable {
     return old;
   }
 
-  #remains(space: number, key: string): Remains | undefined {
+  /** What a record would leave to be settled, without reading its value. */
+  remains(space: number, key: string): Remains | undefined {
     return this.#db.get("SELECT cost, content FROM records WHERE space = ? AND key = ?", space, key);
   }
 
   delete(space: number, key: string): Remains | undefined {
-    const old = this.#remains(space, key);
+    const old = this.remains(space, key);
     if (old) this.#db.run("DELETE FROM records WHERE space = ? AND key = ?", space, key);
     return old;
   }

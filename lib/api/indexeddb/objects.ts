@@ -77,6 +77,15 @@ function assertUnique(batch: RecordBatch, index: IndexSchema, keys: readonly str
   }
 }
 
+/** The characters of a record's entries. Each repeats the primary key, so they can be far more than the value has. */
+function lengthOfEntries(entries: readonly (readonly string[])[], primaryKey: string): number {
+  let length = 0;
+  for (const keys of entries) {
+    for (const key of keys) length += key.length + primaryKey.length;
+  }
+  return length;
+}
+
 function addEntries(batch: RecordBatch, index: IndexSchema, keys: readonly string[], primaryKey: string): void {
   for (const key of keys) batch.put(index.slot, newRecord(key + primaryKey, ""));
 }
@@ -130,6 +139,7 @@ export function* storeValue(batch: RecordBatch, request: Write): Job<unknown> {
   const value = write.entries || indexes.length === 0 ? undefined : cloneOf(snapshot);
   const entries = write.entries ?? indexes.map((index) => indexKeys(value, index));
   indexes.forEach((index, i) => assertUnique(batch, index, entries[i], key));
+  if (indexes.length > 0) yield* batch.expect(lengthOfEntries(entries, key), store.name);
 
   const record = yield* recordOf(batch, key, snapshot, store.name);
   if (old) removeEntries(batch, indexes, old);
@@ -164,7 +174,9 @@ export function* fillIndex(batch: RecordBatch, store: StoreSchema, index: IndexS
     for (const record of pages.next()) {
       const keys = indexKeys(outlineOf(batch.bottle, record), index);
       assertUnique(batch, index, keys, record.key);
+      yield* batch.expect(lengthOfEntries([keys], record.key), store.name);
       addEntries(batch, index, keys, record.key);
+      if (batch.isFull) yield* betweenPages(batch, store.name);
     }
     if (!pages.finished) yield* betweenPages(batch, store.name);
   }
