@@ -1,6 +1,6 @@
 // Data that a program may still read after its name has gone: a Blob from a record, or a cache that was deleted.
 
-import type { UnlinkedItem } from "../store/mod.ts";
+import { unlinkedContent, type UnlinkedItem } from "../store/mod.ts";
 import { bucketOf } from "./live_buckets.ts";
 import { quotaOf } from "./quota.ts";
 import type { Transaction } from "./transaction.ts";
@@ -10,7 +10,11 @@ import type { Volume } from "./volume.ts";
 export interface Keepsake {
   readonly item: UnlinkedItem;
   readonly origin: number;
+  /** The content that it is a copy of, if others can share it. */
+  readonly source: number | undefined;
   bytes: number;
+  /** How many of the program's objects need it. */
+  users: number;
 }
 
 const byVolume = new WeakMap<Volume, Keepsakes>();
@@ -22,8 +26,14 @@ const byVolume = new WeakMap<Volume, Keepsakes>();
 export class Keepsakes {
   readonly #volume: Volume;
   readonly #byOrigin = new Map<number, { kept: Set<Keepsake>; bytes: number }>();
+  readonly #bySource = new Map<number, Keepsake>();
   readonly #unneeded = new FinalizationRegistry<Keepsake>((keepsake) => {
-    this.#volume.cleanUpSoon((tx) => this.#drop(tx, keepsake));
+    keepsake.users--;
+    if (keepsake.users > 0) return;
+    this.#volume.cleanUpSoon((tx) => {
+      // It may have found a new user while the store was busy.
+      if (keepsake.users === 0) this.#drop(tx, keepsake);
+    });
   });
 
   private constructor(volume: Volume) {
@@ -36,12 +46,31 @@ export class Keepsakes {
   }
 
   /** Keeps an item until `user` has been collected. */
-  keep(tx: Transaction, item: UnlinkedItem, bytes: number, user: object): Keepsake {
-    const keepsake = { item, origin: bucketOf(tx, item.bottle).origin, bytes: 0 };
+  keep(tx: Transaction, item: UnlinkedItem, bytes: number, user: object, source?: number): Keepsake {
+    const keepsake = { item, origin: bucketOf(tx, item.bottle).origin, source, bytes: 0, users: 0 };
     tx.unlinked.keep(item, tx.holders.announce());
+    if (source !== undefined) tx.db.onCommit(() => this.#bySource.set(source, keepsake));
     this.grow(tx, keepsake, bytes);
-    tx.db.onCommit(() => this.#unneeded.register(user, keepsake));
+    tx.db.onCommit(() => this.#addUser(keepsake, user));
     return keepsake;
+  }
+
+  /** Keeps a copy of a content that never changes. All its users share one copy, so its bytes count once. */
+  keepCopy(tx: Transaction, source: number, bottle: number, bytes: number, user: object): Keepsake {
+    const known = this.#bySource.get(source);
+    if (!known || !this.has(tx, known)) {
+      return this.keep(tx, unlinkedContent(tx.contents.copy(source), bottle), bytes, user, source);
+    }
+    this.#addUser(known, user);
+    // It becomes the newest.
+    const { kept } = this.#byOrigin.get(known.origin)!;
+    if (kept.delete(known)) kept.add(known);
+    return known;
+  }
+
+  #addUser(keepsake: Keepsake, user: object): void {
+    keepsake.users++;
+    this.#unneeded.register(user, keepsake);
   }
 
   /** Counts more bytes for one, and drops older ones to make room. If it is too large by itself, it goes too. */
@@ -72,6 +101,8 @@ export class Keepsakes {
     const all = this.#byOrigin.get(keepsake.origin)!;
     tx.db.onCommit(() => {
       if (all.kept.delete(keepsake)) all.bytes -= keepsake.bytes;
+      const { source } = keepsake;
+      if (source !== undefined && this.#bySource.get(source) === keepsake) this.#bySource.delete(source);
     });
   }
 }

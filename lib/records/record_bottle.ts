@@ -17,7 +17,7 @@ import {
   type Transaction,
   type Volume,
 } from "../buckets/mod.ts";
-import { type BottleRecord, type StorageKey, unlinkedContent } from "../store/mod.ts";
+import type { BottleRecord, StorageKey } from "../store/mod.ts";
 import type { LooseRecord } from "./slots.ts";
 
 /** Reads bytes at an offset. */
@@ -96,9 +96,7 @@ export class RecordBottle {
     };
     if (record.attachment || volume.readOnly) return read;
     try {
-      keepsake = volume.write((tx) =>
-        keepsakes.keep(tx, unlinkedContent(tx.contents.copy(record.content), this.id), record.size, read)
-      );
+      keepsake = volume.write((tx) => keepsakes.keepCopy(tx, record.content, this.id, record.size, read));
     } catch (error) {
       // Reading matters more than the copy.
       if (!isFault(error, "disk-full")) throw error;
