@@ -6,6 +6,7 @@
 import { Fault, type Job, Pager, step } from "../base/mod.ts";
 import { charge, HeldLock, type Transaction, type Volume } from "../buckets/mod.ts";
 import { type BottleRecord, type KeySpan, unlinkedContent, type UnlinkedItem } from "../store/mod.ts";
+import { EmptySpans } from "./empty_spans.ts";
 import { ALL_KEYS, spanAfter } from "./key_text.ts";
 import { findRecord, scanLayers, storedLayer } from "./layered.ts";
 import type { RecordBottle } from "./record_bottle.ts";
@@ -39,6 +40,8 @@ interface SlotChanges {
   staged: { space: number; cost: number } | undefined;
   /** No stored or staged key is higher than this, once it has been looked up. */
   lastStoredKey?: string;
+  /** Kept from the first deletion on, and not for the root slot, which others write to. */
+  emptySpans?: EmptySpans;
 }
 
 /** Each method that writes to the store is one step of a job. */
@@ -104,11 +107,15 @@ export class RecordBatch {
 
   /** Up to `limit` records of a span, from its start or from its end. */
   scan(slot: number, span: KeySpan, backwards: boolean, limit: number): LooseRecord[] {
-    const pending = this.#slots.get(slot)?.pending;
-    return this.#volume.read((tx) => {
+    const changes = this.#slots.get(slot);
+    const pending = changes?.pending;
+    const rest = changes?.emptySpans?.narrow(span, backwards) ?? span;
+    const found = this.#volume.read((tx) => {
       const stored = this.#spaces(tx, slot).map((space) => storedLayer(tx, space));
-      return scanLayers(pending?.size ? [pending.scan, ...stored] : stored, span, backwards, limit);
+      return scanLayers(pending?.size ? [pending.scan, ...stored] : stored, rest, backwards, limit);
     });
+    if (limit > 0) changes?.emptySpans?.noteScan(span, backwards, found[0]?.key);
+    return found;
   }
 
   /** The records of a span, a page at a time. */
@@ -137,6 +144,8 @@ export class RecordBatch {
     this.version++;
     if (slot === ROOT_SLOT) return;
 
+    if (record.value === null) (changes.emptySpans ??= new EmptySpans()).noteDeleted(record.key);
+    else changes.emptySpans?.notePut(record.key);
     this.#pendingRecords++;
     this.#pendingBytes += record.content ? record.cost - record.size : record.cost;
   }

@@ -1,6 +1,7 @@
 // What a store costs, in counts rather than times.
 import { runtime } from "../../lib/base/mod.ts";
 import { Database } from "../../lib/store/database.ts";
+import { RecordTable } from "../../lib/store/record_table.ts";
 
 /** The bytes of the store's own file, with all that is in its log. */
 export function storeBytes(volume) {
@@ -42,4 +43,21 @@ export async function effortOf(work) {
     Object.assign(prototype, real);
   }
   return effort;
+}
+
+/** Counts the records that scans fetch during `work` from the store, tombstones too. */
+export async function recordsScanned(work) {
+  let count = 0;
+  const { scan } = RecordTable.prototype;
+  RecordTable.prototype.scan = function (...args) {
+    const records = scan.apply(this, args);
+    count += records.length;
+    return records;
+  };
+  try {
+    await work();
+  } finally {
+    RecordTable.prototype.scan = scan;
+  }
+  return count;
 }
