@@ -20,6 +20,7 @@ import { RecordBottle } from "./record_bottle.ts";
 import { clearRecords, LOCAL_STORAGE } from "./record_kind.ts";
 import { assertRecordsFit } from "./room.ts";
 import { newRecord, ROOT_SLOT, tombstone, writeRecords } from "./slots.ts";
+import { positionOf } from "./sorted_records.ts";
 
 /** As in Chromium: keys and values together, in UTF-16 code units. */
 export const MAX_STORAGE_LENGTH = 5 * 1024 * 1024;
@@ -36,6 +37,7 @@ export interface ValueChange {
 /** The strings behind a Storage object. */
 export interface ValueMap {
   get(key: string): string | null;
+  /** The next change may alter the list. */
   keys(): readonly string[];
   /** Null removes the key. */
   set(key: string, value: string | null): void;
@@ -56,7 +58,7 @@ export function storedLength(key: string, value: string | null): number {
 export class LocalValues implements ValueMap {
   readonly #bucket: Bucket;
   readonly #volume: Volume;
-  /** The keys in order, and the point in the journal at which they were read. */
+  /** The keys in order, and the point in the journal at which that held. */
   #listed: { keys: string[]; root: number; sequence: number } | undefined;
 
   constructor(shelf: Shelf) {
@@ -74,18 +76,22 @@ export class LocalValues implements ValueMap {
     return record ? unescapeText(record.value as string) : null;
   }
 
+  /** Whether the list of keys is up to date. */
+  #isListed(tx: Transaction, root: number): boolean {
+    return this.#listed?.root === root && this.#listed.sequence === tx.journal.latest();
+  }
+
   keys(): readonly string[] {
     return this.#volume.read((tx) => {
       const { root } = this.#bottle(tx);
-      const sequence = tx.journal.latest();
-      if (this.#listed?.root !== root || this.#listed.sequence !== sequence) {
+      if (!this.#isListed(tx, root)) {
         this.#listed = {
           keys: Array.from(recordsIn(tx, root, ROOT_SLOT), ({ key }) => unescapeText(key)),
           root,
-          sequence,
+          sequence: tx.journal.latest(),
         };
       }
-      return this.#listed.keys;
+      return this.#listed!.keys;
     });
   }
 
@@ -120,9 +126,22 @@ export class LocalValues implements ValueMap {
       // Another connection may have written meanwhile.
       this.#assertWithinLimit(tx, bottle, growth, key);
       charge(tx, bottle.id, growth, 0, () => key);
+      const wasListed = this.#isListed(tx, bottle.root);
       this.#journal(tx, bottle, { key, oldValue, newValue: value });
+      if (wasListed) this.#updateList(tx, key, value !== null);
     });
     this.#volume.settle();
+  }
+
+  /** Carries the list of keys over a change that has just been journaled, so that it need not be read again. */
+  #updateList(tx: Transaction, key: string, isPresent: boolean): void {
+    const listed = this.#listed!;
+    const position = positionOf(listed.keys, key);
+    const wasPresent = listed.keys[position] === key;
+    if (isPresent && !wasPresent) listed.keys.splice(position, 0, key);
+    if (wasPresent && !isPresent) listed.keys.splice(position, 1);
+    listed.sequence = tx.journal.latest();
+    tx.db.onRollback(() => this.#listed = undefined);
   }
 
   clear(): void {

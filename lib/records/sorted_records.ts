@@ -7,7 +7,7 @@ import type { LooseRecord } from "./slots.ts";
 const INSERT_AT_MOST = 32;
 
 /** The first position in `keys` whose key is not below `key`. */
-function positionOf(keys: readonly string[], key: string): number {
+export function positionOf(keys: readonly string[], key: string): number {
   let low = 0;
   let high = keys.length;
   while (low < high) {

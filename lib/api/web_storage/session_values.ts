@@ -2,17 +2,22 @@
 
 import { MAX_STORAGE_LENGTH, storageFullFault, storedLength, type ValueMap } from "../../records/mod.ts";
 
+/** The list of keys is kept up to date for this many removals after a look at it. Each has to search it. */
+const REMOVALS_PER_LOOK = 32;
+
 /** A page's own values. */
 export class SessionValues implements ValueMap {
   readonly #values = new Map<string, string>();
   #length = 0;
   #keys: string[] | undefined;
+  #removalsSinceLook = 0;
 
   get(key: string): string | null {
     return this.#values.get(key) ?? null;
   }
 
   keys(): readonly string[] {
+    this.#removalsSinceLook = 0;
     return this.#keys ??= [...this.#values.keys()];
   }
 
@@ -20,9 +25,17 @@ export class SessionValues implements ValueMap {
     const length = this.#length + storedLength(key, value) - storedLength(key, this.get(key));
     if (length > MAX_STORAGE_LENGTH) throw storageFullFault(key);
     this.#length = length;
-    this.#keys = undefined;
-    if (value === null) this.#values.delete(key);
-    else this.#values.set(key, value);
+    if (value === null) return this.#remove(key);
+    if (!this.#values.has(key)) this.#keys?.push(key);
+    this.#values.set(key, value);
+  }
+
+  #remove(key: string): void {
+    if (!this.#values.delete(key) || !this.#keys) return;
+    this.#removalsSinceLook++;
+    if (this.#removalsSinceLook > REMOVALS_PER_LOOK) this.#keys = undefined;
+    else if (this.#keys.at(-1) === key) this.#keys.pop();
+    else this.#keys.splice(this.#keys.indexOf(key), 1);
   }
 
   clear(): void {
