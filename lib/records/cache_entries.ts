@@ -118,6 +118,15 @@ export class StoredCache {
     return record && parse(record);
   }
 
+  /** The cache of a name, if there is one. */
+  static named(bucket: Bucket, name: string): StoredCache | undefined {
+    return bucket.volume.read((tx) => {
+      const bottle = RecordBottle.find(bucket, CACHES);
+      const found = StoredCache.#find(tx, bottle, name);
+      return found && new StoredCache(bottle, found);
+    });
+  }
+
   /** The cache of a name, made if it is missing. */
   static open(bucket: Bucket, name: string): StoredCache {
     const { volume } = bucket;

@@ -9,6 +9,13 @@ import { responsesOf } from "./responses.ts";
 
 const storages = new Internals<{ realm: Realm; bucket: () => Bucket }>("a CacheStorage");
 
+/** The cache of a name, or without a name, all. */
+function cachesCalled(bucket: Bucket, name: string | undefined): StoredCache[] {
+  if (name === undefined) return StoredCache.all(bucket);
+  const cache = StoredCache.named(bucket, name);
+  return cache ? [cache] : [];
+}
+
 /** The caches of one bucket. */
 export class CacheStorage {
   readonly #realm: Realm;
@@ -35,11 +42,10 @@ export class CacheStorage {
   match(request: RequestLike, options?: MatchOptions & { cacheName?: string }): Promise<Response | undefined> {
     const asked = toRequest(this.#realm, request, baseUrl(this.#realm, this.#bucket().key));
     const given = toDictionary(options, "The options");
+    const cacheName = given.cacheName === undefined ? undefined : `${given.cacheName}`;
     const findFirst = (bucket: Bucket): [RecordBottle, CacheRecord][] => {
-      for (const cache of StoredCache.all(bucket)) {
-        const [found] = given.cacheName === undefined || cache.name === `${given.cacheName}`
-          ? matches(cache, asked, given)
-          : [];
+      for (const cache of cachesCalled(bucket, cacheName)) {
+        const [found] = matches(cache, asked, given);
         if (found) return [[cache.bottle, found]];
       }
       return [];
@@ -53,8 +59,9 @@ export class CacheStorage {
    * @throws {DOMException} UnknownError if the bucket has gone.
    * @see https://w3c.github.io/ServiceWorker/#dom-cachestorage-has
    */
-  async has(cacheName: string): Promise<boolean> {
-    return (await this.keys()).includes(`${cacheName}`);
+  has(cacheName: string): Promise<boolean> {
+    const name = `${cacheName}`;
+    return this.#call((bucket) => StoredCache.named(bucket, name) !== undefined);
   }
 
   /**

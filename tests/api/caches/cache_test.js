@@ -1,6 +1,7 @@
 // Caches: long bodies, and their quota.
 import assert from "node:assert/strict";
 import { assertBytes, pattern } from "../../support/files.js";
+import { recordsScanned } from "../../support/measures.js";
 import { fresh, MiB } from "../../support/stores.js";
 
 const details = async (site) => (await site.storage.estimate()).usageDetails;
@@ -36,4 +37,17 @@ Deno.test("deleting a cache frees its quota at once, while its object goes on wo
     {},
     undefined,
   ]);
+});
+
+Deno.test("has(), and match() in one cache, do not list the caches", async () => {
+  using t = fresh();
+  const { caches } = t.site;
+  for (let n = 0; n < 100; n++) await caches.open(`cache${n}`);
+  await (await caches.open("cache7")).put("/a", new Response("a"));
+  const scanned = await recordsScanned(async () => {
+    assert.deepEqual([await caches.has("cache7"), await caches.has("cache")], [true, false]);
+    assert.equal(await (await caches.match("/a", { cacheName: "cache7" })).text(), "a");
+    for (const cacheName of ["cache8", "cache"]) assert.equal(await caches.match("/a", { cacheName }), undefined);
+  });
+  assert.equal(scanned, 1);
 });
