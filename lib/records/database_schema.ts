@@ -31,7 +31,7 @@ export interface StoreSchema {
 export interface DatabaseSchema {
   readonly name: string;
   version: number;
-  stores: readonly StoreSchema[];
+  readonly stores: StoreSchema[];
 }
 
 /** The keys of the records that describe databases. */

@@ -10,6 +10,7 @@ import { constraintError, dropStore } from "./objects.ts";
 import { madeByUpgrade } from "./reader.ts";
 import { invalidState } from "./request.ts";
 import type { Mode, Runner } from "./runner.ts";
+import { addStore, findStore, removeStore } from "./store_list.ts";
 import { type DOMStringList, sortedNames } from "./string_list.ts";
 import { createTransaction, type IDBTransaction } from "./transaction.ts";
 
@@ -41,7 +42,7 @@ export class IDBDatabase {
   }
 
   #find(name: string): StoreSchema {
-    const store = this.#connection.schema.stores.find((store) => store.name === name);
+    const store = findStore(this.#connection.schema, name);
     if (!store) throw notFoundError("object store", name);
     return store;
   }
@@ -81,28 +82,21 @@ export class IDBDatabase {
     return runner;
   }
 
-  #setStores(runner: Runner, stores: readonly StoreSchema[]): void {
-    const { schema } = this.#connection;
-    const before = schema.stores;
-    schema.stores = stores;
-    runner.undo.push(() => schema.stores = before);
-  }
-
   createObjectStore(name: string, options?: { keyPath?: KeyPath | null; autoIncrement?: boolean }): IDBObjectStore {
     const storeName = `${name}`;
     const given = toDictionary(options, "The options");
     const autoIncrement = !!given.autoIncrement;
     const keyPath = given.keyPath === undefined || given.keyPath === null ? null : toStrings(given.keyPath);
     const runner = this.#upgrade();
-    const { stores } = this.#connection.schema;
+    const { schema } = this.#connection;
     if (keyPath !== null) assertKeyPath(keyPath);
-    if (stores.some((store) => store.name === storeName)) throw constraintError(`${quote(storeName)} exists already`);
+    if (findStore(schema, storeName)) throw constraintError(`${quote(storeName)} exists already`);
     if (autoIncrement && (keyPath === "" || Array.isArray(keyPath))) {
       throw new DOMException("A generated key needs one key path that is not empty", "InvalidAccessError");
     }
     const store = { name: storeName, slot: randomId(), keyPath, autoIncrement, indexes: [] };
     madeByUpgrade.add(store);
-    this.#setStores(runner, [...stores, store]);
+    runner.undo.push(addStore(schema, store));
     return (runner.target as IDBTransaction).objectStore(storeName);
   }
 
@@ -110,7 +104,7 @@ export class IDBDatabase {
     const runner = this.#upgrade();
     const store = this.#find(`${name}`);
     const { indexes } = store;
-    this.#setStores(runner, this.#connection.schema.stores.filter((other) => other !== store));
+    runner.undo.push(removeStore(this.#connection.schema, store));
     runner.enqueue(undefined, (batch) => ({ result: dropStore(batch, store, indexes) }));
   }
 }

@@ -9,7 +9,15 @@ import { decodeKey } from "./keys.ts";
 import { constraintError, first, recordBehind, type Source } from "./objects.ts";
 import { invalidState } from "./request.ts";
 import type { Runner } from "./runner.ts";
+import { findStore, renameStore } from "./store_list.ts";
 import { valueIn } from "./values.ts";
+
+/** Returns a function that undoes it. */
+function renameIndex(index: IndexSchema, name: string): () => void {
+  const oldName = index.name;
+  index.name = name;
+  return () => index.name = oldName;
+}
 
 /** What is behind an IDBObjectStore or an IDBIndex. */
 export class Reader implements Source {
@@ -33,7 +41,8 @@ export class Reader implements Source {
 
   get isDeleted(): boolean {
     const { store, index } = this;
-    return !this.connection.schema.stores.includes(store) || (index !== undefined && !store.indexes.includes(index));
+    if (findStore(this.connection.schema, store.name) !== store) return true;
+    return index !== undefined && !store.indexes.includes(index);
   }
 
   assertExists(): void {
@@ -59,13 +68,12 @@ export class Reader implements Source {
   /** Renames the object store or the index, which is one of `siblings`. */
   rename(name: string, siblings: readonly { name: string }[]): void {
     const schema = this.index ?? this.store;
-    const oldName = schema.name;
     this.assertUpgrading();
-    if (name === oldName) return;
+    if (name === schema.name) return;
     if (siblings.some((sibling) => sibling.name === name)) throw constraintError(`${quote(name)} exists already`);
-    schema.name = name;
+    const undo = this.index ? renameIndex(this.index, name) : renameStore(this.connection.schema, this.store, name);
     // What the upgrade itself has made keeps its last name.
-    if (!madeByUpgrade.has(schema)) this.runner.undo.push(() => schema.name = oldName);
+    if (!madeByUpgrade.has(schema)) this.runner.undo.push(undo);
   }
 
   get(query: unknown): object {

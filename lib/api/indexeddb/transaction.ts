@@ -7,6 +7,7 @@ import { createStoreHandle, type IDBObjectStore, notFoundError } from "./object_
 import { Reader } from "./reader.ts";
 import { invalidState } from "./request.ts";
 import type { Mode, Runner } from "./runner.ts";
+import { findStore } from "./store_list.ts";
 import { type DOMStringList, sortedNames } from "./string_list.ts";
 
 interface TransactionState {
@@ -57,11 +58,11 @@ export class IDBTransaction {
   }
 
   objectStore(name: string): IDBObjectStore {
-    const { connection, runner } = this.#state;
+    const { connection, runner, scope } = this.#state;
     const wanted = `${name}`;
     if (runner.phase === "finished") throw invalidState("The transaction has finished");
-    const store = this.#stores.find((store) => store.name === wanted);
-    if (!store) throw notFoundError("object store in this transaction", wanted);
+    const store = findStore(connection.schema, wanted);
+    if (!store || (scope && !scope.includes(store))) throw notFoundError("object store in this transaction", wanted);
     if (!this.#handles.has(store)) this.#handles.set(store, createStoreHandle(new Reader(connection, runner, store)));
     return this.#handles.get(store)!;
   }
