@@ -68,9 +68,11 @@ function checkName(name: unknown): void {
 /** @throws {Fault} If there is none of that name. */
 export function findCheckpoint(tx: Transaction, key: StorageKey, name: string): CheckpointRow {
   checkName(name);
-  const row = tx.checkpoints.list(keyText(key)).find((row) => row.name === name);
-  if (!row) throw new Fault("not-found", `${key.origin} has no checkpoint called ${quote(name)}`);
-  return row;
+  const row = tx.checkpoints.find(keyText(key), name);
+  if (row) return row;
+  // This throws if a damaged row may be the one.
+  tx.checkpoints.list(keyText(key));
+  throw new Fault("not-found", `${key.origin} has no checkpoint called ${quote(name)}`);
 }
 
 /** An origin's buckets as they are now, with their live bottles. */
@@ -96,7 +98,7 @@ export function createCheckpoint(shelf: Shelf, name: string): CheckpointInfo {
   checkName(name);
   flushBuffered(volume, () => true);
   return volume.write((tx) => {
-    if (listCheckpoints(shelf).some((other) => other.name === name)) {
+    if (tx.checkpoints.find(keyText(key), name)) {
       throw new Fault("exists", `${key.origin} already has a checkpoint called ${quote(name)}`);
     }
     ensureOrigin(tx, key);

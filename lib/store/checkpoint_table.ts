@@ -29,7 +29,16 @@ export class CheckpointTable {
   /** From the oldest on: one owner's, or everyone's. */
   list(owner?: string): CheckpointRow[] {
     const sql = "SELECT * FROM checkpoints WHERE owner = coalesce(?, owner) ORDER BY created, id";
-    const rows = this.#db.all<CheckpointRow & { checksum: number }>(sql, owner ?? null);
+    return this.#rows(sql, owner ?? null);
+  }
+
+  /** One, by its name. Damage to a name makes it seem missing, which `list` would notice. */
+  find(owner: string, name: string): CheckpointRow | undefined {
+    return this.#rows("SELECT * FROM checkpoints WHERE name = ? AND owner = ?", name, owner)[0];
+  }
+
+  #rows(sql: string, ...parameters: (string | null)[]): CheckpointRow[] {
+    const rows = this.#db.all<CheckpointRow & { checksum: number }>(sql, ...parameters);
     if (rows.every((row) => row.checksum === checksumOf(row))) return rows;
     throw new Fault("damaged", "The record of a checkpoint is damaged. Run originfs check.");
   }

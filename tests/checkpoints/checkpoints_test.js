@@ -6,6 +6,7 @@ import { createFs } from "../../lib/fs/mod.ts";
 import { FileSystemObserver, openStore } from "../../mod.ts";
 import { asked, fired, oneStore, reading, writing } from "../support/databases.js";
 import { pattern } from "../support/files.js";
+import { effortOf } from "../support/measures.js";
 import { originfs, output, RUNTIME } from "../support/processes.js";
 import { holds } from "../support/properties.js";
 import { testOnDeno } from "../support/needs.js";
@@ -214,3 +215,19 @@ testOnDeno(
     );
   },
 );
+
+Deno.test("ten times the checkpoints are ten times the work to make, compare and delete", async () => {
+  using store = openStore(":memory:");
+  const stepsFor = async (count) => {
+    const { checkpoints } = store.origin(`https://n${count}.example`);
+    const { steps } = await effortOf(async () => {
+      for (const method of ["create", "diff", "delete"]) {
+        for (let n = 0; n < count; n++) await checkpoints[method](`n${n}`);
+      }
+    });
+    return steps;
+  };
+  const few = await stepsFor(30);
+  const many = await stepsFor(300);
+  assert.ok(many < 11 * few, `${many} against ${few}`);
+});
