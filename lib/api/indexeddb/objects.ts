@@ -2,6 +2,7 @@
 
 import { Fault, type Job, quote, step } from "../../base/mod.ts";
 import {
+  ALL_KEYS,
   generatorKey,
   type IndexSchema,
   keysUnder,
@@ -19,6 +20,8 @@ import { cloneOf, outlineOf, recordOf, type Snapshot, takeSnapshot } from "./val
 
 /** The highest key that a generator gives. */
 const MAX_GENERATED = 2 ** 53;
+/** A range whose first page costs this much, as any full page does, is worth a look at whether it has all records. */
+const LARGE_RANGE_BYTES = 8 * 1024;
 
 /** Where a request reads: an object store, or one of its indexes. */
 export interface Source {
@@ -152,6 +155,17 @@ export function* storeValue(batch: RecordBatch, request: Write): Job<unknown> {
   return decodeKey(key);
 }
 
+/** Whether a span, whose first records are `page`, is large and has all of an object store's records. */
+function isWholeStore(batch: RecordBatch, store: StoreSchema, span: KeySpan, page: readonly LooseRecord[]): boolean {
+  if (page.reduce((sum, { cost }) => sum + cost, 0) < LARGE_RANGE_BYTES) return false;
+  const outside = [{ from: ALL_KEYS.from, to: span.from }, { from: span.to, to: ALL_KEYS.to }];
+  return outside.every((part) => batch.scan(store.slot, part, false, 1).length === 0);
+}
+
+function clearStore(batch: RecordBatch, store: StoreSchema, indexes: readonly IndexSchema[]): void {
+  for (const { slot } of [store, ...indexes]) batch.clear(slot);
+}
+
 export function* deleteValues(
   batch: RecordBatch,
   store: StoreSchema,
@@ -159,8 +173,12 @@ export function* deleteValues(
   query: Query,
 ): Job<void> {
   if (query.only && indexes.length === 0) return batch.delete(store.slot, query.only);
-  for (const pages = batch.pages(store.slot, query); !pages.finished;) {
-    for (const record of pages.next()) {
+  const pages = batch.pages(store.slot, query);
+  let page = pages.next();
+  // Clearing needs no tombstones, for which a full disk has no room.
+  if (!query.only && isWholeStore(batch, store, query, page)) return clearStore(batch, store, indexes);
+  for (; page.length > 0; page = pages.next()) {
+    for (const record of page) {
       removeEntries(batch, indexes, record);
       batch.delete(store.slot, record.key);
     }
@@ -184,6 +202,6 @@ export function* fillIndex(batch: RecordBatch, store: StoreSchema, index: IndexS
 
 /** Deletes an object store's records, indexes and generator. */
 export function dropStore(batch: RecordBatch, store: StoreSchema, indexes: readonly IndexSchema[]): void {
-  for (const { slot } of [store, ...indexes]) batch.clear(slot);
+  clearStore(batch, store, indexes);
   batch.delete(ROOT_SLOT, generatorKey(store));
 }
