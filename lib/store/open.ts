@@ -2,8 +2,10 @@
 import { errorCode, Fault, hasWalResetBug, isFault, quote, retryWhileBusy, runtime, systemFault } from "../base/mod.ts";
 import { connectAndConfigure, type ConnectionOptions, PAGE_SIZE } from "./configure.ts";
 import { Database } from "./database.ts";
+import { makeLogWritable } from "./leftovers.ts";
 import { formatVersion, migrate, type Migration, MIGRATIONS } from "./migrations.ts";
-import { connectToRead } from "./read_only.ts";
+import { assertPathFits } from "./path_limit.ts";
+import { connectToRead, Reader } from "./read_only.ts";
 import { createPrivateFile, probeDisk } from "./side_files.ts";
 import { spendSlack } from "./slack.ts";
 import { upgrade } from "./upgrade.ts";
@@ -23,8 +25,9 @@ export interface Opened {
 function prepareFile(name: string, readOnly: boolean): string {
   try {
     const info = runtime.stat(name);
+    if (!info && readOnly) throw new Fault("not-found", `There is no store at ${quote(name)}`);
+    assertPathFits(name, readOnly);
     if (!info) {
-      if (readOnly) throw new Fault("not-found", `There is no store at ${quote(name)}`);
       createPrivateFile(name);
     } else if (!info.isFile) {
       throw new Fault("not-a-store", `${quote(name)} is not a store: it is a folder or a device, not a file`);
@@ -54,6 +57,12 @@ function formatOnDisk(path: string, name: string, newest: number): number {
   } finally {
     db.close();
   }
+}
+
+/** Readies what earlier connections have left beside the file for one that writes. */
+function prepareLog(path: string, name: string, newest: number): void {
+  if (runtime.stat(`${path}-wal`)?.size) formatOnDisk(path, name, newest);
+  makeLogWritable(path);
 }
 
 let hasWarned = false;
@@ -104,8 +113,8 @@ export function openDatabase(name: string, options: OpenOptions = {}): Opened {
   const { readOnly = false, migrations = MIGRATIONS } = options;
   const path = name === ":memory:" ? undefined : prepareFile(name, readOnly);
   if (!path && readOnly) throw new Fault("read-only", "A store in memory cannot be read-only: it starts empty");
-  if (path && !readOnly && runtime.stat(`${path}-wal`)?.size) formatOnDisk(path, name, migrations.length);
-  const db = new Database(name, readOnly);
+  if (path && !readOnly) prepareLog(path, name, migrations.length);
+  const db = readOnly ? new Reader(name, path!) : new Database(name, false);
   try {
     if (readOnly) {
       db.resume = () => connectToRead(db, path!, options, migrations.length);

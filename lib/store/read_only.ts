@@ -1,8 +1,25 @@
 // Opening a store to read it: also one of an older format, and one beside which nothing can be written.
 import { Fault, isFault, quote, retryWhileBusy, runtime } from "../base/mod.ts";
 import { connectAndConfigure, type ConnectionOptions } from "./configure.ts";
-import type { Database } from "./database.ts";
+import { Database } from "./database.ts";
+import { FileIdentity } from "./file_identity.ts";
 import { FORMAT_1_AS_2 } from "./format_1.ts";
+import { removeEmptyLog } from "./leftovers.ts";
+
+/** A read-only connection, which leaves a closed store as one file. */
+export class Reader extends Database {
+  readonly #file: FileIdentity;
+
+  constructor(name: string, path: string) {
+    super(name, true);
+    this.#file = new FileIdentity(path);
+  }
+
+  override close(): void {
+    super.close();
+    removeEmptyLog(this.#file);
+  }
+}
 
 /** A reader that other connections cannot see, or that would stand in the way of an upgrade, lets go this often. */
 const HOLD_MS = 250;

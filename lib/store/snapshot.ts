@@ -1,6 +1,7 @@
 // A consistent, compact copy of a store.
 import { Fault, isFault, quote, retryWhileBusy, runtime, type SqlValue, systemFault } from "../base/mod.ts";
 import { Database } from "./database.ts";
+import { assertPathFits } from "./path_limit.ts";
 import { createPrivateFile } from "./side_files.ts";
 import { syncByCommit, syncFile } from "./sync.ts";
 
@@ -49,6 +50,7 @@ export function writeSnapshot(db: Database, path: string): void {
   const inTheWay = [path, `${path}-wal`].find((name) => runtime.stat(name));
   if (inTheWay) throw new Fault("exists", `${quote(inTheWay)} already exists, and a snapshot replaces nothing`);
   try {
+    assertPathFits(path, true);
     createPrivateFile(path);
   } catch (error) {
     throw systemFault(error, `Cannot write ${quote(path)}`) ?? error;

@@ -185,3 +185,28 @@ Deno.test("a migration runs once and keeps the data, and one that fails leaves t
   using reopened = openStore(path);
   assert.equal(await load(await (await reopened.origin(ORIGIN).storage.getDirectory()).getFileHandle("f")), "kept");
 });
+
+/** A path of just so many bytes, whose folder exists. */
+function pathOfLength(folder, bytes) {
+  const parent = folder("é".repeat(100), "d".repeat(150));
+  fs.mkdirSync(parent, { recursive: true });
+  return `${parent}/${"s".repeat(bytes - encode(parent).length - 1)}`;
+}
+
+Deno.test("a path that is too long for SQLite is refused as that, and creates no file", () => {
+  using folder = scratch();
+  const longest = pathOfLength(folder, 480);
+  const store = openStore(longest);
+  store.origin(ORIGIN).localStorage.setItem("a", "b".repeat(100_000));
+  const before = fs.readdirSync(folder(), { recursive: true });
+  for (const bytes of [481, 490, 520]) {
+    assert.throws(() => openStore(pathOfLength(folder, bytes)), { message: RegExp(`too long.* ${bytes} bytes.* 480`) });
+  }
+  assert.throws(() => store.snapshot(pathOfLength(folder, 505)), { message: /too long.* 505 bytes.* 504/ });
+  assert.deepEqual(fs.readdirSync(folder(), { recursive: true }), before);
+  store.close();
+
+  fs.renameSync(longest, pathOfLength(folder, 504));
+  using reader = openStore(pathOfLength(folder, 504), { readOnly: true });
+  assert.equal(reader.origin(ORIGIN).localStorage.length, 1);
+});

@@ -1,0 +1,35 @@
+// The `-wal` and `-shm` files that earlier connections have left beside a store.
+import { canOpenUris, errorCode, Fault, runtime } from "../base/mod.ts";
+import { Database } from "./database.ts";
+import type { FileIdentity } from "./file_identity.ts";
+import { matchStore } from "./side_files.ts";
+
+const logFilesOf = (path: string): string[] => [`${path}-wal`, `${path}-shm`];
+
+/** SQLite gives its files the mode that the store has at the time. Those of a read-only store would keep it so. */
+export function makeLogWritable(path: string): void {
+  for (const name of logFilesOf(path)) {
+    if (runtime.stat(name)?.writable === false) matchStore(name, path);
+  }
+}
+
+/**
+ * Removes the empty log that a reader has left, unless the store is in use. SQLite does that, under its own locks, when
+ * the last connection closes, but only if that one may write. With nothing in the log, the store's file is not changed.
+ */
+export function removeEmptyLog(file: FileIdentity): void {
+  const { path } = file;
+  const db = new Database(path, false);
+  try {
+    const isEmpty = runtime.stat(`${path}-wal`)?.size === 0;
+    const mayWrite = isEmpty && runtime.may({ name: "write" }) && runtime.stat(path)?.writable;
+    if (!mayWrite || !file.isInPlace()) return;
+    db.connect(path, { mustExist: canOpenUris() });
+    db.value("PRAGMA schema_version");
+  } catch (error) {
+    // The files do no harm where they are.
+    if (!(error instanceof Fault) && !errorCode(error)) throw error;
+  } finally {
+    db.close();
+  }
+}
