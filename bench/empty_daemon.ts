@@ -59,6 +59,7 @@ function resize(file: Node, size: number): void {
 
 const files: Operations = {
   caller: 0,
+  assertInPlace() {},
   getattr,
   make,
   lookup: (parent, name) => getattr(find(parent, name)),

@@ -11,7 +11,7 @@ import {
   type Stat,
   type Vnode,
 } from "../lib/posix/mod.ts";
-import type { StorageKey } from "../lib/store/mod.ts";
+import { replacementCheck, type StorageKey } from "../lib/store/mod.ts";
 import { CACHE_MS, Coherence } from "./coherence.ts";
 import { isAlias, kernelNode, storeNode } from "./kernel_nodes.ts";
 import { KnownNames } from "./known_names.ts";
@@ -22,6 +22,9 @@ const REMEMBERED_VERSIONS = 50_000;
 /** The mount's operations. It needs no kernel. */
 export class MountedStore implements Operations {
   caller = 0;
+  readonly #checkFile: () => void;
+  /** A look at the file for every request would slow the mount down, so one that succeeds holds until the next tick. */
+  #isFileChecked = false;
   readonly #fs: PosixFileSystem;
   readonly #coherence: Coherence;
   readonly #expire: (node: number) => void;
@@ -36,6 +39,7 @@ export class MountedStore implements Operations {
   /** `expire` makes the kernel forget the attributes of one of its numbers. */
   constructor(volume: Volume, expire: (number: number) => void, only?: StorageKey) {
     const onReached = (vnodes: Vnode[]) => this.#coherence.assertReached(this.caller, vnodes.map(({ node }) => node));
+    this.#checkFile = replacementCheck(volume.path);
     this.#expire = (node) => expire(kernelNode(node));
     this.#fs = new PosixFileSystem(volume, { only, onReached });
     this.#coherence = new Coherence(volume, this.#fs, this.#expire);
@@ -43,7 +47,13 @@ export class MountedStore implements Operations {
 
   /** Housekeeping, between requests. */
   tick(): void {
+    this.#isFileChecked = false;
     this.#fs.tick();
+  }
+
+  assertInPlace(): void {
+    if (!this.#isFileChecked) this.#checkFile();
+    this.#isFileChecked = true;
   }
 
   #attributes(stat: Stat, asAlias: boolean, mayCache = !asAlias): Attributes {

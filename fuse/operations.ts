@@ -24,6 +24,8 @@ export interface Operations
     Pick<PosixFileSystem, "read" | "write" | "allocate" | "flush" | "release" | "opendir" | "releasedir" | "statfs"> {
   /** The thread whose request is being answered. */
   caller: number;
+  /** Throws if the store's file has been replaced. */
+  assertInPlace(): void;
   lookup(parent: number, name: string): Attributes;
   getattr(node: number): Attributes;
   setattr(node: number, change: { size?: number; time?: Time }): Attributes;

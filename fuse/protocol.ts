@@ -41,6 +41,9 @@ const SETUID_AND_SETGID = 0o6000;
 /** Node numbers need no memory here, and every request ends too soon to be worth interrupting. */
 const UNANSWERED: number[] = [Op.FORGET, Op.BATCH_FORGET, Op.INTERRUPT];
 
+/** These only begin the conversation or let go of something, so they are answered even if the store is replaced. */
+const ALWAYS_ANSWERED: number[] = [Op.INIT, Op.RELEASE, Op.RELEASEDIR, Op.DESTROY];
+
 type Handler = (fs: Operations, request: Request, reply: Reply) => unknown;
 
 function checkSize(bytes: number): number {
@@ -173,6 +176,7 @@ export class Protocol {
       if (UNANSWERED.includes(request.opcode)) return;
       const handler = HANDLERS[request.opcode];
       if (!handler) throw new Refusal("ENOSYS");
+      if (!ALWAYS_ANSWERED.includes(request.opcode)) fs.assertInPlace();
       fs.caller = request.pid;
       handler(fs, request, reply);
     } catch (error) {

@@ -3,7 +3,7 @@ import { readFile } from "node:fs/promises";
 import type { IncomingMessage } from "node:http";
 import { native } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
-import { encodePath, type LocalServer, SecretPath, streamOf } from "../server/mod.ts";
+import { encodePath, type LocalServer, SecretPath, streamOf, textResponse } from "../server/mod.ts";
 import { Exporter, loadTar } from "../transfer/mod.ts";
 import { typeOfName } from "../web/mod.ts";
 import { davHandler, HttpError, listenInSecret, namesIn, type ServerPlan, Share } from "../webdav/mod.ts";
@@ -30,6 +30,7 @@ async function pageFile(name: string): Promise<Response> {
 
 /** A folder as a tar, which is streamed. */
 async function archive(share: Share, path: string): Promise<Response> {
+  share.assertInPlace();
   const names = namesIn(path);
   const place = await share.call(() => share.fs.placeOf(share.find(names).stat.node));
   if (!place) throw new HttpError(400, "Only a file system, or a folder in one, can be downloaded");
@@ -74,16 +75,24 @@ class Explorer {
     });
   }
 
+  async #answerQuery(path: string): Promise<Response> {
+    try {
+      this.#share.assertInPlace();
+    } catch (error) {
+      // The page shows this. It asks twice a second, so a thrown refusal would flood the log.
+      return textResponse(500, (error as Error).message);
+    }
+    const { pathname, searchParams } = new native.URL(`http://localhost${path}`);
+    return Response.json(await this.#share.call(() => this.#query(pathname.slice(1), searchParams)));
+  }
+
   async answer(request: IncomingMessage, url: string): Promise<Response> {
     const [, first, rest] = /^\/([^/?]*)(.*)$/s.exec(url)!;
     const isReading = request.method === "GET" || request.method === "HEAD";
     if (first === "files") return this.#dav(request, rest).finally(() => isReading || this.#noteChange());
     if (!isReading) throw new HttpError(405, "This can only be read");
     if (first === "archive") return archive(this.#share, rest);
-    if (first === "api") {
-      const { pathname, searchParams } = new native.URL(`http://localhost${rest}`);
-      return Response.json(await this.#share.call(() => this.#query(pathname.slice(1), searchParams)));
-    }
+    if (first === "api") return await this.#answerQuery(rest);
     const name = first || "index.html";
     if (!PAGE_FILES.includes(name)) throw new HttpError(404, "There is no such page");
     return pageFile(name);

@@ -4,7 +4,7 @@ import { respond } from "../api/url/mod.ts";
 import { Fault, printable } from "../base/mod.ts";
 import type { Shelf } from "../buckets/mod.ts";
 import { filesOf } from "../files/mod.ts";
-import { isDirectory } from "../store/mod.ts";
+import { isDirectory, replacementCheck } from "../store/mod.ts";
 import { parseUrl } from "../web/mod.ts";
 
 import type { Handler, Log } from "./loopback.ts";
@@ -50,5 +50,13 @@ function failure(error: unknown, warn: Log): Response {
 
 /** Serves one origin's files, read-only, at /ROOT/PATH. `warn` hears of what goes wrong on this side. */
 export function fileServer(shelf: Shelf, warn: Log): Handler {
-  return (request) => answer(shelf, request).catch((error) => failure(error, warn));
+  const assertInPlace = replacementCheck(shelf.volume.path);
+  return async (request) => {
+    try {
+      assertInPlace();
+      return await answer(shelf, request);
+    } catch (error) {
+      return failure(error, warn);
+    }
+  };
 }

@@ -1,10 +1,32 @@
 // The `-wal` and `-shm` files that earlier connections have left beside a store.
-import { canOpenUris, errorCode, Fault, runtime } from "../base/mod.ts";
+import { canOpenUris, errorCode, Fault, quote, runtime, systemFault, unlessMissing } from "../base/mod.ts";
 import { Database } from "./database.ts";
 import type { FileIdentity } from "./file_identity.ts";
 import { matchStore } from "./side_files.ts";
 
 const logFilesOf = (path: string): string[] => [`${path}-wal`, `${path}-shm`];
+
+/**
+ * Keeps a new store from sharing the log of a deleted one, which another program may still have open. That program
+ * keeps its own files, without their names.
+ */
+export function removeOrphanedLog(path: string, name: string): void {
+  const isNew = () => runtime.stat(path)?.size === 0;
+  if (!isNew() || !logFilesOf(path).some((file) => runtime.stat(file))) return;
+  const db = new Database(name, true);
+  try {
+    db.connect(path, { readOnly: true });
+    // A store gets its header before its log, and no other process can write that header during this read.
+    db.read(() => {
+      if (!isNew()) return;
+      for (const file of logFilesOf(path)) unlessMissing(() => runtime.remove(file));
+    });
+  } catch (error) {
+    throw systemFault(error, `Cannot remove the old log of ${quote(name)}`) ?? error;
+  } finally {
+    db.close();
+  }
+}
 
 /** SQLite gives its files the mode that the store has at the time. Those of a read-only store would keep it so. */
 export function makeLogWritable(path: string): void {

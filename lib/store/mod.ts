@@ -10,6 +10,7 @@ export type { ClaimRow } from "./claim_table.ts";
 export { unlinkedContent } from "./contents.ts";
 export { Disk } from "./disk.ts";
 export { CHUNK_SIZE, SMALL_CHUNK_SIZE } from "./extents.ts";
+export { replacementCheck } from "./file_identity.ts";
 export type { StorageAccessGrant } from "./grants.ts";
 export { idList } from "./id_list.ts";
 export { type Inode, type InodeRow, isDirectory } from "./inodes.ts";

@@ -2,7 +2,7 @@
 import { errorCode, Fault, hasWalResetBug, isFault, quote, retryWhileBusy, runtime, systemFault } from "../base/mod.ts";
 import { connectAndConfigure, type ConnectionOptions, PAGE_SIZE } from "./configure.ts";
 import { Database } from "./database.ts";
-import { makeLogWritable } from "./leftovers.ts";
+import { makeLogWritable, removeOrphanedLog } from "./leftovers.ts";
 import { formatVersion, migrate, type Migration, MIGRATIONS } from "./migrations.ts";
 import { assertPathFits } from "./path_limit.ts";
 import { connectToRead, Reader } from "./read_only.ts";
@@ -61,6 +61,7 @@ function formatOnDisk(path: string, name: string, newest: number): number {
 
 /** Readies what earlier connections have left beside the file for one that writes. */
 function prepareLog(path: string, name: string, newest: number): void {
+  removeOrphanedLog(path, name);
   if (runtime.stat(`${path}-wal`)?.size) formatOnDisk(path, name, newest);
   makeLogWritable(path);
 }

@@ -42,6 +42,7 @@ export function davHandler(share: Share): (request: IncomingMessage, path: strin
     const method = READING.get(name) ?? CHANGING.get(name);
     if (!method) throw new HttpError(405, `There is no method ${name} here`);
     if (share.readOnly && CHANGING.has(name)) throw new HttpError(403, "This server is read-only");
+    share.assertInPlace();
     const exchange = new Exchange(share, request, namesIn(path));
     return await finderFiles.takes(exchange) ? finderFiles.answer(exchange) : method(exchange);
   };

@@ -5,7 +5,7 @@ import type { Volume } from "../buckets/mod.ts";
 import type { Path, Place } from "../files/mod.ts";
 import { existing, inodeOf, PosixFileSystem, type Reached, Refusal, type Stat, Subtree } from "../posix/mod.ts";
 import { encodePath } from "../server/mod.ts";
-import type { StorageKey } from "../store/mod.ts";
+import { replacementCheck, type StorageKey } from "../store/mod.ts";
 import { BoundedMap } from "./bounded_map.ts";
 import { DavLocks } from "./locks.ts";
 import { HttpError } from "./status.ts";
@@ -27,6 +27,8 @@ export class Share {
   readonly readOnly: boolean;
   readonly fs: PosixFileSystem;
   readonly tree: Subtree;
+  /** @throws {Fault} If the store's file has been replaced. */
+  readonly assertInPlace: () => void;
   readonly locks: DavLocks = new DavLocks();
   /** By node, the properties that clients have set: the XML of each, under that of its empty element. */
   readonly properties: BoundedMap<number, Map<string, string>> = new BoundedMap(MAX_PROPERTY_BYTES);
@@ -37,6 +39,7 @@ export class Share {
     this.readOnly = readOnly || volume.readOnly;
     this.fs = new PosixFileSystem(volume, { only });
     this.tree = new Subtree(this.fs, []);
+    this.assertInPlace = replacementCheck(volume.path);
   }
 
   /** Calls into the core, with a job or with the one step of one. Other requests go on while the store is busy. */

@@ -67,3 +67,47 @@ Deno.test("a reader leaves alone an empty log that is in use, and a killed write
   assert.equal(valueIn(t.path, { readOnly: true }), "logged");
   assertBytes(fs.readFileSync(`${t.path}-wal`), log);
 });
+
+Deno.test("a new store shares no log with a deleted one that is still open", async () => {
+  using t = fresh();
+  t.store.close();
+  await using old = await startWriter(t.path, "old");
+  const idsOfLog = () => ["-wal", "-shm"].map((suffix) => fs.statSync(t.path + suffix).ino);
+  const oldIds = idsOfLog();
+  fs.rmSync(t.path);
+  await using writer = await startWriter(t.path, "new");
+  assert.deepEqual(idsOfLog().filter((id) => oldIds.includes(id)), []);
+  old.child.stdin.end();
+  assert.equal(await old.ended, 0);
+  assert.equal(valueIn(t.path), "new");
+  writer.child.stdin.end();
+  assert.equal(await writer.ended, 0);
+  assert.equal(valueIn(t.path), "new");
+});
+
+Deno.test("processes that together replace a deleted store do not remove each other's log", async () => {
+  using t = fresh();
+  t.store.close();
+  await using _old = await startWriter(t.path, "old");
+  fs.rmSync(t.path);
+  const writers = [0, 1, 2].map((id) =>
+    startScript(
+      async ({ openStore }, path, origin, id) => {
+        console.log("ready");
+        await new Promise((resolve) => process.stdin.once("data", resolve));
+        openStore(path).origin(origin).localStorage.setItem(id, "stored");
+        console.log("stored");
+        await new Promise((resolve) => process.stdin.on("end", resolve));
+      },
+      t.path,
+      ORIGIN,
+      id,
+    )
+  );
+  for (const { line } of writers) await line();
+  for (const { child } of writers) child.stdin.write("go");
+  for (const { line } of writers) await line();
+  await Promise.all(writers.map(({ kill }) => kill()));
+  using store = openStore(t.path);
+  assert.deepEqual(Object.keys(store.origin(ORIGIN).localStorage).sort(), ["0", "1", "2"]);
+});
