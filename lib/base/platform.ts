@@ -47,6 +47,9 @@ export interface PathInfo {
   isFile: boolean;
   size: number;
   writable: boolean;
+  /** In milliseconds since 1970: when its bytes last changed, and when anything did, such as its name. */
+  writtenAt: number;
+  changedAt: number;
   /** Undefined on a system that has no owners and modes. */
   access: { uid: number; gid: number; mode: number } | undefined;
 }

@@ -31,7 +31,8 @@ export const runtime: Platform = {
     if (!info) return undefined;
     const { isFile, size, uid, gid, mode } = info;
     const access = uid === null ? undefined : { uid, gid: gid!, mode: mode! };
-    return { id: `${info.dev}:${info.ino}`, isFile, size, writable: ((mode ?? 0o200) & 0o222) !== 0, access };
+    const times = { writtenAt: Number(info.mtime), changedAt: Number(info.ctime) };
+    return { ...times, id: `${info.dev}:${info.ino}`, isFile, size, writable: ((mode ?? 0o200) & 0o222) !== 0, access };
   },
   realPath: (path) => Deno.realPathSync(path),
   list: (path) => unlessMissing(() => Array.from(Deno.readDirSync(path), (entry) => entry.name)) ?? [],

@@ -76,7 +76,15 @@ export const runtime: Platform = {
     if (!info) return undefined;
     const { size, uid, gid, mode } = info;
     const access = process.platform === "win32" ? undefined : { uid, gid, mode };
-    return { id: `${info.dev}:${info.ino}`, isFile: info.isFile(), size, writable: (mode & 0o222) !== 0, access };
+    const times = { writtenAt: info.mtimeMs, changedAt: info.ctimeMs };
+    return {
+      ...times,
+      id: `${info.dev}:${info.ino}`,
+      isFile: info.isFile(),
+      size,
+      writable: (mode & 0o222) !== 0,
+      access,
+    };
   },
   realPath: (path) => fs.realpathSync(path),
   list: (path) => unlessMissing(() => fs.readdirSync(path)) ?? [],

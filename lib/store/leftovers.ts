@@ -1,5 +1,5 @@
 // The `-wal` and `-shm` files that earlier connections have left beside a store.
-import { canOpenUris, errorCode, Fault, quote, runtime, systemFault, unlessMissing } from "../base/mod.ts";
+import { canOpenUris, quote, runtime, systemFault, unlessMissing } from "../base/mod.ts";
 import { Database } from "./database.ts";
 import type { FileIdentity } from "./file_identity.ts";
 import { matchStore } from "./side_files.ts";
@@ -48,9 +48,8 @@ export function removeEmptyLog(file: FileIdentity): void {
     if (!mayWrite || !file.isInPlace()) return;
     db.connect(path, { mustExist: canOpenUris() });
     db.value("PRAGMA schema_version");
-  } catch (error) {
-    // The files do no harm where they are.
-    if (!(error instanceof Fault) && !errorCode(error)) throw error;
+  } catch {
+    // The store is busy, or this process may not write it. The files do no harm where they are.
   } finally {
     db.close();
   }

@@ -8,6 +8,7 @@ import { assertPathFits } from "./path_limit.ts";
 import { connectToRead, Reader } from "./read_only.ts";
 import { createPrivateFile, probeDisk } from "./side_files.ts";
 import { spendSlack } from "./slack.ts";
+import { assertLogBelongs } from "./stale_log.ts";
 import { upgrade } from "./upgrade.ts";
 
 /** How to open a store's file. */
@@ -114,6 +115,7 @@ export function openDatabase(name: string, options: OpenOptions = {}): Opened {
   const { readOnly = false, migrations = MIGRATIONS } = options;
   const path = name === ":memory:" ? undefined : prepareFile(name, readOnly);
   if (!path && readOnly) throw new Fault("read-only", "A store in memory cannot be read-only: it starts empty");
+  if (path) assertLogBelongs(path, name, readOnly);
   if (path && !readOnly) prepareLog(path, name, migrations.length);
   const db = readOnly ? new Reader(name, path!) : new Database(name, false);
   try {
