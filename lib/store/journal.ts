@@ -67,12 +67,17 @@ export class Journal {
     if (follower) this.#db.onCommit(() => follower.wake());
   }
 
-  /** Each bucket remembers what it lost, so that a flood in one does not make the readers of another doubt. */
+  /**
+   * Each bucket remembers which changes to its files it has lost. So a flood in another bucket, or in its own
+   * localStorage, does not make the readers of those files doubt.
+   */
   #trim(through: number): void {
     if (through <= 0) return;
     this.#db.run(
       `UPDATE buckets SET trimmed = lost.last
-       FROM (SELECT bucket, max(sequence) AS last FROM changes WHERE sequence <= ? GROUP BY bucket) AS lost
+       FROM (
+         SELECT bucket, max(sequence) AS last FROM changes WHERE sequence <= ? AND kind != 'value' GROUP BY bucket
+       ) AS lost
        WHERE id = lost.bucket`,
       through,
     );
@@ -110,7 +115,7 @@ export class Journal {
     return this.latest() - sequence > KEPT_NUMBERS;
   }
 
-  /** Whether one of a bucket's changes after `sequence` has been trimmed. */
+  /** Whether one of the changes to a bucket's files after `sequence` has been trimmed. */
   hasLost(sequence: number, bucket: number): boolean {
     if (!this.hasOutrun(sequence)) return false;
     return (this.#db.value("SELECT trimmed FROM buckets WHERE id = ?", bucket) ?? 0) > sequence;

@@ -194,6 +194,26 @@ Deno.test("a file that changes during an export fails it, and a cancelled export
   assert.throws(() => exportTar(f.site, "opfs/missing"), { name: "NotFoundError" });
 });
 
+Deno.test("an export outlasts any amount of writing to localStorage, but not a move that this hides", async () => {
+  using f = fresh();
+  const root = await f.site.storage.getDirectory();
+  await save(root, "a", pattern(2 * MiB));
+  const moved = await save(await root.getDirectoryHandle("b", { create: true }), "c", "last");
+  const whole = await bytesOf(exportTar(f.site, "opfs"));
+  const flood = () => {
+    for (let i = 0; i < 80; i++) f.site.localStorage.setItem("key", `${i}`.padEnd(30_000));
+  };
+  const exportDuring = async (change) => {
+    const chunks = [];
+    for await (const chunk of exportTar(f.site, "opfs")) {
+      if (chunks.push(chunk) === 1) await change();
+    }
+    return new Uint8Array(Buffer.concat(chunks));
+  };
+  assertBytes(await exportDuring(flood), whole);
+  await assert.rejects(exportDuring(() => moved.move(root, "0").then(flood)), { message: /Too much/ });
+});
+
 Deno.test("a storage state is read with a BOM, CRLF or UTF-16", async () => {
   using f = fresh();
   const entries = [{ path: "d", type: "directory" }, { path: "d/é", type: "file", base64: btoa("hi") }];
