@@ -143,6 +143,7 @@ export class WorkerScope {
     whenMicrotasksEnd(() => {
       const { workers, store, realm, host } = this.#installed;
       const { state } = this.#brief;
+      Atomics.store(state, 0, ThreadState.LEAVING);
       try {
         workers.stopNow();
         // What access handles have buffered is stored, as it is at any orderly end.

@@ -41,8 +41,8 @@ export interface Brief {
   readonly hidesNode: boolean;
 }
 
-/** A thread goes through these in order, and may skip some. */
-export const ThreadState = { STARTING: 0, RUNNING: 1, STOPPING: 2, ENDED: 3 } as const;
+/** A thread goes through these in order, and may skip some. It is told to stop, and then it begins to leave. */
+export const ThreadState = { STARTING: 0, RUNNING: 1, STOPPING: 2, LEAVING: 3, ENDED: 4 } as const;
 
 /** What a worker has logged. */
 export type Line = { kind: "console"; stream: "stdout" | "stderr"; text: string };

@@ -4,11 +4,10 @@ import { LOAD_OWN_MODULE, native, newChannel, nextTurn, type Port, runtime, thre
 import { ownRealm } from "../../web/mod.ts";
 import { type Brief, type Signal, ThreadState } from "./brief.ts";
 
-/**
- * How long a thread that is told to stop has for storing what its access handles have buffered. One that is busy for
- * longer is ended where it is. Chromium waits two seconds.
- */
-const GRACE_MS = 100;
+/** A thread that is told to stop, and is still busy with its own code after this long, is ended where it is. */
+const GRACE_MS = 250;
+/** One that has begun to store what its access handles have buffered gets as long as Chromium gives any worker. */
+const LEAVING_MS = 2000;
 
 /** The module that a thread of the npm package starts with. As a `data:` URL, unlike with `eval`, it gets --import. */
 const START =
@@ -89,8 +88,12 @@ export class Thread {
     if (this.#isStopped) return this.ended;
     // Whoever waits for its end needs the process to last until then.
     this.#worker.ref();
-    const cancel = runtime.idle(this.#askToStop() ? GRACE_MS : 0, () => this.#worker.terminate());
-    this.ended.then(cancel);
+    const terminate = () => void this.#worker.terminate();
+    let cancel = runtime.idle(this.#askToStop() ? GRACE_MS : 0, () => {
+      if (Atomics.load(this.#state, 0) === ThreadState.LEAVING) cancel = runtime.idle(LEAVING_MS, terminate);
+      else terminate();
+    });
+    this.ended.then(() => cancel());
     return this.ended;
   }
 
@@ -99,6 +102,7 @@ export class Thread {
     for (const thread of all) thread.#askToStop();
     for (const thread of all) {
       Atomics.wait(thread.#state, 0, ThreadState.STOPPING, GRACE_MS);
+      Atomics.wait(thread.#state, 0, ThreadState.LEAVING, LEAVING_MS);
       thread.#worker.terminate();
     }
   }
