@@ -59,6 +59,7 @@ export class OpenFile {
       file,
       save: (tx, runs) => this.#save(tx, runs),
       load: this.#cached ? (at, into) => this.#load(at, into) : undefined,
+      size: () => this.#stored,
       onGone: () => this.#lock?.abandon(),
     });
   }

@@ -4,12 +4,14 @@ import type { Transaction, Volume } from "../buckets/mod.ts";
 import type { Inode } from "../store/mod.ts";
 import { BATCH_BYTES, type Run } from "./file_data.ts";
 import { type Load, Page } from "./page.ts";
-import { type DirtyOwner, PAGE_BYTES, PagePool } from "./page_pool.ts";
+import { type DirtyOwner, PAGE_BYTES, PagePool, POOL_BYTES } from "./page_pool.ts";
 import { ReadAhead } from "./read_ahead.ts";
 
 const BATCH_PAGES = BATCH_BYTES / PAGE_BYTES;
 /** Each run costs several statements, however short it is. */
 const BATCH_RUNS = 128;
+/** A program that has missed the cache this often is likely to read all of the file in the end. */
+const MISSES_BEFORE_WHOLE_PAGES = 32;
 
 /** Where a buffer's bytes come from and go to. */
 export interface Backing {
@@ -18,6 +20,8 @@ export interface Backing {
   save(tx: Transaction, runs: Run[]): void;
   /** Only for content that no one else can change, which makes this a cache. */
   load?: Load;
+  /** The length of that content. */
+  size?(): number;
   /** The bucket has gone, so the bytes can never be saved. */
   onGone(): void;
 }
@@ -39,6 +43,7 @@ export class PageBuffer implements DirtyOwner {
   readonly #readAhead: ReadAhead | undefined;
   /** Whether the last load met a long chunk. Such a chunk is read whole, so its whole page may as well be filled. */
   #hasLongChunks = false;
+  #misses = 0;
 
   constructor(volume: Volume, backing: Backing) {
     this.file = backing.file;
@@ -113,9 +118,23 @@ export class PageBuffer implements DirtyOwner {
   }
 
   #load(page: Page, from: number, to: number): void {
+    if (++this.#misses > MISSES_BEFORE_WHOLE_PAGES && this.#loadWholeIfItStays(page)) return;
     const wantsAll = this.#hasLongChunks || this.#readAhead!.isInOrder;
     const longest = wantsAll ? page.load(0, PAGE_BYTES, this.#backing.load!) : page.load(from, to, this.#backing.load!);
     this.#hasLongChunks = longest > PAGE_BYTES / 2;
+  }
+
+  /** One query for a page costs little more than one for a part. That pays if the whole file fits the cache. */
+  #loadWholeIfItStays(page: Page): boolean {
+    if (this.#backing.size!() > POOL_BYTES) return false;
+    try {
+      page.load(0, PAGE_BYTES, this.#backing.load!);
+      return true;
+    } catch (error) {
+      // Damage in another part of the page is no reason to fail this read.
+      if (isFault(error, "damaged")) return false;
+      throw error;
+    }
   }
 
   #batches(): Batch[] {
