@@ -8,6 +8,7 @@ import { cpus } from "node:os";
 import { measure } from "./measure.ts";
 import { formatResult, formatSummary } from "./report.ts";
 import { browserScenarios } from "./scenarios/browser.ts";
+import { mockScenario } from "./scenarios/mock.ts";
 import { mountScenarios } from "./scenarios/mount.ts";
 import { neighbourScenarios } from "./scenarios/neighbours.ts";
 import { recordScenarios } from "./scenarios/records.ts";
@@ -29,6 +30,7 @@ const all = [
   ...recordScenarios(quick),
   ...storeScenarios(quick),
   startupScenario,
+  mockScenario,
   ...neighbourScenarios(quick),
   webDavScenario(quick),
   ...mountScenarios(quick),

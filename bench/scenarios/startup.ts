@@ -1,23 +1,20 @@
 // How long a program takes to its first read, with the built package.
 import { join } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { pathToFileURL } from "node:url";
+import { buildPackage, inProject, NODE } from "../built_package.ts";
 import { type Figures, rowRatio, type Scenario } from "../scenario.ts";
 import { originfs, output } from "../sides.ts";
 import { checkEqual, content } from "../workloads/content.js";
 import { typicalTime } from "../workloads/timing.js";
 
-const inProject = (path: string) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
-
-// Node reads the certificates that this variable names as it starts, which would make every script look alike.
-const RUNTIMES = { Node: ["env", "-u", "NODE_EXTRA_CA_CERTS", "node"], Deno: [Deno.execPath(), "run", "-A"] };
+const RUNTIMES = { Node: NODE, Deno: [Deno.execPath(), "run", "-A"] };
 
 export const startupScenario: Scenario = {
   name: "startup",
   title: "import the built package, open a store and read one file, as a whole process",
   sides: [originfs],
   async prepare(fixtures) {
-    output([Deno.execPath(), "run", "-A", inProject("scripts/build_npm.ts"), join(fixtures, "package")]);
-    await Deno.symlink(inProject("node_modules"), join(fixtures, "package/node_modules"));
+    await buildPackage(join(fixtures, "package"));
     await Deno.writeTextFile(join(fixtures, "empty.mjs"), "");
     await originfs.run(fixtures, { workload: "small", name: "create", api: "opfs", options: { count: 1 } });
   },
