@@ -7,6 +7,7 @@ import { native, quote } from "../base/mod.ts";
 import { isSecure } from "../buckets/mod.ts";
 import { type Site, structuredClone } from "../site/mod.ts";
 import { type GlobalPatch, quotaErrorClass, type Realm, sites } from "../web/mod.ts";
+import { provideBaseUrl } from "./base_url.ts";
 import { installFetchClasses } from "./fetch_classes.ts";
 import { trackObjectUrls, withLocalResources } from "./local_fetch.ts";
 import { broadcastChannelClassOf } from "./messages/mod.ts";
@@ -110,6 +111,9 @@ export function installCommonGlobals(patch: GlobalPatch, site: Site, workers: Wo
     crossOriginIsolated: true,
   });
   installNavigator(patch, site);
-  trackObjectUrls(patch, realm, host, site.origin);
-  installFetchClasses(patch, realm, host);
+  const installClasses = () => installFetchClasses(patch, realm, host);
+  const canWait = provideBaseUrl(patch, realm);
+  if (!canWait) installClasses();
+  // Only our own Request keeps the Blob of an object URL.
+  trackObjectUrls(patch, realm, host, site.origin, canWait ? installClasses : undefined);
 }

@@ -11,15 +11,24 @@ import {
   toBlob,
   typeOfName,
 } from "../web/mod.ts";
+import { withoutBaseUrl } from "./base_url.ts";
 import { adoptResponse, blobOfRequest, forRuntime } from "./fetch_classes.ts";
 import { findSiteFile, type Host, isOwnUrl } from "./host/mod.ts";
 
 /** Tells the host of object URLs, so that every thread can load them, and adds them to a DOM that has none. */
-export function trackObjectUrls(patch: GlobalPatch, realm: Realm, host: Host, origin: string): void {
+export function trackObjectUrls(
+  patch: GlobalPatch,
+  realm: Realm,
+  host: Host,
+  origin: string,
+  beforeFirst?: () => void,
+): void {
   const { URL } = realm.classes;
   const { createObjectURL, revokeObjectURL } = URL as Partial<typeof URL>;
   patch.define(URL, {
     createObjectURL(blob: Blob): string {
+      beforeFirst?.();
+      beforeFirst = undefined;
       // In a page, the runtime's own URL also works with the runtime's own `import()`.
       const isRuntimes = createObjectURL && isRuntimeBlob(toBlob(blob, "createObjectURL")) && realm.kind === "page";
       const url = isRuntimes ? createObjectURL.call(URL, blob) : `blob:${origin}/${native.crypto.randomUUID()}`;
@@ -82,6 +91,7 @@ export function withLocalResources(
       (url.protocol === "file:" ? url.href : undefined);
     if (file) return await fetchFile(realm, url, method, file);
 
-    return adoptResponse(realm, await fetch(request ?? url.href, forRuntime(realm, init)));
+    const response = withoutBaseUrl(() => fetch(request ?? url.href, forRuntime(realm, init)));
+    return adoptResponse(realm, await response);
   };
 }
