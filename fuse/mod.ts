@@ -59,7 +59,7 @@ export async function mount(store: Store, directory: string, options?: MountOpti
     flushBuffered(volume, () => true);
     const { quota, capacity, names, strict } = volume.options;
     const plan = {
-      store: volume.path ?? ":memory:",
+      store: volume.share() ?? ":memory:",
       directory: realPathOf(directory),
       volume: { quota, capacity, names, strict, readOnly: !!readOnly || volume.readOnly },
       only: origin === undefined ? undefined : storageKey(origin, topLevelSite),

@@ -38,7 +38,7 @@ export function isHalfwayThroughStep(): boolean {
   return hasCommitted === true;
 }
 
-/** Runs `action`, which lets go of something that others may be waiting for. Its writes do not wait for the log. */
+/** Runs `action`, which lets go of something that others may be waiting for. Its writes wait only for other writers. */
 export function urgently<T>(action: () => T): T {
   const before = isUrgent;
   isUrgent = true;

@@ -10,7 +10,8 @@ export {
   isRoot,
 } from "./bucket_names.ts";
 export type { ChangeListener, News } from "./change_feed.ts";
-export { countHolders, type Manner, type QueueEntry } from "./claim_ledger.ts";
+export { Claim } from "./claim_queue.ts";
+export { countHolders, type QueueEntry, type QueuePolicy } from "./claim_ledger.ts";
 export { ensureBottle, ensureBucket, ensureOrigin, findBottle, type Policies } from "./creation.ts";
 export { dropBuckets, dropCheckpoint, evictExpired, noteDropped } from "./eviction.ts";
 export { availableCredit, HeldLock, reduceCredit } from "./held_lock.ts";
@@ -19,7 +20,7 @@ export { type Keepsake, Keepsakes } from "./keepsakes.ts";
 export { bucketOf, findBucketOf, goneFault, ifLive, ownerOf, recordUse } from "./live_buckets.ts";
 export { assertAdmits, assertLockable, assertNotFrozen, type LockMode } from "./locks.ts";
 export { Interference, longWork } from "./long_work.ts";
-export { Claim, NamedLocks } from "./named_locks.ts";
+export { NamedLocks } from "./named_locks.ts";
 export { adjustUsage, assertRoom, charge, ENTRY_COST, type Pool, roomFor } from "./quota.ts";
 export { Shelf } from "./shelf.ts";
 export { grant, hasGrant, listGrants, revokeGrant } from "./storage_access.ts";

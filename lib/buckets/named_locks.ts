@@ -6,16 +6,20 @@
 import { Fault, isFault, runtime, withPatience } from "../base/mod.ts";
 import type { ClaimRow } from "../store/mod.ts";
 import {
+  type ClaimRequest,
   enterClaim,
   isLost,
-  type Manner,
+  type Liveness,
   type QueueEntry,
+  type QueuePolicy,
+  saveClaim,
   standingOf,
   storedExclusiveNames,
   storedNames,
   storedQueue,
-  type Wish,
 } from "./claim_ledger.ts";
+import { type Claim, ClaimQueue } from "./claim_queue.ts";
+import type { Transaction } from "./transaction.ts";
 import type { Volume } from "./volume.ts";
 
 /** A waiting claim looks again after 1 ms, and then ever more seldom, up to this. */
@@ -26,68 +30,31 @@ const WATCH_MS = 25;
 const MAX_NAME_CHARACTERS = 2 * 1024 * 1024;
 const CLAIM_CHARACTERS = 16;
 
-/** What the owner of a claim is told. None of these may throw. */
-export interface ClaimListener {
-  onGrant(): void;
-  /** The claim was stolen, another connection has ended it, or its store has closed. */
-  onLoss?(): void;
-  /** This connection has ended it, with all of its scope. */
-  onEnd?(): void;
-  /** Its queue, or anything else in the store, may have changed. */
-  onNews?(): void;
-  /** The owner has many claims and one `watchStore` for them all, so this one is told only of this connection's doings. */
-  readonly watchesStoreItself?: boolean;
-}
-
-/** A request for a lock on some names, and then that lock. */
-export class Claim {
-  state: "new" | "waiting" | "held" | "ended" = "new";
-  id = 0;
-  /** Its rows in the store, for as long as it has any. */
-  rows: readonly ClaimRow[] = [];
-  stopWatching: (() => void) | undefined;
-  readonly wish: Wish;
-  readonly listener: ClaimListener;
-  note: string;
-
-  constructor(wish: Wish, listener: ClaimListener) {
-    this.wish = wish;
-    this.listener = listener;
-    this.note = wish.note;
-  }
-}
-
-/** The claims of one scope. A Set keeps its order, and loses any member in constant time. */
+/** The claims of one scope. */
 interface Scope {
-  readonly queues: Map<string, Set<Claim>>;
+  readonly queues: Map<string, ClaimQueue>;
   characters: number;
 }
 
 const byVolume = new WeakMap<Volume, NamedLocks>();
 
-function charactersOf({ names }: Wish): number {
+function charactersOf({ names }: ClaimRequest): number {
   return names.reduce((sum, name) => sum + name.length, CLAIM_CHARACTERS);
-}
-
-/** Whether a claim ahead of `claim` in a queue excludes it. One that is not in the queue counts as its last. */
-function isExcluded(queue: Set<Claim> | undefined, claim: Claim): boolean {
-  for (const other of queue ?? []) {
-    if (other === claim) return false;
-    if (other.wish.exclusive || claim.wish.exclusive) return true;
-  }
-  return false;
 }
 
 /** The named locks of one connection. */
 export class NamedLocks {
   readonly #volume: Volume;
   /** No other connection sees a store in memory, and a read-only connection cannot show itself. */
-  readonly #isShared: boolean;
+  #isShared: boolean;
   readonly #scopes = new Map<string, Scope>();
   /** The claims that wait for another connection. */
   readonly #blocked = new Set<Claim>();
+  /** The connections that they wait for, as of the last poll. Undefined once that may have changed. */
+  #knownBlockers: Liveness | undefined;
   /** Those who want to hear that another connection has committed. */
   readonly #watchers = new Set<() => void>();
+  /** The ids of claims that are made in memory count down, so that none is ever a stored claim's. */
   #lastId = 0;
   #pollMs = 0;
   #isPollDue = false;
@@ -98,7 +65,27 @@ export class NamedLocks {
     this.#volume = volume;
     this.#isShared = volume.path !== undefined && !volume.readOnly;
     volume.onClose.add(() => this.#claimsIn([...this.#scopes.keys()]).forEach((claim) => this.#lose(claim)));
-    volume.onOthersCommit(() => this.#hasNews = true);
+    volume.onOthersCommit(() => {
+      this.#hasNews = true;
+      this.#knownBlockers = undefined;
+    });
+    volume.beforeSharing.add(() => this.#storeClaims());
+  }
+
+  /** Gives every claim its rows, in the order in which it queues here. */
+  #storeClaims(): void {
+    if (this.#isShared) return;
+    const placed = [...this.#scopes.values()].flatMap(({ queues }) => [...queues]).flatMap(([name, queue]) =>
+      Array.from(queue, (claim, turn) => ({ claim, name, turn }))
+    );
+    const rows = this.#volume.write((tx) =>
+      placed.map(({ claim: { request, note, id }, name, turn }) =>
+        saveClaim(tx, { ...request, note }, { id, name, turn })
+      )
+    );
+    placed.forEach(({ claim }, index) => claim.rows = [...claim.rows, rows[index]]);
+    this.#isShared = true;
+    if (this.#watchers.size > 0) this.#lookSoon();
   }
 
   static of(volume: Volume): NamedLocks {
@@ -111,12 +98,17 @@ export class NamedLocks {
     return new Set(queues.flatMap((queue) => [...queue]));
   }
 
-  #queue(scope: string, name: string): Set<Claim> | undefined {
+  #queue(scope: string, name: string): ClaimQueue | undefined {
     return this.#scopes.get(scope)?.queues.get(name);
   }
 
   #waitsHere(claim: Claim): boolean {
-    return claim.wish.names.some((name) => isExcluded(this.#queue(claim.wish.scope, name), claim));
+    return claim.request.names.some((name) => this.#queue(claim.request.scope, name)?.excludes(claim));
+  }
+
+  /** The rows of the latest claims that have been granted here for the same names. */
+  #grantedRows({ scope, names }: ClaimRequest): ClaimRow[] {
+    return names.flatMap((name) => this.#queue(scope, name)?.lastGranted?.rows ?? []);
   }
 
   /**
@@ -124,29 +116,37 @@ export class NamedLocks {
    *
    * @throws {Fault} If its scope has too many claims.
    */
-  enter(claim: Claim, manner: Manner = "wait"): boolean {
-    const { wish } = claim;
+  enter(claim: Claim, policy: QueuePolicy = "wait"): boolean {
+    const { request } = claim;
     this.#volume.assertOpen();
     if (claim.state !== "new") return true;
-    if (manner === "ifAvailable" && this.#waitsHere(claim)) return false;
-    const scope = this.#scopes.get(wish.scope) ?? { queues: new Map<string, Set<Claim>>(), characters: 0 };
-    if (scope.characters + charactersOf(wish) > MAX_NAME_CHARACTERS) {
-      throw new Fault("too-many-open", `The locks held and asked for have over ${MAX_NAME_CHARACTERS} characters`);
+    const waitsHere = policy !== "steal" && this.#waitsHere(claim);
+    if (policy === "ifAvailable" && waitsHere) return false;
+    const scope = this.#scopes.get(request.scope) ?? { queues: new Map<string, ClaimQueue>(), characters: 0 };
+    if (scope.characters + charactersOf(request) > MAX_NAME_CHARACTERS) {
+      const limit = `${MAX_NAME_CHARACTERS} characters of names, at ${CLAIM_CHARACTERS} more for each`;
+      throw new Fault("too-many-open", `Too many transactions or lock requests are open. The limit is ${limit}.`);
     }
+    // Behind a claim of this connection's, other connections matter only once that has ended, or as news.
+    const mindsOthers = !waitsHere || claim.listener.onNews !== undefined;
     const entered = this.#isShared
-      ? this.#volume.write((tx) => enterClaim(tx, wish, manner))
+      ? this.#volume.write((tx) =>
+        enterClaim(tx, request, policy, mindsOthers ? this.#grantedRows(request) : undefined)
+      )
       : { rows: [], isBlocked: false };
     if (!entered) return false;
 
     claim.rows = entered.rows;
-    claim.id = entered.rows[0]?.id ?? ++this.#lastId;
+    claim.id = entered.rows[0]?.id ?? --this.#lastId;
     claim.state = "waiting";
-    this.#scopes.set(wish.scope, scope);
-    scope.characters += charactersOf(wish);
-    for (const name of wish.names) {
-      const queue = scope.queues.get(name) ?? new Set();
-      scope.queues.set(name, manner === "steal" ? new Set([claim, ...queue]) : queue.add(claim));
-      if (manner === "steal") [...queue].filter(({ state }) => state === "held").forEach((held) => this.#lose(held));
+    this.#scopes.set(request.scope, scope);
+    scope.characters += charactersOf(request);
+    for (const name of request.names) {
+      const queue = scope.queues.get(name) ?? new ClaimQueue();
+      scope.queues.set(name, queue);
+      if (policy === "steal") queue.addFirst(claim);
+      else queue.add(claim);
+      if (policy === "steal") [...queue].filter(({ state }) => state === "held").forEach((held) => this.#lose(held));
     }
     this.#watchFor(claim);
     this.#decide(claim, entered.isBlocked);
@@ -160,36 +160,67 @@ export class NamedLocks {
     this.#blocked.delete(claim);
     if (this.#waitsHere(claim)) return;
     claim.state = "held";
+    for (const name of claim.request.names) this.#queue(claim.request.scope, name)!.lastGranted = claim;
     claim.listener.onGrant();
   }
 
   /** Looks at a claim's place in the store again. If the store is busy, a poll will. */
-  #review(claim: Claim): void {
+  #review(claim: Claim, liveness: Liveness = new Map()): void {
     if (claim.rows.length === 0) return this.#decide(claim, false);
+    const granted = claim.state === "waiting" ? this.#grantedRows(claim.request) : undefined;
     let standing;
     try {
-      standing = withPatience(0, () => standingOf(this.#volume, claim.rows));
+      standing = withPatience(0, () => standingOf(this.#volume, claim.rows, granted, liveness));
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
       standing = isFault(error, "busy", "disk-full") ? "blocked" : "lost";
+      this.#knownBlockers = undefined;
     }
     if (standing === "lost") this.#lose(claim);
     else this.#decide(claim, standing === "blocked");
   }
 
   #pollFor(claim: Claim): void {
-    if (!this.#blocked.has(claim)) this.#pollMs = 0;
+    if (!this.#blocked.has(claim)) {
+      this.#pollMs = 0;
+      this.#knownBlockers = undefined;
+    }
     this.#blocked.add(claim);
+    this.#pollSoon();
+  }
+
+  #pollSoon(): void {
     if (this.#isPollDue) return;
     this.#isPollDue = true;
     this.#pollMs = Math.min(this.#pollMs + 1, SLOWEST_POLL_MS);
     runtime.after(this.#pollMs, () => {
       this.#isPollDue = false;
-      for (const blocked of [...this.#blocked]) {
-        this.#review(blocked);
-        blocked.listener.onNews?.();
-      }
+      this.#poll();
     });
+  }
+
+  #poll(): void {
+    if (this.#blocked.size === 0) return;
+    if (this.#isAllAsItWas()) return this.#pollSoon();
+    const liveness: Liveness = new Map();
+    this.#knownBlockers = liveness;
+    for (const blocked of [...this.#blocked]) {
+      this.#review(blocked, liveness);
+      blocked.listener.onNews?.();
+    }
+  }
+
+  /** Whether no other connection has committed since the last full poll, and those that were in the way still live. */
+  #isAllAsItWas(): boolean {
+    const areAlive = (tx: Transaction) =>
+      this.#knownBlockers !== undefined &&
+      [...this.#knownBlockers.keys()].every((holder) => tx.holders.isAlive(holder));
+    try {
+      return withPatience(0, () => this.#volume.read(areAlive));
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error;
+      return false;
+    }
   }
 
   #watchFor(claim: Claim): void {
@@ -227,10 +258,10 @@ export class NamedLocks {
     for (const notice of [...this.#watchers]) if (this.#watchers.has(notice)) notice();
   }
 
-  #spreadNews({ wish, listener }: Claim): void {
+  #spreadNews({ request, listener }: Claim): void {
     if (!listener.onNews) return;
-    for (const name of wish.names) {
-      for (const neighbour of [...this.#queue(wish.scope, name) ?? []]) neighbour.listener.onNews?.();
+    for (const name of request.names) {
+      for (const neighbour of [...this.#queue(request.scope, name) ?? []]) neighbour.listener.onNews?.();
     }
   }
 
@@ -256,31 +287,33 @@ export class NamedLocks {
 
   /** Ends a claim, granted or not. It never waits: if the store is busy, the rows go a little later. */
   release(claim: Claim): void {
-    const { wish, rows, state } = claim;
+    const { request, rows, state } = claim;
     claim.state = "ended";
     claim.rows = [];
     if (state === "new" || state === "ended") return;
+    // One that has been blocked asks again who is in its queue.
+    this.#knownBlockers = undefined;
     if (rows.length > 0) this.#volume.cleanUpSoon((tx) => rows.forEach((row) => tx.claims.delete(row)));
     this.#blocked.delete(claim);
     claim.stopWatching?.();
-    const scope = this.#scopes.get(wish.scope)!;
-    scope.characters -= charactersOf(wish);
-    for (const name of wish.names) {
+    const scope = this.#scopes.get(request.scope)!;
+    scope.characters -= charactersOf(request);
+    for (const name of request.names) {
       const queue = scope.queues.get(name)!;
       queue.delete(claim);
       if (queue.size === 0) scope.queues.delete(name);
     }
-    if (scope.queues.size === 0) this.#scopes.delete(wish.scope);
-    for (const name of wish.names) this.#wake(scope.queues.get(name), claim);
+    if (scope.queues.size === 0) this.#scopes.delete(request.scope);
+    for (const name of request.names) this.#wake(scope.queues.get(name), claim);
     this.#spreadNews(claim);
   }
 
-  #wake(queue: Set<Claim> | undefined, released: Claim): void {
+  #wake(queue: ClaimQueue | undefined, released: Claim): void {
     for (const next of queue ?? []) {
       // Those behind a holder that shares were not waiting for another that shared.
-      if (next.state === "held" && !released.wish.exclusive) return;
+      if (next.state === "held" && !released.request.exclusive) return;
       if (next.state === "waiting" && !this.#waitsHere(next)) this.#review(next);
-      if (next.wish.exclusive) return;
+      if (next.request.exclusive) return;
     }
   }
 
@@ -305,7 +338,7 @@ export class NamedLocks {
     if (this.#isShared) return this.#volume.read((tx) => storedQueue(tx, scope, name));
     return Array.from(
       this.#queue(scope, name) ?? [],
-      ({ id, wish, note }) => ({ id, exclusive: wish.exclusive, note }),
+      ({ id, request, note }) => ({ id, exclusive: request.exclusive, note }),
     );
   }
 

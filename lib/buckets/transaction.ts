@@ -10,6 +10,10 @@ export interface VolumeOptions extends OpenOptions {
   capacity?: number | null;
   names?: BucketRecord["names"];
   now?: () => number;
+  /** Lets a store in memory move to a file, when it grows large or another thread needs it. It gives the file's path. */
+  placeForFile?: () => string;
+  /** What the connection that has handed out the store's path calls it. */
+  identity?: string;
   /** Whether IndexedDB follows fake-indexeddb where that package's own tests differ from a browser. */
   likeFakeIndexedDb?: boolean;
 }

@@ -11,7 +11,7 @@ import {
   WaitingLine,
   withPatience,
 } from "../base/mod.ts";
-import { finishIfLast, openTables, writeSnapshot } from "../store/mod.ts";
+import { finishIfLast, moveToFile, openTables, writeSnapshot } from "../store/mod.ts";
 import { ChangeFeed } from "./change_feed.ts";
 import { deadHolders, releaseDeadHolders, releaseHolder } from "./dead_holders.ts";
 import { Holdings } from "./holdings.ts";
@@ -34,16 +34,21 @@ const RETRY_MS = 20;
 const BRIEF_PATIENCE_MS = 2;
 /** Work that no caller needs, at opening or closing, waits this long for another process and is then left undone. */
 const OPTIONAL_PATIENCE_MS = 100;
+/** A store that may move from memory to a file does so at this size. */
+const MAX_MEMORY_BYTES = 16 * 1024 * 1024;
+const MEASURE_EVERY_BYTES = 1024 * 1024;
 
 /** An open store. Every door works through one of these. */
 export class Volume {
-  /** The file's real path; undefined in memory. */
-  readonly path: string | undefined;
+  /** The same for all connections to one store, and for no other's. */
+  readonly identity: string;
   readonly options: VolumeOptions;
   readonly changes: ChangeFeed;
   readonly turns: Turns = new Turns();
   /** Called once, as the volume closes. */
   readonly onClose: Set<() => void> = new Set();
+  /** Called before the store moves from memory to a file, to store what other connections will have to see. */
+  readonly beforeSharing: Set<() => void> = new Set();
   onEviction: ((eviction: Eviction) => void) | undefined;
   rehearsal: Rehearsal | undefined;
   readonly #state: ConnectionState;
@@ -55,13 +60,15 @@ export class Volume {
   readonly #cleanUps: ((tx: Transaction) => void)[] = [];
   /** The delays of the background writes that are waiting. */
   readonly #writesDue = new Set<number>();
+  /** About how much a store in memory has grown since it was last measured. */
+  #growthInMemory = 0;
   #isExiting = false;
   #cancelExit: (() => void) | undefined;
 
   constructor(name: string, options: VolumeOptions, kinds: readonly StorageKind[]) {
     const tables = openTables(name, options);
     const recency = new Recency(tables, () => this.#writeLater(RECENCY_DELAY_MS));
-    this.path = tables.path;
+    this.identity = options.identity ?? tables.db.path ?? `${tables.holders.self}`;
     this.options = options;
     this.changes = new ChangeFeed(tables);
     this.#state = { ...tables, options, kinds, holdings: new Holdings(), recency, now: () => this.now() };
@@ -101,6 +108,25 @@ export class Volume {
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
     }
+  }
+
+  /** The file's real path; undefined while the store is in memory. */
+  get path(): string | undefined {
+    return this.#state.db.path;
+  }
+
+  /** The path at which other connections can open the store, unless it has to stay in memory. */
+  share(): string | undefined {
+    const { placeForFile } = this.options;
+    if (this.path || !placeForFile || this.closed) return this.path;
+    for (const action of this.beforeSharing) action();
+    moveToFile(this.#state, placeForFile(), this.options);
+    return this.path;
+  }
+
+  #leaveMemoryIfLarge(): void {
+    this.#growthInMemory = 0;
+    if (this.#state.disk.totalBytes() >= MAX_MEMORY_BYTES) this.share();
   }
 
   get readOnly(): boolean {
@@ -145,6 +171,7 @@ export class Volume {
   /** Runs `body` as one transaction, with any eviction that it causes. It may run more than once. */
   write<T>(body: (tx: Transaction) => T): T {
     if (this.#writing) return body(this.#writing);
+    if (this.#growthInMemory >= MEASURE_EVERY_BYTES) this.#leaveMemoryIfLarge();
     if (this.path && !this.closed) this.#cancelExit ??= runtime.atExit(() => this.#atExit());
     if (this.#cleanUps.length > 0) this.#retryCleanUps();
     try {
@@ -166,6 +193,7 @@ export class Volume {
         tx.recency.save();
         this.#upkeep.note(tx);
         tx.accounts.save();
+        if (!this.path) this.#growthInMemory += tx.db.commit.growth;
         return result;
       } finally {
         this.#writing = undefined;
@@ -197,6 +225,11 @@ export class Volume {
   /** The same for a caller that cannot wait: if the store is busy, the clean-up is stored a little later. */
   cleanUpSoon(body: (tx: Transaction) => void): void {
     withPatience(BRIEF_PATIENCE_MS, () => this.cleanUp(body));
+  }
+
+  /** Whether a clean-up has yet to be stored. Any write stores it first. */
+  get owesCleanUp(): boolean {
+    return this.#cleanUps.length > 0;
   }
 
   /** Calls `notice` whenever a transaction finds that another connection may have committed. */

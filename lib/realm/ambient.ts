@@ -1,7 +1,7 @@
 // Chooses the store and the site of a thread that has imported `browser`, or that is a worker, and installs them.
 
 import { runtime, threads } from "../base/mod.ts";
-import { openConfigured, openStore, type Site, type Store, variable } from "../site/mod.ts";
+import { openStore, type Site, type Store, variable } from "../site/mod.ts";
 import { type Consent, ownRealm, sites, stores } from "../web/mod.ts";
 import { LocalHost, type Project, RemoteHost } from "./host/mod.ts";
 import { type InstalledRealm, installedRealm, installRealm } from "./install.ts";
@@ -15,7 +15,7 @@ const END_LAST_FILE = Symbol.for("originfs.endLastFile");
 
 /** What a thread of `node:worker_threads` gets from the one that started it. */
 interface Inheritance {
-  readonly address: SiteAddress;
+  readonly address: SiteAddress | undefined;
   /** The two variables as that thread saw them. A thread that is given others means those. */
   readonly namedStore: string | undefined;
   readonly namedOrigin: string | undefined;
@@ -38,7 +38,8 @@ function openPageSite(): { site: Site; release(): void } {
   const namedStore = variable("ORIGINFS_STORE");
   const namedOrigin = variable("ORIGINFS_ORIGIN");
   const { isMainThread, getEnvironmentData, setEnvironmentData } = threads();
-  const parent = isMainThread ? undefined : getEnvironmentData(KEY) as Inheritance | undefined;
+  const inheritance = isMainThread ? undefined : getEnvironmentData(KEY) as Inheritance | undefined;
+  const parent = inheritance?.address && { ...inheritance, address: inheritance.address };
   const sharesStore = parent && (namedStore === undefined || namedStore === parent.namedStore);
   const sharesOrigin = sharesStore && (namedOrigin === undefined || namedOrigin === parent.namedOrigin);
 
@@ -50,16 +51,24 @@ function openPageSite(): { site: Site; release(): void } {
   } else if (namedStore || !runtime.may({ name: "read" }) || !runtime.may({ name: "write" })) {
     store = openStore(namedStore ?? ":memory:");
   } else {
-    ({ store, release } = openPrivateStore((path) => openConfigured(path, { disposable: true })));
+    ({ store, release } = openPrivateStore());
   }
   const origin = namedOrigin ?? parent?.address.key.origin ?? originOfLocation() ?? "http://localhost";
   if (!site || !sharesOrigin) site = store.origin(origin);
 
-  const address = addressOf(sites.of(site));
-  setEnvironmentData(KEY, (address && { address, namedStore, namedOrigin } satisfies Inheritance) as Inheritance);
+  const context = sites.of(site);
+  const bequest: Inheritance = {
+    // The runtime reads this as it starts a thread, and only then does a private store need a file.
+    get address() {
+      return addressOf(context);
+    },
+    namedStore,
+    namedOrigin,
+  };
+  setEnvironmentData(KEY, bequest);
   const end = () => {
     // The next test file in this thread must not take this one for its parent.
-    setEnvironmentData(KEY, parent!);
+    setEnvironmentData(KEY, inheritance!);
     release();
   };
   return { site, release: end };

@@ -1,7 +1,10 @@
-// A store in the system's temporary folder, for as long as this thread lives.
+// A store for as long as this thread lives.
+//
+// It starts in memory, where it needs no locks against other connections. It moves to the system's temporary folder when
+// another thread needs it, or when it grows large.
 
 import { runtime } from "../base/mod.ts";
-import type { Store } from "../site/mod.ts";
+import { openConfigured, type Store } from "../site/mod.ts";
 import { holdLifeSign, showsLife } from "../store/mod.ts";
 import { stores } from "../web/mod.ts";
 
@@ -19,22 +22,39 @@ function sweep(parent: string): void {
   }
 }
 
-/** Opens a new store with `open`. It goes when this thread ends, or with `release`. */
-export function openPrivateStore(open: (path: string) => Store): { store: Store; release(): void } {
-  const folder = runtime.makeTemporaryFolder(PREFIX);
-  const lifeSign = holdLifeSign(`${folder}/alive`);
-  const store = open(`${folder}/store.db`);
-  const release = () => {
-    cancelExit();
+/** A new folder, and the function that removes it. */
+function makeFolder(): { path: string; remove(): void } {
+  const path = runtime.makeTemporaryFolder(PREFIX);
+  const lifeSign = holdLifeSign(`${path}/alive`);
+  sweep(path.replace(/[/\\][^/\\]*$/, ""));
+  const remove = () => {
+    lifeSign.close();
+    runtime.removeTree(path);
+  };
+  return { path, remove };
+}
+
+/** Opens a new store. It goes when this thread ends, or with `release`. */
+export function openPrivateStore(): { store: Store; release(): void } {
+  let folder: ReturnType<typeof makeFolder> | undefined;
+  let cancelExit: (() => void) | undefined;
+
+  function placeForFile(): string {
+    folder ??= makeFolder();
+    cancelExit ??= runtime.atExit(release);
+    return `${folder.path}/store.db`;
+  }
+
+  function release(): void {
+    cancelExit?.();
     try {
       stores.of(store).volume.abandon();
-      lifeSign.close();
-      runtime.removeTree(folder);
+      folder?.remove();
     } catch {
       // On Windows, a worker may still have it open. The next sweep gets it.
     }
-  };
-  const cancelExit = runtime.atExit(release);
-  sweep(folder.replace(/[/\\][^/\\]*$/, ""));
+  }
+
+  const store = openConfigured(":memory:", { disposable: true, placeForFile });
   return { store, release };
 }

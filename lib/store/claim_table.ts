@@ -32,11 +32,12 @@ export class ClaimTable {
     )!;
   }
 
-  /** The other holders whose earlier claims exclude this one. */
-  blockers({ scope, name, turn, holder, exclusive }: ClaimRow): number[] {
+  /** The other holders whose earlier claims exclude this one, among those whose turn is after `since`. */
+  blockers({ scope, name, turn, holder, exclusive }: ClaimRow, since = Number.MIN_SAFE_INTEGER): number[] {
     return this.#db.column(
-      "SELECT DISTINCT holder FROM claims WHERE scope = ? AND name = ? AND turn < ? AND holder != ? AND (exclusive OR ?)",
-      ...[scope, name, turn, holder, exclusive],
+      `SELECT DISTINCT holder FROM claims
+       WHERE scope = ? AND name = ? AND turn > ? AND turn < ? AND holder != ? AND (exclusive OR ?)`,
+      ...[scope, name, since, turn, holder, exclusive],
     );
   }
 

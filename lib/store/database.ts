@@ -57,7 +57,9 @@ export interface WriteHooks {
 /** A connection to a store. */
 export class Database {
   /** The store's name as the user gave it, for messages. */
-  readonly name: string;
+  name: string;
+  /** The file's real path; undefined in memory. */
+  path: string | undefined;
   readonly readOnly: boolean;
   /** The format of the file, which is older than the newest only on a read-only connection. */
   format = 0;
@@ -65,6 +67,8 @@ export class Database {
   /** Connects again after `suspend`, and prepares the connection. */
   resume: (() => void) | undefined;
   #connection: Connection | undefined;
+  /** No other connection can see a store in memory, so there is none to keep out or to look for. */
+  #isInMemory = false;
   #closed = false;
   readonly #statements = new Map<string, Statement>();
   readonly #caches: (() => void)[] = [];
@@ -87,6 +91,7 @@ export class Database {
     } catch (error) {
       throw sqliteFault(error, this.name);
     }
+    this.#isInMemory = path === ":memory:";
     // The store does its own waiting, and Deno's default is five seconds.
     this.exec("PRAGMA busy_timeout = 0");
   }
@@ -228,7 +233,15 @@ export class Database {
 
   /** Runs `body` on one consistent view of the store. Inside another transaction, it joins that one. */
   read<T>(body: () => T): T {
-    return this.#mode ? body() : retryWhileBusy(() => this.#transaction(undefined, body));
+    if (this.#mode) return body();
+    if (!this.#isInMemory) return retryWhileBusy(() => this.#transaction(undefined, body));
+    this.assertOpen();
+    this.#mode = "read";
+    try {
+      return body();
+    } finally {
+      this.#mode = undefined;
+    }
   }
 
   /** Runs `body` as one atomic change. It may run more than once, so it leaves state in memory to `onCommit`. */
@@ -274,7 +287,7 @@ export class Database {
 
   #isHoldingBack(): boolean {
     if (this.#restUntil && monotonicNow() >= this.#restUntil) this.#restUntil = 0;
-    return this.#restUntil > 0 || (!isWriteUrgent() && !!this.hooks?.isLogFull());
+    return !isWriteUrgent() && (this.#restUntil > 0 || !!this.hooks?.isLogFull());
   }
 
   #transaction<T>(commit: Commit | undefined, body: () => T): T {
@@ -284,7 +297,7 @@ export class Database {
     this.#commit = commit;
     this.#changed = false;
     try {
-      this.#noticeOthers();
+      if (!this.#isInMemory) this.#noticeOthers();
       const result = body();
       if (commit) this.hooks?.beforeCommit(commit);
       const duration = start === undefined ? 0 : monotonicNow() - start;
@@ -343,6 +356,23 @@ export class Database {
     this.#dataVersion = undefined;
     this.#connection?.close();
     this.#connection = undefined;
+  }
+
+  /** Has `connect` lead a store in memory to a copy of it. If that fails, the one in memory stays in use. */
+  leaveMemory(connect: () => void): void {
+    const inMemory = this.#connected();
+    this.#connection = undefined;
+    this.suspend();
+    try {
+      connect();
+    } catch (error) {
+      this.suspend();
+      this.#connection = inMemory;
+      this.#isInMemory = true;
+      this.path = undefined;
+      throw error;
+    }
+    inMemory.close();
   }
 
   close(): void {

@@ -20,23 +20,31 @@ const TIGHT_SHRINK_PAGES = 12;
  */
 export class Disk implements WriteHooks {
   readonly #db: Database;
-  readonly #path: string | undefined;
-  readonly #log: WriteAheadLog | undefined;
+  readonly #isDisposable: boolean;
+  #log: WriteAheadLog | undefined;
   readonly #holders: Holders;
-  readonly #reservePath: string;
   #reserve = 0;
   /** Whether another connection has been at work, and may have taken the reserve. */
   #unsure = false;
   /** Bytes added since the reserve was last given up. */
   #added = 0;
-  constructor(db: Database, path: string | undefined, holders: Holders, disposable = false) {
+
+  constructor(db: Database, holders: Holders, isDisposable = false) {
     this.#db = db;
-    this.#path = path;
-    this.#log = path === undefined ? undefined : new WriteAheadLog(db, path, disposable);
     this.#holders = holders;
-    this.#reservePath = holders.reserveOf(holders.self);
+    this.#isDisposable = isDisposable;
     db.cache(() => this.#unsure = true);
-    if (path) db.hooks = this;
+    if (db.path) this.attach();
+  }
+
+  /** Begins to look after the store's file, once it has one. */
+  attach(): void {
+    this.#log = new WriteAheadLog(this.#db, this.#db.path!, this.#isDisposable);
+    this.#db.hooks = this;
+  }
+
+  get #reservePath(): string {
+    return this.#holders.reserveOf(this.#holders.self);
   }
 
   isLogFull(): boolean {
@@ -67,7 +75,7 @@ export class Disk implements WriteHooks {
         runtime.append(this.#reservePath, zeros);
         this.#reserve += RESERVE_STEP;
       }
-      matchStore(this.#reservePath, this.#path!);
+      matchStore(this.#reservePath, this.#db.path!);
       return true;
     } catch (error) {
       const fault = sqliteFault(error, this.#db.name);
@@ -83,7 +91,7 @@ export class Disk implements WriteHooks {
   }
 
   isDiskFull(): boolean {
-    return isFault(probeDisk(this.#path!), "disk-full");
+    return isFault(probeDisk(this.#db.path!), "disk-full");
   }
 
   makeRoom(): void {
@@ -128,6 +136,11 @@ export class Disk implements WriteHooks {
   /** For a connection that is about to close: after this, no other thread of its own has the file open. */
   dismissHelper(): void {
     this.#log?.dismissHelper();
+  }
+
+  /** The size of the store, free pages included. */
+  totalBytes(): number {
+    return this.#db.value("PRAGMA page_count")! * PAGE_SIZE;
   }
 
   /** Bytes in the file that hold nothing. */

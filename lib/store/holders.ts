@@ -1,5 +1,5 @@
 // Which connections are alive.
-import { type Connection, runtime } from "../base/mod.ts";
+import { type Connection, randomId, runtime } from "../base/mod.ts";
 import type { Database } from "./database.ts";
 import { holdLifeSign, showsLife } from "./life_sign.ts";
 import { matchStore, removeIfPossible } from "./side_files.ts";
@@ -10,20 +10,20 @@ import { sqliteFault } from "./sqlite_errors.ts";
  */
 export class Holders {
   /** This connection's id. */
-  readonly self: number;
-  readonly #storePath: string | undefined;
-  readonly #folder: string | undefined;
+  readonly self: number = randomId();
+  readonly #db: Database;
   #lock: Connection | undefined;
 
   /** Whether another connection has been at work, and may have found the side file missing. */
   #unsure = false;
 
-  constructor(db: Database, storePath: string | undefined) {
-    // SQLite's generator is seeded by the system. The runtime's own takes several milliseconds to load.
-    this.self = db.read(() => db.value(`SELECT 1 + abs(random() % ${2 ** 47})`)!);
-    this.#storePath = storePath;
-    this.#folder = storePath && `${storePath}-holders`;
+  constructor(db: Database) {
+    this.#db = db;
     db.cache(() => this.#unsure = true);
+  }
+
+  get #folder(): string | undefined {
+    return this.#db.path && `${this.#db.path}-holders`;
   }
 
   /** The file in which a holder keeps disk space in reserve. */
@@ -45,9 +45,9 @@ export class Holders {
     for (let tries = 1;; tries++) {
       try {
         runtime.makeFolder(this.#folder);
-        matchStore(this.#folder, this.#storePath!);
+        matchStore(this.#folder, this.#db.path!);
         const path = `${this.#folder}/${this.self}`;
-        this.#lock = holdLifeSign(path, () => matchStore(path, this.#storePath!));
+        this.#lock = holdLifeSign(path, () => matchStore(path, this.#db.path!));
         return this.self;
       } catch (error) {
         // The last holder to leave removes the folder, perhaps just now.

@@ -24,5 +24,6 @@ export { requestScrub } from "./scrub.ts";
 export { writeSnapshot } from "./snapshot.ts";
 export type { SpaceRecord } from "./space_table.ts";
 export { busyFault } from "./sqlite_errors.ts";
+export { moveToFile } from "./move_to_file.ts";
 export { openTables, type Tables } from "./tables.ts";
 export { CONTENT, type UnlinkedItem } from "./unlinked.ts";

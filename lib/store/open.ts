@@ -91,7 +91,13 @@ function connectOnAnyDisk(db: Database, path: string, options: OpenOptions, newe
   }
 }
 
-function connectToWrite(db: Database, path: string, options: OpenOptions, migrations: readonly Migration[]): void {
+/** Connects, and makes or upgrades the tables. */
+export function connectToWrite(
+  db: Database,
+  path: string,
+  options: OpenOptions,
+  migrations: readonly Migration[],
+): void {
   const newest = migrations.length;
   connectOnAnyDisk(db, path, options, newest);
   if (db.format > 0 && db.format < newest) {

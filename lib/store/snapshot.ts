@@ -44,8 +44,8 @@ function syncCopy(path: string): void {
   }
 }
 
-/** Writes the copy to a new file, or fails and leaves none. */
-export function writeSnapshot(db: Database, path: string): void {
+/** Writes the copy to a new file, or fails and leaves none. It waits for the disk, unless the copy is `disposable`. */
+export function writeSnapshot(db: Database, path: string, { disposable = false } = {}): void {
   // SQLite would apply a log left by an earlier file of this name to the new one.
   const inTheWay = [path, `${path}-wal`].find((name) => runtime.stat(name));
   if (inTheWay) throw new Fault("exists", `${quote(inTheWay)} already exists, and a snapshot replaces nothing`);
@@ -63,7 +63,7 @@ export function writeSnapshot(db: Database, path: string): void {
       if (!isFault(error, "io") || !/runtime's permissions/.test(error.message)) throw error;
       copyRows(db, target);
     }
-    syncCopy(target);
+    if (!disposable) syncCopy(target);
   } catch (error) {
     runtime.remove(path);
     throw error;

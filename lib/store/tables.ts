@@ -21,8 +21,6 @@ import { Unlinked } from "./unlinked.ts";
 /** Knows how things are kept, and none of the rules. */
 export interface Tables {
   readonly db: Database;
-  /** The file's real path; undefined in memory. */
-  readonly path: string | undefined;
   readonly holders: Holders;
   readonly disk: Disk;
   readonly ids: Ids;
@@ -44,15 +42,15 @@ export interface Tables {
 /** @throws {Fault} If the file cannot be used, in which case it is unchanged. */
 export function openTables(name: string, options: OpenOptions): Tables {
   const { db, path } = openDatabase(name, options);
-  const holders = new Holders(db, path);
+  db.path = path;
+  const holders = new Holders(db);
   const ids = new Ids(db);
   const unlinked = new Unlinked(db);
   const extents = new Extents(db);
   return {
     db,
-    path,
     holders,
-    disk: new Disk(db, path, holders, options.disposable),
+    disk: new Disk(db, holders, options.disposable),
     ids,
     catalog: new Catalog(db),
     accounts: new Accounts(db),

@@ -150,13 +150,14 @@ Deno.test("a killed process's private store is removed by the next, and a live o
   using folder = scratch();
   const stores = () => fs.readdirSync(folder()).filter((name) => name.startsWith("originfs")).length;
   await using first = start(
-    ...program(folder, () => new Promise(() => console.log(typeof setInterval(() => {}, 1000)))),
+    ...program(folder, () => new Promise(() => console.log(typeof new Worker("data:,setInterval(() => {}, 1000)")))),
   );
   await first.line();
-  output(...program(folder, () => {}));
+  const withWorker = () => new Worker("data:,").terminate();
+  output(...program(folder, withWorker));
   assert.equal(stores(), 1);
   await first.kill();
-  output(...program(folder, () => {}));
+  output(...program(folder, withWorker));
   assert.equal(stores(), 0);
 });
 

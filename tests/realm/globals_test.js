@@ -84,3 +84,33 @@ test("a request keeps the Blob of an object URL that is revoked later", async ({
   }
   await assert.rejects(fetch(url), TypeError);
 });
+
+test("a page needs no file until it starts a worker, whose channel then reaches it", async ({ assert, inWorker, fired }) => {
+  const { readdirSync } = await import("node:fs");
+  const folders = () => readdirSync(".").filter((name) => name.startsWith("originfs-private-"));
+  const channel = new BroadcastChannel("c");
+  channel.postMessage("to no one");
+  localStorage.setItem("k", "v");
+  assert.deepEqual(folders(), []);
+  const worker = inWorker(() => {
+    const channel = new BroadcastChannel("c");
+    channel.onmessage = ({ data }) => postMessage(data);
+    postMessage("ready");
+  });
+  await fired(worker);
+  channel.postMessage("to the worker");
+  assert.deepEqual([(await fired(worker)).data, folders().length], ["to the worker", 1]);
+});
+
+test("a fetch sends no Origin or Referer of the page's", async ({ assert }) => {
+  const server = (await import("node:http")).createServer(({ headers }, response) => {
+    response.end(JSON.stringify([headers.origin, headers.referer]));
+  });
+  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+  const url = `http://127.0.0.1:${server.address().port}/`;
+  for (const input of [url, new Request(url)]) {
+    assert.deepEqual(await (await fetch(input, { method: "POST", body: "a" })).json(), [null, null]);
+  }
+  server.closeAllConnections();
+  server.close();
+});

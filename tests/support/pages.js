@@ -22,7 +22,7 @@ const PRELUDE = `
   const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
   const database = (name = "db") => asked(Object.assign(indexedDB.open(name), { onupgradeneeded: ({ target }) => target.result.createObjectStore("s") }));
   const root = await navigator.storage.getDirectory();
-  const tools = { ...browser, openStore, pathOf: (site) => sites.of(site).shelf.volume.path, load, save, assert, fired, inWorker, root, asked, pause, database };`;
+  const tools = { ...browser, openStore, pathOf: (site) => sites.of(site).shelf.volume.share(), load, save, assert, fired, inWorker, root, asked, pause, database };`;
 
 /** The arguments of `output()` or `start()` for a program that calls `body(tools)`. */
 export function pageProgram(folder, body, end = "") {

@@ -123,6 +123,22 @@ const MUTANTS = [
     /FAILED/,
   ],
   [
+    "a store leaves its named locks behind in memory",
+    "lib/buckets/volume.ts",
+    "for (const action of this.beforeSharing) action();",
+    "",
+    tests("store/move_to_file"),
+    /made in memory.*FAILED/,
+  ],
+  [
+    "a store that has moved to a file looks dead",
+    "lib/store/move_to_file.ts",
+    "holders.announceAgain();",
+    "",
+    tests("store/move_to_file"),
+    /made in memory.*FAILED/,
+  ],
+  [
     "an export is removed",
     "mod.ts",
     "FileError, FileException,",

@@ -61,7 +61,7 @@ export class OpenBottle {
 
   leave(member: Member): void {
     const database = this.#databaseOf.get(member)!;
-    const [lockName] = database.claim.wish.names;
+    const [lockName] = database.claim.request.names;
     this.#databaseOf.delete(member);
     database.remove(member);
     if (database.members.size === 0 && this.#databases.get(lockName) === database) this.#databases.delete(lockName);

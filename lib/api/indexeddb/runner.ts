@@ -105,8 +105,8 @@ export class Runner extends EventNode {
 
   /** Starts once it has a lock on some names. It is active until the current task ends. */
   startWhenLocked(scope: string, names: string[]): void {
-    const wish = { scope, names, exclusive: this.mode !== "readonly", note: "" };
-    const claim = new Claim(wish, { onGrant: () => this.#owner.whenOpen(() => this.start()) });
+    const request = { scope, names, exclusive: this.mode !== "readonly", note: "" };
+    const claim = new Claim(request, { onGrant: () => this.#owner.whenOpen(() => this.start()) });
     this.#claim = claim;
     runAsync(this.#owner.bottle, step(() => this.#locks.enter(claim))).catch((error) =>
       this.abort(databaseError(error))

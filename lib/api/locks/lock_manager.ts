@@ -1,7 +1,7 @@
 // Web Locks: https://w3c.github.io/web-locks/
 
-import { native, quote, step } from "../../base/mod.ts";
-import { Claim, countHolders, keyText, type Manner, NamedLocks, type Shelf } from "../../buckets/mod.ts";
+import { Fault, native, quote, step } from "../../base/mod.ts";
+import { Claim, countHolders, keyText, NamedLocks, type QueuePolicy, type Shelf } from "../../buckets/mod.ts";
 import {
   callAsync,
   defineInterface,
@@ -58,6 +58,16 @@ export class Lock {
 
 const scopeOf = ({ key }: Shelf): string => `${keyText(key)} locks`;
 
+/** A release that found the store busy is stored later. By the time that `request()` settles, others must see it. */
+async function waitUntilReleased(shelf: Shelf): Promise<void> {
+  try {
+    await runAsync(shelf, step(() => shelf.volume.write(() => {})));
+  } catch (error) {
+    // The callback's work has been done, and its result counts.
+    if (!(error instanceof Fault)) throw error;
+  }
+}
+
 function notSupported(message: string): DOMException {
   return new DOMException(message, "NotSupportedError");
 }
@@ -70,8 +80,8 @@ function toOptions(name: string, given: LockRequestOptions | undefined) {
   if (steal && ifAvailable) throw notSupported("steal and ifAvailable cannot be used together");
   if (steal && options.mode === "shared") throw notSupported("Only an exclusive lock can be stolen");
   if (signal && (steal || ifAvailable)) throw notSupported("signal cannot be used with steal or ifAvailable");
-  const manner: Manner = steal ? "steal" : ifAvailable ? "ifAvailable" : "wait";
-  return { ...options, manner };
+  const policy: QueuePolicy = steal ? "steal" : ifAvailable ? "ifAvailable" : "wait";
+  return { ...options, policy };
 }
 
 /** `navigator.locks`: locks on names, shared by all the workers and processes that use one origin of one store. */
@@ -100,7 +110,7 @@ export class LockManager {
     const name = `${givenName}`;
     const callback = rest[rest.length > 1 ? 1 : 0];
     if (typeof callback !== "function") throw new TypeError("request() needs a callback");
-    const { mode, signal, manner } = toOptions(name, rest.length > 1 ? rest[0] as LockRequestOptions : undefined);
+    const { mode, signal, policy } = toOptions(name, rest.length > 1 ? rest[0] as LockRequestOptions : undefined);
     signal?.throwIfAborted();
     const shelf = this.#shelf();
     const all = NamedLocks.of(shelf.volume);
@@ -120,6 +130,7 @@ export class LockManager {
           return await callback(lock);
         } finally {
           all.release(claim);
+          if (shelf.volume.owesCleanUp) await waitUntilReleased(shelf);
         }
       };
       const claim: Claim = new Claim({ scope: scopeOf(shelf), names: [name], exclusive: mode === "exclusive", note }, {
@@ -134,7 +145,7 @@ export class LockManager {
         },
       });
       signal?.addEventListener("abort", giveUp, { once: true });
-      runAsync(shelf, step(() => all.enter(claim, manner))).then((hasEntered) => {
+      runAsync(shelf, step(() => all.enter(claim, policy))).then((hasEntered) => {
         if (!hasEntered) tasks.run(() => hold(null).then(resolve, reject));
       }, (error) => reject(webError(error)));
     });

@@ -31,7 +31,18 @@ class DeliveryTimer {
 /** The class for one site. */
 export function broadcastChannelClassOf(courier: Courier): unknown {
   const timer = new DeliveryTimer();
+  /** How many channels of each name are open in this thread. */
+  const openCounts = new Map<string, number>();
   let nodeOf: (channel: BroadcastChannel) => EventNode;
+
+  function count(name: string, change: number): void {
+    const total = (openCounts.get(name) ?? 0) + change;
+    if (total === 0) openCounts.delete(name);
+    else openCounts.set(name, total);
+  }
+
+  /** Libraries announce every change on a channel. While the store is in memory, only this thread can be listening. */
+  const mayHaveListener = (name: string) => courier.shelf.volume.path !== undefined || openCounts.get(name)! > 1;
 
   class BroadcastChannel {
     readonly #node = new EventNode();
@@ -53,6 +64,7 @@ export function broadcastChannelClassOf(courier: Courier): unknown {
         courier.deliver(this.#node, data, () => !this.#isClosed, courier.shelf.key.origin);
       this.#channel.unref();
       courier.open.add(this);
+      count(this.#name, 1);
     }
 
     get name(): string {
@@ -62,6 +74,7 @@ export function broadcastChannelClassOf(courier: Courier): unknown {
     postMessage(message: unknown): void {
       if (this.#isClosed) throw new DOMException("The channel is closed", "InvalidStateError");
       this.#outbox.send(courier.pack(message, undefined), (packing) => {
+        if (!mayHaveListener(this.#name)) return;
         callRuntime(() => this.#channel.postMessage({ parcel: withBytesForBlobs(packing.parcel), ports: [] }));
         if (!courier.realm.isSandbox) timer.restart();
       });
@@ -69,7 +82,11 @@ export function broadcastChannelClassOf(courier: Courier): unknown {
 
     close(): void {
       this.#isClosed = true;
-      if (courier.open.delete(this)) this.#outbox.afterAll(() => this.#channel.close());
+      if (!courier.open.delete(this)) return;
+      this.#outbox.afterAll(() => {
+        this.#channel.close();
+        count(this.#name, -1);
+      });
     }
 
     /** As on Node: makes the open channel keep the process alive. */

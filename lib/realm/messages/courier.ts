@@ -33,7 +33,7 @@ export class Courier implements PortsOwner {
   readonly #handles: HandleCarrier;
 
   constructor({ realm, shelf }: Context) {
-    const identity = JSON.stringify([shelf.volume.path ?? shelf.volume.id, keyText(shelf.key)]);
+    const identity = JSON.stringify([shelf.volume.identity, keyText(shelf.key)]);
     this.realm = realm;
     this.shelf = shelf;
     this.identity = identity;

@@ -4,7 +4,7 @@ import { threads } from "../../base/mod.ts";
 import type { VolumeOptions } from "../../buckets/mod.ts";
 import { openConfigured, type Site, siteAt, type Store } from "../../site/mod.ts";
 import type { StorageKey } from "../../store/mod.ts";
-import type { Consent, Context } from "../../web/mod.ts";
+import { callSync, type Consent, type Context } from "../../web/mod.ts";
 import type { HostAddress } from "../host/mod.ts";
 import type { Mail } from "../messages/mod.ts";
 import type { ErrorReport } from "./error_events.ts";
@@ -13,7 +13,7 @@ import type { ErrorReport } from "./error_events.ts";
 export interface SiteAddress {
   /** The store's file. */
   readonly path: string;
-  readonly options: Pick<VolumeOptions, "names" | "strict" | "readOnly" | "disposable">;
+  readonly options: Pick<VolumeOptions, "names" | "strict" | "readOnly" | "disposable" | "identity">;
   readonly key: StorageKey;
   readonly topLevelOrigin: string;
 }
@@ -61,12 +61,12 @@ export function ownBrief(): Brief | undefined {
   return threads().workerData?.originfs;
 }
 
-/** Undefined for a store in memory, which no other thread can reach. */
+/** It moves a private store to a file. Undefined for a store that stays in memory, which no other thread can reach. */
 export function addressOf({ shelf, topLevelOrigin }: Context): SiteAddress | undefined {
-  const { path, options: { names, strict, readOnly, disposable } } = shelf.volume;
-  return path === undefined
-    ? undefined
-    : { path, options: { names, strict, readOnly, disposable }, key: shelf.key, topLevelOrigin };
+  const path = callSync(() => shelf.volume.share());
+  if (path === undefined) return undefined;
+  const { identity, options: { names, strict, readOnly, disposable } } = shelf.volume;
+  return { path, options: { names, strict, readOnly, disposable, identity }, key: shelf.key, topLevelOrigin };
 }
 
 /** Opens a connection of this thread's own to that site. */

@@ -1,8 +1,11 @@
 // Web Locks between connections and processes.
 import assert from "node:assert/strict";
 import { openStore } from "../../../mod.ts";
+import { pattern, save } from "../../support/files.js";
+import { effortOf } from "../../support/measures.js";
 import { startScript } from "../../support/processes.js";
-import { fresh, ORIGIN } from "../../support/stores.js";
+import { connect } from "../../support/sqlite.js";
+import { fresh, MiB, ORIGIN } from "../../support/stores.js";
 
 const forever = () => new Promise(() => {});
 const isFree = (site, name) => site.locks.request(name, { ifAvailable: true }, (lock) => lock !== null);
@@ -62,4 +65,69 @@ Deno.test("closing a store ends its locks and its requests", async () => {
   const requests = [1, 2].map(() => other.origin(ORIGIN).locks.request("a", forever).catch(({ name }) => name));
   other.close();
   assert.deepEqual([await Promise.all(requests), await isFree(t.site, "a")], [["AbortError", "AbortError"], true]);
+});
+
+const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+/** The claims in a store's file, as any other process would find them at this moment. */
+function storedClaims(path) {
+  const db = connect(path);
+  try {
+    return db.prepare("SELECT count(*) AS count FROM claims").get().count;
+  } finally {
+    db.close();
+  }
+}
+
+Deno.test("a lock is free for others when request() resolves, after a long write or behind another writer", async () => {
+  using t = fresh();
+  const root = await t.site.storage.getDirectory();
+  await t.site.locks.request("a", () => save(root, "f", pattern(2 * MiB)));
+  assert.equal(storedClaims(t.path), 0);
+
+  const writer = connect(t.path);
+  await t.site.locks.request("a", () => {
+    writer.exec("BEGIN IMMEDIATE");
+    setTimeout(() => writer.exec("COMMIT"), 60);
+  });
+  assert.equal(storedClaims(t.path), 0);
+  writer.close();
+});
+
+Deno.test("requests that wait for another connection cost no statement each while nothing changes", async () => {
+  using t = fresh();
+  using other = openStore(t.path);
+  const names = Array.from({ length: 100 }, (_, n) => `name ${n}`);
+  const releases = await Promise.all(
+    names.map((name) => new Promise((granted) => other.origin(ORIGIN).locks.request(name, () => new Promise(granted)))),
+  );
+  const waiting = [...names, ...names].map((name) => t.site.locks.request(name, () => name));
+  await t.site.locks.query();
+  await pause(100);
+  // A poll of each would take two statements for every name, every 16 ms.
+  const { steps } = await effortOf(() => pause(300));
+  assert.ok(steps < 700, `${steps} steps`);
+  for (const release of releases) release();
+  assert.deepEqual(await Promise.all(waiting), [...names, ...names]);
+});
+
+Deno.test("a shared request behind a shared lock of its own connection still waits for another's earlier request", async () => {
+  using t = fresh();
+  using other = openStore(t.path);
+  const order = [];
+  const release = await new Promise((granted) =>
+    t.site.locks.request("a", { mode: "shared" }, () => new Promise(granted))
+  );
+  const exclusive = other.origin(ORIGIN).locks.request("a", () => order.push("exclusive"));
+  const shared = t.site.locks.request("a", { mode: "shared" }, () => order.push("shared"));
+  assert.equal((await t.site.locks.query()).pending.length, 2);
+  release();
+  await Promise.all([exclusive, shared]);
+  assert.deepEqual(order, ["exclusive", "shared"]);
+});
+
+Deno.test("a request past the limit is refused with a message that names it", async () => {
+  using store = openStore(":memory:");
+  const refused = store.origin(ORIGIN).locks.request("a".repeat(2 * MiB), () => {});
+  await assert.rejects(refused, { name: "QuotaExceededError", message: /transactions or lock requests.*2097152/ });
 });
