@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { RecordTable } from "../../lib/store/record_table.ts";
+import { stores } from "../../lib/web/mod.ts";
 import { asked, oneStore, reading, writing } from "../support/databases.js";
 import { fresh, MiB } from "../support/stores.js";
 
@@ -84,4 +85,15 @@ Deno.test("a large write that fits only in the place of what it replaces is stor
   };
   for (const body of [put, put, clearAndPut]) assert.equal(await writing(db, body), "complete");
   assert.equal(await asked(reading(db).index("tags").count()), 12);
+});
+
+Deno.test("long names of databases take no room as the names of locks, and stay apart", async () => {
+  using t = fresh({ quota: 20 * MiB });
+  const names = ["a", "b"].map((last) => "n".repeat(200_000) + last);
+  const [first, second] = await Promise.all(names.map((name) => oneStore(t.site, {}, undefined, name)));
+  const lockedNames = stores.of(t.store).volume.read(({ db }) => db.column("SELECT length(name) FROM claims"));
+  assert.deepEqual(lockedNames.map((length) => length < 2000), [true, true]);
+  second.close();
+  await asked(t.site.indexedDB.deleteDatabase(names[1]));
+  assert.equal(await writing(first, (store) => store.put(1, 1)), "complete");
 });

@@ -5,10 +5,20 @@
 // connections, and answer with the asker's id as their own note. Once all have answered, the asker is `blocked` by
 // those that are left.
 
-import { Fault, step } from "../../base/mod.ts";
+import { Fault, runtime, step } from "../../base/mod.ts";
 import { type Bucket, Claim, keyText, NamedLocks, type QueueEntry } from "../../buckets/mod.ts";
 import type { RecordBottle } from "../../records/mod.ts";
 import { type Firing, type Realm, runAsync } from "../../web/mod.ts";
+
+/** Locks are stored outside the quota, so a longer name than this goes by its digest. */
+const MAX_PLAIN_NAME = 1024;
+
+/** A database's name as its locks have it. A shortened one is longer than any that is plain, so the two never meet. */
+function shortened(name: string): string {
+  if (name.length <= MAX_PLAIN_NAME) return name;
+  const hash = runtime.process().getBuiltinModule("node:crypto").createHash("sha256");
+  return name.slice(0, MAX_PLAIN_NAME) + hash.update(name, "utf16le").digest("hex");
+}
 
 /** The names of the locks of one bucket's databases. */
 export class LockNames {
@@ -20,8 +30,9 @@ export class LockNames {
 
   constructor(bucket: Bucket, database: string) {
     this.scope = `${keyText(bucket.key)} indexeddb ${bucket.name}`;
-    this.queue = `queue ${database}`;
-    this.open = `open ${database}`;
+    const name = shortened(database);
+    this.queue = `queue ${name}`;
+    this.open = `open ${name}`;
   }
 }
 
