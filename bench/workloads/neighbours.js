@@ -1,5 +1,5 @@
 // What one origin's heaviest work costs the others: how long it holds the write lock, and how its cost grows.
-import { Database } from "../../lib/store/database.ts";
+import { Database } from "../../lib/store/connection/database.ts";
 import { FileSystemObserver, openStore } from "../../mod.ts";
 import { time } from "./timing.js";
 

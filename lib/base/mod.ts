@@ -19,7 +19,6 @@ export {
   withPatience,
 } from "./patience.ts";
 export { type Connection, type ConnectOptions, sqliteName, type SqlValue, type Statement } from "./platform.ts";
-export { randomId } from "./random_id.ts";
 export { runtime } from "./runtime.ts";
 export { nextTurn, whenMicrotasksEnd, yieldIfDue } from "./scheduler.ts";
 export { canOpenUris } from "./sqlite_uris.ts";

@@ -4,7 +4,7 @@ import type { BucketRecord, StorageKey } from "../store/mod.ts";
 import { isNamedBucket } from "./bucket_names.ts";
 import { ensureBucket, type Policies } from "./creation.ts";
 import { goneFault, ifLive } from "./live_buckets.ts";
-import { poolOf, quotaOf, roomFor, usageOfBucket, usageOfPool } from "./quota.ts";
+import { poolOf, quotaOf, roomFor, usageOfBucket, usageOfPool } from "./quota/quota.ts";
 import { isSameKey } from "./storage_key.ts";
 import type { Transaction } from "./transaction.ts";
 import type { Volume } from "./volume.ts";

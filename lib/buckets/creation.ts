@@ -2,8 +2,8 @@
 import { Fault } from "../base/mod.ts";
 import type { BottleRecord, BucketRecord, OriginRecord, StorageKey } from "../store/mod.ts";
 import { BUCKET_PREFIX, checkBucketName, isNamedBucket, isRoot } from "./bucket_names.ts";
-import { evict, evictExpired } from "./eviction.ts";
 import { ifLive, recordUse } from "./live_buckets.ts";
+import { evict, evictExpired } from "./quota/eviction.ts";
 import type { StorageKind, Transaction } from "./transaction.ts";
 
 /** Buckets cost no quota, so their number is bounded instead. */

@@ -3,7 +3,7 @@ import { drive, type Job, step, withPatience } from "../base/mod.ts";
 import type { StorageKey } from "../store/mod.ts";
 import { ensureOrigin } from "./creation.ts";
 import { goneFault } from "./live_buckets.ts";
-import { assertNotFrozen } from "./locks.ts";
+import { assertNotFrozen } from "./locks/locks.ts";
 import { keyText } from "./storage_key.ts";
 import type { Volume } from "./volume.ts";
 

@@ -4,9 +4,9 @@ import type { OriginRecord, StorageKey } from "../store/mod.ts";
 import { Bucket, type Estimate } from "./bucket.ts";
 import { BUCKET_PREFIX, checkBucketName, isNamedBucket, isRoot } from "./bucket_names.ts";
 import { ensureBucket, ensureOrigin, type Policies } from "./creation.ts";
-import { dropBuckets, dropCheckpoint, evict, evictExpired, hasExpired } from "./eviction.ts";
 import { ifLive } from "./live_buckets.ts";
-import { type Pool, quotaOf, usageOfPool } from "./quota.ts";
+import { dropBuckets, dropCheckpoint, evict, evictExpired, hasExpired } from "./quota/eviction.ts";
+import { type Pool, quotaOf, usageOfPool } from "./quota/quota.ts";
 import { keyText } from "./storage_key.ts";
 import type { Volume } from "./volume.ts";
 

@@ -1,7 +1,7 @@
 // What the rules work with while a transaction is open.
 import type { BucketRecord, OpenOptions, Tables, UnlinkedItem } from "../store/mod.ts";
-import type { Holdings } from "./holdings.ts";
-import type { Recency } from "./recency.ts";
+import type { Holdings } from "./locks/holdings.ts";
+import type { Recency } from "./quota/recency.ts";
 
 /** How to open a volume. */
 export interface VolumeOptions extends OpenOptions {
@@ -19,7 +19,7 @@ export interface VolumeOptions extends OpenOptions {
 }
 
 /** What a test has arranged, in order to reach the paths that a browser makes hard to test. */
-export interface Rehearsal {
+export interface TestHooks {
   /** Whether a File of any size is unreadable once its file has changed. */
   readonly strict: boolean;
   /**

@@ -13,21 +13,21 @@ import {
 } from "../base/mod.ts";
 import { finishIfLast, moveToFile, openTables, writeSnapshot } from "../store/mod.ts";
 import { ChangeFeed } from "./change_feed.ts";
-import { deadHolders, releaseDeadHolders, releaseHolder } from "./dead_holders.ts";
-import { Holdings } from "./holdings.ts";
-import { QuotaFault } from "./quota.ts";
-import { Recency } from "./recency.ts";
-import { reclaimSome } from "./reclaim.ts";
+import { deadHolders, releaseDeadHolders, releaseHolder } from "./locks/dead_holders.ts";
+import { Holdings } from "./locks/holdings.ts";
+import { QuotaFault } from "./quota/quota.ts";
+import { Recency } from "./quota/recency.ts";
+import { reclaimSome } from "./quota/reclaim.ts";
+import { Upkeep } from "./quota/upkeep.ts";
 import {
   type ConnectionState,
   type Eviction,
   Outcome,
-  type Rehearsal,
   type StorageKind,
+  type TestHooks,
   type Transaction,
   type VolumeOptions,
 } from "./transaction.ts";
-import { Upkeep } from "./upkeep.ts";
 
 const RECENCY_DELAY_MS = 1000;
 const RETRY_MS = 20;
@@ -50,7 +50,7 @@ export class Volume {
   /** Called before the store moves from memory to a file, to store what other connections will have to see. */
   readonly beforeSharing: Set<() => void> = new Set();
   onEviction: ((eviction: Eviction) => void) | undefined;
-  rehearsal: Rehearsal | undefined;
+  testHooks: TestHooks | undefined;
   readonly #state: ConnectionState;
   readonly #reading: Transaction;
   #writing: Transaction | undefined;
@@ -227,9 +227,14 @@ export class Volume {
     withPatience(BRIEF_PATIENCE_MS, () => this.cleanUp(body));
   }
 
-  /** Whether a clean-up has yet to be stored. Any write stores it first. */
+  /** Whether a clean-up has yet to be stored. */
   get owesCleanUp(): boolean {
     return this.#cleanUps.length > 0;
+  }
+
+  /** Stores those now, as one step of a job. Any write begins with them. */
+  finishCleanUps(): void {
+    this.write(() => {});
   }
 
   /** Calls `notice` whenever a transaction finds that another connection may have committed. */

@@ -151,7 +151,7 @@ export class Draft {
 
   #beforeWrite(): void {
     this.#emptiesFile = false;
-    this.#volume.rehearsal?.beforeWrite();
+    this.#volume.testHooks?.beforeWrite();
   }
 
   /** Reserves for a long write that will come in pieces, so that one too large is refused before it starts. */

@@ -124,7 +124,7 @@ export class Files {
 
   /** Lays up to `BATCH_BYTES` over a file, at an offset or at its end. Returns the offset after them. */
   write(path: Path, at: number | "end", bytes: Uint8Array): number {
-    this.volume.rehearsal?.beforeWrite();
+    this.volume.testHooks?.beforeWrite();
     return this.volume.write((tx) => {
       const file = findEntry(tx, this.bucket, path, "file");
       const offset = at === "end" ? file.size : at;
@@ -135,7 +135,7 @@ export class Files {
 
   /** Shortens a file, or lengthens it with zeros. */
   *truncate(path: Path, size: number): Job<void> {
-    this.volume.rehearsal?.beforeWrite();
+    this.volume.testHooks?.beforeWrite();
     yield* resizeFile(this.volume, (tx) => findEntry(tx, this.bucket, path, "file"), size);
   }
 
@@ -186,7 +186,7 @@ export class Files {
 
   /** Copies an entry likewise. With `merge`, a directory joins one that is there. */
   *copy(path: Path, to: Place, merge = false): Job<void> {
-    this.volume.rehearsal?.beforeWrite();
+    this.volume.testHooks?.beforeWrite();
     yield* copyPath(this.bucket, path, to.files.bucket, to.path, merge);
   }
 }

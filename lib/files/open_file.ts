@@ -109,7 +109,7 @@ export class OpenFile {
   #assertWritable(): HeldLock {
     if (this.mode === "read-only") throw new Fault("read-only", `${quote(this.#what())} was opened read-only`);
     this.#lock!.assertHeld();
-    this.#volume.rehearsal?.beforeWrite();
+    this.#volume.testHooks?.beforeWrite();
     return this.#lock!;
   }
 

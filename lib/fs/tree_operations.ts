@@ -1,7 +1,8 @@
 // node:fs's operations on directories and names.
 import { posix } from "node:path";
 import { resolvePath } from "../api/entries/mod.ts";
-import { type Job, quote, randomId, step } from "../base/mod.ts";
+import { type Job, quote, step } from "../base/mod.ts";
+import { randomId } from "../store/mod.ts";
 import { startsWith, type Time } from "../files/mod.ts";
 import { existing, type PosixFileSystem, type Reached, Refusal, type Stat, type Subtree } from "../posix/mod.ts";
 import type { FsArguments } from "./arguments.ts";

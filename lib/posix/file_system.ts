@@ -169,7 +169,7 @@ export class PosixFileSystem {
 
   /** Writes to a file without opening it. With `replace`, the bytes are its whole content. */
   writeOnce(node: number, at: number, bytes: Uint8Array, replace: boolean): void {
-    this.#volume.rehearsal?.beforeWrite();
+    this.#volume.testHooks?.beforeWrite();
     this.#byPath("write", [node], (tx, vnode) => {
       const file = fileOf(vnode);
       if (!replace || file.size === 0) return void writeData(tx, file, [[at, bytes]]);
@@ -181,7 +181,7 @@ export class PosixFileSystem {
 
   /** Gives a file the content of another, sharing its chunks. */
   copy(source: number, target: number): void {
-    this.#volume.rehearsal?.beforeWrite();
+    this.#volume.testHooks?.beforeWrite();
     this.#byPath("write", [source, target], (tx, from, to) => {
       replaceData(tx, fileOf(to), tx.contents.copy(fileOf(from).content), fileOf(from).size);
     });
@@ -195,7 +195,7 @@ export class PosixFileSystem {
   setattr(node: number, { size, time }: { size?: number; time?: Time }): Stat {
     if (size === undefined && !time) return this.getattr(node);
     const writer = this.#writer(node);
-    if (size !== undefined && !writer) this.#volume.rehearsal?.beforeWrite();
+    if (size !== undefined && !writer) this.#volume.testHooks?.beforeWrite();
     if (size !== undefined) writer?.truncate(size);
     if (writer?.hasLongFlush) writer.flush();
     return this.#byNode("write", node, (tx, vnode) => {
@@ -274,7 +274,7 @@ export class PosixFileSystem {
     this.flush(node);
     const { file, writer } = this.#byPath(flags.write ? "write" : "read", [node], (tx, vnode) => {
       const file = fileOf(vnode);
-      if (flags.truncate && file.size > 0) this.#volume.rehearsal?.beforeWrite();
+      if (flags.truncate && file.size > 0) this.#volume.testHooks?.beforeWrite();
       const writer = flags.write ? this.#descriptors.lock(tx, file) : undefined;
       recordUse(tx, bucketOf(tx, file.bottle));
       return { file: flags.truncate ? resizeData(tx, file, 0) : file, writer };

@@ -47,11 +47,11 @@ export class InstalledRealm {
     this.workers = new WorkerFamily(context, this.courier, host);
 
     realm.kind = kind;
-    shelf.volume.rehearsal = host.controls;
+    shelf.volume.testHooks = host.controls;
     installed.ambient = this;
     this.patch.onUndo(() => {
       realm.kind = undefined;
-      shelf.volume.rehearsal = undefined;
+      shelf.volume.testHooks = undefined;
       installed.ambient = undefined;
     });
     installCommonGlobals(this.patch, site, this.workers);

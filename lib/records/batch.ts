@@ -299,7 +299,7 @@ export class RecordBatch {
    * @throws {Fault} If they do not fit the quota. The batch has then yet to be discarded.
    */
   commit(what: string, { sync = false, also }: { sync?: boolean; also?: () => void } = {}): void {
-    this.#volume.rehearsal?.beforeWrite();
+    this.#volume.testHooks?.beforeWrite();
     this.#volume.write((tx) => {
       this.#publish(tx, what);
       tx.db.commit.mustSync ||= sync;

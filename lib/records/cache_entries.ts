@@ -1,7 +1,7 @@
 // The caches of a bucket, and their entries. docs/format.md has the layout.
 
-import { randomId } from "../base/mod.ts";
-import { adjustUsage, type Bucket, charge, type Keepsake, Keepsakes, type Transaction } from "../buckets/mod.ts";
+import { randomId } from "../store/mod.ts";
+import { adjustUsage, type Bucket, charge, type RetainedData, Retention, type Transaction } from "../buckets/mod.ts";
 import type { BottleRecord, KeySpan } from "../store/mod.ts";
 import { RecordBatch } from "./batch.ts";
 import { ALL_KEYS, END, escapeText, keysUnder } from "./key_text.ts";
@@ -78,7 +78,7 @@ const forgetUse = new FinalizationRegistry<number>((slot) => {
 export class StoredCache {
   readonly bottle: RecordBottle;
   readonly #name: CacheName;
-  #orphan: Keepsake | undefined;
+  #orphan: RetainedData | undefined;
 
   private constructor(bottle: RecordBottle, name: CacheName) {
     this.bottle = bottle;
@@ -163,7 +163,7 @@ export class StoredCache {
     const item = { kind: CACHES.name, id: space, bottle: this.bottle.id, billed: 0 };
     const before = this.#orphan;
     tx.db.onRollback(() => this.#orphan = before);
-    this.#orphan = Keepsakes.of(this.bottle.volume).keep(tx, item, bytes, this);
+    this.#orphan = Retention.of(this.bottle.volume).keep(tx, item, bytes, this);
     return bytes;
   }
 
@@ -172,7 +172,7 @@ export class StoredCache {
   }
 
   #orphanSpace(tx: Transaction): number | undefined {
-    return this.#orphan && Keepsakes.of(this.bottle.volume).has(tx, this.#orphan) ? this.#orphan.item.id : undefined;
+    return this.#orphan && Retention.of(this.bottle.volume).has(tx, this.#orphan) ? this.#orphan.item.id : undefined;
   }
 
   /** The entries in the order in which they were stored: all, or those for a URL. */
@@ -190,14 +190,14 @@ export class StoredCache {
   /** Stores records and tombstones. `batch` has staged their bodies. */
   #write(batch: RecordBatch, records: (tx: Transaction) => LooseRecord[]): void {
     const { volume } = this.bottle;
-    volume.rehearsal?.beforeWrite();
+    volume.testHooks?.beforeWrite();
     volume.write((tx) => {
       const all = records(tx);
       if (this.#exists(tx)) return batch.commitOnly(this.#name.slot, all, this.name);
       if (!this.#orphanSpace(tx)) this.#adopt(tx, tx.ids.next(), 0);
       batch.handOver(tx, all);
       const growth = writeRecords(tx, this.#orphan!.item.id, ROOT_SLOT, all);
-      Keepsakes.of(volume).grow(tx, this.#orphan!, growth);
+      Retention.of(volume).grow(tx, this.#orphan!, growth);
     });
   }
 

@@ -113,7 +113,7 @@ export class LocalValues implements ValueMap {
   set(key: string, value: string | null): void {
     const oldValue = this.#admit(key, value);
     if (oldValue === value) return;
-    this.#volume.rehearsal?.beforeWrite();
+    this.#volume.testHooks?.beforeWrite();
     const storedKey = escapeText(key);
     // A value costs its characters and nothing more, so that the bottle's account is also what the limit applies to.
     const record = value === null
@@ -146,7 +146,7 @@ export class LocalValues implements ValueMap {
 
   clear(): void {
     if (this.keys().length === 0) return;
-    this.#volume.rehearsal?.beforeWrite();
+    this.#volume.testHooks?.beforeWrite();
     this.#volume.write((tx) => {
       const bottle = this.#bottle(tx);
       if (bottle.id === 0) return;

@@ -10,9 +10,9 @@ import {
   goneFault,
   HeldLock,
   isNamedBucket,
-  type Keepsake,
-  Keepsakes,
   recordUse,
+  type RetainedData,
+  Retention,
   type StorageKind,
   type Transaction,
   type Volume,
@@ -84,19 +84,19 @@ export class RecordBottle {
   /** A reader of a record's long part that goes on working after the record has changed or gone. It is one step. */
   keep(record: LooseRecord): ReadAt {
     const { volume } = this;
-    const keepsakes = Keepsakes.of(volume);
-    let keepsake: Keepsake | undefined;
+    const retention = Retention.of(volume);
+    let retained: RetainedData | undefined;
     const read: ReadAt = (at, into) => {
       if (record.attachment) return this.read(record, at, into);
       volume.read((tx) => {
-        const content = keepsake && keepsakes.has(tx, keepsake) ? keepsake.item.id : record.content;
+        const content = retained && retention.has(tx, retained) ? retained.item.id : record.content;
         if (!tx.extents.exist(content)) throw new Fault("changed", "The record that this Blob came from has gone");
         tx.contents.read(content, at, into);
       });
     };
     if (record.attachment || volume.readOnly) return read;
     try {
-      keepsake = volume.write((tx) => keepsakes.keepCopy(tx, record.content, this.id, record.size, read));
+      retained = volume.write((tx) => retention.keepCopy(tx, record.content, this.id, record.size, read));
     } catch (error) {
       // Reading matters more than the copy.
       if (!isFault(error, "disk-full")) throw error;

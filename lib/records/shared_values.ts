@@ -55,7 +55,7 @@ function apply(tx: Transaction, bottle: BottleRecord, write: ValueWrite): void {
 
 /** Applies writes to an origin's shared storage, all or none. */
 export function writeValues({ volume, key }: Shelf, writes: readonly ValueWrite[]): void {
-  volume.rehearsal?.beforeWrite();
+  volume.testHooks?.beforeWrite();
   volume.write((tx) => {
     const bucket = ensureBucket(tx, key, SHARED_STORAGE.name, { persisted: 1 });
     for (const write of writes) apply(tx, ensureBottle(tx, bucket, SHARED_STORAGE), write);

@@ -2,7 +2,7 @@
 //
 // SQLite overwrites a row that it deletes, but copies that it made while moving rows between pages stay in their
 // unused parts. Only writing a table anew is sure to remove those.
-import type { Database } from "./database.ts";
+import type { Database } from "./connection/database.ts";
 
 const TABLES_WITH_NAMES = ["origins", "buckets", "inodes", "changes", "records", "checkpoints", "claims"];
 /** Past this many rows or bytes in one table, writing it anew would hold up `close()` for seconds. */

@@ -1,7 +1,8 @@
 // Local files, with errors that name them.
 import * as fs from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { errorCode, Fault, quote, randomId, systemFault, unlessMissing } from "../base/mod.ts";
+import { errorCode, Fault, quote, systemFault, unlessMissing } from "../base/mod.ts";
+import { randomId } from "../store/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
 import { CHUNK_BYTES } from "./chunks.ts";
 import type { Chunks } from "./item.ts";

@@ -14,7 +14,8 @@ import {
   toKey,
   toStrings,
 } from "../api/indexeddb/mod.ts";
-import { Fault, isFault, type Job, printable, quote, randomId, step } from "../base/mod.ts";
+import { Fault, isFault, type Job, printable, quote, step } from "../base/mod.ts";
+import { randomId } from "../store/mod.ts";
 import { DEFAULT_BUCKET, NamedLocks, type Shelf } from "../buckets/mod.ts";
 import {
   INDEXED_DB,

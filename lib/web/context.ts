@@ -1,7 +1,7 @@
 // What is behind a Store and a Site.
 import type { Shelf, Volume } from "../buckets/mod.ts";
 import type { ValueMap } from "../records/mod.ts";
-import { Internals } from "./internals.ts";
+import { Internals } from "./idl/internals.ts";
 import type { Realm } from "./realm.ts";
 
 /** The host's stand-ins for the user. */

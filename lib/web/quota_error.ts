@@ -1,7 +1,7 @@
 // QuotaExceededError, for runtimes that lack it: https://webidl.spec.whatwg.org/#quotaexceedederror
 
-import { toDictionary } from "./idl.ts";
-import { defineInterface } from "./interface.ts";
+import { toDictionary } from "./idl/idl.ts";
+import { defineInterface } from "./idl/interface.ts";
 
 function toAmount(value: unknown, name: string): number | null {
   if (value === undefined) return null;

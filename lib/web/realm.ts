@@ -3,7 +3,7 @@
 
 import { type DomAdapter, domAdapterOf, type RuntimeAdapter, runtimeAdapter } from "../adapters/mod.ts";
 import { native, quote, runtime } from "../base/mod.ts";
-import { TaskQueue } from "./tasks.ts";
+import { TaskQueue } from "./events/tasks.ts";
 
 /** What a global object has been set up as. */
 export type RealmKind = "page" | "worker";

@@ -3,7 +3,7 @@ import type { IncomingMessage } from "node:http";
 import type { Path } from "../files/mod.ts";
 import { escapeMarkup } from "../server/mod.ts";
 import type { Exchange } from "./exchange.ts";
-import type { DavLock, LockWish } from "./locks.ts";
+import type { DavLock, LockRequest } from "./locks.ts";
 import { depthOf, headerOf } from "./request.ts";
 import type { Share } from "./share.ts";
 import { HttpError } from "./status.ts";
@@ -36,7 +36,7 @@ function lockResponse(share: Share, status: number, lock: DavLock): Response {
   return xmlResponse(status, "prop", discovery, { "lock-token": `<${lock.token}>` });
 }
 
-function wishIn(request: IncomingMessage, body: Element, path: Path): LockWish {
+function lockRequestIn(request: IncomingMessage, body: Element, path: Path): LockRequest {
   const element = davChild(body, "owner");
   const owner = element ? toXml(element) : "";
   if (owner.length > MAX_OWNER_LENGTH) throw new HttpError(413, `An owner has at most ${MAX_OWNER_LENGTH} characters`);
@@ -62,17 +62,17 @@ export async function lock(exchange: Exchange, isStored = true): Promise<Respons
   const { share, request, path, tokens } = exchange;
   const body = await readXml(request, "lockinfo");
   if (!body) return refresh(exchange);
-  const { wish, isNew } = await exchange.change(() => {
+  const { wanted, isNew } = await exchange.change(() => {
     const { parent, name, names, stat } = share.follow(path) ?? share.findSlot(path);
-    const wish = wishIn(request, body, names);
-    share.locks.assertFree(wish);
+    const wanted = lockRequestIn(request, body, names);
+    share.locks.assertFree(wanted);
     if (!stat && isStored) {
       share.locks.assertMayRebind(names, tokens);
       share.fs.make(parent!, name, false);
     }
-    return { wish, isNew: !stat && isStored };
+    return { wanted, isNew: !stat && isStored };
   });
-  return lockResponse(share, isNew ? 201 : 200, share.locks.add(wish, secondsOf(request)));
+  return lockResponse(share, isNew ? 201 : 200, share.locks.add(wanted, secondsOf(request)));
 }
 
 export async function unlock(exchange: Exchange): Promise<Response> {

@@ -10,7 +10,7 @@ import { HttpError } from "./status.ts";
 const MAX_LOCKS = 4096;
 
 /** What a client asks for. */
-export interface LockWish {
+export interface LockRequest {
   readonly path: Path;
   readonly isExclusive: boolean;
   /** Whether it covers all that is below its path. */
@@ -20,13 +20,13 @@ export interface LockWish {
 }
 
 /** A lock that has been granted. */
-export interface DavLock extends LockWish {
+export interface DavLock extends LockRequest {
   readonly token: string;
   seconds: number;
   hasExpired: () => boolean;
 }
 
-function covers(lock: LockWish, path: Path): boolean {
+function covers(lock: LockRequest, path: Path): boolean {
   return startsWith(path, lock.path) && (lock.isDeep || path.length === lock.path.length);
 }
 
@@ -48,16 +48,21 @@ export class DavLocks {
   }
 
   /** @throws {HttpError} If another lock is in the way. */
-  assertFree(wish: LockWish): void {
-    const overlaps = (lock: DavLock) => covers(lock, wish.path) || covers(wish, lock.path);
-    const other = this.#live().find((lock) => overlaps(lock) && (lock.isExclusive || wish.isExclusive));
+  assertFree(wanted: LockRequest): void {
+    const overlaps = (lock: DavLock) => covers(lock, wanted.path) || covers(wanted, lock.path);
+    const other = this.#live().find((lock) => overlaps(lock) && (lock.isExclusive || wanted.isExclusive));
     if (other) throw lockedError(other);
     if (this.#locks.length >= MAX_LOCKS) throw new HttpError(503, `There can be at most ${MAX_LOCKS} locks`);
   }
 
-  add(wish: LockWish, seconds: number): DavLock {
-    this.assertFree(wish);
-    const lock = { ...wish, token: `opaquelocktoken:${randomUUID()}`, seconds, hasExpired: deadlineIn(seconds * 1000) };
+  add(wanted: LockRequest, seconds: number): DavLock {
+    this.assertFree(wanted);
+    const lock = {
+      ...wanted,
+      token: `opaquelocktoken:${randomUUID()}`,
+      seconds,
+      hasExpired: deadlineIn(seconds * 1000),
+    };
     this.#locks.push(lock);
     return lock;
   }

@@ -12,7 +12,7 @@ Deno.test("a SQLite with the WAL-reset bug is known by its version", () => {
 Deno.test("such a SQLite gets one warning, and only for a store on disk", () => {
   using folder = scratch();
   const script = scriptOf(async ({ openStore, base }, path) => {
-    const { Database } = await import(new URL("lib/store/database.ts", base));
+    const { Database } = await import(new URL("lib/store/connection/database.ts", base));
     const { value } = Database.prototype;
     Database.prototype.value = function (sql, ...rest) {
       return sql.includes("sqlite_version") ? "3.50.4" : value.call(this, sql, ...rest);

@@ -23,7 +23,7 @@ async function prepared(t) {
     isArmed = false;
     throw FAILURE;
   };
-  shelf.volume.rehearsal = { strict: false, beforeWrite };
+  shelf.volume.testHooks = { strict: false, beforeWrite };
   const entry = site.resolveLocalFileSystemSyncURL(`filesystem:${site.origin}/opfs/a`);
   return { site, shelf, fs, root, cache, entry, handle: await root.getFileHandle("a"), arm: () => isArmed = true };
 }

@@ -210,7 +210,7 @@ Deno.test("writers stop trying to empty the log while a reader stands still, and
   const reader = connect(t.path);
   reader.exec("BEGIN; SELECT count(*) FROM inodes");
   write(40);
-  const { WriteAheadLog } = await import("../../lib/store/write_ahead_log.ts");
+  const { WriteAheadLog } = await import("../../lib/store/log/write_ahead_log.ts");
   const { empty } = WriteAheadLog.prototype;
   WriteAheadLog.prototype.empty = () => assert.fail("It waited for the reader again");
   try {

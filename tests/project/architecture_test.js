@@ -50,6 +50,10 @@ const LAYERS = [
   ".",
 ];
 
+/** Folders that only group a layer's files by subject. */
+const GROUPS = /^lib\/(store\/(connection|format|log|tables)|buckets\/(locks|quota)|web\/(blobs|events|idl))$/;
+const layerOf = (path) => (GROUPS.test(dirname(path)) ? dirname(dirname(path)) : dirname(path));
+
 /** The source files, by path. */
 const SOURCES = new Map(
   ["lib", "fuse"]
@@ -83,10 +87,10 @@ function findCycle(sources) {
 function wrongImports(sources) {
   const isFace = (path) =>
     path.endsWith("/mod.ts") || ["fuse/command_line.ts", "lib/realm/worker_main.ts"].includes(path);
-  const depth = (path) => LAYERS.indexOf(dirname(path));
+  const depth = (path) => LAYERS.indexOf(layerOf(path));
   return [...sources.keys()].flatMap((path) =>
     importsOf(sources, path)
-      .filter((target) => dirname(target) !== dirname(path) && !(isFace(target) && depth(target) < depth(path)))
+      .filter((target) => layerOf(target) !== layerOf(path) && !(isFace(target) && depth(target) < depth(path)))
       .map((target) => `${path} imports ${target}`)
   );
 }
@@ -95,12 +99,12 @@ const withImport = (path, target) => new Map(SOURCES).set(path, `import type {} 
 const filesMatching = (pattern) => [...SOURCES].filter(([, text]) => pattern.test(text)).map(([path]) => path);
 
 Deno.test("every file is in a layer", () => {
-  assert.deepEqual([...SOURCES.keys()].filter((path) => !LAYERS.includes(dirname(path))), []);
+  assert.deepEqual([...SOURCES.keys()].filter((path) => !LAYERS.includes(layerOf(path))), []);
 });
 
 Deno.test("imports form no cycle", () => {
   assert.equal(findCycle(SOURCES), undefined);
-  assert.ok(findCycle(withImport("lib/buckets/quota.ts", "./volume.ts")).includes("lib/buckets/quota.ts"));
+  assert.ok(findCycle(withImport("lib/buckets/quota/quota.ts", "../volume.ts")).includes("lib/buckets/quota/quota.ts"));
 });
 
 Deno.test("imports point down, and go through a folder's mod.ts", () => {
@@ -118,12 +122,12 @@ Deno.test("mod.ts loads neither the mount, the command, import and export, nor t
 
 Deno.test("SQL is in the store alone", () => {
   const withSql = filesMatching(/\b(SELECT .* FROM|INSERT (OR \w+ )?INTO|DELETE FROM|UPDATE \w+ SET|PRAGMA )/);
-  assert.deepEqual([...new Set(withSql.map(dirname))], ["lib/store"]);
+  assert.deepEqual([...new Set(withSql.map(layerOf))], ["lib/store"]);
 });
 
 Deno.test("only the core opens a transaction", () => {
   const withTransactions = filesMatching(/\bvolume\.(read|write|cleanUp)\(|\btx\b/);
-  assert.deepEqual(withTransactions.filter((path) => !CORE.includes(dirname(path))), []);
+  assert.deepEqual(withTransactions.filter((path) => !CORE.includes(layerOf(path))), []);
 });
 
 Deno.test("only the runtime's own file reads the clock or sets a timer", () => {

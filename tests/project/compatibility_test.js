@@ -4,7 +4,7 @@ import fs from "node:fs";
 import { gunzipSync } from "node:zlib";
 import ts from "typescript";
 import { COMMANDS } from "../../lib/cli/commands.ts";
-import { MIGRATIONS } from "../../lib/store/migrations.ts";
+import { MIGRATIONS } from "../../lib/store/format/migrations.ts";
 import { openStore } from "../../mod.ts";
 import { readSharedStorage } from "../../shared_storage.ts";
 import { entryTree, handleTree, put } from "../support/files.js";

@@ -1,7 +1,7 @@
 // A large write that does not fit the quota is refused before it takes the disk.
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import { RecordTable } from "../../lib/store/record_table.ts";
+import { RecordTable } from "../../lib/store/tables/record_table.ts";
 import { stores } from "../../lib/web/mod.ts";
 import { asked, oneStore, reading, writing } from "../support/databases.js";
 import { fresh, MiB } from "../support/stores.js";

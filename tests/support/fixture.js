@@ -2,7 +2,7 @@
 // A fixture of a released format is never written again.
 import fs from "node:fs";
 import { gzipSync } from "node:zlib";
-import { MIGRATIONS } from "../../lib/store/migrations.ts";
+import { MIGRATIONS } from "../../lib/store/format/migrations.ts";
 import { openStore } from "../../mod.ts";
 import { getSharedStorage } from "../../shared_storage.ts";
 import { put, save } from "./files.js";

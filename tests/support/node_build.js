@@ -114,7 +114,7 @@ function forNode(script) {
 
 /**
  * Copies the project for Node, with the package in npm/. Beside each module that a test names is a file that leads into
- * the package: lib/store/audit.js beside lib/store/audit.ts. So a test and the library have the same instance of it.
+ * the package: lib/store/audit.js beside lib/store/tables/audit.ts. So a test and the library have the same instance of it.
  */
 export function buildForNode(folder) {
   copyProject(folder, ["docs", "examples", "fuse", "lib", "tests"]);

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { check } from "../../lib/check/check.ts";
 import { openVolume } from "../../lib/kinds/mod.ts";
-import { Audit } from "../../lib/store/audit.ts";
+import { Audit } from "../../lib/store/tables/audit.ts";
 import { openStore } from "../../mod.ts";
 
 export const ORIGIN = "https://example.com";

@@ -4,7 +4,7 @@ import fs from "node:fs";
 import { check } from "../../lib/check/check.ts";
 import { openVolume } from "../../lib/kinds/mod.ts";
 import { Fault } from "../../lib/base/fault.ts";
-import { PAGE_SIZE } from "../../lib/store/configure.ts";
+import { PAGE_SIZE } from "../../lib/store/connection/configure.ts";
 import { openStore } from "../../mod.ts";
 import { assertBytes, pattern, save } from "../support/files.js";
 import { ORIGIN, scratch } from "../support/stores.js";

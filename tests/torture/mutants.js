@@ -19,7 +19,7 @@ const MUTANTS = [
   ],
   [
     "nothing is synced",
-    "lib/store/configure.ts",
+    "lib/store/connection/configure.ts",
     `options.disposable ? "OFF"`,
     `true ? "OFF"`,
     torture("power-loss", "--only=sync access handle"),
@@ -27,7 +27,7 @@ const MUTANTS = [
   ],
   [
     "the helper thread does not sync",
-    "lib/store/checkpointer.ts",
+    "lib/store/log/checkpointer.ts",
     "PRAGMA busy_timeout = 0;",
     "PRAGMA busy_timeout = 0; PRAGMA synchronous = OFF;",
     torture("power-loss", "--only=writable stream"),
@@ -35,7 +35,7 @@ const MUTANTS = [
   ],
   [
     "a strict store is only relaxed",
-    "lib/store/configure.ts",
+    "lib/store/connection/configure.ts",
     `options.strict ? "FULL"`,
     `false ? "FULL"`,
     torture("power-loss", "--only=move"),
@@ -43,7 +43,7 @@ const MUTANTS = [
   ],
   [
     "a long write is not atomic",
-    "lib/web/write_blob.ts",
+    "lib/web/blobs/write_blob.ts",
     "if (blob.size > BATCH_BYTES) {",
     `for (let i = 0; i < blob.size; i += 1e5) files.write(path, i, yield* readPiece(blob.slice(i, i + 1e5)));
     return blob.size; {`,
@@ -52,7 +52,7 @@ const MUTANTS = [
   ],
   [
     "dead holders keep their locks",
-    "lib/buckets/dead_holders.ts",
+    "lib/buckets/locks/dead_holders.ts",
     "tx.holders.forget(holder);\n    releaseHolder(tx, holder);",
     "tx.holders.forget(holder);",
     torture("kills", "--only=writable stream"),
@@ -60,7 +60,7 @@ const MUTANTS = [
   ],
   [
     "locks exclude no one",
-    "lib/buckets/locks.ts",
+    "lib/buckets/locks/locks.ts",
     "return held === wanted",
     "return true || held === wanted",
     torture("concurrency"),
@@ -68,7 +68,7 @@ const MUTANTS = [
   ],
   [
     "caches miss other processes' commits",
-    "lib/store/database.ts",
+    "lib/store/connection/database.ts",
     "this.#dataVersion = version;\n    this.#clearCaches();",
     "this.#dataVersion = version;",
     torture("concurrency"),
@@ -76,7 +76,7 @@ const MUTANTS = [
   ],
   [
     "a busy store is not waited for",
-    "lib/store/sqlite_errors.ts",
+    "lib/store/connection/sqlite_errors.ts",
     "BUSY_LIMIT_MS = 120_000",
     "BUSY_LIMIT_MS = -1",
     torture("concurrency"),
@@ -84,7 +84,7 @@ const MUTANTS = [
   ],
   [
     "no disk space is kept in reserve",
-    "lib/store/disk.ts",
+    "lib/store/log/disk.ts",
     "if (path) db.hooks = this;",
     "",
     torture("full-disk"),
@@ -92,7 +92,7 @@ const MUTANTS = [
   ],
   [
     "content is not verified",
-    "lib/store/extents.ts",
+    "lib/store/tables/extents.ts",
     "checksumOf(content, start, length, data) !== checksum",
     "false",
     torture("damage"),
@@ -100,7 +100,7 @@ const MUTANTS = [
   ],
   [
     "locks are never forgotten",
-    "lib/buckets/held_lock.ts",
+    "lib/buckets/locks/held_lock.ts",
     "this.#holdings.delete(this);",
     "(globalThis.kept ??= []).push(this, new Array(200).fill(0));",
     torture("leaks"),
@@ -116,7 +116,7 @@ const MUTANTS = [
   ],
   [
     "a write disturbs a shared chunk",
-    "lib/store/extents.ts",
+    "lib/store/tables/extents.ts",
     "if (extra === undefined)",
     "if (true)",
     tests("project/model"),
@@ -127,15 +127,15 @@ const MUTANTS = [
     "lib/buckets/volume.ts",
     "for (const action of this.beforeSharing) action();",
     "",
-    tests("store/move_to_file"),
+    tests("store/connection/move_to_file"),
     /made in memory.*FAILED/,
   ],
   [
     "a store that has moved to a file looks dead",
-    "lib/store/move_to_file.ts",
+    "lib/store/connection/move_to_file.ts",
     "holders.announceAgain();",
     "",
-    tests("store/move_to_file"),
+    tests("store/connection/move_to_file"),
     /made in memory.*FAILED/,
   ],
   [

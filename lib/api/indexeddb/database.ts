@@ -1,7 +1,8 @@
 // https://w3c.github.io/IndexedDB/#database-interface
 
-import { quote, randomId } from "../../base/mod.ts";
+import { quote } from "../../base/mod.ts";
 import type { StoreSchema } from "../../records/mod.ts";
+import { randomId } from "../../store/mod.ts";
 import { defineInterface, defineNodeTarget, Internals, toDictionary, toEnum } from "../../web/mod.ts";
 import type { Connection } from "./connection.ts";
 import { assertKeyPath, type KeyPath, toStrings } from "./key_path.ts";

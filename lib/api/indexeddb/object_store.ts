@@ -1,7 +1,8 @@
 // https://w3c.github.io/IndexedDB/#object-store-interface
 
-import { quote, randomId } from "../../base/mod.ts";
+import { quote } from "../../base/mod.ts";
 import type { IndexSchema } from "../../records/mod.ts";
+import { randomId } from "../../store/mod.ts";
 import { defineInterface, Internals, toDictionary } from "../../web/mod.ts";
 import { createIndexHandle, type IDBIndex } from "./index.ts";
 import { assertKeyPath, type KeyPath, toStrings } from "./key_path.ts";

@@ -61,7 +61,7 @@ const scopeOf = ({ key }: Shelf): string => `${keyText(key)} locks`;
 /** A release that found the store busy is stored later. By the time that `request()` settles, others must see it. */
 async function waitUntilReleased(shelf: Shelf): Promise<void> {
   try {
-    await runAsync(shelf, step(() => shelf.volume.write(() => {})));
+    await runAsync(shelf, step(() => shelf.volume.finishCleanUps()));
   } catch (error) {
     // The callback's work has been done, and its result counts.
     if (!(error instanceof Fault)) throw error;

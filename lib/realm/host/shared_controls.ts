@@ -1,6 +1,6 @@
 // The state of a test's controls, in memory that its workers share.
 
-import type { Rehearsal } from "../../buckets/mod.ts";
+import type { TestHooks } from "../../buckets/mod.ts";
 
 /** The words at the start of the buffer. The error's name and message follow them, as UTF-16. */
 const STRICT = 0;
@@ -10,7 +10,7 @@ const WORDS = 3;
 const MAX_FAILURE_LENGTH = 1024;
 
 /** What the core asks before it reads a File or writes. */
-export class SharedControls implements Rehearsal {
+export class SharedControls implements TestHooks {
   readonly buffer: SharedArrayBuffer;
   readonly #words: Int32Array;
   readonly #text: Uint16Array;

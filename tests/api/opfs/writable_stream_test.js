@@ -1,7 +1,7 @@
 // The streams that createWritable() gives.
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import { PAGE_SIZE } from "../../../lib/store/configure.ts";
+import { PAGE_SIZE } from "../../../lib/store/connection/configure.ts";
 import { stores } from "../../../lib/web/mod.ts";
 import { openStore } from "../../../mod.ts";
 import { assertBytes, load, loadBytes, pattern, save } from "../../support/files.js";

@@ -1,0 +1,76 @@
+// One connection's claims for one name, in order.
+
+import type { ClaimRow } from "../../store/mod.ts";
+import type { ClaimRequest } from "./claim_ledger.ts";
+
+/** What the owner of a claim is told. None of these may throw. */
+export interface ClaimListener {
+  onGrant(): void;
+  /** The claim was stolen, another connection has ended it, or its store has closed. */
+  onLoss?(): void;
+  /** This connection has ended it, with all of its scope. */
+  onEnd?(): void;
+  /** Its queue, or anything else in the store, may have changed. */
+  onNews?(): void;
+  /** The owner has many claims and one `watchStore` for them all, so this one is told only of this connection's doings. */
+  readonly watchesStoreItself?: boolean;
+}
+
+/** A request for a lock on some names, and then that lock. */
+export class Claim {
+  state: "new" | "waiting" | "held" | "ended" = "new";
+  id = 0;
+  /** Its rows in the store, for as long as it has any. */
+  rows: readonly ClaimRow[] = [];
+  stopWatching: (() => void) | undefined;
+  readonly request: ClaimRequest;
+  readonly listener: ClaimListener;
+  note: string;
+
+  constructor(request: ClaimRequest, listener: ClaimListener) {
+    this.request = request;
+    this.listener = listener;
+    this.note = request.note;
+  }
+}
+
+/** It tells whether a claim has to wait without looking at the others, however many there are. */
+export class ClaimQueue {
+  /** The one that was granted last. It may have ended since. */
+  lastGranted: Claim | undefined;
+  /** Each with a number that rises towards the back. A Map keeps its order, and loses any member in constant time. */
+  #places = new Map<Claim, number>();
+  #exclusive = new Set<Claim>();
+  #nextPlace = 0;
+
+  get size(): number {
+    return this.#places.size;
+  }
+
+  [Symbol.iterator](): Iterator<Claim> {
+    return this.#places.keys();
+  }
+
+  add(claim: Claim): void {
+    this.#places.set(claim, this.#nextPlace++);
+    if (claim.request.exclusive) this.#exclusive.add(claim);
+  }
+
+  addFirst(claim: Claim): void {
+    const all = [claim, ...this];
+    this.#places = new Map();
+    this.#exclusive = new Set();
+    for (const member of all) this.add(member);
+  }
+
+  delete(claim: Claim): void {
+    this.#places.delete(claim);
+    this.#exclusive.delete(claim);
+  }
+
+  /** Whether a claim ahead of `claim` excludes it. One that is not in the queue counts as its last. */
+  excludes(claim: Claim): boolean {
+    const [firstRival] = claim.request.exclusive ? this : this.#exclusive;
+    return firstRival !== undefined && this.#places.get(firstRival)! < (this.#places.get(claim) ?? Infinity);
+  }
+}

@@ -1,0 +1,362 @@
+// Locks on names, granted in the order in which they were asked for: for Web Locks, and for IndexedDB.
+//
+// A claim is granted when no earlier one excludes it. This connection's own claims queue in memory, where a release
+// wakes the next at once. Other connections' claims are in the store, which a waiting claim polls.
+
+import { Fault, isFault, runtime, withPatience } from "../../base/mod.ts";
+import type { ClaimRow } from "../../store/mod.ts";
+import type { Transaction } from "../transaction.ts";
+import type { Volume } from "../volume.ts";
+import {
+  type ClaimRequest,
+  enterClaim,
+  isLost,
+  type Liveness,
+  type QueueEntry,
+  type QueuePolicy,
+  saveClaim,
+  standingOf,
+  storedExclusiveNames,
+  storedNames,
+  storedQueue,
+} from "./claim_ledger.ts";
+import { type Claim, ClaimQueue } from "./claim_queue.ts";
+
+/** A waiting claim looks again after 1 ms, and then ever more seldom, up to this. */
+const SLOWEST_POLL_MS = 16;
+/** How often the holders of locks look for news. */
+const WATCH_MS = 25;
+/** Names cost no quota, so their total length in one scope of one connection is bounded instead. */
+const MAX_NAME_CHARACTERS = 2 * 1024 * 1024;
+const CLAIM_CHARACTERS = 16;
+
+/** The claims of one scope. */
+interface Scope {
+  readonly queues: Map<string, ClaimQueue>;
+  characters: number;
+}
+
+const byVolume = new WeakMap<Volume, NamedLocks>();
+
+function charactersOf({ names }: ClaimRequest): number {
+  return names.reduce((sum, name) => sum + name.length, CLAIM_CHARACTERS);
+}
+
+/** The named locks of one connection. */
+export class NamedLocks {
+  readonly #volume: Volume;
+  /** No other connection sees a store in memory, and a read-only connection cannot show itself. */
+  #isShared: boolean;
+  readonly #scopes = new Map<string, Scope>();
+  /** The claims that wait for another connection. */
+  readonly #blocked = new Set<Claim>();
+  /** The connections that they wait for, as of the last poll. Undefined once that may have changed. */
+  #knownBlockers: Liveness | undefined;
+  /** Those who want to hear that another connection has committed. */
+  readonly #watchers = new Set<() => void>();
+  /** The ids of claims that are made in memory count down, so that none is ever a stored claim's. */
+  #lastId = 0;
+  #pollMs = 0;
+  #isPollDue = false;
+  #cancelWatch: (() => void) | undefined;
+  #hasNews = false;
+
+  private constructor(volume: Volume) {
+    this.#volume = volume;
+    this.#isShared = volume.path !== undefined && !volume.readOnly;
+    volume.onClose.add(() => this.#claimsIn([...this.#scopes.keys()]).forEach((claim) => this.#lose(claim)));
+    volume.onOthersCommit(() => {
+      this.#hasNews = true;
+      this.#knownBlockers = undefined;
+    });
+    volume.beforeSharing.add(() => this.#storeClaims());
+  }
+
+  /** Gives every claim its rows, in the order in which it queues here. */
+  #storeClaims(): void {
+    if (this.#isShared) return;
+    const placed = [...this.#scopes.values()].flatMap(({ queues }) => [...queues]).flatMap(([name, queue]) =>
+      Array.from(queue, (claim, turn) => ({ claim, name, turn }))
+    );
+    const rows = this.#volume.write((tx) =>
+      placed.map(({ claim: { request, note, id }, name, turn }) =>
+        saveClaim(tx, { ...request, note }, { id, name, turn })
+      )
+    );
+    placed.forEach(({ claim }, index) => claim.rows = [...claim.rows, rows[index]]);
+    this.#isShared = true;
+    if (this.#watchers.size > 0) this.#lookSoon();
+  }
+
+  static of(volume: Volume): NamedLocks {
+    if (!byVolume.has(volume)) byVolume.set(volume, new NamedLocks(volume));
+    return byVolume.get(volume)!;
+  }
+
+  #claimsIn(scopes: string[]): Set<Claim> {
+    const queues = scopes.flatMap((scope) => [...this.#scopes.get(scope)?.queues.values() ?? []]);
+    return new Set(queues.flatMap((queue) => [...queue]));
+  }
+
+  #queue(scope: string, name: string): ClaimQueue | undefined {
+    return this.#scopes.get(scope)?.queues.get(name);
+  }
+
+  #waitsHere(claim: Claim): boolean {
+    return claim.request.names.some((name) => this.#queue(claim.request.scope, name)?.excludes(claim));
+  }
+
+  /** The rows of the latest claims that have been granted here for the same names. */
+  #grantedRows({ scope, names }: ClaimRequest): ClaimRow[] {
+    return names.flatMap((name) => this.#queue(scope, name)?.lastGranted?.rows ?? []);
+  }
+
+  /**
+   * Queues a claim, as one step of a job. Returns false if it would have to wait, and will not.
+   *
+   * @throws {Fault} If its scope has too many claims.
+   */
+  enter(claim: Claim, policy: QueuePolicy = "wait"): boolean {
+    const { request } = claim;
+    this.#volume.assertOpen();
+    if (claim.state !== "new") return true;
+    const waitsHere = policy !== "steal" && this.#waitsHere(claim);
+    if (policy === "ifAvailable" && waitsHere) return false;
+    const scope = this.#scopes.get(request.scope) ?? { queues: new Map<string, ClaimQueue>(), characters: 0 };
+    if (scope.characters + charactersOf(request) > MAX_NAME_CHARACTERS) {
+      const limit = `${MAX_NAME_CHARACTERS} characters of names, at ${CLAIM_CHARACTERS} more for each`;
+      throw new Fault("too-many-open", `Too many transactions or lock requests are open. The limit is ${limit}.`);
+    }
+    // Behind a claim of this connection's, other connections matter only once that has ended, or as news.
+    const mindsOthers = !waitsHere || claim.listener.onNews !== undefined;
+    const entered = this.#isShared
+      ? this.#volume.write((tx) =>
+        enterClaim(tx, request, policy, mindsOthers ? this.#grantedRows(request) : undefined)
+      )
+      : { rows: [], isBlocked: false };
+    if (!entered) return false;
+
+    claim.rows = entered.rows;
+    claim.id = entered.rows[0]?.id ?? --this.#lastId;
+    claim.state = "waiting";
+    this.#scopes.set(request.scope, scope);
+    scope.characters += charactersOf(request);
+    for (const name of request.names) {
+      const queue = scope.queues.get(name) ?? new ClaimQueue();
+      scope.queues.set(name, queue);
+      if (policy === "steal") queue.addFirst(claim);
+      else queue.add(claim);
+      if (policy === "steal") [...queue].filter(({ state }) => state === "held").forEach((held) => this.#lose(held));
+    }
+    this.#watchFor(claim);
+    this.#decide(claim, entered.isBlocked);
+    this.#spreadNews(claim);
+    return true;
+  }
+
+  #decide(claim: Claim, isBlocked: boolean): void {
+    if (claim.state !== "waiting") return;
+    if (isBlocked) return this.#pollFor(claim);
+    this.#blocked.delete(claim);
+    if (this.#waitsHere(claim)) return;
+    claim.state = "held";
+    for (const name of claim.request.names) this.#queue(claim.request.scope, name)!.lastGranted = claim;
+    claim.listener.onGrant();
+  }
+
+  /** Looks at a claim's place in the store again. If the store is busy, a poll will. */
+  #review(claim: Claim, liveness: Liveness = new Map()): void {
+    if (claim.rows.length === 0) return this.#decide(claim, false);
+    const granted = claim.state === "waiting" ? this.#grantedRows(claim.request) : undefined;
+    let standing;
+    try {
+      standing = withPatience(0, () => standingOf(this.#volume, claim.rows, granted, liveness));
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error;
+      standing = isFault(error, "busy", "disk-full") ? "blocked" : "lost";
+      this.#knownBlockers = undefined;
+    }
+    if (standing === "lost") this.#lose(claim);
+    else this.#decide(claim, standing === "blocked");
+  }
+
+  #pollFor(claim: Claim): void {
+    if (!this.#blocked.has(claim)) {
+      this.#pollMs = 0;
+      this.#knownBlockers = undefined;
+    }
+    this.#blocked.add(claim);
+    this.#pollSoon();
+  }
+
+  #pollSoon(): void {
+    if (this.#isPollDue) return;
+    this.#isPollDue = true;
+    this.#pollMs = Math.min(this.#pollMs + 1, SLOWEST_POLL_MS);
+    runtime.after(this.#pollMs, () => {
+      this.#isPollDue = false;
+      this.#poll();
+    });
+  }
+
+  #poll(): void {
+    if (this.#blocked.size === 0) return;
+    if (this.#isAllAsItWas()) return this.#pollSoon();
+    const liveness: Liveness = new Map();
+    this.#knownBlockers = liveness;
+    for (const blocked of [...this.#blocked]) {
+      this.#review(blocked, liveness);
+      blocked.listener.onNews?.();
+    }
+  }
+
+  /** Whether no other connection has committed since the last full poll, and those that were in the way still live. */
+  #isAllAsItWas(): boolean {
+    const areAlive = (tx: Transaction) =>
+      this.#knownBlockers !== undefined &&
+      [...this.#knownBlockers.keys()].every((holder) => tx.holders.isAlive(holder));
+    try {
+      return withPatience(0, () => this.#volume.read(areAlive));
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error;
+      return false;
+    }
+  }
+
+  #watchFor(claim: Claim): void {
+    const { onLoss, onNews, watchesStoreItself } = claim.listener;
+    if (watchesStoreItself || !(onLoss || onNews)) return;
+    claim.stopWatching = this.watchStore(() => {
+      if (claim.state === "held") this.#review(claim);
+      if (claim.state !== "ended") claim.listener.onNews?.();
+    });
+  }
+
+  /** Calls `notice` soon after another connection has committed. Returns a function that stops it. */
+  watchStore(notice: () => void): () => void {
+    this.#watchers.add(notice);
+    if (this.#isShared && !this.#cancelWatch) this.#lookSoon();
+    return () => {
+      this.#watchers.delete(notice);
+      if (this.#watchers.size > 0) return;
+      this.#cancelWatch?.();
+      this.#cancelWatch = undefined;
+    };
+  }
+
+  #lookSoon(): void {
+    this.#cancelWatch = this.#volume.inBackground(WATCH_MS, () => {
+      this.#volume.read(() => {});
+      this.#lookSoon();
+      this.#reportNews();
+    });
+  }
+
+  #reportNews(): void {
+    if (!this.#hasNews) return;
+    this.#hasNews = false;
+    for (const notice of [...this.#watchers]) if (this.#watchers.has(notice)) notice();
+  }
+
+  #spreadNews({ request, listener }: Claim): void {
+    if (!listener.onNews) return;
+    for (const name of request.names) {
+      for (const neighbour of [...this.#queue(request.scope, name) ?? []]) neighbour.listener.onNews?.();
+    }
+  }
+
+  /** Tells the others in a claim's queues something. It is one step of a job. */
+  setNote(claim: Claim, note: string): void {
+    if (claim.rows.length > 0) {
+      this.#volume.write((tx) => {
+        for (const row of claim.rows) if (tx.claims.has(row)) tx.claims.save({ ...row, note });
+      });
+    }
+    claim.note = note;
+    this.#spreadNews(claim);
+  }
+
+  /** Lets other connections go ahead, as part of the write transaction that is open. `release` has yet to be called. */
+  withdraw(claim: Claim): void {
+    if (claim.rows.length === 0) return;
+    this.#volume.write((tx) => {
+      for (const row of claim.rows) tx.claims.delete(row);
+      tx.db.onCommit(() => claim.rows = []);
+    });
+  }
+
+  /** Ends a claim, granted or not. It never waits: if the store is busy, the rows go a little later. */
+  release(claim: Claim): void {
+    const { request, rows, state } = claim;
+    claim.state = "ended";
+    claim.rows = [];
+    if (state === "new" || state === "ended") return;
+    // One that has been blocked asks again who is in its queue.
+    this.#knownBlockers = undefined;
+    if (rows.length > 0) this.#volume.cleanUpSoon((tx) => rows.forEach((row) => tx.claims.delete(row)));
+    this.#blocked.delete(claim);
+    claim.stopWatching?.();
+    const scope = this.#scopes.get(request.scope)!;
+    scope.characters -= charactersOf(request);
+    for (const name of request.names) {
+      const queue = scope.queues.get(name)!;
+      queue.delete(claim);
+      if (queue.size === 0) scope.queues.delete(name);
+    }
+    if (scope.queues.size === 0) this.#scopes.delete(request.scope);
+    for (const name of request.names) this.#wake(scope.queues.get(name), claim);
+    this.#spreadNews(claim);
+  }
+
+  #wake(queue: ClaimQueue | undefined, released: Claim): void {
+    for (const next of queue ?? []) {
+      // Those behind a holder that shares were not waiting for another that shared.
+      if (next.state === "held" && !released.request.exclusive) return;
+      if (next.state === "waiting" && !this.#waitsHere(next)) this.#review(next);
+      if (next.request.exclusive) return;
+    }
+  }
+
+  #lose(claim: Claim): void {
+    if (claim.state === "ended") return;
+    this.release(claim);
+    claim.listener.onLoss?.();
+  }
+
+  /** Ends all the claims of a scope, in every connection. It is one step of a job. */
+  endAll(scope: string): void {
+    if (this.#isShared) this.#volume.write((tx) => tx.claims.deleteScope(scope));
+    // From the back, so that none is granted on the way.
+    for (const claim of [...this.#claimsIn([scope])].reverse()) {
+      this.release(claim);
+      claim.listener.onEnd?.();
+    }
+  }
+
+  /** Who is in the queue for a name, in any connection. */
+  queueOf(scope: string, name: string): QueueEntry[] {
+    if (this.#isShared) return this.#volume.read((tx) => storedQueue(tx, scope, name));
+    return Array.from(
+      this.#queue(scope, name) ?? [],
+      ({ id, request, note }) => ({ id, exclusive: request.exclusive, note }),
+    );
+  }
+
+  /** Whether another connection has deleted a claim's rows. */
+  isLost({ rows }: Claim): boolean {
+    return this.#volume.read((tx) => isLost(tx, rows));
+  }
+
+  /** The names in a scope that the store has an exclusive claim for, granted or not. */
+  namesWantedExclusively(scope: string): string[] {
+    return this.#volume.read((tx) => storedExclusiveNames(tx, scope));
+  }
+
+  /** All the queues of a scope, by name, at one moment. */
+  queuesIn(scope: string): [string, QueueEntry[]][] {
+    return this.#volume.read((tx) => {
+      const names = this.#isShared ? storedNames(tx, scope) : [...this.#scopes.get(scope)?.queues.keys() ?? []];
+      return names.map((name) => [name, this.queueOf(scope, name)]);
+    });
+  }
+}

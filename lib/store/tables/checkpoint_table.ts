@@ -1,0 +1,60 @@
+// The `checkpoints` table: moments of an origin's storage that the host has kept.
+
+import { Fault, rowChecksum } from "../../base/mod.ts";
+import type { Database } from "../connection/database.ts";
+
+/** One checkpoint. Its data is listed as unlinked, under the negative of its id as the holder. */
+export interface CheckpointRow {
+  readonly id: number;
+  /** The origin and partition. */
+  readonly owner: string;
+  readonly name: string;
+  readonly created: number;
+  /** Its buckets and their bottles, as JSON. */
+  readonly manifest: string;
+}
+
+function checksumOf({ id, owner, name, created, manifest }: CheckpointRow): number {
+  return rowChecksum([id, created], `${owner}/${name}/${manifest}`);
+}
+
+/** Finds and changes checkpoints. */
+export class CheckpointTable {
+  readonly #db: Database;
+
+  constructor(db: Database) {
+    this.#db = db;
+  }
+
+  /** From the oldest on: one owner's, or everyone's. */
+  list(owner?: string): CheckpointRow[] {
+    const sql = "SELECT * FROM checkpoints WHERE owner = coalesce(?, owner) ORDER BY created, id";
+    return this.#rows(sql, owner ?? null);
+  }
+
+  /** One, by its name. Damage to a name makes it seem missing, which `list` would notice. */
+  find(owner: string, name: string): CheckpointRow | undefined {
+    return this.#rows("SELECT * FROM checkpoints WHERE name = ? AND owner = ?", name, owner)[0];
+  }
+
+  #rows(sql: string, ...parameters: (string | null)[]): CheckpointRow[] {
+    const rows = this.#db.all<CheckpointRow & { checksum: number }>(sql, ...parameters);
+    if (rows.every((row) => row.checksum === checksumOf(row))) return rows;
+    throw new Fault("damaged", "The record of a checkpoint is damaged. Run originfs check.");
+  }
+
+  /** The ids of an owner's, damaged or not. */
+  ids(owner: string): number[] {
+    return this.#db.column("SELECT id FROM checkpoints WHERE owner = ?", owner);
+  }
+
+  save(row: CheckpointRow): void {
+    const { id, owner, name, created, manifest } = row;
+    const fields = [id, owner, name, created, manifest, checksumOf(row)];
+    this.#db.run("INSERT OR REPLACE INTO checkpoints VALUES (?, ?, ?, ?, ?, ?)", ...fields);
+  }
+
+  delete(id: number): void {
+    this.#db.run("DELETE FROM checkpoints WHERE id = ?", id);
+  }
+}
