@@ -32,19 +32,27 @@ function copyRows(source: Database, path: string): void {
   }
 }
 
-function syncCopy(path: string): void {
-  if (syncFile(path)) return;
+/** Opens the copy for the last steps, which leave it a single file. */
+function withCopy(path: string, action: (copy: Database) => void): void {
   const copy = new Database(path, false);
   try {
     copy.connect(path, {});
-    copy.exec("PRAGMA journal_mode = MEMORY");
-    syncByCommit(copy);
+    copy.exec("PRAGMA journal_mode = MEMORY; PRAGMA secure_delete = ON");
+    action(copy);
   } finally {
     copy.close();
   }
 }
 
-/** Writes the copy to a new file, or fails and leaves none. It waits for the disk, unless the copy is `disposable`. */
+/** The journal has localStorage's old values, for the `storage` events of other connections. A copy has none of those. */
+function forgetOldValues(copy: Database): void {
+  copy.exec("UPDATE changes SET path = '{}' WHERE kind = 'value'");
+}
+
+/**
+ * Writes the copy to a new file, or fails and leaves none. A `disposable` one takes the store's place, and so is exact
+ * and does not wait for the disk.
+ */
 export function writeSnapshot(db: Database, path: string, { disposable = false } = {}): void {
   // SQLite would apply a log left by an earlier file of this name to the new one.
   const inTheWay = [path, `${path}-wal`].find((name) => runtime.stat(name));
@@ -63,7 +71,9 @@ export function writeSnapshot(db: Database, path: string, { disposable = false }
       if (!isFault(error, "io") || !/runtime's permissions/.test(error.message)) throw error;
       copyRows(db, target);
     }
-    if (!disposable) syncCopy(target);
+    if (disposable) return;
+    if (db.format > 1) withCopy(target, forgetOldValues);
+    if (!syncFile(target)) withCopy(target, syncByCommit);
   } catch (error) {
     runtime.remove(path);
     throw error;
