@@ -28,7 +28,7 @@ function large(count: number): Scenario {
       ...await steps(side, folder, { ...common, memory: true }, "writeAndScan"),
       ...await steps(side, folder, common, "reopen"),
     }),
-    targets: [rowLimit("peak memory [MiB]", 200), rowRatio("open it", "open an empty one", { atMost: 1.5 })],
+    targets: [rowLimit("peak memory [MiB]", 150), rowRatio("open it", "open an empty one", { atMost: 1.5 })],
   };
 }
 

@@ -7,10 +7,12 @@ import { RowCache } from "./row_cache.ts";
 /** The account of the whole store. Origins, bottles and spaces have accounts under their own ids. */
 export const STORE_ACCOUNT = 0;
 
-/** Most transactions change three accounts: a bottle's, its origin's and the store's. */
-const ROWS_AT_ONCE = 3;
-const UPSERTS = ["(?, ?, ?)", "(?, ?, ?), (?, ?, ?)", "(?, ?, ?), (?, ?, ?), (?, ?, ?)"]
-  .map((rows) => `INSERT OR REPLACE INTO accounts VALUES ${rows}`);
+/** Most transactions change a bottle's account, its origin's, the store's, and those of an object store and its indexes. */
+const ROWS_AT_ONCE = 8;
+const UPSERTS = Array.from(
+  { length: ROWS_AT_ONCE },
+  (_, index) => `INSERT OR REPLACE INTO accounts VALUES (?, ?, ?)${", (?, ?, ?)".repeat(index)}`,
+);
 
 /** Bytes in use, and bytes promised to writers that have yet to publish them. */
 export interface Balance {
