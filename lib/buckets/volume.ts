@@ -62,6 +62,7 @@ export class Volume {
   readonly #writesDue = new Set<number>();
   /** About how much a store in memory has grown since it was last measured. */
   #growthInMemory = 0;
+  #sizeToMoveAt = MAX_MEMORY_BYTES;
   #isExiting = false;
   #cancelExit: (() => void) | undefined;
 
@@ -119,6 +120,8 @@ export class Volume {
   share(): string | undefined {
     const { placeForFile } = this.options;
     if (this.path || !placeForFile || this.closed) return this.path;
+    // Or a write on the way would begin a second move.
+    this.#growthInMemory = 0;
     for (const action of this.beforeSharing) action();
     moveToFile(this.#state, placeForFile(), this.options);
     return this.path;
@@ -126,7 +129,11 @@ export class Volume {
 
   #leaveMemoryIfLarge(): void {
     this.#growthInMemory = 0;
-    if (this.#state.disk.totalBytes() >= MAX_MEMORY_BYTES) this.share();
+    const size = this.#state.disk.totalBytes();
+    if (size < this.#sizeToMoveAt) return;
+    // If there is no room for a file, memory still serves, and the next try is at twice the size.
+    this.#sizeToMoveAt = 2 * size;
+    this.#ifConvenient(() => this.share());
   }
 
   get readOnly(): boolean {

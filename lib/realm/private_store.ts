@@ -3,7 +3,7 @@
 // It starts in memory, where it needs no locks against other connections. It moves to the system's temporary folder when
 // another thread needs it, or when it grows large.
 
-import { runtime } from "../base/mod.ts";
+import { runtime, systemFault } from "../base/mod.ts";
 import { openConfigured, type Store } from "../site/mod.ts";
 import { holdLifeSign, showsLife } from "../store/mod.ts";
 import { stores } from "../web/mod.ts";
@@ -40,7 +40,11 @@ export function openPrivateStore(): { store: Store; release(): void } {
   let cancelExit: (() => void) | undefined;
 
   function placeForFile(): string {
-    folder ??= makeFolder();
+    try {
+      folder ??= makeFolder();
+    } catch (error) {
+      throw systemFault(error, "Cannot make a temporary folder for the private store") ?? error;
+    }
     cancelExit ??= runtime.atExit(release);
     return `${folder.path}/store.db`;
   }

@@ -145,3 +145,24 @@ Deno.test("a store leaves memory once it is large, and not for what has been del
   assert.equal(t.volume.path, t.path);
   assertBytes(await loadBytes(large), pattern(20 * MiB));
 });
+
+Deno.test("a store is shared just when it has become large", async () => {
+  using t = movable();
+  await t.site.locks.request("l", () => {});
+  const handle = await (await t.site.storage.getDirectory()).getFileHandle("f", { create: true });
+  const stream = await handle.createWritable();
+  await stream.write(pattern(17 * MiB));
+  assert.equal(t.volume.share(), t.path);
+  await stream.close();
+  assertBytes(await loadBytes(handle), pattern(17 * MiB));
+});
+
+Deno.test("a large store that finds no place for its file takes its writes all the same", async () => {
+  using t = movable();
+  t.place = t.folder("missing", "store.db");
+  const large = await save(await t.site.storage.getDirectory(), "large", pattern(24 * MiB));
+  assert.equal(t.volume.path, undefined);
+  t.place = t.path;
+  t.volume.share();
+  assertBytes(await loadBytes(large), pattern(24 * MiB));
+});
