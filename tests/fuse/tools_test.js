@@ -23,7 +23,7 @@ toolTest(
   git() { command git -c user.name=Test -c user.email=test@example.com -c init.defaultBranch=main "$@"; }
   cp -r "$SOURCE" "$OUTSIDE/repo"; (cd "$OUTSIDE/repo"; git init -q; git add .; git commit -qm first)
   git clone -q "$OUTSIDE/repo" clone; cd clone
-  echo more >> store/schema.ts; git commit -qam second; git gc -q --aggressive; git fsck --strict --full
+  echo more >> store/mod.ts; git commit -qam second; git gc -q --aggressive; git fsck --strict --full
   echo "changed: $(git status --porcelain | wc -l), commits: $(git rev-list --count HEAD)"`,
   /changed: 0, commits: 2/,
 );
@@ -40,7 +40,7 @@ toolTest(
   ["tar"],
   "tar extracts a tree with its times",
   `
-  tar -C "$SOURCE" -c --mtime=@1000000000 . | tar -x; diff -r "$SOURCE" .; stat -c %Y store/schema.ts store`,
+  tar -C "$SOURCE" -c --mtime=@1000000000 . | tar -x; diff -r "$SOURCE" .; stat -c %Y store/mod.ts store`,
   /^(1000000000\n){2}$/,
 );
 
