@@ -83,7 +83,7 @@ export class WorkerScope {
   }
 
   #hear(signal: Signal): void {
-    if (signal.kind !== "message") this.end({ kind: "closed" });
+    if (signal.kind !== "message") this.end({ kind: "closed" }, signal.kind === "stop" && signal.awaitsTermination);
     else if (this.#early) this.#early.push(signal.mail);
     else this.#installed.courier.deliver(this.#node, signal.mail, () => !this.#isStopping);
   }
@@ -137,7 +137,7 @@ export class WorkerScope {
   }
 
   /** Ends the worker, and those that it has started, once the current task has run. */
-  end(signal: Signal): void {
+  end(signal: Signal, awaitsTermination = false): void {
     if (this.#isClosing) return;
     this.#isClosing = true;
     whenMicrotasksEnd(() => {
@@ -157,7 +157,7 @@ export class WorkerScope {
       Atomics.store(state, 0, ThreadState.ENDED);
       Atomics.notify(state, 0);
       // In a worker, this ends the thread and not the process.
-      runtime.process().exit(0);
+      if (!awaitsTermination) runtime.process().exit(0);
     });
   }
 }

@@ -50,7 +50,7 @@ export type Line = { kind: "console"; stream: "stdout" | "stderr"; text: string 
 /** What a worker and its owner say to each other. */
 export type Signal =
   | { kind: "message"; mail: Mail }
-  | { kind: "stop" }
+  | { kind: "stop"; awaitsTermination: boolean }
   | Line
   | { kind: "error"; report: ErrorReport }
   | { kind: "unloadable"; reason: string }

@@ -74,13 +74,13 @@ export class Thread {
   }
 
   /** Asks the thread to stop. Returns whether it runs a script, and so may have something to store. */
-  #askToStop(): boolean {
+  #askToStop(awaitsTermination = false): boolean {
     this.#isStopped = true;
     const wasStarting =
       Atomics.compareExchange(this.#state, 0, ThreadState.STARTING, ThreadState.ENDED) === ThreadState.STARTING;
     const wasRunning =
       Atomics.compareExchange(this.#state, 0, ThreadState.RUNNING, ThreadState.STOPPING) === ThreadState.RUNNING;
-    if (wasRunning) this.post({ kind: "stop" });
+    if (wasRunning) this.post({ kind: "stop", awaitsTermination });
     return !wasStarting;
   }
 
@@ -99,7 +99,8 @@ export class Thread {
 
   /** Stops threads, and blocks until they have let go of the store. It is for an owner that is about to end itself. */
   static stopNow(all: readonly Thread[]): void {
-    for (const thread of all) thread.#askToStop();
+    // On Deno, a thread that exits by itself while it is being terminated may stay for good.
+    for (const thread of all) thread.#askToStop(true);
     for (const thread of all) {
       Atomics.wait(thread.#state, 0, ThreadState.STOPPING, GRACE_MS);
       Atomics.wait(thread.#state, 0, ThreadState.LEAVING, LEAVING_MS);
