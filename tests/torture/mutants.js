@@ -85,7 +85,7 @@ const MUTANTS = [
   [
     "no disk space is kept in reserve",
     "lib/store/log/disk.ts",
-    "if (path) db.hooks = this;",
+    "this.#db.hooks = this;",
     "",
     torture("full-disk"),
     /disk is full/,
@@ -128,7 +128,7 @@ const MUTANTS = [
     "for (const action of this.beforeSharing) action();",
     "",
     tests("store/connection/move_to_file"),
-    /made in memory.*FAILED/,
+    /made in memory[^]*FAILED/,
   ],
   [
     "a store that has moved to a file looks dead",
@@ -136,7 +136,7 @@ const MUTANTS = [
     "holders.announceAgain();",
     "",
     tests("store/connection/move_to_file"),
-    /made in memory.*FAILED/,
+    /made in memory[^]*FAILED/,
   ],
   [
     "an export is removed",
