@@ -25,7 +25,7 @@ function alone<T>(volume: Volume, key: StorageKey, attempt: () => Job<T>): T {
     // Only eviction, expiry or clearing can have got past the freeze.
     throw error instanceof Interference ? goneFault() : error;
   } finally {
-    volume.cleanUp((tx) => tx.locks.thaw(origin, volume.id));
+    volume.background.cleanUp((tx) => tx.locks.thaw(origin, volume.id));
   }
 }
 

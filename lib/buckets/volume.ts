@@ -1,17 +1,7 @@
 // One connection to a store: its transactions, the jobs that run on it, and its beginning and end.
-import {
-  drive,
-  Fault,
-  isFault,
-  isTransient,
-  type Job,
-  runtime,
-  Turns,
-  urgently,
-  WaitingLine,
-  withPatience,
-} from "../base/mod.ts";
+import { drive, Fault, isFault, type Job, runtime, Turns, WaitingLine, withPatience } from "../base/mod.ts";
 import { finishIfLast, moveToFile, openTables, writeSnapshot } from "../store/mod.ts";
+import { BackgroundWork } from "./background_work.ts";
 import { ChangeFeed } from "./change_feed.ts";
 import { deadHolders, releaseDeadHolders, releaseHolder } from "./locks/dead_holders.ts";
 import { Holdings } from "./locks/holdings.ts";
@@ -30,8 +20,6 @@ import {
 } from "./transaction.ts";
 
 const RECENCY_DELAY_MS = 1000;
-const RETRY_MS = 20;
-const BRIEF_PATIENCE_MS = 2;
 /** Work that no caller needs, at opening or closing, waits this long for another process and is then left undone. */
 const OPTIONAL_PATIENCE_MS = 100;
 /** A store that may move from memory to a file does so at this size. */
@@ -44,6 +32,12 @@ export class Volume {
   readonly identity: string;
   readonly options: VolumeOptions;
   readonly changes: ChangeFeed;
+  readonly background: BackgroundWork = new BackgroundWork({
+    isClosed: () => this.closed,
+    write: (change) => this.write(change),
+    commit: (change) => this.#commit(change),
+    hasUnsaved: () => this.#state.recency.unsaved,
+  });
   readonly turns: Turns = new Turns();
   /** Called once, as the volume closes. */
   readonly onClose: Set<() => void> = new Set();
@@ -56,10 +50,6 @@ export class Volume {
   #writing: Transaction | undefined;
   readonly #upkeep = new Upkeep();
   readonly #lines = new Map<string, WaitingLine>();
-  /** Clean-ups that could not be stored yet. */
-  readonly #cleanUps: ((tx: Transaction) => void)[] = [];
-  /** The delays of the background writes that are waiting. */
-  readonly #writesDue = new Set<number>();
   /** About how much a store in memory has grown since it was last measured. */
   #growthInMemory = 0;
   #sizeToMoveAt = MAX_MEMORY_BYTES;
@@ -68,7 +58,7 @@ export class Volume {
 
   constructor(name: string, options: VolumeOptions, kinds: readonly StorageKind[]) {
     const tables = openTables(name, options);
-    const recency = new Recency(tables, () => this.#writeLater(RECENCY_DELAY_MS));
+    const recency = new Recency(tables, () => this.background.writeAfter(RECENCY_DELAY_MS));
     this.identity = options.identity ?? tables.db.path ?? `${tables.holders.self}`;
     this.options = options;
     this.changes = new ChangeFeed(tables);
@@ -180,7 +170,7 @@ export class Volume {
     if (this.#writing) return body(this.#writing);
     if (this.#growthInMemory >= MEASURE_EVERY_BYTES) this.#leaveMemoryIfLarge();
     if (this.path && !this.closed) this.#cancelExit ??= runtime.atExit(() => this.#atExit());
-    if (this.#cleanUps.length > 0) this.#retryCleanUps();
+    this.background.retryCleanUps();
     try {
       return this.#commit(body);
     } catch (error) {
@@ -217,76 +207,9 @@ export class Volume {
     return found;
   }
 
-  /** Stores a clean-up. If the disk is too full for it, it is tried again soon, since others may be waiting for it. */
-  cleanUp(body: (tx: Transaction) => void): void {
-    try {
-      urgently(() => this.write(body));
-    } catch (error) {
-      if (!isFault(error, "busy", "closed", "disk-full", "damaged", "io")) throw error;
-      if (!isFault(error, "busy", "disk-full")) return;
-      this.#cleanUps.push(body);
-      this.#writeLater(RETRY_MS);
-    }
-  }
-
-  /** The same for a caller that cannot wait: if the store is busy, the clean-up is stored a little later. */
-  cleanUpSoon(body: (tx: Transaction) => void): void {
-    withPatience(BRIEF_PATIENCE_MS, () => this.cleanUp(body));
-  }
-
-  /** Whether a clean-up has yet to be stored. */
-  get owesCleanUp(): boolean {
-    return this.#cleanUps.length > 0;
-  }
-
-  /** Stores those now, as one step of a job. Any write begins with them. */
-  finishCleanUps(): void {
-    this.write(() => {});
-  }
-
   /** Calls `notice` whenever a transaction finds that another connection may have committed. */
   onOthersCommit(notice: () => void): void {
     this.#state.db.cache(notice);
-  }
-
-  #retryCleanUps(): void {
-    while (this.#cleanUps.length > 0) {
-      try {
-        this.#commit(this.#cleanUps[0]);
-      } catch (error) {
-        if (isFault(error, "disk-full")) return this.#writeLater(RETRY_MS);
-        if (!isFault(error, "damaged", "io")) throw error;
-      }
-      this.#cleanUps.shift();
-    }
-  }
-
-  /** Arranges for a write, which takes along the order of use and the clean-ups that are waiting. */
-  #writeLater(milliseconds: number): void {
-    if (this.#writesDue.has(milliseconds)) return;
-    this.#writesDue.add(milliseconds);
-    this.inBackground(milliseconds, () => {
-      this.#writesDue.delete(milliseconds);
-      if (this.#state.recency.unsaved || this.#cleanUps.length > 0) this.write(() => {});
-    });
-  }
-
-  /**
-   * Runs `work` after a delay, without keeping the process alive or making the thread wait. While the store is busy it
-   * is put off; any other fault is left for the next call to meet. Returns a function that cancels it.
-   */
-  inBackground(milliseconds: number, work: () => void): () => void {
-    const attempt = () => {
-      if (this.closed) return;
-      try {
-        withPatience(0, work);
-      } catch (error) {
-        if (isTransient(error)) cancel = runtime.idle(RETRY_MS, attempt);
-        else if (!(error instanceof Fault)) throw error;
-      }
-    };
-    let cancel = runtime.idle(milliseconds, attempt);
-    return () => cancel();
   }
 
   /** Does the upkeep that earlier writes have left. Inside a transaction, that has to wait. */

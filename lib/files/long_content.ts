@@ -49,7 +49,7 @@ function* rebuildOnce<T>(volume: Volume, plan: Rebuilding<T>): Job<T> {
       return plan.finish(tx, current, aside.id);
     });
   } catch (error) {
-    yield* step(() => volume.cleanUp((tx) => freeHeldContent(tx, aside.id)));
+    yield* step(() => volume.background.cleanUp((tx) => freeHeldContent(tx, aside.id)));
     throw error;
   }
 }

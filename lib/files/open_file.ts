@@ -146,7 +146,7 @@ export class OpenFile {
     this.#buffer.write(at, bytes);
     this.#end = Math.max(this.#end, end);
     if (unbuffered) this.flush();
-    else this.#cancelTimer ??= this.#volume.inBackground(WRITE_BEHIND_MS, () => this.#writeBehind());
+    else this.#cancelTimer ??= this.#volume.background.after(WRITE_BEHIND_MS, () => this.#writeBehind());
     this.#volume.settle();
   }
 

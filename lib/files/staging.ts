@@ -162,7 +162,7 @@ export class Staging {
     this.#tree.discard();
     if (!this.#isNewBucket) return;
     const { volume, bucket, key } = this.#files;
-    volume.cleanUp((tx) => {
+    volume.background.cleanUp((tx) => {
       const record = bucket.find(tx);
       if (record?.id !== this.#bucket || findRoot(tx, bucket).size > 0) return;
       if (tx.locks.anyIn(this.#bottle) || tx.catalog.bottles(record.id).length > 1) return;

@@ -115,7 +115,7 @@ export class Descriptors {
   #dropIfUnlinked(inode: number): void {
     const volume = this.#volume;
     if (volume.readOnly || volume.read((tx) => tx.inodes.get(inode))?.parent !== 0) return;
-    volume.cleanUp((tx) => dropUnlinked(tx, inode));
+    volume.background.cleanUp((tx) => dropUnlinked(tx, inode));
   }
 
   /** Lets go of the bottles in which nothing is open any more. */

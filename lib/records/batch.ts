@@ -343,7 +343,7 @@ export class RecordBatch {
       yield* step(() => this.#volume.write((tx) => tx.unlinked.take(debt, tx.holders.self)));
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
-      this.#volume.cleanUpSoon((tx) => {
+      this.#volume.background.cleanUpSoon((tx) => {
         if (tx.unlinked.take(debt, tx.holders.self)) tx.unlinked.discard(debt);
       });
     }

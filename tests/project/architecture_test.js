@@ -126,7 +126,7 @@ Deno.test("SQL is in the store alone", () => {
 });
 
 Deno.test("only the core opens a transaction", () => {
-  const withTransactions = filesMatching(/\bvolume\.(read|write|cleanUp)\(|\btx\b/);
+  const withTransactions = filesMatching(/\bvolume\.(read|write|background\.cleanUp\w*)\(|\btx\b/);
   assert.deepEqual(withTransactions.filter((path) => !CORE.includes(layerOf(path))), []);
 });
 

@@ -61,7 +61,7 @@ const scopeOf = ({ key }: Shelf): string => `${keyText(key)} locks`;
 /** A release that found the store busy is stored later. By the time that `request()` settles, others must see it. */
 async function waitUntilReleased(shelf: Shelf): Promise<void> {
   try {
-    await runAsync(shelf, step(() => shelf.volume.finishCleanUps()));
+    await runAsync(shelf, step(() => shelf.volume.background.retryCleanUps()));
   } catch (error) {
     // The callback's work has been done, and its result counts.
     if (!(error instanceof Fault)) throw error;
@@ -130,7 +130,7 @@ export class LockManager {
           return await callback(lock);
         } finally {
           all.release(claim);
-          if (shelf.volume.owesCleanUp) await waitUntilReleased(shelf);
+          if (shelf.volume.background.owesCleanUp) await waitUntilReleased(shelf);
         }
       };
       const claim: Claim = new Claim({ scope: scopeOf(shelf), names: [name], exclusive: mode === "exclusive", note }, {

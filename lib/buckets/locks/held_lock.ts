@@ -177,7 +177,7 @@ export class HeldLock implements Holding<Transaction> {
 
   /** Unlocks on the way out of a failure, which a second failure must not hide. `also` joins the transaction. */
   abandon(also?: (tx: Transaction) => void): void {
-    this.#volume.cleanUp((tx) => {
+    this.#volume.background.cleanUp((tx) => {
       also?.(tx);
       this.release(tx);
     });

@@ -245,7 +245,7 @@ export class NamedLocks {
   }
 
   #lookSoon(): void {
-    this.#cancelWatch = this.#volume.inBackground(WATCH_MS, () => {
+    this.#cancelWatch = this.#volume.background.after(WATCH_MS, () => {
       this.#volume.read(() => {});
       this.#lookSoon();
       this.#reportNews();
@@ -293,7 +293,7 @@ export class NamedLocks {
     if (state === "new" || state === "ended") return;
     // One that has been blocked asks again who is in its queue.
     this.#knownBlockers = undefined;
-    if (rows.length > 0) this.#volume.cleanUpSoon((tx) => rows.forEach((row) => tx.claims.delete(row)));
+    if (rows.length > 0) this.#volume.background.cleanUpSoon((tx) => rows.forEach((row) => tx.claims.delete(row)));
     this.#blocked.delete(claim);
     claim.stopWatching?.();
     const scope = this.#scopes.get(request.scope)!;

@@ -30,7 +30,7 @@ export class Retention {
   readonly #unneeded = new FinalizationRegistry<RetainedData>((retained) => {
     retained.users--;
     if (retained.users > 0) return;
-    this.#volume.cleanUpSoon((tx) => {
+    this.#volume.background.cleanUpSoon((tx) => {
       // It may have found a new user while the store was busy.
       if (retained.users === 0) this.#drop(tx, retained);
     });
