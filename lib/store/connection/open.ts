@@ -25,12 +25,6 @@ export interface OpenOptions extends ConnectionOptions {
   migrations?: readonly Migration[];
 }
 
-/** An open database, and the real path of its file unless it is in memory. */
-export interface Opened {
-  db: Database;
-  path: string | undefined;
-}
-
 /** Checks or creates the file, and returns its real path, so that all processes agree on the side files. */
 function prepareFile(name: string, readOnly: boolean): string {
   try {
@@ -126,7 +120,7 @@ export function connectToWrite(
  *
  * @throws {Fault} If the file cannot be used, in which case it is unchanged.
  */
-export function openDatabase(name: string, options: OpenOptions = {}): Opened {
+export function openDatabase(name: string, options: OpenOptions = {}): Database {
   const { readOnly = false, migrations = MIGRATIONS } = options;
   const path = name === ":memory:" ? undefined : prepareFile(name, readOnly);
   if (!path && readOnly) throw new Fault("read-only", "A store in memory cannot be read-only: it starts empty");
@@ -145,5 +139,6 @@ export function openDatabase(name: string, options: OpenOptions = {}): Opened {
     db.close();
     throw error;
   }
-  return { db, path };
+  db.path = path;
+  return db;
 }

@@ -7,7 +7,7 @@
 // empty file and delete the live log beside it, or copy that log into another file. So the helper opens only the file
 // that the writer has open.
 
-import { canOpenUris, deadlineIn, native, runtime, sqliteName } from "../../base/mod.ts";
+import { canOpenUris, deadlineIn, native, runtime, sqliteName, threads } from "../../base/mod.ts";
 import type { FileIdentity } from "../connection/file_identity.ts";
 
 const [IDLE, ASKED, WORKING, ENDED] = [0, 1, 2, 3];
@@ -60,7 +60,7 @@ let latest: { path: string; isOverdue: () => boolean } | undefined;
 
 function startHelper(): Int32Array {
   const shared = new SharedArrayBuffer(4 * WORDS + MAX_REQUEST_BYTES);
-  const { Worker } = runtime.process().getBuiltinModule("node:worker_threads");
+  const { Worker } = threads();
   const worker = new Worker(HELPER, { eval: true, execArgv: [], workerData: { shared, driver: runtime.driverName() } });
   worker.on("error", () => isUnavailable = true).unref();
   return new Int32Array(shared, 0, WORDS);

@@ -187,7 +187,7 @@ export class Audit {
 
   /** Opens the file again without `salvage`, which overlooks damage to the header and the schema. */
   static assertOpens(path: string): void {
-    const { db } = openDatabase(path, { readOnly: true });
+    const db = openDatabase(path, { readOnly: true });
     try {
       db.read(() => db.value("SELECT count(*) FROM settings"));
     } finally {

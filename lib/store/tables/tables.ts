@@ -41,8 +41,7 @@ export interface Tables {
 
 /** @throws {Fault} If the file cannot be used, in which case it is unchanged. */
 export function openTables(name: string, options: OpenOptions): Tables {
-  const { db, path } = openDatabase(name, options);
-  db.path = path;
+  const db = openDatabase(name, options);
   const holders = new Holders(db);
   const ids = new Ids(db);
   const unlinked = new Unlinked(db);

@@ -173,7 +173,7 @@ Deno.test("a migration runs once and keeps the data, and one that fails leaves t
   assertWhole(path);
   assert.throws(() => openDatabase(path, { migrations: [...MIGRATIONS, step], readOnly: true }), /older format/);
   for (let i = 0; i < 2; i++) {
-    const { db } = openDatabase(path, { migrations: [...MIGRATIONS, step] });
+    const db = openDatabase(path, { migrations: [...MIGRATIONS, step] });
     assert.deepEqual([db.value("PRAGMA user_version"), db.value("SELECT note FROM origins")], [
       MIGRATIONS.length + 1,
       "added",
