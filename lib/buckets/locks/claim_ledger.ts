@@ -25,6 +25,11 @@ export function countHolders(queue: readonly { exclusive: boolean | number }[]):
 /** A name as the table has it. As JSON it keeps its lone surrogates and NULs. */
 const stored = (name: string): string => JSON.stringify(name);
 
+/** What all the rows of a claim say, wherever they stand in their queues. */
+function commonFields(tx: Transaction, { scope, note, exclusive }: ClaimRequest) {
+  return { scope, note, holder: tx.holders.announce(), exclusive: Number(exclusive) };
+}
+
 /** Whether each of some connections is alive. Asking opens a file, so one answer serves for a whole poll. */
 export type Liveness = Map<number, boolean>;
 
@@ -53,14 +58,8 @@ export function enterClaim(
   policy: QueuePolicy,
   granted: readonly ClaimRow[] | undefined,
 ): { rows: ClaimRow[]; isBlocked: boolean } | undefined {
-  const { scope, note } = request;
-  const shared = {
-    scope,
-    note,
-    id: tx.ids.next(),
-    holder: tx.holders.announce(),
-    exclusive: Number(request.exclusive),
-  };
+  const { scope } = request;
+  const shared = { ...commonFields(tx, request), id: tx.ids.next() };
   let hasCompany = false;
   const rows = request.names.map(stored).map((name) => {
     const { first, last } = tx.claims.ends(scope, name);
@@ -82,9 +81,7 @@ export function saveClaim(
   request: ClaimRequest,
   place: Pick<ClaimRow, "id" | "name" | "turn">,
 ): ClaimRow {
-  const { scope, note } = request;
-  const holder = tx.holders.announce();
-  const row = { ...place, scope, note, holder, name: stored(place.name), exclusive: Number(request.exclusive) };
+  const row = { ...commonFields(tx, request), ...place, name: stored(place.name) };
   tx.claims.save(row);
   return row;
 }

@@ -144,9 +144,12 @@ export class NamedLocks {
     for (const name of request.names) {
       const queue = scope.queues.get(name) ?? new ClaimQueue();
       scope.queues.set(name, queue);
-      if (policy === "steal") queue.addFirst(claim);
-      else queue.add(claim);
-      if (policy === "steal") [...queue].filter(({ state }) => state === "held").forEach((held) => this.#lose(held));
+      if (policy === "steal") {
+        queue.addFirst(claim);
+        [...queue].filter(({ state }) => state === "held").forEach((held) => this.#lose(held));
+      } else {
+        queue.add(claim);
+      }
     }
     this.#watchFor(claim);
     this.#decide(claim, entered.isBlocked);

@@ -1,6 +1,6 @@
 // A Blob's bytes, now or later.
 import { peekAtDomBlob } from "../../adapters/mod.ts";
-import { deadlineIn, native, runtime } from "../../base/mod.ts";
+import { deadlineIn, native, threads } from "../../base/mod.ts";
 import { ownRealm } from "../realm.ts";
 import { readRange } from "./file_stream.ts";
 import { rangeOf } from "./lazy_blob.ts";
@@ -30,7 +30,7 @@ function unreadable(message: string): DOMException {
 }
 
 function startHelper(): NonNullable<typeof helper> {
-  const { Worker } = runtime.process().getBuiltinModule("node:worker_threads");
+  const { Worker } = threads();
   const worker = new Worker(HELPER, { eval: true, execArgv: [] });
   worker.unref();
   return { worker, shared: new SharedArrayBuffer(4 + WINDOW_BYTES) };
