@@ -3,13 +3,14 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { delimiter } from "node:path";
+import { isChosen } from "../support/chosen.js";
 import { testWith } from "../support/needs.js";
 import { buildPackage } from "../support/node_build.js";
 import { outputLater } from "../support/processes.js";
 import { assertWhole, PROJECT, scratch } from "../support/stores.js";
 
 const CLIENTS = fs.readdirSync(`${PROJECT}examples/clients`)
-  .filter((name) => name.endsWith(".js") && name !== "command.js" && new RegExp(process.env.ONLY ?? "").test(name));
+  .filter((name) => name.endsWith(".js") && name !== "command.js" && isChosen(name));
 const NEEDS_BUILDS = "cordova.js";
 
 /** Runs an example to write, and in a second process to read. */

@@ -1,6 +1,7 @@
 // The Jest preset, under each version. ONLY picks steps by a pattern.
 // Deno only: it starts each Node itself.
 import assert from "node:assert/strict";
+import { isChosen } from "../support/chosen.js";
 import { JESTS, nodesFor, runnerProject, testWithRunners } from "../support/runners.js";
 import { stepsTwoAtATime } from "../support/two_at_a_time.js";
 
@@ -70,6 +71,6 @@ for (const runner of JESTS) {
       `${name}, on ${node.name}`,
       async () => assert.match(await project.passes([`--env=${name}`], { node }), /\b4 passed/),
     ]);
-    await stepsTwoAtATime(t, steps.filter(([name]) => new RegExp(process.env.ONLY ?? "").test(`${runner} ${name}`)));
+    await stepsTwoAtATime(t, steps.filter(([name]) => isChosen(`${runner} ${name}`)));
   });
 }

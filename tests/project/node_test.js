@@ -1,6 +1,7 @@
 // Runs every file of tests on each Node, against the built package. ONLY picks files by a pattern.
 // Deno only: it starts each Node itself.
 import assert from "node:assert/strict";
+import { isChosen } from "../support/chosen.js";
 import { testWith } from "../support/needs.js";
 import { buildForNode } from "../support/node_build.js";
 import { listNodes } from "../support/nodes.js";
@@ -25,7 +26,7 @@ testWith(["$ORIGINFS_NODES"], "the tests pass on Node", async (t) => {
   using folder = scratch();
   buildForNode(folder());
   const nodes = listNodes();
-  const files = testFiles().filter((file) => new RegExp(process.env.ONLY ?? "").test(file));
+  const files = testFiles().filter((file) => isChosen(file));
   const steps = files.flatMap((file) =>
     nodesOfFile(file, nodes).map((node) => [`${file} on ${node.name}`, () => assertPasses(node, file, folder())])
   );

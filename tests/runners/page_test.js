@@ -1,6 +1,7 @@
 // page_suite.js, and the libraries that change a page, under each runner and DOM. ONLY picks steps by a pattern.
 // Deno only: it starts each Node itself.
 import fs from "node:fs";
+import { isChosen } from "../support/chosen.js";
 import { JESTS, nodesFor, runnerProject, testWithRunners, VITESTS } from "../support/runners.js";
 import { PROJECT } from "../support/stores.js";
 import { stepsTwoAtATime } from "../support/two_at_a_time.js";
@@ -39,7 +40,7 @@ function stepsFor(project, runner, environments, argumentsOf) {
   const steps = environments.map((
     name,
   ) => [name, () => project.passes(argumentsOf(name), { node: nodesFor(runner).at(-1) })]);
-  return steps.filter(([name]) => new RegExp(process.env.ONLY ?? "").test(`${runner} ${name}`));
+  return steps.filter(([name]) => isChosen(`${runner} ${name}`));
 }
 
 for (const runner of JESTS) {

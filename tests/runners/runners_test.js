@@ -2,6 +2,7 @@
 // Deno only: it starts each Node itself.
 import assert from "node:assert/strict";
 import fs from "node:fs";
+import { isChosen } from "../support/chosen.js";
 import { listNodes } from "../support/nodes.js";
 import { outputLater } from "../support/processes.js";
 import { installPackage, JESTS, nodesFor, runnerProject, testWithRunners, VITESTS } from "../support/runners.js";
@@ -45,7 +46,7 @@ function stepsFor(project, runner, environment, args) {
     `${args.join(" ")}, on ${node.name}`,
     async () => assert.match(await project.passes(args, { node }), ALL_PASSED),
   ]);
-  return steps.filter(([name]) => new RegExp(process.env.ONLY ?? "").test(name));
+  return steps.filter(([name]) => isChosen(name));
 }
 
 Deno.test("the suite passes under deno test", async () => {

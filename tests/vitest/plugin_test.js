@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import originfs from "../../lib/vitest/mod.ts";
+import { isChosen } from "../support/chosen.js";
 import { nodesFor, runnerProject, testWithRunners, VITESTS } from "../support/runners.js";
 import { stepsTwoAtATime } from "../support/two_at_a_time.js";
 
@@ -123,7 +124,7 @@ const FILES = {
   "node_modules/umd/index.js": `(function (all) { all["la" + "te"] = "late"; })(exports);`,
 };
 
-const only = (runner, steps) => steps.filter(([name]) => new RegExp(process.env.ONLY ?? "").test(`${runner} ${name}`));
+const only = (runner, steps) => steps.filter(([name]) => isChosen(`${runner} ${name}`));
 
 for (const runner of VITESTS) {
   testWithRunners(`workers load through Vite under ${runner}`, async (t) => {
