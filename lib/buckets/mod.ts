@@ -21,7 +21,7 @@ export { NamedLocks } from "./locks/named_locks.ts";
 export { Interference, longWork } from "./long_work.ts";
 export { dropBuckets, dropCheckpoint, evictExpired, noteDropped } from "./quota/eviction.ts";
 export { adjustUsage, assertRoom, charge, ENTRY_COST, type Pool, roomFor } from "./quota/quota.ts";
-export { type RetainedData, Retention } from "./quota/retained_data.ts";
+export type { RetainedData } from "./quota/retained_data.ts";
 export { setStoreLimits, storeEstimate, storeLimits } from "./quota/store_limits.ts";
 export { Shelf } from "./shelf.ts";
 export { grant, hasGrant, listGrants, revokeGrant } from "./storage_access.ts";

@@ -8,6 +8,7 @@ import { Holdings } from "./locks/holdings.ts";
 import { QuotaFault } from "./quota/quota.ts";
 import { Recency } from "./quota/recency.ts";
 import { reclaimSome } from "./quota/reclaim.ts";
+import { Retention } from "./quota/retained_data.ts";
 import { Upkeep } from "./quota/upkeep.ts";
 import {
   type ConnectionState,
@@ -38,6 +39,7 @@ export class Volume {
     commit: (change) => this.#commit(change),
     hasUnsaved: () => this.#state.recency.unsaved,
   });
+  readonly retention: Retention = new Retention(this.background);
   readonly turns: Turns = new Turns();
   /** Called once, as the volume closes. */
   readonly onClose: Set<() => void> = new Set();
@@ -49,6 +51,7 @@ export class Volume {
   readonly #reading: Transaction;
   #writing: Transaction | undefined;
   readonly #upkeep = new Upkeep();
+  readonly #services = new Map<unknown, unknown>();
   readonly #lines = new Map<string, WaitingLine>();
   /** About how much a store in memory has grown since it was last measured. */
   #growthInMemory = 0;
@@ -99,6 +102,12 @@ export class Volume {
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
     }
+  }
+
+  /** This connection's one object of a class from a layer above, which is made on first use. */
+  service<T>(Service: new (volume: Volume) => T): T {
+    if (!this.#services.has(Service)) this.#services.set(Service, new Service(this));
+    return this.#services.get(Service) as T;
   }
 
   /** The file's real path; undefined while the store is in memory. */

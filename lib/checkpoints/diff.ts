@@ -1,13 +1,12 @@
 // What has changed since a checkpoint.
 
 import { isNamedBucket, type Shelf, type StorageKind, type Transaction } from "../buckets/mod.ts";
+import { type DatabaseSchema, schemasIn, type StoreSchema } from "../databases/mod.ts";
 import { FILES, flushBuffered, formatPath } from "../files/mod.ts";
 import {
   CACHE_NAME_KEYS,
   type CacheName,
   CACHES,
-  DATABASE_KEYS,
-  type DatabaseSchema,
   END,
   INDEXED_DB,
   LOCAL_STORAGE,
@@ -15,10 +14,9 @@ import {
   ROOT_SLOT,
   SHARED_STORAGE,
   sharedValueKey,
-  type StoreSchema,
   unescapeText,
 } from "../records/mod.ts";
-import type { CheckpointRow, KeySpan, StorageKey, StoredRecord } from "../store/mod.ts";
+import type { CheckpointRow, StorageKey, StoredRecord } from "../store/mod.ts";
 import { findCheckpoint, type KeptBucket, liveBuckets, manifestOf } from "./checkpoint.ts";
 import { isSameRecord, isSameRun, isSameSlot, readRun, type StoredRun } from "./compare.ts";
 import { keptEntries, type Listed, liveEntries, pathOfKey } from "./kept_files.ts";
@@ -78,15 +76,18 @@ function* fileDifferences(tx: Transaction, root: string, [kept, live]: Roots): G
   }
 }
 
-function named<T extends { name: string }>(tx: Transaction, root: number, span: KeySpan): [string, T][] {
-  const items = Array.from(recordsIn(tx, root, ROOT_SLOT, span), ({ value }): T => JSON.parse(value as string));
+function byName<T extends { name: string }>(items: T[]): [string, T][] {
   return items.map((item) => [item.name, item]);
+}
+
+function cacheNames(tx: Transaction, root: number): CacheName[] {
+  return Array.from(recordsIn(tx, root, ROOT_SLOT, CACHE_NAME_KEYS), ({ value }) => JSON.parse(value as string));
 }
 
 function databaseDifferences(tx: Transaction, roots: Roots) {
   const shape = (schema: DatabaseSchema) =>
     JSON.stringify(schema, (field, value) => (field === "slot" ? undefined : value));
-  const [before, after] = roots.map((root) => named<DatabaseSchema>(tx, root, DATABASE_KEYS));
+  const [before, after] = roots.map((root) => byName(schemasIn(tx, root)));
   const isSameStore = (...pair: StoreSchema[]) => isSameSlot(tx, pair.map(({ slot }, i) => ({ root: roots[i], slot })));
   return differing(
     before,
@@ -96,7 +97,7 @@ function databaseDifferences(tx: Transaction, roots: Roots) {
 }
 
 function cacheDifferences(tx: Transaction, roots: Roots) {
-  const [before, after] = roots.map((root) => named<CacheName>(tx, root, CACHE_NAME_KEYS));
+  const [before, after] = roots.map((root) => byName(cacheNames(tx, root)));
   return differing(before, after, (...pair) => isSameSlot(tx, pair.map(({ slot }, i) => ({ root: roots[i], slot }))));
 }
 

@@ -2,8 +2,9 @@
 
 import { recordDetails } from "../api/storage/mod.ts";
 import { DEFAULT_BUCKET, type Shelf } from "../buckets/mod.ts";
+import { listDatabases } from "../databases/mod.ts";
 import type { Place } from "../files/mod.ts";
-import { listDatabases, StoredCache } from "../records/mod.ts";
+import { StoredCache } from "../records/mod.ts";
 
 /** One thing in a bucket that is not a file. */
 export interface Held {

@@ -1,17 +1,15 @@
 // What the page asks about origins, databases, caches, localStorage and checkpoints. Values become text here.
 import { inspect } from "node:util";
-import { decodeKey, outlineOf, ownLengthOf } from "../api/indexeddb/mod.ts";
 import { quote } from "../base/mod.ts";
 import { Shelf } from "../buckets/mod.ts";
 import { diffCheckpoint, listCheckpoints } from "../checkpoints/mod.ts";
+import { decodeKey, listDatabases, outlineOf, ownLengthOf, readSchema } from "../databases/mod.ts";
 import { folderOf } from "../posix/mod.ts";
 import {
   ALL_KEYS,
   INDEXED_DB,
-  listDatabases,
   LocalValues,
   type LooseRecord,
-  readSchema,
   RecordBatch,
   RecordBottle,
   spanAfter,

@@ -4,13 +4,13 @@
 // keeps other writers out of the slots that it uses, with a named lock.
 
 import { Fault, type Job, Pager, step } from "../base/mod.ts";
-import { charge, HeldLock, type Transaction, type Volume } from "../buckets/mod.ts";
+import { HeldLock, type Transaction, type Volume } from "../buckets/mod.ts";
 import { type BottleRecord, type KeySpan, unlinkedContent, type UnlinkedItem } from "../store/mod.ts";
 import { EmptySpans } from "./empty_spans.ts";
 import { ALL_KEYS, spanAfter } from "./key_text.ts";
 import { findRecord, scanLayers, storedLayer } from "./layered.ts";
 import type { RecordBottle } from "./record_bottle.ts";
-import { assertCouldHold, assertRecordsFit, assertWritesFit, type PlannedWrite } from "./room.ts";
+import { assertCouldHold, assertWritesFit, chargeGrowth, type PlannedWrite } from "./room.ts";
 import {
   addLayer,
   deleteRecord,
@@ -283,7 +283,7 @@ export class RecordBatch {
     }
     assertWritesFit(tx, bottle, writes, growth, what);
     for (const { slot, records } of writes) growth += writeRecords(tx, bottle.root, slot, records);
-    this.#charge(tx, growth, what);
+    chargeGrowth(tx, bottle, growth, what);
     if (leavesLayers) this.#oweMerge(tx, bottle);
   }
 
@@ -312,21 +312,6 @@ export class RecordBatch {
     this.#lock?.confirm(tx);
     this.#lock?.release(tx);
     this.#settleContents(tx, records);
-  }
-
-  /** Stores records in a slot, for a batch that has staged nothing but their contents. */
-  commitOnly(slot: number, records: readonly LooseRecord[], what: string): void {
-    this.#volume.write((tx) => {
-      const bottle = this.bottle.record(tx);
-      this.handOver(tx, records);
-      assertRecordsFit(tx, bottle, slot, records, what);
-      this.#charge(tx, writeRecords(tx, bottle.root, slot, records), what);
-    });
-  }
-
-  #charge(tx: Transaction, growth: number, what: string): void {
-    charge(tx, this.bottle.id, growth, 0, () => what);
-    tx.outcome!.removed += Math.max(0, -growth);
   }
 
   /** Merges the layers that a commit has added. What it cannot do now, it leaves to the collector. */

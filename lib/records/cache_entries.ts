@@ -1,14 +1,14 @@
 // The caches of a bucket, and their entries. docs/format.md has the layout.
 
 import { randomId } from "../store/mod.ts";
-import { adjustUsage, type Bucket, charge, type RetainedData, Retention, type Transaction } from "../buckets/mod.ts";
+import { adjustUsage, type Bucket, type RetainedData, type Transaction } from "../buckets/mod.ts";
 import type { BottleRecord, KeySpan } from "../store/mod.ts";
 import { RecordBatch } from "./batch.ts";
 import { ALL_KEYS, END, escapeText, keysUnder } from "./key_text.ts";
 import { recordsIn } from "./layered.ts";
 import { RecordBottle } from "./record_bottle.ts";
 import { CACHES } from "./record_kind.ts";
-import { assertRecordsFit } from "./room.ts";
+import { storeRecords } from "./room.ts";
 import { dropSlot, type LooseRecord, newRecord, removeLayer, ROOT_SLOT, tombstone, writeRecords } from "./slots.ts";
 
 /** The record that names a cache. */
@@ -134,9 +134,7 @@ export class StoredCache {
     const create = (tx: Transaction) => {
       const row = bottle.record(tx);
       const made = { name, slot: randomId(), order: nextOrder(tx, row) };
-      const records = [newRecord(nameKey(name), JSON.stringify(made))];
-      assertRecordsFit(tx, row, ROOT_SLOT, records, name);
-      charge(tx, row.id, writeRecords(tx, row.root, ROOT_SLOT, records), 0, () => name);
+      storeRecords(tx, row, ROOT_SLOT, [newRecord(nameKey(name), JSON.stringify(made))], name);
       return made;
     };
     const find = (tx: Transaction) => StoredCache.#find(tx, bottle, name);
@@ -163,7 +161,7 @@ export class StoredCache {
     const item = { kind: CACHES.name, id: space, bottle: this.bottle.id, billed: 0 };
     const before = this.#orphan;
     tx.db.onRollback(() => this.#orphan = before);
-    this.#orphan = Retention.of(this.bottle.volume).keep(tx, item, bytes, this);
+    this.#orphan = this.bottle.volume.retention.keep(tx, item, bytes, this);
     return bytes;
   }
 
@@ -172,7 +170,7 @@ export class StoredCache {
   }
 
   #orphanSpace(tx: Transaction): number | undefined {
-    return this.#orphan && Retention.of(this.bottle.volume).has(tx, this.#orphan) ? this.#orphan.item.id : undefined;
+    return this.#orphan && this.bottle.volume.retention.has(tx, this.#orphan) ? this.#orphan.item.id : undefined;
   }
 
   /** The entries in the order in which they were stored: all, or those for a URL. */
@@ -193,11 +191,11 @@ export class StoredCache {
     volume.testHooks?.beforeWrite();
     volume.write((tx) => {
       const all = records(tx);
-      if (this.#exists(tx)) return batch.commitOnly(this.#name.slot, all, this.name);
-      if (!this.#orphanSpace(tx)) this.#adopt(tx, tx.ids.next(), 0);
       batch.handOver(tx, all);
+      if (this.#exists(tx)) return storeRecords(tx, this.bottle.record(tx), this.#name.slot, all, this.name);
+      if (!this.#orphanSpace(tx)) this.#adopt(tx, tx.ids.next(), 0);
       const growth = writeRecords(tx, this.#orphan!.item.id, ROOT_SLOT, all);
-      Retention.of(volume).grow(tx, this.#orphan!, growth);
+      volume.retention.grow(tx, this.#orphan!, growth);
     });
   }
 

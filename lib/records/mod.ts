@@ -8,17 +8,6 @@ export {
   type CacheRecord,
   StoredCache,
 } from "./cache_entries.ts";
-export {
-  DATABASE_KEYS,
-  databaseKey,
-  type DatabaseSchema,
-  generatorKey,
-  type IndexSchema,
-  listDatabases,
-  readSchema,
-  type StoreSchema,
-  writeSchema,
-} from "./database_schema.ts";
 export { ABOVE, ALL_KEYS, END, escapeText, keysUnder, spanAfter, unescapeText } from "./key_text.ts";
 export { recordsIn } from "./layered.ts";
 export {
@@ -41,4 +30,3 @@ export {
 } from "./record_kind.ts";
 export { readValues, sharedValueKey, type ValueWrite, writeValues } from "./shared_values.ts";
 export { type LooseRecord, newRecord, putRecord, ROOT_SLOT } from "./slots.ts";
-export { fromUtf16, toUtf16 } from "./utf16.ts";

@@ -12,7 +12,6 @@ import {
   isNamedBucket,
   recordUse,
   type RetainedData,
-  Retention,
   type StorageKind,
   type Transaction,
   type Volume,
@@ -84,7 +83,7 @@ export class RecordBottle {
   /** A reader of a record's long part that goes on working after the record has changed or gone. It is one step. */
   keep(record: LooseRecord): ReadAt {
     const { volume } = this;
-    const retention = Retention.of(volume);
+    const { retention } = volume;
     let retained: RetainedData | undefined;
     const read: ReadAt = (at, into) => {
       if (record.attachment) return this.read(record, at, into);

@@ -1,11 +1,11 @@
-// Refusing records before they are written.
+// Charging for records, and refusing them before they are written.
 //
 // A write is charged at its end, and rolled back if it does not fit. By then SQLite has put a large one into its log,
 // which takes the disk whatever the quota. So a large write is priced first.
 
-import { assertRoom, bucketOf, roomFor, type Transaction } from "../buckets/mod.ts";
+import { assertRoom, bucketOf, charge, roomFor, type Transaction } from "../buckets/mod.ts";
 import type { BottleRecord } from "../store/mod.ts";
-import { layersOf, type LooseRecord } from "./slots.ts";
+import { layersOf, type LooseRecord, writeRecords } from "./slots.ts";
 
 /** A write below this size stays in SQLite's memory until it commits. */
 const LARGE_WRITE_BYTES = 256 * 1024;
@@ -57,6 +57,28 @@ export function assertRecordsFit(
   what: string,
 ): void {
   assertWritesFit(tx, bottle, [{ records, spaces: layersOf(tx, bottle.root, slot) }], 0, what);
+}
+
+/** Charges a bottle for what its records have grown by, or refunds it. */
+export function chargeGrowth(tx: Transaction, bottle: BottleRecord, growth: number, what: string): void {
+  charge(tx, bottle.id, growth, 0, () => what);
+  tx.outcome!.removed += Math.max(0, -growth);
+}
+
+/**
+ * Stores records, and carries out tombstones, in one slot, and charges the bottle.
+ *
+ * @throws {Fault} If they do not fit the quota.
+ */
+export function storeRecords(
+  tx: Transaction,
+  bottle: BottleRecord,
+  slot: number,
+  records: readonly LooseRecord[],
+  what: string,
+): void {
+  assertRecordsFit(tx, bottle, slot, records, what);
+  chargeGrowth(tx, bottle, writeRecords(tx, bottle.root, slot, records), what);
 }
 
 /** @throws {Fault} If `bytes` of records would not fit a bottle even in the place of all that it has. */

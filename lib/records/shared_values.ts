@@ -3,14 +3,14 @@
 // Keys are UTF-16BE in hexadecimal, and values UTF-16BE. That is what SQL can make of the rows of format 1.
 
 import { Fault, quote } from "../base/mod.ts";
-import { charge, ensureBottle, ensureBucket, ENTRY_COST, type Shelf, type Transaction } from "../buckets/mod.ts";
+import { ensureBottle, ensureBucket, ENTRY_COST, type Shelf, type Transaction } from "../buckets/mod.ts";
 import type { BottleRecord, StoredRecord } from "../store/mod.ts";
+import { fromUtf16, toUtf16 } from "../values/mod.ts";
 import { recordsIn } from "./layered.ts";
 import { RecordBottle } from "./record_bottle.ts";
 import { clearRecords, SHARED_STORAGE } from "./record_kind.ts";
-import { assertRecordsFit } from "./room.ts";
-import { type LooseRecord, newRecord, ROOT_SLOT, tombstone, writeRecords } from "./slots.ts";
-import { fromUtf16, toUtf16 } from "./utf16.ts";
+import { storeRecords } from "./room.ts";
+import { type LooseRecord, newRecord, ROOT_SLOT, tombstone } from "./slots.ts";
 
 /** In UTF-16 code units, for a key and for a value. */
 const MAX_VALUE_LENGTH = 2_621_440;
@@ -48,9 +48,7 @@ function apply(tx: Transaction, bottle: BottleRecord, write: ValueWrite): void {
   if (value && value.length > MAX_VALUE_LENGTH) {
     throw new Fault("bad-input", `The value of ${quote(key)} would pass ${MAX_VALUE_LENGTH} characters`);
   }
-  const records = [recordOf(key, value)];
-  assertRecordsFit(tx, bottle, ROOT_SLOT, records, key);
-  charge(tx, bottle.id, writeRecords(tx, bottle.root, ROOT_SLOT, records), 0, () => key);
+  storeRecords(tx, bottle, ROOT_SLOT, [recordOf(key, value)], key);
 }
 
 /** Applies writes to an origin's shared storage, all or none. */

@@ -1,7 +1,7 @@
 // Values as Playwright's storage state has them: plain JSON where that is enough, and otherwise tagged.
 import { Buffer } from "node:buffer";
 import { Fault } from "../base/mod.ts";
-import { defineOwn } from "../web/clone/mod.ts";
+import { defineOwn } from "../values/mod.ts";
 import { tagOf, toBytes } from "../web/mod.ts";
 
 const VIEWS = {

@@ -1,32 +1,27 @@
 // The localStorage and IndexedDB of Playwright's storage state.
 
+import { Fault, isFault, type Job, printable, quote, step } from "../base/mod.ts";
+import { DEFAULT_BUCKET, NamedLocks, type Shelf } from "../buckets/mod.ts";
 import {
   assertKeyPath,
   betweenPages,
   decodeKey,
-  dropStore,
+  dropDatabase,
   evaluate,
   type KeyPath,
-  LockNames,
-  plainValueIn,
-  storeValue,
-  takeSnapshot,
-  toKey,
-  toStrings,
-} from "../api/indexeddb/mod.ts";
-import { Fault, isFault, type Job, printable, quote, step } from "../base/mod.ts";
-import { randomId } from "../store/mod.ts";
-import { DEFAULT_BUCKET, NamedLocks, type Shelf } from "../buckets/mod.ts";
-import {
-  INDEXED_DB,
   listDatabases,
-  LocalValues,
+  LockNames,
+  plainSnapshot,
+  plainValueIn,
   readSchema,
-  RecordBatch,
-  RecordBottle,
   type StoreSchema,
+  storeValue,
+  toKey,
   writeSchema,
-} from "../records/mod.ts";
+} from "../databases/mod.ts";
+import { INDEXED_DB, LocalValues, RecordBatch, RecordBottle } from "../records/mod.ts";
+import { randomId } from "../store/mod.ts";
+import { toStrings } from "../web/mod.ts";
 import { fromField, toField } from "./playwright_values.ts";
 
 /** One origin's `localStorage` and `indexedDB`, in Playwright's form. */
@@ -102,7 +97,7 @@ function* stageDatabase(batch: RecordBatch, { name, version, stores }: OriginRec
   if (typeof name !== "string" || !Number.isSafeInteger(version) || version < 1) {
     throw new TypeError("it needs a name and a version");
   }
-  for (const old of readSchema(batch, name).stores) dropStore(batch, old, old.indexes);
+  dropDatabase(batch, readSchema(batch, name));
   const schemas: StoreSchema[] = [];
   for (const given of stores) {
     const indexes = given.indexes.map((index) => {
@@ -126,7 +121,7 @@ function* stageDatabase(batch: RecordBatch, { name, version, stores }: OriginRec
     for (const record of given.records) {
       const value = fromField("value", record);
       const key = toKey(store.keyPath === null ? fromField("key", record) : evaluate(value, store.keyPath));
-      const snapshot = takeSnapshot(value, batch.bottle);
+      const snapshot = plainSnapshot(value);
       yield* storeValue(batch, { store, indexes, snapshot, key, entries: undefined, overwrite: true });
       if (batch.isFull) yield* betweenPages(batch, name);
     }

@@ -39,6 +39,7 @@ export {
   toEnum,
   toInteger,
   toSize,
+  toStrings,
   toUsvString,
 } from "./idl/idl.ts";
 export { defineInterface, isOwnInterface, requireArguments, resumable } from "./idl/interface.ts";

@@ -5,9 +5,19 @@ import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { PROJECT } from "../support/stores.js";
 
-const CORE = ["base", "store", "buckets", "files", "records", "checkpoints", "kinds", "check", "posix"].map((name) =>
-  `lib/${name}`
-);
+const CORE = [
+  "base",
+  "values",
+  "store",
+  "buckets",
+  "files",
+  "records",
+  "databases",
+  "checkpoints",
+  "kinds",
+  "check",
+  "posix",
+].map((name) => `lib/${name}`);
 const APIS = [
   "entries",
   "opfs",

@@ -2,19 +2,22 @@
 
 import type { Job } from "../../base/mod.ts";
 import type { Volume } from "../../buckets/mod.ts";
-import type { DatabaseSchema, RecordBottle } from "../../records/mod.ts";
+import {
+  Connections,
+  type DatabaseSchema,
+  LockNames,
+  type Member,
+  type OpenBottle,
+  StoreList,
+} from "../../databases/mod.ts";
+import type { RecordBottle } from "../../records/mod.ts";
 import { EventNode, fireAtOnce, type Firing, PathEvent, type Realm } from "../../web/mod.ts";
-import { OpenBottle } from "./open_bottle.ts";
-import { LockNames, type Member } from "./open_database.ts";
 import { IDBVersionChangeEvent } from "./request.ts";
 import { type Mode, Runner, type RunnerOwner } from "./runner.ts";
 
-/** For each volume, a promise that resolves once all the connections that it has forced to close have heard of that. */
-const closings = new WeakMap<Volume, Promise<unknown>>();
-
 /** Resolves once the connections that a clearing has ended have fired `close`. Their transactions abort first. */
 export async function forcedConnectionsClosed(volume: Volume): Promise<void> {
-  await closings.get(volume);
+  await volume.service(Connections).forcedClosings;
 }
 
 /** What is behind an IDBDatabase. */
@@ -23,6 +26,7 @@ export class Connection extends EventNode implements RunnerOwner, Member {
   readonly realm: Realm;
   readonly bottle: RecordBottle;
   readonly schema: DatabaseSchema;
+  readonly stores: StoreList;
   readonly name: string;
   readonly lockNames: LockNames;
   isClosing = false;
@@ -42,13 +46,14 @@ export class Connection extends EventNode implements RunnerOwner, Member {
     this.realm = realm;
     this.bottle = bottle;
     this.schema = schema;
+    this.stores = new StoreList(schema.stores);
     this.name = schema.name;
     this.lockNames = new LockNames(bottle.bucket, schema.name);
   }
 
   /** Makes the connection known, and keeps its bucket from eviction. */
   *register(): Job<void> {
-    this.#openBottle = OpenBottle.of(this.bottle, this.lockNames);
+    this.#openBottle = this.bottle.volume.service(Connections).in(this.bottle, this.lockNames);
     try {
       yield* this.#openBottle.join(this, this.lockNames);
     } catch (error) {
@@ -57,8 +62,14 @@ export class Connection extends EventNode implements RunnerOwner, Member {
     }
   }
 
-  *fireVersionChange(newVersion: number | null): Firing {
+  askToClose(newVersion: number | null, onStaying: () => void): void {
+    this.realm.tasks.add(this.#fireVersionChange(newVersion, onStaying));
+  }
+
+  *#fireVersionChange(newVersion: number | null, onStaying: () => void): Firing {
+    if (this.isClosing) return;
     yield* this.dispatch(new IDBVersionChangeEvent("versionchange", { oldVersion: this.schema.version, newVersion }));
+    if (!this.isClosing) onStaying();
   }
 
   whenOpen(action: () => void): void {
@@ -100,7 +111,7 @@ export class Connection extends EventNode implements RunnerOwner, Member {
   /** The same, and then fires `close`: before it returns, if no transaction is running. */
   closeWithEvent(): void {
     if (this.#isClosed || this.#wasForced) return;
-    const isIdle = [...this.#runners].every(({ phase }) => phase === "finished");
+    const isIdle = [...this.#runners].every(({ state }) => state === "finished");
     if (isIdle && this.isClosing) return;
     this.#owesCloseEvent = !isIdle;
     this.close();
@@ -111,9 +122,7 @@ export class Connection extends EventNode implements RunnerOwner, Member {
   force(): void {
     if (this.#isClosed || this.#wasForced) return;
     this.#wasForced = true;
-    const { volume } = this.bottle;
-    const reported = new Promise<void>((resolve) => this.#onCloseReported = resolve);
-    closings.set(volume, closings.get(volume)?.then(() => reported) ?? reported);
+    this.bottle.volume.service(Connections).noteForced(new Promise((resolve) => this.#onCloseReported = resolve));
     const error = new DOMException("The database's bucket has been deleted, or its store closed", "UnknownError");
     for (const runner of this.#runners) runner.abort(error);
     this.close();

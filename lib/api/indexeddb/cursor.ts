@@ -1,16 +1,24 @@
 // https://w3c.github.io/IndexedDB/#cursor-interface
 
 import type { Job } from "../../base/mod.ts";
+import {
+  dataError,
+  decodeKey,
+  type Direction,
+  DIRECTIONS,
+  type Found,
+  type Query,
+  recordBehind,
+  toKey,
+  Walker,
+} from "../../databases/mod.ts";
 import { keysUnder, type RecordBatch } from "../../records/mod.ts";
 import { defineInterface, Internals, toEnum } from "../../web/mod.ts";
 import { toCount } from "./get_all.ts";
-import { type Query, toQuery } from "./key_range.ts";
-import { dataError, decodeKey, toKey } from "./keys.ts";
-import { type Found, recordBehind } from "./objects.ts";
+import { toQuery } from "./key_range.ts";
 import type { Reader } from "./reader.ts";
 import { invalidState, RequestState } from "./request.ts";
 import { valueIn } from "./values.ts";
-import { type Direction, DIRECTIONS, Walker } from "./walker.ts";
 import { requestDeletion, update } from "./writes.ts";
 
 /** Where a cursor is, with the value there if it wants values. */

@@ -1,17 +1,14 @@
 // https://w3c.github.io/IndexedDB/#database-interface
 
 import { quote } from "../../base/mod.ts";
-import type { StoreSchema } from "../../records/mod.ts";
+import { assertKeyPath, constraintError, dropStore, type KeyPath, type StoreSchema } from "../../databases/mod.ts";
 import { randomId } from "../../store/mod.ts";
-import { defineInterface, defineNodeTarget, Internals, toDictionary, toEnum } from "../../web/mod.ts";
+import { defineInterface, defineNodeTarget, Internals, toDictionary, toEnum, toStrings } from "../../web/mod.ts";
 import type { Connection } from "./connection.ts";
-import { assertKeyPath, type KeyPath, toStrings } from "./key_path.ts";
 import { type IDBObjectStore, notFoundError } from "./object_store.ts";
-import { constraintError, dropStore } from "./objects.ts";
 import { madeByUpgrade } from "./reader.ts";
 import { invalidState } from "./request.ts";
 import type { Mode, Runner } from "./runner.ts";
-import { addStore, findStore, removeStore } from "./store_list.ts";
 import { type DOMStringList, sortedNames } from "./string_list.ts";
 import { createTransaction, type IDBTransaction } from "./transaction.ts";
 
@@ -43,7 +40,7 @@ export class IDBDatabase {
   }
 
   #find(name: string): StoreSchema {
-    const store = findStore(this.#connection.schema, name);
+    const store = this.#connection.stores.find(name);
     if (!store) throw notFoundError("object store", name);
     return store;
   }
@@ -89,15 +86,15 @@ export class IDBDatabase {
     const autoIncrement = !!given.autoIncrement;
     const keyPath = given.keyPath === undefined || given.keyPath === null ? null : toStrings(given.keyPath);
     const runner = this.#upgrade();
-    const { schema } = this.#connection;
+    const { stores } = this.#connection;
     if (keyPath !== null) assertKeyPath(keyPath);
-    if (findStore(schema, storeName)) throw constraintError(`${quote(storeName)} exists already`);
+    if (stores.find(storeName)) throw constraintError(`${quote(storeName)} exists already`);
     if (autoIncrement && (keyPath === "" || Array.isArray(keyPath))) {
       throw new DOMException("A generated key needs one key path that is not empty", "InvalidAccessError");
     }
     const store = { name: storeName, slot: randomId(), keyPath, autoIncrement, indexes: [] };
     madeByUpgrade.add(store);
-    runner.undo.push(addStore(schema, store));
+    runner.undo.push(stores.add(store));
     return (runner.target as IDBTransaction).objectStore(storeName);
   }
 
@@ -105,7 +102,7 @@ export class IDBDatabase {
     const runner = this.#upgrade();
     const store = this.#find(`${name}`);
     const { indexes } = store;
-    runner.undo.push(removeStore(this.#connection.schema, store));
+    runner.undo.push(this.#connection.stores.remove(store));
     runner.enqueue(undefined, (batch) => ({ result: dropStore(batch, store, indexes) }));
   }
 }

@@ -2,14 +2,13 @@
 
 import { step } from "../../base/mod.ts";
 import type { Bucket } from "../../buckets/mod.ts";
-import { listDatabases } from "../../records/mod.ts";
+import { listDatabases, toKey } from "../../databases/mod.ts";
 import { defineInterface, Internals, type Realm, runAsync, toSize } from "../../web/mod.ts";
 import { IDBCursor, IDBCursorWithValue } from "./cursor.ts";
 import { IDBDatabase } from "./database.ts";
 import { IDBRecord } from "./get_all.ts";
 import { IDBIndex } from "./index.ts";
 import { IDBKeyRange } from "./key_range.ts";
-import { toKey } from "./keys.ts";
 import { IDBObjectStore } from "./object_store.ts";
 import { Opening } from "./opening.ts";
 import { databaseError, IDBOpenDBRequest, IDBRequest, IDBVersionChangeEvent } from "./request.ts";

@@ -1,15 +1,22 @@
 // `getAll()`, `getAllKeys()` and `getAllRecords()`: https://w3c.github.io/IndexedDB/#retrieve-multiple-items
 
 import { type Job, step } from "../../base/mod.ts";
+import {
+  decodeKey,
+  type Direction,
+  DIRECTIONS,
+  type Found,
+  looksLikeKey,
+  recordBehind,
+  type Source,
+  Walker,
+} from "../../databases/mod.ts";
 import type { RecordBatch } from "../../records/mod.ts";
-import { defineOwn } from "../../web/clone/mod.ts";
+import { defineOwn } from "../../values/mod.ts";
 import { defineInterface, Internals, toDictionary, toEnum, toSize } from "../../web/mod.ts";
 import { isKeyRange, toQuery } from "./key_range.ts";
-import { decodeKey, looksLikeKey } from "./keys.ts";
-import { type Found, recordBehind, type Source } from "./objects.ts";
 import type { Reader } from "./reader.ts";
 import { valueIn } from "./values.ts";
-import { type Direction, DIRECTIONS, Walker } from "./walker.ts";
 
 /** A long result is gathered in steps of this many, between which the event loop can run. */
 const STEP_ITEMS = 4096;

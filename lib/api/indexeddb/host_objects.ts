@@ -45,12 +45,6 @@ export function describeHost(host: object, bottle: RecordBottle): HostDescriptio
   return { is: "handle", place };
 }
 
-/** Has what a key path can see of an object, and nothing else. */
-export function standInFor(description: HostDescription): object {
-  const { is: _is, ...visible } = description;
-  return "size" in description ? visible : {};
-}
-
 function blobMaker(description: HostDescription & { is: "Blob" | "File" }): MakeBlob<Blob> {
   return (
     parts,

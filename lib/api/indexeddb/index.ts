@@ -1,8 +1,7 @@
 // https://w3c.github.io/IndexedDB/#index-interface
 
-import type { IndexSchema } from "../../records/mod.ts";
+import type { IndexSchema, KeyPath } from "../../databases/mod.ts";
 import { defineInterface, Internals } from "../../web/mod.ts";
-import type { KeyPath } from "./key_path.ts";
 import { defineReadMethods } from "./read_methods.ts";
 import { Reader } from "./reader.ts";
 

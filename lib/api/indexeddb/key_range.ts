@@ -1,9 +1,9 @@
 // https://w3c.github.io/IndexedDB/#keyrange
 
+import { dataError, decodeKey, type Query, toKey } from "../../databases/mod.ts";
 import { ABOVE, ALL_KEYS } from "../../records/mod.ts";
 import type { KeySpan } from "../../store/mod.ts";
 import { defineInterface, Internals, requireArguments } from "../../web/mod.ts";
-import { dataError, decodeKey, toKey } from "./keys.ts";
 
 interface Bounds {
   readonly lower: string | undefined;
@@ -80,11 +80,6 @@ defineInterface(IDBKeyRange, "IDBKeyRange", { methods: { includes: 1 } });
 
 for (const name of ["only", "lowerBound", "upperBound", "bound"]) {
   Object.defineProperty(IDBKeyRange, name, { enumerable: true });
-}
-
-/** What a method's `query` selects. `only` is set if that is a single key. */
-export interface Query extends KeySpan {
-  readonly only?: string;
 }
 
 export function isKeyRange(value: unknown): boolean {

@@ -1,13 +1,18 @@
 // https://w3c.github.io/IndexedDB/#object-store-interface
 
 import { quote } from "../../base/mod.ts";
-import type { IndexSchema } from "../../records/mod.ts";
+import {
+  assertKeyPath,
+  clearStore,
+  constraintError,
+  fillIndex,
+  type IndexSchema,
+  type KeyPath,
+} from "../../databases/mod.ts";
 import { randomId } from "../../store/mod.ts";
-import { defineInterface, Internals, toDictionary } from "../../web/mod.ts";
+import { defineInterface, Internals, toDictionary, toStrings } from "../../web/mod.ts";
 import { createIndexHandle, type IDBIndex } from "./index.ts";
-import { assertKeyPath, type KeyPath, toStrings } from "./key_path.ts";
 import { toQuery } from "./key_range.ts";
-import { constraintError, fillIndex } from "./objects.ts";
 import { defineReadMethods } from "./read_methods.ts";
 import { madeByUpgrade, type Reader } from "./reader.ts";
 import { invalidState } from "./request.ts";
@@ -74,11 +79,8 @@ export class IDBObjectStore {
   clear(): object {
     const { runner, store } = this.#reader;
     this.#reader.assertWritable();
-    const cleared = [store, ...store.indexes];
-    return runner.request(this, (batch) => {
-      for (const { slot } of cleared) batch.clear(slot);
-      return { result: undefined };
-    });
+    const { indexes } = store;
+    return runner.request(this, (batch) => ({ result: clearStore(batch, store, indexes) }));
   }
 
   #find(name: string): IndexSchema {
@@ -89,7 +91,7 @@ export class IDBObjectStore {
 
   index(name: string): IDBIndex {
     this.#reader.assertExists();
-    if (this.#reader.runner.phase === "finished") throw invalidState("The transaction has finished");
+    if (this.#reader.runner.state === "finished") throw invalidState("The transaction has finished");
     const index = this.#find(`${name}`);
     this.#handles ??= new Map();
     if (!this.#handles.has(index)) this.#handles.set(index, createIndexHandle(this.#reader, index));

@@ -2,21 +2,11 @@
 
 import { Fault, quote, step } from "../../base/mod.ts";
 import { type Bucket, Claim, NamedLocks } from "../../buckets/mod.ts";
-import {
-  databaseKey,
-  type DatabaseSchema,
-  INDEXED_DB,
-  readSchema,
-  RecordBatch,
-  RecordBottle,
-  ROOT_SLOT,
-  writeSchema,
-} from "../../records/mod.ts";
+import { type DatabaseSchema, dropDatabase, LockNames, readSchema, writeSchema } from "../../databases/mod.ts";
+import { INDEXED_DB, RecordBatch, RecordBottle } from "../../records/mod.ts";
 import { type Firing, PathEvent, type Realm, runAsync } from "../../web/mod.ts";
 import { Connection } from "./connection.ts";
 import { createDatabase } from "./database.ts";
-import { dropStore } from "./objects.ts";
-import { LockNames } from "./open_database.ts";
 import { abortError, databaseError, errorEvent, IDBVersionChangeEvent, RequestState } from "./request.ts";
 import { createTransaction } from "./transaction.ts";
 
@@ -171,8 +161,7 @@ export class Opening {
         await this.#call(() => {
           const { bottle, schema } = read();
           const batch = new RecordBatch(bottle);
-          for (const store of schema.stores) dropStore(batch, store, store.indexes);
-          batch.delete(ROOT_SLOT, databaseKey(schema.name));
+          dropDatabase(batch, schema);
           if (schema.version > 0) batch.commit(schema.name);
         });
       }

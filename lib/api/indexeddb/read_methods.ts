@@ -1,9 +1,9 @@
 // The methods that IDBObjectStore and IDBIndex both have.
 
+import type { Direction } from "../../databases/mod.ts";
 import { openCursor } from "./cursor.ts";
 import { getAll } from "./get_all.ts";
 import type { Reader } from "./reader.ts";
-import type { Direction } from "./walker.ts";
 
 /** Adds them to one of the two classes, before `defineInterface`. Returns their numbers of required arguments. */
 export function defineReadMethods<T extends object>(

@@ -1,15 +1,20 @@
 // What object stores and indexes have in common: the checks before a request, and the requests that read.
 
 import { quote } from "../../base/mod.ts";
-import type { IndexSchema, StoreSchema } from "../../records/mod.ts";
+import {
+  constraintError,
+  decodeKey,
+  first,
+  type IndexSchema,
+  type KeyPath,
+  recordBehind,
+  type Source,
+  type StoreSchema,
+} from "../../databases/mod.ts";
 import type { Connection } from "./connection.ts";
-import type { KeyPath } from "./key_path.ts";
 import { toQuery } from "./key_range.ts";
-import { decodeKey } from "./keys.ts";
-import { constraintError, first, recordBehind, type Source } from "./objects.ts";
 import { invalidState } from "./request.ts";
 import type { Runner } from "./runner.ts";
-import { findStore, renameStore } from "./store_list.ts";
 import { valueIn } from "./values.ts";
 
 /** Returns a function that undoes it. */
@@ -41,7 +46,7 @@ export class Reader implements Source {
 
   get isDeleted(): boolean {
     const { store, index } = this;
-    if (findStore(this.connection.schema, store.name) !== store) return true;
+    if (this.connection.stores.find(store.name) !== store) return true;
     return index !== undefined && !store.indexes.includes(index);
   }
 
@@ -71,7 +76,7 @@ export class Reader implements Source {
     this.assertUpgrading();
     if (name === schema.name) return;
     if (siblings.some((sibling) => sibling.name === name)) throw constraintError(`${quote(name)} exists already`);
-    const undo = this.index ? renameIndex(this.index, name) : renameStore(this.connection.schema, this.store, name);
+    const undo = this.index ? renameIndex(this.index, name) : this.connection.stores.rename(this.store, name);
     // What the upgrade itself has made keeps its last name.
     if (!madeByUpgrade.has(schema)) this.runner.undo.push(undo);
   }

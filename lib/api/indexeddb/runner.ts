@@ -4,6 +4,7 @@
 
 import { Fifo, isFault, type Job, type Step, step } from "../../base/mod.ts";
 import { Claim, NamedLocks } from "../../buckets/mod.ts";
+import { betweenPages } from "../../databases/mod.ts";
 import { RecordBatch, type RecordBottle } from "../../records/mod.ts";
 import {
   type Dispatched,
@@ -14,7 +15,6 @@ import {
   runAsync,
   type TaskQueue,
 } from "../../web/mod.ts";
-import { betweenPages } from "./objects.ts";
 import { abortError, databaseError, errorEvent, RequestState } from "./request.ts";
 
 /** How many requests are carried out in one read of the store. */
@@ -22,6 +22,9 @@ const REQUESTS_AT_ONCE = 128;
 
 /** A transaction's mode. */
 export type Mode = "readonly" | "readwrite" | "versionchange";
+
+/** https://w3c.github.io/IndexedDB/#transaction-state. Requests can be made only while it is active. */
+type State = "active" | "inactive" | "committing" | "finished";
 
 /** Work in a transaction's queue. It reads the store directly, and yields a step for anything else. */
 export type Work = (batch: RecordBatch) => Job<unknown> | { result: unknown };
@@ -70,9 +73,7 @@ export class Runner extends EventNode {
   readonly batch: RecordBatch;
   readonly mode: Mode;
   readonly durability: string;
-  /** Whether requests can be made now. */
-  isActive = false;
-  phase: "running" | "committing" | "finished" = "running";
+  state: State = "inactive";
   error: DOMException | null = null;
   /** Called in reverse order if it aborts. */
   readonly undo: (() => void)[] = [];
@@ -85,7 +86,8 @@ export class Runner extends EventNode {
   #claim: Claim | undefined;
   #hasStarted = false;
   #isQueued = false;
-  #isStoring = false;
+  /** True while the store has the commit, and once that has succeeded. Nothing can abort it then. */
+  #isBeyondRecall = false;
   /** Work that goes on between tasks. */
   #busy: Promise<void> | undefined;
 
@@ -103,6 +105,23 @@ export class Runner extends EventNode {
     return NamedLocks.of(this.#owner.bottle.volume);
   }
 
+  /** Whether it has neither begun to commit nor finished. */
+  get isOpen(): boolean {
+    return this.state === "active" || this.state === "inactive";
+  }
+
+  get #isFinished(): boolean {
+    return this.state === "finished";
+  }
+
+  #activate(): void {
+    if (this.state === "inactive") this.state = "active";
+  }
+
+  #deactivate(): void {
+    if (this.state === "active") this.state = "inactive";
+  }
+
   /** Starts once it has a lock on some names. It is active until the current task ends. */
   startWhenLocked(scope: string, names: string[]): void {
     const request = { scope, names, exclusive: this.mode !== "readonly", note: "" };
@@ -111,9 +130,9 @@ export class Runner extends EventNode {
     runAsync(this.#owner.bottle, step(() => this.#locks.enter(claim))).catch((error) =>
       this.abort(databaseError(error))
     );
-    this.isActive = true;
+    this.#activate();
     this.#tasks.atEndOfTask(() => {
-      this.isActive = false;
+      this.#deactivate();
       this.#wake();
     });
   }
@@ -126,8 +145,8 @@ export class Runner extends EventNode {
 
   /** @throws {DOMException} TransactionInactiveError unless requests can be made now. */
   assertActive(): void {
-    if (this.isActive && this.phase === "running") return;
-    const why = this.phase === "running" ? "is not active. It cannot wait for timers or I/O" : "has finished";
+    if (this.state === "active") return;
+    const why = this.state === "inactive" ? "is not active. It cannot wait for timers or I/O" : "has finished";
     throw new DOMException(`The transaction ${why}`, "TransactionInactiveError");
   }
 
@@ -139,11 +158,11 @@ export class Runner extends EventNode {
 
   /** Runs the program's getters, which may not make requests. */
   whileInactive<T>(action: () => T): T {
-    this.isActive = false;
+    this.#deactivate();
     try {
       return action();
     } finally {
-      this.isActive = true;
+      this.#activate();
     }
   }
 
@@ -161,7 +180,7 @@ export class Runner extends EventNode {
 
   /** Takes no more requests, and commits after those that it has. */
   commit(): void {
-    this.phase = "committing";
+    this.state = "committing";
     this.#wake();
   }
 
@@ -174,13 +193,13 @@ export class Runner extends EventNode {
   /** One task: the event of the next request, or else the commit. */
   *#advance(): Firing {
     this.#isQueued = false;
-    if (this.phase === "finished" || this.#busy || this.#isStoring) return;
+    if (this.#isFinished || this.#busy || this.#isBeyondRecall) return;
     if (this.#done.size === 0 && this.#waiting.size > 0) this.#perform();
-    const operation = this.phase as string === "finished" ? undefined : this.#done.shift();
+    const operation = this.#isFinished ? undefined : this.#done.shift();
     if (operation) {
       yield* this.#report(operation);
       this.#wake();
-    } else if (!this.#busy && this.phase as string !== "finished" && (!this.isActive || this.phase === "committing")) {
+    } else if (!this.#busy && !this.#isFinished && this.state !== "active") {
       this.#store();
     }
   }
@@ -232,7 +251,7 @@ export class Runner extends EventNode {
       try {
         const result = await runAsync(this.#owner.bottle, job).catch((error) => this.#fail(operation, error));
         if (operation) operation.result = result;
-        if (operation && this.phase !== "finished") this.#done.push(this.#waiting.shift()!);
+        if (operation && !this.#isFinished) this.#done.push(this.#waiting.shift()!);
       } catch (error) {
         this.abort(databaseError(error));
       }
@@ -244,12 +263,12 @@ export class Runner extends EventNode {
 
   /** Dispatches an event during which requests can be made. It aborts the transaction if a listener throws. */
   *dispatchActive(node: EventNode, event: PathEvent): Generator<void, Dispatched, void> {
-    this.isActive = true;
+    this.#activate();
     // Under fake-indexeddb, the abort is all that comes of a listener's error, so it must not fail the run.
     const report = this.#owner.bottle.volume.options.likeFakeIndexedDb ? console.error : undefined;
     const dispatched = yield* node.dispatch(event, true, report);
-    this.isActive = false;
-    if (dispatched.threw && this.phase === "running") this.abort(abortError("An event listener has thrown"));
+    this.#deactivate();
+    if (dispatched.threw && this.isOpen) this.abort(abortError("An event listener has thrown"));
     return dispatched;
   }
 
@@ -261,18 +280,18 @@ export class Runner extends EventNode {
       return;
     }
     // After `commit()`, a listener can no longer save the transaction.
-    const isFinal = this.phase === "committing";
+    const isFinal = this.state === "committing";
     const { isCancelled } = yield* this.dispatchActive(request, errorEvent());
     if (isFinal || !isCancelled) this.abort(error);
   }
 
   #store(): void {
-    this.phase = "committing";
+    this.state = "committing";
     this.beforeCommit?.();
+    this.#isBeyondRecall = true;
     if (this.batch.isEmpty) return this.#finish(true);
-    this.#isStoring = true;
     runAsync(this.#owner.bottle, this.#commit()).then(() => this.#finish(true), (error) => {
-      this.#isStoring = false;
+      this.#isBeyondRecall = false;
       this.abort(databaseError(error));
     });
   }
@@ -285,8 +304,8 @@ export class Runner extends EventNode {
 
   /** Undoes everything. It does nothing once the transaction has finished, or is being stored. */
   abort(error: DOMException | null): void {
-    if (this.phase === "finished" || this.#isStoring) return;
-    this.phase = "finished";
+    if (this.#isFinished || this.#isBeyondRecall) return;
+    this.state = "finished";
     this.error = error;
     for (const undo of this.undo.reverse()) undo();
     for (const queue of [this.#done, this.#waiting]) {
@@ -309,12 +328,11 @@ export class Runner extends EventNode {
     this.#tasks.letTimersPass();
     // Queued first, so that this transaction's last event comes before the first of any that waited for it.
     this.#tasks.add(this.#reportEnd(hasCommitted));
-    this.#isStoring = true;
     if (this.#claim) this.#locks.release(this.#claim);
   }
 
   *#reportEnd(hasCommitted: boolean): Firing {
-    this.phase = "finished";
+    this.state = "finished";
     this.#owner.onEnding(this, hasCommitted);
     yield* hasCommitted ? this.dispatch(new PathEvent("complete")) : this.#fireAbort();
     this.#owner.onEnded(this, hasCommitted);

@@ -1,13 +1,12 @@
 // https://w3c.github.io/IndexedDB/#transaction
 
-import type { StoreSchema } from "../../records/mod.ts";
+import type { StoreSchema } from "../../databases/mod.ts";
 import { defineInterface, defineNodeTarget, Internals } from "../../web/mod.ts";
 import type { Connection } from "./connection.ts";
 import { createStoreHandle, type IDBObjectStore, notFoundError } from "./object_store.ts";
 import { Reader } from "./reader.ts";
 import { invalidState } from "./request.ts";
 import type { Mode, Runner } from "./runner.ts";
-import { findStore } from "./store_list.ts";
 import { type DOMStringList, sortedNames } from "./string_list.ts";
 
 interface TransactionState {
@@ -60,8 +59,8 @@ export class IDBTransaction {
   objectStore(name: string): IDBObjectStore {
     const { connection, runner, scope } = this.#state;
     const wanted = `${name}`;
-    if (runner.phase === "finished") throw invalidState("The transaction has finished");
-    const store = findStore(connection.schema, wanted);
+    if (runner.state === "finished") throw invalidState("The transaction has finished");
+    const store = connection.stores.find(wanted);
     if (!store || (scope && !scope.includes(store))) throw notFoundError("object store in this transaction", wanted);
     if (!this.#handles.has(store)) this.#handles.set(store, createStoreHandle(new Reader(connection, runner, store)));
     return this.#handles.get(store)!;
@@ -69,13 +68,13 @@ export class IDBTransaction {
 
   commit(): void {
     const { runner } = this.#state;
-    if (!runner.isActive || runner.phase !== "running") throw invalidState("The transaction is not active");
+    if (runner.state !== "active") throw invalidState("The transaction is not active");
     runner.commit();
   }
 
   abort(): void {
     const { runner } = this.#state;
-    if (runner.phase !== "running") throw invalidState("The transaction has finished, or is committing");
+    if (!runner.isOpen) throw invalidState("The transaction has finished, or is committing");
     runner.abort(null);
   }
 }

@@ -1,12 +1,23 @@
 // The requests that change an object store, whether they come from it or from a cursor.
 
 import { quote } from "../../base/mod.ts";
-import { canInject, evaluate, indexKeys, MISSING } from "./key_path.ts";
-import type { Query } from "./key_range.ts";
-import { dataError, encodeKey, toKey } from "./keys.ts";
-import { deleteValues, storeValue, type Write } from "./objects.ts";
+import {
+  canInject,
+  cloneOf,
+  dataError,
+  deleteValues,
+  encodeKey,
+  evaluate,
+  indexKeys,
+  MISSING,
+  type Query,
+  type Snapshot,
+  storeValue,
+  toKey,
+  type Write,
+} from "../../databases/mod.ts";
 import type { Reader } from "./reader.ts";
-import { cloneOf, type Snapshot, takeSnapshot } from "./values.ts";
+import { takeSnapshot } from "./values.ts";
 
 /** Clones a value while the program's getters cannot use the transaction. They may still have ended it. */
 function snapshotIn({ runner }: Reader, value: unknown): Snapshot {

@@ -1,9 +1,9 @@
 // Data that a program may still read after its name has gone: a Blob from a record, or a cache that was deleted.
 
 import { unlinkedContent, type UnlinkedItem } from "../../store/mod.ts";
+import type { BackgroundWork } from "../background_work.ts";
 import { bucketOf } from "../live_buckets.ts";
 import type { Transaction } from "../transaction.ts";
-import type { Volume } from "../volume.ts";
 import { quotaOf } from "./quota.ts";
 
 /** Something unlinked that this connection keeps, at no cost in quota. */
@@ -17,32 +17,25 @@ export interface RetainedData {
   users: number;
 }
 
-const byVolume = new WeakMap<Volume, Retention>();
-
 /**
  * Keeps each for as long as an object of the program's needs it. So that this is no way around the quota, an origin's
  * retained data adds up to one more quota at most, and past that the oldest go.
  */
 export class Retention {
-  readonly #volume: Volume;
+  readonly #background: BackgroundWork;
   readonly #byOrigin = new Map<number, { kept: Set<RetainedData>; bytes: number }>();
   readonly #bySource = new Map<number, RetainedData>();
   readonly #unneeded = new FinalizationRegistry<RetainedData>((retained) => {
     retained.users--;
     if (retained.users > 0) return;
-    this.#volume.background.cleanUpSoon((tx) => {
+    this.#background.cleanUpSoon((tx) => {
       // It may have found a new user while the store was busy.
       if (retained.users === 0) this.#drop(tx, retained);
     });
   });
 
-  private constructor(volume: Volume) {
-    this.#volume = volume;
-  }
-
-  static of(volume: Volume): Retention {
-    if (!byVolume.has(volume)) byVolume.set(volume, new Retention(volume));
-    return byVolume.get(volume)!;
+  constructor(background: BackgroundWork) {
+    this.#background = background;
   }
 
   /** Keeps an item until `user` has been collected. */

@@ -1,9 +1,8 @@
 // A clone that stays in this thread.
 
-import { hostTypeOf } from "./host_types.ts";
+import { deserialize } from "../../values/mod.ts";
+import { hostTypeOf, serialize } from "./host_types.ts";
 import { cloneByRuntime, factsOf, makeBlob, naturalize } from "./hosts.ts";
-import { deserialize } from "./reader.ts";
-import { serialize } from "./writer.ts";
 
 /** `structuredClone`: https://html.spec.whatwg.org/multipage/structured-data.html#structured-cloning */
 export function copyValue(

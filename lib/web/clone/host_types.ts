@@ -1,6 +1,7 @@
 // The objects in a value that are more than data, and what a clone does with each.
 // https://html.spec.whatwg.org/multipage/structured-data.html#serializable-objects
 
+import { dataCloneError, type Purpose, type Serialized, writeValue } from "../../values/mod.ts";
 import { isBlob, isOwnInterface, ownRealm, tagOf } from "../mod.ts";
 
 /**
@@ -8,9 +9,6 @@ import { isBlob, isOwnInterface, ownRealm, tagOf } from "../mod.ts";
  * state that a clone would lack, as a Promise, a Temporal value or an IDBDatabase has.
  */
 export type HostType = "Blob" | "CryptoKey" | "handle" | "runtime" | "opaque";
-
-/** Where a clone goes: into a database, or to this thread or another. */
-export type Purpose = "storage" | "message";
 
 /** What each can be cloned for. An object that is being transferred can be in a message whatever its type. */
 const PURPOSES: Record<HostType, readonly Purpose[]> = {
@@ -78,6 +76,16 @@ export function hostTypeOf(value: object): HostType | undefined {
   return isOfInterface(value, tag) || isBuiltInPrototype(Object.getPrototypeOf(value)) ? "opaque" : undefined;
 }
 
-export function canBeCloned(type: HostType, purpose: Purpose): boolean {
-  return PURPOSES[type].includes(purpose);
+/**
+ * Turns a value into bytes. `isPassedOn` lets in objects that cannot be cloned, such as those that are transferred.
+ *
+ * @throws {DOMException} DataCloneError, unless all that is in the value can be cloned for this purpose.
+ */
+export function serialize(value: unknown, purpose: Purpose, isPassedOn?: (value: object) => boolean): Serialized {
+  return writeValue(value, purpose, (object) => {
+    const type = hostTypeOf(object);
+    if (!type) return false;
+    if (PURPOSES[type].includes(purpose) || isPassedOn?.(object)) return true;
+    throw dataCloneError(`A ${tagOf(object)} could not be cloned`);
+  });
 }

@@ -1,8 +1,8 @@
 // Host objects on their way into this realm.
 
 import { native } from "../../base/mod.ts";
+import { dataCloneError } from "../../values/mod.ts";
 import { heldBlob, isRuntimeBlob, ownRealm, peekBytes, readBlobSync, tagOf } from "../mod.ts";
-import { dataCloneError } from "./format.ts";
 
 /** All of a Blob or a File but its bytes. A Blob has no name. */
 export interface BlobFacts {

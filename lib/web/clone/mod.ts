@@ -1,6 +1,7 @@
 // Structured cloning, for storing, posting and `structuredClone`.
+export { dataCloneError, deserialize } from "../../values/mod.ts";
 export { copyValue } from "./copy.ts";
-export { dataCloneError, defineOwn, type Serialized } from "./format.ts";
+export { serialize } from "./host_types.ts";
 export { callRuntime, makeBlob, naturalize } from "./hosts.ts";
 export {
   adoptValue,
@@ -12,5 +13,3 @@ export {
   unpack,
   withBytesForBlobs,
 } from "./parcel.ts";
-export { deserialize } from "./reader.ts";
-export { serialize } from "./writer.ts";

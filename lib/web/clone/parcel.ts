@@ -1,11 +1,10 @@
 // A clone that travels to another thread, in a form that the runtime can post.
 
+import { deserialize } from "../../values/mod.ts";
 import { native, runtime } from "../../base/mod.ts";
 import { isBlob, isRuntimeBlob, ownRealm, peekBytes, readBlob, readBlobSync } from "../mod.ts";
-import { hostTypeOf } from "./host_types.ts";
+import { hostTypeOf, serialize } from "./host_types.ts";
 import { type BlobFacts, cloneByRuntime, factsOf, makeBlob, naturalize } from "./hosts.ts";
-import { deserialize } from "./reader.ts";
-import { serialize } from "./writer.ts";
 
 /** The runtimes walk a value by recursion, and give up somewhere past this depth. */
 const MAX_PLAIN_DEPTH = 1000;

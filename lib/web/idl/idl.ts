@@ -1,8 +1,18 @@
 // Web IDL's conversions of arguments, as Chromium applies them.
 
+import { isBlob, tagOf, toBytes } from "../../values/mod.ts";
+
+export { isBlob, tagOf, toBytes };
+
 /** A USVString: lone surrogates become U+FFFD. */
 export function toUsvString(value: unknown): string {
   return `${value}`.toWellFormed();
+}
+
+/** Web IDL's conversion to a string or a sequence of them. */
+export function toStrings(value: unknown): string | string[] {
+  const isSequence = typeof value === "object" && value !== null && Symbol.iterator in value;
+  return isSequence ? Array.from(value as Iterable<unknown>, (item) => `${item}`) : `${value}`;
 }
 
 /** An options object; none for null or undefined. */
@@ -38,23 +48,6 @@ export function toSize(value: unknown, what: string): number {
   const number = Math.trunc(+(value as number));
   if (number >= 0 && number <= Number.MAX_SAFE_INTEGER) return Math.abs(number);
   throw new TypeError(`${what} must be a number from 0 to 2^53 - 1`);
-}
-
-/** The class of a value, such as "Date", in any realm. */
-export const tagOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
-
-/** The bytes of a buffer or view of any kind and from any realm, not copied; undefined for anything else. */
-export function toBytes(value: unknown): Uint8Array | undefined {
-  if (value instanceof Uint8Array) return value;
-  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
-  return typeof value === "object" && tagOf(value).endsWith("ArrayBuffer")
-    ? new Uint8Array(value as ArrayBuffer)
-    : undefined;
-}
-
-/** Whether `value` is a Blob, from this realm or another. */
-export function isBlob(value: unknown): value is Blob {
-  return value instanceof Blob || (typeof value === "object" && ["Blob", "File"].includes(tagOf(value)));
 }
 
 /** Whether `value` is a URL, of the runtime or of a DOM. */

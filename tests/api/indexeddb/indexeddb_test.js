@@ -1,7 +1,7 @@
 // What IndexedDB does beyond the standard's own tests: quota, buckets, other processes, large data and damage.
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { decodeKey, encodeKey } from "../../../lib/api/indexeddb/keys.ts";
+import { decodeKey, encodeKey } from "../../../lib/databases/keys.ts";
 import { openStore } from "../../../mod.ts";
 import { exportStorageState, importStorageState } from "../../../transfer.ts";
 import { asked, ended, fired, oneStore, reading, writing } from "../../support/databases.js";

@@ -1,8 +1,7 @@
 // Key paths: https://w3c.github.io/IndexedDB/#key-path-construct
 
-import { quote } from "../../base/mod.ts";
-import { defineOwn } from "../../web/clone/mod.ts";
-import { isBlob } from "../../web/mod.ts";
+import { quote } from "../base/mod.ts";
+import { defineOwn, isBlob } from "../values/mod.ts";
 import { encodeKey, isKeyOfAnySize } from "./keys.ts";
 
 /** One path, or several whose keys make an array. */
@@ -12,12 +11,6 @@ export type KeyPath = string | readonly string[];
 export const MISSING = Symbol("missing");
 
 const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$\u200c\u200d]*$/u;
-
-/** Web IDL's conversion to a string or a sequence of them. */
-export function toStrings(value: unknown): string | string[] {
-  const isSequence = typeof value === "object" && value !== null && Symbol.iterator in value;
-  return isSequence ? Array.from(value as Iterable<unknown>, (item) => `${item}`) : `${value}`;
-}
 
 /** @throws {DOMException} SyntaxError unless it is a valid key path. */
 export function assertKeyPath(keyPath: KeyPath): void {

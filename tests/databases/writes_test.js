@@ -1,9 +1,9 @@
 // Deleting a range of records.
 import assert from "node:assert/strict";
-import { runtime } from "../../../lib/base/mod.ts";
-import { IDBKeyRange, openStore } from "../../../mod.ts";
-import { asked, oneStore, reading, writing } from "../../support/databases.js";
-import { fresh, ORIGIN } from "../../support/stores.js";
+import { runtime } from "../../lib/base/mod.ts";
+import { IDBKeyRange, openStore } from "../../mod.ts";
+import { asked, oneStore, reading, writing } from "../support/databases.js";
+import { fresh, ORIGIN } from "../support/stores.js";
 
 async function filled(site, count) {
   const db = await oneStore(site, { autoIncrement: true }, (store) => store.createIndex("tag", "tag"));

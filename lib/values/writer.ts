@@ -3,16 +3,18 @@
 //
 // The runtimes' own serializers lose Blobs and handles, and their formats change. A value may come from any realm.
 
-import { native, runtime } from "../../base/mod.ts";
-import { tagOf } from "../mod.ts";
+import { native, runtime } from "../base/mod.ts";
 import { ByteWriter } from "./byte_writer.ts";
-import { dataCloneError, ERROR_NAMES, type Serialized, Tag } from "./format.ts";
-import { canBeCloned, hostTypeOf, type Purpose } from "./host_types.ts";
+import { tagOf } from "./classes.ts";
+import { dataCloneError, ERROR_NAMES, type Purpose, type Serialized, Tag } from "./format.ts";
 
 /** Far above Chromium's limit, which is the size of its stack. It ends a walk that getters would keep going for ever. */
 const MAX_DEPTH = 100_000;
 
 let types: typeof import("node:util").types;
+
+/** Whether an object that is none of the language's data types is more than its properties. It may refuse one. */
+type IsHost = (object: object) => boolean;
 
 /** An object whose contents are being written. */
 interface Container {
@@ -27,7 +29,7 @@ interface Container {
 class ValueWriter {
   readonly #out = new ByteWriter();
   readonly #purpose: Purpose;
-  readonly #isPassedOn: ((value: object) => boolean) | undefined;
+  readonly #isHost: IsHost;
   readonly #seen = new Map<object, number>();
   readonly #open: Container[] = [];
   readonly #hosts: object[] = [];
@@ -35,9 +37,9 @@ class ValueWriter {
   readonly #texts: string[] | undefined;
   #depth = 0;
 
-  constructor(purpose: Purpose, isPassedOn?: (value: object) => boolean) {
+  constructor(purpose: Purpose, isHost: IsHost) {
     this.#purpose = purpose;
-    this.#isPassedOn = isPassedOn;
+    this.#isHost = isHost;
     this.#texts = purpose === "message" ? [] : undefined;
   }
 
@@ -188,16 +190,8 @@ class ValueWriter {
     else if (types.isBoxedPrimitive(value)) this.#tagged(Tag.BOXED, value.valueOf());
     else if (isDomException(value)) this.#tagged(Tag.DOM_EXCEPTION, value.name, value.message);
     else if (types.isNativeError(value)) this.#error(value);
-    else return this.#hostObject(value);
-    return true;
-  }
-
-  #hostObject(value: object): boolean {
-    const type = hostTypeOf(value);
-    if (!type) return false;
-    const isAllowed = canBeCloned(type, this.#purpose) || this.#isPassedOn?.(value);
-    if (!isAllowed) throw dataCloneError(`A ${tagOf(value)} could not be cloned`);
-    this.#host(value);
+    else if (this.#isHost(value)) this.#host(value);
+    else return false;
     return true;
   }
 }
@@ -206,12 +200,8 @@ function isDomException(value: object): value is DOMException {
   return value instanceof DOMException || tagOf(value) === "DOMException";
 }
 
-/**
- * Turns a value into bytes. `isPassedOn` lets in objects that cannot be cloned, such as those that are transferred.
- *
- * @throws {DOMException} DataCloneError, unless all that is in the value can be cloned for this purpose.
- */
-export function serialize(value: unknown, purpose: Purpose, isPassedOn?: (value: object) => boolean): Serialized {
+/** @throws {DOMException} DataCloneError, unless all that is in the value can be cloned. */
+export function writeValue(value: unknown, purpose: Purpose, isHost: IsHost): Serialized {
   types ??= runtime.process().getBuiltinModule("node:util").types;
-  return new ValueWriter(purpose, isPassedOn).write(value);
+  return new ValueWriter(purpose, isHost).write(value);
 }

@@ -3,12 +3,11 @@
 // Many programs open a database for each operation and never close it, so an idle connection must cost nothing. All of
 // these share one pin against eviction, and one look at the store when another volume has committed.
 
-import { Fault, type Job, step, withPatience } from "../../base/mod.ts";
-import { goneFault, type HeldLock, NamedLocks, type Volume } from "../../buckets/mod.ts";
-import type { RecordBottle } from "../../records/mod.ts";
-import { type LockNames, type Member, OpenDatabase } from "./open_database.ts";
-
-const byVolume = new WeakMap<Volume, Map<string, OpenBottle>>();
+import { Fault, type Job, step, withPatience } from "../base/mod.ts";
+import { goneFault, type HeldLock, NamedLocks } from "../buckets/mod.ts";
+import type { RecordBottle } from "../records/mod.ts";
+import type { LockNames } from "./lock_names.ts";
+import { type Member, OpenDatabase } from "./open_database.ts";
 
 /** It lasts from the first connection's opening to the last one's end. */
 export class OpenBottle {
@@ -22,25 +21,12 @@ export class OpenBottle {
   readonly #stopWatching: () => void;
   #pin: HeldLock | undefined;
 
-  private constructor(bottle: RecordBottle, scope: string, forget: () => void) {
+  constructor(bottle: RecordBottle, scope: string, forget: () => void) {
     this.#bottle = bottle;
     this.#scope = scope;
     this.#locks = NamedLocks.of(bottle.volume);
     this.#forget = forget;
     this.#stopWatching = this.#locks.watchStore(() => this.#hearNews());
-  }
-
-  /** The one for a bottle. The caller must go on to `join` it. */
-  static of(bottle: RecordBottle, { scope }: LockNames): OpenBottle {
-    const all = byVolume.get(bottle.volume) ?? new Map<string, OpenBottle>();
-    byVolume.set(bottle.volume, all);
-    // In a read-only store, every bottle that is missing has the id 0.
-    const key = `${scope} ${bottle.id}`;
-    const open: OpenBottle = all.get(key) ?? new OpenBottle(bottle, scope, () => {
-      if (all.get(key) === open) all.delete(key);
-    });
-    all.set(key, open);
-    return open;
   }
 
   /** Makes a connection known, and keeps its bucket from eviction. It must `leave`, even if this fails. */

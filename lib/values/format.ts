@@ -30,6 +30,9 @@ export const Tag = {
   NEXT_TEXT: 255,
 } as const;
 
+/** Where a clone goes: into a database, or to this thread or another. */
+export type Purpose = "storage" | "message";
+
 /** A value as bytes, with what those only refer to. */
 export interface Serialized {
   readonly bytes: Uint8Array<ArrayBuffer>;

@@ -1,8 +1,8 @@
 // Many object stores, and changes to the list of them that are undone.
 import assert from "node:assert/strict";
-import { madeByUpgrade } from "../../../lib/api/indexeddb/reader.ts";
-import { asked } from "../../support/databases.js";
-import { fresh } from "../../support/stores.js";
+import { madeByUpgrade } from "../../lib/api/indexeddb/reader.ts";
+import { asked } from "../support/databases.js";
+import { fresh } from "../support/stores.js";
 
 function upgrade(site, name, version, change) {
   const request = site.indexedDB.open(name, version);

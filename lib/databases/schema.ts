@@ -1,13 +1,17 @@
 // How an IndexedDB database is described in its bottle's root. docs/format.md has the layout.
 
-import type { Bucket } from "../buckets/mod.ts";
+import type { Bucket, Transaction } from "../buckets/mod.ts";
+import {
+  escapeText,
+  INDEXED_DB,
+  keysUnder,
+  newRecord,
+  type RecordBatch,
+  RecordBottle,
+  recordsIn,
+  ROOT_SLOT,
+} from "../records/mod.ts";
 import type { KeySpan } from "../store/mod.ts";
-import type { RecordBatch } from "./batch.ts";
-import { escapeText, keysUnder } from "./key_text.ts";
-import { recordsIn } from "./layered.ts";
-import { RecordBottle } from "./record_bottle.ts";
-import { INDEXED_DB } from "./record_kind.ts";
-import { newRecord, ROOT_SLOT } from "./slots.ts";
 
 /** One index. */
 export interface IndexSchema {
@@ -35,7 +39,7 @@ export interface DatabaseSchema {
 }
 
 /** The keys of the records that describe databases. */
-export const DATABASE_KEYS: KeySpan = keysUnder("d");
+const DATABASE_KEYS: KeySpan = keysUnder("d");
 
 export function databaseKey(name: string): string {
   return DATABASE_KEYS.from + escapeText(name);
@@ -55,10 +59,12 @@ export function writeSchema(batch: RecordBatch, schema: DatabaseSchema): void {
   batch.put(ROOT_SLOT, newRecord(databaseKey(schema.name), JSON.stringify(schema)));
 }
 
-/** All of a bucket's databases, in order of name. */
+/** The databases under a bottle's root, or a checkpoint's, in order of name. */
+export function schemasIn(tx: Transaction, root: number): DatabaseSchema[] {
+  return Array.from(recordsIn(tx, root, ROOT_SLOT, DATABASE_KEYS), ({ value }) => JSON.parse(value as string));
+}
+
+/** All of a bucket's databases. */
 export function listDatabases(bucket: Bucket): DatabaseSchema[] {
-  return bucket.volume.read((tx) => {
-    const { root } = RecordBottle.find(bucket, INDEXED_DB).record(tx);
-    return Array.from(recordsIn(tx, root, ROOT_SLOT, DATABASE_KEYS), ({ value }) => JSON.parse(value as string));
-  });
+  return bucket.volume.read((tx) => schemasIn(tx, RecordBottle.find(bucket, INDEXED_DB).record(tx).root));
 }

@@ -3,10 +3,9 @@
 // A key is a digit for its type, its content, and an end mark: "3abc␁" for a string, "53a␁3b␁␁" for an array of two.
 // So no key is the beginning of another, and an index entry can be one key followed by another.
 
-import { runtime } from "../../base/mod.ts";
-import { END, escapeText, unescapeText } from "../../records/mod.ts";
-import { defineOwn } from "../../web/clone/mod.ts";
-import { tagOf, toBytes } from "../../web/mod.ts";
+import { runtime } from "../base/mod.ts";
+import { END, escapeText, unescapeText } from "../records/mod.ts";
+import { defineOwn, tagOf, toBytes } from "../values/mod.ts";
 
 const NUMBER = "1";
 const DATE = "2";

@@ -5,43 +5,18 @@
 // connections, and answer with the asker's id as their own note. Once all have answered, the asker is `blocked` by
 // those that are left.
 
-import { Fault, runtime, step } from "../../base/mod.ts";
-import { type Bucket, Claim, keyText, NamedLocks, type QueueEntry } from "../../buckets/mod.ts";
-import type { RecordBottle } from "../../records/mod.ts";
-import { type Firing, type Realm, runAsync } from "../../web/mod.ts";
-
-/** Locks are stored outside the quota, so a longer name than this goes by its digest. */
-const MAX_PLAIN_NAME = 1024;
-
-/** A database's name as its locks have it. A shortened one is longer than any that is plain, so the two never meet. */
-function shortened(name: string): string {
-  if (name.length <= MAX_PLAIN_NAME) return name;
-  const hash = runtime.process().getBuiltinModule("node:crypto").createHash("sha256");
-  return name.slice(0, MAX_PLAIN_NAME) + hash.update(name, "utf16le").digest("hex");
-}
-
-/** The names of the locks of one bucket's databases. */
-export class LockNames {
-  readonly scope: string;
-  /** Orders the requests to open and delete the database. */
-  readonly queue: string;
-  /** Shared by its connections. */
-  readonly open: string;
-
-  constructor(bucket: Bucket, database: string) {
-    this.scope = `${keyText(bucket.key)} indexeddb ${bucket.name}`;
-    const name = shortened(database);
-    this.queue = `queue ${name}`;
-    this.open = `open ${name}`;
-  }
-}
+import { Fault, step } from "../base/mod.ts";
+import { Claim, keyText, NamedLocks, type QueueEntry } from "../buckets/mod.ts";
+import type { RecordBottle } from "../records/mod.ts";
+import type { LockNames } from "./lock_names.ts";
 
 /** What an open database needs of a connection to it. */
 export interface Member {
-  readonly realm: Realm;
-  readonly isClosing: boolean;
-  /** Fires `versionchange`. The version is null if the database is to be deleted. */
-  fireVersionChange(newVersion: number | null): Firing;
+  /**
+   * Tells the program that the version is to change, to null if the database is to be deleted. It calls `onStaying`
+   * if the connection is still open after that. One that is closing blocks no one for long, and answers by leaving.
+   */
+  askToClose(newVersion: number | null, onStaying: () => void): void;
   /** Closes because the bucket or the store has gone. */
   force(): void;
 }
@@ -95,26 +70,28 @@ export class OpenDatabase {
       const { scope, open } = this.#lockNames;
       const asker = this.#locks.queueOf(scope, open).find(({ exclusive }) => exclusive);
       if (!asker || asker.id === this.#question?.asker.id) return;
-      this.#question = { asker, unanswered: new Set(this.members) };
-      for (const member of this.members) member.realm.tasks.add(this.#ask(member, this.#question));
+      this.#ask(asker);
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
       this.force();
     }
   }
 
-  *#ask(member: Member, question: Question): Firing {
-    const { note } = question.asker;
-    if (!member.isClosing) yield* member.fireVersionChange(note === "" ? null : Number(note));
-    // One that is closing blocks no one for long, and so answers only by leaving.
-    if (!member.isClosing && question === this.#question) this.#countAnswer(member);
+  #ask(asker: QueueEntry): void {
+    const question = { asker, unanswered: new Set(this.members) };
+    this.#question = question;
+    for (const member of this.members) {
+      member.askToClose(asker.note === "" ? null : Number(asker.note), () => {
+        if (question === this.#question) this.#countAnswer(member);
+      });
+    }
   }
 
   #countAnswer(member: Member): void {
     const question = this.#question;
     if (!question?.unanswered.delete(member) || question.unanswered.size > 0) return;
     const answer = () => this.#locks.setNote(this.claim, `${question.asker.id}`);
-    runAsync(this.#bottle, step(answer)).catch(() => this.force());
+    this.#bottle.volume.runAsync(step(answer), keyText(this.#bottle.key)).catch(() => this.force());
   }
 
   remove(member: Member): void {

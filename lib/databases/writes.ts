@@ -1,69 +1,21 @@
-// What the requests on object stores and indexes do to the records.
+// Changing an object store, and keeping its indexes and its key generator in step.
 
-import { Fault, type Job, quote, step } from "../../base/mod.ts";
-import {
-  ALL_KEYS,
-  generatorKey,
-  type IndexSchema,
-  keysUnder,
-  type LooseRecord,
-  newRecord,
-  type RecordBatch,
-  ROOT_SLOT,
-  type StoreSchema,
-} from "../../records/mod.ts";
-import type { KeySpan } from "../../store/mod.ts";
+import { type Job, quote, step } from "../base/mod.ts";
+import { ALL_KEYS, keysUnder, type LooseRecord, newRecord, type RecordBatch, ROOT_SLOT } from "../records/mod.ts";
+import type { KeySpan } from "../store/mod.ts";
 import { indexKeys, inject, storedIndexKeys } from "./key_path.ts";
-import type { Query } from "./key_range.ts";
-import { decodeKey, endOfKey, numberOfKey, toKey } from "./keys.ts";
-import { cloneOf, outlineOf, recordOf, type Snapshot, takeSnapshot } from "./values.ts";
+import { decodeKey, numberOfKey, toKey } from "./keys.ts";
+import type { Query } from "./reads.ts";
+import { databaseKey, type DatabaseSchema, generatorKey, type IndexSchema, type StoreSchema } from "./schema.ts";
+import { cloneOf, outlineOf, recordOf, retake, type Snapshot } from "./values.ts";
 
 /** The highest key that a generator gives. */
 const MAX_GENERATED = 2 ** 53;
 /** A range whose first page costs this much, as any full page does, is worth a look at whether it has all records. */
 const LARGE_RANGE_BYTES = 8 * 1024;
 
-/** Where a request reads: an object store, or one of its indexes. */
-export interface Source {
-  readonly store: StoreSchema;
-  readonly index: IndexSchema | undefined;
-}
-
-/** A record of an object store, or an entry of an index. */
-export interface Found {
-  /** Its key in its slot, which for an index entry is the other two in a row. */
-  readonly position: string;
-  readonly key: string;
-  readonly primaryKey: string;
-  /** The object store's record, once it has been read. */
-  record: LooseRecord | undefined;
-}
-
 export function constraintError(message: string): DOMException {
   return new DOMException(message, "ConstraintError");
-}
-
-/** Up to `limit` records or entries of a span. */
-export function scan(batch: RecordBatch, source: Source, span: KeySpan, backwards: boolean, limit: number): Found[] {
-  return batch.scan((source.index ?? source.store).slot, span, backwards, limit).map((record) => {
-    const position = record.key;
-    if (!source.index) return { position, key: position, primaryKey: position, record };
-    const split = endOfKey(position);
-    return { position, key: position.slice(0, split), primaryKey: position.slice(split), record: undefined };
-  });
-}
-
-/** The first that a query selects. */
-export function first(batch: RecordBatch, source: Source, query: Query): Found | undefined {
-  if (source.index || !query.only) return scan(batch, source, query, false, 1)[0];
-  const record = batch.get(source.store.slot, query.only);
-  return record && { position: record.key, key: record.key, primaryKey: record.key, record };
-}
-
-export function recordBehind(batch: RecordBatch, { store }: Source, found: Found): LooseRecord {
-  found.record ??= batch.get(store.slot, found.primaryKey);
-  if (found.record) return found.record;
-  throw new Fault("damaged", `An index of ${quote(store.name)} is damaged: it leads to a record that is missing`);
 }
 
 /** To be yielded between the pages of long work. It keeps memory bounded, and lets the event loop run. */
@@ -129,7 +81,7 @@ function withGeneratedKey(batch: RecordBatch, write: Write): Write {
   const value = cloneOf(snapshot);
   inject(value, store.keyPath as string, last + 1);
   const entries = write.indexes.map((index) => indexKeys(value, index));
-  return { ...write, key, entries, snapshot: takeSnapshot(value, batch.bottle) };
+  return { ...write, key, entries, snapshot: retake(snapshot, value) };
 }
 
 /** https://w3c.github.io/IndexedDB/#object-store-storage-operation. One that fails changes nothing. */
@@ -162,7 +114,7 @@ function isWholeStore(batch: RecordBatch, store: StoreSchema, span: KeySpan, pag
   return outside.every((part) => batch.scan(store.slot, part, false, 1).length === 0);
 }
 
-function clearStore(batch: RecordBatch, store: StoreSchema, indexes: readonly IndexSchema[]): void {
+export function clearStore(batch: RecordBatch, store: StoreSchema, indexes: readonly IndexSchema[]): void {
   for (const { slot } of [store, ...indexes]) batch.clear(slot);
 }
 
@@ -204,4 +156,10 @@ export function* fillIndex(batch: RecordBatch, store: StoreSchema, index: IndexS
 export function dropStore(batch: RecordBatch, store: StoreSchema, indexes: readonly IndexSchema[]): void {
   clearStore(batch, store, indexes);
   batch.delete(ROOT_SLOT, generatorKey(store));
+}
+
+/** Deletes a database with all that is in it. */
+export function dropDatabase(batch: RecordBatch, schema: DatabaseSchema): void {
+  for (const store of schema.stores) dropStore(batch, store, store.indexes);
+  batch.delete(ROOT_SLOT, databaseKey(schema.name));
 }

@@ -1,8 +1,8 @@
 // Writes numbers and text into a buffer that grows.
 
-import { native } from "../../base/mod.ts";
-import { toUtf16 } from "../../records/mod.ts";
+import { native } from "../base/mod.ts";
 import { dataCloneError, SHORT_TEXT, Tag } from "./format.ts";
+import { toUtf16 } from "./utf16.ts";
 
 const SLAB_BYTES = 64 * 1024;
 /** The most bytes of one value, apart from its Blobs. */

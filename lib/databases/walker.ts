@@ -1,8 +1,8 @@
 // Moves through an object store or an index in one of the four directions, for cursors and for `getAll()`.
 
-import { ABOVE, keysUnder, type RecordBatch } from "../../records/mod.ts";
-import type { KeySpan } from "../../store/mod.ts";
-import { type Found, recordBehind, scan, type Source } from "./objects.ts";
+import { ABOVE, keysUnder, type RecordBatch } from "../records/mod.ts";
+import type { KeySpan } from "../store/mod.ts";
+import { type Found, recordBehind, scan, type Source } from "./reads.ts";
 
 export const DIRECTIONS = ["next", "nextunique", "prev", "prevunique"] as const;
 /** Which way to go, and whether to skip all but the first record of each key. */

@@ -1,8 +1,8 @@
 // Turns the bytes of writer.ts back into a value of this realm. Like the writer, it keeps a stack of its own.
 
-import { Fault, native } from "../../base/mod.ts";
-import { fromUtf16 } from "../../records/mod.ts";
+import { Fault, native } from "../base/mod.ts";
 import { dataCloneError, defineOwn, SHORT_TEXT, Tag } from "./format.ts";
+import { fromUtf16 } from "./utf16.ts";
 
 const double = new DataView(new ArrayBuffer(8));
 let decoder: TextDecoder | undefined;

@@ -1,0 +1,103 @@
+// Values as records.
+//
+// A short value with nothing but data in it is its own record. Any other has a header for its record, as JSON, and its
+// bytes and then those of its Blobs in the record's long part.
+
+import { Fault, type Job, noteGarbage, step } from "../base/mod.ts";
+import { type LooseRecord, newRecord, type RecordBatch, type RecordBottle } from "../records/mod.ts";
+import { deserialize, type Serialized, writeValue } from "../values/mod.ts";
+
+const MAX_INLINE_BYTES = 8 * 1024;
+/** A long part up to this size waits for the commit in memory. A larger one is staged, in pieces of this size. */
+const PIECE_BYTES = 1024 * 1024;
+
+/** What a stored value says of an object in it that is more than data. The door adds what it needs to make it again. */
+export interface HostFacts {
+  /** Such as "Blob" or "CryptoKey". */
+  readonly is: string;
+  /** How many bytes of the long part are its own, if it has any. */
+  readonly size?: number;
+}
+
+interface Header {
+  /** Of the value's own bytes. */
+  readonly length: number;
+  readonly hosts: readonly HostFacts[];
+}
+
+/** A value as it was when a request was made. */
+export interface Snapshot extends Pick<Serialized, "bytes" | "hosts"> {
+  readonly descriptions: readonly HostFacts[];
+  /** Reads the bytes of its Blobs, one after the other, in pieces of up to `size`. Undefined if it has none. */
+  readonly readBlobs?: (size: number) => Iterable<Job<Uint8Array>>;
+}
+
+/** The snapshot of a value that is known to have nothing but data in it. */
+export function plainSnapshot(value: unknown): Snapshot {
+  return { bytes: writeValue(value, "storage", () => false).bytes, hosts: [], descriptions: [] };
+}
+
+/** A snapshot of what `cloneOf` has given, after plain data has been added to it. */
+export function retake(snapshot: Snapshot, clone: unknown): Snapshot {
+  return { ...snapshot, bytes: writeValue(clone, "storage", (object) => snapshot.hosts.includes(object)).bytes };
+}
+
+export function cloneOf({ bytes, hosts }: Snapshot): unknown {
+  return deserialize(bytes, hosts);
+}
+
+function* longRecord(batch: RecordBatch, key: string, snapshot: Snapshot, what: string): Job<LooseRecord> {
+  const header: Header = { length: snapshot.bytes.length, hosts: snapshot.descriptions };
+  const size = header.hosts.reduce((sum, host) => sum + (host.size ?? 0), header.length);
+  const attachment = size <= PIECE_BYTES ? new Uint8Array(size) : undefined;
+  let staged: { content: number; size: number } | undefined;
+  let at = 0;
+  function* add(bytes: Uint8Array): Job<void> {
+    if (attachment) attachment.set(bytes, at);
+    else staged = yield* step(() => batch.append(staged, bytes, what));
+    at += bytes.length;
+    noteGarbage(bytes.length);
+  }
+  while (at < header.length) yield* add(snapshot.bytes.subarray(at, at + PIECE_BYTES));
+  for (const piece of snapshot.readBlobs?.(PIECE_BYTES) ?? []) yield* add(yield* piece);
+  return newRecord(key, JSON.stringify(header), attachment ?? staged);
+}
+
+/** The record for a value. `what` names its object store, for a message. */
+export function* recordOf(batch: RecordBatch, key: string, snapshot: Snapshot, what: string): Job<LooseRecord> {
+  const isShort = snapshot.hosts.length === 0 && snapshot.bytes.length <= MAX_INLINE_BYTES;
+  return isShort ? newRecord(key, snapshot.bytes) : yield* longRecord(batch, key, snapshot, what);
+}
+
+/** A record's value apart from its Blobs, whose bytes follow these in the long part. */
+export function partsOf(bottle: RecordBottle, record: LooseRecord): { bytes: Uint8Array; hosts: readonly HostFacts[] } {
+  if (typeof record.value !== "string") return { bytes: record.value!, hosts: [] };
+  const { length, hosts }: Header = JSON.parse(record.value);
+  const bytes = new Uint8Array(length);
+  bottle.read(record, 0, bytes);
+  return { bytes, hosts };
+}
+
+/** @throws {Fault} If the value has a Blob, a key or a handle in it. */
+export function plainValueIn(bottle: RecordBottle, record: LooseRecord): unknown {
+  const [host]: HostFacts[] = typeof record.value === "string" ? JSON.parse(record.value).hosts : [];
+  if (host) throw new Fault("bad-input", `it has a ${host.is} in it`);
+  return outlineOf(bottle, record);
+}
+
+/** The length of a record's value, without its Blobs. */
+export function ownLengthOf({ value }: LooseRecord): number {
+  return typeof value === "string" ? (JSON.parse(value) as Header).length : value!.length;
+}
+
+/** Has what a key path can see of an object, and nothing else. */
+function standInFor(description: HostFacts): object {
+  const { is: _is, ...visible } = description;
+  return "size" in description ? visible : {};
+}
+
+/** As much of a record's value as a key path can see. */
+export function outlineOf(bottle: RecordBottle, record: LooseRecord): unknown {
+  const { bytes, hosts } = partsOf(bottle, record);
+  return deserialize(bytes, hosts.map(standInFor));
+}
