@@ -63,12 +63,13 @@ export class Coherence {
 
   #hear({ entries, outrun }: News): void {
     if (outrun) this.displace(ANY);
-    for (const { source, kind, inode, parent, old_parent } of entries) {
-      if (source === this.#volume.id || kind === "dropped" || kind === "value") continue;
+    for (const entry of entries) {
+      if (entry.type !== "file" || entry.source === this.#volume.id) continue;
+      const { kind, inode, parent, oldParent } = entry.body;
       if (kind === "modified" || kind === "appeared") this.#expireInode(inode);
       else this.displace(inode);
       if (kind !== "modified") this.#expireInode(parent);
-      if (old_parent) this.#expireInode(old_parent);
+      if (oldParent) this.#expireInode(oldParent);
     }
   }
 

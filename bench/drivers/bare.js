@@ -20,7 +20,7 @@ export function open(folder) {
   function account(id, growth) {
     db.run("UPDATE inodes SET size = size + ?, version = version + 1 WHERE id = ?", growth, id);
     db.run("UPDATE accounts SET used = used + ? WHERE id = 0", growth);
-    db.run("INSERT INTO changes VALUES (NULL, 0, 0, 'modified', ?, 0, 0, '', NULL, NULL)", id);
+    db.run("INSERT INTO messages VALUES (NULL, 1, '', 0, 0, 'file', ?, NULL)", JSON.stringify({ inode: id }));
   }
 
   function create(name) {

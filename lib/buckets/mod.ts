@@ -9,7 +9,6 @@ export {
   isNamedBucket,
   isRoot,
 } from "./bucket_names.ts";
-export type { ChangeListener, News } from "./change_feed.ts";
 export { ensureBottle, ensureBucket, ensureOrigin, findBottle, type Policies } from "./creation.ts";
 export { bucketOf, findBucketOf, goneFault, ifLive, ownerOf, recordUse } from "./live_buckets.ts";
 export { countHolders, type QueueEntry, type QueuePolicy } from "./locks/claim_ledger.ts";
@@ -19,6 +18,8 @@ export { MAX_OPEN } from "./locks/holdings.ts";
 export { assertAdmits, assertLockable, assertNotFrozen, type LockMode } from "./locks/locks.ts";
 export { NamedLocks } from "./locks/named_locks.ts";
 export { Interference, longWork } from "./long_work.ts";
+export type { ChangeListener, News } from "./messages/change_feed.ts";
+export { about } from "./messages/send.ts";
 export { dropBuckets, dropCheckpoint, evictExpired, noteDropped } from "./quota/eviction.ts";
 export { adjustUsage, assertRoom, charge, ENTRY_COST, type Pool, roomFor } from "./quota/quota.ts";
 export type { RetainedData } from "./quota/retained_data.ts";

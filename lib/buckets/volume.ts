@@ -2,7 +2,7 @@
 import { drive, Fault, isFault, type Job, runtime, Turns, WaitingLine, withPatience } from "../base/mod.ts";
 import { finishIfLast, moveToFile, openTables, writeSnapshot } from "../store/mod.ts";
 import { BackgroundWork } from "./background_work.ts";
-import { ChangeFeed } from "./change_feed.ts";
+import { ChangeFeed } from "./messages/change_feed.ts";
 import { deadHolders, releaseDeadHolders, releaseHolder } from "./locks/dead_holders.ts";
 import { Holdings } from "./locks/holdings.ts";
 import { QuotaFault } from "./quota/quota.ts";

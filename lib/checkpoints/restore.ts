@@ -1,6 +1,7 @@
 // Going back to a checkpoint.
 
 import {
+  about,
   adjustUsage,
   DEFAULT_BUCKET,
   dropBuckets,
@@ -13,7 +14,7 @@ import {
 } from "../buckets/mod.ts";
 import { FILES } from "../files/mod.ts";
 import { copyRecords, finishMerging } from "../records/mod.ts";
-import type { BucketRecord } from "../store/mod.ts";
+import type { BucketRecord, FileChange } from "../store/mod.ts";
 import { findCheckpoint, type KeptBottle, liveBuckets, manifestOf } from "./checkpoint.ts";
 import { type CheckpointChange, differences } from "./diff.ts";
 import { restoreFiles } from "./kept_files.ts";
@@ -38,12 +39,15 @@ function restoreBottle(tx: Transaction, bucket: BucketRecord, kept: KeptBottle):
 }
 
 function reportChanges(tx: Transaction, bucket: BucketRecord, changes: CheckpointChange[]): void {
-  const nowhere = { bucket: bucket.id, inode: 0, parent: 0, old_parent: null, old_path: null };
-  if (changes.length > REPORTED_CHANGES) return tx.journal.add({ ...nowhere, kind: "emptied", directory: 1, path: "" });
+  const report = (change: Pick<FileChange, "kind" | "directory" | "path">) => {
+    const body = { ...change, inode: 0, parent: 0, oldParent: null, oldPath: null };
+    tx.journal.add({ type: "file", ...about(tx, bucket), body });
+  };
+  if (changes.length > REPORTED_CHANGES) return report({ kind: "emptied", directory: true, path: "" });
   // What goes is reported first, and a directory after its entries.
   const removals = changes.filter(({ type }) => type === "added").reverse();
   for (const { type, kind, path } of [...removals, ...changes.filter(({ type }) => type !== "added")]) {
-    tx.journal.add({ ...nowhere, kind: REVERSED[type], directory: Number(kind === "directory"), path: path! });
+    report({ kind: REVERSED[type], directory: kind === "directory", path: path! });
   }
 }
 

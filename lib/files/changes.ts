@@ -1,12 +1,12 @@
 // Writing a tree's changes to the journal, and reading them back.
-import { assertNotFrozen, bucketOf, recordUse, type Transaction } from "../buckets/mod.ts";
-import { type Change, type Inode, isDirectory, type JournalEntry } from "../store/mod.ts";
+import { about, assertNotFrozen, bucketOf, recordUse, type Transaction } from "../buckets/mod.ts";
+import { type FileChange, type Inode, isDirectory } from "../store/mod.ts";
 import { isWithin, pathOf } from "./paths.ts";
 
 /** Records a change that programs can see, and counts it as a use of the bucket. One out of sight is not recorded. */
 export function journalChange(
   tx: Transaction,
-  kind: Change["kind"],
+  kind: FileChange["kind"],
   inode: Inode,
   from?: { parent: number; path: string | null },
 ): void {
@@ -15,22 +15,23 @@ export function journalChange(
   recordUse(tx, bucket);
   const path = pathOf(tx, inode);
   if (path === undefined) return;
-  tx.journal.add({
-    bucket: bucket.id,
+  const body = {
     kind,
     inode: inode.id,
-    directory: isDirectory(inode) ? 1 : 0,
+    directory: isDirectory(inode),
     parent: inode.parent,
     path,
-    old_parent: from?.parent ?? null,
-    old_path: from?.path ?? null,
-  });
+    oldParent: from?.parent ?? null,
+    oldPath: from?.path ?? null,
+  };
+  tx.journal.add({ type: "file", ...about(tx, bucket), body });
 }
 
 /** The changes after a point in the journal to the entries below `top`. Undefined if some have been trimmed. */
-export function changesBelow(tx: Transaction, top: Inode, since: number): JournalEntry[] | undefined {
+export function changesBelow(tx: Transaction, top: Inode, since: number): FileChange[] | undefined {
   const bucket = bucketOf(tx, top.bottle).id;
   if (tx.journal.hasLost(since, bucket)) return undefined;
   const isBelow = (directory: number | null) => directory !== null && isWithin(tx, directory, top.id);
-  return tx.journal.since(since, bucket).filter((change) => isBelow(change.parent) || isBelow(change.old_parent));
+  const changes = tx.journal.since(since, bucket).flatMap((entry) => entry.type === "file" ? [entry.body] : []);
+  return changes.filter((change) => isBelow(change.parent) || isBelow(change.oldParent));
 }

@@ -9,7 +9,7 @@ import {
   longWork,
   type Transaction,
 } from "../buckets/mod.ts";
-import { type Change, type Inode, isDirectory } from "../store/mod.ts";
+import { type FileChange, type Inode, isDirectory } from "../store/mod.ts";
 import { changesBelow, journalChange } from "./changes.ts";
 import { replaceData } from "./file_data.ts";
 import { assertUnlocked } from "./file_locks.ts";
@@ -60,7 +60,7 @@ function assertUndisturbed(tx: Transaction, { how, sourcePath }: Request, source
   const current = tx.inodes.get(source.id);
   if (!current || pathOf(tx, current) === undefined) throw notFound(formatPath(sourcePath));
   const changes = current.bottle === source.bottle ? changesBelow(tx, source, since) : undefined;
-  const matters = ({ kind }: Change) => how === "move" || kind === "moved" || kind === "disappeared";
+  const matters = ({ kind }: FileChange) => how === "move" || kind === "moved" || kind === "disappeared";
   if (!changes || changes.some(matters)) throw new Interference();
 }
 

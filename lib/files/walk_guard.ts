@@ -45,10 +45,10 @@ export class WalkGuard {
       if (!isThere) throw this.#changed(`${quote(this.#top.name || "/")} was removed`);
       const changes = changesBelow(tx, top, this.#seen);
       if (!changes) throw this.#changed(`Too much in ${quote(describe(tx, top))} changed`);
-      for (const { kind, inode, directory, parent, path, old_parent } of changes) {
+      for (const { kind, inode, directory, parent, path, oldParent } of changes) {
         // A new directory may have come to hold old files.
-        if (kind === "appeared" && old_parent === null && !directory) this.#created.add(inode);
-        const hasArrived = old_parent !== null && isWithin(tx, parent, top.id);
+        if (kind === "appeared" && oldParent === null && !directory) this.#created.add(inode);
+        const hasArrived = oldParent !== null && isWithin(tx, parent, top.id);
         if (hasArrived && !this.#created.has(inode)) throw this.#changed(`${quote(path)} was moved into a directory`);
       }
       this.#seen = tx.journal.latest();

@@ -60,8 +60,8 @@ class Watchers implements ChangeListener {
     this.#queue(allIn(lost), ({ path }) => [{ type: "unknown", path }]);
     for (const entry of entries) {
       const index = this.#byBucket.get(entry.bucket);
-      if (!index || entry.kind === "value") continue;
-      const change = toPathChange(entry);
+      if (!index || entry.type !== "file") continue;
+      const change = toPathChange(entry.body);
       const nearOldPath = change.from ? [...index.above(change.from), ...index.below(change.from)] : [];
       const near = new Set([...change.to ? index.above(change.to) : [], ...nearOldPath]);
       this.#queue([...near], (watch) => entry.sequence > watch.since ? eventsFor(watch, change) : []);

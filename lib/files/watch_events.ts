@@ -1,5 +1,5 @@
 // What a change in the journal looks like from a watched path.
-import type { JournalEntry } from "../store/mod.ts";
+import type { FileChange } from "../store/mod.ts";
 import { type Path, startsWith, stepsOf } from "./paths.ts";
 import type { EntryKind } from "./resolve.ts";
 
@@ -22,15 +22,15 @@ export interface WatchScope {
 
 /** A change, as the path that it has taken an entry from and the path where it has left one. */
 export interface PathChange {
-  readonly entry: JournalEntry;
+  readonly entry: FileChange;
   readonly from: Path | undefined;
   readonly to: Path | undefined;
 }
 
-export function toPathChange(entry: JournalEntry): PathChange {
+export function toPathChange(entry: FileChange): PathChange {
   const path = stepsOf(entry.path);
   if (entry.kind === "disappeared" || entry.kind === "emptied") return { entry, from: path, to: undefined };
-  return { entry, from: entry.old_path === null ? undefined : stepsOf(entry.old_path), to: path };
+  return { entry, from: entry.oldPath === null ? undefined : stepsOf(entry.oldPath), to: path };
 }
 
 /** The last events of a watch whose entry has gone. */

@@ -2,6 +2,7 @@
 
 import { Fault, quote } from "../base/mod.ts";
 import {
+  about,
   type Bucket,
   bucketOf,
   charge,
@@ -24,7 +25,7 @@ import { positionOf } from "./sorted_records.ts";
 
 /** As in Chromium: keys and values together, in UTF-16 code units. */
 export const MAX_STORAGE_LENGTH = 5 * 1024 * 1024;
-/** The journal is shared by all, so longer values than this are left out of it. */
+/** The journal is outside the quota, so longer values than this are left out of it. */
 const MAX_JOURNALED_LENGTH = 32 * 1024;
 
 /** What a `storage` event says. The key is null for `clear()`. */
@@ -156,36 +157,22 @@ export class LocalValues implements ValueMap {
     this.#volume.settle();
   }
 
-  #journal(tx: Transaction, { id, bucket }: BottleRecord, change: ValueChange): void {
-    recordUse(tx, bucketOf(tx, id));
+  #journal(tx: Transaction, bottle: BottleRecord, change: ValueChange): void {
+    const bucket = bucketOf(tx, bottle.id);
+    recordUse(tx, bucket);
     const short = (text: string | null) => (text && text.length > MAX_JOURNALED_LENGTH ? undefined : text);
-    const path = JSON.stringify({
-      key: short(change.key),
-      oldValue: short(change.oldValue),
-      newValue: short(change.newValue),
-    });
-    tx.journal.add({
-      bucket,
-      kind: "value",
-      inode: 0,
-      directory: 0,
-      parent: 0,
-      path,
-      old_parent: null,
-      old_path: null,
-    });
+    const body = { key: short(change.key), oldValue: short(change.oldValue), newValue: short(change.newValue) };
+    tx.journal.add({ type: "storage", ...about(tx, bucket), body });
   }
 
   /** Reports the changes that other connections make from now on. Returns a function that stops it. */
   watch(report: (change: ValueChange) => void): () => void {
     const { changes } = this.#volume;
     const hear = ({ entries }: News) => {
-      const others = entries.filter(({ kind, source }) => kind === "value" && source !== this.#volume.id);
-      const bucket = others.length > 0 ? this.#bucket.record()?.id : undefined;
-      for (const { path } of others.filter((entry) => entry.bucket === bucket)) {
-        const { key = null, oldValue = null, newValue = key && this.get(key) } = JSON.parse(path) as Partial<
-          ValueChange
-        >;
+      for (const entry of entries) {
+        if (entry.type !== "storage" || entry.source === this.#volume.id) continue;
+        if (entry.bucket !== this.#bucket.record()?.id) continue;
+        const { key = null, oldValue = null, newValue = key && this.get(key) } = entry.body;
         report({ key, oldValue, newValue });
       }
     };

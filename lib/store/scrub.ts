@@ -4,7 +4,7 @@
 // unused parts. Only writing a table anew is sure to remove those.
 import type { Database } from "./connection/database.ts";
 
-const TABLES_WITH_NAMES = ["origins", "buckets", "inodes", "changes", "records", "checkpoints", "claims"];
+const TABLES_WITH_NAMES = ["origins", "buckets", "inodes", "messages", "records", "checkpoints", "claims"];
 /** Past this many rows or bytes in one table, writing it anew would hold up `close()` for seconds. */
 const MAX_ROWS = 250_000;
 const MAX_RECORD_BYTES = 64 * 1024 * 1024;

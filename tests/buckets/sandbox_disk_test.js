@@ -96,7 +96,9 @@ Deno.test("a quota full of the costliest names stays within the stated bound", (
       directory.getFile("각".repeat(83) + syllable(count) + syllable(Math.floor(count / 390)), create);
     }
   }, { name: "QuotaExceededError" });
-  const journal = stores.of(t.store).volume.read(({ db }) => db.value("SELECT total(octet_length(path)) FROM changes"));
+  const journal = stores.of(t.store).volume.read(({ db }) =>
+    db.value("SELECT total(octet_length(body)) FROM messages")
+  );
   assert.ok(sizeOf(t) - journal < diskBound(MB) - diskBound(0), `${sizeOf(t)}`);
 });
 

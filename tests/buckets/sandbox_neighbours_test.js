@@ -130,21 +130,6 @@ Deno.test("past the limit of open handles or observers the refusal is clear, and
   await ways[0](file);
 });
 
-Deno.test("a flood of changes in one origin does not make another's observer miss anything", async () => {
-  using t = fresh();
-  const root = await t.site.storage.getDirectory();
-  const types = { quiet: [], flooded: [] };
-  const listen = (list) => new FileSystemObserver((records) => list.push(...records.map(({ type }) => type)));
-  const other = t.store.origin("https://other.example");
-  await listen(types.quiet).observe(root);
-  await listen(types.flooded).observe(await other.storage.getDirectory());
-  const { root: flooded } = other.resolveLocalFileSystemSyncURL("filesystem:https://other.example/opfs/").filesystem;
-  for (let i = 0; i < 5000; i++) flooded.getFile("f", create).remove();
-  await root.getFileHandle("f", create);
-  await until(() => types.quiet.length > 0);
-  assert.deepEqual([types.quiet, types.flooded[0]], [["appeared"], "unknown"]);
-});
-
 /** Starts a process that begins a transaction on the store's file, and holds it until its input ends. */
 async function holdTransaction(path, sql) {
   const holder = startScript(

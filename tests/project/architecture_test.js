@@ -61,7 +61,7 @@ const LAYERS = [
 ];
 
 /** Folders that only group a layer's files by subject. */
-const GROUPS = /^lib\/(store\/(connection|format|log|tables)|buckets\/(locks|quota)|web\/(blobs|events|idl))$/;
+const GROUPS = /^lib\/(store\/(connection|format|log|tables)|buckets\/(locks|messages|quota)|web\/(blobs|events|idl))$/;
 const layerOf = (path) => (GROUPS.test(dirname(path)) ? dirname(dirname(path)) : dirname(path));
 
 /** The source files, by path. */

@@ -32,7 +32,7 @@ async function assertReadable(path) {
 }
 
 export async function upgrades({ random, isOver }) {
-  const figures = { kills: 0, "left in format 1": 0, "left in format 2": 0 };
+  const figures = { kills: 0, "left in format 1": 0, "left in format 3": 0 };
   let duration;
   while (figures.kills < 5 || !isOver()) {
     using folder = scratch();
@@ -47,7 +47,7 @@ export async function upgrades({ random, isOver }) {
     figures.kills++;
     figures[`left in format ${await assertReadable(path)}`]++;
     assertWhole(path);
-    assert.equal(await assertReadable(path), 2);
+    assert.equal(await assertReadable(path), 3);
     assert.ok(!fs.existsSync(`${path}-holders`));
   }
   return figures;

@@ -34,6 +34,8 @@ export class Commit {
   mustSync = false;
   /** Whether it leaves something for the collector. */
   leavesGarbage = false;
+  /** Whether it has a message or a change of claims, for which other connections may be waiting. */
+  isNews = false;
   /** The accounts that it has changed, which are written together at its end. */
   readonly balances: Map<number, { used: number; reserved: number }> = new Map();
   readonly onCommit: (() => void)[] = [];

@@ -1,6 +1,6 @@
 // Opening a store to read it: also one of an older format, and one beside which nothing can be written.
 import { Fault, isFault, quote, retryWhileBusy, runtime } from "../../base/mod.ts";
-import { FORMAT_1_AS_2 } from "../format/format_1.ts";
+import { viewsOf } from "../format/older_formats.ts";
 import { removeEmptyLog } from "../log/leftovers.ts";
 import { connectAndConfigure, type ConnectionOptions } from "./configure.ts";
 import { Database } from "./database.ts";
@@ -42,13 +42,6 @@ export function suspendOlderReaders(): void {
   for (const reader of briefReaders) letGo(reader);
 }
 
-/** Makes a connection see a store of format 1 as one of format 2, through views that live in its memory. */
-function viewFormat1(db: Database): void {
-  const views = Object.entries(FORMAT_1_AS_2).map(([name, query]) => `CREATE TEMP VIEW ${name} AS ${query}`);
-  retryWhileBusy(() => db.exec(views.join(";")));
-  holdBriefly(db);
-}
-
 /**
  * Even a reader makes SQLite create side files, which a read-only or a full disk refuses. A store with an empty log is
  * whole without them, and can be read as a file that never changes.
@@ -70,8 +63,16 @@ export function connectToRead(db: Database, path: string, options: ConnectionOpt
     connectAnyhow(db, path, options, newest);
     if (db.format === 0) throw new Fault("not-a-store", `${quote(db.name)} is empty, not an originfs store`);
     if (db.format === newest) return;
-    if (db.format === 1) return viewFormat1(db);
-    throw new Fault("read-only", `${quote(db.name)} has an older format: open it once without readOnly to upgrade it`);
+    const views = viewsOf(db.format);
+    if (!views) {
+      throw new Fault(
+        "read-only",
+        `${quote(db.name)} has an older format: open it once without readOnly to upgrade it`,
+      );
+    }
+    // The views live in this connection's memory.
+    retryWhileBusy(() => db.exec(views));
+    holdBriefly(db);
   } catch (error) {
     db.suspend();
     throw error;

@@ -1,6 +1,7 @@
 // A consistent, compact copy of a store.
 import { Fault, isFault, quote, retryWhileBusy, runtime, type SqlValue, systemFault } from "../../base/mod.ts";
 import { syncByCommit, syncFile } from "../log/sync.ts";
+import { erasePrivateMessages } from "../tables/journal.ts";
 import { Database } from "./database.ts";
 import { assertPathFits } from "./path_limit.ts";
 import { createPrivateFile } from "./side_files.ts";
@@ -44,9 +45,10 @@ function withCopy(path: string, action: (copy: Database) => void): void {
   }
 }
 
-/** The journal has localStorage's old values, for the `storage` events of other connections. A copy has none of those. */
-function forgetOldValues(copy: Database): void {
-  copy.exec("UPDATE changes SET path = '{}' WHERE kind = 'value'");
+/** A copy is for keeping, and no one listens to its journal. One of format 1 has nothing private there. */
+function tidyJournal(copy: Database, format: number): void {
+  if (format === 2) copy.exec("UPDATE changes SET path = '{}' WHERE kind = 'value'");
+  if (format > 2) erasePrivateMessages(copy);
 }
 
 /**
@@ -72,7 +74,7 @@ export function writeSnapshot(db: Database, path: string, { disposable = false }
       copyRows(db, target);
     }
     if (disposable) return;
-    if (db.format > 1) withCopy(target, forgetOldValues);
+    withCopy(target, (copy) => tidyJournal(copy, db.format));
     if (!syncFile(target)) withCopy(target, syncByCommit);
   } catch (error) {
     runtime.remove(path);

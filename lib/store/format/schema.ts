@@ -59,10 +59,9 @@ export const TABLES = {
     holder INTEGER NOT NULL, billed INTEGER NOT NULL, id INTEGER NOT NULL, kind TEXT NOT NULL, bottle INTEGER NOT NULL,
     PRIMARY KEY (holder, billed, id, kind)
   ) WITHOUT ROWID`,
-  changes: `CREATE TABLE changes (
-    sequence INTEGER PRIMARY KEY, source INTEGER NOT NULL, bucket INTEGER NOT NULL, kind TEXT NOT NULL,
-    inode INTEGER NOT NULL, directory INTEGER NOT NULL, parent INTEGER NOT NULL, path TEXT NOT NULL,
-    old_parent INTEGER, old_path TEXT
+  messages: `CREATE TABLE messages (
+    sequence INTEGER PRIMARY KEY, weight INTEGER NOT NULL, owner TEXT NOT NULL, bucket INTEGER NOT NULL,
+    source INTEGER NOT NULL, type TEXT NOT NULL, body TEXT NOT NULL, bytes BLOB
   )`,
   grants: `CREATE TABLE grants (
     top_level_site TEXT NOT NULL, site TEXT NOT NULL, expires INTEGER NOT NULL, PRIMARY KEY (top_level_site, site)

@@ -1,8 +1,7 @@
 // The consistency rules that SQL can check.
 import { Database } from "../connection/database.ts";
 import { openDatabase } from "../connection/open.ts";
-import { FORMAT_1 } from "../format/format_1.ts";
-import { NEW_STORE } from "../format/schema.ts";
+import { definitionsOf } from "../format/older_formats.ts";
 import { type InodeRow, isSound } from "./inodes.ts";
 
 /** A broken consistency rule. docs/format.md lists the rules under these names. */
@@ -175,7 +174,7 @@ export class Audit {
       );
     const model = new Database(":memory:", false);
     model.connect(":memory:", {});
-    model.exec(this.#db.format === 1 ? FORMAT_1 : NEW_STORE);
+    model.exec(definitionsOf(this.#db.format));
     const expected = definitions(model);
     model.close();
     const found = definitions(this.#db);

@@ -46,8 +46,8 @@ Deno.test("an observer hears other processes, and says so when it has fallen too
     ], { cwd: PROJECT });
   createFiles(1);
   await until(() => seen.length > 0);
-  createFiles(9000);
+  createFiles(10000);
   await until(() => seen.length > 1);
   assert.deepEqual(seen.slice(0, 2), ["appeared 1-0", "unknown"]);
-  assert.ok(seen.length < 9000);
+  assert.ok(seen.length < 10000);
 });

@@ -1,9 +1,10 @@
-// Stores of format 1: read as they are, and upgraded.
+// Stores of older formats: read as they are, and upgraded.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { check } from "../../../lib/check/mod.ts";
 import { openVolume } from "../../../lib/kinds/mod.ts";
+import { MIGRATIONS } from "../../../lib/store/format/migrations.ts";
 import { openStore } from "../../../mod.ts";
 import { load, save } from "../../support/files.js";
 import { assertKilledStoreContent, unpackKilledStore } from "../../support/format_1.js";
@@ -13,8 +14,8 @@ import { assertWhole, ORIGIN, PROJECT, scratch } from "../../support/stores.js";
 
 const formatOf = (path) => inFile(path, "PRAGMA user_version")[0].user_version;
 
-function closedStore(folder) {
-  fs.writeFileSync(folder("store.db"), gunzipSync(fs.readFileSync(`${PROJECT}tests/fixtures/format_1.db.gz`)));
+function closedStore(folder, format = 1) {
+  fs.writeFileSync(folder("store.db"), gunzipSync(fs.readFileSync(`${PROJECT}tests/fixtures/format_${format}.db.gz`)));
   return folder("store.db");
 }
 
@@ -41,44 +42,47 @@ Deno.test("a killed store of format 1 upgrades whole", async () => {
   await assertKilledStoreContent(store);
   await save(await store.origin(ORIGIN).storage.getDirectory(), "direct", "no longer locked");
   store.close();
-  assert.equal(formatOf(path), 2);
+  assert.equal(formatOf(path), MIGRATIONS.length);
   assertWhole(path);
 });
 
-Deno.test("commands that only read leave a store of format 1 as it is", () => {
-  using folder = scratch();
-  const path = closedStore(folder);
-  const before = fs.readFileSync(path);
-  const commands = [["ls", "-R"], ["du"], ["check"], ["quota"]].map((command) => [...command, path]);
-  for (const args of [...commands, ["export", path, folder("out")], ["snapshot", path, folder("copy.db")]]) {
-    if (args[0] === "export") args.splice(2, 0, `filesystem:${ORIGIN}/persistent/`);
-    const { status, stderr } = originfs(args);
-    assert.equal(status, 0, stderr);
-  }
-  assert.deepEqual(fs.readFileSync(path), before);
-  assertWhole(folder("copy.db"));
-});
-
-Deno.test("usage is the same before and after an upgrade", () => {
-  using folder = scratch();
-  const path = closedStore(folder);
-  const [before, after] = [true, false].map((readOnly) => {
-    using store = openStore(path, { readOnly, now: () => 0 });
-    return store.origins();
+for (const format of [1, 2]) {
+  Deno.test(`commands that only read leave a store of format ${format} as it is`, () => {
+    using folder = scratch();
+    const path = closedStore(folder, format);
+    const before = fs.readFileSync(path);
+    const commands = [["ls", "-R"], ["du"], ["check"], ["quota"]].map((command) => [...command, path]);
+    for (const args of [...commands, ["export", path, folder("out")], ["snapshot", path, folder("copy.db")]]) {
+      if (args[0] === "export") args.splice(2, 0, `filesystem:${ORIGIN}/persistent/`);
+      const { status, stderr } = originfs(args);
+      assert.equal(status, 0, stderr);
+    }
+    assert.deepEqual(fs.readFileSync(path), before);
+    assertWhole(folder("copy.db"));
   });
-  assert.deepEqual(after, before);
-  assert.ok(before[0].usage > 2 ** 32);
-});
 
-Deno.test("an upgrade leaves the rows of files' contents alone", () => {
-  using folder = scratch();
-  const path = closedStore(folder);
-  const contents = () => ["extents", "chunks", "shares"].map((table) => inFile(path, `SELECT * FROM ${table}`));
-  const pages = () => inFile(path, "SELECT rootpage FROM sqlite_master WHERE name IN ('chunks', 'extents', 'inodes')");
-  const before = [contents(), pages()];
-  openStore(path).close();
-  assert.deepEqual([contents(), pages()], before);
-});
+  Deno.test(`usage is the same before and after an upgrade from format ${format}`, () => {
+    using folder = scratch();
+    const path = closedStore(folder, format);
+    const [before, after] = [true, false].map((readOnly) => {
+      using store = openStore(path, { readOnly, now: () => 0 });
+      return store.origins();
+    });
+    assert.deepEqual(after, before);
+    assert.ok(before[0].usage > 2 ** 32);
+  });
+
+  Deno.test(`an upgrade from format ${format} leaves the rows of files' contents alone`, () => {
+    using folder = scratch();
+    const path = closedStore(folder, format);
+    const contents = () => ["extents", "chunks", "shares"].map((table) => inFile(path, `SELECT * FROM ${table}`));
+    const pages = () =>
+      inFile(path, "SELECT rootpage FROM sqlite_master WHERE name IN ('chunks', 'extents', 'inodes')");
+    const before = [contents(), pages()];
+    openStore(path).close();
+    assert.deepEqual([contents(), pages()], before);
+  });
+}
 
 Deno.test("damage from before an upgrade is still known as damage after it", async () => {
   using folder = scratch();
@@ -112,7 +116,7 @@ for (const where of ["this thread", "another process"]) {
     else assert.equal(await startScript(({ openStore }, path) => openStore(path).close(), path).ended, 0);
     assert.equal(await load(file), "in the log");
     await assertKilledStoreContent(reader);
-    assert.equal(formatOf(path), 2);
+    assert.equal(formatOf(path), MIGRATIONS.length);
   });
 }
 

@@ -1,6 +1,6 @@
 // Follows the journal for a whole connection, however many are listening.
-import { isFault, runtime, withPatience } from "../base/mod.ts";
-import type { JournalEntry, JournalFollower, Tables } from "../store/mod.ts";
+import { isFault, runtime, withPatience } from "../../base/mod.ts";
+import type { JournalEntry, JournalFollower, Tables } from "../../store/mod.ts";
 
 /** How often the journal is read for other processes' changes. */
 const POLL_MS = 50;
@@ -102,7 +102,7 @@ export class ChangeFeed implements JournalFollower {
     const entries = journal.since(since);
     if (entries.length === 0) return [];
     const outrun = journal.hasOutrun(since);
-    const mayHaveEnded = outrun || entries.some(({ kind }) => kind === "dropped");
+    const mayHaveEnded = outrun || entries.some(({ type }) => type === "dropped");
     const all = entries.concat(this.#purged).sort((a, b) => a.sequence - b.sequence);
     const reports = [...this.#listeners].map((listener): [ChangeListener, News] => {
       const buckets = mayHaveEnded ? [...listener.buckets()] : [];

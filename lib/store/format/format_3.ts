@@ -1,0 +1,23 @@
+// The step from format 2 to format 3, and how the tables of format 2 read as those of format 3.
+import type { Database } from "../connection/database.ts";
+import { TABLES } from "./schema.ts";
+
+/** For each table that differs, its rows. `table` gives what to select from, for a table of format 2. */
+export function format2As3(table: (name: string) => string): Record<string, string> {
+  return {
+    // A reader of an older store goes on hearing of what an older release does to it.
+    messages: `
+      SELECT sequence, 1 AS weight, '' AS owner, bucket, source,
+        CASE kind WHEN 'value' THEN 'storage' WHEN 'dropped' THEN 'dropped' ELSE 'file' END AS type,
+        iif(kind = 'value', path, json_object(
+          'kind', kind, 'inode', inode, 'directory', json(iif(directory, 'true', 'false')), 'parent', parent,
+          'path', path, 'oldParent', old_parent, 'oldPath', old_path
+        )) AS body, NULL AS bytes
+      FROM ${table("changes")}`,
+  };
+}
+
+/** No connection is open during an upgrade, so no one is waiting for the old journal's entries. */
+export function upgradeToFormat3(db: Database): void {
+  db.exec(`DROP TABLE changes; ${TABLES.messages}; UPDATE buckets SET trimmed = 0`);
+}

@@ -1,0 +1,49 @@
+// The messages that connections leave for each other in the journal.
+
+/** One change to a bucket's files. Paths are "/a/b", and "" for the root. */
+export interface FileChange {
+  /** "emptied" stands for the replacement of all that was in the root. */
+  readonly kind: "appeared" | "disappeared" | "modified" | "moved" | "emptied";
+  readonly inode: number;
+  readonly directory: boolean;
+  readonly parent: number;
+  readonly path: string;
+  /** Set for a move, also for one that "appeared" from another bucket. */
+  readonly oldParent: number | null;
+  readonly oldPath: string | null;
+}
+
+/** What each type of message says. */
+interface Bodies {
+  file: FileChange;
+  /** A change to localStorage. A text that is too long is left out. */
+  storage: { key?: string | null; oldValue?: string | null; newValue?: string | null };
+  /** A post to a BroadcastChannel, whose value is in `bytes`. The sender's family has had it already. */
+  broadcast: { channel: string; family: number };
+  /** Some buckets have gone. */
+  dropped: null;
+  /** What is left of a message that may not stay in the file. */
+  erased: null;
+}
+
+/** The types of message. */
+export type MessageType = keyof Bodies;
+
+/** A message, as its sender gives it. */
+export type Message<Type extends MessageType = MessageType> = {
+  [Each in Type]: {
+    readonly type: Each;
+    /** The origin and partition whose share of the journal it takes. */
+    readonly owner: string;
+    /** The bucket that it is about, and goes with; 0 for none. */
+    readonly bucket: number;
+    readonly body: Bodies[Each];
+    readonly bytes?: Uint8Array | null;
+  };
+}[Type];
+
+/** A message as stored, with the connection that sent it. */
+export type JournalEntry<Type extends MessageType = MessageType> = Message<Type> & {
+  readonly sequence: number;
+  readonly source: number;
+};
