@@ -9,15 +9,7 @@ export { dispose, noteGarbage } from "./memory.ts";
 export { native } from "./native.ts";
 export { LOAD_OWN_MODULE, type OwnCode } from "./own_code.ts";
 export { Pager } from "./paging.ts";
-export {
-  isHalfwayThroughStep,
-  isWriteUrgent,
-  isWritingAllowed,
-  noteCommit,
-  retryWhileBusy,
-  urgently,
-  withPatience,
-} from "./patience.ts";
+export { NO_WAIT, Patience, type WaitPolicy } from "./patience.ts";
 export { type Connection, type ConnectOptions, sqliteName, type SqlValue, type Statement } from "./platform.ts";
 export { runtime } from "./runtime.ts";
 export { nextTurn, whenMicrotasksEnd, yieldIfDue } from "./scheduler.ts";

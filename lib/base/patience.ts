@@ -1,88 +1,75 @@
-// How long the thread may block while another connection is in the way.
+// How long a connection may block its thread while another is in the way.
 //
-// A synchronous call blocks for as long as the fault allows. An asynchronous one lowers the patience, so that the
-// fault reaches its waiting line, which tries again from a timer.
+// A synchronous call blocks for as long as the fault allows. An asynchronous one passes a short wait, so that the fault
+// reaches its waiting line, which tries again from a timer.
 import { monotonicNow, sleep } from "./clock.ts";
 import { isTransient } from "./fault.ts";
 
-let patience = Infinity;
-let mayWrite = true;
-/** Whether the outermost action of `withPatience` has committed something; undefined outside one. */
-let hasCommitted: boolean | undefined;
-let isUrgent = false;
+/** How some work waits. What it leaves out stays as it is in the work around it. */
+export interface WaitPolicy {
+  /** A wait for another connection fails after this long. */
+  readonly waitMs?: number;
+  /** It lets go of something that others may be waiting for, so its writes wait only for other writers. */
+  readonly isUrgent?: boolean;
+  /** If false, it finds the store busy when it tries to write. This lets a read pass writes that are waiting. */
+  readonly mayWrite?: boolean;
+}
 
-/** Runs `action`, in which a wait for another connection fails after `milliseconds`. */
-export function withPatience<T>(milliseconds: number, action: () => T): T {
-  const before = patience;
-  const isOutermost = hasCommitted === undefined;
-  patience = milliseconds;
-  hasCommitted ??= false;
-  try {
-    return action();
-  } finally {
-    patience = before;
-    if (isOutermost) hasCommitted = undefined;
+/** For work that no caller is waiting for, and that can be tried again. */
+export const NO_WAIT: WaitPolicy = { waitMs: 0 };
+
+const BLOCKING: Required<WaitPolicy> = { waitMs: Infinity, isUrgent: false, mayWrite: true };
+
+/** The policy that is in force on one connection. */
+export class Patience {
+  #policy = BLOCKING;
+  #hasCommitted = false;
+
+  get policy(): Required<WaitPolicy> {
+    return this.#policy;
   }
-}
 
-/** To be called after each commit. */
-export function noteCommit(): void {
-  if (hasCommitted === false) hasCommitted = true;
-}
-
-/**
- * Whether the current step has committed something. If it failed now it would be run again from its start, so a pause
- * of the connection's own making must not fail it: it could meet the same pause at the same place for ever.
- */
-export function isHalfwayThroughStep(): boolean {
-  return hasCommitted === true;
-}
-
-/** Runs `action`, which lets go of something that others may be waiting for. Its writes wait only for other writers. */
-export function urgently<T>(action: () => T): T {
-  const before = isUrgent;
-  isUrgent = true;
-  try {
-    return action();
-  } finally {
-    isUrgent = before;
-  }
-}
-
-/** True inside `urgently`. */
-export function isWriteUrgent(): boolean {
-  return isUrgent;
-}
-
-/** Runs `action`, which finds the store busy if it tries to write. This lets a read pass writes that are waiting. */
-export function withoutWriting<T>(action: () => T): T {
-  mayWrite = false;
-  try {
-    return withPatience(0, action);
-  } finally {
-    mayWrite = true;
-  }
-}
-
-/** False inside `withoutWriting`. */
-export function isWritingAllowed(): boolean {
-  return mayWrite;
-}
-
-/**
- * Repeats `action` while it fails for a reason that may pass. SQLite's own handler backs off to 100 ms between tries,
- * which lets a busy writer starve the rest; short random waits hit the gaps between its transactions.
- */
-export function retryWhileBusy<T>(action: () => T): T {
-  let firstFailure: number | undefined;
-  while (true) {
+  /** Runs `action`, and all the transactions in it, under a policy. */
+  under<T>(policy: WaitPolicy, action: () => T): T {
+    const outer = this.#policy;
+    const { waitMs = outer.waitMs, isUrgent = outer.isUrgent, mayWrite = outer.mayWrite } = policy;
+    this.#policy = { waitMs, isUrgent, mayWrite };
     try {
       return action();
-    } catch (error) {
-      if (!isTransient(error)) throw error;
-      firstFailure ??= monotonicNow();
-      if (monotonicNow() - firstFailure >= Math.min(patience, error.retryForMs)) throw error;
-      sleep(0.1 + Math.random() * 0.8);
+    } finally {
+      this.#policy = outer;
+      if (outer === BLOCKING) this.#hasCommitted = false;
+    }
+  }
+
+  /** To be called after each commit. */
+  noteCommit(): void {
+    this.#hasCommitted = this.#policy !== BLOCKING;
+  }
+
+  /**
+   * Whether the current step has committed something. If it failed now it would be run again from its start, so a pause
+   * of the connection's own making must not fail it: it could meet the same pause at the same place for ever.
+   */
+  get isHalfwayThroughStep(): boolean {
+    return this.#hasCommitted;
+  }
+
+  /**
+   * Repeats `action` while it fails for a reason that may pass. SQLite's own handler backs off to 100 ms between tries,
+   * which lets a busy writer starve the rest; short random waits hit the gaps between its transactions.
+   */
+  retry<T>(action: () => T): T {
+    let firstFailure: number | undefined;
+    while (true) {
+      try {
+        return action();
+      } catch (error) {
+        if (!isTransient(error)) throw error;
+        firstFailure ??= monotonicNow();
+        if (monotonicNow() - firstFailure >= Math.min(this.#policy.waitMs, error.retryForMs)) throw error;
+        sleep(0.1 + Math.random() * 0.8);
+      }
     }
   }
 }

@@ -2,11 +2,12 @@
 import { delay, monotonicNow } from "./clock.ts";
 import { isTransient } from "./fault.ts";
 import type { Job } from "./job.ts";
-import { withoutWriting, withPatience } from "./patience.ts";
+import { NO_WAIT, type Patience, type WaitPolicy } from "./patience.ts";
 import { yieldIfDue } from "./scheduler.ts";
 
 /** A step blocks the thread for at most this long, which is enough to find a gap between another's transactions. */
-const PATIENCE_MS = 2;
+const BRIEF_WAIT: WaitPolicy = { waitMs: 2 };
+const AS_A_READ: WaitPolicy = { waitMs: 0, mayWrite: false };
 /** A wait longer than this means that the other process has stopped, as in a debugger. */
 const STUCK_MS = 100;
 const STUCK_POLL_MS = 15;
@@ -20,9 +21,14 @@ interface Waiter {
 
 /** The steps that wait for the store, first come first served. */
 export class WaitingLine {
+  readonly #patience: Patience;
   readonly #waiters = new Set<Waiter>();
   /** Those that have not yet been tried as reads. */
   readonly #untried = new Set<Waiter>();
+
+  constructor(patience: Patience) {
+    this.#patience = patience;
+  }
 
   /** Runs a job. Unless others are waiting, its first step runs at once, so calls take effect in order. */
   async drive<T>(job: Job<T>): Promise<T> {
@@ -50,7 +56,7 @@ export class WaitingLine {
   #runInTurn(run: () => unknown): unknown {
     if (this.#waiters.size === 0) {
       try {
-        return withPatience(PATIENCE_MS, run);
+        return this.#patience.under(BRIEF_WAIT, run);
       } catch (error) {
         if (!isTransient(error)) throw error;
       }
@@ -68,7 +74,7 @@ export class WaitingLine {
     // A Set's iterator also visits those who join meanwhile.
     for (const first of this.#waiters) {
       const isStuck = () => monotonicNow() - first.since > STUCK_MS;
-      while (!this.#attempt(first, () => withPatience(isStuck() ? 0 : PATIENCE_MS, first.run))) {
+      while (!this.#attempt(first, isStuck() ? NO_WAIT : BRIEF_WAIT)) {
         if (isStuck()) this.#letReadsPass(first);
         await delay(isStuck() ? STUCK_POLL_MS : 1);
       }
@@ -80,14 +86,14 @@ export class WaitingLine {
   #letReadsPass(first: Waiter): void {
     for (const waiter of this.#untried) {
       this.#untried.delete(waiter);
-      if (waiter !== first) this.#attempt(waiter, () => withoutWriting(waiter.run));
+      if (waiter !== first) this.#attempt(waiter, AS_A_READ);
     }
   }
 
   /** Returns whether the waiter has had its answer and left the line. */
-  #attempt(waiter: Waiter, run: () => unknown): boolean {
+  #attempt(waiter: Waiter, policy: WaitPolicy): boolean {
     try {
-      waiter.resolve(run());
+      waiter.resolve(this.#patience.under(policy, waiter.run));
     } catch (error) {
       if (isTransient(error) && monotonicNow() - waiter.since < error.retryForMs) return false;
       waiter.reject(error);

@@ -1,5 +1,5 @@
 // What a connection does with no caller waiting: clean-ups that could not be stored at once, and work on a timer.
-import { Fault, isFault, isTransient, runtime, urgently, withPatience } from "../base/mod.ts";
+import { Fault, isFault, isTransient, NO_WAIT, runtime, type WaitPolicy } from "../base/mod.ts";
 import type { Transaction } from "./transaction.ts";
 
 const RETRY_MS = 20;
@@ -10,6 +10,7 @@ type Change = (tx: Transaction) => void;
 /** What the work needs of its connection. */
 export interface Writer {
   isClosed(): boolean;
+  under(policy: WaitPolicy, action: () => void): void;
   /** A write transaction, which begins by calling `retryCleanUps`. */
   write(change: Change): void;
   /** The same without that. */
@@ -33,7 +34,7 @@ export class BackgroundWork {
   /** Stores a clean-up. If the disk is too full for it, it is tried again soon, since others may be waiting for it. */
   cleanUp(change: Change): void {
     try {
-      urgently(() => this.#writer.write(change));
+      this.#writer.under({ isUrgent: true }, () => this.#writer.write(change));
     } catch (error) {
       if (!isFault(error, "busy", "closed", "disk-full", "damaged", "io")) throw error;
       if (!isFault(error, "busy", "disk-full")) return;
@@ -44,7 +45,7 @@ export class BackgroundWork {
 
   /** The same for a caller that cannot wait: if the store is busy, the clean-up is stored a little later. */
   cleanUpSoon(change: Change): void {
-    withPatience(BRIEF_PATIENCE_MS, () => this.cleanUp(change));
+    this.#writer.under({ waitMs: BRIEF_PATIENCE_MS }, () => this.cleanUp(change));
   }
 
   /** Whether a clean-up has yet to be stored. */
@@ -83,7 +84,7 @@ export class BackgroundWork {
     const attempt = () => {
       if (this.#writer.isClosed()) return;
       try {
-        withPatience(0, work);
+        this.#writer.under(NO_WAIT, work);
       } catch (error) {
         if (isTransient(error)) cancel = runtime.idle(RETRY_MS, attempt);
         else if (!(error instanceof Fault)) throw error;

@@ -1,5 +1,5 @@
 // Work that is too long for one transaction: it is built aside, in batches, and takes effect in one commit.
-import { drive, type Job, step, withPatience } from "../base/mod.ts";
+import { drive, type Job, step } from "../base/mod.ts";
 import type { StorageKey } from "../store/mod.ts";
 import { ensureOrigin } from "./creation.ts";
 import { goneFault } from "./live_buckets.ts";
@@ -20,7 +20,7 @@ function alone<T>(volume: Volume, key: StorageKey, attempt: () => Job<T>): T {
     return id;
   });
   try {
-    return withPatience(Infinity, () => drive(attempt()));
+    return volume.under({ waitMs: Infinity }, () => drive(attempt()));
   } catch (error) {
     // Only eviction, expiry or clearing can have got past the freeze.
     throw error instanceof Interference ? goneFault() : error;

@@ -1,5 +1,5 @@
 // One connection to a store: its transactions, the jobs that run on it, and its beginning and end.
-import { drive, Fault, isFault, type Job, runtime, Turns, WaitingLine, withPatience } from "../base/mod.ts";
+import { drive, Fault, isFault, type Job, runtime, Turns, WaitingLine, type WaitPolicy } from "../base/mod.ts";
 import { finishIfLast, moveToFile, openTables, writeSnapshot } from "../store/mod.ts";
 import { BackgroundWork } from "./background_work.ts";
 import { ChangeFeed } from "./messages/change_feed.ts";
@@ -35,6 +35,7 @@ export class Volume {
   readonly changes: ChangeFeed;
   readonly background: BackgroundWork = new BackgroundWork({
     isClosed: () => this.closed,
+    under: (policy, action) => this.under(policy, action),
     write: (change) => this.write(change),
     commit: (change) => this.#commit(change),
     hasUnsaved: () => this.#state.recency.unsaved,
@@ -96,9 +97,9 @@ export class Volume {
   }
 
   /** Tries work that a later connection would do as well. */
-  #ifConvenient(work: () => void, patience = OPTIONAL_PATIENCE_MS): void {
+  #ifConvenient(work: () => void, waitMs = OPTIONAL_PATIENCE_MS): void {
     try {
-      withPatience(patience, work);
+      this.under({ waitMs }, work);
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
     }
@@ -169,13 +170,20 @@ export class Volume {
     return now;
   }
 
+  /** Runs `action`, with a policy for all the transactions in it. */
+  under<T>(policy: WaitPolicy, action: () => T): T {
+    return this.#state.db.patience.under(policy, action);
+  }
+
   /** Runs `body` on one consistent view of the store. Inside another transaction, it joins that one. */
-  read<T>(body: (tx: Transaction) => T): T {
+  read<T>(body: (tx: Transaction) => T, policy?: WaitPolicy): T {
+    if (policy) return this.under(policy, () => this.read(body));
     return this.#state.db.read(() => body(this.#writing ?? this.#reading));
   }
 
   /** Runs `body` as one transaction, with any eviction that it causes. It may run more than once. */
-  write<T>(body: (tx: Transaction) => T): T {
+  write<T>(body: (tx: Transaction) => T, policy?: WaitPolicy): T {
+    if (policy) return this.under(policy, () => this.write(body));
     if (this.#writing) return body(this.#writing);
     if (this.#growthInMemory >= MEASURE_EVERY_BYTES) this.#leaveMemoryIfLarge();
     if (this.path && !this.closed) this.#cancelExit ??= runtime.atExit(() => this.#atExit());
@@ -245,7 +253,7 @@ export class Volume {
 
   /** The same, letting the event loop run. Jobs of one `owner` wait for a busy store in the order of their calls. */
   runAsync<T>(job: Job<T>, owner = ""): Promise<T> {
-    const line = this.#lines.get(owner) ?? new WaitingLine();
+    const line = this.#lines.get(owner) ?? new WaitingLine(this.#state.db.patience);
     this.#lines.set(owner, line);
     return line.drive(this.#withUpkeep(job));
   }

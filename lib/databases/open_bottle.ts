@@ -3,7 +3,7 @@
 // Many programs open a database for each operation and never close it, so an idle connection must cost nothing. All of
 // these share one pin against eviction, and one look at the store when another volume has committed.
 
-import { Fault, type Job, step, withPatience } from "../base/mod.ts";
+import { Fault, type Job, NO_WAIT, step } from "../base/mod.ts";
 import { goneFault, type HeldLock, NamedLocks } from "../buckets/mod.ts";
 import type { RecordBottle } from "../records/mod.ts";
 import type { LockNames } from "./lock_names.ts";
@@ -54,7 +54,7 @@ export class OpenBottle {
     if (this.#databaseOf.size > 0) return;
     this.#forget();
     this.#stopWatching();
-    if (this.#pin?.ended === false) withPatience(0, () => this.#pin!.abandon());
+    if (this.#pin?.ended === false) this.#bottle.volume.under(NO_WAIT, () => this.#pin!.abandon());
   }
 
   #force(): void {

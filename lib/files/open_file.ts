@@ -21,7 +21,7 @@ export type AccessMode = "readwrite" | "read-only" | "readwrite-unsafe" | "share
 export class OpenFile {
   readonly inode: number;
   readonly mode: AccessMode;
-  readonly #volume: Volume;
+  readonly volume: Volume;
   /** A read-only store can record no lock. */
   readonly #lock: HeldLock | undefined;
   readonly #buffer: PageBuffer;
@@ -36,7 +36,7 @@ export class OpenFile {
   constructor(volume: Volume, tx: Transaction, file: Inode, mode: AccessMode) {
     this.inode = file.id;
     this.mode = mode;
-    this.#volume = volume;
+    this.volume = volume;
     this.#stored = file.size;
     const path = describe(tx, file);
     this.#what = () => path;
@@ -87,11 +87,11 @@ export class OpenFile {
   }
 
   #readStored(at: number, into: Uint8Array): number {
-    return this.#volume.read((tx) => readData(tx, this.#current(tx), at, into));
+    return this.volume.read((tx) => readData(tx, this.#current(tx), at, into));
   }
 
   #load(at: number, into: Uint8Array): number {
-    return this.#volume.read((tx) => {
+    return this.volume.read((tx) => {
       const file = this.#current(tx);
       const length = Math.max(0, Math.min(into.length, file.size - at));
       into.fill(0, length);
@@ -109,13 +109,13 @@ export class OpenFile {
   #assertWritable(): HeldLock {
     if (this.mode === "read-only") throw new Fault("read-only", `${quote(this.#what())} was opened read-only`);
     this.#lock!.assertHeld();
-    this.#volume.testHooks?.beforeWrite();
+    this.volume.testHooks?.beforeWrite();
     return this.#lock!;
   }
 
   size(): number {
     this.#lock?.assertHeld();
-    if (!this.#cached) this.#stored = this.#volume.read((tx) => this.#current(tx).size);
+    if (!this.#cached) this.#stored = this.volume.read((tx) => this.#current(tx).size);
     return this.dirty ? Math.max(this.#stored, this.#end) : this.#stored;
   }
 
@@ -134,10 +134,10 @@ export class OpenFile {
   write(at: number, bytes: Uint8Array): void {
     const lock = this.#assertWritable();
     if (bytes.length === 0) return;
-    const unbuffered = this.mode === "readwrite-unsafe" || this.#volume.exiting;
+    const unbuffered = this.mode === "readwrite-unsafe" || this.volume.exiting;
     if (unbuffered && !this.#cached && !this.dirty && bytes.length <= BATCH_BYTES) {
-      this.#volume.write((tx) => this.#save(tx, [[at, bytes]]));
-      return this.#volume.settle();
+      this.volume.write((tx) => this.#save(tx, [[at, bytes]]));
+      return this.volume.settle();
     }
     // Others may have resized a file that is not cached, and a buffer that starts from a stale size reserves too little.
     if (!this.dirty) this.#end = this.size();
@@ -146,15 +146,15 @@ export class OpenFile {
     this.#buffer.write(at, bytes);
     this.#end = Math.max(this.#end, end);
     if (unbuffered) this.flush();
-    else this.#cancelTimer ??= this.#volume.background.after(WRITE_BEHIND_MS, () => this.#writeBehind());
-    this.#volume.settle();
+    else this.#cancelTimer ??= this.volume.background.after(WRITE_BEHIND_MS, () => this.#writeBehind());
+    this.volume.settle();
   }
 
   /** Writes at the end as it is in the store, unbuffered, since another writer may be appending too. */
   append(bytes: Uint8Array): void {
     this.#assertWritable();
     this.flush();
-    this.#volume.write((tx) => this.#save(tx, [[this.#current(tx).size, bytes]]));
+    this.volume.write((tx) => this.#save(tx, [[this.#current(tx).size, bytes]]));
   }
 
   /** If this fails, the bytes stay buffered, and the owner's own flush or close reports the failure. */
@@ -166,7 +166,7 @@ export class OpenFile {
   truncate(size: number): void {
     const lock = this.#assertWritable();
     this.flush();
-    this.#volume.run(resizeFile(this.#volume, (tx) => this.#currentForWriting(tx), size, lock));
+    this.volume.run(resizeFile(this.volume, (tx) => this.#currentForWriting(tx), size, lock));
     if (size < this.#stored) this.#buffer.cut(size);
     this.#stored = size;
   }
@@ -175,7 +175,7 @@ export class OpenFile {
   flush(): void {
     this.#lock?.assertHeld();
     this.#buffer.flush();
-    this.#volume.settle();
+    this.volume.settle();
   }
 
   /** Flushes and unlocks. The lock goes even if the flush fails. */

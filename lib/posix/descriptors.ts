@@ -1,5 +1,5 @@
 // The files that are open through one POSIX file system.
-import { isFault, withPatience } from "../base/mod.ts";
+import { isFault } from "../base/mod.ts";
 import { HeldLock, type Transaction, type Volume } from "../buckets/mod.ts";
 import { dropUnlinked, flushBuffered, isWithin, OpenFile } from "../files/mod.ts";
 import type { Inode } from "../store/mod.ts";
@@ -58,7 +58,7 @@ export class Descriptors {
     try {
       this.#pins.set(
         bottle,
-        withPatience(PIN_PATIENCE_MS, () => volume.write((tx) => HeldLock.pin(volume, tx, bottle))),
+        volume.write((tx) => HeldLock.pin(volume, tx, bottle), { waitMs: PIN_PATIENCE_MS }),
       );
     } catch (error) {
       // Reading matters more than the pin.

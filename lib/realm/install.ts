@@ -1,7 +1,7 @@
 // Sets a global object up for a site, and takes it down again.
 
 import { endLocks } from "../api/locks/mod.ts";
-import { Fault, withPatience } from "../base/mod.ts";
+import { Fault, NO_WAIT } from "../base/mod.ts";
 import { installed, type ResetOptions, resetSite, type Site, type Store } from "../site/mod.ts";
 import { GlobalPatch, type Realm, type RealmKind, sites } from "../web/mod.ts";
 import { type Controls, createControls } from "./controls.ts";
@@ -81,7 +81,7 @@ export class InstalledRealm {
     const { shelf } = sites.of(this.site);
     try {
       // A store that the user has named may have other processes' locks, which are not this page's to end.
-      if (shelf.volume.options.disposable) withPatience(0, () => endLocks(shelf));
+      if (shelf.volume.options.disposable) shelf.volume.under(NO_WAIT, () => endLocks(shelf));
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
     }

@@ -1,5 +1,6 @@
 // Releases the lock of a stream or a handle that a program has dropped without closing it, as browsers do.
-import { runtime, urgently, withPatience } from "../../base/mod.ts";
+import { runtime } from "../../base/mod.ts";
+import type { Volume } from "../../buckets/mod.ts";
 
 /**
  * Most are closed well within this time. An object that the collector is asked to watch survives its quick, young
@@ -9,7 +10,7 @@ const WATCH_AFTER_MS = 50;
 
 const registry = new FinalizationRegistry<() => void>((release) => {
   try {
-    withPatience(0, () => urgently(release));
+    release();
   } catch {
     // No one is left to tell, and the lock goes with the store at the latest.
   }
@@ -26,8 +27,8 @@ function watchRecent(): void {
 }
 
 /** Calls `release` if the program drops `user`, to which neither `release` nor `resource` may refer. */
-export function releaseIfAbandoned(user: object, resource: object, release: () => void): void {
-  recent.set(resource, { user, release });
+export function releaseIfAbandoned(user: object, resource: object, volume: Volume, release: () => void): void {
+  recent.set(resource, { user, release: () => volume.under({ waitMs: 0, isUrgent: true }, release) });
   if (!isTimerSet) runtime.idle(WATCH_AFTER_MS, watchRecent);
   isTimerSet = true;
 }

@@ -8,7 +8,7 @@ const accessHandles = new Internals<{ file: OpenFile; mode: string }>("a FileSys
 /** The handle object for a locked file. */
 export function createSyncAccessHandle(file: OpenFile, mode: string): FileSystemSyncAccessHandle {
   const handle = accessHandles.create(FileSystemSyncAccessHandle, { file, mode });
-  releaseIfAbandoned(handle, file, file.close.bind(file));
+  releaseIfAbandoned(handle, file, file.volume, file.close.bind(file));
   return handle;
 }
 

@@ -25,7 +25,7 @@ export function createWritable(
   mode: "siloed" | "exclusive",
 ): FileSystemWritableFileStream {
   const sink = new DraftSink(files, draft);
-  releaseIfAbandoned(sink, draft, draft.discard.bind(draft));
+  releaseIfAbandoned(sink, draft, files.volume, draft.discard.bind(draft));
   return streams.create(FileSystemWritableFileStream, { sink, mode });
 }
 

@@ -3,7 +3,7 @@
 // A claim is granted when no earlier one excludes it. This connection's own claims queue in memory, where a release
 // wakes the next at once. Other connections' claims are in the store, which a waiting claim polls.
 
-import { Fault, isFault, runtime, withPatience } from "../../base/mod.ts";
+import { Fault, isFault, NO_WAIT, runtime } from "../../base/mod.ts";
 import type { ClaimRow } from "../../store/mod.ts";
 import type { Transaction } from "../transaction.ts";
 import type { Volume } from "../volume.ts";
@@ -173,7 +173,7 @@ export class NamedLocks {
     const granted = claim.state === "waiting" ? this.#grantedRows(claim.request) : undefined;
     let standing;
     try {
-      standing = withPatience(0, () => standingOf(this.#volume, claim.rows, granted, liveness));
+      standing = this.#volume.under(NO_WAIT, () => standingOf(this.#volume, claim.rows, granted, liveness));
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
       standing = isFault(error, "busy", "disk-full") ? "blocked" : "lost";
@@ -219,7 +219,7 @@ export class NamedLocks {
       this.#knownBlockers !== undefined &&
       [...this.#knownBlockers.keys()].every((holder) => tx.holders.isAlive(holder));
     try {
-      return withPatience(0, () => this.#volume.read(areAlive));
+      return this.#volume.read(areAlive, NO_WAIT);
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
       return false;

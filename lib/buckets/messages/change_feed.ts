@@ -1,5 +1,5 @@
 // Follows the journal for a whole connection, however many are listening.
-import { isFault, runtime, withPatience } from "../../base/mod.ts";
+import { isFault, NO_WAIT, runtime } from "../../base/mod.ts";
 import type { JournalEntry, JournalFollower, Tables } from "../../store/mod.ts";
 
 /** How often the journal is read for other processes' changes. */
@@ -85,7 +85,7 @@ export class ChangeFeed implements JournalFollower {
     if (this.#listeners.size === 0) return;
     let reports;
     try {
-      reports = withPatience(0, () => this.#tables.db.read(() => this.#fetch()));
+      reports = this.#tables.db.patience.under(NO_WAIT, () => this.#tables.db.read(() => this.#fetch()));
     } catch (error) {
       // No caller is there to hear of it, and the next operation on the store will.
       if (isFault(error, "damaged", "io", "busy")) return;

@@ -1,5 +1,5 @@
 // The settings of every connection.
-import { type ConnectOptions, retryWhileBusy } from "../../base/mod.ts";
+import { type ConnectOptions } from "../../base/mod.ts";
 import { formatVersion } from "../format/migrations.ts";
 import type { Database } from "./database.ts";
 
@@ -35,5 +35,5 @@ export function connectAndConfigure(db: Database, path: string, options: Connect
     PRAGMA secure_delete = ON;
     PRAGMA wal_autocheckpoint = ${CHECKPOINT_BYTES / PAGE_SIZE};
     PRAGMA journal_size_limit = ${KEPT_LOG_BYTES}`;
-  retryWhileBusy(() => db.exec(settings));
+  db.patience.retry(() => db.exec(settings));
 }

@@ -4,13 +4,9 @@ import {
   type ConnectOptions,
   Fault,
   isFault,
-  isHalfwayThroughStep,
-  isWriteUrgent,
-  isWritingAllowed,
   monotonicNow,
-  noteCommit,
+  Patience,
   quote,
-  retryWhileBusy,
   runtime,
   sleep,
   type SqlValue,
@@ -63,6 +59,7 @@ export class Database {
   /** The file's real path; undefined in memory. */
   path: string | undefined;
   readonly readOnly: boolean;
+  readonly patience: Patience = new Patience();
   /** The format of the file, which is older than the newest only on a read-only connection. */
   format = 0;
   hooks: WriteHooks | undefined;
@@ -236,7 +233,7 @@ export class Database {
   /** Runs `body` on one consistent view of the store. Inside another transaction, it joins that one. */
   read<T>(body: () => T): T {
     if (this.#mode) return body();
-    if (!this.#isInMemory) return retryWhileBusy(() => this.#transaction(undefined, body));
+    if (!this.#isInMemory) return this.patience.retry(() => this.#transaction(undefined, body));
     this.assertOpen();
     this.#mode = "read";
     try {
@@ -264,13 +261,13 @@ export class Database {
     };
     let result: T;
     try {
-      result = retryWhileBusy(attempt);
+      result = this.patience.retry(attempt);
     } catch (error) {
       if (!this.hooks || !isFault(error, "disk-full")) throw error;
       this.hooks.makeRoom();
-      result = retryWhileBusy(attempt);
+      result = this.patience.retry(attempt);
     }
-    noteCommit();
+    this.patience.noteCommit();
     this.#hasChanged = true;
     for (const action of commit.onCommit) action();
     this.hooks?.afterCommit(commit);
@@ -280,16 +277,16 @@ export class Database {
   /** @throws {Fault} That the store is busy, while this connection rests, its log is full or an earlier call waits. */
   awaitTurn(): void {
     this.assertOpen();
-    if (!isWritingAllowed()) throw busyFault(this.name);
+    if (!this.patience.policy.mayWrite) throw busyFault(this.name);
     while (this.#isHoldingBack()) {
-      if (!isHalfwayThroughStep()) throw busyFault(this.name);
+      if (!this.patience.isHalfwayThroughStep) throw busyFault(this.name);
       sleep(0.5);
     }
   }
 
   #isHoldingBack(): boolean {
     if (this.#restUntil && monotonicNow() >= this.#restUntil) this.#restUntil = 0;
-    return !isWriteUrgent() && (this.#restUntil > 0 || !!this.hooks?.isLogFull());
+    return !this.patience.policy.isUrgent && (this.#restUntil > 0 || !!this.hooks?.isLogFull());
   }
 
   #transaction<T>(commit: Commit | undefined, body: () => T): T {

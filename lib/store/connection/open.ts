@@ -1,14 +1,5 @@
 // Opening, creating and configuring a store's file.
-import {
-  errorCode,
-  Fault,
-  hasWalResetBug,
-  isFault,
-  quote,
-  retryWhileBusy,
-  runtime,
-  systemFault,
-} from "../../base/mod.ts";
+import { errorCode, Fault, hasWalResetBug, isFault, quote, runtime, systemFault } from "../../base/mod.ts";
 import { formatVersion, migrate, type Migration, MIGRATIONS } from "../format/migrations.ts";
 import { upgrade } from "../format/upgrade.ts";
 import { makeLogWritable, removeOrphanedLog } from "../log/leftovers.ts";
@@ -109,8 +100,8 @@ export function connectToWrite(
     connectAndConfigure(db, path, options, newest);
   }
   const isNew = db.format === 0;
-  if (isNew) retryWhileBusy(() => db.exec(`PRAGMA page_size = ${PAGE_SIZE}; PRAGMA auto_vacuum = INCREMENTAL`));
-  retryWhileBusy(() => db.exec("PRAGMA journal_mode = WAL"));
+  if (isNew) db.patience.retry(() => db.exec(`PRAGMA page_size = ${PAGE_SIZE}; PRAGMA auto_vacuum = INCREMENTAL`));
+  db.patience.retry(() => db.exec("PRAGMA journal_mode = WAL"));
   if (isNew) migrate(db, migrations);
   db.format = newest;
 }

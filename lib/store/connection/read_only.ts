@@ -1,5 +1,5 @@
 // Opening a store to read it: also one of an older format, and one beside which nothing can be written.
-import { Fault, isFault, quote, retryWhileBusy, runtime } from "../../base/mod.ts";
+import { Fault, isFault, quote, runtime } from "../../base/mod.ts";
 import { viewsOf } from "../format/older_formats.ts";
 import { removeEmptyLog } from "../log/leftovers.ts";
 import { connectAndConfigure, type ConnectionOptions } from "./configure.ts";
@@ -71,7 +71,7 @@ export function connectToRead(db: Database, path: string, options: ConnectionOpt
       );
     }
     // The views live in this connection's memory.
-    retryWhileBusy(() => db.exec(views));
+    db.patience.retry(() => db.exec(views));
     holdBriefly(db);
   } catch (error) {
     db.suspend();

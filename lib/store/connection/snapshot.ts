@@ -1,5 +1,5 @@
 // A consistent, compact copy of a store.
-import { Fault, isFault, quote, retryWhileBusy, runtime, type SqlValue, systemFault } from "../../base/mod.ts";
+import { Fault, isFault, quote, runtime, type SqlValue, systemFault } from "../../base/mod.ts";
 import { syncByCommit, syncFile } from "../log/sync.ts";
 import { erasePrivateMessages } from "../tables/journal.ts";
 import { Database } from "./database.ts";
@@ -68,7 +68,7 @@ export function writeSnapshot(db: Database, path: string, { disposable = false }
   try {
     const target = runtime.realPath(path);
     try {
-      retryWhileBusy(() => db.run("VACUUM INTO ?", target));
+      db.patience.retry(() => db.run("VACUUM INTO ?", target));
     } catch (error) {
       if (!isFault(error, "io") || !/runtime's permissions/.test(error.message)) throw error;
       copyRows(db, target);

@@ -1,5 +1,5 @@
 // Upgrading a store of an older format, with the file to itself.
-import { deadlineIn, Fault, isFault, quote, sleep, withPatience } from "../../base/mod.ts";
+import { deadlineIn, Fault, isFault, NO_WAIT, quote, sleep } from "../../base/mod.ts";
 import { Database } from "../connection/database.ts";
 import { suspendOlderReaders } from "../connection/read_only.ts";
 import { migrate, type Migration } from "./migrations.ts";
@@ -13,7 +13,7 @@ function upgradeIfAlone(path: string, name: string, migrations: readonly Migrati
     db.connect(path, {});
     // Every open connection keeps a shared lock on the file, even an idle one, so this lock proves that there is none.
     db.exec("PRAGMA locking_mode = EXCLUSIVE; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON");
-    withPatience(0, () => migrate(db, migrations));
+    db.patience.under(NO_WAIT, () => migrate(db, migrations));
     return true;
   } catch (error) {
     if (!isFault(error, "busy")) throw error;

@@ -1,5 +1,5 @@
 // The store's use of the disk.
-import { Fault, isFault, type Job, quote, retryWhileBusy, runtime, step, unlessMissing } from "../../base/mod.ts";
+import { Fault, isFault, type Job, quote, runtime, step, unlessMissing } from "../../base/mod.ts";
 import { KEPT_LOG_BYTES, PAGE_SIZE } from "../connection/configure.ts";
 import type { Commit, Database, WriteHooks } from "../connection/database.ts";
 import type { Holders } from "../connection/holders.ts";
@@ -102,7 +102,7 @@ export class Disk implements WriteHooks {
     // Free pages inside the file are no use to the log, so they go back to the disk, in steps that fit a reserve.
     try {
       for (let pages = 0; pages * PAGE_SIZE < RESERVE_LIMIT; pages += TIGHT_SHRINK_PAGES) {
-        const hasMore = retryWhileBusy(() => this.shrink(TIGHT_SHRINK_PAGES));
+        const hasMore = this.#db.patience.retry(() => this.shrink(TIGHT_SHRINK_PAGES));
         this.emptyLog(100);
         if (!hasMore) break;
       }
@@ -126,7 +126,7 @@ export class Disk implements WriteHooks {
   *finishShrinking(bytes: number): Job<void> {
     this.#log?.prepareToEmpty(bytes);
     yield* step(() =>
-      retryWhileBusy(() => {
+      this.#db.patience.retry(() => {
         this.#db.awaitTurn();
         this.emptyLog(0);
       })

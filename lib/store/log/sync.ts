@@ -2,7 +2,7 @@
 //
 // Node's permission model turns off `fsync`, even for files that a program may write. SQLite still syncs its own
 // commits there, and a sync covers all that was written to the file before.
-import { retryWhileBusy, runtime, withPatience } from "../../base/mod.ts";
+import { runtime } from "../../base/mod.ts";
 import type { Database } from "../connection/database.ts";
 
 /** Returns false if this process has no `fsync` of its own. */
@@ -36,7 +36,7 @@ export function syncByCommit(db: Database): void {
   const level = db.value("PRAGMA synchronous");
   db.exec("PRAGMA synchronous = FULL");
   try {
-    withPatience(Infinity, () => retryWhileBusy(() => rewriteHeader(db)));
+    db.patience.under({ waitMs: Infinity }, () => db.patience.retry(() => rewriteHeader(db)));
   } finally {
     db.exec(`PRAGMA synchronous = ${level}`);
   }

@@ -1,7 +1,7 @@
 // The write-ahead log, and what a writer's holding back for it must not cost.
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import { sleep, withPatience } from "../../../lib/base/mod.ts";
+import { sleep } from "../../../lib/base/mod.ts";
 import { stores } from "../../../lib/web/mod.ts";
 import { pattern, save } from "../../support/files.js";
 import { inFile } from "../../support/sqlite.js";
@@ -44,7 +44,7 @@ Deno.test("a step that has committed is failed neither by a full log nor by a re
   let looksLeft = 0;
   fillLog(t, () => looksLeft-- > 0);
   volume.read((tx) => tx.db.finishResting());
-  const second = withPatience(0, () => {
+  const second = volume.under({ waitMs: 0 }, () => {
     volume.write(() => sleep(10));
     looksLeft = 5;
     return volume.write(() => "stored");
