@@ -10,7 +10,14 @@ export { native } from "./native.ts";
 export { LOAD_OWN_MODULE, type OwnCode } from "./own_code.ts";
 export { Pager } from "./paging.ts";
 export { NO_WAIT, Patience, type WaitPolicy } from "./patience.ts";
-export { type Connection, type ConnectOptions, sqliteName, type SqlValue, type Statement } from "./platform.ts";
+export {
+  type Connection,
+  type ConnectOptions,
+  type OpenSideFile,
+  sqliteName,
+  type SqlValue,
+  type Statement,
+} from "./platform.ts";
 export { runtime } from "./runtime.ts";
 export { nextTurn, whenMicrotasksEnd, yieldIfDue } from "./scheduler.ts";
 export { canOpenUris } from "./sqlite_uris.ts";

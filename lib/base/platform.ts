@@ -54,6 +54,13 @@ export interface PathInfo {
   access: { uid: number; gid: number; mode: number } | undefined;
 }
 
+/** A small file that is kept open, because it changes often. */
+export interface OpenSideFile {
+  /** Writes over its beginning. */
+  overwrite(bytes: Uint8Array): void;
+  close(): void;
+}
+
 /** The globals that the library takes from the runtime itself, whatever a DOM has put in their place. */
 export type NativeName =
   | "Blob"
@@ -99,6 +106,10 @@ export interface Platform {
   removeTree(path: string): void;
   /** Appends to a file, creating it readable by its owner alone. */
   append(path: string, bytes: Uint8Array): void;
+  /** Opens a file for writing, creating it in the same way. */
+  openSideFile(path: string): OpenSideFile;
+  /** Undefined when nothing is there. */
+  read(path: string): Uint8Array | undefined;
   link(existing: string, path: string): void;
   setOwner(path: string, uid: number, gid: number): void;
   setMode(path: string, mode: number): void;
@@ -115,8 +126,8 @@ export interface Platform {
   microtask(action: () => void): void;
   /** Called in a microtask, this runs `action` once there are no more microtasks, and before any timer or I/O. */
   nextTick(action: () => void): void;
-  /** Runs `action` after a delay, keeping the process alive until then. */
-  after(milliseconds: number, action: () => void): void;
+  /** Runs `action` after a delay, keeping the process alive until then. Returns a function that cancels this. */
+  after(milliseconds: number, action: () => void): () => void;
   /** Runs `action` in a later turn of the event loop, as soon as possible. */
   nextTurn(action: () => void): void;
   /** Runs `action` after a delay, without keeping the process alive. Returns a function that cancels this. */

@@ -40,6 +40,17 @@ export const runtime: Platform = {
   makeTemporaryFolder: (prefix) => Deno.makeTempDirSync({ prefix }),
   removeTree: (path) => Deno.removeSync(path, { recursive: true }),
   append: (path, bytes) => Deno.writeFileSync(path, bytes, { append: true, mode: 0o600 }),
+  openSideFile(path) {
+    const file = Deno.openSync(path, { write: true, create: true, mode: 0o600 });
+    return {
+      overwrite(bytes) {
+        file.seekSync(0, Deno.SeekMode.Start);
+        for (let done = 0; done < bytes.length;) done += file.writeSync(bytes.subarray(done));
+      },
+      close: () => file.close(),
+    };
+  },
+  read: (path) => unlessMissing(() => Deno.readFileSync(path)),
   link: (existing, path) => Deno.linkSync(existing, path),
   setOwner: (path, uid, gid) => Deno.chownSync(path, uid, gid),
   setMode: (path, mode) => Deno.chmodSync(path, mode),
@@ -68,7 +79,8 @@ export const runtime: Platform = {
     return ownProcess ??= process;
   },
   after(milliseconds, action) {
-    setTimeout(action, milliseconds);
+    const timer = setTimeout(action, milliseconds);
+    return () => clearTimeout(timer);
   },
   // Deno polls for I/O only once in 61 turns made with setImmediate, and a zero timer takes 2 ms. The smallest job for
   // another thread lets both I/O and timers run, in 0.03 ms.

@@ -92,6 +92,16 @@ export const runtime: Platform = {
   makeTemporaryFolder: (prefix) => fs.mkdtempSync(join(tmpdir(), prefix)),
   removeTree: (path) => fs.rmSync(path, { recursive: true }),
   append: (path, bytes) => fs.appendFileSync(path, bytes, { mode: 0o600 }),
+  openSideFile(path) {
+    const descriptor = fs.openSync(path, "w", 0o600);
+    return {
+      overwrite(bytes) {
+        for (let done = 0; done < bytes.length;) done += fs.writeSync(descriptor, bytes, done, undefined, done);
+      },
+      close: () => fs.closeSync(descriptor),
+    };
+  },
+  read: (path) => unlessMissing(() => fs.readFileSync(path)),
   link: (existing, path) => fs.linkSync(existing, path),
   setOwner: (path, uid, gid) => fs.lchownSync(path, uid, gid),
   setMode: (path, mode) => fs.chmodSync(path, mode),
@@ -113,7 +123,8 @@ export const runtime: Platform = {
   microtask: (action) => queueMicrotask(action),
   nextTick: (action) => nextTick(action),
   after(milliseconds, action) {
-    setTimeout(action, milliseconds);
+    const timer = setTimeout(action, milliseconds);
+    return () => clearTimeout(timer);
   },
   nextTurn(action) {
     setImmediate(action);

@@ -11,14 +11,15 @@ export {
 } from "./bucket_names.ts";
 export { ensureBottle, ensureBucket, ensureOrigin, findBottle, type Policies } from "./creation.ts";
 export { bucketOf, findBucketOf, goneFault, ifLive, ownerOf, recordUse } from "./live_buckets.ts";
-export { countHolders, type QueueEntry, type QueuePolicy } from "./locks/claim_ledger.ts";
+export { type ClaimRequest, countHolders, type QueueEntry, type QueuePolicy } from "./locks/claim_ledger.ts";
 export { Claim } from "./locks/claim_queue.ts";
 export { availableCredit, HeldLock, reduceCredit } from "./locks/held_lock.ts";
 export { MAX_OPEN } from "./locks/holdings.ts";
 export { assertAdmits, assertLockable, assertNotFrozen, type LockMode } from "./locks/locks.ts";
-export { NamedLocks } from "./locks/named_locks.ts";
+export type { NamedLocks } from "./locks/named_locks.ts";
 export { Interference, longWork } from "./long_work.ts";
 export type { ChangeListener, News } from "./messages/change_feed.ts";
+export { Relay } from "./messages/relay.ts";
 export { about } from "./messages/send.ts";
 export { dropBuckets, dropCheckpoint, evictExpired, noteDropped } from "./quota/eviction.ts";
 export { adjustUsage, assertRoom, charge, ENTRY_COST, type Pool, roomFor } from "./quota/quota.ts";

@@ -1,10 +1,13 @@
 // One connection to a store: its transactions, the jobs that run on it, and its beginning and end.
 import { drive, Fault, isFault, type Job, runtime, Turns, WaitingLine, type WaitPolicy } from "../base/mod.ts";
-import { finishIfLast, moveToFile, openTables, writeSnapshot } from "../store/mod.ts";
+import { finishIfLast, moveToFile, type Notices, openTables, SteadyView, writeSnapshot } from "../store/mod.ts";
 import { BackgroundWork } from "./background_work.ts";
-import { ChangeFeed } from "./messages/change_feed.ts";
 import { deadHolders, releaseDeadHolders, releaseHolder } from "./locks/dead_holders.ts";
 import { Holdings } from "./locks/holdings.ts";
+import { NamedLocks } from "./locks/named_locks.ts";
+import { ChangeFeed } from "./messages/change_feed.ts";
+import { Doorbell } from "./messages/doorbell.ts";
+import { Poller } from "./messages/poller.ts";
 import { QuotaFault } from "./quota/quota.ts";
 import { Recency } from "./quota/recency.ts";
 import { reclaimSome } from "./quota/reclaim.ts";
@@ -29,10 +32,15 @@ const MEASURE_EVERY_BYTES = 1024 * 1024;
 
 /** An open store. Every door works through one of these. */
 export class Volume {
-  /** The same for all connections to one store, and for no other's. */
-  readonly identity: string;
+  /** The same for a connection and for those of the threads that it has started, and for no other. */
+  readonly family: number;
   readonly options: VolumeOptions;
+  readonly poller: Poller;
   readonly changes: ChangeFeed;
+  readonly notices: Notices;
+  readonly namedLocks: NamedLocks;
+  /** Only a read-only connection has one. */
+  readonly view: SteadyView | undefined;
   readonly background: BackgroundWork = new BackgroundWork({
     isClosed: () => this.closed,
     under: (policy, action) => this.under(policy, action),
@@ -44,8 +52,6 @@ export class Volume {
   readonly turns: Turns = new Turns();
   /** Called once, as the volume closes. */
   readonly onClose: Set<() => void> = new Set();
-  /** Called before the store moves from memory to a file, to store what other connections will have to see. */
-  readonly beforeSharing: Set<() => void> = new Set();
   onEviction: ((eviction: Eviction) => void) | undefined;
   testHooks: TestHooks | undefined;
   readonly #state: ConnectionState;
@@ -57,19 +63,26 @@ export class Volume {
   /** About how much a store in memory has grown since it was last measured. */
   #growthInMemory = 0;
   #sizeToMoveAt = MAX_MEMORY_BYTES;
+  #doorbell: Doorbell | undefined;
   #isExiting = false;
   #cancelExit: (() => void) | undefined;
 
   constructor(name: string, options: VolumeOptions, kinds: readonly StorageKind[]) {
     const tables = openTables(name, options);
     const recency = new Recency(tables, () => this.background.writeAfter(RECENCY_DELAY_MS));
-    this.identity = options.identity ?? tables.db.path ?? `${tables.holders.self}`;
+    this.family = options.family ?? tables.holders.self;
     this.options = options;
-    this.changes = new ChangeFeed(tables);
+    this.poller = new Poller(tables.db);
+    this.changes = new ChangeFeed(tables, this.poller);
+    this.notices = tables.notices;
+    this.view = options.readOnly ? new SteadyView(tables.db) : undefined;
     this.#state = { ...tables, options, kinds, holdings: new Holdings(), recency, now: () => this.now() };
     this.#reading = { ...this.#state, outcome: undefined };
+    this.namedLocks = new NamedLocks(this, tables);
+    tables.holders.onAnnounce = () => this.#prepareForExit();
     try {
       if (!options.readOnly) this.#start();
+      if (options.family) this.#joinFamily();
     } catch (error) {
       tables.holders.leave();
       tables.db.close();
@@ -116,15 +129,31 @@ export class Volume {
     return this.#state.db.path;
   }
 
-  /** The path at which other connections can open the store, unless it has to stay in memory. */
+  /** The same for all connections to one store, and for no other's. */
+  get identity(): string {
+    return this.options.disposable || !this.path ? `${this.family}` : this.path;
+  }
+
+  /** The path at which another thread can open the store, unless it has to stay in memory. */
   share(): string | undefined {
+    if (this.closed) return this.path;
+    this.#leaveMemory();
+    if (this.path) this.#joinFamily();
+    return this.path;
+  }
+
+  #joinFamily(): void {
+    this.#doorbell ??= new Doorbell(this.family, () => this.poller.look());
+  }
+
+  #leaveMemory(): void {
     const { placeForFile } = this.options;
-    if (this.path || !placeForFile || this.closed) return this.path;
+    if (this.path || !placeForFile) return;
     // Or a write on the way would begin a second move.
     this.#growthInMemory = 0;
-    for (const action of this.beforeSharing) action();
+    this.namedLocks.prepareToShare();
     moveToFile(this.#state, placeForFile(), this.options);
-    return this.path;
+    this.poller.schedule();
   }
 
   #leaveMemoryIfLarge(): void {
@@ -133,7 +162,7 @@ export class Volume {
     if (size < this.#sizeToMoveAt) return;
     // If there is no room for a file, memory still serves, and the next try is at twice the size.
     this.#sizeToMoveAt = 2 * size;
-    this.#ifConvenient(() => this.share());
+    this.#ifConvenient(() => this.#leaveMemory());
   }
 
   get readOnly(): boolean {
@@ -186,7 +215,7 @@ export class Volume {
     if (policy) return this.under(policy, () => this.write(body));
     if (this.#writing) return body(this.#writing);
     if (this.#growthInMemory >= MEASURE_EVERY_BYTES) this.#leaveMemoryIfLarge();
-    if (this.path && !this.closed) this.#cancelExit ??= runtime.atExit(() => this.#atExit());
+    this.#prepareForExit();
     this.background.retryCleanUps();
     try {
       return this.#commit(body);
@@ -207,6 +236,7 @@ export class Volume {
         tx.recency.save();
         this.#upkeep.note(tx);
         tx.accounts.save();
+        if (this.#doorbell && tx.db.commit.isNews) tx.db.onCommit(() => this.#doorbell?.ring());
         if (!this.path) this.#growthInMemory += tx.db.commit.growth;
         return result;
       } finally {
@@ -288,7 +318,23 @@ export class Volume {
         this.settle();
       });
     }
-    holders.leave();
+    this.#removeSideFiles();
+  }
+
+  #removeSideFiles(): void {
+    this.notices.close();
+    this.#state.holders.leave();
+  }
+
+  #disconnect(): void {
+    this.#doorbell?.close();
+    this.#doorbell = undefined;
+    this.#state.db.close();
+    this.poller.schedule();
+  }
+
+  #prepareForExit(): void {
+    if (this.path && !this.closed) this.#cancelExit ??= runtime.atExit(() => this.#atExit());
   }
 
   #atExit(): void {
@@ -303,8 +349,8 @@ export class Volume {
   abandon(): void {
     this.#cancelExit?.();
     this.#state.disk.dismissHelper();
-    this.#state.holders.leave();
-    this.#state.db.close();
+    this.#removeSideFiles();
+    this.#disconnect();
   }
 
   /** @throws {Fault} If buffered writes could not be stored. The volume is closed all the same. */
@@ -315,11 +361,12 @@ export class Volume {
     this.#leave();
     this.#cancelExit?.();
     this.changes.stop();
+    this.namedLocks.close();
     for (const action of this.onClose) action();
     for (const holding of holdings.all()) holding.end();
 
     if (this.path && !this.readOnly) this.#ifConvenient(() => finishIfLast(db), 0);
-    db.close();
+    this.#disconnect();
     if (failure) throw failure;
   }
 }

@@ -1,7 +1,7 @@
 // The names under which databases are locked.
 
 import { runtime } from "../base/mod.ts";
-import { type Bucket, keyText } from "../buckets/mod.ts";
+import { type Bucket, type ClaimRequest, keyText } from "../buckets/mod.ts";
 
 /** Locks are stored outside the quota, so a longer name than this goes by its digest. */
 const MAX_PLAIN_NAME = 1024;
@@ -11,6 +11,11 @@ function shortened(name: string): string {
   if (name.length <= MAX_PLAIN_NAME) return name;
   const hash = runtime.process().getBuiltinModule("node:crypto").createHash("sha256");
   return name.slice(0, MAX_PLAIN_NAME) + hash.update(name, "utf16le").digest("hex");
+}
+
+/** A claim on some of a bucket's locks. No one steals or lists them, so it needs no row unless it has to wait. */
+export function claimOn(scope: string, names: readonly string[], exclusive: boolean, note = ""): ClaimRequest {
+  return { scope, names, exclusive, note, mayBeNotice: true };
 }
 
 /** The names of the locks of one bucket's databases. */

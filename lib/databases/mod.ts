@@ -2,7 +2,7 @@
 export { Connections } from "./connections.ts";
 export { assertKeyPath, canInject, evaluate, indexKeys, type KeyPath, MISSING } from "./key_path.ts";
 export { dataError, decodeKey, encodeKey, looksLikeKey, toKey } from "./keys.ts";
-export { LockNames } from "./lock_names.ts";
+export { claimOn, LockNames } from "./lock_names.ts";
 export type { OpenBottle } from "./open_bottle.ts";
 export type { Member } from "./open_database.ts";
 export { first, type Found, type Query, recordBehind, type Source } from "./reads.ts";

@@ -3,11 +3,13 @@
 // Many programs open a database for each operation and never close it, so an idle connection must cost nothing. All of
 // these share one pin against eviction, and one look at the store when another volume has committed.
 
-import { Fault, type Job, NO_WAIT, step } from "../base/mod.ts";
-import { goneFault, type HeldLock, NamedLocks } from "../buckets/mod.ts";
+import { Fault, isTransient, type Job, NO_WAIT, step } from "../base/mod.ts";
+import { goneFault, type HeldLock, type NamedLocks } from "../buckets/mod.ts";
 import type { RecordBottle } from "../records/mod.ts";
 import type { LockNames } from "./lock_names.ts";
 import { type Member, OpenDatabase } from "./open_database.ts";
+
+const PIN_WAIT = { waitMs: 2 };
 
 /** It lasts from the first connection's opening to the last one's end. */
 export class OpenBottle {
@@ -20,13 +22,14 @@ export class OpenBottle {
   readonly #forget: () => void;
   readonly #stopWatching: () => void;
   #pin: HeldLock | undefined;
+  #cancelPin: (() => void) | undefined;
 
   constructor(bottle: RecordBottle, scope: string, forget: () => void) {
     this.#bottle = bottle;
     this.#scope = scope;
-    this.#locks = NamedLocks.of(bottle.volume);
+    this.#locks = bottle.volume.namedLocks;
     this.#forget = forget;
-    this.#stopWatching = this.#locks.watchStore(() => this.#hearNews());
+    this.#stopWatching = bottle.volume.poller.watch(() => this.#hearNews());
   }
 
   /** Makes a connection known, and keeps its bucket from eviction. It must `leave`, even if this fails. */
@@ -39,10 +42,25 @@ export class OpenBottle {
     database.members.add(member);
     yield* step(() => {
       if (database.wasForced) throw goneFault("The database");
-      this.#pin ??= this.#bottle.pin();
-      if (this.#pin) this.#pin.onEnd = () => this.#force();
+      this.#pinSoon();
       this.#locks.enter(database.claim);
     });
+  }
+
+  #pinNow(): void {
+    this.#pin ??= this.#bottle.pin();
+    if (this.#pin) this.#pin.onEnd = () => this.#force();
+  }
+
+  /** Opening a database is a read, so it does not wait for a store that is busy. */
+  #pinSoon(): void {
+    const { volume } = this.#bottle;
+    try {
+      if (!this.#cancelPin) volume.under(PIN_WAIT, () => this.#pinNow());
+    } catch (error) {
+      if (!isTransient(error)) throw error;
+      this.#cancelPin = volume.background.after(0, () => this.#pinNow());
+    }
   }
 
   leave(member: Member): void {
@@ -54,6 +72,7 @@ export class OpenBottle {
     if (this.#databaseOf.size > 0) return;
     this.#forget();
     this.#stopWatching();
+    this.#cancelPin?.();
     if (this.#pin?.ended === false) this.#bottle.volume.under(NO_WAIT, () => this.#pin!.abandon());
   }
 

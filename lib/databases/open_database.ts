@@ -6,9 +6,9 @@
 // those that are left.
 
 import { Fault, step } from "../base/mod.ts";
-import { Claim, keyText, NamedLocks, type QueueEntry } from "../buckets/mod.ts";
+import { Claim, keyText, type NamedLocks, type QueueEntry } from "../buckets/mod.ts";
 import type { RecordBottle } from "../records/mod.ts";
-import type { LockNames } from "./lock_names.ts";
+import { claimOn, type LockNames } from "./lock_names.ts";
 
 /** What an open database needs of a connection to it. */
 export interface Member {
@@ -43,8 +43,8 @@ export class OpenDatabase {
   constructor(bottle: RecordBottle, lockNames: LockNames) {
     this.#bottle = bottle;
     this.#lockNames = lockNames;
-    this.#locks = NamedLocks.of(bottle.volume);
-    this.claim = new Claim({ scope: lockNames.scope, names: [lockNames.open], exclusive: false, note: "" }, {
+    this.#locks = bottle.volume.namedLocks;
+    this.claim = new Claim(claimOn(lockNames.scope, [lockNames.open], false), {
       watchesStoreItself: true,
       onGrant() {},
       onLoss: () => this.force(),

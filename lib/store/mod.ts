@@ -6,13 +6,16 @@ export type { BottleRecord, BucketRecord, OriginRecord, StorageKey } from "./tab
 export type { CheckpointRow } from "./tables/checkpoint_table.ts";
 
 export { CHROMIUM_EPOCH_MS, type ChromiumBucket, readChromiumBuckets } from "./chromium_quota_db.ts";
+export type { Database } from "./connection/database.ts";
 export { replacementCheck } from "./connection/file_identity.ts";
 export { finishIfLast } from "./connection/last_close.ts";
 export { holdLifeSign, showsLife } from "./connection/life_sign.ts";
 export { moveToFile } from "./connection/move_to_file.ts";
+export { type Board, mayShow, noticeFor, type Notices } from "./connection/notices.ts";
 export type { OpenOptions } from "./connection/open.ts";
 export { writeSnapshot } from "./connection/snapshot.ts";
 export { busyFault } from "./connection/sqlite_errors.ts";
+export { SteadyView } from "./connection/steady_view.ts";
 export { Disk } from "./log/disk.ts";
 export { randomId } from "./random_id.ts";
 export { requestScrub } from "./scrub.ts";

@@ -1,7 +1,7 @@
 // The localStorage and IndexedDB of Playwright's storage state.
 
 import { Fault, isFault, type Job, printable, quote, step } from "../base/mod.ts";
-import { DEFAULT_BUCKET, NamedLocks, type Shelf } from "../buckets/mod.ts";
+import { DEFAULT_BUCKET, type Shelf } from "../buckets/mod.ts";
 import {
   assertKeyPath,
   betweenPages,
@@ -159,7 +159,7 @@ export class RecordImport {
     for (const { shelf, records, batch } of this.#parts) {
       for (const { name } of records.indexedDB) {
         const { scope, open, queue } = new LockNames(shelf.bucket(DEFAULT_BUCKET), name);
-        const isInUse = [open, queue].some((lock) => NamedLocks.of(shelf.volume).queueOf(scope, lock).length > 0);
+        const isInUse = [open, queue].some((lock) => shelf.volume.namedLocks.queueOf(scope, lock).length > 0);
         if (isInUse) throw new Fault("locked", `The database ${quote(name)} is open, and so cannot be replaced`);
       }
       batch?.commit("IndexedDB");

@@ -6,7 +6,7 @@ import { FileSystemObserver, openStore } from "../../mod.ts";
 import { exportFolder, exportTar } from "../../transfer.ts";
 import { encode, handleTree, load, put, save, until } from "../support/files.js";
 import { effortOf } from "../support/measures.js";
-import { startScript } from "../support/processes.js";
+import { holdTransaction } from "../support/processes.js";
 import { connect } from "../support/sqlite.js";
 import { fresh, MiB, ORIGIN } from "../support/stores.js";
 
@@ -129,23 +129,6 @@ Deno.test("past the limit of open handles or observers the refusal is clear, and
   kept[0][0].close();
   await ways[0](file);
 });
-
-/** Starts a process that begins a transaction on the store's file, and holds it until its input ends. */
-async function holdTransaction(path, sql) {
-  const holder = startScript(
-    async (library, path, sql) => {
-      const { connect } = await import(new URL("tests/support/sqlite.js", library.base));
-      globalThis.connection = connect(path);
-      connection.exec(sql);
-      console.log("holding");
-      await new Promise((resolve) => process.stdin.on("end", resolve).resume());
-    },
-    path,
-    sql,
-  );
-  await holder.line();
-  return holder;
-}
 
 Deno.test("while another process holds a write, timers run, reads are answered, and writes wait in order", async () => {
   using t = fresh();

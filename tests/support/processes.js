@@ -72,3 +72,20 @@ export function scriptOf(body, args) {
 export function startScript(body, ...args) {
   return start(RUNTIME.program, [...RUNTIME.evaluate, scriptOf(body, args)], { cwd: PROJECT });
 }
+
+/** Starts a process that begins a transaction on the store's file, and holds it until its input ends. */
+export async function holdTransaction(path, sql) {
+  const holder = startScript(
+    async (library, path, sql) => {
+      const { connect } = await import(new URL("tests/support/sqlite.js", library.base));
+      globalThis.connection = connect(path);
+      connection.exec(sql);
+      console.log("holding");
+      await new Promise((resolve) => process.stdin.on("end", resolve).resume());
+    },
+    path,
+    sql,
+  );
+  await holder.line();
+  return holder;
+}

@@ -11,6 +11,7 @@ import { leaks } from "./leaks.js";
 import { mutants } from "./mutants.js";
 import { powerLoss } from "./power_loss.js";
 import { seeded } from "./random.js";
+import { transactions } from "./transactions.js";
 import { upgrades } from "./upgrades.js";
 
 const SCENARIOS = {
@@ -18,6 +19,7 @@ const SCENARIOS = {
   "power-loss": powerLoss,
   upgrades,
   concurrency,
+  transactions,
   "full-disk": fullDisk,
   damage,
   leaks,

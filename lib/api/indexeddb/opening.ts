@@ -1,8 +1,8 @@
 // Opening and deleting a database: https://w3c.github.io/IndexedDB/#opening
 
 import { Fault, quote, step } from "../../base/mod.ts";
-import { type Bucket, Claim, NamedLocks } from "../../buckets/mod.ts";
-import { type DatabaseSchema, dropDatabase, LockNames, readSchema, writeSchema } from "../../databases/mod.ts";
+import { type Bucket, Claim, type NamedLocks } from "../../buckets/mod.ts";
+import { claimOn, type DatabaseSchema, dropDatabase, LockNames, readSchema, writeSchema } from "../../databases/mod.ts";
 import { INDEXED_DB, RecordBatch, RecordBottle } from "../../records/mod.ts";
 import { type Firing, PathEvent, type Realm, runAsync } from "../../web/mod.ts";
 import { Connection } from "./connection.ts";
@@ -29,7 +29,7 @@ export class Opening {
     this.#bucket = bucket;
     this.#name = name;
     this.#lockNames = new LockNames(bucket, name);
-    this.#locks = NamedLocks.of(bucket.volume);
+    this.#locks = bucket.volume.namedLocks;
   }
 
   #call<T>(action: () => T): Promise<T> {
@@ -39,7 +39,7 @@ export class Opening {
   /** Resolves once it has a lock to itself. */
   #lock(name: string, note = "", onNews?: (claim: Claim) => void): Promise<Claim> {
     return new Promise((resolve, reject) => {
-      const claim: Claim = new Claim({ scope: this.#lockNames.scope, names: [name], exclusive: true, note }, {
+      const claim: Claim = new Claim(claimOn(this.#lockNames.scope, [name], true, note), {
         onGrant: () => resolve(claim),
         onLoss: () => reject(new Fault("closed", "The store was closed while a database was being opened")),
         onNews: onNews && (() => onNews(claim)),

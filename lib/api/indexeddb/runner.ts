@@ -3,8 +3,8 @@
 // Requests are carried out in order, several at a time, and their events are then fired one task each.
 
 import { Fifo, isFault, type Job, type Step, step } from "../../base/mod.ts";
-import { Claim, NamedLocks } from "../../buckets/mod.ts";
-import { betweenPages } from "../../databases/mod.ts";
+import { Claim, type NamedLocks } from "../../buckets/mod.ts";
+import { betweenPages, claimOn } from "../../databases/mod.ts";
 import { RecordBatch, type RecordBottle } from "../../records/mod.ts";
 import {
   type Dispatched,
@@ -84,6 +84,7 @@ export class Runner extends EventNode {
   readonly #waiting = new Fifo<Operation>();
   readonly #done = new Fifo<Operation>();
   #claim: Claim | undefined;
+  #leaveView: (() => void) | undefined;
   #hasStarted = false;
   #isQueued = false;
   /** True while the store has the commit, and once that has succeeded. Nothing can abort it then. */
@@ -102,7 +103,7 @@ export class Runner extends EventNode {
   }
 
   get #locks(): NamedLocks {
-    return NamedLocks.of(this.#owner.bottle.volume);
+    return this.#owner.bottle.volume.namedLocks;
   }
 
   /** Whether it has neither begun to commit nor finished. */
@@ -122,10 +123,17 @@ export class Runner extends EventNode {
     if (this.state === "active") this.state = "inactive";
   }
 
+  /** A read-only connection's lock keeps no writer out, so it reads from a view that they cannot change. */
+  #startOnOneState(): void {
+    const { view } = this.#owner.bottle.volume;
+    if (view && this.#claim?.state === "held") this.#leaveView = view.enter(() => this.start());
+    else this.start();
+  }
+
   /** Starts once it has a lock on some names. It is active until the current task ends. */
   startWhenLocked(scope: string, names: string[]): void {
-    const request = { scope, names, exclusive: this.mode !== "readonly", note: "" };
-    const claim = new Claim(request, { onGrant: () => this.#owner.whenOpen(() => this.start()) });
+    const onGrant = () => this.#owner.whenOpen(() => this.#startOnOneState());
+    const claim = new Claim(claimOn(scope, names, this.mode !== "readonly"), { onGrant });
     this.#claim = claim;
     runAsync(this.#owner.bottle, step(() => this.#locks.enter(claim))).catch((error) =>
       this.abort(databaseError(error))
@@ -328,6 +336,7 @@ export class Runner extends EventNode {
     this.#tasks.letTimersPass();
     // Queued first, so that this transaction's last event comes before the first of any that waited for it.
     this.#tasks.add(this.#reportEnd(hasCommitted));
+    this.#leaveView?.();
     if (this.#claim) this.#locks.release(this.#claim);
   }
 

@@ -1,7 +1,7 @@
 // Web Locks: https://w3c.github.io/web-locks/
 
 import { Fault, native, quote, step } from "../../base/mod.ts";
-import { Claim, countHolders, keyText, NamedLocks, type QueuePolicy, type Shelf } from "../../buckets/mod.ts";
+import { Claim, countHolders, keyText, type QueuePolicy, type Shelf } from "../../buckets/mod.ts";
 import {
   callAsync,
   defineInterface,
@@ -113,7 +113,7 @@ export class LockManager {
     const { mode, signal, policy } = toOptions(name, rest.length > 1 ? rest[0] as LockRequestOptions : undefined);
     signal?.throwIfAborted();
     const shelf = this.#shelf();
-    const all = NamedLocks.of(shelf.volume);
+    const all = shelf.volume.namedLocks;
     this.#clientId ??= native.crypto.randomUUID();
     const note = this.#clientId;
     const { tasks } = this.#realm;
@@ -162,7 +162,7 @@ export class LockManager {
     // The callbacks of locks that are granted come first, and may release them.
     await this.#realm.tasks.next();
     return await callAsync(shelf, () => {
-      const all = NamedLocks.of(shelf.volume).queuesIn(scopeOf(shelf)).flatMap(([name, queue]) => {
+      const all = shelf.volume.namedLocks.queuesIn(scopeOf(shelf)).flatMap(([name, queue]) => {
         const holders = countHolders(queue);
         return queue.map(({ exclusive, note }, place) => {
           const lock: LockDescription = { name, mode: exclusive ? "exclusive" : "shared", clientId: note };
@@ -188,5 +188,5 @@ export function createLockManager(realm: Realm, shelf: () => Shelf): LockManager
  * those that wait never settle. Other connections' requests are rejected.
  */
 export function endLocks(shelf: Shelf): void {
-  NamedLocks.of(shelf.volume).endAll(scopeOf(shelf));
+  shelf.volume.namedLocks.endAll(scopeOf(shelf));
 }

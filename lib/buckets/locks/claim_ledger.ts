@@ -1,8 +1,8 @@
-// The part of named locks that other connections see.
+// Claims that other connections see as rows.
 
 import type { ClaimRow } from "../../store/mod.ts";
 import type { Transaction } from "../transaction.ts";
-import type { Volume } from "../volume.ts";
+import type { Transactor } from "../transactor.ts";
 import { confirmAlive } from "./dead_holders.ts";
 
 /** How a claim joins its queues: at the end, only if it need not wait, or at the front in place of the holders. */
@@ -14,6 +14,8 @@ export interface ClaimRequest {
   readonly names: readonly string[];
   readonly exclusive: boolean;
   readonly note: string;
+  /** Whether it can do without rows while no one is in its way. That holds for all of a scope, in which no one steals. */
+  readonly mayBeNotice?: boolean;
 }
 
 /** How many at the front of a queue hold its lock: the first, and if that one shares, those that share behind it. */
@@ -75,6 +77,19 @@ export function enterClaim(
   return { rows, isBlocked };
 }
 
+/** Whether no claim for any of these names has a row. */
+export function hasNoRows(tx: Transaction, { scope, names }: ClaimRequest): boolean {
+  return names.every((name) => tx.claims.isEmpty(scope, stored(name)));
+}
+
+/** Gives rows to a claim that is a notice, and so is ahead of all that have them. */
+export function saveClaimInFront(tx: Transaction, request: ClaimRequest, id: number): ClaimRow[] {
+  return request.names.map((name) => {
+    const { first } = tx.claims.ends(request.scope, stored(name));
+    return saveClaim(tx, request, { id, name, turn: first - 1 });
+  });
+}
+
 /** Gives a row to a claim that already has its place in the queue for one name. */
 export function saveClaim(
   tx: Transaction,
@@ -96,7 +111,7 @@ export function isLost(tx: Transaction, rows: readonly ClaimRow[]): boolean {
  * is held gives no `granted`, since it can only have been lost.
  */
 export function standingOf(
-  volume: Volume,
+  volume: Transactor,
   rows: readonly ClaimRow[],
   granted: readonly ClaimRow[] | undefined,
   liveness: Liveness,
@@ -116,6 +131,7 @@ export function standingOf(
 /** One who is in a queue. */
 export interface QueueEntry {
   readonly id: number;
+  readonly holder: number;
   readonly exclusive: boolean;
   readonly note: string;
 }
@@ -124,7 +140,7 @@ export interface QueueEntry {
 export function storedQueue(tx: Transaction, scope: string, name: string): QueueEntry[] {
   return tx.claims.queue(scope, stored(name))
     .filter(({ holder }) => tx.holders.isAlive(holder))
-    .map(({ id, exclusive, note }) => ({ id, exclusive: !!exclusive, note }));
+    .map(({ id, holder, exclusive, note }) => ({ id, holder, exclusive: !!exclusive, note }));
 }
 
 export function storedNames(tx: Transaction, scope: string): string[] {

@@ -2,6 +2,7 @@
 
 import type { ClaimRow } from "../../store/mod.ts";
 import type { ClaimRequest } from "./claim_ledger.ts";
+import type { Posting } from "./claim_notices.ts";
 
 /** What the owner of a claim is told. None of these may throw. */
 export interface ClaimListener {
@@ -12,7 +13,7 @@ export interface ClaimListener {
   onEnd?(): void;
   /** Its queue, or anything else in the store, may have changed. */
   onNews?(): void;
-  /** The owner has many claims and one `watchStore` for them all, so this one is told only of this connection's doings. */
+  /** The owner has many claims and watches the store once for them all, so this one is told only of this connection's doings. */
   readonly watchesStoreItself?: boolean;
 }
 
@@ -22,6 +23,8 @@ export class Claim {
   id = 0;
   /** Its rows in the store, for as long as it has any. */
   rows: readonly ClaimRow[] = [];
+  /** Set while other connections see it as a notice. */
+  posting: Posting | undefined;
   stopWatching: (() => void) | undefined;
   readonly request: ClaimRequest;
   readonly listener: ClaimListener;

@@ -1,12 +1,12 @@
 // Locks on names, granted in the order in which they were asked for: for Web Locks, and for IndexedDB.
 //
 // A claim is granted when no earlier one excludes it. This connection's own claims queue in memory, where a release
-// wakes the next at once. Other connections' claims are in the store, which a waiting claim polls.
+// wakes the next at once. Other connections' claims are rows or notices, which a waiting claim polls.
 
-import { Fault, isFault, NO_WAIT, runtime } from "../../base/mod.ts";
-import type { ClaimRow } from "../../store/mod.ts";
+import { Fault, isFault, NO_WAIT } from "../../base/mod.ts";
+import type { ClaimRow, Tables } from "../../store/mod.ts";
 import type { Transaction } from "../transaction.ts";
-import type { Volume } from "../volume.ts";
+import type { Transactor } from "../transactor.ts";
 import {
   type ClaimRequest,
   enterClaim,
@@ -15,17 +15,15 @@ import {
   type QueueEntry,
   type QueuePolicy,
   saveClaim,
+  saveClaimInFront,
   standingOf,
   storedExclusiveNames,
   storedNames,
   storedQueue,
 } from "./claim_ledger.ts";
+import { ClaimNotices } from "./claim_notices.ts";
 import { type Claim, ClaimQueue } from "./claim_queue.ts";
 
-/** A waiting claim looks again after 1 ms, and then ever more seldom, up to this. */
-const SLOWEST_POLL_MS = 16;
-/** How often the holders of locks look for news. */
-const WATCH_MS = 25;
 /** Names cost no quota, so their total length in one scope of one connection is bounded instead. */
 const MAX_NAME_CHARACTERS = 2 * 1024 * 1024;
 const CLAIM_CHARACTERS = 16;
@@ -36,15 +34,14 @@ interface Scope {
   characters: number;
 }
 
-const byVolume = new WeakMap<Volume, NamedLocks>();
-
 function charactersOf({ names }: ClaimRequest): number {
   return names.reduce((sum, name) => sum + name.length, CLAIM_CHARACTERS);
 }
 
 /** The named locks of one connection. */
 export class NamedLocks {
-  readonly #volume: Volume;
+  readonly #volume: Transactor;
+  readonly #notices: ClaimNotices;
   /** No other connection sees a store in memory, and a read-only connection cannot show itself. */
   #isShared: boolean;
   readonly #scopes = new Map<string, Scope>();
@@ -52,28 +49,23 @@ export class NamedLocks {
   readonly #blocked = new Set<Claim>();
   /** The connections that they wait for, as of the last poll. Undefined once that may have changed. */
   #knownBlockers: Liveness | undefined;
-  /** Those who want to hear that another connection has committed. */
-  readonly #watchers = new Set<() => void>();
   /** The ids of claims that are made in memory count down, so that none is ever a stored claim's. */
   #lastId = 0;
-  #pollMs = 0;
-  #isPollDue = false;
-  #cancelWatch: (() => void) | undefined;
-  #hasNews = false;
 
-  private constructor(volume: Volume) {
+  constructor(volume: Transactor, tables: Tables) {
     this.#volume = volume;
+    this.#notices = new ClaimNotices(volume, tables);
     this.#isShared = volume.path !== undefined && !volume.readOnly;
-    volume.onClose.add(() => this.#claimsIn([...this.#scopes.keys()]).forEach((claim) => this.#lose(claim)));
-    volume.onOthersCommit(() => {
-      this.#hasNews = true;
-      this.#knownBlockers = undefined;
-    });
-    volume.beforeSharing.add(() => this.#storeClaims());
+    volume.onOthersCommit(() => this.#knownBlockers = undefined);
   }
 
-  /** Gives every claim its rows, in the order in which it queues here. */
-  #storeClaims(): void {
+  /** Ends every claim, since the store is closing. */
+  close(): void {
+    for (const claim of this.#claimsIn([...this.#scopes.keys()])) this.#lose(claim);
+  }
+
+  /** Before the store moves from memory to a file, gives every claim its rows, in the order in which it queues here. */
+  prepareToShare(): void {
     if (this.#isShared) return;
     const placed = [...this.#scopes.values()].flatMap(({ queues }) => [...queues]).flatMap(([name, queue]) =>
       Array.from(queue, (claim, turn) => ({ claim, name, turn }))
@@ -85,12 +77,6 @@ export class NamedLocks {
     );
     placed.forEach(({ claim }, index) => claim.rows = [...claim.rows, rows[index]]);
     this.#isShared = true;
-    if (this.#watchers.size > 0) this.#lookSoon();
-  }
-
-  static of(volume: Volume): NamedLocks {
-    if (!byVolume.has(volume)) byVolume.set(volume, new NamedLocks(volume));
-    return byVolume.get(volume)!;
   }
 
   #claimsIn(scopes: string[]): Set<Claim> {
@@ -127,13 +113,11 @@ export class NamedLocks {
       const limit = `${MAX_NAME_CHARACTERS} characters of names, at ${CLAIM_CHARACTERS} more for each`;
       throw new Fault("too-many-open", `Too many transactions or lock requests are open. The limit is ${limit}.`);
     }
+    claim.posting = this.#isShared ? this.#notices.tryToPost(request) : undefined;
     // Behind a claim of this connection's, other connections matter only once that has ended, or as news.
     const mindsOthers = !waitsHere || claim.listener.onNews !== undefined;
-    const entered = this.#isShared
-      ? this.#volume.write((tx) =>
-        enterClaim(tx, request, policy, mindsOthers ? this.#grantedRows(request) : undefined)
-      )
-      : { rows: [], isBlocked: false };
+    const needsRows = this.#isShared && !claim.posting;
+    const entered = needsRows ? this.#enterRows(request, policy, mindsOthers) : { rows: [], isBlocked: false };
     if (!entered) return false;
 
     claim.rows = entered.rows;
@@ -157,6 +141,21 @@ export class NamedLocks {
     return true;
   }
 
+  #enterRows(request: ClaimRequest, policy: QueuePolicy, mindsOthers: boolean): ReturnType<typeof enterClaim> {
+    const granted = mindsOthers ? this.#grantedRows(request) : undefined;
+    const entered = this.#volume.write((tx) => enterClaim(tx, request, policy, granted));
+    // Only now that the rows can be seen is it certain that no further notice will come in their way.
+    if (entered && mindsOthers) entered.isBlocked ||= this.#isBlockedByNotice(request);
+    return entered;
+  }
+
+  #isBlockedByNotice(request: ClaimRequest): boolean {
+    const isBlocked = this.#notices.isBlocked(request);
+    // A notice goes with no commit.
+    if (isBlocked) this.#knownBlockers = undefined;
+    return isBlocked;
+  }
+
   #decide(claim: Claim, isBlocked: boolean): void {
     if (claim.state !== "waiting") return;
     if (isBlocked) return this.#pollFor(claim);
@@ -169,7 +168,7 @@ export class NamedLocks {
 
   /** Looks at a claim's place in the store again. If the store is busy, a poll will. */
   #review(claim: Claim, liveness: Liveness = new Map()): void {
-    if (claim.rows.length === 0) return this.#decide(claim, false);
+    if (claim.posting || claim.rows.length === 0) return this.#decide(claim, false);
     const granted = claim.state === "waiting" ? this.#grantedRows(claim.request) : undefined;
     let standing;
     try {
@@ -179,39 +178,29 @@ export class NamedLocks {
       standing = isFault(error, "busy", "disk-full") ? "blocked" : "lost";
       this.#knownBlockers = undefined;
     }
-    if (standing === "lost") this.#lose(claim);
-    else this.#decide(claim, standing === "blocked");
+    if (standing === "lost") return this.#lose(claim);
+    if (claim.state === "waiting") {
+      this.#decide(claim, standing === "blocked" || this.#isBlockedByNotice(claim.request));
+    }
   }
 
   #pollFor(claim: Claim): void {
-    if (!this.#blocked.has(claim)) {
-      this.#pollMs = 0;
-      this.#knownBlockers = undefined;
-    }
+    const isNew = !this.#blocked.has(claim);
+    if (isNew) this.#knownBlockers = undefined;
     this.#blocked.add(claim);
-    this.#pollSoon();
+    this.#volume.poller.wait(this.#poll, isNew);
   }
 
-  #pollSoon(): void {
-    if (this.#isPollDue) return;
-    this.#isPollDue = true;
-    this.#pollMs = Math.min(this.#pollMs + 1, SLOWEST_POLL_MS);
-    runtime.after(this.#pollMs, () => {
-      this.#isPollDue = false;
-      this.#poll();
-    });
-  }
-
-  #poll(): void {
+  readonly #poll = (): void => {
     if (this.#blocked.size === 0) return;
-    if (this.#isAllAsItWas()) return this.#pollSoon();
+    if (this.#isAllAsItWas()) return this.#volume.poller.wait(this.#poll, false);
     const liveness: Liveness = new Map();
     this.#knownBlockers = liveness;
     for (const blocked of [...this.#blocked]) {
       this.#review(blocked, liveness);
       blocked.listener.onNews?.();
     }
-  }
+  };
 
   /** Whether no other connection has committed since the last full poll, and those that were in the way still live. */
   #isAllAsItWas(): boolean {
@@ -229,36 +218,10 @@ export class NamedLocks {
   #watchFor(claim: Claim): void {
     const { onLoss, onNews, watchesStoreItself } = claim.listener;
     if (watchesStoreItself || !(onLoss || onNews)) return;
-    claim.stopWatching = this.watchStore(() => {
+    claim.stopWatching = this.#volume.poller.watch(() => {
       if (claim.state === "held") this.#review(claim);
       if (claim.state !== "ended") claim.listener.onNews?.();
     });
-  }
-
-  /** Calls `notice` soon after another connection has committed. Returns a function that stops it. */
-  watchStore(notice: () => void): () => void {
-    this.#watchers.add(notice);
-    if (this.#isShared && !this.#cancelWatch) this.#lookSoon();
-    return () => {
-      this.#watchers.delete(notice);
-      if (this.#watchers.size > 0) return;
-      this.#cancelWatch?.();
-      this.#cancelWatch = undefined;
-    };
-  }
-
-  #lookSoon(): void {
-    this.#cancelWatch = this.#volume.background.after(WATCH_MS, () => {
-      this.#volume.read(() => {});
-      this.#lookSoon();
-      this.#reportNews();
-    });
-  }
-
-  #reportNews(): void {
-    if (!this.#hasNews) return;
-    this.#hasNews = false;
-    for (const notice of [...this.#watchers]) if (this.#watchers.has(notice)) notice();
   }
 
   #spreadNews({ request, listener }: Claim): void {
@@ -270,7 +233,10 @@ export class NamedLocks {
 
   /** Tells the others in a claim's queues something. It is one step of a job. */
   setNote(claim: Claim, note: string): void {
-    if (claim.rows.length > 0) {
+    if (claim.posting && claim.rows.length === 0) {
+      // The notice stays up, or a rival that looks for rows and then for notices might find neither.
+      claim.rows = this.#volume.write((tx) => saveClaimInFront(tx, { ...claim.request, note }, claim.id));
+    } else if (claim.rows.length > 0) {
       this.#volume.write((tx) => {
         for (const row of claim.rows) if (tx.claims.has(row)) tx.claims.save({ ...row, note });
       });
@@ -294,6 +260,8 @@ export class NamedLocks {
     claim.state = "ended";
     claim.rows = [];
     if (state === "new" || state === "ended") return;
+    if (claim.posting) this.#notices.takeDown(claim.posting);
+    claim.posting = undefined;
     // One that has been blocked asks again who is in its queue.
     this.#knownBlockers = undefined;
     if (rows.length > 0) this.#volume.background.cleanUpSoon((tx) => rows.forEach((row) => tx.claims.delete(row)));
@@ -338,16 +306,18 @@ export class NamedLocks {
 
   /** Who is in the queue for a name, in any connection. */
   queueOf(scope: string, name: string): QueueEntry[] {
-    if (this.#isShared) return this.#volume.read((tx) => storedQueue(tx, scope, name));
-    return Array.from(
-      this.#queue(scope, name) ?? [],
-      ({ id, request, note }) => ({ id, exclusive: request.exclusive, note }),
-    );
+    const holder = this.#volume.id;
+    const withoutRows = [...this.#queue(scope, name) ?? []].filter(({ rows }) => rows.length === 0);
+    const own = withoutRows.map(({ id, request, note }) => ({ id, holder, exclusive: request.exclusive, note }));
+    if (!this.#isShared) return own;
+    const stored = this.#volume.read((tx) => storedQueue(tx, scope, name));
+    const hasRow = (entry: QueueEntry) => stored.some((other) => other.holder === entry.holder);
+    return [...own, ...this.#notices.queueOf(scope, name).filter((entry) => !hasRow(entry)), ...stored];
   }
 
-  /** Whether another connection has deleted a claim's rows. */
-  isLost({ rows }: Claim): boolean {
-    return this.#volume.read((tx) => isLost(tx, rows));
+  /** Whether another connection has deleted a claim's rows, or may have overlooked its notice. */
+  isLost({ rows, posting }: Claim): boolean {
+    return (posting !== undefined && this.#notices.isLost(posting)) || this.#volume.read((tx) => isLost(tx, rows));
   }
 
   /** The names in a scope that the store has an exclusive claim for, granted or not. */

@@ -1,9 +1,7 @@
 // Follows the journal for a whole connection, however many are listening.
 import { isFault, NO_WAIT, runtime } from "../../base/mod.ts";
 import type { JournalEntry, JournalFollower, Tables } from "../../store/mod.ts";
-
-/** How often the journal is read for other processes' changes. */
-const POLL_MS = 50;
+import type { Poller } from "./poller.ts";
 
 /** What has happened since the last report. */
 export interface News {
@@ -24,16 +22,18 @@ export interface ChangeListener {
   hear(news: News): void;
 }
 
-/** Polls while it has listeners. It never keeps the process alive. */
+/** It reads the journal when this connection has added to it, or the poller has seen another's commit. */
 export class ChangeFeed implements JournalFollower {
   position = 0;
   readonly #tables: Tables;
+  readonly #poller: Poller;
   readonly #listeners = new Set<ChangeListener>();
   #purged: JournalEntry[] = [];
-  #cancelTimer: (() => void) | undefined;
+  #stopWatching: (() => void) | undefined;
   #isDue = false;
 
-  constructor(tables: Tables) {
+  constructor(tables: Tables, poller: Poller) {
+    this.#poller = poller;
     this.#tables = tables;
   }
 
@@ -44,7 +44,7 @@ export class ChangeFeed implements JournalFollower {
     if (this.#listeners.size === 0) {
       this.position = latest;
       journal.follower = this;
-      this.#wait();
+      this.#stopWatching = this.#poller.watch(() => this.poll());
     }
     this.#listeners.add(listener);
     return latest;
@@ -58,15 +58,8 @@ export class ChangeFeed implements JournalFollower {
   stop(): void {
     this.#listeners.clear();
     this.#purged = [];
-    this.#cancelTimer?.();
+    this.#stopWatching?.();
     this.#tables.journal.follower = undefined;
-  }
-
-  #wait(): void {
-    this.#cancelTimer = runtime.idle(POLL_MS, () => {
-      this.#wait();
-      this.poll();
-    });
   }
 
   wake(purged?: JournalEntry[]): void {
@@ -88,7 +81,7 @@ export class ChangeFeed implements JournalFollower {
       reports = this.#tables.db.patience.under(NO_WAIT, () => this.#tables.db.read(() => this.#fetch()));
     } catch (error) {
       // No caller is there to hear of it, and the next operation on the store will.
-      if (isFault(error, "damaged", "io", "busy")) return;
+      if (isFault(error, "damaged", "io", "busy")) return this.#poller.noteNews();
       throw error;
     }
     for (const [listener, news] of reports) listener.hear(news);

@@ -1,9 +1,10 @@
-// A BroadcastChannel that reaches the threads of this process which have the same origin and store.
+// A BroadcastChannel, which reaches every page and worker that has the same origin and store, in any process.
 
 import { monotonicNow, runtime, threads } from "../../base/mod.ts";
-import { callRuntime, withBytesForBlobs } from "../../web/clone/mod.ts";
-import { defineInterface, defineNodeTarget, EventNode, requireArguments } from "../../web/mod.ts";
-import type { Courier } from "./courier.ts";
+import { keyText, Relay } from "../../buckets/mod.ts";
+import { callRuntime, decodeParcel, encodeParcel, withBytesForBlobs } from "../../web/clone/mod.ts";
+import { callSync, defineInterface, defineNodeTarget, EventNode, requireArguments } from "../../web/mod.ts";
+import type { Courier, Mail } from "./courier.ts";
 import { Outbox } from "./outbox.ts";
 
 /** An open channel does not keep the process alive, since pages never close theirs. A message on its way does. */
@@ -49,6 +50,7 @@ export function broadcastChannelClassOf(courier: Courier): unknown {
     readonly #outbox = new Outbox();
     readonly #name: string;
     readonly #channel: RuntimeChannel;
+    readonly #relay: Relay;
     #isClosed = false;
 
     static {
@@ -59,9 +61,13 @@ export function broadcastChannelClassOf(courier: Courier): unknown {
       requireArguments("BroadcastChannel", arguments.length, 1);
       this.#node.target = this;
       this.#name = `${name}`;
-      this.#channel = new (threads().BroadcastChannel)(courier.identity + this.#name);
-      this.#channel.onmessage = ({ data }) =>
-        courier.deliver(this.#node, data, () => !this.#isClosed, courier.shelf.key.origin);
+      const { shelf } = courier;
+      const deliver = (mail: Mail) => courier.deliver(this.#node, mail, () => !this.#isClosed, shelf.key.origin);
+      this.#relay = callSync(() =>
+        new Relay(shelf, this.#name, (bytes) => deliver({ parcel: decodeParcel(bytes), ports: [] }))
+      );
+      this.#channel = new (threads().BroadcastChannel)(`${shelf.volume.family} ${keyText(shelf.key)}\n${this.#name}`);
+      this.#channel.onmessage = ({ data }) => deliver(data);
       this.#channel.unref();
       courier.open.add(this);
       count(this.#name, 1);
@@ -75,7 +81,9 @@ export function broadcastChannelClassOf(courier: Courier): unknown {
       if (this.#isClosed) throw new DOMException("The channel is closed", "InvalidStateError");
       this.#outbox.send(courier.pack(message, undefined), (packing) => {
         if (!mayHaveListener(this.#name)) return;
-        callRuntime(() => this.#channel.postMessage({ parcel: withBytesForBlobs(packing.parcel), ports: [] }));
+        const parcel = withBytesForBlobs(packing.parcel);
+        callRuntime(() => this.#channel.postMessage({ parcel, ports: [] }));
+        this.#relay.send(() => encodeParcel(parcel));
         if (!courier.realm.isSandbox) timer.restart();
       });
     }
@@ -85,6 +93,7 @@ export function broadcastChannelClassOf(courier: Courier): unknown {
       if (!courier.open.delete(this)) return;
       this.#outbox.afterAll(() => {
         this.#channel.close();
+        this.#relay.close();
         count(this.#name, -1);
       });
     }

@@ -18,25 +18,23 @@ import {
 import type { Context, EventNode, Firing, Realm } from "../../web/mod.ts";
 import { Ports, type PortsOwner } from "./ports.ts";
 
-/** A message as it arrives: in a parcel, or as the runtime has cloned it. */
-export type Mail = ({ parcel: Parcel } | { value: unknown }) & { readonly ports: readonly MessagePort[] };
+/** A message as it arrives: in a parcel, which may have been lost on the way, or as the runtime has cloned it. */
+export type Mail = ({ parcel: Parcel | undefined } | { value: unknown }) & { readonly ports: readonly MessagePort[] };
 
 /** The messages of one site in one realm. */
 export class Courier implements PortsOwner {
   readonly realm: Realm;
   readonly shelf: Shelf;
-  /** Tells one origin of one store from all others. */
-  readonly identity: string;
   readonly ports: Ports;
   /** What to close when the realm ends. */
   readonly open: Set<{ close(): void }> = new Set();
   readonly #handles: HandleCarrier;
 
   constructor({ realm, shelf }: Context) {
+    // It tells one origin of one store from all others.
     const identity = JSON.stringify([shelf.volume.identity, keyText(shelf.key)]);
     this.realm = realm;
     this.shelf = shelf;
-    this.identity = identity;
     this.ports = new Ports(this);
     this.#handles = {
       describe: (handle) => [identity, placeOfHandle(handle, shelf)],
@@ -64,7 +62,7 @@ export class Courier implements PortsOwner {
 
   #open(mail: Mail): { value: unknown } | undefined {
     try {
-      return "parcel" in mail ? unpack(mail.parcel, this.#handles) : { value: adoptValue(mail.value) };
+      return "parcel" in mail ? mail.parcel && unpack(mail.parcel, this.#handles) : { value: adoptValue(mail.value) };
     } catch {
       // It only looks like a parcel, or has a Blob that cannot be read.
       return undefined;

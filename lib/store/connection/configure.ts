@@ -1,5 +1,5 @@
 // The settings of every connection.
-import { type ConnectOptions } from "../../base/mod.ts";
+import type { ConnectOptions } from "../../base/mod.ts";
 import { formatVersion } from "../format/migrations.ts";
 import type { Database } from "./database.ts";
 

@@ -65,9 +65,12 @@ export class Database {
   hooks: WriteHooks | undefined;
   /** Connects again after `suspend`, and prepares the connection. */
   resume: (() => void) | undefined;
+  /** Called as the connection lets go of the file. */
+  onSuspend: (() => void) | undefined;
   #connection: Connection | undefined;
   /** No other connection can see a store in memory, so there is none to keep out or to look for. */
   #isInMemory = false;
+  #holdsView = false;
   #closed = false;
   readonly #statements = new Map<string, Statement>();
   readonly #caches: (() => void)[] = [];
@@ -233,7 +236,7 @@ export class Database {
   /** Runs `body` on one consistent view of the store. Inside another transaction, it joins that one. */
   read<T>(body: () => T): T {
     if (this.#mode) return body();
-    if (!this.#isInMemory) return this.patience.retry(() => this.#transaction(undefined, body));
+    if (!this.#isInMemory && !this.#holdsView) return this.patience.retry(() => this.#transaction(undefined, body));
     this.assertOpen();
     this.#mode = "read";
     try {
@@ -241,6 +244,28 @@ export class Database {
     } finally {
       this.#mode = undefined;
     }
+  }
+
+  /** Whether all reads see the store as it was at `holdView`. */
+  get holdsView(): boolean {
+    return this.#holdsView;
+  }
+
+  /** Keeps a read transaction open until `releaseView`. It is for a connection that never writes. */
+  holdView(): void {
+    this.#step("BEGIN");
+    this.#holdsView = true;
+    try {
+      this.patience.retry(() => this.#noticeOthers());
+    } catch (error) {
+      this.releaseView();
+      throw error;
+    }
+  }
+
+  releaseView(): void {
+    if (this.#holdsView) this.#rollBack(undefined);
+    this.#holdsView = false;
   }
 
   /** Runs `body` as one atomic change. It may run more than once, so it leaves state in memory to `onCommit`. */
@@ -350,6 +375,8 @@ export class Database {
 
   /** Lets go of the file. The next statement calls `resume`. */
   suspend(): void {
+    this.onSuspend?.();
+    this.#holdsView = false;
     this.#statements.clear();
     this.#clearCaches();
     this.#dataVersion = undefined;

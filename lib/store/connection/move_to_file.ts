@@ -12,7 +12,7 @@ import { writeSnapshot } from "./snapshot.ts";
  *
  * @throws {Fault} If the file cannot be written. The store is then still in memory, and whole.
  */
-export function moveToFile({ db, holders, disk }: Tables, name: string, options: ConnectionOptions): void {
+export function moveToFile({ db, holders, notices, disk }: Tables, name: string, options: ConnectionOptions): void {
   writeSnapshot(db, name, options);
   try {
     db.leaveMemory(() => {
@@ -27,4 +27,5 @@ export function moveToFile({ db, holders, disk }: Tables, name: string, options:
   }
   db.name = name;
   disk.attach();
+  if (notices.size > 0) notices.publish();
 }

@@ -52,10 +52,13 @@ export function probeDisk(storePath: string): Fault | undefined {
   }
 }
 
-export function removeIfPossible(path: string): void {
+/** Returns whether it has removed anything. */
+export function removeIfPossible(path: string): boolean {
   try {
     runtime.remove(path);
+    return true;
   } catch {
     // Already gone, or a folder that another holder still uses.
+    return false;
   }
 }

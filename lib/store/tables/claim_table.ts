@@ -46,6 +46,10 @@ export class ClaimTable {
     return this.#db.get(sql, scope, name, turn, id) !== undefined;
   }
 
+  isEmpty(scope: string, name: string): boolean {
+    return this.#db.get("SELECT 1 FROM claims WHERE scope = ? AND name = ? LIMIT 1", scope, name) === undefined;
+  }
+
   queue(scope: string, name: string): ClaimRow[] {
     return this.#db.all("SELECT * FROM claims WHERE scope = ? AND name = ? ORDER BY turn", scope, name);
   }
@@ -65,10 +69,12 @@ export class ClaimTable {
   save({ scope, name, turn, id, holder, exclusive, note }: ClaimRow): void {
     const sql = "INSERT OR REPLACE INTO claims VALUES (?, ?, ?, ?, ?, ?, ?)";
     this.#db.run(sql, scope, name, turn, id, holder, exclusive, note);
+    this.#db.commit.isNews = true;
   }
 
   delete({ scope, name, turn, id }: ClaimRow): void {
     this.#db.run("DELETE FROM claims WHERE scope = ? AND name = ? AND turn = ? AND id = ?", scope, name, turn, id);
+    this.#db.commit.isNews = true;
   }
 
   deleteScope(scope: string): void {

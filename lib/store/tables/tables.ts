@@ -1,6 +1,7 @@
 // An open store file, table by table.
 import type { Database } from "../connection/database.ts";
 import { Holders } from "../connection/holders.ts";
+import { Notices } from "../connection/notices.ts";
 import { openDatabase, type OpenOptions } from "../connection/open.ts";
 import { Disk } from "../log/disk.ts";
 import { Accounts } from "./accounts.ts";
@@ -22,6 +23,7 @@ import { Unlinked } from "./unlinked.ts";
 export interface Tables {
   readonly db: Database;
   readonly holders: Holders;
+  readonly notices: Notices;
   readonly disk: Disk;
   readonly ids: Ids;
   readonly catalog: Catalog;
@@ -49,6 +51,7 @@ export function openTables(name: string, options: OpenOptions): Tables {
   return {
     db,
     holders,
+    notices: new Notices(db, holders),
     disk: new Disk(db, holders, options.disposable),
     ids,
     catalog: new Catalog(db),

@@ -5,6 +5,8 @@ export { serialize } from "./host_types.ts";
 export { callRuntime, makeBlob, naturalize } from "./hosts.ts";
 export {
   adoptValue,
+  decodeParcel,
+  encodeParcel,
   type HandleCarrier,
   pack,
   type Packing,

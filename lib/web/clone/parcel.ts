@@ -111,6 +111,27 @@ export function withBytesForBlobs(parcel: Parcel): Parcel {
   return { ...parcel, hosts };
 }
 
+/** The same as bytes, for another process. Undefined if it has what only a runtime can carry, such as a key. */
+export function encodeParcel(parcel: Parcel): Uint8Array | undefined {
+  const isOnlyData = (host: PackedHost) => host.is !== "runtime" || ArrayBuffer.isView(host.object);
+  if (!parcel.hosts.every(isOnlyData)) return undefined;
+  try {
+    return serialize(parcel, "storage").bytes.slice();
+  } catch {
+    // It has a view of shared memory.
+    return undefined;
+  }
+}
+
+/** The parcel again, unless its bytes are missing or damaged. */
+export function decodeParcel(bytes: Uint8Array | undefined): Parcel | undefined {
+  try {
+    return bytes && deserialize(bytes, []) as Parcel;
+  } catch {
+    return undefined;
+  }
+}
+
 function reviveHost(host: PackedHost, handles: HandleCarrier): object | undefined {
   if (host.is === "handle") return handles.revive(host.description);
   return host.is === "Blob" ? host.content && makeBlob(host.content, host.facts) : naturalize(host.object);

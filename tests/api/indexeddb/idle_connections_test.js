@@ -1,6 +1,7 @@
 // Connections that are never closed, as many libraries leave them.
 import assert from "node:assert/strict";
-import { MAX_OPEN, NamedLocks } from "../../../lib/buckets/mod.ts";
+import { NamedLocks } from "../../../lib/buckets/locks/named_locks.ts";
+import { MAX_OPEN } from "../../../lib/buckets/mod.ts";
 import { openStore } from "../../../mod.ts";
 import { asked, fired, oneStore, writing } from "../../support/databases.js";
 import { effortOf } from "../../support/measures.js";
