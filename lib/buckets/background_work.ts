@@ -38,9 +38,14 @@ export class BackgroundWork {
     } catch (error) {
       if (!isFault(error, "busy", "closed", "disk-full", "damaged", "io")) throw error;
       if (!isFault(error, "busy", "disk-full")) return;
-      this.#cleanUps.push(change);
-      this.writeAfter(RETRY_MS);
+      this.cleanUpLater(change);
     }
+  }
+
+  /** Stores a clean-up soon, and in any case before this connection's next write. */
+  cleanUpLater(change: Change): void {
+    this.#cleanUps.push(change);
+    this.writeAfter(RETRY_MS);
   }
 
   /** The same for a caller that cannot wait: if the store is busy, the clean-up is stored a little later. */

@@ -77,9 +77,10 @@ class Checker {
   }
 
   #checkBottles(): void {
-    this.#attempt("seals", ({ catalog, spaces, checkpoints }) => {
+    this.#attempt("seals", ({ catalog, spaces, copies, checkpoints }) => {
       const buckets = catalog.origins().flatMap(({ id }) => catalog.buckets(id));
       for (const { root } of buckets.flatMap(({ id }) => catalog.bottles(id))) spaces.of(root);
+      for (const copy of this.#audit.copies()) copies.chainOf(copy);
       checkpoints.list();
     });
   }

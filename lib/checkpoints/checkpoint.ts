@@ -14,8 +14,9 @@ import {
   type Shelf,
   type Transaction,
 } from "../buckets/mod.ts";
+import { finishCommits } from "../databases/mod.ts";
 import { FILES, flushBuffered } from "../files/mod.ts";
-import { copyRecords } from "../records/mod.ts";
+import { keepRecords } from "../records/mod.ts";
 import type { BucketRecord, CheckpointRow, StorageKey, UnlinkedItem } from "../store/mod.ts";
 import { keepFiles, KEPT_FILES } from "./kept_files.ts";
 
@@ -102,9 +103,10 @@ export function createCheckpoint(shelf: Shelf, name: string): CheckpointInfo {
       throw new Fault("exists", `${key.origin} already has a checkpoint called ${quote(name)}`);
     }
     ensureOrigin(tx, key);
+    for (const bucket of liveBuckets(tx, key)) finishCommits(tx, bucket);
     const id = tx.ids.next();
     const keep = (live: KeptBottle) => {
-      const kept = { ...live, root: live.kind === FILES.name ? keepFiles(tx, live.root) : copyRecords(tx, live.root) };
+      const kept = { ...live, root: live.kind === FILES.name ? keepFiles(tx, live.root) : keepRecords(tx, live.root) };
       tx.unlinked.keep(itemOf(kept), -id);
       return kept;
     };

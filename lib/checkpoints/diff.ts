@@ -1,14 +1,13 @@
 // What has changed since a checkpoint.
 
 import { isNamedBucket, type Shelf, type StorageKind, type Transaction } from "../buckets/mod.ts";
-import { type DatabaseSchema, schemasIn, type StoreSchema } from "../databases/mod.ts";
+import { type DatabaseSchema, hasDeletedRanges, INDEXED_DB, schemasIn, type StoreSchema } from "../databases/mod.ts";
 import { FILES, flushBuffered, formatPath } from "../files/mod.ts";
 import {
   CACHE_NAME_KEYS,
   type CacheName,
   CACHES,
   END,
-  INDEXED_DB,
   LOCAL_STORAGE,
   recordsIn,
   ROOT_SLOT,
@@ -88,7 +87,9 @@ function databaseDifferences(tx: Transaction, roots: Roots) {
   const shape = (schema: DatabaseSchema) =>
     JSON.stringify(schema, (field, value) => (field === "slot" ? undefined : value));
   const [before, after] = roots.map((root) => byName(schemasIn(tx, root)));
-  const isSameStore = (...pair: StoreSchema[]) => isSameSlot(tx, pair.map(({ slot }, i) => ({ root: roots[i], slot })));
+  const isSameStore = (...pair: StoreSchema[]) =>
+    !hasDeletedRanges(tx, roots[1], pair[1].slot) &&
+    isSameSlot(tx, pair.map(({ slot }, i) => ({ root: roots[i], slot })));
   return differing(
     before,
     after,

@@ -13,7 +13,7 @@ import {
   type Transaction,
 } from "../buckets/mod.ts";
 import { FILES } from "../files/mod.ts";
-import { copyRecords, finishMerging } from "../records/mod.ts";
+import { restoreRecords } from "../records/mod.ts";
 import type { BucketRecord, FileChange } from "../store/mod.ts";
 import { findCheckpoint, type KeptBottle, liveBuckets, manifestOf } from "./checkpoint.ts";
 import { type CheckpointChange, differences } from "./diff.ts";
@@ -30,12 +30,10 @@ function restoreBottle(tx: Transaction, bucket: BucketRecord, kept: KeptBottle):
   const id = tx.ids.next();
   const { root, used } = kept.kind === FILES.name
     ? restoreFiles(tx, kept.root, id, bucket.names)
-    : { root: copyRecords(tx, kept.root), used: kept.used };
+    : restoreRecords(tx, kept.root);
   tx.catalog.saveBottle({ id, bucket: bucket.id, kind: kept.kind, root });
   tx.accounts.open(id);
   adjustUsage(tx, id, used);
-  // The checkpoint may have been made between a large commit and the end of its merge.
-  while (!finishMerging(tx, id));
 }
 
 function reportChanges(tx: Transaction, bucket: BucketRecord, changes: CheckpointChange[]): void {

@@ -40,6 +40,12 @@ export function evaluate(value: unknown, keyPath: KeyPath): unknown {
   return keyPath.includes(".") ? keyPath.split(".").reduce(property, value) : property(value, keyPath);
 }
 
+/** The properties at which some key paths begin. Undefined if one of them is the value itself. */
+export function firstNamesOf(keyPaths: readonly (KeyPath | null)[]): string[] | undefined {
+  const names = keyPaths.flatMap((keyPath) => keyPath ?? []).map((path) => path.split(".")[0]);
+  return names.includes("") ? undefined : names;
+}
+
 /** Whether a generated key could be put at a path of a value. */
 export function canInject(value: unknown, keyPath: string): boolean {
   for (const name of keyPath.split(".").slice(0, -1)) {

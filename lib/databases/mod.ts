@@ -1,31 +1,28 @@
 // IndexedDB's databases, without requests or events: keys, schemas, object stores, indexes and who has them open.
+export { DatabaseBatch } from "./batch.ts";
 export { Connections } from "./connections.ts";
+export { hasDeletedRanges } from "./deleted_ranges.ts";
+export { clearStore, deleteValues, dropDatabase, dropStore } from "./deletions.ts";
+export { betweenPages, constraintError } from "./indexes.ts";
 export { assertKeyPath, canInject, evaluate, indexKeys, type KeyPath, MISSING } from "./key_path.ts";
 export { dataError, decodeKey, encodeKey, looksLikeKey, toKey } from "./keys.ts";
+export { finishCommits, INDEXED_DB } from "./kind.ts";
 export { claimOn, LockNames } from "./lock_names.ts";
 export type { OpenBottle } from "./open_bottle.ts";
 export type { Member } from "./open_database.ts";
-export { first, type Found, type Query, recordBehind, type Source } from "./reads.ts";
+export { count, first, type Found, pagesOf, type Query, recordBehind, scan, type Source } from "./reads.ts";
+export type { DatabaseSchema, IndexSchema, StoreSchema } from "./schema.ts";
+export { type Names, StoreList } from "./store_list.ts";
+export { listDatabases, readSchema, schemasIn, writeSchema } from "./stored_schemas.ts";
 export {
-  type DatabaseSchema,
-  type IndexSchema,
-  listDatabases,
-  readSchema,
-  schemasIn,
-  type StoreSchema,
-  writeSchema,
-} from "./schema.ts";
-export { StoreList } from "./store_list.ts";
-export { cloneOf, outlineOf, ownLengthOf, partsOf, plainSnapshot, plainValueIn, type Snapshot } from "./values.ts";
+  keyedPartOf,
+  outlineFrom,
+  outlineOf,
+  ownLengthOf,
+  partsOf,
+  plainSnapshot,
+  plainValueIn,
+  type Snapshot,
+} from "./values.ts";
 export { type Direction, DIRECTIONS, Walker } from "./walker.ts";
-export {
-  betweenPages,
-  clearStore,
-  constraintError,
-  deleteValues,
-  dropDatabase,
-  dropStore,
-  fillIndex,
-  storeValue,
-  type Write,
-} from "./writes.ts";
+export { fillIndex, storeValue, type Write } from "./writes.ts";

@@ -5,7 +5,8 @@
 
 import { Fault, type Job, noteGarbage, step } from "../base/mod.ts";
 import { type LooseRecord, newRecord, type RecordBatch, type RecordBottle } from "../records/mod.ts";
-import { deserialize, type Serialized, writeValue } from "../values/mod.ts";
+import { defineOwn, deserialize, type Serialized, withProperty, writeValue } from "../values/mod.ts";
+import { inject } from "./key_path.ts";
 
 const MAX_INLINE_BYTES = 8 * 1024;
 /** A long part up to this size waits for the commit in memory. A larger one is staged, in pieces of this size. */
@@ -19,6 +20,9 @@ export interface HostFacts {
   readonly size?: number;
 }
 
+/** What reads the long parts of records. */
+type LongParts = Pick<RecordBottle, "read">;
+
 interface Header {
   /** Of the value's own bytes. */
   readonly length: number;
@@ -27,23 +31,43 @@ interface Header {
 
 /** A value as it was when a request was made. */
 export interface Snapshot extends Pick<Serialized, "bytes" | "hosts"> {
+  /** A plain object with just the properties at which its store's key paths begin, if the writer could tell those. */
+  readonly outline: object | undefined;
   readonly descriptions: readonly HostFacts[];
   /** Reads the bytes of its Blobs, one after the other, in pieces of up to `size`. Undefined if it has none. */
   readonly readBlobs?: (size: number) => Iterable<Job<Uint8Array>>;
 }
 
+/** What a snapshot has for its `outline`. Only a field that is an object has to be read back from the bytes. */
+export function outlineFrom({ bytes, hosts, fields }: Serialized): object | undefined {
+  if (!fields) return undefined;
+  const outline = {};
+  for (const { name, value, at } of fields) {
+    defineOwn(outline, name, typeof value === "object" ? deserialize(bytes.subarray(at), hosts) : value);
+  }
+  return outline;
+}
+
 /** The snapshot of a value that is known to have nothing but data in it. */
 export function plainSnapshot(value: unknown): Snapshot {
-  return { bytes: writeValue(value, "storage", () => false).bytes, hosts: [], descriptions: [] };
+  return { bytes: writeValue(value, "storage", () => false).bytes, hosts: [], descriptions: [], outline: undefined };
 }
 
-/** A snapshot of what `cloneOf` has given, after plain data has been added to it. */
-export function retake(snapshot: Snapshot, clone: unknown): Snapshot {
-  return { ...snapshot, bytes: writeValue(clone, "storage", (object) => snapshot.hosts.includes(object)).bytes };
+/** As much of a snapshot's value as its store's key paths lead to. */
+export function keyedPartOf({ bytes, hosts, outline }: Snapshot): unknown {
+  return outline ?? deserialize(bytes, hosts);
 }
 
-export function cloneOf({ bytes, hosts }: Snapshot): unknown {
-  return deserialize(bytes, hosts);
+/** The snapshot with a generated key at a path where its value has nothing. */
+export function withKeyAt(snapshot: Snapshot, keyPath: string, key: number): Snapshot {
+  if (snapshot.outline && !keyPath.includes(".")) {
+    const outline = { ...snapshot.outline, [keyPath]: key };
+    return { ...snapshot, bytes: withProperty(snapshot.bytes, keyPath, key), outline };
+  }
+  const clone = deserialize(snapshot.bytes, snapshot.hosts);
+  inject(clone, keyPath, key);
+  const { bytes } = writeValue(clone, "storage", (object) => snapshot.hosts.includes(object));
+  return { ...snapshot, bytes, outline: undefined };
 }
 
 function* longRecord(batch: RecordBatch, key: string, snapshot: Snapshot, what: string): Job<LooseRecord> {
@@ -70,7 +94,7 @@ export function* recordOf(batch: RecordBatch, key: string, snapshot: Snapshot, w
 }
 
 /** A record's value apart from its Blobs, whose bytes follow these in the long part. */
-export function partsOf(bottle: RecordBottle, record: LooseRecord): { bytes: Uint8Array; hosts: readonly HostFacts[] } {
+export function partsOf(bottle: LongParts, record: LooseRecord): { bytes: Uint8Array; hosts: readonly HostFacts[] } {
   if (typeof record.value !== "string") return { bytes: record.value!, hosts: [] };
   const { length, hosts }: Header = JSON.parse(record.value);
   const bytes = new Uint8Array(length);
@@ -97,7 +121,7 @@ function standInFor(description: HostFacts): object {
 }
 
 /** As much of a record's value as a key path can see. */
-export function outlineOf(bottle: RecordBottle, record: LooseRecord): unknown {
+export function outlineOf(bottle: LongParts, record: LooseRecord): unknown {
   const { bytes, hosts } = partsOf(bottle, record);
   return deserialize(bytes, hosts.map(standInFor));
 }

@@ -1,7 +1,8 @@
 // Moves through an object store or an index in one of the four directions, for cursors and for `getAll()`.
 
-import { ABOVE, keysUnder, type RecordBatch } from "../records/mod.ts";
+import { ABOVE, keysUnder } from "../records/mod.ts";
 import type { KeySpan } from "../store/mod.ts";
+import type { DatabaseBatch } from "./batch.ts";
 import { type Found, recordBehind, scan, type Source } from "./reads.ts";
 
 export const DIRECTIONS = ["next", "nextunique", "prev", "prevunique"] as const;
@@ -13,7 +14,7 @@ const MAX_FETCH = 256;
 /** Fetches ahead, more each time, and forgets what it has fetched when the transaction writes. */
 export class Walker {
   readonly backwards: boolean;
-  readonly #batch: RecordBatch;
+  readonly #batch: DatabaseBatch;
   readonly #source: Source;
   readonly #unique: boolean;
   readonly #needsValues: boolean;
@@ -27,7 +28,7 @@ export class Walker {
   #version = -1;
 
   constructor(
-    batch: RecordBatch,
+    batch: DatabaseBatch,
     source: Source,
     span: KeySpan,
     direction: Direction,

@@ -3,18 +3,19 @@ import { inspect } from "node:util";
 import { quote } from "../base/mod.ts";
 import { Shelf } from "../buckets/mod.ts";
 import { diffCheckpoint, listCheckpoints } from "../checkpoints/mod.ts";
-import { decodeKey, listDatabases, outlineOf, ownLengthOf, readSchema } from "../databases/mod.ts";
-import { folderOf } from "../posix/mod.ts";
 import {
-  ALL_KEYS,
+  count,
+  DatabaseBatch,
+  decodeKey,
   INDEXED_DB,
-  LocalValues,
-  type LooseRecord,
-  RecordBatch,
-  RecordBottle,
-  spanAfter,
-  StoredCache,
-} from "../records/mod.ts";
+  listDatabases,
+  outlineOf,
+  ownLengthOf,
+  readSchema,
+  scan,
+} from "../databases/mod.ts";
+import { folderOf } from "../posix/mod.ts";
+import { ALL_KEYS, LocalValues, type LooseRecord, RecordBottle, spanAfter, StoredCache } from "../records/mod.ts";
 import { HttpError, type Share } from "../webdav/mod.ts";
 import { PAGE_ROWS, pageOf } from "./paging.ts";
 
@@ -79,16 +80,16 @@ function showRecord(bottle: RecordBottle, record: LooseRecord): string {
 /** An object store may hold millions of records, so `from` is the last key of the page before. */
 const records: Query = (share, query) => {
   const bottle = RecordBottle.find(shelfIn(share, query).bucket(query.get("root") ?? ""), INDEXED_DB);
-  const batch = new RecordBatch(bottle);
+  const batch = new DatabaseBatch(bottle);
   const name = nameIn(query, "name");
   const { stores } = readSchema(batch, nameIn(query, "database"));
-  const { slot } = found(stores.find((store) => store.name === name), "object store", name);
+  const store = found(stores.find((store) => store.name === name), "object store", name);
   const from = query.get("from");
-  const fetched = batch.scan(slot, from ? spanAfter(ALL_KEYS, from, false) : ALL_KEYS, false, PAGE_ROWS + 1);
+  const fetched = scan(batch, { store }, from ? spanAfter(ALL_KEYS, from, false) : ALL_KEYS, false, PAGE_ROWS + 1);
   const shown = fetched.slice(0, PAGE_ROWS);
   return {
-    total: batch.count(slot, ALL_KEYS),
-    rows: shown.map((record) => ({ key: show(decodeKey(record.key)), value: showRecord(bottle, record) })),
+    total: count(batch, { store }, ALL_KEYS),
+    rows: shown.map(({ key, record }) => ({ key: show(decodeKey(key)), value: showRecord(bottle, record!) })),
     next: fetched.length > PAGE_ROWS ? shown.at(-1)!.key : undefined,
   };
 };

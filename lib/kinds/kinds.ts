@@ -1,8 +1,9 @@
 // The list to which a new kind of storage is added.
 import { type StorageKind, Volume, type VolumeOptions } from "../buckets/mod.ts";
 import { KEPT_FILES } from "../checkpoints/mod.ts";
+import { INDEXED_DB } from "../databases/mod.ts";
 import { FILES } from "../files/mod.ts";
-import { CACHES, INDEXED_DB, LOCAL_STORAGE, SHARED_STORAGE } from "../records/mod.ts";
+import { CACHES, LOCAL_STORAGE, SHARED_STORAGE } from "../records/mod.ts";
 
 const KINDS: readonly StorageKind[] = [FILES, INDEXED_DB, CACHES, LOCAL_STORAGE, SHARED_STORAGE, KEPT_FILES];
 

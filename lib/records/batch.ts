@@ -18,7 +18,7 @@ import {
   layersOf,
   type LooseRecord,
   mergeLayers,
-  newMergeDebt,
+  newDebt,
   putRecord,
   ROOT_SLOT,
   tombstone,
@@ -51,6 +51,7 @@ export class RecordBatch {
   version = 0;
   readonly #volume: Volume;
   readonly #slots = new Map<number, SlotChanges>();
+  readonly #guarded = new Map<string, LooseRecord | undefined>();
   /** The staged contents that no stored record owns yet. */
   readonly #contents = new Set<number>();
   /** Staged spaces whose slots have been cleared since. */
@@ -98,6 +99,16 @@ export class RecordBatch {
     const isManyWrites = changes && slot !== ROOT_SLOT && changes.pending.size >= MANY_RECORDS;
     if (isManyWrites && key > (changes.lastStoredKey ??= this.#lastStoredKey(slot))) return undefined;
     return this.#volume.read((tx) => findRecord(tx, this.#spaces(tx, slot), key));
+  }
+
+  /** A record of the root that belongs to a slot of which the owner has the lock, so that one look is enough. */
+  getGuarded(key: string): LooseRecord | undefined {
+    const pending = this.#slots.get(ROOT_SLOT)?.pending.get(key);
+    if (pending) return pending.value === null ? undefined : pending;
+    if (!this.#guarded.has(key)) {
+      this.#guarded.set(key, this.#volume.read((tx) => tx.records.getCached(this.bottle.record(tx).root, key)));
+    }
+    return this.#guarded.get(key);
   }
 
   #lastStoredKey(slot: number): string {
@@ -264,7 +275,7 @@ export class RecordBatch {
     }
   }
 
-  #publish(tx: Transaction, what: string): void {
+  protected publish(tx: Transaction, what: string): void {
     const bottle = this.bottle.record(tx);
     if (this.#lock) this.handOver(tx, [...this.#slots.values()].flatMap(({ pending }) => pending.all()));
     this.#discardSpaces(tx, this.#abandoned);
@@ -288,7 +299,7 @@ export class RecordBatch {
   }
 
   #oweMerge(tx: Transaction, bottle: BottleRecord): void {
-    const debt = newMergeDebt(tx, bottle);
+    const debt = newDebt(tx, bottle);
     tx.unlinked.keep(debt, tx.holders.announce());
     tx.db.onCommit(() => this.#mergeDebt = debt);
   }
@@ -301,7 +312,7 @@ export class RecordBatch {
   commit(what: string, { sync = false, also }: { sync?: boolean; also?: () => void } = {}): void {
     this.#volume.testHooks?.beforeWrite();
     this.#volume.write((tx) => {
-      this.#publish(tx, what);
+      this.publish(tx, what);
       tx.db.commit.mustSync ||= sync;
       also?.();
     });

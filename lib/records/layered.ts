@@ -50,8 +50,13 @@ export function scanLayers(layers: readonly Layer[], span: KeySpan, backwards: b
   return found;
 }
 
+/** The spaces that make up a slot, a checkpoint's too, from the top down. */
+export function layersWithSources(tx: Transaction, root: number, slot: number): number[] {
+  return layersOf(tx, root, slot).flatMap((space) => tx.copies.chainOf(space));
+}
+
 /** The records of a span of a slot, in order. The transaction must stay open while they are read. */
 export function recordsIn(tx: Transaction, root: number, slot: number, span: KeySpan = ALL_KEYS): Pager<LooseRecord> {
-  const layers = layersOf(tx, root, slot).map((space) => storedLayer(tx, space));
+  const layers = layersWithSources(tx, root, slot).map((space) => storedLayer(tx, space));
   return new Pager((last, limit) => scanLayers(layers, last ? spanAfter(span, last.key, false) : span, false, limit));
 }

@@ -8,7 +8,9 @@ export {
   type CacheRecord,
   StoredCache,
 } from "./cache_entries.ts";
+export { keepRecords, restoreRecords } from "./copies.ts";
 export { ABOVE, ALL_KEYS, END, escapeText, keysUnder, spanAfter, unescapeText } from "./key_text.ts";
+export { findAndUse, type KeepPart, withLastingParts } from "./lasting_parts.ts";
 export { recordsIn } from "./layered.ts";
 export {
   LocalValues,
@@ -18,15 +20,8 @@ export {
   type ValueChange,
   type ValueMap,
 } from "./local_values.ts";
-export { readOrKeep, RecordBottle } from "./record_bottle.ts";
-export {
-  CACHES,
-  copyRecords,
-  finishMerging,
-  INDEXED_DB,
-  LOCAL_STORAGE,
-  recordKind,
-  SHARED_STORAGE,
-} from "./record_kind.ts";
+export { RecordBottle } from "./record_bottle.ts";
+export { CACHES, finishMerging, LOCAL_STORAGE, recordKind, SHARED_STORAGE } from "./record_kind.ts";
+export { storeRecords } from "./room.ts";
 export { readValues, sharedValueKey, type ValueWrite, writeValues } from "./shared_values.ts";
-export { type LooseRecord, newRecord, putRecord, ROOT_SLOT } from "./slots.ts";
+export { layersOf, type LooseRecord, newDebt, newRecord, putRecord, ROOT_SLOT, tombstone } from "./slots.ts";

@@ -1,6 +1,6 @@
 // A bottle of records as a program holds it, and the long parts of its records.
 
-import { Fault, isFault, quote } from "../base/mod.ts";
+import { quote } from "../base/mod.ts";
 import {
   type Bucket,
   bucketOf,
@@ -11,16 +11,12 @@ import {
   HeldLock,
   isNamedBucket,
   recordUse,
-  type RetainedData,
   type StorageKind,
   type Transaction,
   type Volume,
 } from "../buckets/mod.ts";
 import type { BottleRecord, StorageKey } from "../store/mod.ts";
 import type { LooseRecord } from "./slots.ts";
-
-/** Reads bytes at an offset. */
-export type ReadAt = (at: number, into: Uint8Array) => void;
 
 /** One stored bottle. Once it has been cleared or deleted, this does not reach the one that takes its place. */
 export class RecordBottle {
@@ -79,44 +75,4 @@ export class RecordBottle {
     if (attachment) into.set(attachment.subarray(at, at + into.length));
     else if (into.length > 0) this.volume.read((tx) => tx.contents.read(content, at, into));
   }
-
-  /** A reader of a record's long part that goes on working after the record has changed or gone. It is one step. */
-  keep(record: LooseRecord): ReadAt {
-    const { volume } = this;
-    const { retention } = volume;
-    let retained: RetainedData | undefined;
-    const read: ReadAt = (at, into) => {
-      if (record.attachment) return this.read(record, at, into);
-      volume.read((tx) => {
-        const content = retained && retention.has(tx, retained) ? retained.item.id : record.content;
-        if (!tx.extents.exist(content)) throw new Fault("changed", "The record that this Blob came from has gone");
-        tx.contents.read(content, at, into);
-      });
-    };
-    if (record.attachment || volume.readOnly) return read;
-    try {
-      retained = volume.write((tx) => retention.keepCopy(tx, record.content, this.id, record.size, read));
-    } catch (error) {
-      // Reading matters more than the copy.
-      if (!isFault(error, "disk-full")) throw error;
-    }
-    return read;
-  }
-}
-
-/**
- * Finds records and uses them at one moment. If that needs `keep`, which writes, both are done again in a write
- * transaction.
- */
-export function readOrKeep<Found, T>(
-  volume: Volume,
-  find: () => Found,
-  needsKeeping: (found: Found) => boolean,
-  use: (found: Found) => T,
-): T {
-  const read = volume.read(() => {
-    const found = find();
-    return needsKeeping(found) && !volume.readOnly ? undefined : { result: use(found) };
-  });
-  return read ? read.result : volume.write(() => use(find()));
 }

@@ -2,7 +2,7 @@
 
 import { adjustUsage, type StorageKind, type Transaction } from "../buckets/mod.ts";
 import type { BottleRecord, UnlinkedItem } from "../store/mod.ts";
-import { addLayer, mergeSome, removeLayer } from "./slots.ts";
+import { mergeSome, removeLayer } from "./slots.ts";
 
 const COLLECT_RECORDS = 512;
 const COLLECT_BYTES = 256 * 1024;
@@ -18,8 +18,6 @@ export function finishMerging(tx: Transaction, bottleId: number): boolean {
 }
 
 function collectRecords(tx: Transaction, garbage: UnlinkedItem): boolean {
-  // Only an item from `newMergeDebt` is billed.
-  if (garbage.billed) return finishMerging(tx, garbage.bottle);
   const spaces = tx.spaces.of(garbage.id, COLLECT_SPACES);
   for (const space of spaces) {
     removeLayer(tx, space);
@@ -27,8 +25,11 @@ function collectRecords(tx: Transaction, garbage: UnlinkedItem): boolean {
   }
   if (spaces.length > 0) return false;
   const last = tx.records.endOfBatch(garbage.id, COLLECT_RECORDS, COLLECT_BYTES);
-  if (last === undefined) return true;
-  for (const content of tx.records.deleteThrough(garbage.id, last)) tx.contents.free(content);
+  if (last === undefined) {
+    tx.copies.remove(garbage.id);
+    return true;
+  }
+  tx.records.deleteThrough(garbage.id, last);
   return false;
 }
 
@@ -37,7 +38,6 @@ export function recordKind(name: string): StorageKind {
   return { name, createRoot: (tx) => tx.ids.next(), collect: collectRecords };
 }
 
-export const INDEXED_DB: StorageKind = recordKind("indexeddb");
 export const CACHES: StorageKind = recordKind("caches");
 export const LOCAL_STORAGE: StorageKind = recordKind("local-storage");
 export const SHARED_STORAGE: StorageKind = recordKind("shared-storage");
@@ -47,16 +47,4 @@ export function clearRecords(tx: Transaction, bottle: BottleRecord): void {
   adjustUsage(tx, bottle.id, -tx.accounts.get(bottle.id).used);
   tx.unlinked.discard({ kind: bottle.kind, id: bottle.root, bottle: bottle.id, billed: 0 });
   tx.catalog.saveBottle({ ...bottle, root: tx.ids.next() });
-}
-
-/** Copies a root with all its slots, sharing the contents' chunks. Returns the new root. */
-export function copyRecords(tx: Transaction, root: number): number {
-  const copyOf = (source: number) => {
-    const target = tx.ids.next();
-    tx.records.copy(source, target, (content) => tx.contents.copy(content));
-    return target;
-  };
-  const copy = copyOf(root);
-  for (const { slot, id } of tx.spaces.of(root)) addLayer(tx, copy, slot, copyOf(id), tx.accounts.get(id).used);
-  return copy;
 }

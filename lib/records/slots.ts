@@ -15,9 +15,7 @@ const MERGE_RECORDS = 1024;
 const MERGE_BYTES = 1024 * 1024;
 
 /** A record that may still carry its long part with it, to be put into a content when it is stored. */
-export interface LooseRecord extends StoredRecord {
-  readonly attachment?: Uint8Array;
-}
+export type LooseRecord = StoredRecord;
 
 /** A record with the usual cost. Its long part, if it has one, is bytes or a content that has been staged. */
 export function newRecord(
@@ -74,10 +72,7 @@ function settle(tx: Transaction, old: Remains | undefined): number {
 
 /** Stores a record in a space, with its attachment. Returns by how much the space's cost has grown. */
 export function putRecord(tx: Transaction, space: number, record: LooseRecord): number {
-  const { key, attachment } = record;
-  const body = attachment?.length ? { ...record, content: tx.ids.next() } : record;
-  if (attachment) tx.contents.write(body.content, 0, 0, attachment);
-  return record.cost - settle(tx, tx.records.put(space, key, body));
+  return record.cost - settle(tx, tx.records.put(space, record.key, record));
 }
 
 /** The same for a deletion. */
@@ -135,10 +130,9 @@ export function mergeLayers(tx: Transaction, bottle: BottleRecord, slot: number)
 }
 
 /**
- * An item for the list of unlinked data, which stands for the records that a bottle's upper layers hide. The bottle
- * pays for those, so it is billed, as no other space is. If its holder leaves or dies, the collector does the merge.
- * Its id is that of an empty space, so a release that takes it for plain garbage deletes nothing.
+ * An item for the list of unlinked data, which stands for records that a commit has hidden and not yet removed. The
+ * bottle pays for those, so it is billed, as no other space is. If its holder leaves or dies, the collector removes them.
  */
-export function newMergeDebt(tx: Transaction, bottle: BottleRecord): UnlinkedItem {
+export function newDebt(tx: Transaction, bottle: BottleRecord): UnlinkedItem {
   return { kind: bottle.kind, id: tx.ids.next(), bottle: bottle.id, billed: 1 };
 }

@@ -5,12 +5,15 @@ import { DEFAULT_BUCKET, type Shelf } from "../buckets/mod.ts";
 import {
   assertKeyPath,
   betweenPages,
+  DatabaseBatch,
   decodeKey,
   dropDatabase,
   evaluate,
+  INDEXED_DB,
   type KeyPath,
   listDatabases,
   LockNames,
+  pagesOf,
   plainSnapshot,
   plainValueIn,
   readSchema,
@@ -19,7 +22,7 @@ import {
   toKey,
   writeSchema,
 } from "../databases/mod.ts";
-import { INDEXED_DB, LocalValues, RecordBatch, RecordBottle } from "../records/mod.ts";
+import { LocalValues, RecordBottle } from "../records/mod.ts";
 import { randomId } from "../store/mod.ts";
 import { toStrings } from "../web/mod.ts";
 import { fromField, toField } from "./playwright_values.ts";
@@ -49,12 +52,12 @@ function keyPathFields(keyPath: KeyPath | null): KeyPathFields {
   return keyPath === null ? {} : typeof keyPath === "string" ? { keyPath } : { keyPathArray: [...keyPath] };
 }
 
-function exportStore(batch: RecordBatch, database: string, store: StoreSchema) {
+function exportStore(batch: DatabaseBatch, database: string, store: StoreSchema) {
   const { name, autoIncrement, keyPath } = store;
-  const records = Array.from(batch.pages(store.slot), (record) => {
+  const records = Array.from(pagesOf(batch, { store }), ({ key: storedKey, record }) => {
     try {
-      const key = keyPath === null ? toField("key", decodeKey(record.key)) : {};
-      return { ...key, ...toField("value", plainValueIn(batch.bottle, record)) };
+      const key = keyPath === null ? toField("key", decodeKey(storedKey)) : {};
+      return { ...key, ...toField("value", plainValueIn(batch.bottle, record!)) };
     } catch (error) {
       if (!isFault(error, "bad-input")) throw error;
       throw new Fault(
@@ -75,7 +78,7 @@ function exportStore(batch: RecordBatch, database: string, store: StoreSchema) {
 /** An origin's records, of one moment. */
 export function exportRecords(shelf: Shelf): Omit<OriginRecords, "origin"> {
   const bucket = shelf.bucket(DEFAULT_BUCKET);
-  const batch = new RecordBatch(RecordBottle.find(bucket, INDEXED_DB));
+  const batch = new DatabaseBatch(RecordBottle.find(bucket, INDEXED_DB));
   const values = new LocalValues(shelf);
   return batch.reading(() => ({
     localStorage: values.keys().map((name) => ({ name, value: values.get(name)! })),
@@ -93,7 +96,7 @@ function keyPathIn({ keyPath, keyPathArray }: KeyPathFields): KeyPath | null {
   return given === undefined ? null : toStrings(given);
 }
 
-function* stageDatabase(batch: RecordBatch, { name, version, stores }: OriginRecords["indexedDB"][0]): Job<void> {
+function* stageDatabase(batch: DatabaseBatch, { name, version, stores }: OriginRecords["indexedDB"][0]): Job<void> {
   if (typeof name !== "string" || !Number.isSafeInteger(version) || version < 1) {
     throw new TypeError("it needs a name and a version");
   }
@@ -131,7 +134,7 @@ function* stageDatabase(batch: RecordBatch, { name, version, stores }: OriginRec
 
 /** The records of an import. They replace databases and keys of the same names, in the import's one commit. */
 export class RecordImport {
-  readonly #parts: { shelf: Shelf; records: OriginRecords; batch?: RecordBatch }[];
+  readonly #parts: { shelf: Shelf; records: OriginRecords; batch?: DatabaseBatch }[];
 
   constructor(origins: readonly OriginRecords[], shelfOf: (origin: string) => Shelf) {
     this.#parts = origins.map((records) => ({ shelf: shelfOf(records.origin), records }));
@@ -140,7 +143,7 @@ export class RecordImport {
   *stage(): Job<void> {
     for (const part of this.#parts.filter(({ records }) => records.indexedDB.length > 0)) {
       const bucket = part.shelf.bucket(DEFAULT_BUCKET);
-      const batch = new RecordBatch(yield* step(() => RecordBottle.ensure(bucket, INDEXED_DB)));
+      const batch = new DatabaseBatch(yield* step(() => RecordBottle.ensure(bucket, INDEXED_DB)));
       part.batch = batch;
       for (const database of part.records.indexedDB) {
         try {

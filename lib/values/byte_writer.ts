@@ -25,6 +25,10 @@ export class ByteWriter {
     spare = undefined;
   }
 
+  get length(): number {
+    return this.#length;
+  }
+
   #makeRoom(count: number): void {
     const needed = this.#length + count;
     if (needed <= this.#bytes.length) return;
@@ -46,10 +50,18 @@ export class ByteWriter {
     this.#bytes[this.#length++] = value;
   }
 
-  double(value: number): void {
+  #double(value: number): void {
     double.setFloat64(0, value, true);
     this.#makeRoom(8);
     for (let i = 0; i < 8; i++) this.#bytes[this.#length++] = doubleBytes[i];
+  }
+
+  /** A tag and the number. */
+  number(value: number): void {
+    const isNatural = Number.isSafeInteger(value) && (value > 0 || Object.is(value, 0));
+    this.byte(isNatural ? Tag.NATURAL : Tag.DOUBLE);
+    if (isNatural) this.natural(value);
+    else this.#double(value);
   }
 
   bytes(bytes: Uint8Array): void {

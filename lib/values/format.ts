@@ -33,6 +33,15 @@ export const Tag = {
 /** Where a clone goes: into a database, or to this thread or another. */
 export type Purpose = "storage" | "message";
 
+/** A property of the outermost object, as the writer met it. */
+export interface Field {
+  readonly name: string;
+  /** If this is an object, the program may have changed it since. */
+  readonly value: unknown;
+  /** Where its value begins in the bytes. */
+  readonly at: number;
+}
+
 /** A value as bytes, with what those only refer to. */
 export interface Serialized {
   readonly bytes: Uint8Array<ArrayBuffer>;
@@ -42,6 +51,8 @@ export interface Serialized {
   readonly texts: readonly string[] | undefined;
   /** How many objects lie inside each other, at most. */
   readonly depth: number;
+  /** The properties that were asked for, if the value is a plain object of which each can be read by itself. */
+  readonly fields: readonly Field[] | undefined;
 }
 
 /** The errors whose class survives. Any other comes back as an Error. */

@@ -6,7 +6,7 @@
 import { native, runtime } from "../base/mod.ts";
 import { ByteWriter } from "./byte_writer.ts";
 import { tagOf } from "./classes.ts";
-import { dataCloneError, ERROR_NAMES, type Purpose, type Serialized, Tag } from "./format.ts";
+import { dataCloneError, ERROR_NAMES, type Field, type Purpose, type Serialized, Tag } from "./format.ts";
 
 /** Far above Chromium's limit, which is the size of its stack. It ends a walk that getters would keep going for ever. */
 const MAX_DEPTH = 100_000;
@@ -36,8 +36,13 @@ class ValueWriter {
   /** A message has its strings beside its bytes, where they need no encoding. */
   readonly #texts: string[] | undefined;
   #depth = 0;
+  readonly #wanted: readonly string[] | undefined;
+  /** Undefined if there is no more point in it. */
+  #fields: Field[] | undefined;
 
-  constructor(purpose: Purpose, isHost: IsHost) {
+  constructor(purpose: Purpose, isHost: IsHost, wanted: readonly string[] | undefined) {
+    this.#wanted = wanted;
+    this.#fields = wanted && [];
     this.#purpose = purpose;
     this.#isHost = isHost;
     this.#texts = purpose === "message" ? [] : undefined;
@@ -46,7 +51,9 @@ class ValueWriter {
   write(value: unknown): Serialized {
     this.#value(value);
     while (this.#open.length > 0) this.#continue(this.#open[this.#open.length - 1]);
-    return { bytes: this.#out.finish(), hosts: this.#hosts, texts: this.#texts, depth: this.#depth };
+    const bytes = this.#out.finish();
+    const fields = bytes[0] === Tag.OBJECT ? this.#fields : undefined;
+    return { bytes, hosts: this.#hosts, texts: this.#texts, depth: this.#depth, fields };
   }
 
   /** Writes the innermost container's contents, up to its end or until one of them opens another. */
@@ -69,6 +76,9 @@ class ValueWriter {
     // An earlier getter may have deleted it.
     if (value === undefined && !Object.hasOwn(source, key)) return;
     this.#text(key);
+    if (this.#fields && this.#open.length === 1 && this.#wanted!.includes(key)) {
+      this.#fields.push({ name: key, value, at: this.#out.length });
+    }
     this.#value(value);
   }
 
@@ -84,7 +94,7 @@ class ValueWriter {
       case "string":
         return this.#text(value);
       case "number":
-        return this.#number(value);
+        return out.number(value);
       case "boolean":
         return out.byte(value ? Tag.TRUE : Tag.FALSE);
       case "undefined":
@@ -110,16 +120,13 @@ class ValueWriter {
     this.#texts.push(text);
   }
 
-  #number(value: number): void {
-    const isNatural = Number.isSafeInteger(value) && (value > 0 || Object.is(value, 0));
-    this.#out.byte(isNatural ? Tag.NATURAL : Tag.DOUBLE);
-    if (isNatural) this.#out.natural(value);
-    else this.#out.double(value);
-  }
-
   #object(value: object): void {
     const earlier = this.#seen.get(value);
-    if (earlier !== undefined) return this.#tagged(Tag.REFERENCE, earlier);
+    if (earlier !== undefined) {
+      // A reference counts objects from the start, so no field can be read by itself.
+      this.#fields = undefined;
+      return this.#tagged(Tag.REFERENCE, earlier);
+    }
     if (types.isProxy(value)) throw dataCloneError("A Proxy could not be cloned");
     this.#seen.set(value, this.#seen.size);
     if (Array.isArray(value)) return this.#array(value);
@@ -200,8 +207,22 @@ function isDomException(value: object): value is DOMException {
   return value instanceof DOMException || tagOf(value) === "DOMException";
 }
 
-/** @throws {DOMException} DataCloneError, unless all that is in the value can be cloned. */
-export function writeValue(value: unknown, purpose: Purpose, isHost: IsHost): Serialized {
+/**
+ * `wanted` names the properties to report as `fields`.
+ *
+ * @throws {DOMException} DataCloneError, unless all that is in the value can be cloned.
+ */
+export function writeValue(value: unknown, purpose: Purpose, isHost: IsHost, wanted?: readonly string[]): Serialized {
   types ??= runtime.process().getBuiltinModule("node:util").types;
-  return new ValueWriter(purpose, isHost).write(value);
+  return new ValueWriter(purpose, isHost, wanted).write(value);
+}
+
+/** The bytes of a plain object with one more property, whose name it must lack and whose value is a number. */
+export function withProperty(bytes: Uint8Array, name: string, value: number): Uint8Array<ArrayBuffer> {
+  const out = new ByteWriter();
+  out.bytes(bytes.subarray(0, -1));
+  out.text(name);
+  out.number(value);
+  out.byte(Tag.END);
+  return out.finish();
 }

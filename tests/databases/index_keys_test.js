@@ -1,7 +1,7 @@
 // An index's keys have the limits of any key.
 import assert from "node:assert/strict";
-import { readSchema, writeSchema } from "../../lib/databases/mod.ts";
-import { INDEXED_DB, RecordBatch, RecordBottle } from "../../lib/records/mod.ts";
+import { INDEXED_DB, readSchema, writeSchema } from "../../lib/databases/mod.ts";
+import { RecordBatch, RecordBottle } from "../../lib/records/mod.ts";
 import { sites } from "../../lib/web/mod.ts";
 import { asked, ended, oneStore, reading, writing } from "../support/databases.js";
 import { fresh, MiB } from "../support/stores.js";

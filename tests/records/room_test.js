@@ -1,8 +1,9 @@
 // A large write that does not fit the quota is refused before it takes the disk.
 import assert from "node:assert/strict";
 import fs from "node:fs";
+import { LockNames } from "../../lib/databases/mod.ts";
 import { RecordTable } from "../../lib/store/tables/record_table.ts";
-import { stores } from "../../lib/web/mod.ts";
+import { sites } from "../../lib/web/mod.ts";
 import { asked, oneStore, reading, writing } from "../support/databases.js";
 import { fresh, MiB } from "../support/stores.js";
 
@@ -91,8 +92,8 @@ Deno.test("long names of databases take no room as the names of locks, and stay 
   using t = fresh({ quota: 20 * MiB });
   const names = ["a", "b"].map((last) => "n".repeat(200_000) + last);
   const [first, second] = await Promise.all(names.map((name) => oneStore(t.site, {}, undefined, name)));
-  const lockedNames = stores.of(t.store).volume.read(({ db }) => db.column("SELECT length(name) FROM claims"));
-  assert.deepEqual(lockedNames.map((length) => length < 2000), [true, true]);
+  const lockNames = names.map((name) => new LockNames(sites.of(t.site).shelf.bucket("opfs"), name));
+  assert.deepEqual(lockNames.map(({ open, queue }) => open.length + queue.length < 4000), [true, true]);
   second.close();
   await asked(t.site.indexedDB.deleteDatabase(names[1]));
   assert.equal(await writing(first, (store) => store.put(1, 1)), "complete");

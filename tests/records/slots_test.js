@@ -34,7 +34,10 @@ async function stuckDeleter(path) {
     };
     const opening = openStore(path).origin(origin).indexedDB.open("db");
     await new Promise((resolve) => opening.onsuccess = resolve);
-    opening.result.transaction("s", "readwrite").objectStore("s").delete(IDBKeyRange.lowerBound(1));
+    const store = opening.result.transaction("s", "readwrite").objectStore("s");
+    // A transaction that also writes deletes with tombstones.
+    store.put("kept", 0);
+    store.delete(IDBKeyRange.lowerBound(1));
   };
   const deleter = startScript(deleteAndStop, path, ORIGIN);
   assert.equal(await deleter.line(), "committed");
@@ -82,7 +85,10 @@ Deno.test("a merge that fails is finished by the collector", async () => {
     throw new Fault("io", "The merge fails once");
   };
   try {
-    const end = await writing(await oneStore(t.site), (store) => void store.delete(IDBKeyRange.lowerBound(1)));
+    const end = await writing(await oneStore(t.site), (store) => {
+      store.put("kept", 0);
+      store.delete(IDBKeyRange.lowerBound(1));
+    });
     assert.deepEqual([end, await usage(t.site)], ["complete", ofFirst]);
   } finally {
     mend();

@@ -6,7 +6,8 @@ import {
   type CacheEntry,
   type CachePut,
   type CacheRecord,
-  readOrKeep,
+  findAndUse,
+  type KeepPart,
   type RecordBatch,
   type RecordBottle,
 } from "../../records/mod.ts";
@@ -122,11 +123,16 @@ function withOrigin(response: Response, { url, type, redirected }: CacheEntry["r
 }
 
 /** A new response for an entry, as part of a step. Its body stays readable whatever happens to the entry. */
-function responseOf({ classes }: Realm, bottle: RecordBottle, { entry: { response }, record }: CacheRecord): Response {
+function responseOf(
+  { classes }: Realm,
+  bottle: RecordBottle,
+  { entry: { response }, record }: CacheRecord,
+  keep?: KeepPart,
+): Response {
   if (response.status === 0) return classes.Response.error();
   let body: BodyInit | null = null;
-  if (record.size > PIECE_BYTES) {
-    body = streamRange({ name: response.url, read: bottle.keep(record), start: 0, end: record.size });
+  if (keep && record.size > PIECE_BYTES) {
+    body = streamRange({ name: response.url, read: keep(bottle, record), start: 0, end: record.size });
   } else if (response.hasBody) {
     const bytes = new Uint8Array(record.size);
     bottle.read(record, 0, bytes);
@@ -140,6 +146,7 @@ function responseOf({ classes }: Realm, bottle: RecordBottle, { entry: { respons
 /** The responses for the entries that `find` gives, all of one moment. It is one step. */
 export function responsesOf(realm: Realm, volume: Volume, find: () => [RecordBottle, CacheRecord][]): Response[] {
   const isLong = ([, { record }]: [RecordBottle, CacheRecord]) => record.size > PIECE_BYTES;
-  const respond = (found: [RecordBottle, CacheRecord][]) => found.map((match) => responseOf(realm, ...match));
-  return readOrKeep(volume, find, (found) => found.some(isLong), respond);
+  const respond = (found: [RecordBottle, CacheRecord][], keep?: KeepPart) =>
+    found.map((match) => responseOf(realm, ...match, keep));
+  return findAndUse(volume, find, (found) => found.some(isLong), respond);
 }

@@ -30,8 +30,8 @@ export class Connection extends EventNode implements RunnerOwner, Member {
   readonly name: string;
   readonly lockNames: LockNames;
   isClosing = false;
-  /** The upgrade under way, and who waits for its end. */
-  upgrade: { runner: Runner; onEnded(hasCommitted: boolean): void } | undefined;
+  /** The upgrade under way, the object stores and indexes that it has made, and who waits for its end. */
+  upgrade: { runner: Runner; made: Set<object>; onEnded(hasCommitted: boolean): void } | undefined;
   #onUpgradeEnded: ((hasCommitted: boolean) => void) | undefined;
   readonly #runners = new Set<Runner>();
   #openBottle: OpenBottle | undefined;

@@ -2,6 +2,7 @@
 
 import type { Job } from "../../base/mod.ts";
 import {
+  type DatabaseBatch,
   dataError,
   decodeKey,
   type Direction,
@@ -12,7 +13,7 @@ import {
   toKey,
   Walker,
 } from "../../databases/mod.ts";
-import { keysUnder, type RecordBatch } from "../../records/mod.ts";
+import { keysUnder } from "../../records/mod.ts";
 import { defineInterface, Internals, toEnum } from "../../web/mod.ts";
 import { toCount } from "./get_all.ts";
 import { toQuery } from "./key_range.ts";
@@ -51,7 +52,7 @@ class CursorState {
     this.#target = cursors.create<IDBCursor>(hasValues ? IDBCursorWithValue : IDBCursor, this);
   }
 
-  *#walk(batch: RecordBatch, count: number): Job<Stop | undefined> {
+  *#walk(batch: DatabaseBatch, count: number): Job<Stop | undefined> {
     let found = this.walker.next();
     for (let left = count - 1; found && left > 0; left--) found = this.walker.next();
     if (!found) return undefined;

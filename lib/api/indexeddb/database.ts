@@ -6,10 +6,9 @@ import { randomId } from "../../store/mod.ts";
 import { defineInterface, defineNodeTarget, Internals, toDictionary, toEnum, toStrings } from "../../web/mod.ts";
 import type { Connection } from "./connection.ts";
 import { type IDBObjectStore, notFoundError } from "./object_store.ts";
-import { madeByUpgrade } from "./reader.ts";
 import { invalidState } from "./request.ts";
 import type { Mode, Runner } from "./runner.ts";
-import { type DOMStringList, sortedNames } from "./string_list.ts";
+import { type DOMStringList, listOf } from "./string_list.ts";
 import { createTransaction, type IDBTransaction } from "./transaction.ts";
 
 const databases = new Internals<Connection>("an IDBDatabase");
@@ -36,7 +35,7 @@ export class IDBDatabase {
   }
 
   get objectStoreNames(): DOMStringList {
-    return sortedNames(this.#connection.schema.stores);
+    return listOf(this.#connection.stores.names);
   }
 
   #find(name: string): StoreSchema {
@@ -93,7 +92,7 @@ export class IDBDatabase {
       throw new DOMException("A generated key needs one key path that is not empty", "InvalidAccessError");
     }
     const store = { name: storeName, slot: randomId(), keyPath, autoIncrement, indexes: [] };
-    madeByUpgrade.add(store);
+    this.#connection.upgrade!.made.add(store);
     runner.undo.push(stores.add(store));
     return (runner.target as IDBTransaction).objectStore(storeName);
   }

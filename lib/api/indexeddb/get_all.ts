@@ -2,6 +2,7 @@
 
 import { type Job, step } from "../../base/mod.ts";
 import {
+  type DatabaseBatch,
   decodeKey,
   type Direction,
   DIRECTIONS,
@@ -11,7 +12,6 @@ import {
   type Source,
   Walker,
 } from "../../databases/mod.ts";
-import type { RecordBatch } from "../../records/mod.ts";
 import { defineOwn } from "../../values/mod.ts";
 import { defineInterface, Internals, toDictionary, toEnum, toSize } from "../../web/mod.ts";
 import { isKeyRange, toQuery } from "./key_range.ts";
@@ -66,7 +66,7 @@ export function toCount(value: unknown): number {
   return count;
 }
 
-function* gather(batch: RecordBatch, source: Source, walker: Walker, wanted: Wanted, limit: number): Job<unknown[]> {
+function* gather(batch: DatabaseBatch, source: Source, walker: Walker, wanted: Wanted, limit: number): Job<unknown[]> {
   const items: unknown[] = [];
   while (items.length < limit) {
     const found = walker.next();

@@ -1,7 +1,7 @@
 // The objects in a value that are more than data: Blobs, Files, CryptoKeys and file system handles.
 
 import { type Job, native, runtime, step } from "../../base/mod.ts";
-import type { LooseRecord, RecordBottle } from "../../records/mod.ts";
+import { type LooseRecord, type RecordBottle, withLastingParts } from "../../records/mod.ts";
 import { dataCloneError } from "../../web/clone/mod.ts";
 import { heldBlob, isBlob, lazyBlob, type MakeBlob, MAX_HELD_BYTES } from "../../web/mod.ts";
 import { becomeHandle, type HandlePlace, isHandle, placeOfHandle, stateOfPlace } from "../opfs/mod.ts";
@@ -71,7 +71,8 @@ export function* reviveHosts(
   record: LooseRecord,
   at: number,
 ): Job<object[]> {
-  const read = record.size - at > MAX_HELD_BYTES ? yield* step(() => bottle.keep(record)) : undefined;
+  const keepPart = () => withLastingParts(bottle.volume, (keep) => keep(bottle, record));
+  const read = record.size - at > MAX_HELD_BYTES ? yield* step(keepPart) : undefined;
   const hosts: object[] = [];
   for (const description of descriptions) {
     if (description.is === "CryptoKey") {

@@ -29,7 +29,7 @@ export class IDBIndex {
   }
 
   set name(name: string) {
-    this.#reader.rename(`${name}`, this.#reader.store.indexes);
+    this.#reader.rename(`${name}`);
   }
 
   get objectStore(): object {

@@ -14,9 +14,9 @@ import { defineInterface, Internals, toDictionary, toStrings } from "../../web/m
 import { createIndexHandle, type IDBIndex } from "./index.ts";
 import { toQuery } from "./key_range.ts";
 import { defineReadMethods } from "./read_methods.ts";
-import { madeByUpgrade, type Reader } from "./reader.ts";
+import type { Reader } from "./reader.ts";
 import { invalidState } from "./request.ts";
-import { type DOMStringList, sortedNames } from "./string_list.ts";
+import { type DOMStringList, listOf, namesOf } from "./string_list.ts";
 import { addOrPut, requestDeletion } from "./writes.ts";
 
 const objectStores = new Internals<Reader>("an IDBObjectStore");
@@ -44,7 +44,7 @@ export class IDBObjectStore {
   }
 
   set name(name: string) {
-    this.#reader.rename(`${name}`, this.#reader.connection.schema.stores);
+    this.#reader.rename(`${name}`);
   }
 
   get keyPath(): KeyPath | null {
@@ -52,7 +52,7 @@ export class IDBObjectStore {
   }
 
   get indexNames(): DOMStringList {
-    return sortedNames(this.#reader.isDeleted ? [] : this.#reader.store.indexes);
+    return listOf(namesOf(this.#reader.isDeleted ? [] : this.#reader.store.indexes));
   }
 
   get transaction(): object {
@@ -118,9 +118,10 @@ export class IDBObjectStore {
     if (index.multiEntry && typeof index.keyPath !== "string") {
       throw new DOMException("A multiEntry index cannot have an array as its key path", "InvalidAccessError");
     }
-    madeByUpgrade.add(index);
-    this.#setIndexes([...store.indexes, index]);
-    runner.enqueue(undefined, (batch) => fillIndex(batch, store, index));
+    this.#reader.connection.upgrade!.made.add(index);
+    const others = store.indexes;
+    this.#setIndexes([...others, index]);
+    runner.enqueue(undefined, (batch) => fillIndex(batch, store, others, index));
     return this.index(index.name);
   }
 

@@ -2,8 +2,17 @@
 
 import { Fault, quote, step } from "../../base/mod.ts";
 import { type Bucket, Claim, type NamedLocks } from "../../buckets/mod.ts";
-import { claimOn, type DatabaseSchema, dropDatabase, LockNames, readSchema, writeSchema } from "../../databases/mod.ts";
-import { INDEXED_DB, RecordBatch, RecordBottle } from "../../records/mod.ts";
+import {
+  claimOn,
+  DatabaseBatch,
+  type DatabaseSchema,
+  dropDatabase,
+  INDEXED_DB,
+  LockNames,
+  readSchema,
+  writeSchema,
+} from "../../databases/mod.ts";
+import { RecordBottle } from "../../records/mod.ts";
 import { type Firing, PathEvent, type Realm, runAsync } from "../../web/mod.ts";
 import { Connection } from "./connection.ts";
 import { createDatabase } from "./database.ts";
@@ -90,7 +99,7 @@ export class Opening {
   }
 
   #read(bottle: RecordBottle): { bottle: RecordBottle; schema: DatabaseSchema } {
-    return { bottle, schema: readSchema(new RecordBatch(bottle), this.#name) };
+    return { bottle, schema: readSchema(new DatabaseBatch(bottle), this.#name) };
   }
 
   open(wanted: number | undefined): void {
@@ -125,12 +134,14 @@ export class Opening {
     const oldVersion = schema.version;
     const runner = connection.newRunner("versionchange", "default");
     createTransaction({ connection, runner, scope: undefined });
+    runner.batch.mayNote = false;
     schema.version = newVersion;
     runner.undo.push(() => schema.version = oldVersion);
     runner.beforeCommit = () => writeSchema(runner.batch, schema);
     const ended = new Promise<boolean>((resolve) => {
       connection.upgrade = {
         runner,
+        made: new Set(),
         onEnded(hasCommitted) {
           request.parent = undefined;
           if (!hasCommitted) request.isDone = false;
@@ -160,7 +171,7 @@ export class Opening {
         await this.#waitForOthers(oldVersion, null);
         await this.#call(() => {
           const { bottle, schema } = read();
-          const batch = new RecordBatch(bottle);
+          const batch = new DatabaseBatch(bottle);
           dropDatabase(batch, schema);
           if (schema.version > 0) batch.commit(schema.name);
         });

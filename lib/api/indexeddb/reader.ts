@@ -3,6 +3,7 @@
 import { quote } from "../../base/mod.ts";
 import {
   constraintError,
+  count,
   decodeKey,
   first,
   type IndexSchema,
@@ -70,15 +71,18 @@ export class Reader implements Source {
     this.assertReadable();
   }
 
-  /** Renames the object store or the index, which is one of `siblings`. */
-  rename(name: string, siblings: readonly { name: string }[]): void {
-    const schema = this.index ?? this.store;
+  /** Renames the object store or the index. */
+  rename(name: string): void {
+    const { store, index } = this;
+    const { stores } = this.connection;
     this.assertUpgrading();
-    if (name === schema.name) return;
-    if (siblings.some((sibling) => sibling.name === name)) throw constraintError(`${quote(name)} exists already`);
-    const undo = this.index ? renameIndex(this.index, name) : this.connection.stores.rename(this.store, name);
-    // What the upgrade itself has made keeps its last name.
-    if (!madeByUpgrade.has(schema)) this.runner.undo.push(undo);
+    if (name === (index ?? store).name) return;
+    const isTaken = index ? store.indexes.some((other) => other.name === name) : stores.find(name);
+    if (isTaken) throw constraintError(`${quote(name)} exists already`);
+    const schema = index ?? store;
+    this.runner.undo.push(index ? renameIndex(index, name) : stores.rename(store, name));
+    // What the upgrade itself has made keeps its last name, once all else has been undone.
+    if (this.connection.upgrade!.made.has(schema)) this.runner.undo.unshift(() => schema.name = name);
   }
 
   get(query: unknown): object {
@@ -104,10 +108,7 @@ export class Reader implements Source {
     const range = toQuery(query, "optional");
     return this.runner.request(
       this.target,
-      (batch) => ({ result: batch.count((this.index ?? this.store).slot, range) }),
+      (batch) => ({ result: count(batch, this, range) }),
     );
   }
 }
-
-/** The object stores and indexes that an upgrade under way has created. */
-export const madeByUpgrade: WeakSet<object> = new WeakSet();

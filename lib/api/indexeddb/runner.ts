@@ -4,8 +4,8 @@
 
 import { Fifo, isFault, type Job, type Step, step } from "../../base/mod.ts";
 import { Claim, type NamedLocks } from "../../buckets/mod.ts";
-import { betweenPages, claimOn } from "../../databases/mod.ts";
-import { RecordBatch, type RecordBottle } from "../../records/mod.ts";
+import { betweenPages, claimOn, DatabaseBatch } from "../../databases/mod.ts";
+import type { RecordBottle } from "../../records/mod.ts";
 import {
   type Dispatched,
   EventNode,
@@ -27,7 +27,7 @@ export type Mode = "readonly" | "readwrite" | "versionchange";
 type State = "active" | "inactive" | "committing" | "finished";
 
 /** Work in a transaction's queue. It reads the store directly, and yields a step for anything else. */
-export type Work = (batch: RecordBatch) => Job<unknown> | { result: unknown };
+export type Work = (batch: DatabaseBatch) => Job<unknown> | { result: unknown };
 
 interface Operation {
   /** Work without a request fails the transaction if it fails. */
@@ -70,7 +70,7 @@ function* resumed<T>(job: Job<T>, first: Step): Job<T> {
 
 /** What is behind an IDBTransaction. */
 export class Runner extends EventNode {
-  readonly batch: RecordBatch;
+  readonly batch: DatabaseBatch;
   readonly mode: Mode;
   readonly durability: string;
   state: State = "inactive";
@@ -97,7 +97,7 @@ export class Runner extends EventNode {
     this.#owner = owner;
     this.#tasks = owner.realm.tasks;
     this.parent = owner.node;
-    this.batch = new RecordBatch(owner.bottle);
+    this.batch = new DatabaseBatch(owner.bottle);
     this.mode = mode;
     this.durability = durability;
   }

@@ -1,13 +1,13 @@
 // https://w3c.github.io/IndexedDB/#transaction
 
-import type { StoreSchema } from "../../databases/mod.ts";
+import type { Names, StoreSchema } from "../../databases/mod.ts";
 import { defineInterface, defineNodeTarget, Internals } from "../../web/mod.ts";
 import type { Connection } from "./connection.ts";
 import { createStoreHandle, type IDBObjectStore, notFoundError } from "./object_store.ts";
 import { Reader } from "./reader.ts";
 import { invalidState } from "./request.ts";
 import type { Mode, Runner } from "./runner.ts";
-import { type DOMStringList, sortedNames } from "./string_list.ts";
+import { type DOMStringList, listOf, namesOf } from "./string_list.ts";
 
 interface TransactionState {
   readonly connection: Connection;
@@ -22,7 +22,9 @@ let runnerOf: (transaction: IDBTransaction) => Runner;
 /** Requests that take effect together. */
 export class IDBTransaction {
   readonly #state = transactions.claim();
-  readonly #handles = new Map<StoreSchema, IDBObjectStore>();
+  /** Each object store of the scope is here from the start, and has a handle once the program has asked for one. */
+  readonly #handles = new Map<StoreSchema, IDBObjectStore | undefined>();
+  #scopeNames: Names | undefined;
 
   static {
     runnerOf = (transaction) => transaction.#state.runner;
@@ -30,14 +32,12 @@ export class IDBTransaction {
 
   private constructor() {
     this.#state.runner.target = this;
-  }
-
-  get #stores(): readonly StoreSchema[] {
-    return this.#state.scope ?? this.#state.connection.schema.stores;
+    this.#state.scope?.forEach((store) => this.#handles.set(store, undefined));
   }
 
   get objectStoreNames(): DOMStringList {
-    return sortedNames(this.#stores);
+    const { connection, scope } = this.#state;
+    return listOf(scope ? this.#scopeNames ??= namesOf(scope) : connection.stores.names);
   }
 
   get mode(): Mode {
@@ -61,9 +61,10 @@ export class IDBTransaction {
     const wanted = `${name}`;
     if (runner.state === "finished") throw invalidState("The transaction has finished");
     const store = connection.stores.find(wanted);
-    if (!store || (scope && !scope.includes(store))) throw notFoundError("object store in this transaction", wanted);
-    if (!this.#handles.has(store)) this.#handles.set(store, createStoreHandle(new Reader(connection, runner, store)));
-    return this.#handles.get(store)!;
+    if (!store || (scope && !this.#handles.has(store))) throw notFoundError("object store in this transaction", wanted);
+    const handle = this.#handles.get(store) ?? createStoreHandle(new Reader(connection, runner, store));
+    this.#handles.set(store, handle);
+    return handle;
   }
 
   commit(): void {

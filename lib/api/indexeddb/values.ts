@@ -1,11 +1,13 @@
 // A program's values on their way into a database, and out of it.
 
 import { type Job, step } from "../../base/mod.ts";
-import { partsOf, type Snapshot } from "../../databases/mod.ts";
+import { outlineFrom, partsOf, type Snapshot } from "../../databases/mod.ts";
 import type { LooseRecord, RecordBottle } from "../../records/mod.ts";
 import { deserialize, serialize } from "../../web/clone/mod.ts";
 import { isBlob, readBlob, readBlobSync, slices } from "../../web/mod.ts";
 import { describeHost, type HostDescription, reviveHosts } from "./host_objects.ts";
+
+const NONE: readonly never[] = [];
 
 function* piecesOfBlobs(hosts: readonly object[], size: number): Generator<Job<Uint8Array>> {
   for (const blob of hosts.filter(isBlob)) {
@@ -13,16 +15,23 @@ function* piecesOfBlobs(hosts: readonly object[], size: number): Generator<Job<U
   }
 }
 
-/** @throws {DOMException} DataCloneError if it cannot be stored. */
-export function takeSnapshot(value: unknown, bottle: RecordBottle): Snapshot {
-  const { bytes, hosts } = serialize(value, "storage");
+/**
+ * `keyNames` are the properties at which its store's key paths begin.
+ *
+ * @throws {DOMException} DataCloneError if it cannot be stored.
+ */
+export function takeSnapshot(value: unknown, bottle: RecordBottle, keyNames: readonly string[] | undefined): Snapshot {
+  const serialized = serialize(value, "storage", { wanted: keyNames });
+  const { bytes, hosts } = serialized;
+  const outline = outlineFrom(serialized);
+  if (hosts.length === 0) return { bytes, hosts: NONE, descriptions: NONE, outline };
   const descriptions = hosts.map((host) => describeHost(host, bottle));
-  return { bytes, hosts, descriptions, readBlobs: hosts.length > 0 ? (size) => piecesOfBlobs(hosts, size) : undefined };
+  return { bytes, hosts, descriptions, outline, readBlobs: (size) => piecesOfBlobs(hosts, size) };
 }
 
 /** A new value from a record. */
 export function* valueIn(bottle: RecordBottle, record: LooseRecord): Job<unknown> {
   const { bytes, hosts } = partsOf(bottle, record);
-  if (hosts.length === 0) return deserialize(bytes, []);
+  if (hosts.length === 0) return deserialize(bytes, NONE);
   return deserialize(bytes, yield* reviveHosts(hosts as HostDescription[], bottle, record, bytes.length));
 }

@@ -3,12 +3,12 @@
 import { quote } from "../../base/mod.ts";
 import {
   canInject,
-  cloneOf,
   dataError,
   deleteValues,
   encodeKey,
   evaluate,
   indexKeys,
+  keyedPartOf,
   MISSING,
   type Query,
   type Snapshot,
@@ -20,14 +20,15 @@ import type { Reader } from "./reader.ts";
 import { takeSnapshot } from "./values.ts";
 
 /** Clones a value while the program's getters cannot use the transaction. They may still have ended it. */
-function snapshotIn({ runner }: Reader, value: unknown): Snapshot {
-  const snapshot = runner.whileInactive(() => takeSnapshot(value, runner.batch.bottle));
+function snapshotIn({ runner, store, connection }: Reader, value: unknown): Snapshot {
+  const keyNames = connection.stores.keyNamesOf(store);
+  const snapshot = runner.whileInactive(() => takeSnapshot(value, runner.batch.bottle, keyNames));
   runner.assertActive();
   return snapshot;
 }
 
 /**
- * Queues a write. `clone` is the snapshot's value, if the caller has made that already.
+ * Queues a write. `clone` is the keyed part of the snapshot's value, if the caller has made that already.
  *
  * @throws {DOMException} DataError if an index's key is past a limit.
  */
@@ -40,7 +41,7 @@ function request(
   const { store } = reader;
   const { indexes } = store;
   const { snapshot, key, overwrite } = write;
-  if (indexes.length > 0) clone ??= cloneOf(snapshot);
+  if (indexes.length > 0) clone ??= keyedPartOf(snapshot);
   const entries = indexes.map((index) => indexKeys(clone, index));
   return reader.runner.request(
     source,
@@ -58,7 +59,7 @@ export function addOrPut(reader: Reader, value: unknown, givenKey: unknown, over
   const snapshot = snapshotIn(reader, value);
   if (keyPath === null) return request(reader, reader.target, { snapshot, key, overwrite });
 
-  const clone = cloneOf(snapshot);
+  const clone = keyedPartOf(snapshot);
   const found = evaluate(clone, keyPath);
   if (found !== MISSING) return request(reader, reader.target, { snapshot, key: toKey(found), overwrite }, clone);
   if (!autoIncrement) throw dataError(`The value has no key at ${quote(`${keyPath}`)}`);
@@ -72,7 +73,7 @@ export function addOrPut(reader: Reader, value: unknown, givenKey: unknown, over
 export function update(reader: Reader, cursor: object, key: string, value: unknown): object {
   const { keyPath } = reader.store;
   const snapshot = snapshotIn(reader, value);
-  const clone = keyPath === null ? undefined : cloneOf(snapshot);
+  const clone = keyPath === null ? undefined : keyedPartOf(snapshot);
   if (keyPath !== null && encodeKey(evaluate(clone, keyPath)) !== key) throw dataError("The new value has another key");
   return request(reader, cursor, { snapshot, key, overwrite: true }, clone);
 }

@@ -1,8 +1,9 @@
 // `navigator.storage`: https://storage.spec.whatwg.org/#api
 import { type Job, step } from "../../base/mod.ts";
 import type { Bucket, Shelf } from "../../buckets/mod.ts";
+import { INDEXED_DB } from "../../databases/mod.ts";
 import { filesOf } from "../../files/mod.ts";
-import { CACHES, INDEXED_DB, LOCAL_STORAGE } from "../../records/mod.ts";
+import { CACHES, LOCAL_STORAGE } from "../../records/mod.ts";
 import { callAsync, type Context, defineInterface, type ErrorNames, Internals } from "../../web/mod.ts";
 import { createHandle, type FileSystemDirectoryHandle } from "../opfs/mod.ts";
 

@@ -2,7 +2,7 @@
 import { Pager } from "../../base/mod.ts";
 import type { Database } from "../connection/database.ts";
 import { catalogChecksum, type CatalogRecord } from "../tables/catalog_rows.ts";
-import { RecordTable, type StoredRecord } from "../tables/record_table.ts";
+import { recordChecksum, type StoredRecord } from "../tables/record_rows.ts";
 import { FORMAT_1_AS_2, FORMAT_1_CHANGES } from "./format_1.ts";
 
 /** The statements that make each table and its indexes. */
@@ -83,8 +83,10 @@ function copySharedValues(db: Database): void {
   const rows = new Pager<StoredRecord & { space: number }>((last, limit) =>
     db.all(sql, last?.space ?? 0, last?.key ?? "", limit)
   );
-  const records = new RecordTable(db);
-  for (const row of rows) records.put(row.space, row.key, row);
+  for (const row of rows) {
+    const checksum = recordChecksum(row.space, row.key, row);
+    db.run("UPDATE records SET checksum = ? WHERE space = ? AND key = ?", checksum, row.space, row.key);
+  }
 }
 
 export function upgradeToFormat2(db: Database): void {

@@ -5,6 +5,7 @@ import { TABLES } from "./schema.ts";
 /** For each table that differs, its rows. `table` gives what to select from, for a table of format 2. */
 export function format2As3(table: (name: string) => string): Record<string, string> {
   return {
+    copies: "SELECT 0 AS copy, 0 AS source, 0 AS checksum WHERE 0",
     // A reader of an older store goes on hearing of what an older release does to it.
     messages: `
       SELECT sequence, 1 AS weight, '' AS owner, bucket, source,
@@ -19,5 +20,6 @@ export function format2As3(table: (name: string) => string): Record<string, stri
 
 /** No connection is open during an upgrade, so no one is waiting for the old journal's entries. */
 export function upgradeToFormat3(db: Database): void {
+  db.exec(TABLES.copies);
   db.exec(`DROP TABLE changes; ${TABLES.messages}; UPDATE buckets SET trimmed = 0`);
 }

@@ -42,6 +42,7 @@ export const TABLES = {
     root INTEGER NOT NULL, slot INTEGER NOT NULL, layer INTEGER NOT NULL, id INTEGER NOT NULL,
     checksum INTEGER NOT NULL, PRIMARY KEY (root, slot, layer)
   ) WITHOUT ROWID`,
+  copies: "CREATE TABLE copies (copy INTEGER PRIMARY KEY, source INTEGER NOT NULL UNIQUE, checksum INTEGER NOT NULL)",
   checkpoints: `CREATE TABLE checkpoints (
     id INTEGER PRIMARY KEY, owner TEXT NOT NULL, name TEXT NOT NULL, created INTEGER NOT NULL, manifest TEXT NOT NULL,
     checksum INTEGER NOT NULL

@@ -86,6 +86,12 @@ function queries(entryCost: number): [rule: string, message: string, sql: string
     ],
     [
       "owners",
+      "a copy of a space, or its source, has no owner",
+      `SELECT copy AS space FROM copies UNION SELECT source FROM copies
+       EXCEPT SELECT id FROM spaces EXCEPT SELECT root FROM bottles EXCEPT SELECT id FROM unlinked`,
+    ],
+    [
+      "owners",
       "data belongs to a checkpoint that is missing",
       "SELECT id FROM unlinked WHERE holder < 0 AND -holder NOT IN (SELECT id FROM checkpoints)",
     ],
@@ -93,13 +99,14 @@ function queries(entryCost: number): [rule: string, message: string, sql: string
       "content",
       "a record's extents do not add up to its size",
       `SELECT space FROM records r
-       WHERE content != 0 AND size != (SELECT total(length) FROM extents WHERE content = r.content)`,
+       WHERE content != 0
+         AND size + iif(typeof(value) IN ('integer', 'real'), abs(value), 0) != (SELECT total(length) FROM extents WHERE content = r.content)`,
     ],
     [
       "usage",
       "the usage of a space differs from a recount",
       `SELECT id AS space FROM spaces LEFT JOIN accounts USING (id)
-       WHERE used IS NOT (SELECT total(cost) FROM records WHERE space = spaces.id)`,
+       WHERE id NOT IN (SELECT copy FROM copies) AND used IS NOT (SELECT total(cost) FROM records WHERE space = spaces.id)`,
     ],
     [
       "chunks",
@@ -208,6 +215,11 @@ export class Audit {
   /** The spaces that hold records. */
   spaces(): number[] {
     return this.#db.column("SELECT DISTINCT space FROM records");
+  }
+
+  /** The oldest copy in each chain of copies. */
+  copies(): number[] {
+    return this.#db.column("SELECT copy FROM copies EXCEPT SELECT source FROM copies");
   }
 
   /** Locks and staged or unneeded data, which a store at rest has none of. */

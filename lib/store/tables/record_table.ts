@@ -1,31 +1,14 @@
 // The `records` table: keys and values, in order, in spaces of their own.
 
-import { crc32, Fault, Pager, rowChecksum } from "../../base/mod.ts";
+import { Fault, Pager } from "../../base/mod.ts";
 import type { Database } from "../connection/database.ts";
 import { predatesChecksum } from "../format/format_1.ts";
-
-/** What is kept under a key. */
-export interface RecordBody {
-  /** Bytes, which are never empty, or well-formed text. Null hides the key's record in a lower layer. */
-  readonly value: Uint8Array | string | null;
-  /** What it costs in quota. */
-  readonly cost: number;
-  /** The content that holds its long part, which it owns; 0 for none. */
-  readonly content: number;
-  /** The length of that content. */
-  readonly size: number;
-}
-
-/** A key has no NUL and nothing from U+D800 on, so that SQLite and JavaScript put keys in the same order. */
-export interface StoredRecord extends RecordBody {
-  readonly key: string;
-}
-
-/** The keys from `from` up to, but without, `to`. */
-export interface KeySpan {
-  readonly from: string;
-  readonly to: string;
-}
+import type { Contents } from "./contents.ts";
+import type { CopyTable } from "./copy_table.ts";
+import type { Ids } from "./ids.ts";
+import { isNote, movedValue, toRow } from "./long_values.ts";
+import { type KeySpan, type RecordBody, recordChecksum, type RowBody, type StoredRecord } from "./record_rows.ts";
+import { RowCache } from "./row_cache.ts";
 
 /** What a record that has left the table leaves to be settled. */
 export type Remains = Pick<RecordBody, "cost" | "content">;
@@ -36,46 +19,68 @@ type RecordRow = [
   cost: number,
   content: number,
   size: number,
-  value: RecordBody["value"],
+  value: RowBody["value"],
 ];
 
 const SELECT = "SELECT key, checksum, cost, content, size, value FROM records WHERE space = ?";
 const IN_SPAN = "key >= ? AND key < ?";
+const THROUGH_KEY = "FROM records WHERE space = ? AND key <= ?";
 const SCAN_UP = `${SELECT} AND ${IN_SPAN} ORDER BY key LIMIT +?`;
 const SCAN_DOWN = `${SELECT} AND ${IN_SPAN} ORDER BY key DESC LIMIT +?`;
 const GET = `${SELECT} AND key = ?`;
-const COPY = `INSERT OR REPLACE INTO records
+/** Takes the target, the difference from the source's id to the target's, and the source. */
+const INTO_OTHER = `INTO records
   SELECT ?, key, (checksum + ?) & 1073741823, cost, content, size, value FROM records WHERE space = ?`;
+const COPY_IF_MISSING = `INSERT OR IGNORE ${INTO_OTHER}`;
 
-/**
- * Covers the place of a value as well as its bytes, so that damage cannot give one key another's value. The space is a
- * term of a sum, so that SQL can carry a checksum over to another. 30 bits make a small integer in JavaScript.
- */
-function recordChecksum(space: number, key: string, { value, cost, content, size }: RecordBody): number {
-  const ofValue = typeof value === "string" ? rowChecksum([], value) : value ? crc32(value) : -1;
-  return (rowChecksum([ofValue, cost, content, size], key) + space) & 0x3fffffff;
-}
+const TOMBSTONE: RowBody = { value: null, cost: 0, content: 0, size: 0 };
 
-/** Every record that leaves here has matched its checksum. */
+/** Every record that leaves here has matched its checksum. Every change leaves its space's copy as it was. */
 export class RecordTable {
   readonly #db: Database;
+  readonly #contents: Contents;
+  readonly #copies: CopyTable;
+  readonly #ids: Ids;
+  /** Records of one root, the last that `getCached` was asked about. */
+  readonly #cached: RowCache<string, StoredRecord | undefined>;
+  #cachedSpace = 0;
 
-  constructor(db: Database) {
+  constructor(db: Database, contents: Contents, copies: CopyTable, ids: Ids) {
     this.#db = db;
+    this.#contents = contents;
+    this.#copies = copies;
+    this.#ids = ids;
+    this.#cached = new RowCache(db);
+  }
+
+  #verifiedRow(space: number, row: RecordRow): RowBody & { key: string } {
+    const { 0: key, 1: checksum, 2: cost, 3: content, 4: size, 5: value } = row;
+    const body = { key, value, cost, content, size };
+    const isSound = typeof key === "string" && checksum === recordChecksum(space, key, body);
+    if (isSound || predatesChecksum(this.#db, { checksum })) return body;
+    throw new Fault("damaged", "A stored value is damaged: its checksum does not match. Run originfs check.");
   }
 
   #verified(space: number, row: RecordRow): StoredRecord {
-    const [key, checksum, cost, content, size, value] = row;
-    const record = { key, value, cost, content, size };
-    const isWellFormed = typeof key === "string" && typeof value !== "number";
-    const isSound = isWellFormed && checksum === recordChecksum(space, key, record);
-    if (isSound || predatesChecksum(this.#db, { checksum })) return record;
-    throw new Fault("damaged", "A stored value is damaged: its checksum does not match. Run originfs check.");
+    const body = this.#verifiedRow(space, row);
+    if (typeof body.value !== "number") return body as StoredRecord;
+    return { ...body, value: movedValue(body, body.value, this.#contents) };
   }
 
   get(space: number, key: string): StoredRecord | undefined {
     const [row] = this.#db.arrays<RecordRow>(GET, space, key);
     return row && this.#verified(space, row);
+  }
+
+  /** The same for a short record in a live root, which only `put` and `delete` change. */
+  getCached(space: number, key: string): StoredRecord | undefined {
+    if (this.#cachedSpace !== space) this.#cached.clear();
+    this.#cachedSpace = space;
+    return this.#cached.get(key, () => this.get(space, key));
+  }
+
+  #forget(space: number, key: string): void {
+    if (space === this.#cachedSpace) this.#cached.forget(key);
   }
 
   /** Up to `limit` records of a span, from its start or from its end. */
@@ -93,18 +98,43 @@ export class RecordTable {
     return this.#db.value(`SELECT count(*) FROM records WHERE space = ? AND ${IN_SPAN}`, space, from, to)!;
   }
 
+  /** Returns whether the key was free. */
+  #insert(space: number, key: string, row: RowBody): boolean {
+    const sql = "INSERT OR IGNORE INTO records VALUES (?, ?, ?, ?, ?, ?, ?)";
+    const checksum = recordChecksum(space, key, row);
+    return this.#db.run(sql, space, key, checksum, row.cost, row.content, row.size, row.value).changes > 0;
+  }
+
+  #update(space: number, key: string, row: RowBody): void {
+    const sql =
+      "UPDATE records SET checksum = ?, cost = ?, content = ?, size = ?, value = ? WHERE space = ? AND key = ?";
+    this.#db.run(sql, recordChecksum(space, key, row), row.cost, row.content, row.size, row.value, space, key);
+  }
+
+  /** For a key that is about to change. If the space's copy still relies on it, the record and its content move there. */
+  #retire(space: number, key: string): Remains | undefined {
+    const old = this.remains(space, key);
+    const copy = this.#copies.copyOf(space);
+    if (!old || copy === undefined) return old;
+    const hasMoved = this.#db.run(`${COPY_IF_MISSING} AND key = ?`, copy, copy - space, space, key).changes > 0;
+    return hasMoved ? { cost: old.cost, content: 0 } : old;
+  }
+
+  #hideFromCopy(space: number, newKey: string): void {
+    const copy = this.#copies.copyOf(space);
+    if (copy !== undefined) this.#insert(copy, newKey, TOMBSTONE);
+  }
+
   /** Returns what is left of the record that it replaces. */
   put(space: number, key: string, body: RecordBody): Remains | undefined {
-    const { cost, content, size, value } = body;
-    const checksum = recordChecksum(space, key, body);
-    const sql = "INSERT OR IGNORE INTO records VALUES (?, ?, ?, ?, ?, ?, ?)";
-    this.#db.commit.growth += 30 + key.length + (value?.length ?? 0);
-    if (this.#db.run(sql, space, key, checksum, cost, content, size, value).changes > 0) return undefined;
-    const old = this.remains(space, key);
-    this.#db.run(
-      "UPDATE records SET checksum = ?, cost = ?, content = ?, size = ?, value = ? WHERE space = ? AND key = ?",
-      ...[checksum, cost, content, size, value, space, key],
-    );
+    this.#forget(space, key);
+    const row = toRow(key, body, this.#contents, this.#ids);
+    if (!isNote(body)) {
+      this.#db.commit.growth += 30 + key.length + (row.value === body.value ? body.value?.length ?? 0 : 0);
+    }
+    if (this.#insert(space, key, row)) return void this.#hideFromCopy(space, key);
+    const old = this.#retire(space, key);
+    this.#update(space, key, row);
     return old;
   }
 
@@ -114,8 +144,15 @@ export class RecordTable {
   }
 
   delete(space: number, key: string): Remains | undefined {
-    const old = this.remains(space, key);
-    if (old) this.#db.run("DELETE FROM records WHERE space = ? AND key = ?", space, key);
+    const old = this.#retire(space, key);
+    if (!old) return undefined;
+    this.#forget(space, key);
+    this.#db.run("DELETE FROM records WHERE space = ? AND key = ?", space, key);
+    const copy = this.#copies.copyOf(space);
+    // Otherwise keys that come and go would fill the disk with tombstones, outside the quota.
+    if (copy !== undefined) {
+      this.#db.run("DELETE FROM records WHERE space = ? AND key = ? AND value IS NULL", copy, key);
+    }
     return old;
   }
 
@@ -136,39 +173,72 @@ export class RecordTable {
     );
   }
 
-  /** Deletes a space's records up to a key. Returns their contents. */
-  deleteThrough(space: number, last: string): number[] {
-    const sql = "SELECT content FROM records WHERE space = ? AND key <= ? AND content != 0";
-    const contents = this.#db.column(sql, space, last);
+  /** Deletes a space's records up to a key, and frees their contents. Those that its copy relies on move there. */
+  deleteThrough(space: number, last: string): void {
+    const copy = this.#copies.copyOf(space);
+    const contents = this.#db.column(
+      `SELECT content FROM records AS own WHERE space = ? AND key <= ? AND content != 0
+       AND (? IS NULL OR EXISTS (SELECT 1 FROM records WHERE space = ? AND key = own.key))`,
+      ...[space, last, copy ?? null, copy ?? null],
+    );
+    if (copy !== undefined) this.#db.run(`${COPY_IF_MISSING} AND key <= ?`, copy, copy - space, space, last);
     this.#db.run("DELETE FROM records WHERE space = ? AND key <= ?", space, last);
-    return contents;
+    for (const content of contents) this.#contents.free(content);
+  }
+
+  /** Deletes all of a space's own records at once, with no regard for its copy. */
+  clear(space: number): void {
+    const contents = this.#db.column("SELECT content FROM records WHERE space = ? AND content != 0", space);
+    this.#db.run("DELETE FROM records WHERE space = ?", space);
+    for (const content of contents) this.#contents.free(content);
+  }
+
+  /** What the records of `upper`, up to a key, are about to replace in `lowest`. */
+  #retireBelow(upper: number, lowest: number, last: string): Remains[] {
+    if (this.#copies.copyOf(lowest) === undefined) {
+      const sql = `SELECT cost, content FROM records WHERE space = ? AND key IN (SELECT key ${THROUGH_KEY})`;
+      return this.#db.all(sql, lowest, upper, last);
+    }
+    const rows = this.#db.all<{ key: string; hides: number }>(
+      `SELECT key, value IS NULL AS hides ${THROUGH_KEY}`,
+      upper,
+      last,
+    );
+    return rows.flatMap(({ key, hides }) => {
+      const old = hides ? this.delete(lowest, key) : this.#retire(lowest, key);
+      if (!old && !hides) this.#hideFromCopy(lowest, key);
+      return old ?? [];
+    });
   }
 
   /** Moves the records up to a key into the lowest layer. Returns their cost, and what is left of those they replace. */
   mergeThrough(upper: number, lowest: number, last: string): { cost: number; replaced: Remains[] } {
-    const upperRows = "FROM records WHERE space = ? AND key <= ?";
-    const cost = this.#db.value(`SELECT total(cost) ${upperRows}`, upper, last)!;
-    const replaced = this.#db.all<Remains>(
-      `SELECT cost, content FROM records WHERE space = ? AND key IN (SELECT key ${upperRows})`,
-      ...[lowest, upper, last],
-    );
+    const cost = this.#db.value(`SELECT total(cost) ${THROUGH_KEY}`, upper, last)!;
+    const replaced = this.#retireBelow(upper, lowest, last);
     this.#db.run(
-      `DELETE FROM records WHERE space = ? AND key IN (SELECT key ${upperRows} AND value IS NULL)`,
+      `DELETE FROM records WHERE space = ? AND key IN (SELECT key ${THROUGH_KEY} AND value IS NULL)`,
       ...[lowest, upper, last],
     );
-    this.#db.run(`${COPY} AND key <= ? AND value IS NOT NULL`, lowest, lowest - upper, upper, last);
-    this.#db.run(`DELETE ${upperRows}`, upper, last);
+    const sql = `INSERT OR REPLACE ${INTO_OTHER} AND key <= ? AND value IS NOT NULL`;
+    this.#db.run(sql, lowest, lowest - upper, upper, last);
+    this.#db.run(`DELETE ${THROUGH_KEY}`, upper, last);
     return { cost, replaced };
   }
 
-  /** Copies a space into an empty one. `copyContent` gives each copy a content of its own. */
-  copy(source: number, target: number, copyContent: (content: number) => number): void {
-    const { changes } = this.#db.run(`${COPY} AND content = 0`, target, target - source, source);
-    this.#db.commit.growth += 100 * Number(changes);
-    const sql = `${SELECT} AND key > ? AND content != 0 ORDER BY key LIMIT +?`;
-    const withContent = new Pager<StoredRecord>((last, limit) =>
-      this.#db.arrays<RecordRow>(sql, source, last?.key ?? "", limit).map((row) => this.#verified(source, row))
+  /** Fills an empty space with what some layers show, which are given from the top down. Returns what that costs. */
+  fill(target: number, layers: readonly number[]): number {
+    for (const layer of layers) {
+      this.#db.commit.growth += 100 * Number(this.#db.run(COPY_IF_MISSING, target, target - layer, layer).changes);
+    }
+    this.#db.run("DELETE FROM records WHERE space = ? AND value IS NULL", target);
+    const sql = `${SELECT} AND key >= ? AND content != 0 ORDER BY key LIMIT +?`;
+    const withContent = new Pager<RecordRow>((last, limit) =>
+      this.#db.arrays(sql, target, last ? `${last[0]}\x01` : "", limit)
     );
-    for (const record of withContent) this.put(target, record.key, { ...record, content: copyContent(record.content) });
+    for (const row of withContent) {
+      const body = this.#verifiedRow(target, row);
+      this.#update(target, body.key, { ...body, content: this.#contents.copy(body.content) });
+    }
+    return this.#db.value("SELECT total(cost) FROM records WHERE space = ?", target)!;
   }
 }

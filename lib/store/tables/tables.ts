@@ -9,6 +9,7 @@ import { Catalog } from "./catalog.ts";
 import { CheckpointTable } from "./checkpoint_table.ts";
 import { ClaimTable } from "./claim_table.ts";
 import { Contents } from "./contents.ts";
+import { CopyTable } from "./copy_table.ts";
 import { Extents } from "./extents.ts";
 import { Grants } from "./grants.ts";
 import { Ids } from "./ids.ts";
@@ -33,6 +34,7 @@ export interface Tables {
   readonly extents: Extents;
   readonly contents: Contents;
   readonly records: RecordTable;
+  readonly copies: CopyTable;
   readonly spaces: SpaceTable;
   readonly checkpoints: CheckpointTable;
   readonly claims: ClaimTable;
@@ -48,6 +50,8 @@ export function openTables(name: string, options: OpenOptions): Tables {
   const ids = new Ids(db);
   const unlinked = new Unlinked(db);
   const extents = new Extents(db);
+  const contents = new Contents(extents, unlinked, ids);
+  const copies = new CopyTable(db);
   return {
     db,
     holders,
@@ -59,8 +63,9 @@ export function openTables(name: string, options: OpenOptions): Tables {
     inodes: new Inodes(db),
     unlinked,
     extents,
-    contents: new Contents(extents, unlinked, ids),
-    records: new RecordTable(db),
+    contents,
+    records: new RecordTable(db, contents, copies, ids),
+    copies,
     spaces: new SpaceTable(db),
     checkpoints: new CheckpointTable(db),
     claims: new ClaimTable(db),

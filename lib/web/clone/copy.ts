@@ -10,7 +10,7 @@ export function copyValue(
   transfer: readonly object[],
   copyHandle: (handle: object) => object,
 ): unknown {
-  const { bytes, hosts, texts } = serialize(value, "message", (object) => transfer.includes(object));
+  const { bytes, hosts, texts } = serialize(value, "message", { isPassedOn: (object) => transfer.includes(object) });
   if (hosts.length === 0 && transfer.length === 0) return deserialize(bytes, hosts, texts);
 
   const ownCopies = hosts.map((host) => {

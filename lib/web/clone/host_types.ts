@@ -76,16 +76,21 @@ export function hostTypeOf(value: object): HostType | undefined {
   return isOfInterface(value, tag) || isBuiltInPrototype(Object.getPrototypeOf(value)) ? "opaque" : undefined;
 }
 
-/**
- * Turns a value into bytes. `isPassedOn` lets in objects that cannot be cloned, such as those that are transferred.
- *
- * @throws {DOMException} DataCloneError, unless all that is in the value can be cloned for this purpose.
- */
-export function serialize(value: unknown, purpose: Purpose, isPassedOn?: (value: object) => boolean): Serialized {
-  return writeValue(value, purpose, (object) => {
+/** What `serialize` can be asked for. */
+interface SerializeOptions {
+  /** Lets in objects that cannot be cloned, such as those that are transferred. */
+  readonly isPassedOn?: (value: object) => boolean;
+  /** The properties to report as `fields`. */
+  readonly wanted?: readonly string[];
+}
+
+/** @throws {DOMException} DataCloneError, unless all that is in the value can be cloned for this purpose. */
+export function serialize(value: unknown, purpose: Purpose, options?: SerializeOptions): Serialized {
+  const isHost = (object: object) => {
     const type = hostTypeOf(object);
     if (!type) return false;
-    if (PURPOSES[type].includes(purpose) || isPassedOn?.(object)) return true;
+    if (PURPOSES[type].includes(purpose) || options?.isPassedOn?.(object)) return true;
     throw dataCloneError(`A ${tagOf(object)} could not be cloned`);
-  });
+  };
+  return writeValue(value, purpose, isHost, options?.wanted);
 }

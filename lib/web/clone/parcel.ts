@@ -88,7 +88,9 @@ function packingOf(
 
 /** @throws {DOMException} DataCloneError if the value cannot be cloned. */
 export function pack(value: unknown, transfer: readonly object[], handles: HandleCarrier): Packing {
-  const { bytes, hosts, texts, depth } = serialize(value, "message", (object) => transfer.includes(object));
+  const { bytes, hosts, texts, depth } = serialize(value, "message", {
+    isPassedOn: (object) => transfer.includes(object),
+  });
   const unread = new Map<number, Promise<Uint8Array>>();
   const packed = hosts.map((host, index): PackedHost => {
     const type = ArrayBuffer.isView(host) ? "runtime" : hostTypeOf(host);
@@ -146,7 +148,7 @@ export function unpack({ bytes, texts, hosts }: Parcel, handles: HandleCarrier):
 /** A value that the runtime has delivered by itself, as this realm and its DOM would have made it. */
 export function adoptValue(value: unknown): unknown {
   if (!ownRealm.isSandbox && ownRealm.classes.Blob === native.Blob) return value;
-  const { bytes, hosts, texts } = serialize(value, "message", () => true);
+  const { bytes, hosts, texts } = serialize(value, "message", { isPassedOn: () => true });
   const objects = hosts.map((host) => (isBlob(host) ? makeBlob(host, factsOf(host)) : naturalize(host)));
   return deserialize(bytes, objects, texts);
 }

@@ -1,0 +1,44 @@
+// One transaction's view of a bottle of databases, and its changes.
+
+import type { Transaction } from "../buckets/mod.ts";
+import { newDebt, RecordBatch, ROOT_SLOT } from "../records/mod.ts";
+import type { KeySpan } from "../store/mod.ts";
+import { type DeletedRanges, noteKey, noteOf, rangesIn } from "./deleted_ranges.ts";
+
+const NO_SPANS: readonly KeySpan[] = [];
+
+/** A batch of records that also knows which ranges have been deleted by a note. */
+export class DatabaseBatch extends RecordBatch {
+  /**
+   * Whether a range may be deleted by a note. Its quota then comes back only after the commit, which is too late for a
+   * transaction that also adds something.
+   */
+  mayNote = true;
+  /** The notes that this batch has written, by the slots of their object stores. */
+  #ownNotes: Map<number, DeletedRanges> | undefined;
+
+  /** The spans of an object store whose records count as deleted. */
+  deletedSpans(slot: number): readonly KeySpan[] {
+    const note = this.getGuarded(noteKey(slot));
+    return note ? rangesIn(note).spans : NO_SPANS;
+  }
+
+  get ownNotes(): DeletedRanges[] {
+    return this.#ownNotes ? [...this.#ownNotes.values()] : [];
+  }
+
+  putNote(ranges: DeletedRanges): void {
+    (this.#ownNotes ??= new Map()).set(ranges.slot, ranges);
+    this.put(ROOT_SLOT, noteOf(ranges));
+  }
+
+  deleteNote(slot: number): void {
+    this.#ownNotes?.delete(slot);
+    if (this.getGuarded(noteKey(slot))) this.delete(ROOT_SLOT, noteKey(slot));
+  }
+
+  protected override publish(tx: Transaction, what: string): void {
+    super.publish(tx, what);
+    if (this.#ownNotes?.size) tx.unlinked.discard(newDebt(tx, this.bottle.record(tx)));
+  }
+}

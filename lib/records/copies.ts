@@ -1,0 +1,41 @@
+// A bottle's records in a checkpoint, and back. lib/store/tables/copy_table.ts says how the two share them.
+
+import type { Transaction } from "../buckets/mod.ts";
+import { layersWithSources } from "./layered.ts";
+import { addLayer, layersOf, ROOT_SLOT } from "./slots.ts";
+
+/** Keeps a root as it is now, in a time that depends only on its number of slots. It must have nothing left to merge. */
+export function keepRecords(tx: Transaction, root: number): number {
+  const copyOf = (source: number) => {
+    const copy = tx.ids.next();
+    tx.copies.add(copy, source);
+    return copy;
+  };
+  const kept = copyOf(root);
+  for (const { slot, id } of tx.spaces.of(root)) addLayer(tx, kept, slot, copyOf(id), tx.accounts.get(id).used);
+  return kept;
+}
+
+function restoreSlot(tx: Transaction, kept: number, slot: number): { space: number; used: number } {
+  const space = tx.ids.next();
+  const used = tx.records.fill(space, layersWithSources(tx, kept, slot));
+  const layers = layersOf(tx, kept, slot);
+  // The two are the same now, so the checkpoint can share again. One from format 2 may have layers, and keeps those.
+  if (layers.length === 1) {
+    tx.records.clear(layers[0]);
+    tx.copies.setSource(layers[0], space);
+  }
+  return { space, used };
+}
+
+/** Makes a live root from a kept one. Returns it, with what its records cost. */
+export function restoreRecords(tx: Transaction, kept: number): { root: number; used: number } {
+  const { space: root, used: usedByRoot } = restoreSlot(tx, kept, ROOT_SLOT);
+  let used = usedByRoot;
+  for (const slot of new Set(tx.spaces.of(kept).map(({ slot }) => slot))) {
+    const restored = restoreSlot(tx, kept, slot);
+    addLayer(tx, root, slot, restored.space, restored.used);
+    used += restored.used;
+  }
+  return { root, used };
+}
