@@ -15,5 +15,6 @@ export interface Transactor {
   under<T>(policy: WaitPolicy, action: () => T): T;
   read<T>(body: (tx: Transaction) => T, policy?: WaitPolicy): T;
   write<T>(body: (tx: Transaction) => T, policy?: WaitPolicy): T;
+  settle(): void;
   onOthersCommit(notice: () => void): void;
 }

@@ -1,10 +1,11 @@
-// One connection to a store: its transactions, the jobs that run on it, and its beginning and end.
-import { drive, Fault, isFault, type Job, runtime, Turns, WaitingLine, type WaitPolicy } from "../base/mod.ts";
-import { finishIfLast, moveToFile, type Notices, openTables, SteadyView, writeSnapshot } from "../store/mod.ts";
+// One connection to a store: its parts, its transactions, and the jobs that run on it.
+import { drive, Fault, type Job, Turns, WaitingLine, type WaitPolicy } from "../base/mod.ts";
+import { moveToFile, type Notices, openTables, SteadyView, writeSnapshot } from "../store/mod.ts";
 import { BackgroundWork } from "./background_work.ts";
-import { deadHolders, releaseDeadHolders, releaseHolder } from "./locks/dead_holders.ts";
+import { ifConvenient, Lifetime } from "./lifetime.ts";
 import { Holdings } from "./locks/holdings.ts";
 import { NamedLocks } from "./locks/named_locks.ts";
+import { MemoryGauge } from "./memory_gauge.ts";
 import { ChangeFeed } from "./messages/change_feed.ts";
 import { Doorbell } from "./messages/doorbell.ts";
 import { Poller } from "./messages/poller.ts";
@@ -24,11 +25,6 @@ import {
 } from "./transaction.ts";
 
 const RECENCY_DELAY_MS = 1000;
-/** Work that no caller needs, at opening or closing, waits this long for another process and is then left undone. */
-const OPTIONAL_PATIENCE_MS = 100;
-/** A store that may move from memory to a file does so at this size. */
-const MAX_MEMORY_BYTES = 16 * 1024 * 1024;
-const MEASURE_EVERY_BYTES = 1024 * 1024;
 
 /** An open store. Every door works through one of these. */
 export class Volume {
@@ -60,12 +56,9 @@ export class Volume {
   readonly #upkeep = new Upkeep();
   readonly #services = new Map<unknown, unknown>();
   readonly #lines = new Map<string, WaitingLine>();
-  /** About how much a store in memory has grown since it was last measured. */
-  #growthInMemory = 0;
-  #sizeToMoveAt = MAX_MEMORY_BYTES;
+  readonly #lifetime: Lifetime;
+  readonly #memory = new MemoryGauge();
   #doorbell: Doorbell | undefined;
-  #isExiting = false;
-  #cancelExit: (() => void) | undefined;
 
   constructor(name: string, options: VolumeOptions, kinds: readonly StorageKind[]) {
     const tables = openTables(name, options);
@@ -79,42 +72,13 @@ export class Volume {
     this.#state = { ...tables, options, kinds, holdings: new Holdings(), recency, now: () => this.now() };
     this.#reading = { ...this.#state, outcome: undefined };
     this.namedLocks = new NamedLocks(this, tables);
-    tables.holders.onAnnounce = () => this.#prepareForExit();
+    this.#lifetime = new Lifetime(this, this.#state);
     try {
-      if (!options.readOnly) this.#start();
+      if (!options.readOnly) this.#lifetime.begin(this.#upkeep);
       if (options.family) this.#joinFamily();
     } catch (error) {
-      tables.holders.leave();
-      tables.db.close();
+      this.abandon();
       throw error;
-    }
-  }
-
-  #start(): void {
-    this.#ifConvenient(() => this.#recover());
-    for (const name of ["quota", "capacity"] as const) {
-      const value = this.options[name];
-      if (value === undefined) continue;
-      const stored = value === null ? undefined : Math.min(value, Number.MAX_SAFE_INTEGER);
-      if (this.read((tx) => tx.catalog.setting(name)) === stored) continue;
-      this.write((tx) => tx.catalog.setSetting(name, stored ?? null));
-    }
-  }
-
-  /** Finishes what connections that died have left undone. */
-  #recover(): void {
-    if (!this.read((tx) => deadHolders(tx).length > 0 || tx.unlinked.nextGarbage())) return;
-    this.write(releaseDeadHolders);
-    this.#upkeep.noteGarbage();
-    this.settle();
-  }
-
-  /** Tries work that a later connection would do as well. */
-  #ifConvenient(work: () => void, waitMs = OPTIONAL_PATIENCE_MS): void {
-    try {
-      this.under({ waitMs }, work);
-    } catch (error) {
-      if (!(error instanceof Fault)) throw error;
     }
   }
 
@@ -150,19 +114,10 @@ export class Volume {
     const { placeForFile } = this.options;
     if (this.path || !placeForFile) return;
     // Or a write on the way would begin a second move.
-    this.#growthInMemory = 0;
+    this.#memory.growth = 0;
     this.namedLocks.prepareToShare();
     moveToFile(this.#state, placeForFile(), this.options);
     this.poller.schedule();
-  }
-
-  #leaveMemoryIfLarge(): void {
-    this.#growthInMemory = 0;
-    const size = this.#state.disk.totalBytes();
-    if (size < this.#sizeToMoveAt) return;
-    // If there is no room for a file, memory still serves, and the next try is at twice the size.
-    this.#sizeToMoveAt = 2 * size;
-    this.#ifConvenient(() => this.#leaveMemory());
   }
 
   get readOnly(): boolean {
@@ -179,7 +134,7 @@ export class Volume {
 
   /** Whether the thread is ending, after which nothing may wait in a buffer. */
   get exiting(): boolean {
-    return this.#isExiting;
+    return this.#lifetime.isExiting;
   }
 
   /** The number under which this connection holds locks and signs its changes. */
@@ -214,8 +169,8 @@ export class Volume {
   write<T>(body: (tx: Transaction) => T, policy?: WaitPolicy): T {
     if (policy) return this.under(policy, () => this.write(body));
     if (this.#writing) return body(this.#writing);
-    if (this.#growthInMemory >= MEASURE_EVERY_BYTES) this.#leaveMemoryIfLarge();
-    this.#prepareForExit();
+    if (this.#memory.isFull(this.#state.disk)) ifConvenient(this, () => this.#leaveMemory());
+    this.#lifetime.prepareForExit();
     this.background.retryCleanUps();
     try {
       return this.#commit(body);
@@ -237,7 +192,7 @@ export class Volume {
         this.#upkeep.note(tx);
         tx.accounts.save();
         if (this.#doorbell && tx.db.commit.isNews) tx.db.onCommit(() => this.#doorbell?.ring());
-        if (!this.path) this.#growthInMemory += tx.db.commit.growth;
+        if (!this.path) this.#memory.growth += tx.db.commit.growth;
         return result;
       } finally {
         this.#writing = undefined;
@@ -290,15 +245,7 @@ export class Volume {
 
   /** Stores all that open handles have buffered. Returns the first failure that lost data. */
   flush(): unknown {
-    let failure: unknown;
-    for (const holding of this.#state.holdings.all()) {
-      try {
-        holding.flush?.();
-      } catch (error) {
-        if (!isFault(error, "gone")) failure ??= error;
-      }
-    }
-    return failure;
+    return this.#lifetime.flush();
   }
 
   /** Writes a consistent, compact copy of the store to a new file. */
@@ -308,65 +255,29 @@ export class Volume {
     writeSnapshot(this.#state.db, path);
   }
 
-  /** Gives up this connection's locks, staged data and side files. The next connection can do the first two. */
-  #leave(): void {
-    const { holdings, recency, holders, disk } = this.#state;
-    disk.dismissHelper();
-    if (holders.isAnnounced || !holdings.isEmpty || recency.unsaved) {
-      this.#ifConvenient(() => {
-        this.write((tx) => releaseHolder(tx, this.id));
-        this.settle();
-      });
-    }
-    this.#removeSideFiles();
-  }
-
-  #removeSideFiles(): void {
-    this.notices.close();
-    this.#state.holders.leave();
-  }
-
-  #disconnect(): void {
+  #stopListening(): void {
     this.#doorbell?.close();
     this.#doorbell = undefined;
-    this.#state.db.close();
     this.poller.schedule();
-  }
-
-  #prepareForExit(): void {
-    if (this.path && !this.closed) this.#cancelExit ??= runtime.atExit(() => this.#atExit());
-  }
-
-  #atExit(): void {
-    this.#isExiting = true;
-    const failure = this.flush();
-    if (failure) console.error(`originfs: buffered writes were lost at exit: ${(failure as Error).message}`);
-    // The program's own exit handlers may yet use a file that is open. If they do not, the next connection clears it away.
-    if (this.#state.holdings.all().every(({ isPin }) => isPin)) this.#leave();
   }
 
   /** Lets go of a store that is about to be deleted, and stores nothing more. */
   abandon(): void {
-    this.#cancelExit?.();
-    this.#state.disk.dismissHelper();
-    this.#removeSideFiles();
-    this.#disconnect();
+    this.#lifetime.abandon();
+    this.#stopListening();
   }
 
   /** @throws {Fault} If buffered writes could not be stored. The volume is closed all the same. */
   close(): void {
     if (this.closed) return;
-    const { db, holdings } = this.#state;
     const failure = this.flush();
-    this.#leave();
-    this.#cancelExit?.();
+    this.#lifetime.leave();
     this.changes.stop();
     this.namedLocks.close();
     for (const action of this.onClose) action();
-    for (const holding of holdings.all()) holding.end();
-
-    if (this.path && !this.readOnly) this.#ifConvenient(() => finishIfLast(db), 0);
-    this.#disconnect();
+    for (const holding of this.#state.holdings.all()) holding.end();
+    this.#lifetime.end();
+    this.#stopListening();
     if (failure) throw failure;
   }
 }
