@@ -1,9 +1,10 @@
 // The floor under first_read.js: the same bytes as a File, with SQLite alone.
-import { createRequire } from "node:module";
-
-const Database = process.getBuiltinModule("node:sqlite")?.DatabaseSync ??
-  createRequire(import.meta.url)("better-sqlite3");
-const database = new Database(process.argv[3]);
+// On Deno it does without `process`, which takes longer to make than all of this.
+const Database = globalThis.Deno
+  ? (await import("node:sqlite")).DatabaseSync
+  : process.getBuiltinModule("node:sqlite")?.DatabaseSync ??
+    process.getBuiltinModule("node:module").createRequire(import.meta.url)("better-sqlite3");
+const database = new Database(globalThis.Deno?.args[1] ?? process.argv[3]);
 const file = new File([database.prepare("SELECT data FROM chunks").get().data], "file-0.bin");
 console.log(new Uint8Array(await file.arrayBuffer()).join());
 database.close();

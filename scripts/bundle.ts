@@ -16,6 +16,8 @@ interface Part {
   readonly isInThreads?: boolean;
   /** Whether it runs again after `jest.resetModules()`. All other parts run once for each global object. */
   readonly isReloaded?: boolean;
+  /** Whether it runs from V8's code cache. Such a part cannot use the runtime's `import()`. */
+  readonly isCached?: boolean;
 }
 
 /** From the top down: a part uses only those after it. A module belongs to the first whose pattern it matches. */
@@ -23,14 +25,20 @@ const PARTS: Part[] = [
   {
     file: "library-tools.js",
     modules: /^(cli\.ts|transfer\.ts|fuse\/|lib\/(cli|explore|webdav|server|transfer|check)\/)/,
+    isCached: true,
   },
   { file: "library-runners.js", modules: /^lib\/(vitest|jest)\// },
-  { file: "library-fs.js", modules: /^lib\/(fs|posix)\// },
+  { file: "library-fs.js", modules: /^lib\/(fs|posix)\//, isCached: true },
   { file: "library-fake-indexeddb.js", modules: /^lib\/fake_indexeddb\//, isReloaded: true },
-  { file: "library-browser.js", modules: /^lib\/(browser|host|realm|cordova)\/(?!host\/data_url)/, isInThreads: true },
+  {
+    file: "library-browser.js",
+    modules: /^lib\/(browser|host|realm|cordova)\/(?!host\/data_url)/,
+    isInThreads: true,
+    isCached: true,
+  },
   { file: "library-data-urls.js", modules: /^lib\/realm\/host\/data_url/, isInThreads: true },
   { file: "library-loader.js", modules: /^lib\/loader\//, isInThreads: true },
-  { file: "library.js", modules: /./, isInThreads: true },
+  { file: "library.js", modules: /./, isInThreads: true, isCached: true },
 ];
 
 /** The modules that new threads start with. */
@@ -38,6 +46,11 @@ const PROGRAMS = ["lib/realm/worker_main.ts", "lib/loader/hook_thread.ts"];
 
 /** The global classes that the library makes a program's values with, and that Jest 26 and 27 hide from a test. */
 const WEB_CLASSES = ["Blob", "DOMException", "Event", "EventTarget", "File"];
+
+/** An expression for Node's `process`, which a classic worker hides. */
+const PROCESS = `typeof process === "object" ? process : require("process")`;
+
+const CODE_CACHE = "code_cache.js";
 
 /** The file that a module is in. */
 export function partOf(module: string): string {
@@ -83,11 +96,15 @@ function sourcesOf(part: string, offered: Set<string>): esbuild.Plugin {
 const builtInModules: esbuild.Plugin = {
   name: "built-in modules",
   setup(build) {
-    build.onResolve({ filter: /^[a-z]/ }, ({ path }) => {
-      return isBuiltin(path) ? { path: path.replace(/^node:/, ""), namespace: "built-in" } : undefined;
+    build.onResolve({ filter: /^[a-z]/ }, ({ path, kind }) => {
+      if (!isBuiltin(path)) return undefined;
+      const isImport = kind === "import-statement";
+      return { path: path.replace(/^node:/, ""), namespace: "built-in", suffix: isImport ? "?imported" : "" };
     });
-    build.onLoad({ filter: /./, namespace: "built-in" }, ({ path }) => {
-      return { contents: `module.exports = ${path === "process" ? path : `process.getBuiltinModule("${path}")`};` };
+    build.onLoad({ filter: /./, namespace: "built-in" }, ({ path, suffix }) => {
+      // As CommonJS, it would be imported by copying all of its properties.
+      if (path === "process") return { contents: suffix ? "export default process;" : "module.exports = process;" };
+      return { contents: `module.exports = process.getBuiltinModule("${path}");` };
     });
   },
 };
@@ -115,7 +132,8 @@ function fileOf({ file, isReloaded }: Part, code: string, build: string): string
   const once = `const byGlobal = process[Symbol.for("originfs ${build}")] ??= new WeakMap();
   if (!byGlobal.has(globalThis)) byGlobal.set(globalThis, {});
   return byGlobal.get(globalThis)["${file}"] ??= run({});`;
-  return `"use strict";
+  return `// ${build}
+"use strict";
 module.exports = ((process) => {
   if (!process.getBuiltinModule) {
     throw new Error("originfs needs Node 20.16, or 22.3 or later. This is Node " + process.versions.node + ".");
@@ -134,8 +152,26 @@ module.exports = ((process) => {
 ${code}
     return exports;
   }
-})(typeof process === "object" ? process : require("process"));
+})(${PROCESS});
 `;
+}
+
+/** The files of a part, by their names. One that is cached is a small file in front of the one with its code. */
+function filesOf(part: Part, code: string, build: string): Record<string, string> {
+  const text = fileOf(part, code, build);
+  if (!part.isCached) return { [part.file]: text };
+  const codeFile = part.file.replace(/\.js$/, "-code.js");
+  // A bundler follows the `require`, and leaves this file under another name. Deno has a cache of its own.
+  const front = `"use strict";
+module.exports = ((process) => {
+  const isInstalled = typeof __filename === "string" && /parts[/\\\\]${
+    part.file.replace(".", "\\.")
+  }$/.test(__filename);
+  if (!isInstalled || !process.getBuiltinModule || process.versions.deno || process.versions.bun) return undefined;
+  return require("./${CODE_CACHE}")(__filename.replace(/\\.js$/, "-code.js"), "${build}");
+})(${PROCESS}) ?? require("./${codeFile}");
+`;
+  return { [part.file]: front, [codeFile]: text };
 }
 
 async function buildPart({ file }: Part, offered: Set<string>): Promise<{ code: string; inputs: string[] }> {
@@ -179,10 +215,13 @@ export async function bundle(entries: string[], folder: string): Promise<string[
   const forThreads = Object.fromEntries(
     PROGRAMS.map((module) => [module, `module.exports = ${loaderOf(module, ".")};`]),
   );
+  const add = (name: string, text: string, isInThreads?: boolean) => {
+    writeFileSync(join(folder, name), text);
+    if (isInThreads) forThreads[`./${name}`] = text;
+  };
+  add(CODE_CACHE, readFileSync(join(PROJECT, "scripts", CODE_CACHE), "utf8"), true);
   for (const { part, code } of built) {
-    const text = fileOf(part, code, build);
-    writeFileSync(join(folder, part.file), text);
-    if (part.isInThreads) forThreads[`./${part.file}`] = text;
+    for (const [name, text] of Object.entries(filesOf(part, code, build))) add(name, text, part.isInThreads);
   }
   // As text, a thread's code goes wherever a bundler takes the library.
   writeFileSync(join(folder, "library-as-text.js"), `module.exports = ${JSON.stringify(forThreads)};\n`);

@@ -1,7 +1,7 @@
 // Test suites on Dexie, with originfs in the place of fake-indexeddb.
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { buildPackage, inProject, NODE } from "../built_package.ts";
+import { buildPackage, inProject, NODE, warmUp } from "../built_package.ts";
 import type { Figures, Scenario, Side, Target } from "../scenario.ts";
 import { output } from "../sides.ts";
 
@@ -38,7 +38,10 @@ export const mockScenario: Scenario = {
   name: "mock",
   title: "the CPU time of a whole process of Node that runs tests on Dexie",
   sides: [...ours, mock],
-  prepare: (fixtures) => buildPackage(join(fixtures, "package")),
+  async prepare(fixtures) {
+    await buildPackage(join(fixtures, "package"));
+    warmUp(inProject("bench/dexie_suite.js"), pathToFileURL(join(fixtures, "package/browser.js")).href, "one test");
+  },
   async round(side, _folder, fixtures) {
     const figures: Figures = {};
     for (const workload of Object.keys(BOUNDS)) {

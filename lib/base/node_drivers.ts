@@ -1,5 +1,4 @@
 // Chooses the SQLite driver on Node: the built-in one, or the optional package better-sqlite3.
-import { createRequire } from "node:module";
 import process from "node:process";
 import { Fault } from "./fault.ts";
 import { type Connection, type ConnectOptions, sqliteName } from "./platform.ts";
@@ -38,7 +37,7 @@ function addOnDriver(): Driver {
   // The package reads this once, as it loads. Without it, no file can be opened as immutable.
   env.SQLITE_USE_URI = "1";
   try {
-    const require = createRequire(import.meta.url);
+    const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);
     const Database = require("better-sqlite3");
     new Database(":memory:").close();
     return {

@@ -1,16 +1,14 @@
 // The platform on Node. The npm build puts it in the place of runtime.ts.
-import fs from "node:fs";
-
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import process from "node:process";
-import timers from "node:timers";
-import { runInThisContext } from "node:vm";
 import { chooseDriver, type Driver } from "./node_drivers.ts";
 import type { NativeName, Platform } from "./platform.ts";
 import { unlessMissing } from "./system_errors.ts";
 
-const mainGlobal: typeof globalThis = runInThisContext("globalThis");
+// An import would touch every export of these, and so load modules that they otherwise leave until they are needed.
+const fs = process.getBuiltinModule("node:fs");
+const timers = process.getBuiltinModule("node:timers");
+
+const mainGlobal: typeof globalThis = process.getBuiltinModule("node:vm").runInThisContext("globalThis");
 
 // Taken now, so that a test runner's fake timers do not stall the store.
 const { setImmediate, setTimeout, clearTimeout } = timers;
@@ -40,10 +38,24 @@ const HOMES: Partial<Record<NativeName, string>> = {
   WritableStream: "node:stream/web",
 };
 
+/** What Node's and Deno's own classes have, and a DOM's or a polyfill's lack. */
+const INSPECTORS = [Symbol.for("nodejs.util.inspect.custom"), Symbol.for("Deno.privateCustomInspect")];
+
+/** A stream class, if the global one is the runtime's own. That loads one module, where `node:stream/web` loads ten. */
+function globalStreamClass(name: NativeName): unknown {
+  if (HOMES[name] !== "node:stream/web") return undefined;
+  const found = Reflect.get(mainGlobal, name);
+  return INSPECTORS.some((symbol) => Object.hasOwn(found?.prototype ?? {}, symbol)) ? found : undefined;
+}
+
 function native(name: NativeName): unknown {
   if (name === "crypto") return process.getBuiltinModule("node:crypto").webcrypto;
   const home = HOMES[name];
-  return Reflect.get(home ? process.getBuiltinModule(home)! : mainGlobal, name);
+  return globalStreamClass(name) ?? Reflect.get(home ? process.getBuiltinModule(home)! : mainGlobal, name);
+}
+
+function inTemporaryFolder(name: string): string {
+  return process.getBuiltinModule("node:path").join(process.getBuiltinModule("node:os").tmpdir(), name);
 }
 
 /** The npm build is CommonJS. */
@@ -89,7 +101,7 @@ export const runtime: Platform = {
   realPath: (path) => fs.realpathSync(path),
   list: (path) => unlessMissing(() => fs.readdirSync(path)) ?? [],
   makeFolder: (path) => void fs.mkdirSync(path, { recursive: true }),
-  makeTemporaryFolder: (prefix) => fs.mkdtempSync(join(tmpdir(), prefix)),
+  makeTemporaryFolder: (prefix) => fs.mkdtempSync(inTemporaryFolder(prefix)),
   removeTree: (path) => fs.rmSync(path, { recursive: true }),
   append: (path, bytes) => fs.appendFileSync(path, bytes, { mode: 0o600 }),
   openSideFile(path) {

@@ -258,7 +258,13 @@ testWith(
       await fromGit;
       const sh = runner(nodes.at(-1), folder("from-git"));
 
-      output("diff", ["-r", "--exclude=node_modules", `${app}/${PACKAGE}`, folder("from-git", PACKAGE)]);
+      output("diff", [
+        "-r",
+        "--exclude=node_modules",
+        "--exclude=.cache",
+        `${app}/${PACKAGE}`,
+        folder("from-git", PACKAGE),
+      ]);
       assert.equal(sh("node", "example.mjs"), promisedOutput(STORE_EXAMPLE));
     });
   },
