@@ -100,6 +100,7 @@ function ownContext() {
     configurable: true,
     get() {
       receiver = this;
+      return undefined;
     },
   });
   Reflect.get(globalThis, key);

@@ -44,7 +44,7 @@ const INSPECTORS = [Symbol.for("nodejs.util.inspect.custom"), Symbol.for("Deno.p
 /** A stream class, if the global one is the runtime's own. That loads one module, where `node:stream/web` loads ten. */
 function globalStreamClass(name: NativeName): unknown {
   if (HOMES[name] !== "node:stream/web") return undefined;
-  const found = Reflect.get(mainGlobal, name);
+  const found = Reflect.get(mainGlobal, name) as { prototype?: object } | undefined;
   return INSPECTORS.some((symbol) => Object.hasOwn(found?.prototype ?? {}, symbol)) ? found : undefined;
 }
 

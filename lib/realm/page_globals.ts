@@ -21,7 +21,11 @@ function shareWithFrames(patch: GlobalPatch, realm: Realm, site: Site): void {
       clear: () => callSync(() => inner.clear()),
     });
     if (!tellFrames) continue;
-    values.onChange = (change) => realm.tasks.run(() => tellFrames({ ...change, url: realm.url }));
+    values.onChange = (change) => {
+      // By the time of the task, the window may have closed, and has no location.
+      const { url } = realm;
+      realm.tasks.run(() => tellFrames({ ...change, url }));
+    };
     patch.onUndo(() => values.onChange = undefined);
   }
 }

@@ -9,7 +9,7 @@ import { output } from "../support/processes.js";
 import { installPackage, JESTS, runnerProject, testWithRunners } from "../support/runners.js";
 import { scratch } from "../support/stores.js";
 
-const PARTS = "node_modules/@originfs/originfs/parts";
+const PARTS = "node_modules/@originfs/originfs/npm/parts";
 
 /** It prints what became of the library's cache, and an error from inside the library. */
 const PROGRAM = `
@@ -24,7 +24,7 @@ const PROGRAM = `
   try {
     require("@originfs/originfs").openStore("");
   } catch ({ message, stack }) {
-    console.log(JSON.stringify({ cache, message, frame: /at openStore .*/.exec(stack)[0] }));
+    console.log(JSON.stringify({ cache, message, frame: /openStore .*/.exec(stack)[0] }));
   }`;
 
 /** A test that gets a fresh copy of the package on each Node. */
