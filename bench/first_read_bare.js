@@ -5,6 +5,6 @@ const Database = globalThis.Deno
   : process.getBuiltinModule("node:sqlite")?.DatabaseSync ??
     process.getBuiltinModule("node:module").createRequire(import.meta.url)("better-sqlite3");
 const database = new Database(globalThis.Deno?.args[1] ?? process.argv[3]);
-const file = new File([database.prepare("SELECT data FROM chunks").get().data], "file-0.bin");
+const file = new File([database.prepare("SELECT data FROM inodes WHERE data IS NOT NULL").get().data], "file-0.bin");
 console.log(new Uint8Array(await file.arrayBuffer()).join());
 database.close();

@@ -1,18 +1,26 @@
 // The floor under originfs: its tables, its commits and its checksums, as straight SQL. It has no rules, no caches and
 // no web objects, and handles one directory of files that only it uses.
 import { crc32 } from "../../lib/base/mod.ts";
-import { CHUNK_SIZE, openTables, SMALL_CHUNK_SIZE } from "../../lib/store/mod.ts";
+import { CHUNK_SIZE, MAX_INLINE_BYTES, openTables, SMALL_CHUNK_SIZE } from "../../lib/store/mod.ts";
 
 const ROOT = 1;
 const BATCH_BYTES = 4 * 1024 * 1024;
 const READ_BYTES = 256 * 1024;
+const COLUMNS = "id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime, checksum";
 const SELECT_RANGE = `SELECT start, checksum, data, chunk FROM extents JOIN chunks ON chunks.id = chunk
   WHERE content = ? AND start >= ? AND start < ?`;
 
 export function open(folder) {
   const { db, disk, holders, ids } = openTables(`${folder}/store.db`, {});
   const insertInode = (id, parent, name) =>
-    db.run("INSERT OR IGNORE INTO inodes VALUES (?, ?, ?, ?, 1, ?, 0, 0, 0, 0, 0, 0)", id, parent, name, name, id);
+    db.run(
+      `INSERT OR IGNORE INTO inodes (${COLUMNS}) VALUES (?, ?, ?, ?, 1, ?, 0, 0, 0, 0, 0, 0)`,
+      id,
+      parent,
+      name,
+      name,
+      id,
+    );
   const find = (name) => db.get("SELECT id, size FROM inodes WHERE parent = ? AND key = ?", ROOT, name);
   db.write(() => insertInode(ids.next(), 0, "root"));
 
@@ -48,6 +56,21 @@ export function open(folder) {
     db.commit.growth += bytes.length;
   }
 
+  function saveInline(id, data) {
+    db.run("UPDATE inodes SET data_checksum = ?, data = ? WHERE id = ?", crc32(data), data, id);
+    db.commit.growth += data.length;
+  }
+
+  function readInline(name) {
+    const [[checksum, data]] = db.arrays(
+      "SELECT data_checksum, data FROM inodes WHERE parent = ? AND key = ?",
+      ROOT,
+      name,
+    );
+    if (crc32(data) !== checksum) throw new Error("A file is damaged");
+    return data;
+  }
+
   function load(id, from, to) {
     return db.arrays(SELECT_RANGE, id, from, to).map(([start, checksum, data, chunk]) => {
       if (crc32(data) !== checksum) throw new Error("A chunk is damaged");
@@ -71,7 +94,8 @@ export function open(folder) {
       batch = [];
     }
     db.write(() => {
-      save();
+      if (size <= MAX_INLINE_BYTES) saveInline(id, batch[0][1]);
+      else save();
       account(id, size);
       db.run("DELETE FROM locks WHERE bottle = 1 AND target = ?", id);
     });
@@ -79,9 +103,11 @@ export function open(folder) {
 
   function remove(name) {
     db.write(() => {
-      const { id } = find(name);
-      db.run("DELETE FROM chunks WHERE id IN (SELECT chunk FROM extents WHERE content = ?)", id);
-      db.run("DELETE FROM extents WHERE content = ?", id);
+      const { id, size } = find(name);
+      if (size > MAX_INLINE_BYTES) {
+        db.run("DELETE FROM chunks WHERE id IN (SELECT chunk FROM extents WHERE content = ?)", id);
+        db.run("DELETE FROM extents WHERE content = ?", id);
+      }
       db.run("DELETE FROM inodes WHERE id = ?", id);
       account(ROOT, -1);
     });
@@ -145,7 +171,7 @@ export function open(folder) {
     access,
     write: (name, bytes) => writePieces(name, [bytes]),
 
-    read: (name) => load(find(name).id, 0, READ_BYTES)[0].data,
+    read: readInline,
     *stream(name) {
       const { id, size } = find(name);
       for (let at = 0; at < size; at += READ_BYTES) yield* load(id, at, at + READ_BYTES).map(({ data }) => data);

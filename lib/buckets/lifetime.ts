@@ -99,9 +99,9 @@ export class Lifetime {
 
   /** Closes the file after `leave`, and tidies it if no other connection is open. */
   end(): void {
-    const { db } = this.#state;
+    const { db, disk } = this.#state;
     this.#cancelExit?.();
-    if (db.path && !db.readOnly) ifConvenient(this.#volume, () => finishIfLast(db), 0);
+    if (db.path && !db.readOnly) ifConvenient(this.#volume, () => finishIfLast(db, disk), 0);
     db.close();
   }
 

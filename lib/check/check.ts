@@ -3,15 +3,7 @@ import { isFault, Pager } from "../base/mod.ts";
 import { ENTRY_COST, type Transaction, type Volume } from "../buckets/mod.ts";
 import { keyOf, type Path } from "../files/mod.ts";
 import { ALL_KEYS, spanAfter } from "../records/mod.ts";
-import {
-  Audit,
-  type Finding,
-  type Inode,
-  type InodeRow,
-  isDirectory,
-  type StorageKey,
-  type StoredRecord,
-} from "../store/mod.ts";
+import { Audit, type Finding, type InodeRow, isDirectory, type StorageKey, type StoredRecord } from "../store/mod.ts";
 
 const READ_STEP = 1024 * 1024;
 
@@ -30,6 +22,11 @@ function verifyFrom(tx: Transaction, file: { content: number; size: number } | u
   let next = at;
   tx.extents.load(file.content, at, Math.min(at + READ_STEP, file.size), ({ start, length }) => next = start + length);
   return next;
+}
+
+function verifyFileFrom(tx: Transaction, id: number, at: number): number {
+  const file = tx.inodes.get(id);
+  return file?.isInline ? tx.inodes.inlineBytes(file).length : verifyFrom(tx, file, at);
 }
 
 function locate(tx: Transaction, audit: Audit, id: number): Problem["place"] {
@@ -99,7 +96,7 @@ class Checker {
     }
   }
 
-  #checkInode(inode: Inode, sound: boolean): void {
+  #checkInode(inode: InodeRow, sound: boolean): void {
     const report = (rule: string, message: string) => this.#findings.push({ rule, message, inode: inode.id });
     if (!sound) {
       report("seals", "the entry does not match its checksum");
@@ -113,7 +110,7 @@ class Checker {
     if (hasRightKey === false) report("keys", "the entry's key is not that of its name");
     let at = 0;
     while (hasRightKey && !isDirectory(inode) && at < inode.size) {
-      at = this.#attempt("checksums", (tx) => verifyFrom(tx, tx.inodes.get(inode.id), at), inode.id) ?? Infinity;
+      at = this.#attempt("checksums", (tx) => verifyFileFrom(tx, inode.id, at), inode.id) ?? Infinity;
     }
   }
 

@@ -71,8 +71,8 @@ export function findCheckpoint(tx: Transaction, key: StorageKey, name: string): 
   checkName(name);
   const row = tx.checkpoints.find(keyText(key), name);
   if (row) return row;
-  // This throws if a damaged row may be the one.
-  tx.checkpoints.list(keyText(key));
+  // A damaged row may be the one.
+  tx.checkpoints.assertSound(keyText(key));
   throw new Fault("not-found", `${key.origin} has no checkpoint called ${quote(name)}`);
 }
 

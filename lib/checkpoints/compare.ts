@@ -3,7 +3,7 @@
 import { native } from "../base/mod.ts";
 import type { Transaction } from "../buckets/mod.ts";
 import { recordsIn } from "../records/mod.ts";
-import type { StoredRecord } from "../store/mod.ts";
+import type { Inode, StoredRecord } from "../store/mod.ts";
 
 const STEP_BYTES = 1024 * 1024;
 
@@ -11,13 +11,16 @@ const STEP_BYTES = 1024 * 1024;
 export interface StoredRun {
   readonly content: number;
   readonly size: number;
+  /** A live file, which may have its bytes in its row. */
+  readonly inode?: Inode;
 }
 
 function isSameBytes(a: Uint8Array, b: Uint8Array): boolean {
   return native.Buffer.compare(a, b) === 0;
 }
 
-export function readRun(tx: Transaction, { content, size }: StoredRun, at = 0, length = size): Uint8Array {
+export function readRun(tx: Transaction, { content, size, inode }: StoredRun, at = 0, length = size): Uint8Array {
+  if (inode?.isInline) return tx.inodes.inlineBytes(inode).subarray(at, at + length);
   const bytes = new Uint8Array(Math.min(length, size - at));
   tx.contents.read(content, at, bytes);
   return bytes;
@@ -26,6 +29,7 @@ export function readRun(tx: Transaction, { content, size }: StoredRun, at = 0, l
 /** Stretches that share their chunks are not read. */
 export function isSameRun(tx: Transaction, a: StoredRun, b: StoredRun): boolean {
   if (a.size !== b.size) return false;
+  if (a.inode?.isInline || b.inode?.isInline) return isSameBytes(readRun(tx, a), readRun(tx, b));
   for (let at = 0; at < a.size;) {
     const [left, right] = [a, b].map(({ content }) =>
       tx.extents.covering(content, at, Math.min(at + STEP_BYTES, a.size))

@@ -2,12 +2,11 @@
 
 import { isNamedBucket, type Shelf, type StorageKind, type Transaction } from "../buckets/mod.ts";
 import { type DatabaseSchema, hasDeletedRanges, INDEXED_DB, schemasIn, type StoreSchema } from "../databases/mod.ts";
-import { FILES, flushBuffered, formatPath } from "../files/mod.ts";
+import { FILES, flushBuffered } from "../files/mod.ts";
 import {
   CACHE_NAME_KEYS,
   type CacheName,
   CACHES,
-  END,
   LOCAL_STORAGE,
   recordsIn,
   ROOT_SLOT,
@@ -18,7 +17,8 @@ import {
 import type { CheckpointRow, StorageKey, StoredRecord } from "../store/mod.ts";
 import { findCheckpoint, type KeptBucket, liveBuckets, manifestOf } from "./checkpoint.ts";
 import { isSameRecord, isSameRun, isSameSlot, readRun, type StoredRun } from "./compare.ts";
-import { keptEntries, type Listed, liveEntries, pathOfKey } from "./kept_files.ts";
+import { keptEntries, type Listed, liveEntries } from "./kept_files.ts";
+import { pairEntries } from "./tree_diff.ts";
 
 /** One difference between a checkpoint and the present. */
 export interface CheckpointChange {
@@ -41,6 +41,17 @@ export interface Difference {
   readonly after?: StoredRun;
 }
 
+/** Undefined if there is no change. */
+function typeOfChange<T>(
+  before: T | undefined,
+  after: T | undefined,
+  isSame: (a: T, b: T) => boolean,
+): CheckpointChange["type"] | undefined {
+  if (before === undefined) return "added";
+  if (after === undefined) return "removed";
+  return isSame(before, after) ? undefined : "changed";
+}
+
 /** Pairs two collections up by name, and gives the pairs that differ, in order. */
 function* differing<T>(before: Iterable<[string, T]>, after: Iterable<[string, T]>, isSame: (a: T, b: T) => boolean) {
   const old = new Map(before);
@@ -48,8 +59,8 @@ function* differing<T>(before: Iterable<[string, T]>, after: Iterable<[string, T
   for (const name of [...new Set([...old.keys(), ...now.keys()])].sort()) {
     const a = old.get(name);
     const b = now.get(name);
-    const type = a === undefined ? "added" : b === undefined ? "removed" : isSame(a, b) ? undefined : "changed";
-    if (type) yield { type, name, a, b } as { type: CheckpointChange["type"]; name: string; a?: T; b?: T };
+    const type = typeOfChange(a, b, isSame);
+    if (type) yield { type, name, a, b };
   }
 }
 
@@ -57,21 +68,11 @@ function* differing<T>(before: Iterable<[string, T]>, after: Iterable<[string, T
 type Roots = [kept: number, live: number];
 
 function* fileDifferences(tx: Transaction, root: string, [kept, live]: Roots): Generator<Difference, void> {
-  // An entry that has changed its kind is one removal and one addition.
-  const byKey = (entries: Iterable<Listed>) =>
-    [...entries].filter(({ key }) => key).map((
-      entry,
-    ): [string, Listed] => [entry.key + (entry.isDirectory ? "" : END), entry]);
   const isSame = (a: Listed, b: Listed) => a.isDirectory || a.version === b.version || isSameRun(tx, a, b);
-  for (
-    const { type, a, b } of differing(byKey(keptEntries(tx, kept)), byKey(live ? liveEntries(tx, live) : []), isSame)
-  ) {
-    const { key, isDirectory } = (a ?? b)!;
-    yield {
-      change: { type, kind: isDirectory ? "directory" : "file", root, path: formatPath(pathOfKey(key)) },
-      before: a,
-      after: b,
-    };
+  for (const { path, before, after } of pairEntries(keptEntries(tx, kept), live ? liveEntries(tx, live) : [])) {
+    const type = typeOfChange(before, after, isSame);
+    const kind = (before ?? after)!.isDirectory ? "directory" : "file";
+    if (type) yield { change: { type, kind, root, path }, before, after };
   }
 }
 

@@ -1,24 +1,23 @@
 // A bottle of files as a checkpoint keeps it: one record for each entry, whose long part shares the file's chunks.
+//
+// A record has its entry's name and depth, and its key is its number in a walk of the tree. With whole paths as keys, as
+// format 2 had them, a deep tree took the square of its size.
 
 import type { StorageKind, Transaction } from "../buckets/mod.ts";
-import { allEntries, costOf, keyOf, type NameRule, type Path } from "../files/mod.ts";
-import {
-  END,
-  escapeText,
-  newRecord,
-  putRecord,
-  recordKind,
-  recordsIn,
-  ROOT_SLOT,
-  unescapeText,
-} from "../records/mod.ts";
-import { isDirectory } from "../store/mod.ts";
+import { allEntries, costOf, inExtents, keyOf, type NameRule } from "../files/mod.ts";
+import { END, newRecord, putRecord, recordKind, recordsIn, ROOT_SLOT, unescapeText } from "../records/mod.ts";
+import { type Inode, isDirectory } from "../store/mod.ts";
 
 export const KEPT_FILES: StorageKind = recordKind("kept-files");
 
-/** An entry, kept or live. Its key is its path, so a directory comes just before all that is below it. */
+/** Keys are numbers in base 36, padded to this length so that they sort. */
+const KEY_LENGTH = 7;
+
+/** An entry, kept or live. In a list of them, a directory comes just before all that is below it. */
 export interface Listed {
-  readonly key: string;
+  readonly name: string;
+  /** 0 for the root, 1 for its entries, and so on. */
+  readonly depth: number;
   readonly isDirectory: boolean;
   /** A file's bytes, or a directory's number of entries. */
   readonly size: number;
@@ -27,28 +26,34 @@ export interface Listed {
   readonly nanos: number;
   /** If two files have the same, they have the same bytes. */
   readonly version: string;
+  /** Only for a live entry. */
+  readonly inode?: Inode;
 }
 
-export function pathOfKey(key: string): Path {
-  return key.split(END).slice(0, -1).map(unescapeText);
-}
-
-/** A live tree, in no particular order. */
+/** A live tree. */
 export function* liveEntries(tx: Transaction, root: number): Generator<Listed, void> {
-  const pending = [{ inode: tx.inodes.get(root)!, key: "" }];
+  const pending = [{ inode: tx.inodes.get(root)!, depth: 0 }];
   while (pending.length > 0) {
-    const { inode, key } = pending.pop()!;
-    const { id, size, content, mtime, nanos, version } = inode;
-    yield { key, isDirectory: isDirectory(inode), size, content, mtime, nanos, version: `${id}.${version}` };
-    for (const child of allEntries(tx, inode)) pending.push({ inode: child, key: key + escapeText(child.name) + END });
+    const { inode, depth } = pending.pop()!;
+    const { id, name, size, content, mtime, nanos } = inode;
+    const version = `${id}.${inode.version}`;
+    yield { name, depth, isDirectory: isDirectory(inode), size, content, mtime, nanos, version, inode };
+    for (const child of allEntries(tx, inode)) pending.push({ inode: child, depth: depth + 1 });
   }
 }
 
-/** A kept tree, in order of key. */
+/** The depth and the name of an entry that format 2 has kept under its path. */
+function placeOfPath(key: string): [depth: number, name: string] {
+  const names = key.split(END).slice(0, -1);
+  return [names.length, unescapeText(names.at(-1) ?? "")];
+}
+
+/** A kept tree. */
 export function* keptEntries(tx: Transaction, space: number): Generator<Listed, void> {
   for (const { key, value, content } of recordsIn(tx, space, ROOT_SLOT)) {
-    const [isDirectory, size, mtime, nanos, version] = JSON.parse(value as string);
-    yield { key, content, isDirectory, size, mtime, nanos, version };
+    const [isDirectory, size, mtime, nanos, version, ...place] = JSON.parse(value as string);
+    const [depth, name] = place.length > 0 ? place : placeOfPath(key);
+    yield { name, depth, content, isDirectory, size, mtime, nanos, version };
   }
 }
 
@@ -56,10 +61,13 @@ export function* keptEntries(tx: Transaction, space: number): Generator<Listed, 
 export function keepFiles(tx: Transaction, root: number): number {
   const space = tx.ids.next();
   const copies: [number, number][] = [];
-  for (const { key, isDirectory, size, content, mtime, nanos, version } of liveEntries(tx, root)) {
+  let count = 0;
+  for (const { name, depth, isDirectory, size, mtime, nanos, version, inode } of liveEntries(tx, root)) {
     const long = isDirectory || size === 0 ? undefined : { content: tx.ids.next(), size };
-    if (long) copies.push([content, long.content]);
-    putRecord(tx, space, newRecord(key, JSON.stringify([isDirectory, size, mtime, nanos, version]), long));
+    if (long) copies.push([inExtents(tx, inode!).content, long.content]);
+    const key = (count++).toString(36).padStart(KEY_LENGTH, "0");
+    const value = JSON.stringify([isDirectory, size, mtime, nanos, version, depth, name]);
+    putRecord(tx, space, newRecord(key, value, long));
   }
   tx.extents.shareAll(copies);
   return space;
@@ -77,14 +85,10 @@ export function restoreFiles(
   /** The directories that lead to the entry at hand. */
   const trail: number[] = [];
   let used = 0;
-  for (const { key, isDirectory, size, content, mtime, nanos } of keptEntries(tx, space)) {
-    const path = pathOfKey(key);
+  for (const { name, depth, isDirectory, size, content, mtime, nanos } of keptEntries(tx, space)) {
     const id = tx.ids.next();
-    trail[path.length] = id;
-    const name = path.at(-1) ?? "";
-    const place = path.length === 0
-      ? { parent: 0, key: `${id}` }
-      : { parent: trail[path.length - 1], key: keyOf(rule, name) };
+    trail[depth] = id;
+    const place = depth === 0 ? { parent: 0, key: `${id}` } : { parent: trail[depth - 1], key: keyOf(rule, name) };
     const inode = tx.inodes.insert({
       id,
       ...place,
@@ -98,7 +102,7 @@ export function restoreFiles(
       ctime,
     });
     if (content) copies.push([content, id]);
-    if (path.length > 0) used += costOf(inode);
+    if (depth > 0) used += costOf(inode);
   }
   tx.extents.shareAll(copies);
   return { root: trail[0], used };

@@ -11,7 +11,7 @@ import {
 } from "../buckets/mod.ts";
 import { type FileChange, type Inode, isDirectory } from "../store/mod.ts";
 import { changesBelow, journalChange } from "./changes.ts";
-import { replaceData } from "./file_data.ts";
+import { copyData } from "./file_data.ts";
 import { assertUnlocked } from "./file_locks.ts";
 import { detach, unlinkedTree } from "./kind.ts";
 import { assertOutside, assertReplaceable, moveEntry } from "./move.ts";
@@ -124,7 +124,7 @@ function copyAtOnce(tx: Transaction, request: Request): boolean {
   if (isDirectory(source) || tx.contents.isLong(source.content, 0, source.size)) return false;
   // A file that is replaced takes the new spelling of its name, as it does in a move.
   const file = target ? moveEntry(tx, target, directory, name) : createEntryIn(tx, directory, name, false);
-  replaceData(tx, file, tx.contents.copy(source.content), source.size);
+  copyData(tx, source, file);
   return true;
 }
 

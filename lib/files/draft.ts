@@ -2,12 +2,13 @@
 import { type Job, step } from "../base/mod.ts";
 import { availableCredit, type Bucket, bucketOf, HeldLock, type Transaction, type Volume } from "../buckets/mod.ts";
 import { type Inode, unlinkedContent } from "../store/mod.ts";
-import { recordChange, replaceData, type Run, sizeAfter, writeRuns } from "./file_data.ts";
+import { graftData, type Payer, replaceData, rewriteData } from "./file_data.ts";
 import { assertFileLockable, assertUnlocked } from "./file_locks.ts";
 import { freeHeldContent, rebuild } from "./long_content.ts";
 import { checkNewName } from "./names.ts";
 import { PageBuffer } from "./page_buffer.ts";
 import { formatPath, notFound, type Path, pathOf } from "./paths.ts";
+import { inExtents, type Run, sizeAfter, writeRuns } from "./placement.ts";
 import { findEntry, findOrCreate, parentForWriting, peekEntry } from "./resolve.ts";
 import { setTime, type Time } from "./tree.ts";
 
@@ -38,8 +39,6 @@ export class Draft {
   #content = 0;
   #stored = 0;
   #size = 0;
-  /** Content first stored by the publishing transaction is never listed as unlinked, which spares a small file a page. */
-  #isPublishing = false;
   /** Whether it replaces a file's bytes and has had no write, so that publishing it is its one write. */
   #emptiesFile: boolean;
 
@@ -86,7 +85,7 @@ export class Draft {
         if (!file?.size) return { draft, isReady: true };
         draft.#reserve(file.size);
         if (tx.contents.isLong(file.content, 0, file.size)) return { draft, isReady: false };
-        draft.#startFrom(tx, tx.contents.copy(file.content), file.size);
+        draft.#startFrom(tx, tx.contents.copy(inExtents(tx, file).content), file.size);
         return { draft, isReady: true };
       })
     );
@@ -130,9 +129,7 @@ export class Draft {
       this.#content = oldContent;
       this.#stored = oldStored;
     });
-    if (!oldContent && !this.#isPublishing) {
-      tx.unlinked.keep(unlinkedContent(content, this.#lock.bottle), tx.holders.self);
-    }
+    if (!oldContent) tx.unlinked.keep(unlinkedContent(content, this.#lock.bottle), tx.holders.self);
     this.#content = content;
     this.#stored = stored;
   }
@@ -228,14 +225,11 @@ export class Draft {
   }
 
   #replace(tx: Transaction, file: Inode): Inode {
-    if (this.#content) tx.unlinked.take(unlinkedContent(this.#content), tx.holders.self);
-    this.#isPublishing = true;
-    try {
-      this.#buffer.flush();
-    } finally {
-      this.#isPublishing = false;
-    }
-    return replaceData(tx, file, this.#content || tx.ids.next(), this.#size, this.#lock);
+    const payer: Payer = { pay: (...payment) => this.#lock.payAndRelease(...payment) };
+    if (!this.#content) return rewriteData(tx, file, this.#buffer.unsavedRuns(), payer);
+    tx.unlinked.take(unlinkedContent(this.#content), tx.holders.self);
+    this.#buffer.flush();
+    return replaceData(tx, file, this.#content, this.#size, payer);
   }
 
   #isLongPatch(tx: Transaction, file: Inode): boolean {
@@ -245,8 +239,7 @@ export class Draft {
 
   #patch(tx: Transaction, file: Inode): Inode {
     if (this.#size === 0) return file;
-    const changed = recordChange(tx, file, Math.max(file.size, this.#size), this.#lock);
-    tx.contents.graft(this.#content, this.#size, this.patchStart!, file.content, file.size);
+    const changed = graftData(tx, file, this.#content, this.#size, this.patchStart!, this.#lock);
     freeHeldContent(tx, this.#content);
     return changed;
   }

@@ -9,22 +9,25 @@ import {
   type Transaction,
   type Volume,
 } from "../buckets/mod.ts";
-import type { Inode } from "../store/mod.ts";
+import type { Inode, InodeChange } from "../store/mod.ts";
 import { journalChange } from "./changes.ts";
 import { assertFileLockable } from "./file_locks.ts";
 import { describe, notFound } from "./paths.ts";
+import { freeExtents, inExtents, overlayRuns, placeRuns, type Run, sizeAfter } from "./placement.ts";
 import { modifiedNow } from "./tree.ts";
 
 /** The most bytes that one transaction writes. */
 export const BATCH_BYTES = 4 * 1024 * 1024;
 
-/** Bytes for one offset. */
-export type Run = readonly [at: number, bytes: Uint8Array];
+/** The lock under which a file is changed. Without one the caller is a plain writer, whom an OPFS lock keeps out. */
+export type Payer = Pick<HeldLock, "pay">;
 
 /** Fills `into` from a range inside the file. Returns the length of the longest chunk that this had to load. */
 export function readInside(tx: Transaction, file: Inode, at: number, into: Uint8Array): number {
   try {
-    return tx.contents.read(file.content, at, into);
+    if (!file.isInline) return tx.contents.read(file.content, at, into);
+    if (into.length > 0) into.set(tx.inodes.inlineBytes(file).subarray(at, at + into.length));
+    return file.size;
   } catch (cause) {
     if (!isFault(cause, "damaged")) throw cause;
     throw new Fault("damaged", `${quote(describe(tx, file))} cannot be read. ${cause.message}`, { cause });
@@ -56,35 +59,13 @@ export function readVersion(volume: Volume, version: Inode, at: number, into: Ui
   });
 }
 
-/** The size of a content of `size` bytes once the runs are written. */
-export function sizeAfter(size: number, runs: readonly Run[]): number {
-  return runs.reduce((most, [at, bytes]) => (bytes.length > 0 ? Math.max(most, at + bytes.length) : most), size);
-}
-
-/** Writes runs into a content of `size` bytes. */
-export function writeRuns(
-  tx: Transaction,
-  content: number,
-  size: number,
-  runs: readonly Run[],
-  chunkSize?: number,
-): void {
-  for (const run of runs) {
-    tx.contents.write(content, size, ...run, chunkSize);
-    size = sizeAfter(size, [run]);
-  }
-}
-
-/**
- * Accounts for a change of a file's content to `size` bytes, which the caller makes next, in the same transaction.
- * A caller without a lock is a plain writer, whom an OPFS lock keeps out.
- */
-export function recordChange(
+/** Charges and reports a change of a file to `size` bytes. `store` makes it, and returns what the inode has to record. */
+function changeData(
   tx: Transaction,
   file: Inode,
   size: number,
-  lock?: HeldLock,
-  content: number = file.content,
+  lock: Payer | undefined,
+  store: () => InodeChange | void,
 ): Inode {
   const what = () => describe(tx, file);
   if (lock) {
@@ -95,33 +76,49 @@ export function recordChange(
   }
   if (size < file.size) reduceCredit(tx, file.bottle, file.id, size);
   journalChange(tx, "modified", file);
-  return tx.inodes.update(file.id, { content, size, version: file.version + 1, ...modifiedNow(tx, file) });
+  const { content, data } = store() ?? {};
+  const { mtime, nanos, ctime } = modifiedNow(tx, file);
+  return tx.inodes.update(file.id, { content, data, size, version: file.version + 1, mtime, nanos, ctime });
 }
 
 /** Writes into a file in place. */
-export function writeData(
-  tx: Transaction,
-  file: Inode,
-  runs: readonly Run[],
-  lock?: HeldLock,
-  chunkSize?: number,
-): Inode {
-  const changed = recordChange(tx, file, sizeAfter(file.size, runs), lock);
-  writeRuns(tx, file.content, file.size, runs, chunkSize);
-  return changed;
+export function writeData(tx: Transaction, file: Inode, runs: readonly Run[], lock?: Payer, chunkSize?: number): Inode {
+  return changeData(tx, file, sizeAfter(file.size, runs), lock, () => overlayRuns(tx, file, runs, chunkSize));
+}
+
+/** Makes runs all of a file's bytes. */
+export function rewriteData(tx: Transaction, file: Inode, runs: readonly Run[], lock?: Payer): Inode {
+  return changeData(tx, file, sizeAfter(0, runs), lock, () => {
+    freeExtents(tx, file);
+    return placeRuns(tx, tx.ids.next(), runs);
+  });
 }
 
 /** Gives a file another content, and frees the old one. */
-export function replaceData(tx: Transaction, file: Inode, content: number, size: number, lock?: HeldLock): Inode {
-  const changed = recordChange(tx, file, size, lock, content);
-  if (file.size > 0) tx.contents.free(file.content);
-  return changed;
+export function replaceData(tx: Transaction, file: Inode, content: number, size: number, lock?: Payer): Inode {
+  return changeData(tx, file, size, lock, () => {
+    freeExtents(tx, file);
+    return { content, data: null };
+  });
+}
+
+/** Gives a file the bytes of another, sharing its chunks if it has any. */
+export function copyData(tx: Transaction, source: Inode, target: Inode): Inode {
+  if (source.isInline) return rewriteData(tx, target, [[0, tx.inodes.inlineBytes(source)]]);
+  return replaceData(tx, target, tx.contents.copy(source.content), source.size);
+}
+
+/** Moves the bytes from `at` to the end of a content of `size` bytes to the same offsets in a file. */
+export function graftData(tx: Transaction, file: Inode, content: number, size: number, at: number, lock: Payer): Inode {
+  return changeData(tx, file, Math.max(file.size, size), lock, () => {
+    tx.contents.graft(content, size, at, inExtents(tx, file).content, file.size);
+  });
 }
 
 /** Shortens a file, or lengthens it with a hole. */
-export function resizeData(tx: Transaction, file: Inode, size: number, lock?: HeldLock): Inode {
-  if (size === 0 && file.size > 0) return replaceData(tx, file, tx.ids.next(), 0, lock);
-  const changed = recordChange(tx, file, size, lock);
-  tx.contents.resize(file.content, file.size, size);
-  return changed;
+export function resizeData(tx: Transaction, file: Inode, size: number, lock?: Payer): Inode {
+  if (size === 0) return rewriteData(tx, file, [], lock);
+  return changeData(tx, file, size, lock, () => {
+    if (size !== file.size) tx.contents.resize(inExtents(tx, file).content, file.size, size);
+  });
 }

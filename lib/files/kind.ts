@@ -2,6 +2,7 @@
 import { BATCH_MS, deadlineIn } from "../base/mod.ts";
 import { adjustUsage, ENTRY_COST, type StorageKind, type Transaction } from "../buckets/mod.ts";
 import { type Inode, isDirectory, type UnlinkedItem } from "../store/mod.ts";
+import { freeExtents } from "./placement.ts";
 
 const COLLECT_ENTRIES = 128;
 
@@ -34,7 +35,7 @@ export function unlinkedTree({ id, bottle }: Pick<Inode, "id" | "bottle">, bille
 export function destroy(tx: Transaction, inode: Inode, billed = true): void {
   tx.inodes.delete(inode);
   if (billed) adjustUsage(tx, inode.bottle, -costOf(inode));
-  if (!isDirectory(inode) && inode.size > 0) tx.contents.free(inode.content);
+  if (!isDirectory(inode)) freeExtents(tx, inode);
 }
 
 /** Takes an inode out of its directory, to be the top of an unlinked tree. The caller adjusts the directory. */

@@ -3,6 +3,7 @@ import { type Job, step } from "../base/mod.ts";
 import { type HeldLock, Interference, longWork, ownerOf, type Transaction, type Volume } from "../buckets/mod.ts";
 import { type Inode, type StorageKey, unlinkedContent } from "../store/mod.ts";
 import { replaceData, resizeData } from "./file_data.ts";
+import { inExtents } from "./placement.ts";
 
 /** The next stretch of a new content, up to the offset `to`: the same bytes of another content, or without one a hole. */
 export interface Stretch {
@@ -20,7 +21,7 @@ export interface Rebuilding<T> {
 function* rebuildOnce<T>(volume: Volume, plan: Rebuilding<T>): Job<T> {
   const write = <R>(body: (tx: Transaction) => R) => step(() => volume.write(body));
   const { file, aside } = yield* write((tx) => {
-    const file = plan.find(tx);
+    const file = inExtents(tx, plan.find(tx));
     const aside = unlinkedContent(tx.ids.next(), file.bottle);
     tx.unlinked.keep(aside, tx.holders.announce());
     return { file, aside };

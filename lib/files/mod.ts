@@ -1,7 +1,7 @@
 // A bottle of files: the tree, its names, and the ways to read and write it.
 export { makeAll, moveAll, removeAll } from "./bulk_edits.ts";
 export { Draft } from "./draft.ts";
-export { BATCH_BYTES, readData, readVersion, replaceData, resizeData, writeData } from "./file_data.ts";
+export { BATCH_BYTES, copyData, readData, readVersion, resizeData, rewriteData, writeData } from "./file_data.ts";
 export { assertUnlocked } from "./file_locks.ts";
 export { Files, filesOf, isSamePlace, type Place } from "./files.ts";
 export { costOf, FILES } from "./kind.ts";
@@ -20,6 +20,7 @@ export {
 export { OpenFile } from "./open_file.ts";
 export { flushBuffered } from "./page_pool.ts";
 export { formatPath, isWithin, type Path, pathOf, startsWith, stepsOf, wrongType } from "./paths.ts";
+export { inExtents } from "./placement.ts";
 export { EMPTY_ROOT, type EntryKind, findRoot, kindOf, rootForWriting } from "./resolve.ts";
 export { type Incoming, Staging } from "./staging.ts";
 export {

@@ -2,11 +2,12 @@
 import { Fault, quote } from "../base/mod.ts";
 import { bucketOf, goneFault, HeldLock, recordUse, type Transaction, type Volume } from "../buckets/mod.ts";
 import { CHUNK_SIZE, type Inode, SMALL_CHUNK_SIZE } from "../store/mod.ts";
-import { BATCH_BYTES, readData, readInside, type Run, writeData } from "./file_data.ts";
+import { BATCH_BYTES, readData, readInside, writeData } from "./file_data.ts";
 import { assertFileLockable } from "./file_locks.ts";
 import { resizeFile } from "./long_content.ts";
 import { PageBuffer } from "./page_buffer.ts";
 import { describe } from "./paths.ts";
+import type { Run } from "./placement.ts";
 
 /** Buffered writes are stored this long after the first of them, if the event loop gets a turn. */
 const WRITE_BEHIND_MS = 50;

@@ -2,9 +2,10 @@
 import { isFault } from "../base/mod.ts";
 import type { Transaction, Volume } from "../buckets/mod.ts";
 import type { Inode } from "../store/mod.ts";
-import { BATCH_BYTES, type Run } from "./file_data.ts";
+import { BATCH_BYTES } from "./file_data.ts";
 import { type Load, Page } from "./page.ts";
 import { type DirtyOwner, PAGE_BYTES, PagePool, POOL_BYTES } from "./page_pool.ts";
+import type { Run } from "./placement.ts";
 import { ReadAhead } from "./read_ahead.ts";
 
 const BATCH_PAGES = BATCH_BYTES / PAGE_BYTES;
@@ -152,6 +153,11 @@ export class PageBuffer implements DirtyOwner {
       }
     }
     return batches;
+  }
+
+  /** All unsaved bytes, for an owner that stores them itself, and then discards the buffer. */
+  unsavedRuns(): Run[] {
+    return this.#batches().flatMap(({ runs }) => runs);
   }
 
   /** Stores all unsaved bytes: in batches, or in the caller's transaction if there is one. A failure loses none. */

@@ -34,13 +34,8 @@ export function wrongType(inode: Inode, path: string): Fault {
 
 /** "/a/b" for an inode, "" for a root, and undefined if no path reaches it any more. */
 export function pathOf(tx: Transaction, inode: Inode): string | undefined {
-  let path = "";
-  let at: Inode | undefined = inode;
-  while (at && at.parent !== 0) {
-    path = `/${at.name}${path}`;
-    at = tx.inodes.get(at.parent);
-  }
-  return at && at.id === tx.catalog.bottleById(inode.bottle)?.root ? path : undefined;
+  const { top, path } = tx.inodes.ancestryOf(inode);
+  return top !== undefined && top === tx.catalog.bottleById(inode.bottle)?.root ? path : undefined;
 }
 
 /** An inode's path, for a message. */

@@ -13,9 +13,20 @@ export type EntryKind = "file" | "directory";
 const MAX_WRITE_DEPTH = 4096;
 
 /** Stands for the root of a file system that has yet to be written to. */
-export const EMPTY_ROOT: Inode = Object.freeze(
-  { id: -1, parent: 0, key: "", name: "", bottle: -1, content: 0, size: 0, version: 0, mtime: 0, nanos: 0, ctime: 0 },
-);
+export const EMPTY_ROOT: Inode = Object.freeze({
+  id: -1,
+  parent: 0,
+  key: "",
+  name: "",
+  bottle: -1,
+  content: 0,
+  size: 0,
+  version: 0,
+  mtime: 0,
+  nanos: 0,
+  ctime: 0,
+  isInline: false,
+});
 
 export function kindOf(inode: Inode): EntryKind {
   return isDirectory(inode) ? "directory" : "file";

@@ -4,6 +4,7 @@ import { type Inode, isDirectory, type UnlinkedItem } from "../store/mod.ts";
 import { journalChange } from "./changes.ts";
 import { createTop, destroy, unlinkedTree } from "./kind.ts";
 import { assertReplaceable, insertInto } from "./move.ts";
+import { overlayRuns } from "./placement.ts";
 import { addEntry, allEntries, clampTime, lookUp, pathOfParent, type Time, unlink } from "./tree.ts";
 
 /** The entries appear in one commit. If their holder dies first, they are garbage. */
@@ -51,6 +52,10 @@ export class StagedTree {
   shareSome(tx: Transaction, id: number, source: Inode, path: string): boolean {
     const file = this.#get(tx, id);
     if (file.size === source.size) return true;
+    if (source.isInline) {
+      this.append(tx, id, tx.inodes.inlineBytes(source), path);
+      return true;
+    }
     const size = tx.contents.shareSome(source.content, file.content, file.size, source.size);
     this.#charge(tx, size - file.size, path);
     tx.inodes.update(id, { size });
@@ -60,8 +65,7 @@ export class StagedTree {
   append(tx: Transaction, id: number, bytes: Uint8Array, path: string): void {
     const file = this.#get(tx, id);
     this.#charge(tx, bytes.length, path);
-    tx.contents.write(file.content, file.size, file.size, bytes);
-    tx.inodes.update(id, { size: file.size + bytes.length });
+    tx.inodes.update(id, overlayRuns(tx, file, [[file.size, bytes]]));
   }
 
   setTime(tx: Transaction, id: number, time: Time): void {

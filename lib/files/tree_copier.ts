@@ -53,8 +53,9 @@ export class TreeCopier {
   /** @throws {Interference} If a file has changed since it was begun. */
   #continueFile(tx: Transaction, progress: CopyProgress): CopyProgress {
     const { source, copy, path } = progress.todo!;
-    if (tx.inodes.get(source.id)?.version !== source.version) throw new Interference();
-    return this.#tree.shareSome(tx, copy, source, path) ? this.#finish(tx, progress) : progress;
+    const current = tx.inodes.get(source.id);
+    if (current?.version !== source.version) throw new Interference();
+    return this.#tree.shareSome(tx, copy, current, path) ? this.#finish(tx, progress) : progress;
   }
 
   #continueDirectory(tx: Transaction, progress: CopyProgress): CopyProgress {

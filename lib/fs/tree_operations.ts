@@ -1,13 +1,25 @@
 // node:fs's operations on directories and names.
 import { posix } from "node:path";
 import { resolvePath } from "../api/entries/mod.ts";
-import { type Job, quote, step } from "../base/mod.ts";
+import { BATCH_MS, deadlineIn, type Job, quote, step } from "../base/mod.ts";
 import { randomId } from "../store/mod.ts";
-import { startsWith, type Time } from "../files/mod.ts";
+import { type Path, splitPath, startsWith, type Time } from "../files/mod.ts";
 import { existing, type PosixFileSystem, type Reached, Refusal, type Stat, type Subtree } from "../posix/mod.ts";
 import type { FsArguments } from "./arguments.ts";
 import { nodeError, syscall } from "./errors.ts";
 import type { OpenFiles } from "./open_files.ts";
+
+/** A recursive `mkdir` takes at least this many names in a transaction, so one of an ordinary path is atomic. */
+const NAMES_AT_ONCE = 64;
+
+/** How far a recursive `mkdir` has got. It is never changed, so a transaction that runs twice starts at one place. */
+interface MkdirProgress {
+  /** How many of the path's names have been followed: in all, and up to the first directory that was made. */
+  readonly followed: number;
+  readonly firstMade: number | undefined;
+  /** Where they have led. */
+  readonly at: Path;
+}
 
 /** The operations on one view's tree. Each is a job, which the three forms of node:fs's functions share. */
 export class TreeOperations {
@@ -28,25 +40,39 @@ export class TreeOperations {
     this.#fs.make(parent, name, true);
   }
 
-  /** Returns the first directory that it has made. */
-  #makeDirectories(path: string): string | undefined {
-    let first: string | undefined;
-    for (const { 0: name, index } of path.matchAll(/[^/]+/g)) {
-      const prefix = path.slice(0, index + name.length);
-      if (this.#tree.reach(prefix).stat) continue;
-      this.#makeDirectory(prefix);
-      first ??= prefix;
-    }
-    if (!this.#tree.reach(path).stat?.directory) throw new Refusal("EEXIST");
-    return first;
+  /** Follows the names of a path for the length of one batch, and makes the directories that are missing. */
+  #makeSome(names: readonly string[], progress: MkdirProgress): MkdirProgress {
+    let { followed, firstMade } = progress;
+    const trail = this.#tree.trail(progress.at);
+    const isOverdue = deadlineIn(BATCH_MS);
+    do {
+      const name = names[followed++];
+      if (name === "") continue;
+      trail.follow(name);
+      if (trail.stat) continue;
+      trail.makeDirectory();
+      firstMade ??= followed;
+    } while (followed < names.length && (followed % NAMES_AT_ONCE !== 0 || !isOverdue()));
+    if (followed === names.length && !trail.stat?.directory) throw new Refusal("EEXIST");
+    return { followed, firstMade, at: trail.names };
   }
 
-  mkdir(path: string, recursive: boolean): Job<string | undefined> {
-    return this.#files.change("mkdir", path, () => {
-      if (recursive) return this.#makeDirectories(path);
-      this.#makeDirectory(path);
-      return undefined;
+  /** Returns the first directory that it has made. A very long path takes several transactions. */
+  *#makeDirectories(path: string): Job<string | undefined> {
+    const names = yield* syscall("mkdir", path, () => {
+      if (path === "") throw new Refusal("ENOENT");
+      return splitPath(path);
     });
+    let progress: MkdirProgress = { followed: 0, firstMade: undefined, at: [] };
+    while (progress.followed < names.length) {
+      progress = yield* this.#files.change("mkdir", path, () => this.#makeSome(names, progress));
+    }
+    return progress.firstMade === undefined ? undefined : names.slice(0, progress.firstMade).join("/");
+  }
+
+  *mkdir(path: string, recursive: boolean): Job<string | undefined> {
+    if (recursive) return yield* this.#makeDirectories(path);
+    yield* this.#files.change("mkdir", path, () => this.#makeDirectory(path));
   }
 
   *mkdtemp(prefix: string): Job<string> {

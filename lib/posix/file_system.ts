@@ -2,6 +2,7 @@
 import { bucketOf, recordUse, type Shelf, type Transaction, type Volume } from "../buckets/mod.ts";
 import {
   checkNameLength,
+  copyData,
   createEntryIn,
   Files,
   isWithin,
@@ -12,8 +13,8 @@ import {
   type Place,
   readData,
   removeEntry,
-  replaceData,
   resizeData,
+  rewriteData,
   rootForWriting,
   setTime,
   stepsOf,
@@ -172,10 +173,8 @@ export class PosixFileSystem {
     this.#volume.testHooks?.beforeWrite();
     this.#byPath("write", [node], (tx, vnode) => {
       const file = fileOf(vnode);
-      if (!replace || file.size === 0) return void writeData(tx, file, [[at, bytes]]);
-      const content = tx.ids.next();
-      replaceData(tx, file, content, bytes.length);
-      tx.contents.write(content, 0, 0, bytes);
+      if (replace) rewriteData(tx, file, [[0, bytes]]);
+      else writeData(tx, file, [[at, bytes]]);
     });
   }
 
@@ -183,7 +182,7 @@ export class PosixFileSystem {
   copy(source: number, target: number): void {
     this.#volume.testHooks?.beforeWrite();
     this.#byPath("write", [source, target], (tx, from, to) => {
-      replaceData(tx, fileOf(to), tx.contents.copy(fileOf(from).content), fileOf(from).size);
+      copyData(tx, fileOf(from), fileOf(to));
     });
   }
 

@@ -18,6 +18,51 @@ export interface Reached {
   readonly wantsDirectory: boolean;
 }
 
+/** @throws {Refusal} ENOENT or ENOTDIR if there is no directory to look in. */
+function childOf(fs: PosixFileSystem, parent: Stat | undefined, name: string): Stat | undefined {
+  if (!parent) throw new Refusal("ENOENT");
+  if (!parent.directory) throw new Refusal("ENOTDIR");
+  return name === "." || name === ".." ? parent : fs.peek(parent.node, name);
+}
+
+/** The way down from the top of a subtree, one name at a time. It holds for one transaction. */
+export class Trail {
+  /** The names that lead from the top to where it is. */
+  readonly names: string[] = [];
+  readonly #fs: PosixFileSystem;
+  /** What is at the top, and at each of the names. */
+  readonly #stats: (Stat | undefined)[];
+
+  constructor(fs: PosixFileSystem, top: Stat | undefined) {
+    this.#fs = fs;
+    this.#stats = [top];
+  }
+
+  /** What is where it has got to, if anything. */
+  get stat(): Stat | undefined {
+    return this.#stats.at(-1);
+  }
+
+  /** The directory that has the last name, or would have it. */
+  get parent(): Stat | undefined {
+    return this.#stats.at(-2);
+  }
+
+  /** @throws {Refusal} ENOENT or ENOTDIR unless it is at a directory. */
+  follow(name: string): void {
+    const child = childOf(this.#fs, this.stat, name);
+    if (name === ".." && this.names.pop() !== undefined) this.#stats.pop();
+    if (name === "." || name === "..") return;
+    this.#stats.push(child);
+    this.names.push(child?.name ?? name);
+  }
+
+  /** Makes a directory of the last name, which is missing. */
+  makeDirectory(): void {
+    this.#stats[this.names.length] = this.#fs.make(this.parent!.node, this.names.at(-1)!, true);
+  }
+}
+
 /** Follows paths as the kernel does, with ".." stopping at the top. */
 export class Subtree {
   readonly fs: PosixFileSystem;
@@ -29,32 +74,23 @@ export class Subtree {
     this.#top = top;
   }
 
-  #child(parent: Stat | undefined, name: string): Stat | undefined {
-    if (!parent) throw new Refusal("ENOENT");
-    if (!parent.directory) throw new Refusal("ENOTDIR");
-    return name === "." || name === ".." ? parent : this.fs.peek(parent.node, name);
+  /** Follows some names, in the caller's transaction. */
+  trail(names: Path): Trail {
+    const { fs } = this;
+    const top = this.#top.reduce<Stat | undefined>((at, name) => childOf(fs, at, name), fs.getattr(TOP_NODE));
+    const trail = new Trail(fs, top);
+    for (const name of names) trail.follow(name);
+    return trail;
   }
 
   /** @throws {Refusal} ENOENT or ENOTDIR if a directory on the way is missing, or is a file. */
   reach(path: string): Reached {
     if (path === "") throw new Refusal("ENOENT");
     const steps = splitPath(path).filter(Boolean);
-    return this.fs.together("read", () => {
-      const trail = [
-        this.#top.reduce<Stat | undefined>((at, name) => this.#child(at, name), this.fs.getattr(TOP_NODE)),
-      ];
-      const names: string[] = [];
-      for (const name of steps) {
-        const child = this.#child(trail.at(-1), name);
-        if (name === "..") trail.length = names.splice(-1).length > 0 ? trail.length - 1 : 1;
-        if (name === "." || name === "..") continue;
-        trail.push(child);
-        names.push(child?.name ?? name);
-      }
-      const name = steps.at(-1) ?? ".";
-      const parent = name === "." || name === ".." ? undefined : trail.at(-2)!.node;
-      return { parent, name, stat: trail.at(-1), names, wantsDirectory: path.endsWith("/") };
-    });
+    const { parent, stat, names } = this.fs.together("read", () => this.trail(steps));
+    const name = steps.at(-1) ?? ".";
+    const endsWithDots = name === "." || name === "..";
+    return { parent: endsWithDots ? undefined : parent!.node, name, stat, names, wantsDirectory: path.endsWith("/") };
   }
 
   /** @throws {Refusal} If nothing is at the path. */

@@ -7,7 +7,9 @@ import type { Database } from "./connection/database.ts";
 const TABLES_WITH_NAMES = ["origins", "buckets", "inodes", "messages", "records", "checkpoints", "claims"];
 /** Past this many rows or bytes in one table, writing it anew would hold up `close()` for seconds. */
 const MAX_ROWS = 250_000;
-const MAX_RECORD_BYTES = 64 * 1024 * 1024;
+const MAX_BYTES = 64 * 1024 * 1024;
+/** For the tables whose rows can be long, the bytes of a row. */
+const ROW_BYTES: Record<string, string> = { records: "length(key) + length(value)", inodes: "length(data)" };
 
 /** Notes that the current transaction deletes names that must not stay in the file. */
 export function requestScrub(db: Database): void {
@@ -16,7 +18,7 @@ export function requestScrub(db: Database): void {
 
 function isSmall(db: Database, table: string): boolean {
   if (db.value(`SELECT count(*) FROM (SELECT 1 FROM ${table} LIMIT ${MAX_ROWS})`)! >= MAX_ROWS) return false;
-  return table !== "records" || db.value("SELECT total(length(key) + length(value)) FROM records")! < MAX_RECORD_BYTES;
+  return !(table in ROW_BYTES) || db.value(`SELECT total(${ROW_BYTES[table]}) FROM ${table}`)! < MAX_BYTES;
 }
 
 export function isScrubRequested(db: Database): boolean {

@@ -22,7 +22,7 @@ const BREAKS = {
     volume.write((tx) => tx.inodes.update(tx.db.value("SELECT id FROM inodes WHERE name = 'f'"), { name: "g" })),
   counts: (db) => db.exec("DELETE FROM inodes WHERE name = 'f'"),
   content: (db) => db.exec("DELETE FROM extents"),
-  checksums: (db) => db.exec("UPDATE chunks SET data = CAST('CONTENT' AS BLOB)"),
+  checksums: (db) => db.exec("UPDATE chunks SET data = zeroblob(length(data))"),
   owners: (db) => db.exec("INSERT INTO extents VALUES (999, 0, 5, NULL, 0)"),
   chunks: (db) => db.exec("INSERT INTO shares SELECT id, 1 FROM chunks"),
   usage: (db) => db.exec("UPDATE accounts SET used = used + 1 WHERE id = 0"),
@@ -36,7 +36,7 @@ for (const [rule, spoil] of Object.entries(BREAKS)) {
     const path = folder("store.db");
     const store = openStore(path);
     const { root } = await store.origin(ORIGIN).requestFileSystem(0);
-    await put(await root.getDirectory("d", { create: true }), "f", "content");
+    await put(await root.getDirectory("d", { create: true }), "f", "content".repeat(1000));
     store.close();
     const [db, volume] = [runtime.connect(path, { salvage: true }), openVolume(path)];
     spoil(db, volume);

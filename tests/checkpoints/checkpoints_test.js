@@ -3,13 +3,15 @@ import assert from "node:assert/strict";
 import realFs from "node:fs";
 import fc from "fast-check";
 import { createFs } from "../../lib/fs/mod.ts";
+import { stores } from "../../lib/web/mod.ts";
 import { FileSystemObserver, openStore } from "../../mod.ts";
 import { asked, fired, oneStore, reading, writing } from "../support/databases.js";
 import { pattern } from "../support/files.js";
-import { effortOf } from "../support/measures.js";
+import { effortOf, storeBytes } from "../support/measures.js";
 import { originfs, output, RUNTIME } from "../support/processes.js";
 import { holds } from "../support/properties.js";
 import { testOnDeno } from "../support/needs.js";
+import { inFile } from "../support/sqlite.js";
 import { fresh, MiB, ORIGIN, PROJECT } from "../support/stores.js";
 
 /** A plain copy: for each path, a file's text or null, and its time. */
@@ -230,4 +232,45 @@ Deno.test("ten times the checkpoints are ten times the work to make, compare and
   const few = await stepsFor(30);
   const many = await stepsFor(300);
   assert.ok(many < 11 * few, `${many} against ${few}`);
+});
+
+Deno.test("a checkpoint of a deep tree takes disk in proportion to the tree", async () => {
+  using t = fresh();
+  const fs = createFs(t.site, "opfs");
+  const name = "n".repeat(200);
+  fs.mkdirSync("/top");
+  fs.writeFileSync("/top/leaf", "at the bottom");
+  // Moves nest directories deeper than any path that can be created.
+  for (let level = 0; level < 500; level++) {
+    fs.mkdirSync("/next");
+    fs.renameSync("/top", `/next/${name}`);
+    fs.renameSync("/next", "/top");
+  }
+  const { volume } = stores.of(t.store);
+  const before = storeBytes(volume);
+  await t.site.checkpoints.create("deep");
+  assert.ok(storeBytes(volume) - before < 2 * 500 * name.length, `${storeBytes(volume) - before} bytes`);
+
+  const leaf = `/top/${`${name}/`.repeat(500)}leaf`;
+  fs.writeFileSync(leaf, "changed");
+  assert.deepEqual(await t.site.checkpoints.diff("deep"), [{
+    type: "changed",
+    kind: "file",
+    root: "opfs",
+    path: leaf,
+  }]);
+  await t.site.checkpoints.restore("deep");
+  assert.equal(fs.readFileSync(leaf, "utf8"), "at the bottom");
+});
+
+Deno.test("a checkpoint is found, or found missing, without a look at the others", async () => {
+  using t = fresh();
+  const { checkpoints } = t.site;
+  for (let i = 0; i < 100; i++) await checkpoints.create(`number ${i}`);
+  const { steps } = await effortOf(async () => {
+    for (let i = 0; i < 100; i++) await assert.rejects(checkpoints.diff(`missing ${i}`), { name: "NotFoundError" });
+  });
+  assert.ok(steps < 500, `${steps} steps`);
+  const [{ detail }] = inFile(t.path, "EXPLAIN QUERY PLAN SELECT * FROM checkpoints WHERE owner = '' AND name = ''");
+  assert.match(detail, /^SEARCH .*owner=\? AND name=\?/);
 });

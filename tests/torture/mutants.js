@@ -93,7 +93,7 @@ const MUTANTS = [
   [
     "content is not verified",
     "lib/store/tables/extents.ts",
-    "checksumOf(content, start, length, data) !== checksum",
+    "bytesChecksum(content, start, length, data) !== checksum",
     "false",
     torture("damage"),
     /byte \d+ differs/,
@@ -161,6 +161,22 @@ const MUTANTS = [
     "{}",
     torture("transactions"),
     /read-only reader saw money/,
+  ],
+  [
+    "a log is played onto any file",
+    "lib/store/log/stale_log.ts",
+    "db.read(() => stampsAgree(db))",
+    "true",
+    tests("store/log/stale_log"),
+    /is refused beside[^]*FAILED/,
+  ],
+  [
+    "a small file's bytes are not verified",
+    "lib/store/tables/inodes.ts",
+    "verifiedBytes(content, { start: 0, length: size, checksum, data })!",
+    "data",
+    tests("files/placement"),
+    /listed but not read[^]*FAILED/,
   ],
   [
     "an export is removed",

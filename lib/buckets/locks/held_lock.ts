@@ -158,6 +158,14 @@ export class HeldLock implements Holding<Transaction> {
     this.#adjust(tx, row, -covered, Math.max(0, this.#needed - covered));
   }
 
+  /** The same for a writer's last change, which spares the lock's row an update just before its deletion. */
+  payAndRelease(tx: Transaction, growth: number, what: () => string): void {
+    const row = this.confirm(tx);
+    charge(tx, this.bottle, growth, -row.reserved, what);
+    tx.locks.delete(row);
+    this.release(tx);
+  }
+
   trim(tx: Transaction): void {
     const { spare } = this;
     const row = tx.locks.get(this.#key);

@@ -42,6 +42,8 @@ export class Commit {
 export interface WriteHooks {
   /** Whether a write has to wait until the log has been copied into the main file. */
   isLogFull(): boolean;
+  /** Runs before each try, outside any transaction. */
+  beforeWrite(): void;
   /** Runs last inside the transaction, and may refuse it. */
   beforeCommit(commit: Commit): void;
   /** Runs outside any transaction. */
@@ -211,6 +213,17 @@ export class Database {
     }
   }
 
+  /** Runs statements as one transaction, with none of the hooks and none of the waiting of `write`. */
+  execAtomically(sql: string): void {
+    this.exec("BEGIN IMMEDIATE");
+    try {
+      this.exec(`${sql}; COMMIT`);
+    } catch (error) {
+      this.#rollBack(undefined);
+      throw error;
+    }
+  }
+
   /** Cuts free pages off the file: some, or all. Deno's `exec` would stop after the first. */
   vacuum(pages = 0): void {
     const sql = `PRAGMA incremental_vacuum(${pages})`;
@@ -278,6 +291,7 @@ export class Database {
       this.awaitTurn();
       commit = new Commit();
       try {
+        this.hooks?.beforeWrite();
         return this.#transaction(commit, body);
       } catch (cause) {
         if (!isFault(cause, "io") || !this.hooks?.isDiskFull()) throw cause;

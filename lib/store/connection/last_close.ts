@@ -1,11 +1,12 @@
 // What the last connection to close a store does for it.
+import type { Disk } from "../log/disk.ts";
 import { hasSlack, leaveSlack } from "../log/slack.ts";
 import { isScrubRequested, scrub } from "../scrub.ts";
 import { erasePrivateMessages } from "../tables/journal.ts";
 import type { Database } from "./database.ts";
 
 /** Erases what may not stay in the file, and leaves its slack. It does nothing if another connection is open. */
-export function finishIfLast(db: Database): void {
+export function finishIfLast(db: Database, disk: Disk): void {
   const scrubs = db.read(() => isScrubRequested(db));
   if (!scrubs && !db.hasChanged && db.read(() => hasSlack(db))) return;
   db.finishResting();
@@ -17,4 +18,5 @@ export function finishIfLast(db: Database): void {
   });
   db.finishResting();
   db.write(() => leaveSlack(db));
+  disk.putToRest();
 }

@@ -115,7 +115,7 @@ export function openDatabase(name: string, options: OpenOptions = {}): Database 
   const { readOnly = false, migrations = MIGRATIONS } = options;
   const path = name === ":memory:" ? undefined : prepareFile(name, readOnly);
   if (!path && readOnly) throw new Fault("read-only", "A store in memory cannot be read-only: it starts empty");
-  if (path) assertLogBelongs(path, name, readOnly);
+  if (path) assertLogBelongs(path, name, options);
   if (path && !readOnly) prepareLog(path, name, migrations.length);
   const db = readOnly ? new Reader(name, path!) : new Database(name, false);
   try {

@@ -1,5 +1,6 @@
 // A consistent, compact copy of a store.
 import { Fault, isFault, quote, runtime, type SqlValue, systemFault } from "../../base/mod.ts";
+import { putToRest } from "../log/stamp.ts";
 import { syncByCommit, syncFile } from "../log/sync.ts";
 import { erasePrivateMessages } from "../tables/journal.ts";
 import { Database } from "./database.ts";
@@ -74,7 +75,10 @@ export function writeSnapshot(db: Database, path: string, { disposable = false }
       copyRows(db, target);
     }
     if (disposable) return;
-    withCopy(target, (copy) => tidyJournal(copy, db.format));
+    withCopy(target, (copy) => {
+      tidyJournal(copy, db.format);
+      if (db.format > 2) putToRest(copy);
+    });
     if (!syncFile(target)) withCopy(target, syncByCommit);
   } catch (error) {
     runtime.remove(path);

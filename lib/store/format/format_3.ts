@@ -1,11 +1,13 @@
 // The step from format 2 to format 3, and how the tables of format 2 read as those of format 3.
 import type { Database } from "../connection/database.ts";
-import { TABLES } from "./schema.ts";
+import { FIRST_STAMP } from "../log/stamp.ts";
+import { CHECKPOINTS_BY_NAME, TABLES } from "./schema.ts";
 
 /** For each table that differs, its rows. `table` gives what to select from, for a table of format 2. */
 export function format2As3(table: (name: string) => string): Record<string, string> {
   return {
     copies: "SELECT 0 AS copy, 0 AS source, 0 AS checksum WHERE 0",
+    inodes: `SELECT *, NULL AS data_checksum, NULL AS data FROM ${table("inodes")}`,
     // A reader of an older store goes on hearing of what an older release does to it.
     messages: `
       SELECT sequence, 1 AS weight, '' AS owner, bucket, source,
@@ -22,4 +24,6 @@ export function format2As3(table: (name: string) => string): Record<string, stri
 export function upgradeToFormat3(db: Database): void {
   db.exec(TABLES.copies);
   db.exec(`DROP TABLE changes; ${TABLES.messages}; UPDATE buckets SET trimmed = 0`);
+  db.exec("ALTER TABLE inodes ADD COLUMN data_checksum INTEGER; ALTER TABLE inodes ADD COLUMN data BLOB");
+  db.exec(`${CHECKPOINTS_BY_NAME}; ${TABLES.stamp}; ${FIRST_STAMP}`);
 }

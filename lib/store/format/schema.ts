@@ -1,7 +1,10 @@
 // The tables of the newest format. docs/format.md explains them.
+import { FIRST_STAMP } from "../log/stamp.ts";
 
 /** "OrFS", in the SQLite header. */
 export const APPLICATION_ID = 0x4f724653;
+
+export const CHECKPOINTS_BY_NAME = "CREATE INDEX checkpoints_by_name ON checkpoints (owner, name)";
 
 /** The statements that make each table and its indexes. */
 export const TABLES = {
@@ -26,7 +29,7 @@ export const TABLES = {
     id INTEGER PRIMARY KEY, parent INTEGER NOT NULL, key TEXT NOT NULL, name TEXT NOT NULL, bottle INTEGER NOT NULL,
     content INTEGER NOT NULL, size INTEGER NOT NULL, version INTEGER NOT NULL,
     mtime INTEGER NOT NULL, nanos INTEGER NOT NULL, ctime INTEGER NOT NULL, checksum INTEGER NOT NULL,
-    UNIQUE (parent, key)
+    data_checksum INTEGER, data BLOB, UNIQUE (parent, key)
   )`,
   extents: `CREATE TABLE extents (
     content INTEGER NOT NULL, start INTEGER NOT NULL, length INTEGER NOT NULL, chunk INTEGER, checksum INTEGER NOT NULL,
@@ -46,7 +49,8 @@ export const TABLES = {
   checkpoints: `CREATE TABLE checkpoints (
     id INTEGER PRIMARY KEY, owner TEXT NOT NULL, name TEXT NOT NULL, created INTEGER NOT NULL, manifest TEXT NOT NULL,
     checksum INTEGER NOT NULL
-  )`,
+  );
+  ${CHECKPOINTS_BY_NAME}`,
   claims: `CREATE TABLE claims (
     scope TEXT NOT NULL, name TEXT NOT NULL, turn INTEGER NOT NULL, id INTEGER NOT NULL, holder INTEGER NOT NULL,
     exclusive INTEGER NOT NULL, note TEXT NOT NULL, PRIMARY KEY (scope, name, turn)
@@ -64,6 +68,7 @@ export const TABLES = {
     sequence INTEGER PRIMARY KEY, weight INTEGER NOT NULL, owner TEXT NOT NULL, bucket INTEGER NOT NULL,
     source INTEGER NOT NULL, type TEXT NOT NULL, body TEXT NOT NULL, bytes BLOB
   )`,
+  stamp: "CREATE TABLE stamp (value INTEGER NOT NULL)",
   grants: `CREATE TABLE grants (
     top_level_site TEXT NOT NULL, site TEXT NOT NULL, expires INTEGER NOT NULL, PRIMARY KEY (top_level_site, site)
   ) WITHOUT ROWID`,
@@ -73,4 +78,5 @@ export const TABLES = {
 export const NEW_STORE = `
   ${Object.values(TABLES).join(";\n")};
   INSERT INTO settings VALUES ('next_id', 1);
-  INSERT INTO accounts VALUES (0, 0, 0)`;
+  INSERT INTO accounts VALUES (0, 0, 0);
+  ${FIRST_STAMP}`;

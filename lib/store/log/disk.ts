@@ -51,6 +51,10 @@ export class Disk implements WriteHooks {
     return this.#log!.isFull();
   }
 
+  beforeWrite(): void {
+    this.#log!.stampOnce();
+  }
+
   beforeCommit({ growth }: Commit): void {
     if (growth === 0) return;
     const wanted = () => Math.min(RESERVE_STEP + this.#added + growth, RESERVE_LIMIT);
@@ -136,6 +140,11 @@ export class Disk implements WriteHooks {
   /** For a connection that is about to close: after this, no other thread of its own has the file open. */
   dismissHelper(): void {
     this.#log?.dismissHelper();
+  }
+
+  /** For the last connection, as the last thing that it does. */
+  putToRest(): void {
+    this.#log?.putToRest();
   }
 
   /** The size of the store, free pages included. */

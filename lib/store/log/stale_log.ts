@@ -1,12 +1,17 @@
-// Notices a snapshot that has been put in the place of a store whose log is still there.
+// Notices a backup that has been put in the place of a store whose log is still there.
 //
-// Nothing ties a log to its file, so SQLite would play it onto the snapshot. But a snapshot's header says that it keeps
-// no log, until it is first opened for writing, and a store's header says that it does before the log is begun.
-import { Fault, quote, runtime } from "../../base/mod.ts";
+// SQLite would play the log onto the backup. Two things give that away. A snapshot's header says that it keeps no log,
+// until it is first opened for writing. And from format 3 on, a file and its log have the same stamp.
+import { Fault, isFault, quote, runtime } from "../../base/mod.ts";
+import { type ConnectionOptions, PAGE_SIZE } from "../connection/configure.ts";
 import { Database } from "../connection/database.ts";
 import { removeIfPossible } from "../connection/side_files.ts";
+import { APPLICATION_ID } from "../format/schema.ts";
 import { randomId } from "../random_id.ts";
+import { stampsAgree } from "./stamp.ts";
 
+/** The length of a log of two pages, with its headers. A shorter one may be in the middle of a change of stamp. */
+const TWO_PAGE_LOG_BYTES = 32 + 2 * (24 + PAGE_SIZE);
 /** Deno gives the time of a change in whole seconds. */
 const TIME_STEP_MS = 1000;
 
@@ -33,26 +38,63 @@ function keepsNoLog(path: string): boolean {
   }
 }
 
-function hasStaleLog(path: string): boolean {
+/** Whether the file and its log are known to have different stamps, or cannot even be read together. */
+function compareStamps(path: string): "stale" | "unreadable" | undefined {
+  const db = new Database(path, true);
+  try {
+    db.connect(path, { readOnly: true });
+    // From this read on, no other connection can take itself for the last, and put the file to rest.
+    const hasStamp = db.read(() =>
+      db.value("PRAGMA application_id") === APPLICATION_ID && db.value("PRAGMA user_version")! > 2
+    );
+    if (!hasStamp || (runtime.stat(`${path}-wal`)?.size ?? 0) < TWO_PAGE_LOG_BYTES) return undefined;
+    return db.read(() => stampsAgree(db)) ? undefined : "stale";
+  } catch (error) {
+    if (!(error instanceof Fault)) throw error;
+    // Opening the store will meet any other trouble again, and report it.
+    return isFault(error, "damaged") ? "unreadable" : undefined;
+  } finally {
+    db.close();
+  }
+}
+
+/** A file that was put there after the log's last write has changed since. Most stores in use have not. */
+function mayHaveBeenReplaced(path: string): boolean {
   const log = runtime.stat(`${path}-wal`);
   if (!log?.size) return false;
   const file = runtime.stat(path);
-  // Windows, which has no `access`, would give a reader that lock.
-  if (!file?.size || !file.access) return false;
-  // A file that was put there after the log's last write has changed since. Most stores in use have not.
-  return file.changedAt + TIME_STEP_MS > log.writtenAt && keepsNoLog(path);
+  return !!file?.size && file.changedAt + TIME_STEP_MS > log.writtenAt;
+}
+
+function isUnopenedSnapshot(path: string, readOnly: boolean): boolean {
+  // A reader cannot damage the file, so Deno is not asked for a permission on its behalf.
+  if (readOnly && !runtime.may({ name: "write" })) return false;
+  // Windows, which has no `access`, would give a reader the write lock.
+  return !!runtime.stat(path)?.access && keepsNoLog(path);
+}
+
+function judgeLog(path: string, readOnly: boolean): "stale" | "unreadable" | undefined {
+  if (!mayHaveBeenReplaced(path)) return undefined;
+  return isUnopenedSnapshot(path, readOnly) ? "stale" : compareStamps(path);
 }
 
 /** @throws {Fault} If the log beside the file cannot be its own. Both are left as they are. */
-export function assertLogBelongs(path: string, name: string, readOnly: boolean): void {
-  // A reader cannot damage the file, so Deno is not asked for a permission on its behalf.
-  if (readOnly && !runtime.may({ name: "write" })) return;
-  if (!hasStaleLog(path)) return;
-  // Another process that is creating the store may have got from one state to the next during the first look.
-  if (!hasStaleLog(path)) return;
-  throw new Fault(
-    "not-a-store",
-    `${quote(`${path}-wal`)} is the log of a store that ${quote(name)} has replaced, and would damage it. ` +
-      "Close whatever has the old store open, and move that log away, or delete it if its last writes are not wanted.",
-  );
+export function assertLogBelongs(path: string, name: string, { readOnly = false, salvage }: ConnectionOptions): void {
+  // Another process that is creating the store may get from one state to the next during the first look.
+  const verdict = judgeLog(path, readOnly) && judgeLog(path, readOnly);
+  const log = quote(`${path}-wal`);
+  if (verdict === "stale") {
+    throw new Fault(
+      "not-a-store",
+      `${log} is the log of a store that ${quote(name)} has replaced, and would damage it. ` +
+        "Close whatever has the old store open, and move that log away, or delete it if its last writes are not wanted.",
+    );
+  }
+  if (verdict === "unreadable" && !salvage) {
+    throw new Fault(
+      "damaged",
+      `${quote(name)} cannot be read with the log beside it. Either ${log} is the log of a store that it has ` +
+        "replaced, and has to be moved away, or the store is damaged: run originfs check.",
+    );
+  }
 }

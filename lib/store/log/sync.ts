@@ -18,17 +18,7 @@ export function syncFile(path: string): boolean {
 
 /** Setting a field of the header logs its page, even if the value stays the same. */
 function rewriteHeader(db: Database): void {
-  db.exec("BEGIN IMMEDIATE");
-  try {
-    db.exec(`PRAGMA user_version = ${db.value("PRAGMA user_version")}; COMMIT`);
-  } catch (error) {
-    try {
-      db.exec("ROLLBACK");
-    } catch {
-      // After a full disk or an I/O error, SQLite has rolled back by itself.
-    }
-    throw error;
-  }
+  db.execAtomically(`PRAGMA user_version = ${db.value("PRAGMA user_version")}`);
 }
 
 /** Has SQLite sync a database, by a commit that changes nothing. It waits for other writers, in any kind of call. */

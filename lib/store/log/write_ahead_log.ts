@@ -9,6 +9,7 @@ import { CHECKPOINT_BYTES, KEPT_LOG_BYTES, PAGE_SIZE } from "../connection/confi
 import type { Commit, Database } from "../connection/database.ts";
 import { FileIdentity } from "../connection/file_identity.ts";
 import { finishCheckpoint, isCheckpointing, pagesInLog, startCheckpoint } from "./checkpointer.ts";
+import { isAtRest, isStamped, putToRest, renewStamp } from "./stamp.ts";
 import { syncByCommit, syncFile } from "./sync.ts";
 
 /** Past this size, readers or other writers have kept the log from starting again. */
@@ -27,6 +28,7 @@ export class WriteAheadLog {
   readonly #db: Database;
   readonly #file: FileIdentity;
   readonly #path: string;
+  #needsStamp = true;
   #mayUseHelper: boolean | undefined;
   #hasHelper = false;
   /** About how many bytes the log has now. The helper's reports correct this. */
@@ -47,6 +49,24 @@ export class WriteAheadLog {
     this.#file = new FileIdentity(storePath);
     this.#path = `${storePath}-wal`;
     if (disposable) this.#mayUseHelper = false;
+  }
+
+  /** Before a connection's first write, ties the log to the file, unless the log's earlier writers have. */
+  stampOnce(): void {
+    if (!this.#needsStamp) return;
+    const db = this.#db;
+    if (!isStamped(db) || !runtime.stat(this.#path)?.size) {
+      // A kill may have left the page of `putToRest`, which would make a log that is half stamped look like a stale one.
+      if (isAtRest(db)) this.empty(0);
+      renewStamp(db);
+      this.empty(0);
+    }
+    this.#needsStamp = false;
+  }
+
+  /** Marks the file as whole by itself. The connection has to be alone, and may write no more. */
+  putToRest(): void {
+    if (this.empty(0)) putToRest(this.#db);
   }
 
   /** The commit has happened, so no trouble with the disk is thrown: its caller would take it for undone. */

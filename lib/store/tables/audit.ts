@@ -2,7 +2,7 @@
 import { Database } from "../connection/database.ts";
 import { openDatabase } from "../connection/open.ts";
 import { definitionsOf } from "../format/older_formats.ts";
-import { type InodeRow, isSound } from "./inodes.ts";
+import { INODE_COLUMNS, type InodeRow, isSound } from "./inodes.ts";
 
 /** A broken consistency rule. docs/format.md lists the rules under these names. */
 export interface Finding {
@@ -66,10 +66,10 @@ function queries(entryCost: number): [rule: string, message: string, sql: string
     ],
     [
       "content",
-      "the file's extents do not add up to its size",
+      "the file's bytes do not add up to its size",
       `
-      SELECT id AS inode FROM inodes f
-      WHERE content != 0 AND size != (SELECT total(length) FROM extents WHERE content = f.content)`,
+      SELECT id AS inode FROM inodes f WHERE content != 0
+        AND size != coalesce(length(data), 0) + (SELECT total(length) FROM extents WHERE content = f.content)`,
     ],
     ["owners", "a content has no owner", `SELECT DISTINCT content FROM extents EXCEPT SELECT * FROM (${inUse})`],
     [
@@ -203,13 +203,13 @@ export class Audit {
 
   /** The next inodes in order of id, and whether each matches its checksum. */
   inodes(afterId: number, limit: number): { row: InodeRow; sound: boolean }[] {
-    return this.#db.all<InodeRow>("SELECT * FROM inodes WHERE id > ? ORDER BY id LIMIT +?", afterId, limit)
-      .map((row) => ({ row, sound: isSound(row) }));
+    const sql = `SELECT ${INODE_COLUMNS} FROM inodes WHERE id > ? ORDER BY id LIMIT +?`;
+    return this.#db.all<InodeRow>(sql, afterId, limit).map((row) => ({ row, sound: isSound(row) }));
   }
 
   /** An inode as stored, sound or not. */
   inode(id: number): InodeRow | undefined {
-    return this.#db.get("SELECT * FROM inodes WHERE id = ?", id);
+    return this.#db.get(`SELECT ${INODE_COLUMNS} FROM inodes WHERE id = ?`, id);
   }
 
   /** The spaces that hold records. */

@@ -2,6 +2,7 @@
 
 import { Fault, rowChecksum } from "../../base/mod.ts";
 import type { Database } from "../connection/database.ts";
+import { RowCache } from "./row_cache.ts";
 
 /** One checkpoint. Its data is listed as unlinked, under the negative of its id as the holder. */
 export interface CheckpointRow {
@@ -21,23 +22,31 @@ function checksumOf({ id, owner, name, created, manifest }: CheckpointRow): numb
 /** Finds and changes checkpoints. */
 export class CheckpointTable {
   readonly #db: Database;
+  /** The owners whose rows have all been found sound. */
+  readonly #verified: RowCache<string, unknown>;
 
   constructor(db: Database) {
     this.#db = db;
+    this.#verified = new RowCache(db);
   }
 
   /** From the oldest on: one owner's, or everyone's. */
   list(owner?: string): CheckpointRow[] {
-    const sql = "SELECT * FROM checkpoints WHERE owner = coalesce(?, owner) ORDER BY created, id";
-    return this.#rows(sql, owner ?? null);
+    if (owner === undefined) return this.#rows("SELECT * FROM checkpoints ORDER BY created, id");
+    return this.#rows("SELECT * FROM checkpoints WHERE owner = ? ORDER BY created, id", owner);
   }
 
-  /** One, by its name. Damage to a name makes it seem missing, which `list` would notice. */
+  /** One, by its name. Damage can make it seem missing, which `assertSound` would notice. */
   find(owner: string, name: string): CheckpointRow | undefined {
-    return this.#rows("SELECT * FROM checkpoints WHERE name = ? AND owner = ?", name, owner)[0];
+    return this.#rows("SELECT * FROM checkpoints WHERE owner = ? AND name = ?", owner, name)[0];
   }
 
-  #rows(sql: string, ...parameters: (string | null)[]): CheckpointRow[] {
+  /** @throws {Fault} If one of an owner's rows is damaged. They are read only once, until another connection commits. */
+  assertSound(owner: string): void {
+    this.#verified.get(owner, () => this.list(owner).length);
+  }
+
+  #rows(sql: string, ...parameters: string[]): CheckpointRow[] {
     const rows = this.#db.all<CheckpointRow & { checksum: number }>(sql, ...parameters);
     if (rows.every((row) => row.checksum === checksumOf(row))) return rows;
     throw new Fault("damaged", "The record of a checkpoint is damaged. Run originfs check.");

@@ -22,7 +22,7 @@ type LoadedExtent = Extent & { data: Uint8Array | null };
 type LoadedRow = [start: number, length: number, chunk: number | null, checksum: number, data: Uint8Array | null];
 
 /** A sum, so that SQL can carry it over to another content without reading the bytes. */
-function checksumOf(content: number, start: number, length: number, data: Uint8Array | null): number {
+export function bytesChecksum(content: number, start: number, length: number, data: Uint8Array | null): number {
   return ((data ? crc32(data) : 0) + (content >>> 0) + (start >>> 0) + (length >>> 0)) >>> 0;
 }
 
@@ -41,9 +41,13 @@ function assertCovers(extents: Extent[], from: number, to: number): void {
   if (!(at >= to)) throw damage(at);
 }
 
-function verified(content: number, { start, length, checksum, data }: LoadedExtent): Uint8Array | null {
+/** @throws {Fault} If the bytes, or a hole's lack of them, do not match their checksum. */
+export function verifiedBytes(
+  content: number,
+  { start, length, checksum, data }: Omit<LoadedExtent, "chunk">,
+): Uint8Array | null {
   const wellFormed = data === null || (ArrayBuffer.isView(data) && data.length === length);
-  if (!wellFormed || checksumOf(content, start, length, data) !== checksum) throw damage(start);
+  if (!wellFormed || bytesChecksum(content, start, length, data) !== checksum) throw damage(start);
   return data;
 }
 
@@ -73,7 +77,7 @@ export class Extents {
     const extents = rows.map(([start, length, chunk, checksum, data]) => ({ start, length, chunk, checksum, data }));
     assertCovers(extents, from, to);
     for (const extent of extents) {
-      visit(extent, verified(content, extent));
+      visit(extent, verifiedBytes(content, extent));
       if (extent.data) dispose(extent.data);
     }
   }
@@ -88,12 +92,12 @@ export class Extents {
     const data = extent.chunk === null
       ? null
       : this.#db.value<Uint8Array>("SELECT data FROM chunks WHERE id = ?", extent.chunk) ?? null;
-    return verified(content, { ...extent, data });
+    return verifiedBytes(content, { ...extent, data });
   }
 
   #insert(content: number, start: number, length: number, data: Uint8Array | null): void {
     const chunk = data && Number(this.#db.run("INSERT INTO chunks (data) VALUES (?)", data).lastInsertRowid);
-    const checksum = checksumOf(content, start, length, data);
+    const checksum = bytesChecksum(content, start, length, data);
     this.#db.run("INSERT INTO extents VALUES (?, ?, ?, ?, ?)", content, start, length, chunk, checksum);
   }
 
@@ -118,7 +122,7 @@ export class Extents {
     // The file does not grow, but its log does, and needs the same reserve.
     this.#db.commit.growth += changedBytes;
     this.#db.commit.rewritten += PAGE_SIZE;
-    const checksum = checksumOf(content, start, length, data);
+    const checksum = bytesChecksum(content, start, length, data);
     const { changes } = this.#db.run("UPDATE chunks SET data = ? WHERE id = ?", data, chunk);
     // Only damage can have taken the row, and writing all of it heals that.
     if (Number(changes) === 0) this.#db.run("INSERT INTO chunks VALUES (?, ?)", chunk, data);

@@ -1,6 +1,10 @@
 // The rows of files and directories.
 import { Fault, quote, rowChecksum } from "../../base/mod.ts";
 import type { Database } from "../connection/database.ts";
+import { bytesChecksum, verifiedBytes } from "./extents.ts";
+
+/** A file of up to this many bytes may have them in its own row, which spares each change two tables. */
+export const MAX_INLINE_BYTES = 2048;
 
 /** A file or a directory. */
 export interface Inode {
@@ -23,28 +27,49 @@ export interface Inode {
   readonly nanos: number;
   /** When the inode last changed in any way. */
   readonly ctime: number;
+  /** Whether the file's bytes are in its row. Its content then has no extents. */
+  readonly isInline: boolean;
 }
 
+/** An inode's fields, apart from its bytes. */
+export type InodeFields = Omit<Inode, "isInline">;
+
 /** An inode as stored. */
-export type InodeRow = Inode & { checksum: number };
+export type InodeRow = InodeFields & { checksum: number };
+
+/** The fields to change. `data` is all of the file's bytes, to keep in its row, or null if the row is to have none. */
+export type InodeChange = Partial<InodeFields> & { readonly data?: Uint8Array | null };
+
+/** The inode at the top of the tree that another is in, and the path from there: "/a/b", or "" for the top itself. */
+export interface Ancestry {
+  /** Undefined if a directory on the way has been deleted. */
+  readonly top: number | undefined;
+  readonly path: string;
+}
 
 const CACHE_LIMIT = 6000;
 
 /** A row in the order of `SELECT`. */
 type Fields = [id: number, parent: number, key: string, name: string, ...numbers: number[]];
 
-const SELECT =
-  "SELECT id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime, checksum FROM inodes";
+/** The columns of an `InodeRow`. */
+export const INODE_COLUMNS = "id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime, checksum";
+
+const SELECT = `SELECT ${INODE_COLUMNS}, data IS NOT NULL FROM inodes`;
 const BY_ID = `${SELECT} WHERE id = ?`;
 const BY_KEY = `${SELECT} WHERE parent = ? AND key = ?`;
 const AFTER_KEY = `${SELECT} WHERE parent = ? AND key > ? ORDER BY key LIMIT +?`;
+const INSERT = `INSERT INTO inodes (${INODE_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
+const SET_FIELDS = "bottle = ?, content = ?, size = ?, version = ?, mtime = ?, nanos = ?, ctime = ?, checksum = ?";
+const UPDATE = `UPDATE inodes SET ${SET_FIELDS} WHERE id = ?`;
+const UPDATE_WITH_DATA = `UPDATE inodes SET ${SET_FIELDS}, data_checksum = ?, data = ? WHERE id = ?`;
 
-export function isDirectory(inode: Inode): boolean {
+export function isDirectory(inode: InodeFields): boolean {
   return inode.content === 0;
 }
 
 /** The checksum over the fields that decide which bytes a path yields. */
-function checksumOf(inode: Inode): number {
+function checksumOf(inode: InodeFields): number {
   return rowChecksum([inode.id, inode.parent, inode.bottle, inode.content, inode.size], `${inode.key}/${inode.name}`);
 }
 
@@ -53,7 +78,7 @@ export function isSound(row: InodeRow): boolean {
   return matches(row, row.checksum);
 }
 
-function matches(inode: Inode, checksum: number): boolean {
+function matches(inode: InodeFields, checksum: number): boolean {
   const { parent, bottle, content, size, version, mtime, nanos, ctime } = inode;
   return checksum === checksumOf(inode) &&
     [parent, bottle, content, size, version, mtime, nanos, ctime].every(Number.isSafeInteger);
@@ -65,6 +90,10 @@ export class Inodes {
 
   readonly #byId = new Map<number, Inode>();
   readonly #byKey = new Map<string, number>();
+  /** The latest parent and key that had no entry. Whoever creates one has mostly just looked for it. */
+  #missing: string | undefined;
+  /** The latest directory whose ancestry was followed. The next entry is mostly in it, or just below it. */
+  #traced: { id: number; ancestry: Ancestry } | undefined;
 
   constructor(db: Database) {
     this.#db = db;
@@ -74,18 +103,23 @@ export class Inodes {
   #clear(): void {
     this.#byId.clear();
     this.#byKey.clear();
+    this.#missing = undefined;
+    this.#traced = undefined;
   }
 
   #remember(inode: Inode): Inode {
     if (this.#byId.size >= CACHE_LIMIT) this.#clear();
+    const place = `${inode.parent}/${inode.key}`;
     this.#byId.set(inode.id, inode);
-    this.#byKey.set(`${inode.parent}/${inode.key}`, inode.id);
+    this.#byKey.set(place, inode.id);
+    if (place === this.#missing) this.#missing = undefined;
     return inode;
   }
 
   #accept(row: Fields): Inode {
-    const [id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime, checksum] = row;
-    const inode = { id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime };
+    const [id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime, checksum, hasData] = row;
+    const isInline = hasData === 1;
+    const inode = { id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime, isInline };
     if (matches(inode, checksum)) return this.#remember(inode);
     throw new Fault("damaged", `The entry ${quote(String(name))} is damaged: its checksum does not match`);
   }
@@ -98,10 +132,41 @@ export class Inodes {
   }
 
   child(parent: number, key: string): Inode | undefined {
-    const id = this.#byKey.get(`${parent}/${key}`);
+    const place = `${parent}/${key}`;
+    const id = this.#byKey.get(place);
     if (id !== undefined) return this.get(id);
+    if (place === this.#missing) return undefined;
     const [row] = this.#db.arrays<Fields>(BY_KEY, parent, key);
+    if (!row) this.#missing = place;
     return row && this.#accept(row);
+  }
+
+  ancestryOf(inode: Inode): Ancestry {
+    if (inode.parent === 0) return { top: inode.id, path: "" };
+    const { top, path } = this.#trace(inode.parent);
+    return { top, path: `${path}/${inode.name}` };
+  }
+
+  #trace(id: number): Ancestry {
+    const known = this.#traced;
+    if (id === known?.id) return known.ancestry;
+    let path = "";
+    let at = this.get(id);
+    while (at && at.parent !== 0 && at.id !== known?.id) {
+      path = `/${at.name}${path}`;
+      at = this.get(at.parent);
+    }
+    const above = known && at?.id === known.id ? known.ancestry : { top: at?.id, path: "" };
+    const ancestry = { top: above.top, path: above.path + path };
+    this.#traced = at && { id, ancestry };
+    return ancestry;
+  }
+
+  /** @throws {Fault} If the bytes in a file's row do not match their checksum. */
+  inlineBytes({ id, content, size }: Inode): Uint8Array {
+    const sql = "SELECT data_checksum, data FROM inodes WHERE id = ?";
+    const [[checksum, data]] = this.#db.arrays<[number, Uint8Array]>(sql, id);
+    return verifiedBytes(content, { start: 0, length: size, checksum, data })!;
   }
 
   /** Up to `limit` children in key order. Resuming by key is what keeps a listing right while entries come and go. */
@@ -114,41 +179,46 @@ export class Inodes {
     return this.#db.column<string>("SELECT key FROM inodes WHERE parent = ? ORDER BY key", parent);
   }
 
-  insert(inode: Inode): Inode {
-    const { id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime } = inode;
-    const fields = [id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime, checksumOf(inode)];
-    this.#db.run("INSERT INTO inodes VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", ...fields);
+  insert(fields: InodeFields): Inode {
+    const { id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime } = fields;
+    const checksum = checksumOf(fields);
+    this.#db.run(INSERT, id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime, checksum);
     this.#db.commit.growth += 100 + 3 * name.length + 6 * key.length;
-    return this.#remember(inode);
+    return this.#remember(changed(fields, {}, false));
   }
 
   /** Changes some fields of the inode as it is now. */
-  update(id: number, change: Partial<Inode>): Inode {
+  update(id: number, change: InodeChange): Inode {
     const old = this.get(id)!;
-    const inode = changed(old, change);
+    const { data } = change;
+    const inode = changed(old, change, data === undefined ? old.isInline : data !== null);
     const { parent, key, name, bottle, content, size, version, mtime, nanos, ctime } = inode;
     // Naming these columns dirties a page of the index, so they are written only when they change.
-    if (parent !== old.parent || key !== old.key) {
-      this.#db.run("UPDATE inodes SET parent = ?, key = ? WHERE id = ?", parent, key, id);
+    if (parent !== old.parent || key !== old.key || name !== old.name) {
+      this.#db.run("UPDATE inodes SET parent = ?, key = ?, name = ? WHERE id = ?", parent, key, name, id);
       this.#byKey.delete(`${old.parent}/${old.key}`);
+      if (isDirectory(old)) this.#traced = undefined;
     }
-    this.#db.run(
-      `UPDATE inodes SET name = ?, bottle = ?, content = ?, size = ?, version = ?, mtime = ?, nanos = ?, ctime = ?,
-       checksum = ? WHERE id = ?`,
-      ...[name, bottle, content, size, version, mtime, nanos, ctime, checksumOf(inode), id],
-    );
+    const numbers = [bottle, content, size, version, mtime, nanos, ctime, checksumOf(inode)];
+    if (data === undefined) {
+      this.#db.run(UPDATE, ...numbers, id);
+    } else {
+      this.#db.run(UPDATE_WITH_DATA, ...numbers, data && bytesChecksum(content, 0, size, data), data, id);
+      this.#db.commit.growth += data?.length ?? 0;
+    }
     return this.#remember(inode);
   }
 
   delete(inode: Inode): void {
     this.#db.run("DELETE FROM inodes WHERE id = ?", inode.id);
     this.#byId.delete(inode.id);
+    if (isDirectory(inode)) this.#traced = undefined;
     this.#byKey.delete(`${inode.parent}/${inode.key}`);
   }
 }
 
 /** Spelled out so that every inode has one shape, which keeps the code that reads them fast. */
-function changed(old: Inode, change: Partial<Inode>): Inode {
+function changed(old: InodeFields, change: InodeChange, isInline: boolean): Inode {
   return {
     id: old.id,
     parent: change.parent ?? old.parent,
@@ -161,5 +231,6 @@ function changed(old: Inode, change: Partial<Inode>): Inode {
     mtime: change.mtime ?? old.mtime,
     nanos: change.nanos ?? old.nanos,
     ctime: change.ctime ?? old.ctime,
+    isInline,
   };
 }

@@ -78,7 +78,7 @@ export class LockTable {
 
   delete({ bottle, target, id }: LockKey): void {
     this.#db.run("DELETE FROM locks WHERE bottle = ? AND target = ? AND id = ?", bottle, target, id);
-    this.#byId.forget(id);
+    this.#byId.set(id, undefined);
     this.#firstByTarget.forget(target);
   }
 
