@@ -19,6 +19,23 @@ export function* step<T>(run: () => T, runAsync?: () => Promise<T>): Job<T> {
   return (yield { run, runAsync }) as T;
 }
 
+/** The same job, with all of its synchronous work done inside `wrap`. */
+export function* wrapSteps<T>(job: Job<T>, wrap: <R>(action: () => R) => R): Job<T> {
+  let next = wrap(() => job.next());
+  while (!next.done) {
+    const { run, runAsync } = next.value;
+    let result: unknown;
+    try {
+      result = yield { run: () => wrap(run), runAsync };
+    } catch (error) {
+      next = wrap(() => job.throw(error));
+      continue;
+    }
+    next = wrap(() => job.next(result));
+  }
+  return next.value;
+}
+
 /** Runs a job to its end, blocking the thread. */
 export function drive<T>(job: Job<T>): T {
   let next = job.next();

@@ -54,13 +54,6 @@ export interface PathInfo {
   access: { uid: number; gid: number; mode: number } | undefined;
 }
 
-/** A small file that is kept open, because it changes often. */
-export interface OpenSideFile {
-  /** Writes over its beginning. */
-  overwrite(bytes: Uint8Array): void;
-  close(): void;
-}
-
 /** The globals that the library takes from the runtime itself, whatever a DOM has put in their place. */
 export type NativeName =
   | "Blob"
@@ -106,8 +99,6 @@ export interface Platform {
   removeTree(path: string): void;
   /** Appends to a file, creating it readable by its owner alone. */
   append(path: string, bytes: Uint8Array): void;
-  /** Opens a file for writing, creating it in the same way. */
-  openSideFile(path: string): OpenSideFile;
   /** Undefined when nothing is there. */
   read(path: string): Uint8Array | undefined;
   link(existing: string, path: string): void;

@@ -40,16 +40,6 @@ export const runtime: Platform = {
   makeTemporaryFolder: (prefix) => Deno.makeTempDirSync({ prefix }),
   removeTree: (path) => Deno.removeSync(path, { recursive: true }),
   append: (path, bytes) => Deno.writeFileSync(path, bytes, { append: true, mode: 0o600 }),
-  openSideFile(path) {
-    const file = Deno.openSync(path, { write: true, create: true, mode: 0o600 });
-    return {
-      overwrite(bytes) {
-        file.seekSync(0, Deno.SeekMode.Start);
-        for (let done = 0; done < bytes.length;) done += file.writeSync(bytes.subarray(done));
-      },
-      close: () => file.close(),
-    };
-  },
   read: (path) => unlessMissing(() => Deno.readFileSync(path)),
   link: (existing, path) => Deno.linkSync(existing, path),
   setOwner: (path, uid, gid) => Deno.chownSync(path, uid, gid),

@@ -104,15 +104,6 @@ export const runtime: Platform = {
   makeTemporaryFolder: (prefix) => fs.mkdtempSync(inTemporaryFolder(prefix)),
   removeTree: (path) => fs.rmSync(path, { recursive: true }),
   append: (path, bytes) => fs.appendFileSync(path, bytes, { mode: 0o600 }),
-  openSideFile(path) {
-    const descriptor = fs.openSync(path, "w", 0o600);
-    return {
-      overwrite(bytes) {
-        for (let done = 0; done < bytes.length;) done += fs.writeSync(descriptor, bytes, done, undefined, done);
-      },
-      close: () => fs.closeSync(descriptor),
-    };
-  },
   read: (path) => unlessMissing(() => fs.readFileSync(path)),
   link: (existing, path) => fs.linkSync(existing, path),
   setOwner: (path, uid, gid) => fs.lchownSync(path, uid, gid),

@@ -1,4 +1,5 @@
 // Origins, buckets and bottles, with the rules that hold for every kind of storage: quota, eviction and locks.
+export type { SteadyView } from "../store/mod.ts";
 export { Bucket } from "./bucket.ts";
 export {
   BUCKET_PREFIX,

@@ -12,8 +12,8 @@ export interface VolumeOptions extends OpenOptions {
   now?: () => number;
   /** Lets a store in memory move to a file, when it grows large or another thread needs it. It gives the file's path. */
   placeForFile?: () => string;
-  /** For a thread's connection: the family of the one that has handed it the store's path. */
-  family?: number;
+  /** For a thread's connection: what it has in common with the one that has handed it the store's path. */
+  parent?: { readonly identity: string; readonly doorbell: Int32Array };
   /** Whether IndexedDB follows fake-indexeddb where that package's own tests differ from a browser. */
   likeFakeIndexedDb?: boolean;
 }

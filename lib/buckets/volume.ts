@@ -1,6 +1,6 @@
 // One connection to a store: its parts, its transactions, and the jobs that run on it.
 import { drive, Fault, type Job, Turns, WaitingLine, type WaitPolicy } from "../base/mod.ts";
-import { moveToFile, type Notices, openTables, SteadyView, writeSnapshot } from "../store/mod.ts";
+import { moveToFile, type Notices, openTables, SteadyViews, writeSnapshot } from "../store/mod.ts";
 import { BackgroundWork } from "./background_work.ts";
 import { ifConvenient, Lifetime } from "./lifetime.ts";
 import { Holdings } from "./locks/holdings.ts";
@@ -28,15 +28,15 @@ const RECENCY_DELAY_MS = 1000;
 
 /** An open store. Every door works through one of these. */
 export class Volume {
-  /** The same for a connection and for those of the threads that it has started, and for no other. */
-  readonly family: number;
+  /** The same for all connections to one store, and for no other's. */
+  readonly identity: string;
   readonly options: VolumeOptions;
   readonly poller: Poller;
   readonly changes: ChangeFeed;
   readonly notices: Notices;
   readonly namedLocks: NamedLocks;
-  /** Only a read-only connection has one. */
-  readonly view: SteadyView | undefined;
+  /** Only a read-only connection has these. */
+  readonly views: SteadyViews | undefined;
   readonly background: BackgroundWork = new BackgroundWork({
     isClosed: () => this.closed,
     under: (policy, action) => this.under(policy, action),
@@ -63,19 +63,19 @@ export class Volume {
   constructor(name: string, options: VolumeOptions, kinds: readonly StorageKind[]) {
     const tables = openTables(name, options);
     const recency = new Recency(tables, () => this.background.writeAfter(RECENCY_DELAY_MS));
-    this.family = options.family ?? tables.holders.self;
+    this.identity = options.parent?.identity ?? tables.db.path ?? `${tables.holders.self}`;
     this.options = options;
     this.poller = new Poller(tables.db);
     this.changes = new ChangeFeed(tables, this.poller);
     this.notices = tables.notices;
-    this.view = options.readOnly ? new SteadyView(tables.db) : undefined;
+    this.views = options.readOnly ? new SteadyViews(tables.db) : undefined;
     this.#state = { ...tables, options, kinds, holdings: new Holdings(), recency, now: () => this.now() };
     this.#reading = { ...this.#state, outcome: undefined };
     this.namedLocks = new NamedLocks(this, tables);
     this.#lifetime = new Lifetime(this, this.#state);
     try {
       if (!options.readOnly) this.#lifetime.begin(this.#upkeep);
-      if (options.family) this.#joinFamily();
+      if (options.parent) this.#doorbell = new Doorbell(() => this.poller.look(), options.parent.doorbell);
     } catch (error) {
       this.abandon();
       throw error;
@@ -93,21 +93,16 @@ export class Volume {
     return this.#state.db.path;
   }
 
-  /** The same for all connections to one store, and for no other's. */
-  get identity(): string {
-    return this.options.disposable || !this.path ? `${this.family}` : this.path;
-  }
-
   /** The path at which another thread can open the store, unless it has to stay in memory. */
   share(): string | undefined {
-    if (this.closed) return this.path;
-    this.#leaveMemory();
-    if (this.path) this.#joinFamily();
+    if (!this.closed) this.#leaveMemory();
     return this.path;
   }
 
-  #joinFamily(): void {
-    this.#doorbell ??= new Doorbell(this.family, () => this.poller.look());
+  /** The `parent` option for that thread's connection. */
+  asParent(): NonNullable<VolumeOptions["parent"]> {
+    this.#doorbell ??= new Doorbell(() => this.poller.look());
+    return { identity: this.identity, doorbell: this.#doorbell.rings };
   }
 
   #leaveMemory(): void {

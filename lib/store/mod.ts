@@ -15,7 +15,7 @@ export { type Board, mayShow, noticeFor, type Notices } from "./connection/notic
 export type { OpenOptions } from "./connection/open.ts";
 export { writeSnapshot } from "./connection/snapshot.ts";
 export { busyFault } from "./connection/sqlite_errors.ts";
-export { SteadyView } from "./connection/steady_view.ts";
+export { type SteadyView, SteadyViews } from "./connection/steady_view.ts";
 export { Disk } from "./log/disk.ts";
 export { randomId } from "./random_id.ts";
 export { requestScrub } from "./scrub.ts";

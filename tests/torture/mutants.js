@@ -147,9 +147,9 @@ const MUTANTS = [
     /money/,
   ],
   [
-    "a claim with rows overlooks notices",
-    "lib/buckets/locks/named_locks.ts",
-    "this.#notices.isBlocked(request)",
+    "a claim overlooks the notices of others",
+    "lib/buckets/locks/claim_notices.ts",
+    "request.mayBeNotice === true",
     "false",
     torture("transactions"),
     /money/,
@@ -157,8 +157,8 @@ const MUTANTS = [
   [
     "a read-only connection's transaction has no view of its own",
     "lib/store/connection/steady_view.ts",
-    "this.#db.holdView()",
-    "{}",
+    'db.exec("BEGIN");',
+    "",
     torture("transactions"),
     /read-only reader saw money/,
   ],

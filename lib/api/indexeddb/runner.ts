@@ -2,8 +2,8 @@
 //
 // Requests are carried out in order, several at a time, and their events are then fired one task each.
 
-import { Fifo, isFault, type Job, type Step, step } from "../../base/mod.ts";
-import { Claim, type NamedLocks } from "../../buckets/mod.ts";
+import { Fifo, isFault, type Job, type Step, step, wrapSteps } from "../../base/mod.ts";
+import { Claim, type NamedLocks, type SteadyView } from "../../buckets/mod.ts";
 import { betweenPages, claimOn, DatabaseBatch } from "../../databases/mod.ts";
 import type { RecordBottle } from "../../records/mod.ts";
 import {
@@ -84,7 +84,7 @@ export class Runner extends EventNode {
   readonly #waiting = new Fifo<Operation>();
   readonly #done = new Fifo<Operation>();
   #claim: Claim | undefined;
-  #leaveView: (() => void) | undefined;
+  #view: SteadyView | undefined;
   #hasStarted = false;
   #isQueued = false;
   /** True while the store has the commit, and once that has succeeded. Nothing can abort it then. */
@@ -125,9 +125,8 @@ export class Runner extends EventNode {
 
   /** A read-only connection's lock keeps no writer out, so it reads from a view that they cannot change. */
   #startOnOneState(): void {
-    const { view } = this.#owner.bottle.volume;
-    if (view && this.#claim?.state === "held") this.#leaveView = view.enter(() => this.start());
-    else this.start();
+    if (this.#claim?.state === "held") this.#view = this.#owner.bottle.volume.views?.take();
+    this.start();
   }
 
   /** Starts once it has a lock on some names. It is active until the current task ends. */
@@ -220,7 +219,8 @@ export class Runner extends EventNode {
     };
     try {
       if (this.batch.isFull) return this.#continueLater(betweenPages(this.batch, this.#owner.name), undefined);
-      if (this.#waiting.size > 1) this.batch.reading(performSome);
+      if (this.#view) this.#view.read(performSome);
+      else if (this.#waiting.size > 1) this.batch.reading(performSome);
       else performSome();
     } catch (error) {
       this.abort(databaseError(error));
@@ -257,7 +257,8 @@ export class Runner extends EventNode {
       // The read of the store that is open has to end first.
       await undefined;
       try {
-        const result = await runAsync(this.#owner.bottle, job).catch((error) => this.#fail(operation, error));
+        const steps = this.#view ? wrapSteps(job, this.#view.read) : job;
+        const result = await runAsync(this.#owner.bottle, steps).catch((error) => this.#fail(operation, error));
         if (operation) operation.result = result;
         if (operation && !this.#isFinished) this.#done.push(this.#waiting.shift()!);
       } catch (error) {
@@ -336,7 +337,8 @@ export class Runner extends EventNode {
     this.#tasks.letTimersPass();
     // Queued first, so that this transaction's last event comes before the first of any that waited for it.
     this.#tasks.add(this.#reportEnd(hasCommitted));
-    this.#leaveView?.();
+    this.#view?.release();
+    this.#view = undefined;
     if (this.#claim) this.#locks.release(this.#claim);
   }
 

@@ -4,6 +4,7 @@ import type { ClaimRow } from "../../store/mod.ts";
 import type { Transaction } from "../transaction.ts";
 import type { Transactor } from "../transactor.ts";
 import { confirmAlive } from "./dead_holders.ts";
+import type { Survey } from "./survey.ts";
 
 /** How a claim joins its queues: at the end, only if it need not wait, or at the front in place of the holders. */
 export type QueuePolicy = "wait" | "ifAvailable" | "steal";
@@ -31,9 +32,6 @@ const stored = (name: string): string => JSON.stringify(name);
 function commonFields(tx: Transaction, { scope, note, exclusive }: ClaimRequest) {
   return { scope, note, holder: tx.holders.announce(), exclusive: Number(exclusive) };
 }
-
-/** Whether each of some connections is alive. Asking opens a file, so one answer serves for a whole poll. */
-export type Liveness = Map<number, boolean>;
 
 /**
  * The other connections whose claims exclude this one. `granted` are rows of claims that this connection has been
@@ -114,16 +112,14 @@ export function standingOf(
   volume: Transactor,
   rows: readonly ClaimRow[],
   granted: readonly ClaimRow[] | undefined,
-  liveness: Liveness,
+  survey: Survey,
 ): "lost" | "blocked" | "clear" {
   const blockers = volume.read((tx) => {
     if (isLost(tx, rows)) return undefined;
-    const blockers = granted ? blockersOf(tx, rows, granted) : [];
-    for (const holder of blockers) if (!liveness.has(holder)) liveness.set(holder, tx.holders.isAlive(holder));
-    return blockers;
+    return granted ? blockersOf(tx, rows, granted) : [];
   });
   if (!blockers) return "lost";
-  const hasDead = blockers.some((holder) => !liveness.get(holder));
+  const hasDead = blockers.some((holder) => !survey.isAlive(holder));
   const isBlocked = hasDead ? volume.write((tx) => isBlockedByLiving(tx, rows, granted!)) : blockers.length > 0;
   return isBlocked ? "blocked" : "clear";
 }

@@ -3,9 +3,10 @@
 // A claim is posted as a notice only if, once it is up, no row and no other notice is in its way. So whatever excludes
 // it has come later, takes a row, and waits for the notice to go. And once there is a row, later claims queue behind it.
 
-import { type Board, mayShow, noticeFor, type Tables } from "../../store/mod.ts";
+import { noticeFor, type Tables } from "../../store/mod.ts";
 import type { Transactor } from "../transactor.ts";
-import { type ClaimRequest, hasNoRows, type QueueEntry } from "./claim_ledger.ts";
+import { type ClaimRequest, hasNoRows } from "./claim_ledger.ts";
+import { Survey } from "./survey.ts";
 
 /** A connection writes all its notices at each change, so past this many a claim takes rows. */
 const MAX_NOTICES = 256;
@@ -30,6 +31,9 @@ function rivalsOf({ scope, names, exclusive }: ClaimRequest): number[] {
 export class ClaimNotices {
   readonly #volume: Transactor;
   readonly #tables: Tables;
+  /** The requests that have found the store too busy for their rows, and for each name how many of them want it. */
+  readonly #delayed = new Set<ClaimRequest>();
+  readonly #delayedByName = new Map<string, number>();
 
   constructor(volume: Transactor, tables: Tables) {
     this.#volume = volume;
@@ -41,15 +45,29 @@ export class ClaimNotices {
     const { notices } = this.#tables;
     const { scope, names, exclusive, mayBeNotice } = request;
     if (!mayBeNotice || notices.size + names.length > MAX_NOTICES) return undefined;
+    if (this.#delayed.size > 0 && names.some((name) => this.#delayedByName.has(`${scope} ${name}`))) return undefined;
     const own = names.map((name) => noticeOf(scope, name, exclusive));
     let isClear = false;
     try {
       // The order matters: a rival posts or commits before it looks, and so does this.
-      isClear = notices.post(own) && !this.isBlocked(request) && this.#volume.read((tx) => hasNoRows(tx, request));
+      isClear = notices.post(own) && !this.isBlocked(request, new Survey(this.#tables)) &&
+        this.#volume.read((tx) => hasNoRows(tx, request));
     } finally {
       if (!isClear) notices.takeDown(own);
     }
     return isClear ? { notices: own, edition: notices.edition } : undefined;
+  }
+
+  /** Notes whether a request is waiting for the store to take its rows. No later one may pass it as a notice. */
+  setDelayed(request: ClaimRequest, isDelayed: boolean): void {
+    if (this.#delayed.has(request) === isDelayed) return;
+    if (isDelayed) this.#delayed.add(request);
+    else this.#delayed.delete(request);
+    for (const key of request.names.map((name) => `${request.scope} ${name}`)) {
+      const count = (this.#delayedByName.get(key) ?? 0) + (isDelayed ? 1 : -1);
+      if (count > 0) this.#delayedByName.set(key, count);
+      else this.#delayedByName.delete(key);
+    }
   }
 
   takeDown(posting: Posting): void {
@@ -62,22 +80,12 @@ export class ClaimNotices {
   }
 
   /** Whether a living connection's notice excludes a claim. */
-  isBlocked(request: ClaimRequest): boolean {
-    if (!request.mayBeNotice) return false;
-    const boards = this.#tables.notices.ofOthers();
-    if (boards.length === 0) return false;
-    const rivals = rivalsOf(request);
-    return boards.some((board) => this.#shows(board, rivals));
+  isBlocked(request: ClaimRequest, survey: Survey): boolean {
+    return request.mayBeNotice === true && survey.holdersOf(() => rivalsOf(request)).length > 0;
   }
 
-  #shows(board: Board, notices: readonly number[]): boolean {
-    return notices.some((notice) => mayShow(board, notice)) && this.#tables.holders.isAlive(board.holder);
-  }
-
-  /** The other connections that have a notice for a name. All that they can say is that they are there. */
-  queueOf(scope: string, name: string): QueueEntry[] {
-    const notices = [true, false].map((exclusive) => noticeOf(scope, name, exclusive));
-    const boards = this.#tables.notices.ofOthers().filter((board) => this.#shows(board, notices));
-    return boards.map(({ holder }) => ({ id: holder, holder, exclusive: false, note: "" }));
+  /** The other connections that have a notice for a name. */
+  holdersOf(scope: string, name: string): number[] {
+    return new Survey(this.#tables).holdersOf(() => [true, false].map((exclusive) => noticeOf(scope, name, exclusive)));
   }
 }

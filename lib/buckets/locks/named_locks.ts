@@ -3,15 +3,13 @@
 // A claim is granted when no earlier one excludes it. This connection's own claims queue in memory, where a release
 // wakes the next at once. Other connections' claims are rows or notices, which a waiting claim polls.
 
-import { Fault, isFault, NO_WAIT } from "../../base/mod.ts";
+import { Fault, isFault, isTransient, NO_WAIT } from "../../base/mod.ts";
 import type { ClaimRow, Tables } from "../../store/mod.ts";
-import type { Transaction } from "../transaction.ts";
 import type { Transactor } from "../transactor.ts";
 import {
   type ClaimRequest,
   enterClaim,
   isLost,
-  type Liveness,
   type QueueEntry,
   type QueuePolicy,
   saveClaim,
@@ -23,6 +21,7 @@ import {
 } from "./claim_ledger.ts";
 import { ClaimNotices } from "./claim_notices.ts";
 import { type Claim, ClaimQueue } from "./claim_queue.ts";
+import { Survey } from "./survey.ts";
 
 /** Names cost no quota, so their total length in one scope of one connection is bounded instead. */
 const MAX_NAME_CHARACTERS = 2 * 1024 * 1024;
@@ -41,22 +40,24 @@ function charactersOf({ names }: ClaimRequest): number {
 /** The named locks of one connection. */
 export class NamedLocks {
   readonly #volume: Transactor;
+  readonly #tables: Tables;
   readonly #notices: ClaimNotices;
   /** No other connection sees a store in memory, and a read-only connection cannot show itself. */
   #isShared: boolean;
   readonly #scopes = new Map<string, Scope>();
   /** The claims that wait for another connection. */
   readonly #blocked = new Set<Claim>();
-  /** The connections that they wait for, as of the last poll. Undefined once that may have changed. */
-  #knownBlockers: Liveness | undefined;
+  /** What the last full poll has found. Undefined once a commit, or a change to the claims here, has outdated it. */
+  #lastSurvey: Survey | undefined;
   /** The ids of claims that are made in memory count down, so that none is ever a stored claim's. */
   #lastId = 0;
 
   constructor(volume: Transactor, tables: Tables) {
     this.#volume = volume;
+    this.#tables = tables;
     this.#notices = new ClaimNotices(volume, tables);
     this.#isShared = volume.path !== undefined && !volume.readOnly;
-    volume.onOthersCommit(() => this.#knownBlockers = undefined);
+    volume.onOthersCommit(() => this.#lastSurvey = undefined);
   }
 
   /** Ends every claim, since the store is closing. */
@@ -113,11 +114,9 @@ export class NamedLocks {
       const limit = `${MAX_NAME_CHARACTERS} characters of names, at ${CLAIM_CHARACTERS} more for each`;
       throw new Fault("too-many-open", `Too many transactions or lock requests are open. The limit is ${limit}.`);
     }
-    claim.posting = this.#isShared ? this.#notices.tryToPost(request) : undefined;
     // Behind a claim of this connection's, other connections matter only once that has ended, or as news.
     const mindsOthers = !waitsHere || claim.listener.onNews !== undefined;
-    const needsRows = this.#isShared && !claim.posting;
-    const entered = needsRows ? this.#enterRows(request, policy, mindsOthers) : { rows: [], isBlocked: false };
+    const entered = this.#isShared ? this.#show(claim, policy, mindsOthers) : { rows: [], isBlocked: false };
     if (!entered) return false;
 
     claim.rows = entered.rows;
@@ -141,19 +140,23 @@ export class NamedLocks {
     return true;
   }
 
-  #enterRows(request: ClaimRequest, policy: QueuePolicy, mindsOthers: boolean): ReturnType<typeof enterClaim> {
+  /** Shows a claim to the other connections, as a notice or as rows. */
+  #show(claim: Claim, policy: QueuePolicy, mindsOthers: boolean): ReturnType<typeof enterClaim> {
+    const { request } = claim;
     const granted = mindsOthers ? this.#grantedRows(request) : undefined;
-    const entered = this.#volume.write((tx) => enterClaim(tx, request, policy, granted));
+    let entered;
+    try {
+      claim.posting = this.#notices.tryToPost(request);
+      if (claim.posting) return { rows: [], isBlocked: false };
+      entered = this.#volume.write((tx) => enterClaim(tx, request, policy, granted));
+    } catch (error) {
+      this.#notices.setDelayed(request, isTransient(error));
+      throw error;
+    }
+    this.#notices.setDelayed(request, false);
     // Only now that the rows can be seen is it certain that no further notice will come in their way.
-    if (entered && mindsOthers) entered.isBlocked ||= this.#isBlockedByNotice(request);
+    if (entered && mindsOthers) entered.isBlocked ||= this.#notices.isBlocked(request, new Survey(this.#tables));
     return entered;
-  }
-
-  #isBlockedByNotice(request: ClaimRequest): boolean {
-    const isBlocked = this.#notices.isBlocked(request);
-    // A notice goes with no commit.
-    if (isBlocked) this.#knownBlockers = undefined;
-    return isBlocked;
   }
 
   #decide(claim: Claim, isBlocked: boolean): void {
@@ -167,26 +170,27 @@ export class NamedLocks {
   }
 
   /** Looks at a claim's place in the store again. If the store is busy, a poll will. */
-  #review(claim: Claim, liveness: Liveness = new Map()): void {
+  #review(claim: Claim, survey?: Survey): void {
     if (claim.posting || claim.rows.length === 0) return this.#decide(claim, false);
+    survey ??= new Survey(this.#tables);
     const granted = claim.state === "waiting" ? this.#grantedRows(claim.request) : undefined;
     let standing;
     try {
-      standing = this.#volume.under(NO_WAIT, () => standingOf(this.#volume, claim.rows, granted, liveness));
+      standing = this.#volume.under(NO_WAIT, () => standingOf(this.#volume, claim.rows, granted, survey));
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
       standing = isFault(error, "busy", "disk-full") ? "blocked" : "lost";
-      this.#knownBlockers = undefined;
+      this.#lastSurvey = undefined;
     }
     if (standing === "lost") return this.#lose(claim);
-    if (claim.state === "waiting") {
-      this.#decide(claim, standing === "blocked" || this.#isBlockedByNotice(claim.request));
-    }
+    if (claim.state !== "waiting") return;
+    // The notices are looked at even behind a row, since the claim's owner may want to hear when one goes.
+    this.#decide(claim, this.#notices.isBlocked(claim.request, survey) || standing === "blocked");
   }
 
   #pollFor(claim: Claim): void {
     const isNew = !this.#blocked.has(claim);
-    if (isNew) this.#knownBlockers = undefined;
+    if (isNew) this.#lastSurvey = undefined;
     this.#blocked.add(claim);
     this.#volume.poller.wait(this.#poll, isNew);
   }
@@ -194,21 +198,18 @@ export class NamedLocks {
   readonly #poll = (): void => {
     if (this.#blocked.size === 0) return;
     if (this.#isAllAsItWas()) return this.#volume.poller.wait(this.#poll, false);
-    const liveness: Liveness = new Map();
-    this.#knownBlockers = liveness;
+    const survey = new Survey(this.#tables);
+    this.#lastSurvey = survey;
     for (const blocked of [...this.#blocked]) {
-      this.#review(blocked, liveness);
+      this.#review(blocked, survey);
       blocked.listener.onNews?.();
     }
   };
 
-  /** Whether no other connection has committed since the last full poll, and those that were in the way still live. */
+  /** Whether no other connection has committed, died or changed its notices since the last full poll. */
   #isAllAsItWas(): boolean {
-    const areAlive = (tx: Transaction) =>
-      this.#knownBlockers !== undefined &&
-      [...this.#knownBlockers.keys()].every((holder) => tx.holders.isAlive(holder));
     try {
-      return this.#volume.read(areAlive, NO_WAIT);
+      return this.#volume.read(() => this.#lastSurvey?.isStillTrue() ?? false, NO_WAIT);
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
       return false;
@@ -259,11 +260,12 @@ export class NamedLocks {
     const { request, rows, state } = claim;
     claim.state = "ended";
     claim.rows = [];
+    this.#notices.setDelayed(request, false);
     if (state === "new" || state === "ended") return;
     if (claim.posting) this.#notices.takeDown(claim.posting);
     claim.posting = undefined;
     // One that has been blocked asks again who is in its queue.
-    this.#knownBlockers = undefined;
+    this.#lastSurvey = undefined;
     if (rows.length > 0) this.#volume.background.cleanUpSoon((tx) => rows.forEach((row) => tx.claims.delete(row)));
     this.#blocked.delete(claim);
     claim.stopWatching?.();
@@ -311,8 +313,10 @@ export class NamedLocks {
     const own = withoutRows.map(({ id, request, note }) => ({ id, holder, exclusive: request.exclusive, note }));
     if (!this.#isShared) return own;
     const stored = this.#volume.read((tx) => storedQueue(tx, scope, name));
-    const hasRow = (entry: QueueEntry) => stored.some((other) => other.holder === entry.holder);
-    return [...own, ...this.#notices.queueOf(scope, name).filter((entry) => !hasRow(entry)), ...stored];
+    const posters = this.#notices.holdersOf(scope, name).filter((id) => !stored.some((row) => row.holder === id));
+    // A notice says only that someone is there. One who has more to say, or wants the name from others, has a row.
+    const posted = posters.map((id) => ({ id, holder: id, exclusive: false, note: "" }));
+    return [...own, ...posted, ...stored];
   }
 
   /** Whether another connection has deleted a claim's rows, or may have overlooked its notice. */

@@ -1,36 +1,41 @@
-// Wakes the connections of this process's other threads, which would otherwise wait for their next poll.
-import { monotonicNow, runtime, threads } from "../../base/mod.ts";
+// Wakes the connections of this program's other threads, which would otherwise wait for their next poll.
+import { runtime } from "../../base/mod.ts";
 
-/** A thread that commits without a pause rings this often, so that the others read its messages in batches. */
-const QUIET_MS = 2;
+/** After a ring it is deaf for this long, so that it reads the messages of a busy thread in batches. */
+const DEAF_MS = 2;
 
-/** It carries nothing but the ring, and keeps no process alive. */
+/** A count of rings in shared memory, on which each connection waits. That keeps no process alive. */
 export class Doorbell {
-  readonly #channel: InstanceType<ReturnType<typeof threads>["BroadcastChannel"]>;
-  #quietUntil = 0;
-  #cancelRing: (() => void) | undefined;
+  /** What another thread needs in order to share this doorbell. */
+  readonly rings: Int32Array;
+  readonly #onRing: () => void;
+  #heard: number;
+  #isClosed = false;
 
-  /** `onRing` is called when another connection of the same family rings. */
-  constructor(family: number, onRing: () => void) {
-    this.#channel = new (threads().BroadcastChannel)(`originfs doorbell ${family}`);
-    this.#channel.onmessage = onRing;
-    this.#channel.unref();
+  constructor(onRing: () => void, rings: Int32Array = new Int32Array(new SharedArrayBuffer(4))) {
+    this.rings = rings;
+    this.#onRing = onRing;
+    this.#heard = Atomics.load(rings, 0);
+    this.#listen();
+  }
+
+  async #listen(): Promise<void> {
+    await Atomics.waitAsync(this.rings, 0, this.#heard).value;
+    if (this.#isClosed) return;
+    const count = Atomics.load(this.rings, 0);
+    if (count !== this.#heard) runtime.microtask(this.#onRing);
+    this.#heard = count;
+    runtime.idle(DEAF_MS, () => this.#isClosed || this.#listen());
   }
 
   ring(): void {
-    if (this.#cancelRing) return;
-    if (monotonicNow() >= this.#quietUntil) return this.#ringNow();
-    this.#cancelRing = runtime.idle(QUIET_MS, () => this.#ringNow());
-  }
-
-  #ringNow(): void {
-    this.#cancelRing = undefined;
-    this.#quietUntil = monotonicNow() + QUIET_MS;
-    this.#channel.postMessage(0);
+    // Its own ring is no news to this connection.
+    if (Atomics.add(this.rings, 0, 1) === this.#heard) this.#heard = (this.#heard + 1) | 0;
+    Atomics.notify(this.rings, 0);
   }
 
   close(): void {
-    this.#cancelRing?.();
-    this.#channel.close();
+    this.#isClosed = true;
+    Atomics.notify(this.rings, 0);
   }
 }

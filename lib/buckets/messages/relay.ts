@@ -1,8 +1,8 @@
-// Carries a BroadcastChannel's messages to the other programs that have the store open.
+// Carries a BroadcastChannel's messages to the other processes that have the store open.
 //
-// The threads of one family reach each other directly. Anyone else shows with a notice that it listens, and only then
-// does a post cost a write to the journal.
-import { Fault, step } from "../../base/mod.ts";
+// The threads of one process reach each other directly. Each connection shows with a notice that it listens, and a post
+// costs a write to the journal only if one in another process does.
+import { Fault, runtime, step } from "../../base/mod.ts";
 import { mayShow, noticeFor } from "../../store/mod.ts";
 import type { Shelf } from "../shelf.ts";
 import { keyText } from "../storage_key.ts";
@@ -12,8 +12,8 @@ import type { ChangeListener, News } from "./change_feed.ts";
 /** The journal is outside the quota. Of a longer message, only the fact that there was one gets through. */
 const MAX_RELAYED_BYTES = 1024 * 1024;
 const MAX_CHANNEL_NAME = 1024;
-/** A connection that has this many notices says only that it listens to some channels of the origin. */
-const MAX_NOTICES = 128;
+/** A connection that has this many notices says only that it listens to some channel of the origin. */
+const CROWDED_BOARD = 128;
 
 /** One channel of one origin. */
 export class Relay implements ChangeListener {
@@ -21,37 +21,44 @@ export class Relay implements ChangeListener {
   readonly #owner: string;
   readonly #channel: string;
   readonly #onMessage: (bytes: Uint8Array | undefined) => void;
-  /** That this connection listens, and which family it is of. */
-  readonly #notices: [listening: number, family: number];
-  /** The notices that show that someone may be listening. */
-  readonly #signs: [thisChannel: number, anyChannel: number];
+  readonly #process = runtime.process().pid;
+  readonly #processNotice = noticeFor(`process ${this.#process}`);
+  readonly #channelNotice: number;
+  readonly #anyChannelNotice: number;
+  /** Those that this channel has put up. */
+  readonly #posted: number[];
   /** The last message that was stored before the channel was opened. */
   readonly #since: number;
 
   constructor({ volume, key }: Shelf, channel: string, onMessage: (bytes: Uint8Array | undefined) => void) {
     this.#volume = volume;
-    this.#owner = keyText(key);
+    // Broadcasts have a share of the journal to themselves, so that they crowd out no changes.
+    this.#owner = `${keyText(key)} broadcasts`;
     this.#channel = channel;
     this.#onMessage = onMessage;
-    this.#signs = [noticeFor(`channel ${this.#owner} ${channel}`), noticeFor(`channels ${this.#owner}`)];
-    this.#notices = [this.#signs[volume.notices.size < MAX_NOTICES ? 0 : 1], noticeFor(`family ${volume.family}`)];
+    this.#channelNotice = noticeFor(`channel ${this.#owner} ${channel}`);
+    this.#anyChannelNotice = noticeFor(`any channel ${this.#owner}`);
+    const isCrowded = volume.notices.size >= CROWDED_BOARD;
+    this.#posted = [isCrowded ? this.#anyChannelNotice : this.#channelNotice, this.#processNotice];
     this.#since = volume.closed ? 0 : volume.changes.listen(this);
-    volume.notices.post(this.#notices);
+    volume.notices.post(this.#posted);
   }
 
-  #hasListener(): boolean {
-    const [, family] = this.#notices;
-    const strangers = this.#volume.notices.ofOthers().filter(({ notices }) => !notices?.includes(family));
-    return strangers.some((board) => this.#signs.some((sign) => mayShow(board, sign)));
+  #isHeardInAnotherProcess(): boolean {
+    const { notices } = this.#volume;
+    const elsewhere = notices.lookAround().filter((board) => !board.notices?.includes(this.#processNotice));
+    const listening = elsewhere.filter((board) => mayShow(board, [this.#channelNotice, this.#anyChannelNotice]));
+    return listening.some((board) => notices.isAlive(board));
   }
 
   /** Sends what `encode` gives, if anyone listens. As in a browser, the sender does not learn of a failure. */
   send(encode: () => Uint8Array | undefined): void {
     const volume = this.#volume;
-    if (volume.closed || volume.readOnly || this.#channel.length > MAX_CHANNEL_NAME || !this.#hasListener()) return;
+    if (volume.closed || volume.readOnly || this.#channel.length > MAX_CHANNEL_NAME) return;
+    if (!this.#isHeardInAnotherProcess()) return;
     const encoded = encode();
     const bytes = encoded && encoded.length <= MAX_RELAYED_BYTES ? encoded : null;
-    const body = { channel: this.#channel, family: volume.family };
+    const body = { channel: this.#channel, process: this.#process };
     const store = () =>
       volume.write((tx) => tx.journal.add({ type: "broadcast", owner: this.#owner, bucket: 0, body, bytes }));
     volume.runAsync(step(store), this.#owner).catch((error) => {
@@ -66,13 +73,13 @@ export class Relay implements ChangeListener {
   hear({ entries }: News): void {
     for (const entry of entries) {
       if (entry.type !== "broadcast" || entry.owner !== this.#owner || entry.sequence <= this.#since) continue;
-      const { channel, family } = entry.body;
-      if (channel === this.#channel && family !== this.#volume.family) this.#onMessage(entry.bytes ?? undefined);
+      const { channel, process } = entry.body;
+      if (channel === this.#channel && process !== this.#process) this.#onMessage(entry.bytes ?? undefined);
     }
   }
 
   close(): void {
     this.#volume.changes.forget(this);
-    this.#volume.notices.takeDown(this.#notices);
+    this.#volume.notices.takeDown(this.#posted);
   }
 }

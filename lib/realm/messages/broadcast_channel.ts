@@ -1,6 +1,6 @@
 // A BroadcastChannel, which reaches every page and worker that has the same origin and store, in any process.
 
-import { monotonicNow, runtime, threads } from "../../base/mod.ts";
+import { monotonicNow, runtime, threads, whenMicrotasksEnd } from "../../base/mod.ts";
 import { keyText, Relay } from "../../buckets/mod.ts";
 import { callRuntime, decodeParcel, encodeParcel, withBytesForBlobs } from "../../web/clone/mod.ts";
 import { callSync, defineInterface, defineNodeTarget, EventNode, requireArguments } from "../../web/mod.ts";
@@ -66,7 +66,7 @@ export function broadcastChannelClassOf(courier: Courier): unknown {
       this.#relay = callSync(() =>
         new Relay(shelf, this.#name, (bytes) => deliver({ parcel: decodeParcel(bytes), ports: [] }))
       );
-      this.#channel = new (threads().BroadcastChannel)(`${shelf.volume.family} ${keyText(shelf.key)}\n${this.#name}`);
+      this.#channel = new (threads().BroadcastChannel)(`${shelf.volume.identity} ${keyText(shelf.key)}\n${this.#name}`);
       this.#channel.onmessage = ({ data }) => deliver(data);
       this.#channel.unref();
       courier.open.add(this);
@@ -92,7 +92,8 @@ export function broadcastChannelClassOf(courier: Courier): unknown {
       this.#isClosed = true;
       if (!courier.open.delete(this)) return;
       this.#outbox.afterAll(() => {
-        this.#channel.close();
+        // Deno loses a channel that is opened just after its last one has been closed.
+        whenMicrotasksEnd(() => this.#channel.close());
         this.#relay.close();
         count(this.#name, -1);
       });

@@ -13,7 +13,7 @@ import type { ErrorReport } from "./error_events.ts";
 export interface SiteAddress {
   /** The store's file. */
   readonly path: string;
-  readonly options: Pick<VolumeOptions, "names" | "strict" | "readOnly" | "disposable" | "family">;
+  readonly options: Pick<VolumeOptions, "names" | "strict" | "readOnly" | "disposable" | "parent">;
   readonly key: StorageKey;
   readonly topLevelOrigin: string;
 }
@@ -65,8 +65,9 @@ export function ownBrief(): Brief | undefined {
 export function addressOf({ shelf, topLevelOrigin }: Context): SiteAddress | undefined {
   const path = callSync(() => shelf.volume.share());
   if (path === undefined) return undefined;
-  const { family, options: { names, strict, readOnly, disposable } } = shelf.volume;
-  return { path, options: { names, strict, readOnly, disposable, family }, key: shelf.key, topLevelOrigin };
+  const { names, strict, readOnly, disposable } = shelf.volume.options;
+  const parent = shelf.volume.asParent();
+  return { path, options: { names, strict, readOnly, disposable, parent }, key: shelf.key, topLevelOrigin };
 }
 
 /** Opens a connection of this thread's own to that site. */

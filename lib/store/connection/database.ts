@@ -54,6 +54,12 @@ export interface WriteHooks {
   makeRoom(): void;
 }
 
+/** A further connection of SQLite's to the same file, with its prepared statements. */
+export interface SecondConnection {
+  connection: Connection | undefined;
+  readonly statements: Map<string, Statement>;
+}
+
 /** A connection to a store. */
 export class Database {
   /** The store's name as the user gave it, for messages. */
@@ -72,9 +78,9 @@ export class Database {
   #connection: Connection | undefined;
   /** No other connection can see a store in memory, so there is none to keep out or to look for. */
   #isInMemory = false;
-  #holdsView = false;
+  #isInView = false;
   #closed = false;
-  readonly #statements = new Map<string, Statement>();
+  #statements = new Map<string, Statement>();
   readonly #caches: (() => void)[] = [];
   #mode: "read" | "write" | undefined;
   #commit: Commit | undefined;
@@ -249,7 +255,7 @@ export class Database {
   /** Runs `body` on one consistent view of the store. Inside another transaction, it joins that one. */
   read<T>(body: () => T): T {
     if (this.#mode) return body();
-    if (!this.#isInMemory && !this.#holdsView) return this.patience.retry(() => this.#transaction(undefined, body));
+    if (!this.#isInMemory && !this.#isInView) return this.patience.retry(() => this.#transaction(undefined, body));
     this.assertOpen();
     this.#mode = "read";
     try {
@@ -259,26 +265,30 @@ export class Database {
     }
   }
 
-  /** Whether all reads see the store as it was at `holdView`. */
-  get holdsView(): boolean {
-    return this.#holdsView;
+  /** A number that changes when another connection commits, as of the latest transaction. */
+  get dataVersion(): number | undefined {
+    return this.#dataVersion;
   }
 
-  /** Keeps a read transaction open until `releaseView`. It is for a connection that never writes. */
-  holdView(): void {
-    this.#step("BEGIN");
-    this.#holdsView = true;
+  /** Runs `action` on a second connection, which `resume` makes if need be. Its reads start no transactions. */
+  through<T>(second: SecondConnection, action: () => T): T {
+    const own = { connection: this.#connection, statements: this.#statements, isInView: this.#isInView };
+    const dataVersion = this.#dataVersion;
+    this.#connection = second.connection;
+    this.#statements = second.statements;
+    this.#clearCaches();
     try {
-      this.patience.retry(() => this.#noticeOthers());
-    } catch (error) {
-      this.releaseView();
-      throw error;
+      this.#connected();
+      this.#isInView = true;
+      return action();
+    } finally {
+      second.connection = this.#connection;
+      this.#connection = own.connection;
+      this.#statements = own.statements;
+      this.#isInView = own.isInView;
+      this.#dataVersion = dataVersion;
+      this.#clearCaches();
     }
-  }
-
-  releaseView(): void {
-    if (this.#holdsView) this.#rollBack(undefined);
-    this.#holdsView = false;
   }
 
   /** Runs `body` as one atomic change. It may run more than once, so it leaves state in memory to `onCommit`. */
@@ -390,7 +400,6 @@ export class Database {
   /** Lets go of the file. The next statement calls `resume`. */
   suspend(): void {
     this.onSuspend?.();
-    this.#holdsView = false;
     this.#statements.clear();
     this.#clearCaches();
     this.#dataVersion = undefined;

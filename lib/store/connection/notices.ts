@@ -3,7 +3,7 @@
 // A notice is a number: the hash of something that the connection has or wants. Each holder writes its own to a side
 // file, which counts for as long as the holder is alive. If two connections each post and then look, at least one of
 // them sees the other.
-import { errorCode, Fault, type OpenSideFile, rowChecksum, runtime } from "../../base/mod.ts";
+import { errorCode, Fault, rowChecksum, runtime } from "../../base/mod.ts";
 import type { Database } from "./database.ts";
 import type { Holders } from "./holders.ts";
 import { matchStore, removeIfPossible } from "./side_files.ts";
@@ -23,9 +23,9 @@ export function noticeFor(text: string): number {
   return rowChecksum([], text);
 }
 
-/** Whether a notice may be on a board. */
-export function mayShow({ notices }: Board, notice: number): boolean {
-  return notices === undefined || notices.includes(notice);
+/** Whether any of some notices may be on a board. */
+export function mayShow({ notices }: Board, wanted: readonly number[]): boolean {
+  return notices === undefined || wanted.some((notice) => notices.includes(notice));
 }
 
 function encode(notices: readonly number[]): Uint8Array {
@@ -39,6 +39,9 @@ function decode(bytes: Uint8Array): number[] | undefined {
   const notices = Array.from(words.subarray(HEADER_WORDS, HEADER_WORDS + count));
   return rowChecksum(notices, "") === checksum ? notices : undefined;
 }
+
+/** On Deno too, since its test runner would take a `Deno.FsFile` that stays open for a leak of the test's. */
+const fs = () => runtime.process().getBuiltinModule("node:fs");
 
 /** Runs an action on side files. Returns undefined if the system refuses it, as a full disk does. */
 function unlessRefused<T>(action: () => T): T | undefined {
@@ -57,7 +60,7 @@ export class Notices {
   readonly #holders: Holders;
   /** How often each has been posted. */
   readonly #counts = new Map<number, number>();
-  #file: OpenSideFile | undefined;
+  #descriptor: number | undefined;
 
   constructor(db: Database, holders: Holders) {
     this.#db = db;
@@ -72,7 +75,8 @@ export class Notices {
   post(notices: readonly number[]): boolean {
     const before = this.#counts.size;
     for (const notice of notices) this.#counts.set(notice, (this.#counts.get(notice) ?? 0) + 1);
-    return (this.#file && this.#counts.size === before) || this.publish();
+    const areUp = this.#descriptor !== undefined && this.#counts.size === before;
+    return areUp || this.publish();
   }
 
   takeDown(notices: readonly number[]): void {
@@ -82,7 +86,10 @@ export class Notices {
       if (count > 0) this.#counts.set(notice, count);
       else this.#counts.delete(notice);
     }
-    if (!this.#file || this.#counts.size === before || this.publish() || this.#counts.size > 0) return;
+    if (this.#descriptor === undefined || this.#counts.size === before) return;
+    const isPublished = this.publish();
+    if (isPublished || this.#counts.size > 0) return;
+    // Some file systems need free space even to overwrite, but none to remove.
     this.close();
     removeIfPossible(this.#path);
   }
@@ -96,13 +103,13 @@ export class Notices {
     const { path, readOnly, closed } = this.#db;
     if (!path || readOnly || closed) return false;
     return unlessRefused(() => {
-      if (!this.#file) {
+      if (this.#descriptor === undefined) {
         this.#holders.announceAgain();
-        this.#file = runtime.openSideFile(this.#path);
+        this.#descriptor = fs().openSync(this.#path, "w", 0o600);
         matchStore(this.#path, path);
       }
-      this.#file.overwrite(encode([...this.#counts.keys()]));
-      return true;
+      const bytes = encode([...this.#counts.keys()]);
+      return fs().writeSync(this.#descriptor, bytes, 0, bytes.length, 0) === bytes.length;
     }) ?? false;
   }
 
@@ -111,14 +118,14 @@ export class Notices {
     return edition === this.edition && runtime.stat(this.#path) !== undefined;
   }
 
-  /** The boards of the other connections, dead or alive. */
-  ofOthers(): Board[] {
+  /** The boards of the other connections, dead or alive. If its own has been deleted, it puts that up again first. */
+  lookAround(): Board[] {
     const { folder, self } = this.#holders;
     const names = folder ? runtime.list(folder) : [];
     const holders = names.filter((name) => name.endsWith(".notices")).map((name) => parseInt(name));
-    if (this.#file && !holders.includes(self)) {
+    if (this.#descriptor !== undefined && !holders.includes(self)) {
       this.close();
-      if (this.publish()) return this.ofOthers();
+      if (this.publish()) return this.lookAround();
     }
     return holders.filter((holder) => holder !== self).map((holder) => ({
       holder,
@@ -126,10 +133,14 @@ export class Notices {
     }));
   }
 
+  isAlive({ holder }: Board): boolean {
+    return this.#holders.isAlive(holder);
+  }
+
   /** Lets go of the file, which goes with the holder's other side files. */
   close(): void {
-    this.#file?.close();
-    this.#file = undefined;
+    if (this.#descriptor !== undefined) fs().closeSync(this.#descriptor);
+    this.#descriptor = undefined;
     this.edition++;
   }
 }

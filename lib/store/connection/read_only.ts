@@ -34,7 +34,7 @@ function letGo(reader: Database): void {
 
 function holdBriefly(reader: Database): void {
   briefReaders.add(reader);
-  runtime.idle(HOLD_MS, () => reader.holdsView ? holdBriefly(reader) : letGo(reader));
+  runtime.idle(HOLD_MS, () => letGo(reader));
 }
 
 /** Makes this thread's readers of older stores let go of them, until they are next used. */

@@ -1,81 +1,103 @@
-// One state of the store, for readers on a read-only connection whose work spans several tasks.
-import { Fault, runtime } from "../../base/mod.ts";
-import { Database } from "./database.ts";
+// One state of the store, for a reader on a read-only connection whose work spans several tasks.
+import { Fault } from "../../base/mod.ts";
+import { MIGRATIONS } from "../format/migrations.ts";
+import type { Database, SecondConnection } from "./database.ts";
+import { FileIdentity } from "./file_identity.ts";
 
-/** The second connection is kept for this long after the last reader, for the next. */
-const KEEP_PROBE_MS = 250;
+/** What a reader gets. */
+export interface SteadyView {
+  /** Runs `action`, whose reads see the store as it was when the view was taken. */
+  read<T>(action: () => T): T;
+  release(): void;
+}
 
-/**
- * The readers share one of SQLite's read transactions. A further one joins them if nothing has been committed since that
- * began, which only a second connection can tell. Otherwise it waits until they have all left, and gets the new state.
- */
-export class SteadyView {
+/** A read transaction that stays open on a connection of its own. */
+interface Moment extends SecondConnection {
+  /** The main connection's `dataVersion` just before it began. */
+  readonly version: number | undefined;
+  readers: number;
+}
+
+/** Readers that start with no commit between them share a moment. All other reads go on seeing the latest state. */
+export class SteadyViews {
   readonly #db: Database;
-  readonly #inside = new Set<object>();
-  readonly #waiting = new Map<object, () => void>();
-  #probe: Database | undefined;
-  /** What the probe said just before the view was taken. */
-  #version: number | undefined;
-  #cancelClosing: (() => void) | undefined;
+  readonly #file: FileIdentity;
+  readonly #moments = new Set<Moment>();
+  #latest: Moment | undefined;
+  /** The connection of a moment that has ended, for the next. */
+  #spare: SecondConnection | undefined;
 
   constructor(db: Database) {
     this.#db = db;
-    db.onSuspend = () => this.#closeProbe();
+    this.#file = new FileIdentity(db.path!);
+    db.onSuspend = () => this.#letGo();
   }
 
-  /** Calls `start` once the view is steady and up to date. Returns the function with which the reader leaves. */
-  enter(start: () => void): () => void {
-    const reader = {};
-    this.#waiting.set(reader, start);
-    if (this.#inside.size === 0 || (this.#waiting.size === 1 && this.#probeVersion() === this.#version)) this.#admit();
-    return () => this.#leave(reader);
-  }
-
-  #admit(): void {
-    if (this.#inside.size === 0) this.#take();
-    const admitted = [...this.#waiting];
-    this.#waiting.clear();
-    for (const [reader] of admitted) this.#inside.add(reader);
-    for (const [, start] of admitted) start();
-  }
-
-  #take(): void {
-    this.#cancelClosing?.();
-    this.#version = this.#probeVersion();
+  /** Undefined if no second connection can be had. Then the store has gone, or the reader's first read fails too. */
+  take(): SteadyView | undefined {
+    const db = this.#db;
+    let moment: Moment;
     try {
-      this.#db.patience.under({ waitMs: Infinity }, () => this.#db.holdView());
+      const version = db.read(() => db.dataVersion);
+      if (this.#latest?.version !== version) this.#latest = this.#begin(version);
+      if (!this.#latest) return undefined;
+      moment = this.#latest;
     } catch (error) {
-      // The readers meet the same fault at their first read.
       if (!(error instanceof Fault)) throw error;
+      return undefined;
+    }
+    moment.readers++;
+    return { read: (action) => db.through(moment, action), release: () => this.#release(moment) };
+  }
+
+  #begin(version: number | undefined): Moment | undefined {
+    if (!this.#spare && !this.#file.isInPlace()) return undefined;
+    const db = this.#db;
+    const moment: Moment = { connection: undefined, statements: new Map(), ...this.#spare, version, readers: 0 };
+    this.#spare = undefined;
+    try {
+      db.through(moment, () => {
+        db.exec("BEGIN");
+        db.patience.retry(() => db.value("PRAGMA data_version"));
+      });
+    } catch (error) {
+      moment.connection?.close();
+      throw error;
+    }
+    this.#moments.add(moment);
+    return moment;
+  }
+
+  #release(moment: Moment): void {
+    if (--moment.readers > 0 || !this.#moments.delete(moment)) return;
+    if (this.#latest === moment) this.#latest = undefined;
+    this.#closeSpare();
+    // One that is kept would stand in the way of an upgrade.
+    if (this.#db.format < MIGRATIONS.length) return moment.connection?.close();
+    try {
+      moment.connection?.exec("ROLLBACK");
+      this.#spare = moment;
+    } catch {
+      // After an I/O error, SQLite has rolled back by itself.
+      moment.connection?.close();
     }
   }
 
-  /** Undefined where no second connection can be made, as on a read-only disk, where nothing changes either. */
-  #probeVersion(): number | undefined {
-    if (this.#db.closed) return undefined;
-    try {
-      if (!this.#probe) {
-        this.#probe = new Database(this.#db.name, true);
-        this.#probe.connect(this.#db.path!, { readOnly: true });
-      }
-      return this.#probe.patience.retry(() => this.#probe!.value("PRAGMA data_version"));
-    } catch (error) {
-      if (!(error instanceof Fault)) throw error;
-      this.#closeProbe();
+  #closeSpare(): void {
+    this.#spare?.connection?.close();
+    this.#spare = undefined;
+  }
+
+  /** The main connection has let go of the file, and will count its versions anew. */
+  #letGo(): void {
+    this.#latest = undefined;
+    this.#closeSpare();
+    if (!this.#db.closed) return;
+    for (const moment of this.#moments) {
+      moment.connection?.close();
+      moment.connection = undefined;
+      moment.statements.clear();
     }
-  }
-
-  #leave(reader: object): void {
-    this.#waiting.delete(reader);
-    if (!this.#inside.delete(reader) || this.#inside.size > 0) return;
-    this.#db.releaseView();
-    if (this.#waiting.size > 0) this.#admit();
-    else this.#cancelClosing = runtime.idle(KEEP_PROBE_MS, () => this.#closeProbe());
-  }
-
-  #closeProbe(): void {
-    this.#cancelClosing?.();
-    this.#probe?.close();
-    this.#probe = undefined;
+    this.#moments.clear();
   }
 }

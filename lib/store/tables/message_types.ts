@@ -18,8 +18,8 @@ interface Bodies {
   file: FileChange;
   /** A change to localStorage. A text that is too long is left out. */
   storage: { key?: string | null; oldValue?: string | null; newValue?: string | null };
-  /** A post to a BroadcastChannel, whose value is in `bytes`. The sender's family has had it already. */
-  broadcast: { channel: string; family: number };
+  /** A post to a BroadcastChannel, whose value is in `bytes`. The sender's process has had it already. */
+  broadcast: { channel: string; process: number };
   /** Some buckets have gone. */
   dropped: null;
   /** What is left of a message that may not stay in the file. */

@@ -89,6 +89,35 @@ Deno.test("transactions run in the order in which they were made, whichever have
   assert.deepEqual(order, [0, 1, 2, 3]);
 });
 
+Deno.test("a transaction does not pass an earlier one that is waiting for the store to take its rows", async () => {
+  using t = fresh();
+  using second = openStore(t.path);
+  const [mine, theirs] = [await twoStores(t.site), await twoStores(second.origin(ORIGIN))];
+  const release = await hold(theirs, "b", "readonly");
+  await using writer = await holdTransaction(t.path, "BEGIN IMMEDIATE");
+  mine.transaction(["a", "b"], "readwrite").objectStore("a").put("first", 1);
+  const read = asked(mine.transaction("a").objectStore("a").get(1));
+  await pause(300);
+  writer.child.stdin.end();
+  await release();
+  assert.equal(await read, "first");
+});
+
+Deno.test("an upgrade hears that it is blocked once the last connection that was closing has gone", async () => {
+  using t = fresh();
+  using second = openStore(t.path);
+  using third = openStore(t.path);
+  await twoStores(t.site);
+  await oneStore(second.origin(ORIGIN), undefined, undefined, "keeps the bucket pinned");
+  const closing = await twoStores(second.origin(ORIGIN));
+  const release = await hold(closing, "a", "readonly");
+  closing.close();
+  const blocked = fired(third.origin(ORIGIN).indexedDB.open("db", 2), "blocked");
+  await pause(200);
+  await release();
+  assert.equal((await blocked).newVersion, 2);
+});
+
 Deno.test("the notices of a process that is killed hold no one up, and are swept away", async () => {
   using t = fresh();
   const db = await oneStore(t.site);

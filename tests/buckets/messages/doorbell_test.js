@@ -1,4 +1,4 @@
-// The connections of one family wake each other.
+// The connections of one program's threads wake each other.
 import assert from "node:assert/strict";
 import { runtime } from "../../../lib/base/mod.ts";
 import { openVolume } from "../../../lib/kinds/mod.ts";
@@ -8,7 +8,7 @@ import { scratch } from "../../support/stores.js";
 Deno.test("a message is heard without a poll", async () => {
   using folder = scratch();
   const parent = openVolume(folder("store.db"), {});
-  const child = openVolume(parent.share(), { family: parent.family });
+  const child = openVolume(parent.share(), { parent: parent.asParent() });
   const { idle } = runtime;
   runtime.idle = () => () => {};
   try {

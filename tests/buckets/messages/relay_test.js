@@ -48,6 +48,18 @@ Deno.test("messages reach another process in order, with all that is in them", a
   assert.equal(await listener.ended, 0);
 });
 
+Deno.test("a channel that is opened just as the last one closes works", () => {
+  using folder = scratch();
+  const heard = output(...pageOn(folder, folder, async ({ fired, pause }) => {
+    new BroadcastChannel("news").close();
+    const [sender, receiver] = [new BroadcastChannel("news"), new BroadcastChannel("news")];
+    await pause(20);
+    sender.postMessage("hello");
+    console.log((await fired(receiver)).data);
+  }));
+  assert.equal(heard, "hello\n");
+});
+
 Deno.test("a page's own worker hears a message once, and costs it no write", () => {
   using folder = scratch();
   const heard = output(...pageOn(folder, folder, async ({ fired, inWorker, pause }) => {

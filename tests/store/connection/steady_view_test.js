@@ -23,7 +23,8 @@ async function writerAndReader(t) {
   const writer = await oneStore(t.site, undefined, (store) => store.createIndex("value", "value"));
   await fill(writer, "old");
   const store = openStore(t.path, { readOnly: true });
-  return { writer, reader: await oneStore(store.origin(ORIGIN)), [Symbol.dispose]: () => store.close() };
+  const site = store.origin(ORIGIN);
+  return { writer, site, reader: await oneStore(site), [Symbol.dispose]: () => store.close() };
 }
 
 Deno.test("a transaction sees one state, and holds no writer up", async () => {
@@ -56,7 +57,17 @@ Deno.test("transactions overlap, but one that starts after a commit sees that co
   using t = fresh();
   using both = await writerAndReader(t);
   const first = reading(both.reader);
-  await during(first, asked(reading(both.reader).get(0)));
   await during(first, fill(both.writer, "new"));
-  assert.deepEqual(await asked(reading(both.reader).get(0)), { value: "new" });
+  const second = asked(reading(both.reader).get(0));
+  await during(first, second);
+  assert.deepEqual([await asked(first.get(0)), await second], [{ value: "old" }, { value: "new" }]);
+});
+
+Deno.test("files and localStorage stay up to date while a transaction is open", async () => {
+  using t = fresh();
+  using both = await writerAndReader(t);
+  const store = reading(both.reader);
+  await asked(store.get(0));
+  t.site.localStorage.setItem("key", "new");
+  assert.equal(both.site.localStorage.getItem("key"), "new");
 });
