@@ -51,3 +51,11 @@ export function drive<T>(job: Job<T>): T {
   }
   return next.value;
 }
+
+/** Work that mostly needs no step. It then has its result at once, which costs far less than a generator. */
+export type MaybeJob<T> = Job<T> | { readonly result: T };
+
+/** The same as a job in any case. */
+export function* asJob<T>(work: MaybeJob<T>): Job<T> {
+  return "result" in work ? work.result : yield* work;
+}

@@ -53,14 +53,19 @@ export class WaitingLine {
     }
   }
 
-  #runInTurn(run: () => unknown): unknown {
-    if (this.#waiters.size === 0) {
-      try {
-        return this.#patience.under(BRIEF_WAIT, run);
-      } catch (error) {
-        if (!isTransient(error)) throw error;
-      }
+  /** Runs one step at once, unless others are waiting or the store is busy. It is undefined then. */
+  tryNow<T>(run: () => T): { result: T } | undefined {
+    if (this.#waiters.size > 0) return undefined;
+    try {
+      return { result: this.#patience.under(BRIEF_WAIT, run) };
+    } catch (error) {
+      if (!isTransient(error)) throw error;
     }
+  }
+
+  #runInTurn(run: () => unknown): unknown {
+    const done = this.tryNow(run);
+    if (done) return done.result;
     return new Promise((resolve, reject) => {
       const waiter = { run, since: monotonicNow(), resolve, reject };
       this.#waiters.add(waiter);

@@ -233,9 +233,21 @@ export class Volume {
 
   /** The same, letting the event loop run. Jobs of one `owner` wait for a busy store in the order of their calls. */
   runAsync<T>(job: Job<T>, owner = ""): Promise<T> {
-    const line = this.#lines.get(owner) ?? new WaitingLine(this.#state.db.patience);
-    this.#lines.set(owner, line);
-    return line.drive(this.#withUpkeep(job));
+    return this.#lineOf(owner).drive(this.#withUpkeep(job));
+  }
+
+  /** Runs one step with no promise, if it need not wait. Returns whether it has. It may leave upkeep for a job to do. */
+  tryNow(run: () => unknown, owner: string): boolean {
+    return this.#lineOf(owner).tryNow(run) !== undefined;
+  }
+
+  get owesUpkeep(): boolean {
+    return this.#upkeep.isDue;
+  }
+
+  #lineOf(owner: string): WaitingLine {
+    if (!this.#lines.has(owner)) this.#lines.set(owner, new WaitingLine(this.#state.db.patience));
+    return this.#lines.get(owner)!;
   }
 
   /** Stores all that open handles have buffered. Returns the first failure that lost data. */

@@ -17,10 +17,21 @@ export class DatabaseBatch extends RecordBatch {
   /** The notes that this batch has written, by the slots of their object stores. */
   #ownNotes: Map<number, DeletedRanges> | undefined;
 
+  /** The last that was found to have none, since most transactions ask about one again and again. */
+  #slotWithoutNote: number | undefined;
+
   /** The spans of an object store whose records count as deleted. */
   deletedSpans(slot: number): readonly KeySpan[] {
+    if (slot === this.#slotWithoutNote) return NO_SPANS;
     const note = this.getGuarded(noteKey(slot));
+    if (!note) this.#slotWithoutNote = slot;
     return note ? rangesIn(note).spans : NO_SPANS;
+  }
+
+  /** Readies it for new records in an object store. Returns whether notes have to be replaced first. */
+  beginAdding(slot: number): boolean {
+    this.mayNote = false;
+    return !!this.#ownNotes?.size || this.deletedSpans(slot).length > 0;
   }
 
   get ownNotes(): DeletedRanges[] {
@@ -29,6 +40,7 @@ export class DatabaseBatch extends RecordBatch {
 
   putNote(ranges: DeletedRanges): void {
     (this.#ownNotes ??= new Map()).set(ranges.slot, ranges);
+    this.#slotWithoutNote = undefined;
     this.put(ROOT_SLOT, noteOf(ranges));
   }
 

@@ -4,7 +4,7 @@ import type { Job } from "../base/mod.ts";
 import { ALL_KEYS, ROOT_SLOT } from "../records/mod.ts";
 import type { KeySpan } from "../store/mod.ts";
 import type { DatabaseBatch } from "./batch.ts";
-import { betweenPages, entriesOf, replaceEntries } from "./indexes.ts";
+import { betweenPages, changeManyEntries, entriesOf, entryChanges } from "./indexes.ts";
 import { type Query, scan } from "./reads.ts";
 import type { DatabaseSchema, IndexSchema, StoreSchema } from "./schema.ts";
 import { databaseKey, generatorKey } from "./stored_schemas.ts";
@@ -31,7 +31,7 @@ function* deleteEach(
     );
     for (const { key, entries } of page) {
       batch.delete(slot, key);
-      yield* replaceEntries(batch, indexes, key, entries, undefined, what);
+      yield* changeManyEntries(batch, entryChanges(indexes, key, entries, undefined), what);
     }
     if (!pages.finished) yield* betweenPages(batch, what);
   }
@@ -43,8 +43,7 @@ function* replaceNote(batch: DatabaseBatch, slot: number, indexes: readonly Inde
 }
 
 /** Puts tombstones in the place of an object store's note, which would hide new records too, and of the batch's own. */
-export function* prepareToAdd(batch: DatabaseBatch, store: StoreSchema, indexes: readonly IndexSchema[]): Job<void> {
-  batch.mayNote = false;
+export function* replaceNotes(batch: DatabaseBatch, store: StoreSchema, indexes: readonly IndexSchema[]): Job<void> {
   for (const note of batch.ownNotes) yield* replaceNote(batch, note.slot, note.indexes, store.name);
   if (batch.deletedSpans(store.slot).length > 0) yield* replaceNote(batch, store.slot, indexes, store.name);
 }

@@ -10,7 +10,7 @@ import { outlineOf } from "./values.ts";
 export type Entries = readonly (readonly string[])[];
 
 /** What is staged needs quota beside what it replaces, so a record with a few entries is never split for them. */
-const ENTRIES_AT_LEAST = 64;
+export const ENTRIES_AT_ONCE = 64;
 const NO_KEYS: readonly string[] = [];
 
 export function constraintError(message: string): DOMException {
@@ -40,13 +40,11 @@ export function assertUnique(
   });
 }
 
-/** The characters of a record's entries. Each repeats the primary key, so they can be far more than the value has. */
-export function lengthOfEntries(entries: Entries, primaryKey: string): number {
-  let length = 0;
-  for (const keys of entries) {
-    for (const key of keys) length += key.length + primaryKey.length;
-  }
-  return length;
+/** What new entries cost. Each repeats the primary key, so that can be far more than the value does. */
+export function costOf(changes: readonly EntryChange[]): number {
+  let cost = 0;
+  for (const { record } of changes) cost += record.cost;
+  return cost;
 }
 
 /** The entries that a stored record has. */
@@ -63,27 +61,38 @@ function without(keys: readonly string[], others: readonly string[]): readonly s
   return keys.filter((key) => !excluded.has(key));
 }
 
-/** Changes the entries of one record, and leaves those that stay the same. Very many are staged in several commits. */
-export function* replaceEntries(
-  batch: RecordBatch,
+/** An entry to add to an index, or a tombstone for one. */
+export interface EntryChange {
+  readonly slot: number;
+  readonly record: LooseRecord;
+}
+
+/** What it takes to change the entries of one record. Those that stay the same need nothing. */
+export function entryChanges(
   indexes: readonly IndexSchema[],
   primaryKey: string,
   before: Entries | undefined,
   after: Entries | undefined,
-  what: string,
-): Job<void> {
-  let count = 0;
+): EntryChange[] {
+  const changes: EntryChange[] = [];
   for (let i = 0; i < indexes.length; i++) {
     const { slot } = indexes[i];
     const oldKeys = before?.[i] ?? NO_KEYS;
     const newKeys = after?.[i] ?? NO_KEYS;
-    for (const key of without(oldKeys, newKeys)) {
-      if (++count % ENTRIES_AT_LEAST === 0 && batch.isFull) yield* betweenPages(batch, what);
-      batch.put(slot, tombstone(key + primaryKey));
-    }
-    for (const key of without(newKeys, oldKeys)) {
-      if (++count % ENTRIES_AT_LEAST === 0 && batch.isFull) yield* betweenPages(batch, what);
-      batch.put(slot, newRecord(key + primaryKey, ""));
-    }
+    for (const key of without(oldKeys, newKeys)) changes.push({ slot, record: tombstone(key + primaryKey) });
+    for (const key of without(newKeys, oldKeys)) changes.push({ slot, record: newRecord(key + primaryKey, "") });
+  }
+  return changes;
+}
+
+export function changeEntries(batch: RecordBatch, changes: readonly EntryChange[]): void {
+  for (const { slot, record } of changes) batch.put(slot, record);
+}
+
+/** The same for any number. Very many are staged in several commits. */
+export function* changeManyEntries(batch: RecordBatch, changes: readonly EntryChange[], what: string): Job<void> {
+  for (let at = 0; at < changes.length; at += ENTRIES_AT_ONCE) {
+    if (at > 0 && batch.isFull) yield* betweenPages(batch, what);
+    changeEntries(batch, changes.slice(at, at + ENTRIES_AT_ONCE));
   }
 }

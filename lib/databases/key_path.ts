@@ -74,9 +74,9 @@ interface IndexPath {
 
 function keysAt(value: unknown, index: IndexPath, encode: (found: unknown) => string | undefined): string[] {
   const found = evaluate(value, index.keyPath);
-  const candidates = index.multiEntry && Array.isArray(found) ? found : [found];
-  const keys = candidates.flatMap((candidate) => encode(candidate) ?? []);
-  return keys.length > 1 ? [...new Set(keys)] : keys;
+  if (index.multiEntry && Array.isArray(found)) return [...new Set(found.flatMap((item) => encode(item) ?? []))];
+  const key = encode(found);
+  return key === undefined ? [] : [key];
 }
 
 /**

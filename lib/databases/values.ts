@@ -70,7 +70,8 @@ export function withKeyAt(snapshot: Snapshot, keyPath: string, key: number): Sna
   return { ...snapshot, bytes, outline: undefined };
 }
 
-function* longRecord(batch: RecordBatch, key: string, snapshot: Snapshot, what: string): Job<LooseRecord> {
+/** The record for a value that is not short. `what` names its object store, for a message. */
+export function* longRecord(batch: RecordBatch, key: string, snapshot: Snapshot, what: string): Job<LooseRecord> {
   const header: Header = { length: snapshot.bytes.length, hosts: snapshot.descriptions };
   const size = header.hosts.reduce((sum, host) => sum + (host.size ?? 0), header.length);
   const attachment = size <= PIECE_BYTES ? new Uint8Array(size) : undefined;
@@ -87,10 +88,9 @@ function* longRecord(batch: RecordBatch, key: string, snapshot: Snapshot, what: 
   return newRecord(key, JSON.stringify(header), attachment ?? staged);
 }
 
-/** The record for a value. `what` names its object store, for a message. */
-export function* recordOf(batch: RecordBatch, key: string, snapshot: Snapshot, what: string): Job<LooseRecord> {
-  const isShort = snapshot.hosts.length === 0 && snapshot.bytes.length <= MAX_INLINE_BYTES;
-  return isShort ? newRecord(key, snapshot.bytes) : yield* longRecord(batch, key, snapshot, what);
+/** Whether a value is its own record. */
+export function isShort({ hosts, bytes }: Snapshot): boolean {
+  return hosts.length === 0 && bytes.length <= MAX_INLINE_BYTES;
 }
 
 /** A record's value apart from its Blobs, whose bytes follow these in the long part. */

@@ -18,8 +18,9 @@ export class Walker {
   readonly #source: Source;
   readonly #unique: boolean;
   readonly #needsValues: boolean;
-  /** What is left to visit. */
+  /** What is left to visit, but for all up to `#passed`. Most steps need no span, so they only set that. */
   #span: KeySpan;
+  #passed: string | undefined;
   #ahead: Found[] = [];
   #next = 0;
   /** Whether nothing comes after what has been fetched. */
@@ -44,9 +45,18 @@ export class Walker {
     this.#fetchSize = Math.min(expected, MAX_FETCH);
   }
 
+  #narrowSpan(): KeySpan {
+    const { from, to } = this.#span;
+    if (this.#passed !== undefined) {
+      this.#span = this.backwards ? { from, to: this.#passed } : { from: this.#passed + ABOVE, to };
+    }
+    this.#passed = undefined;
+    return this.#span;
+  }
+
   /** Skips all before a key, or before an index entry. */
   skipTo(position: string): void {
-    const { from, to } = this.#span;
+    const { from, to } = this.#narrowSpan();
     const end = position + ABOVE;
     this.#span = this.backwards ? { from, to: end < to ? end : to } : { from: position > from ? position : from, to };
   }
@@ -67,8 +77,11 @@ export class Walker {
   }
 
   #peek(): Found | undefined {
-    if (this.#version !== this.#batch.version) this.#fetch();
-    const { from, to } = this.#span;
+    const isFresh = this.#version === this.#batch.version;
+    const isPlainStep = isFresh && this.#passed !== undefined && !this.#unique;
+    if (isPlainStep && this.#next < this.#ahead.length) return this.#ahead[this.#next];
+    const { from, to } = this.#narrowSpan();
+    if (!isFresh) this.#fetch();
     const firstLookedAt = this.#next;
     while (this.#next < this.#ahead.length) {
       const found = this.#ahead[this.#next];
@@ -77,7 +90,7 @@ export class Walker {
     }
     if (this.#isAtEnd) return undefined;
     // Entries that were skipped were fetched for nothing.
-    if (this.#next > firstLookedAt + 1) this.#fetchSize = 1;
+    if (this.#next > firstLookedAt) this.#fetchSize = 1;
     this.#fetch();
     return this.#ahead[0];
   }
@@ -86,8 +99,8 @@ export class Walker {
   next(): Found | undefined {
     const found = this.#peek();
     if (!found) return undefined;
-    const passed = this.#unique ? found.key : found.position;
-    this.#span = this.backwards ? { from: this.#span.from, to: passed } : { from: passed + ABOVE, to: this.#span.to };
+    this.#next++;
+    this.#passed = this.#unique ? found.key : found.position;
     // Backwards too, the one record of a key is that with the lowest primary key.
     return this.#unique && this.backwards ? scan(this.#batch, this.#source, keysUnder(found.key), false, 1)[0] : found;
   }

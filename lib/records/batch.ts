@@ -13,13 +13,12 @@ import type { RecordBottle } from "./record_bottle.ts";
 import { assertCouldHold, assertWritesFit, chargeGrowth, type PlannedWrite } from "./room.ts";
 import {
   addLayer,
-  deleteRecord,
+  changeSpace,
   dropSlot,
   layersOf,
   type LooseRecord,
   mergeLayers,
   newDebt,
-  putRecord,
   ROOT_SLOT,
   tombstone,
   writeRecords,
@@ -232,12 +231,9 @@ export class RecordBatch {
     const { space, cost } = changes.staged ?? { space: tx.ids.next(), cost: 0 };
     if (!changes.staged) tx.unlinked.keep(this.#item(bottle, space), tx.holders.self);
     const committed = changes.isCleared ? [] : layersOf(tx, bottle.root, slot);
-    let growth = 0;
-    for (const record of changes.pending.all()) {
-      // A tombstone is free, so one is kept only for a record that is paid for.
-      const isNeeded = record.value !== null || findRecord(tx, committed, record.key);
-      growth += isNeeded ? putRecord(tx, space, record) : deleteRecord(tx, space, record.key);
-    }
+    // A tombstone is free, so one is kept only for a record that is paid for.
+    const isNeeded = ({ key, value }: LooseRecord) => value !== null || findRecord(tx, committed, key) !== undefined;
+    const growth = changeSpace(tx, space, changes.pending.all(), isNeeded);
     tx.db.onCommit(() => {
       changes.staged = { space, cost: cost + growth };
       changes.pending = new SortedRecords();
@@ -323,6 +319,10 @@ export class RecordBatch {
     this.#lock?.confirm(tx);
     this.#lock?.release(tx);
     this.#settleContents(tx, records);
+  }
+
+  get owesMerge(): boolean {
+    return this.#mergeDebt !== undefined;
   }
 
   /** Merges the layers that a commit has added. What it cannot do now, it leaves to the collector. */

@@ -36,7 +36,9 @@ export function tombstone(key: string): LooseRecord {
 
 /** The spaces of a slot, from the top down. */
 export function layersOf(tx: Transaction, root: number, slot: number): number[] {
-  return slot === ROOT_SLOT ? [root] : tx.spaces.layers(root, slot).map(({ id }) => id).reverse();
+  if (slot === ROOT_SLOT) return [root];
+  const layers = tx.spaces.layers(root, slot);
+  return layers.length === 1 ? [layers[0].id] : layers.map(({ id }) => id).reverse();
 }
 
 /** Puts a space whose records cost `used` on top of a slot. */
@@ -75,25 +77,42 @@ export function putRecord(tx: Transaction, space: number, record: LooseRecord): 
   return record.cost - settle(tx, tx.records.put(space, record.key, record));
 }
 
-/** The same for a deletion. */
-export function deleteRecord(tx: Transaction, space: number, key: string): number {
-  return -settle(tx, tx.records.delete(space, key));
+/** Stores the records that `stays` picks in a space, and deletes the keys of the rest. No two may have the same key. */
+export function changeSpace(
+  tx: Transaction,
+  space: number,
+  records: readonly LooseRecord[],
+  stays: (record: LooseRecord) => boolean,
+): number {
+  const staying: LooseRecord[] = [];
+  let growth = 0;
+  for (const record of records) {
+    if (stays(record)) {
+      staying.push(record);
+      growth += record.cost;
+    } else {
+      growth -= settle(tx, tx.records.delete(space, record.key));
+    }
+  }
+  for (const old of tx.records.putAll(space, staying)) growth -= settle(tx, old);
+  return growth;
 }
 
 /** Stores records, and carries out tombstones, in a slot. Returns the growth, which the caller charges. */
-export function writeRecords(tx: Transaction, root: number, slot: number, records: Iterable<LooseRecord>): number {
-  if (layersOf(tx, root, slot).length === 0) addLayer(tx, root, slot, tx.ids.next(), 0);
+export function writeRecords(tx: Transaction, root: number, slot: number, records: readonly LooseRecord[]): number {
   const layers = layersOf(tx, root, slot);
-  const growths = layers.map(() => 0);
-  const lowest = layers.length - 1;
-  for (const record of records) {
-    for (let i = 0; i <= lowest; i++) {
-      const stays = i === lowest && record.value !== null;
-      growths[i] += stays ? putRecord(tx, layers[i], record) : deleteRecord(tx, layers[i], record.key);
-    }
+  if (layers.length === 0) {
+    layers.push(tx.ids.next());
+    addLayer(tx, root, slot, layers[0], 0);
   }
-  if (slot !== ROOT_SLOT) layers.forEach((space, i) => tx.accounts.add(space, growths[i], 0));
-  return growths.reduce((sum, growth) => sum + growth);
+  let total = 0;
+  for (const space of layers) {
+    const isLowest = space === layers[layers.length - 1];
+    const growth = changeSpace(tx, space, records, ({ value }) => isLowest && value !== null);
+    if (slot !== ROOT_SLOT && growth !== 0) tx.accounts.add(space, growth, 0);
+    total += growth;
+  }
+  return total;
 }
 
 /** Merges a few of a slot's records down, refunding what they hid. Returns false if there was nothing to merge. */

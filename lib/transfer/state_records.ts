@@ -1,6 +1,6 @@
 // The localStorage and IndexedDB of Playwright's storage state.
 
-import { Fault, isFault, type Job, printable, quote, step } from "../base/mod.ts";
+import { asJob, Fault, isFault, type Job, printable, quote, step } from "../base/mod.ts";
 import { DEFAULT_BUCKET, type Shelf } from "../buckets/mod.ts";
 import {
   assertKeyPath,
@@ -125,7 +125,7 @@ function* stageDatabase(batch: DatabaseBatch, { name, version, stores }: OriginR
       const value = fromField("value", record);
       const key = toKey(store.keyPath === null ? fromField("key", record) : evaluate(value, store.keyPath));
       const snapshot = plainSnapshot(value);
-      yield* storeValue(batch, { store, indexes, snapshot, key, entries: undefined, overwrite: true });
+      yield* asJob(storeValue(batch, { store, indexes, snapshot, key, entries: undefined, overwrite: true }));
       if (batch.isFull) yield* betweenPages(batch, name);
     }
   }

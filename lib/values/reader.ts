@@ -39,8 +39,11 @@ class ValueReader {
   readonly #bytes: Uint8Array;
   readonly #hosts: readonly object[];
   readonly #texts: readonly string[] | undefined;
-  /** The objects so far, by the numbers that references use. An array would meet a setter on `Object.prototype[10]`. */
-  readonly #seen = new Map<number, unknown>();
+  /**
+   * The objects so far, by the numbers that references use, unless there can be no reference. An array would meet a
+   * setter on `Object.prototype[10]`.
+   */
+  readonly #seen: Map<number, unknown> | undefined;
   readonly #open: Container[] = [];
   #at = 0;
   #nextText = 0;
@@ -49,6 +52,7 @@ class ValueReader {
     this.#bytes = bytes;
     this.#hosts = hosts;
     this.#texts = texts;
+    this.#seen = bytes.includes(Tag.REFERENCE) ? new Map() : undefined;
   }
 
   read(): unknown {
@@ -130,7 +134,7 @@ class ValueReader {
   }
 
   #keep<T>(value: T): T {
-    this.#seen.set(this.#seen.size, value);
+    this.#seen?.set(this.#seen.size, value);
     return value;
   }
 
@@ -144,7 +148,7 @@ class ValueReader {
 
   #view(): ArrayBufferView {
     // The view was numbered before its buffer.
-    const number = this.#seen.size;
+    const number = this.#seen?.size ?? 0;
     this.#keep(undefined);
     const name = this.#value() as "Uint8Array";
     const offset = this.#value() as number;
@@ -152,7 +156,7 @@ class ValueReader {
     const View = globalThis[name];
     if (!View) throw dataCloneError(`The value has a ${name}, which this runtime lacks`);
     const view = new View(this.#value() as ArrayBuffer, offset, byteLength / (View.BYTES_PER_ELEMENT ?? 1));
-    this.#seen.set(number, view);
+    this.#seen?.set(number, view);
     return view;
   }
 
@@ -196,7 +200,7 @@ class ValueReader {
       case Tag.SPARSE_ARRAY:
         return this.#enter(Tag.OBJECT, this.#keep(new Array(this.#natural())), 0);
       case Tag.REFERENCE:
-        return this.#seen.get(this.#value() as number);
+        return this.#seen!.get(this.#value() as number);
       case Tag.DATE:
         return this.#keep(new Date(this.#value() as number));
       case Tag.REGEXP:

@@ -72,6 +72,11 @@ export function runAsync<T>({ volume, key }: Owner, job: Job<T>): Promise<T> {
   return volume.runAsync(job, keyText(key));
 }
 
+/** Runs one step in that same order, but at once. Returns false if it would have to wait. */
+export function tryNow({ volume, key }: Owner, run: () => unknown): boolean {
+  return volume.tryNow(run, keyText(key));
+}
+
 /** Calls into the core from an asynchronous method, with a job or with the one step of one. The answer comes in a task. */
 export function callAsync<T>(owner: Owner, work: Job<T> | (() => T), names?: ErrorNames): Promise<T> {
   const job = typeof work === "function" ? step(work) : work;

@@ -9,14 +9,8 @@ export { typeOfName } from "./blobs/mime.ts";
 export { MAX_HELD_BYTES, snapshotFile } from "./blobs/stored_file.ts";
 export { draftBlob, type OnProgress, writeBlob } from "./blobs/write_blob.ts";
 export { type Consent, type Context, sites, stores } from "./context.ts";
-export { callAsync, callSync, errorName, type ErrorNames, type Owner, runAsync, webError } from "./errors.ts";
-export {
-  defineNodeHandlers,
-  defineNodeTarget,
-  type Dispatched,
-  EventNode,
-  targetMethods,
-} from "./events/event_node.ts";
+export { callAsync, callSync, errorName, type ErrorNames, type Owner, runAsync, tryNow, webError } from "./errors.ts";
+export { defineNodeHandlers, defineNodeTarget, Dispatch, EventNode, targetMethods } from "./events/event_node.ts";
 export {
   defineEventHandlers,
   type EventHandler,
@@ -26,7 +20,7 @@ export {
 } from "./events/events.ts";
 export type { EventFlags } from "./events/events.ts";
 export { PathEvent } from "./events/path_event.ts";
-export { type Firing, reportUncaught, type TaskQueue } from "./events/tasks.ts";
+export { type Firing, reportUncaught, type Task, type TaskQueue } from "./events/tasks.ts";
 export { formatUrl, isFilesystemUrl, literalUrl, parseUrl } from "./filesystem_url.ts";
 export { GlobalPatch } from "./globals.ts";
 export {

@@ -14,16 +14,16 @@ const tags = (length) => ({ tags: Array.from({ length }, (_, n) => n) });
 
 /** Asserts that `work` gives SQLite next to no records, and leaves the log small. */
 async function assertWritesLittle({ path }, work) {
-  const { put } = RecordTable.prototype;
+  const { putAll } = RecordTable.prototype;
   let written = 0;
-  RecordTable.prototype.put = function (space, key, body) {
-    written += body.cost;
-    return put.call(this, space, key, body);
+  RecordTable.prototype.putAll = function (space, records) {
+    for (const { cost } of records) written += cost;
+    return putAll.call(this, space, records);
   };
   try {
     await work();
   } finally {
-    RecordTable.prototype.put = put;
+    RecordTable.prototype.putAll = putAll;
   }
   assert.ok(written < 1000, `${written} bytes were written`);
   assert.ok(fs.statSync(`${path}-wal`).size < 2 * MiB);

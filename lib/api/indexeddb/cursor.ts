@@ -1,6 +1,6 @@
 // https://w3c.github.io/IndexedDB/#cursor-interface
 
-import type { Job } from "../../base/mod.ts";
+import type { MaybeJob } from "../../base/mod.ts";
 import {
   type DatabaseBatch,
   dataError,
@@ -22,12 +22,6 @@ import { invalidState, RequestState } from "./request.ts";
 import { valueIn } from "./values.ts";
 import { requestDeletion, update } from "./writes.ts";
 
-/** Where a cursor is, with the value there if it wants values. */
-interface Stop {
-  readonly found: Found;
-  readonly value: unknown;
-}
-
 /** What is behind a cursor. */
 class CursorState {
   readonly reader: Reader;
@@ -36,7 +30,12 @@ class CursorState {
   readonly walker: Walker;
   readonly hasValues: boolean;
   readonly #target: IDBCursor;
-  stop: Stop | undefined;
+  /** Where the program sees it, with the value there if it wants values. */
+  found: Found | undefined;
+  value: unknown;
+  /** The move under way: how far it goes, and where it has led. */
+  #count = 0;
+  #reached: Found | undefined;
   /** False while it moves, and past the end. */
   isOnRecord = false;
   /** The program's copies of the keys, made when it first asks. */
@@ -52,33 +51,34 @@ class CursorState {
     this.#target = cursors.create<IDBCursor>(hasValues ? IDBCursorWithValue : IDBCursor, this);
   }
 
-  *#walk(batch: DatabaseBatch, count: number): Job<Stop | undefined> {
+  readonly #walk = (batch: DatabaseBatch): MaybeJob<unknown> => {
     let found = this.walker.next();
-    for (let left = count - 1; found && left > 0; left--) found = this.walker.next();
-    if (!found) return undefined;
-    return {
-      found,
-      value: this.hasValues ? yield* valueIn(batch.bottle, recordBehind(batch, this.reader, found)) : undefined,
-    };
-  }
+    for (let left = this.#count - 1; found && left > 0; left--) found = this.walker.next();
+    this.#reached = found;
+    return found && this.hasValues
+      ? valueIn(batch.bottle, recordBehind(batch, this.reader, found))
+      : { result: undefined };
+  };
 
-  readonly #arrive = (stop: unknown): IDBCursor | null => {
-    this.stop = stop as Stop | undefined;
-    this.isOnRecord = stop !== undefined;
+  readonly #arrive = (value: unknown): IDBCursor | null => {
+    this.found = this.#reached;
+    this.value = value;
+    this.isOnRecord = this.found !== undefined;
     this.key = undefined;
     this.primaryKey = undefined;
-    return stop ? this.#target : null;
+    return this.found ? this.#target : null;
   };
 
   move(count: number): void {
     this.isOnRecord = false;
-    this.reader.runner.enqueue(this.request, (batch) => this.#walk(batch, count), this.#arrive);
+    this.#count = count;
+    this.reader.runner.enqueue(this.request, this.#walk, this.#arrive);
   }
 
   /** @throws {DOMException} InvalidStateError unless the cursor is on a record of something that exists. */
   current(): Found {
     this.reader.assertExists();
-    if (this.isOnRecord) return this.stop!.found;
+    if (this.isOnRecord) return this.found!;
     throw invalidState("The cursor is moving, or is past its end");
   }
 
@@ -113,12 +113,12 @@ export class IDBCursor {
 
   get key(): unknown {
     const state = this.#state;
-    return state.key ??= state.stop && decodeKey(state.stop.found.key);
+    return state.key ??= state.found && decodeKey(state.found.key);
   }
 
   get primaryKey(): unknown {
     const state = this.#state;
-    return state.primaryKey ??= state.stop && decodeKey(state.stop.found.primaryKey);
+    return state.primaryKey ??= state.found && decodeKey(state.found.primaryKey);
   }
 
   get request(): object {
@@ -171,7 +171,7 @@ export class IDBCursor {
 /** A cursor that also has the values. */
 export class IDBCursorWithValue extends IDBCursor {
   get value(): unknown {
-    return stateOf(this).stop?.value;
+    return stateOf(this).value;
   }
 }
 

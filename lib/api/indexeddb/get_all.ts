@@ -71,9 +71,10 @@ function* gather(batch: DatabaseBatch, source: Source, walker: Walker, wanted: W
   while (items.length < limit) {
     const found = walker.next();
     if (!found) break;
-    const value = wanted === "keys"
-      ? decodeKey(found.primaryKey)
-      : yield* valueIn(batch.bottle, recordBehind(batch, source, found));
+    const work = wanted === "keys"
+      ? { result: decodeKey(found.primaryKey) }
+      : valueIn(batch.bottle, recordBehind(batch, source, found));
+    const value = "result" in work ? work.result : yield* work;
     defineOwn(items, items.length, wanted === "records" ? records.create(IDBRecord, { found, value }) : value);
     if (items.length % STEP_ITEMS === 0) yield* step(() => {});
   }

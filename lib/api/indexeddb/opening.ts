@@ -152,8 +152,7 @@ export class Opening {
     this.#realm.tasks.add(function* (): Firing {
       request.finish(connection.target, null);
       request.parent = runner;
-      yield* runner.dispatchActive(request, new IDBVersionChangeEvent("upgradeneeded", { oldVersion, newVersion }));
-      runner.start();
+      yield* runner.startUpgrade(request, new IDBVersionChangeEvent("upgradeneeded", { oldVersion, newVersion }));
     }());
     const hasCommitted = await ended;
     if (hasCommitted && !connection.isClosing) return;

@@ -2,18 +2,20 @@
 //
 // Requests are carried out in order, several at a time, and their events are then fired one task each.
 
-import { Fifo, isFault, type Job, type Step, step, wrapSteps } from "../../base/mod.ts";
+import { Fifo, isFault, type Job, type MaybeJob, type Step, step, wrapSteps } from "../../base/mod.ts";
 import { Claim, type NamedLocks, type SteadyView } from "../../buckets/mod.ts";
 import { betweenPages, claimOn, DatabaseBatch } from "../../databases/mod.ts";
 import type { RecordBottle } from "../../records/mod.ts";
 import {
-  type Dispatched,
+  Dispatch,
   EventNode,
   type Firing,
   PathEvent,
   type Realm,
   runAsync,
+  type Task,
   type TaskQueue,
+  tryNow,
 } from "../../web/mod.ts";
 import { abortError, databaseError, errorEvent, RequestState } from "./request.ts";
 
@@ -27,7 +29,7 @@ export type Mode = "readonly" | "readwrite" | "versionchange";
 type State = "active" | "inactive" | "committing" | "finished";
 
 /** Work in a transaction's queue. It reads the store directly, and yields a step for anything else. */
-export type Work = (batch: DatabaseBatch) => Job<unknown> | { result: unknown };
+export type Work = (batch: DatabaseBatch) => MaybeJob<unknown>;
 
 interface Operation {
   /** Work without a request fails the transaction if it fails. */
@@ -39,6 +41,15 @@ interface Operation {
   error: DOMException | null;
 }
 
+/** An event under way, during which the transaction is active. */
+interface ActiveEvent {
+  readonly dispatch: Dispatch;
+  /** Its request's error, which aborts the transaction unless a listener cancels the event. */
+  readonly error: DOMException | null;
+  /** Whether it is too late for that. */
+  readonly isFinal: boolean;
+}
+
 /** What a transaction needs of its connection. */
 export interface RunnerOwner {
   readonly realm: Realm;
@@ -48,7 +59,7 @@ export interface RunnerOwner {
   /** Runs `action` once the request that opened the connection has its last event queued. */
   whenOpen(action: () => void): void;
   /** Called just before the last event, and again after it. */
-  onEnding(runner: Runner, hasCommitted: boolean): void;
+  onEnding(runner: Runner): void;
   onEnded(runner: Runner, hasCommitted: boolean): void;
 }
 
@@ -85,6 +96,7 @@ export class Runner extends EventNode {
   readonly #done = new Fifo<Operation>();
   #claim: Claim | undefined;
   #view: SteadyView | undefined;
+  #event: ActiveEvent | undefined;
   #hasStarted = false;
   #isQueued = false;
   /** True while the store has the commit, and once that has succeeded. Nothing can abort it then. */
@@ -134,14 +146,23 @@ export class Runner extends EventNode {
     const onGrant = () => this.#owner.whenOpen(() => this.#startOnOneState());
     const claim = new Claim(claimOn(scope, names, this.mode !== "readonly"), { onGrant });
     this.#claim = claim;
-    runAsync(this.#owner.bottle, step(() => this.#locks.enter(claim))).catch((error) =>
-      this.abort(databaseError(error))
-    );
+    this.#enter(claim);
     this.#activate();
     this.#tasks.atEndOfTask(() => {
       this.#deactivate();
       this.#wake();
     });
+  }
+
+  #enter(claim: Claim): void {
+    const { bottle } = this.#owner;
+    const enter = () => this.#locks.enter(claim);
+    try {
+      if (!tryNow(bottle, enter)) runAsync(bottle, step(enter)).catch((error) => this.abort(databaseError(error)));
+    } catch (error) {
+      // The program has yet to get the transaction, and to make its requests.
+      this.#tasks.atEndOfTask(() => this.abort(databaseError(error)));
+    }
   }
 
   start(): void {
@@ -194,21 +215,26 @@ export class Runner extends EventNode {
   #wake(): void {
     if (this.#isQueued || !this.#hasStarted || this.#busy) return;
     this.#isQueued = true;
-    this.#tasks.add(this.#advance());
+    this.#tasks.add(this.#advance);
   }
 
   /** One task: the event of the next request, or else the commit. */
-  *#advance(): Firing {
+  readonly #advance: Task = () => {
+    if (!this.#event) this.#beginTask();
+    if (!this.#event) return false;
+    if (this.#event.dispatch.callNext()) return true;
+    this.#endEvent(this.#event);
+    this.#wake();
+    return false;
+  };
+
+  #beginTask(): void {
     this.#isQueued = false;
     if (this.#isFinished || this.#busy || this.#isBeyondRecall) return;
     if (this.#done.size === 0 && this.#waiting.size > 0) this.#perform();
-    const operation = this.#isFinished ? undefined : this.#done.shift();
-    if (operation) {
-      yield* this.#report(operation);
-      this.#wake();
-    } else if (!this.#busy && !this.#isFinished && this.state !== "active") {
-      this.#store();
-    }
+    const operation = this.#done.shift();
+    if (operation) this.#report(operation);
+    else if (!this.#busy && !this.#isFinished && this.state !== "active") this.#store();
   }
 
   #perform(): void {
@@ -231,12 +257,16 @@ export class Runner extends EventNode {
   #attempt(operation: Operation): boolean {
     try {
       const work = operation.work(this.batch);
-      const next = "result" in work ? { done: true as const, value: work.result } : work.next();
-      if (!next.done) {
-        this.#continueLater(resumed(work as Job<unknown>, next.value), operation);
-        return false;
+      if ("result" in work) {
+        operation.result = work.result;
+      } else {
+        const first = work.next();
+        if (!first.done) {
+          this.#continueLater(resumed(work, first.value), operation);
+          return false;
+        }
+        operation.result = first.value;
       }
-      operation.result = next.value;
     } catch (error) {
       this.#fail(operation, error);
     }
@@ -270,28 +300,36 @@ export class Runner extends EventNode {
     this.#busy = finish();
   }
 
-  /** Dispatches an event during which requests can be made. It aborts the transaction if a listener throws. */
-  *dispatchActive(node: EventNode, event: PathEvent): Generator<void, Dispatched, void> {
-    this.#activate();
-    // Under fake-indexeddb, the abort is all that comes of a listener's error, so it must not fail the run.
-    const report = this.#owner.bottle.volume.options.likeFakeIndexedDb ? console.error : undefined;
-    const dispatched = yield* node.dispatch(event, true, report);
-    this.#deactivate();
-    if (dispatched.threw && this.isOpen) this.abort(abortError("An event listener has thrown"));
-    return dispatched;
-  }
-
-  *#report({ request, present, result, error }: Operation): Firing {
-    if (!request) return error ? this.abort(error) : undefined;
-    request.finish(error || !present ? result : present(result), error);
-    if (!error) {
-      if (request.hears("success")) yield* this.dispatchActive(request, new PathEvent("success"));
-      return;
-    }
+  /** Begins an event during which requests can be made. */
+  #beginEvent(node: EventNode, event: PathEvent, error: DOMException | null): void {
     // After `commit()`, a listener can no longer save the transaction.
     const isFinal = this.state === "committing";
-    const { isCancelled } = yield* this.dispatchActive(request, errorEvent());
-    if (isFinal || !isCancelled) this.abort(error);
+    // Under fake-indexeddb, the abort is all that comes of a listener's error, so it must not fail the run.
+    const report = this.#owner.bottle.volume.options.likeFakeIndexedDb ? console.error : undefined;
+    this.#event = { dispatch: new Dispatch(node, event, true, report), error, isFinal };
+    this.#activate();
+  }
+
+  #endEvent({ dispatch, error, isFinal }: ActiveEvent): void {
+    this.#event = undefined;
+    this.#deactivate();
+    if (dispatch.threw && this.isOpen) this.abort(abortError("An event listener has thrown"));
+    if (error && (isFinal || !dispatch.isCancelled)) this.abort(error);
+  }
+
+  /** Fires `upgradeneeded`, with which an upgrade starts. */
+  *startUpgrade(request: RequestState, event: PathEvent): Firing {
+    this.#beginEvent(request, event, null);
+    while (this.#advance()) yield;
+    this.start();
+  }
+
+  #report({ request, present, result, error }: Operation): void {
+    request?.finish(error || !present ? result : present(result), error);
+    if (request && error) this.#beginEvent(request, errorEvent(), error);
+    else if (request?.hears("success")) this.#beginEvent(request, new PathEvent("success"), null);
+    else if (error) this.abort(error);
+    else this.#wake();
   }
 
   #store(): void {
@@ -299,16 +337,33 @@ export class Runner extends EventNode {
     this.beforeCommit?.();
     this.#isBeyondRecall = true;
     if (this.batch.isEmpty) return this.#finish(true);
-    runAsync(this.#owner.bottle, this.#commit()).then(() => this.#finish(true), (error) => {
-      this.#isBeyondRecall = false;
-      this.abort(databaseError(error));
-    });
+    const { bottle } = this.#owner;
+    let isPublished;
+    try {
+      isPublished = tryNow(bottle, () => this.#publish());
+    } catch (error) {
+      return this.#failToStore(error);
+    }
+    if (isPublished && !this.batch.owesMerge && !bottle.volume.owesUpkeep) return this.#finish(true);
+    runAsync(bottle, this.#finishStoring(isPublished)).then(
+      () => this.#finish(true),
+      (error) => this.#failToStore(error),
+    );
   }
 
-  *#commit(): Job<void> {
+  #publish(): void {
     const also = () => this.#claim && this.#locks.withdraw(this.#claim);
-    yield* step(() => this.batch.commit(this.#owner.name, { sync: this.durability === "strict", also }));
+    this.batch.commit(this.#owner.name, { sync: this.durability === "strict", also });
+  }
+
+  *#finishStoring(isPublished: boolean): Job<void> {
+    if (!isPublished) yield* step(() => this.#publish());
     yield* this.batch.merge();
+  }
+
+  #failToStore(error: unknown): void {
+    this.#isBeyondRecall = false;
+    this.abort(databaseError(error));
   }
 
   /** Undoes everything. It does nothing once the transaction has finished, or is being stored. */
@@ -336,27 +391,34 @@ export class Runner extends EventNode {
   #finish(hasCommitted: boolean): void {
     this.#tasks.letTimersPass();
     // Queued first, so that this transaction's last event comes before the first of any that waited for it.
-    this.#tasks.add(this.#reportEnd(hasCommitted));
+    this.#tasks.add(hasCommitted ? this.#reportComplete() : this.#reportAbort());
     this.#view?.release();
     this.#view = undefined;
     if (this.#claim) this.#locks.release(this.#claim);
   }
 
-  *#reportEnd(hasCommitted: boolean): Firing {
-    this.state = "finished";
-    this.#owner.onEnding(this, hasCommitted);
-    yield* hasCommitted ? this.dispatch(new PathEvent("complete")) : this.#fireAbort();
-    this.#owner.onEnded(this, hasCommitted);
+  #reportComplete(): Task {
+    let dispatch: Dispatch | undefined;
+    return () => {
+      dispatch ??= this.#beginLastEvent(new PathEvent("complete"));
+      if (dispatch.callNext()) return true;
+      this.#owner.onEnded(this, true);
+      return false;
+    };
   }
 
-  *#fireAbort(): Firing {
-    const listeners = this.dispatch(new PathEvent("abort", { bubbles: true }));
-    if (this.#owner.bottle.volume.options.likeFakeIndexedDb) {
-      // There, a test that awaits the transaction's `abort` finds that the connection has heard it too.
-      while (!listeners.next().done);
-      yield;
-    } else {
-      yield* listeners;
-    }
+  *#reportAbort(): Firing {
+    const dispatch = this.#beginLastEvent(new PathEvent("abort", { bubbles: true }));
+    // Under fake-indexeddb, a test that awaits the transaction's `abort` finds that the connection has heard it too.
+    const callsAllAtOnce = this.#owner.bottle.volume.options.likeFakeIndexedDb;
+    while (dispatch.callNext()) if (!callsAllAtOnce) yield;
+    if (callsAllAtOnce) yield;
+    this.#owner.onEnded(this, false);
+  }
+
+  #beginLastEvent(event: PathEvent): Dispatch {
+    this.state = "finished";
+    this.#owner.onEnding(this);
+    return new Dispatch(this, event);
   }
 }

@@ -1,6 +1,6 @@
 // A program's values on their way into a database, and out of it.
 
-import { type Job, step } from "../../base/mod.ts";
+import { type Job, type MaybeJob, step } from "../../base/mod.ts";
 import { outlineFrom, partsOf, type Snapshot } from "../../databases/mod.ts";
 import type { LooseRecord, RecordBottle } from "../../records/mod.ts";
 import { deserialize, serialize } from "../../web/clone/mod.ts";
@@ -29,9 +29,18 @@ export function takeSnapshot(value: unknown, bottle: RecordBottle, keyNames: rea
   return { bytes, hosts, descriptions, outline, readBlobs: (size) => piecesOfBlobs(hosts, size) };
 }
 
+function* valueWithHosts(
+  bottle: RecordBottle,
+  record: LooseRecord,
+  bytes: Uint8Array,
+  hosts: HostDescription[],
+): Job<unknown> {
+  return deserialize(bytes, yield* reviveHosts(hosts, bottle, record, bytes.length));
+}
+
 /** A new value from a record. */
-export function* valueIn(bottle: RecordBottle, record: LooseRecord): Job<unknown> {
+export function valueIn(bottle: RecordBottle, record: LooseRecord): MaybeJob<unknown> {
   const { bytes, hosts } = partsOf(bottle, record);
-  if (hosts.length === 0) return deserialize(bytes, NONE);
-  return deserialize(bytes, yield* reviveHosts(hosts as HostDescription[], bottle, record, bytes.length));
+  if (hosts.length === 0) return { result: deserialize(bytes, NONE) };
+  return valueWithHosts(bottle, record, bytes, hosts as HostDescription[]);
 }

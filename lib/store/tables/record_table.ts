@@ -1,6 +1,6 @@
 // The `records` table: keys and values, in order, in spaces of their own.
 
-import { Fault, Pager } from "../../base/mod.ts";
+import { Fault, Pager, type SqlValue } from "../../base/mod.ts";
 import type { Database } from "../connection/database.ts";
 import { predatesChecksum } from "../format/format_1.ts";
 import type { Contents } from "./contents.ts";
@@ -32,6 +32,13 @@ const GET = `${SELECT} AND key = ?`;
 const INTO_OTHER = `INTO records
   SELECT ?, key, (checksum + ?) & 1073741823, cost, content, size, value FROM records WHERE space = ?`;
 const COPY_IF_MISSING = `INSERT OR IGNORE ${INTO_OTHER}`;
+
+/** One statement for this many rows takes half the time of one for each. */
+const GROUP_ROWS = 32;
+const PUT_GROUP = `INSERT OR REPLACE INTO records VALUES ${Array(GROUP_ROWS).fill("(?, ?, ?, ?, ?, ?, ?)")}`;
+const REMAINS_OF_GROUP = `SELECT cost, content FROM records WHERE space = ? AND key IN (${
+  Array(GROUP_ROWS).fill("?")
+})`;
 
 const TOMBSTONE: RowBody = { value: null, cost: 0, content: 0, size: 0 };
 
@@ -125,17 +132,52 @@ export class RecordTable {
     if (copy !== undefined) this.#insert(copy, newKey, TOMBSTONE);
   }
 
-  /** Returns what is left of the record that it replaces. */
-  put(space: number, key: string, body: RecordBody): Remains | undefined {
+  #rowToStore(space: number, key: string, body: RecordBody): RowBody {
     this.#forget(space, key);
     const row = toRow(key, body, this.#contents, this.#ids);
-    if (!isNote(body)) {
-      this.#db.commit.growth += 30 + key.length + (row.value === body.value ? body.value?.length ?? 0 : 0);
-    }
+    const valueLength = row.value === body.value ? body.value?.length ?? 0 : 0;
+    if (!isNote(body)) this.#db.commit.growth += 30 + key.length + valueLength;
+    return row;
+  }
+
+  /** Returns what is left of the record that it replaces. */
+  put(space: number, key: string, body: RecordBody): Remains | undefined {
+    const row = this.#rowToStore(space, key, body);
     if (this.#insert(space, key, row)) return void this.#hideFromCopy(space, key);
     const old = this.#retire(space, key);
     this.#update(space, key, row);
     return old;
+  }
+
+  /** `lastKey` is the highest that the space had before. */
+  #putGroup(space: number, group: readonly StoredRecord[], lastKey: string): Remains[] {
+    const areAllNew = group.every(({ key }) => key > lastKey);
+    const replaced = areAllNew ? [] : this.#db.all<Remains>(REMAINS_OF_GROUP, space, ...group.map(({ key }) => key));
+    const fields: SqlValue[] = [];
+    for (const record of group) {
+      const { key } = record;
+      const row = this.#rowToStore(space, key, record);
+      fields.push(space, key, recordChecksum(space, key, row), row.cost, row.content, row.size, row.value);
+    }
+    this.#db.run(PUT_GROUP, ...fields);
+    return replaced;
+  }
+
+  /** The same for any number of records, of which no two have the same key. */
+  putAll(space: number, records: readonly StoredRecord[]): Remains[] {
+    const replaced: Remains[] = [];
+    let done = 0;
+    if (records.length >= GROUP_ROWS && this.#copies.copyOf(space) === undefined) {
+      const lastKey = this.lastKey(space);
+      for (; done + GROUP_ROWS <= records.length; done += GROUP_ROWS) {
+        replaced.push(...this.#putGroup(space, records.slice(done, done + GROUP_ROWS), lastKey));
+      }
+    }
+    for (; done < records.length; done++) {
+      const old = this.put(space, records[done].key, records[done]);
+      if (old) replaced.push(old);
+    }
+    return replaced;
   }
 
   /** What a record would leave to be settled, without reading its value. */

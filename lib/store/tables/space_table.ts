@@ -18,7 +18,8 @@ const checksumOf = ({ root, slot, layer, id }: SpaceRecord): number => rowChecks
 /** Which spaces make up each slot. */
 export class SpaceTable {
   readonly #db: Database;
-  readonly #bySlot: RowCache<string, SpaceRecord[]>;
+  /** A slot is hardly ever in use under two roots at once, and a number is a much quicker key than a pair. */
+  readonly #bySlot: RowCache<number, { root: number; layers: SpaceRecord[] }>;
 
   constructor(db: Database) {
     this.#db = db;
@@ -34,7 +35,11 @@ export class SpaceTable {
   /** From the lowest up. */
   layers(root: number, slot: number): SpaceRecord[] {
     const sql = "SELECT * FROM spaces WHERE root = ? AND slot = ? ORDER BY layer";
-    return this.#bySlot.get(`${root}/${slot}`, () => this.#rows(sql, root, slot));
+    const load = () => ({ root, layers: this.#rows(sql, root, slot) });
+    const cached = this.#bySlot.get(slot, load);
+    if (cached.root === root) return cached.layers;
+    this.#bySlot.forget(slot);
+    return this.#bySlot.get(slot, load).layers;
   }
 
   /** All of a root's spaces, or the first few. */
@@ -50,11 +55,11 @@ export class SpaceTable {
   add(space: SpaceRecord): void {
     const { root, slot, layer, id } = space;
     this.#db.run("INSERT INTO spaces VALUES (?, ?, ?, ?, ?)", root, slot, layer, id, checksumOf(space));
-    this.#bySlot.forget(`${root}/${slot}`);
+    this.#bySlot.forget(slot);
   }
 
   delete({ root, slot, layer }: SpaceRecord): void {
     this.#db.run("DELETE FROM spaces WHERE root = ? AND slot = ? AND layer = ?", root, slot, layer);
-    this.#bySlot.forget(`${root}/${slot}`);
+    this.#bySlot.forget(slot);
   }
 }

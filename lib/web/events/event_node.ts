@@ -1,7 +1,7 @@
 // Event targets that have parents: https://dom.spec.whatwg.org/#concept-event-dispatch
 
 import { fireAtOnce, inCurrentZone } from "./events.ts";
-import { type PathEvent, progressOf } from "./path_event.ts";
+import { type EventProgress, NO_PATH, type PathEvent, progressOf } from "./path_event.ts";
 import { reportUncaught } from "./tasks.ts";
 
 const NONE = 0;
@@ -28,36 +28,29 @@ function callerOf(callback: Callback): Listener["call"] {
   return inCurrentZone(typeof callback === "function" ? callback : (event) => callback.handleEvent(event));
 }
 
-/** What came of a dispatch. */
-export interface Dispatched {
-  isCancelled: boolean;
-  /** Whether a listener threw. Its error has been reported. */
-  threw: boolean;
-}
-
 /** The listeners of one target, and its place in a path. */
 export class EventNode {
   target!: object;
   parent: EventNode | undefined;
   /** Replaced rather than changed, so that a dispatch under way keeps the list that it began with. */
-  #listeners: readonly Listener[] = NO_LISTENERS;
+  listeners: readonly Listener[] = NO_LISTENERS;
 
   /** Whether an event of this type could reach any listener, so that it is worth making. */
   hears(type: string): boolean {
-    for (const listener of this.#listeners) if (listener.type === type) return true;
+    for (const listener of this.listeners) if (listener.type === type) return true;
     return this.parent?.hears(type) ?? false;
   }
 
   #find(type: string, callback: Callback | null, capture: boolean): Listener | undefined {
-    return this.#listeners.find((it) =>
+    return this.listeners.find((it) =>
       it.type === type && it.callback === callback && it.capture === capture && !it.isHandler
     );
   }
 
-  #drop(listener: Listener | undefined): void {
+  drop(listener: Listener | undefined): void {
     if (!listener) return;
     listener.callback = null;
-    this.#listeners = this.#listeners.filter((other) => other !== listener);
+    this.listeners = this.listeners.filter((other) => other !== listener);
   }
 
   add(type: string, callback: Callback | null, options?: boolean | ListenerOptions | null): void {
@@ -66,16 +59,16 @@ export class EventNode {
       : { capture: options };
     if (!callback || signal?.aborted || this.#find(type, callback, !!capture)) return;
     const listener = { type, callback, call: callerOf(callback), capture: !!capture, once: !!once, isHandler: false };
-    this.#listeners = [...this.#listeners, listener];
-    signal?.addEventListener("abort", () => this.#drop(listener));
+    this.listeners = [...this.listeners, listener];
+    signal?.addEventListener("abort", () => this.drop(listener));
   }
 
   remove(type: string, callback: Callback | null, options?: boolean | ListenerOptions | null): void {
-    this.#drop(this.#find(type, callback, !!(typeof options === "object" ? options?.capture : options)));
+    this.drop(this.#find(type, callback, !!(typeof options === "object" ? options?.capture : options)));
   }
 
   #handler(type: string): Listener | undefined {
-    return this.#listeners.find((listener) => listener.isHandler && listener.type === type);
+    for (const listener of this.listeners) if (listener.isHandler && listener.type === type) return listener;
   }
 
   getHandler(type: string): Callback | null {
@@ -85,54 +78,94 @@ export class EventNode {
   setHandler(type: string, value: unknown): void {
     const old = this.#handler(type);
     const callback = value as Callback;
-    if (typeof value !== "function") return this.#drop(old);
+    if (typeof value !== "function") return this.drop(old);
     const call = callerOf(callback);
     if (old) Object.assign(old, { callback, call });
-    else this.#listeners = [...this.#listeners, { type, callback, call, capture: false, once: false, isHandler: true }];
-  }
-
-  /** Returns whether the listener threw. */
-  #call(listener: Listener, event: Event, report: typeof reportUncaught): boolean {
-    if (listener.once) this.#drop(listener);
-    try {
-      const result = listener.call.call(this.target, event);
-      if (listener.isHandler && result === false) event.preventDefault();
-      return false;
-    } catch (error) {
-      report(error);
-      return true;
-    }
+    else this.listeners = [...this.listeners, { type, callback, call, capture: false, once: false, isHandler: true }];
   }
 
   /** Dispatches an event here, and yields after each listener. */
-  *dispatch(event: PathEvent | Event, isTrusted = true, report = reportUncaught): Generator<void, Dispatched, void> {
+  *dispatch(event: PathEvent | Event, isTrusted = true): Generator<void, Dispatch, void> {
+    const dispatch = new Dispatch(this, event, isTrusted);
+    while (dispatch.callNext()) yield;
+    return dispatch;
+  }
+}
+
+/** An event on its way, one listener at a time. */
+export class Dispatch {
+  /** Whether a listener threw. Its error has been reported. */
+  threw = false;
+  readonly #event: Event;
+  readonly #type: string;
+  readonly #progress: EventProgress;
+  readonly #path: EventNode[];
+  readonly #report: (error: unknown) => void;
+  /** Down the path to the target, and if the event bubbles, up again: -3, -2, -1, 0, 1, 2 for a path of three. */
+  #stop: number;
+  readonly #lastStop: number;
+  /** The node at that stop, the listeners that it had on arrival, and the next of those. */
+  #node: EventNode;
+  #listeners = NO_LISTENERS;
+  #next = 0;
+
+  constructor(node: EventNode, event: PathEvent | Event, isTrusted = true, report = reportUncaught) {
+    const path = [node];
+    for (let above = node.parent; above; above = above.parent) path.push(above);
     const progress = progressOf(event);
-    const path: EventNode[] = [this];
-    while (path.at(-1)!.parent) path.push(path.at(-1)!.parent!);
-    progress.target = this.target;
+    progress.target = node.target;
     progress.isTrusted = isTrusted;
-    progress.path = path.map((node) => node.target);
-    const { type } = event;
-    let threw = false;
-    // Down the path to the target, and if the event bubbles, up again: -3, -2, -1, 0, 1, 2 for a path of three.
-    for (let stop = -path.length; stop < (event.bubbles ? path.length : 1) && !progress.isStopped; stop++) {
-      const capture = stop < 0;
-      const node = path[capture ? -stop - 1 : stop];
-      for (const listener of node.#listeners) {
-        if (listener.type !== type || listener.capture !== capture || !listener.callback) continue;
-        if (progress.isStoppedAtOnce) break;
-        progress.currentTarget = node.target;
-        progress.phase = node === this ? AT_TARGET : capture ? CAPTURING : BUBBLING;
-        threw = node.#call(listener, event as Event, report) || threw;
-        yield;
+    progress.path = path;
+    this.#event = event as Event;
+    this.#type = event.type;
+    this.#progress = progress;
+    this.#path = path;
+    this.#report = report;
+    this.#stop = -path.length - 1;
+    this.#lastStop = event.bubbles ? path.length - 1 : 0;
+    this.#node = node;
+  }
+
+  get isCancelled(): boolean {
+    return this.#event.defaultPrevented;
+  }
+
+  /** Calls the next listener. If there is none, it ends the dispatch and returns false. */
+  callNext(): boolean {
+    const progress = this.#progress;
+    while (!progress.isStoppedAtOnce) {
+      if (this.#next < this.#listeners.length) {
+        const listener = this.#listeners[this.#next++];
+        if (listener.type !== this.#type || listener.capture !== this.#stop < 0 || !listener.callback) continue;
+        this.#call(listener);
+        return true;
       }
+      if (progress.isStopped || this.#stop === this.#lastStop) break;
+      const stop = ++this.#stop;
+      this.#node = this.#path[stop < 0 ? -stop - 1 : stop];
+      this.#listeners = this.#node.listeners;
+      this.#next = 0;
     }
     progress.currentTarget = null;
     progress.phase = NONE;
-    progress.path = [];
+    progress.path = NO_PATH;
     progress.isStopped = false;
     progress.isStoppedAtOnce = false;
-    return { isCancelled: event.defaultPrevented, threw };
+    return false;
+  }
+
+  #call(listener: Listener): void {
+    const node = this.#node;
+    this.#progress.currentTarget = node.target;
+    this.#progress.phase = node === this.#path[0] ? AT_TARGET : listener.capture ? CAPTURING : BUBBLING;
+    if (listener.once) node.drop(listener);
+    try {
+      const result = listener.call.call(node.target, this.#event);
+      if (listener.isHandler && result === false) this.#event.preventDefault();
+    } catch (error) {
+      this.threw = true;
+      this.#report(error);
+    }
   }
 }
 

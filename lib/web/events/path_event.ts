@@ -8,12 +8,15 @@ export interface EventProgress {
   target: object | null;
   currentTarget: object | null;
   phase: number;
-  path: object[];
+  /** From the target up. */
+  path: readonly { readonly target: object }[];
   isStopped: boolean;
   isStoppedAtOnce: boolean;
   isCancelled: boolean;
   isTrusted: boolean;
 }
+
+export const NO_PATH: EventProgress["path"] = [];
 
 let ownProgress: (event: object) => EventProgress | undefined;
 
@@ -96,7 +99,7 @@ export class PathEvent {
   }
 
   composedPath(): object[] {
-    return [...this.#progress.path];
+    return this.#progress.path.map(({ target }) => target);
   }
 
   preventDefault(): void {
@@ -121,8 +124,16 @@ Object.setPrototypeOf(PathEvent.prototype, Event.prototype);
 Object.defineProperty(PathEvent.prototype, "constructor", { value: Event });
 
 function newProgress(): EventProgress {
-  const flags = { isStopped: false, isStoppedAtOnce: false, isCancelled: false, isTrusted: false };
-  return { target: null, currentTarget: null, phase: 0, path: [], ...flags };
+  return {
+    target: null,
+    currentTarget: null,
+    phase: 0,
+    path: NO_PATH,
+    isStopped: false,
+    isStoppedAtOnce: false,
+    isCancelled: false,
+    isTrusted: false,
+  };
 }
 
 /** The progress of an event. One of the runtime's own is given properties that show it. */

@@ -12,6 +12,9 @@ const TASKS_AT_ONCE = 64;
 /** Code that fires events, and yields after each piece of the program's code that it has run. */
 export type Firing = Generator<void, void | object, void>;
 
+/** The same with no generator. Each call runs it up to the end of one listener, and then returns true, or to its own. */
+export type Task = () => boolean;
+
 /** A place in the queue that waits for the timers without a delay. */
 const TIMERS = Symbol("timers");
 
@@ -22,14 +25,10 @@ export function reportUncaught(error: unknown): void {
   });
 }
 
-function* once(action: () => void): Firing {
-  yield action();
-}
-
 /** The tasks of one realm. Fake timers do not stop them. */
 export class TaskQueue {
   readonly #adapter: RuntimeAdapter;
-  #tasks = new Fifo<Firing | typeof TIMERS>();
+  #tasks = new Fifo<Task | typeof TIMERS>();
   #endOfTask: (() => void)[] = [];
   #isScheduled = false;
   /** Whether the first task has begun. */
@@ -47,14 +46,20 @@ export class TaskQueue {
   }
 
   /** Queues a task. */
-  add(task: Firing): void {
-    this.#tasks.push(task);
+  add(task: Task | Firing): void {
+    this.#tasks.push(typeof task === "function" ? task : () => !task.next().done);
     this.#schedule();
   }
 
   /** Queues a task of one piece. */
   run(action: () => void): void {
-    this.add(once(action));
+    let hasRun = false;
+    this.add(() => {
+      if (hasRun) return false;
+      hasRun = true;
+      action();
+      return true;
+    });
   }
 
   /**
@@ -135,7 +140,7 @@ export class TaskQueue {
       const turn = this.#isInsideTask ? undefined : yieldIfDue();
       if (turn) return this.#waitFor(turn);
       try {
-        this.#isInsideTask = !task.next().done;
+        this.#isInsideTask = task();
       } catch (error) {
         this.#isInsideTask = false;
         reportUncaught(error);
