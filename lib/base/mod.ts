@@ -5,6 +5,7 @@ export { Fault, type FaultKind, isFault, isTransient, printable, quote } from ".
 export { Fifo } from "./fifo.ts";
 export { asJob, BATCH_MS, drive, type Job, type MaybeJob, type Step, step, wrapSteps } from "./job.ts";
 export { answerCalls, Link, newChannel, type Port, threads } from "./link.ts";
+export { LinkedSet } from "./linked_set.ts";
 export { dispose, noteGarbage } from "./memory.ts";
 export { native } from "./native.ts";
 export { LOAD_OWN_MODULE, type OwnCode } from "./own_code.ts";

@@ -232,7 +232,8 @@ export class RecordBatch {
     if (!changes.staged) tx.unlinked.keep(this.#item(bottle, space), tx.holders.self);
     const committed = changes.isCleared ? [] : layersOf(tx, bottle.root, slot);
     // A tombstone is free, so one is kept only for a record that is paid for.
-    const isNeeded = ({ key, value }: LooseRecord) => value !== null || findRecord(tx, committed, key) !== undefined;
+    const isNeeded = ({ key, value }: LooseRecord) =>
+      value !== null || committed.some((lower) => tx.records.remains(lower, key)?.cost);
     const growth = changeSpace(tx, space, changes.pending.all(), isNeeded);
     tx.db.onCommit(() => {
       changes.staged = { space, cost: cost + growth };

@@ -12,6 +12,7 @@ import type {
   FileSystemSync,
 } from "../api/entries/mod.ts";
 import { createFactory, type IndexedDb } from "../api/indexeddb/mod.ts";
+import { STORED_HANDLES } from "../api/opfs/mod.ts";
 import { createLockManager, type LockManager } from "../api/locks/mod.ts";
 import type {
   DeprecatedStorageQuota,
@@ -75,7 +76,7 @@ export class Site {
     const bucket = shelf.bucket(DEFAULT_BUCKET);
     const localValues = new WatchedValues(new LocalValues(shelf));
     const ownValues = new WatchedValues(sessionValues);
-    this.indexedDB = createFactory(realm, () => bucket);
+    this.indexedDB = createFactory(realm, () => bucket, STORED_HANDLES);
     this.caches = createCacheStorage(realm, () => bucket);
     this.locks = createLockManager(realm, () => shelf);
     this.checkpoints = checkpointsOf(shelf);

@@ -1,7 +1,8 @@
 // Fills a small tmpfs through each door, alone or with another program taking the rest.
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import { openStore } from "../../mod.ts";
+import { IDBKeyRange, openStore } from "../../mod.ts";
+import { asked, oneStore, reading, writing } from "../support/databases.js";
 import { assertBytes, loadBytes, pattern, put, save } from "../support/files.js";
 import { startMount } from "../support/mounts.js";
 import { output, run } from "../support/processes.js";
@@ -62,15 +63,43 @@ async function round(disk, top, door, random) {
   return written.length;
 }
 
+/** Another program takes all the room that is left, and a range of records is deleted. */
+async function deleteRange(disk, random) {
+  const path = `${disk}/store.db`;
+  const count = 15_000;
+  const withIndex = (records) => records.createIndex("tag", "tag");
+  {
+    using store = openStore(path);
+    const db = await oneStore(store.origin(ORIGIN), undefined, withIndex);
+    for (let from = 0; from < count; from += 1000) {
+      await writing(db, (records) => {
+        for (let key = from; key < from + 1000; key++) records.put({ tag: random(count), text: "x".repeat(100) }, key);
+      });
+    }
+  }
+  using store = openStore(path);
+  const site = store.origin(ORIGIN);
+  const db = await oneStore(site);
+  const before = (await site.storage.estimate()).usage;
+  assert.throws(() => fs.writeFileSync(`${disk}/rival`, new Uint8Array(48 * MiB)));
+  const deleted = [20, 300, 12_000][random(3)];
+  assert.equal(await writing(db, (records) => void records.delete(IDBKeyRange.bound(1, deleted))), "complete");
+  assert.equal(await asked(reading(db).index("tag").count()), count - deleted);
+  assert.ok((await site.storage.estimate()).usage < before - 100 * deleted, "the range's quota is still taken");
+  fs.rmSync(`${disk}/rival`);
+}
+
 export async function fullDisk({ random, isOver, canMount }) {
   using folder = scratch();
-  const doors = Object.keys(DOORS).filter((door) => canMount || door !== "mount");
+  const doors = Object.keys(DOORS).filter((door) => canMount || door !== "mount").concat("IndexedDB");
   const figures = { "disks filled": 0, "files checked": 0 };
   for (const name of ["disk", "mount"]) fs.mkdirSync(folder(name));
   for (let i = 0; i < doors.length || !isOver(); i++) {
     output("mount", ["-t", "tmpfs", "-o", `size=${12 + random(30)}m`, "tmpfs", folder("disk")]);
     try {
-      figures["files checked"] += await round(folder("disk"), folder("mount"), doors[i % doors.length], random);
+      const door = doors[i % doors.length];
+      if (door === "IndexedDB") await deleteRange(folder("disk"), random);
+      else figures["files checked"] += await round(folder("disk"), folder("mount"), door, random);
       assertWhole(folder("disk/store.db"));
       figures["disks filled"]++;
     } catch (cause) {

@@ -179,6 +179,22 @@ const MUTANTS = [
     /listed but not read[^]*FAILED/,
   ],
   [
+    "a checkpoint sees keys that are added later",
+    "lib/store/tables/record_table.ts",
+    "if (copy !== undefined) this.#insert(copy, newKey, TOMBSTONE);",
+    "",
+    tests("records/copies"),
+    /FAILED/,
+  ],
+  [
+    "a deleted range shows until it has been removed",
+    "lib/databases/reads.ts",
+    "!spanWith(deleted, item.primaryKey) && ",
+    "",
+    tests("databases/deletions"),
+    /FAILED/,
+  ],
+  [
     "an export is removed",
     "mod.ts",
     "FileError, FileException,",

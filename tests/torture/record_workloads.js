@@ -1,7 +1,9 @@
 // The victims that write to IndexedDB, to a cache, and to checkpoints.
 import assert from "node:assert/strict";
 import { createFs } from "../../lib/fs/mod.ts";
+import { IDBKeyRange, openStore } from "../../mod.ts";
 import { asked, oneStore, reading, writing } from "../support/databases.js";
+import { scratch } from "../support/stores.js";
 import { stamp, stampsIn } from "./stamps.js";
 
 const siteOf = (store) => store.origin("https://example.com");
@@ -39,9 +41,52 @@ function database(count, window) {
   };
 }
 
+const WINDOW_RECORDS = 1500;
+
+/** Operation n adds the records of window n, keeps a checkpoint, and deletes the older ones as a range. */
+function slidingWindow() {
+  const open = (store) => oneStore(siteOf(store), undefined, (records) => records.createIndex("number", "number"));
+  async function windowsIn(store) {
+    const db = await open(store);
+    const records = reading(db);
+    const [all, indexed] = await Promise.all([asked(records.getAll()), asked(records.index("number").count())]);
+    db.close();
+    const numbers = [...new Set(all.map(({ number }) => number))];
+    assert.deepEqual([all.length, indexed], Array(2).fill(numbers.length * WINDOW_RECORDS), "a window is half there");
+    return numbers;
+  }
+  return {
+    window: 300,
+    async operate(store, number) {
+      const { checkpoints } = siteOf(store);
+      const db = await open(store);
+      await writing(db, (records) => {
+        for (let key = 0; key < WINDOW_RECORDS; key++) records.put({ number }, [number, key]);
+      });
+      for (const { name } of (await checkpoints.list()).slice(0, -1)) await checkpoints.delete(name);
+      await checkpoints.create(`${number} ${Math.random()}`);
+      assert.equal(await writing(db, (records) => void records.delete(IDBKeyRange.upperBound([number]))), "complete");
+      db.close();
+    },
+    async verify(store, { acked }) {
+      assert.ok((await windowsIn(store)).every((number) => number >= acked), "a deleted window is back");
+      // The store is open only for reading, so its checkpoints are restored in a copy.
+      using folder = scratch();
+      await store.snapshot(folder("copy.db"));
+      using copy = openStore(folder("copy.db"));
+      const { checkpoints } = siteOf(copy);
+      for (const { name } of await checkpoints.list()) {
+        await checkpoints.restore(name);
+        assert.ok((await windowsIn(copy)).includes(parseInt(name)), "a checkpoint has lost its window");
+      }
+    },
+  };
+}
+
 export const RECORD_WORKLOADS = {
   "IndexedDB": database(20, 40),
   "IndexedDB, staged": database(8000, 600),
+  "IndexedDB, ranges and checkpoints": slidingWindow(),
   "cache": {
     window: 80,
     async operate(store, number) {

@@ -12,8 +12,10 @@ import {
 } from "../../databases/mod.ts";
 import type { RecordBottle } from "../../records/mod.ts";
 import { EventNode, fireAtOnce, type Firing, PathEvent, type Realm } from "../../web/mod.ts";
+import type { StoredHandles } from "./host_objects.ts";
 import { IDBVersionChangeEvent } from "./request.ts";
 import { type Mode, Runner, type RunnerOwner } from "./runner.ts";
+import { Values } from "./values.ts";
 
 /** Resolves once the connections that a clearing has ended have fired `close`. Their transactions abort first. */
 export async function forcedConnectionsClosed(volume: Volume): Promise<void> {
@@ -27,6 +29,7 @@ export class Connection extends EventNode implements RunnerOwner, Member {
   readonly bottle: RecordBottle;
   readonly schema: DatabaseSchema;
   readonly stores: StoreList;
+  readonly values: Values;
   readonly name: string;
   readonly lockNames: LockNames;
   isClosing = false;
@@ -41,12 +44,13 @@ export class Connection extends EventNode implements RunnerOwner, Member {
   #onCloseReported: (() => void) | undefined;
   #untilOpen: (() => void)[] | undefined = [];
 
-  constructor(realm: Realm, bottle: RecordBottle, schema: DatabaseSchema) {
+  constructor(realm: Realm, bottle: RecordBottle, schema: DatabaseSchema, handles: StoredHandles | undefined) {
     super();
     this.realm = realm;
     this.bottle = bottle;
     this.schema = schema;
     this.stores = new StoreList(schema.stores);
+    this.values = new Values(bottle, handles);
     this.name = schema.name;
     this.lockNames = new LockNames(bottle.bucket, schema.name);
   }

@@ -19,7 +19,6 @@ import { toCount } from "./get_all.ts";
 import { toQuery } from "./key_range.ts";
 import type { Reader } from "./reader.ts";
 import { invalidState, RequestState } from "./request.ts";
-import { valueIn } from "./values.ts";
 import { requestDeletion, update } from "./writes.ts";
 
 /** What is behind a cursor. */
@@ -56,7 +55,7 @@ class CursorState {
     for (let left = this.#count - 1; found && left > 0; left--) found = this.walker.next();
     this.#reached = found;
     return found && this.hasValues
-      ? valueIn(batch.bottle, recordBehind(batch, this.reader, found))
+      ? this.reader.connection.values.read(recordBehind(batch, this.reader, found))
       : { result: undefined };
   };
 

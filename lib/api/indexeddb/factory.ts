@@ -7,6 +7,7 @@ import { defineInterface, Internals, type Realm, runAsync, toSize } from "../../
 import { IDBCursor, IDBCursorWithValue } from "./cursor.ts";
 import { IDBDatabase } from "./database.ts";
 import { IDBRecord } from "./get_all.ts";
+import type { StoredHandles } from "./host_objects.ts";
 import { IDBIndex } from "./index.ts";
 import { IDBKeyRange } from "./key_range.ts";
 import { IDBObjectStore } from "./object_store.ts";
@@ -18,18 +19,22 @@ import type { IndexedDb } from "./types.ts";
 /** Gives the bucket, or throws if the program may no longer use it. */
 type BucketAccess = () => Bucket;
 
-const factories = new Internals<{ realm: Realm; bucket: BucketAccess }>("an IDBFactory");
+const factories = new Internals<{ realm: Realm; bucket: BucketAccess; handles: StoredHandles | undefined }>(
+  "an IDBFactory",
+);
 
 /** The databases of one bucket. */
 class IDBFactory {
   readonly #realm: Realm;
   readonly #bucket: BucketAccess;
+  readonly #handles: StoredHandles | undefined;
   readonly #deletions = new Set<Promise<void>>();
 
   private constructor() {
-    const { realm, bucket } = factories.claim();
+    const { realm, bucket, handles } = factories.claim();
     this.#realm = realm;
     this.#bucket = bucket;
+    this.#handles = handles;
   }
 
   open(name: string, version?: number): object {
@@ -37,7 +42,7 @@ class IDBFactory {
     const wanted = version === undefined ? undefined : toSize(version, "The version");
     if (wanted === 0) throw new TypeError("The version must be at least 1");
     const opening = new Opening(this.#realm, this.#bucket(), databaseName);
-    opening.open(wanted);
+    opening.open(wanted, this.#handles);
     return opening.request.target;
   }
 
@@ -71,8 +76,8 @@ defineInterface(IDBFactory, "IDBFactory", {
   promises: { databases: 0 },
 });
 
-export function createFactory(realm: Realm, bucket: BucketAccess): IndexedDb {
-  return factories.create(IDBFactory, { realm, bucket }) as unknown as IndexedDb;
+export function createFactory(realm: Realm, bucket: BucketAccess, handles?: StoredHandles): IndexedDb {
+  return factories.create(IDBFactory, { realm, bucket, handles }) as unknown as IndexedDb;
 }
 
 /** The interfaces of IndexedDB, by their global names. */

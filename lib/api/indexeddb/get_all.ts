@@ -9,14 +9,12 @@ import {
   type Found,
   looksLikeKey,
   recordBehind,
-  type Source,
   Walker,
 } from "../../databases/mod.ts";
 import { defineOwn } from "../../values/mod.ts";
 import { defineInterface, Internals, toDictionary, toEnum, toSize } from "../../web/mod.ts";
 import { isKeyRange, toQuery } from "./key_range.ts";
 import type { Reader } from "./reader.ts";
-import { valueIn } from "./values.ts";
 
 /** A long result is gathered in steps of this many, between which the event loop can run. */
 const STEP_ITEMS = 4096;
@@ -66,14 +64,14 @@ export function toCount(value: unknown): number {
   return count;
 }
 
-function* gather(batch: DatabaseBatch, source: Source, walker: Walker, wanted: Wanted, limit: number): Job<unknown[]> {
+function* gather(batch: DatabaseBatch, source: Reader, walker: Walker, wanted: Wanted, limit: number): Job<unknown[]> {
   const items: unknown[] = [];
   while (items.length < limit) {
     const found = walker.next();
     if (!found) break;
     const work = wanted === "keys"
       ? { result: decodeKey(found.primaryKey) }
-      : valueIn(batch.bottle, recordBehind(batch, source, found));
+      : source.connection.values.read(recordBehind(batch, source, found));
     const value = "result" in work ? work.result : yield* work;
     defineOwn(items, items.length, wanted === "records" ? records.create(IDBRecord, { found, value }) : value);
     if (items.length % STEP_ITEMS === 0) yield* step(() => {});

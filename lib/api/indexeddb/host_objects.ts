@@ -3,8 +3,7 @@
 import { type Job, native, runtime, step } from "../../base/mod.ts";
 import { type LooseRecord, type RecordBottle, withLastingParts } from "../../records/mod.ts";
 import { dataCloneError } from "../../web/clone/mod.ts";
-import { heldBlob, isBlob, lazyBlob, type MakeBlob, MAX_HELD_BYTES } from "../../web/mod.ts";
-import { becomeHandle, type HandlePlace, isHandle, placeOfHandle, stateOfPlace } from "../opfs/mod.ts";
+import { heldBlob, isBlob, lazyBlob, type MakeBlob, MAX_HELD_BYTES, tagOf } from "../../web/mod.ts";
 
 /** A CryptoKey, for which Node's types have no global name. */
 type Key = Awaited<ReturnType<typeof crypto.subtle.deriveKey>>;
@@ -14,7 +13,14 @@ export type HostDescription =
   | { is: "Blob"; size: number; type: string }
   | { is: "File"; size: number; type: string; name: string; lastModified: number }
   | { is: "CryptoKey"; data: string } & Pick<Key, "type" | "algorithm" | "extractable" | "usages">
-  | { is: "handle"; place: HandlePlace };
+  | { is: "handle"; place: object };
+
+/** How file system handles are stored. A factory is handed this, so that one with no files beside it loads none of OPFS. */
+export interface StoredHandles {
+  /** What a handle names, as plain data. Undefined unless it is of the bottle's origin. */
+  placeOf(handle: object, bottle: RecordBottle): object | undefined;
+  handleAt(place: object, bottle: RecordBottle): object;
+}
 
 /** The forms in which a key's bytes are stored. */
 const KEY_FORMATS = { secret: "raw", public: "spki", private: "pkcs8" } as const;
@@ -34,13 +40,13 @@ function describeKey(key: CryptoKey): HostDescription {
 }
 
 /** @throws {DOMException} DataCloneError for a handle of another origin. */
-export function describeHost(host: object, bottle: RecordBottle): HostDescription {
+export function describeHost(host: object, bottle: RecordBottle, handles: StoredHandles | undefined): HostDescription {
   if (isBlob(host)) {
     const { size, type, name, lastModified } = host as File;
     return typeof name === "string" ? { is: "File", size, type, name, lastModified } : { is: "Blob", size, type };
   }
-  if (!isHandle(host)) return describeKey(host as CryptoKey);
-  const place = placeOfHandle(host, bottle);
+  if (tagOf(host) === "CryptoKey") return describeKey(host as CryptoKey);
+  const place = handles?.placeOf(host, bottle);
   if (!place) throw dataCloneError("A handle of another origin or store cannot be stored");
   return { is: "handle", place };
 }
@@ -70,6 +76,7 @@ export function* reviveHosts(
   bottle: RecordBottle,
   record: LooseRecord,
   at: number,
+  handles: StoredHandles | undefined,
 ): Job<object[]> {
   const keepPart = () => withLastingParts(bottle.volume, (keep) => keep(bottle, record));
   const read = record.size - at > MAX_HELD_BYTES ? yield* step(keepPart) : undefined;
@@ -78,7 +85,7 @@ export function* reviveHosts(
     if (description.is === "CryptoKey") {
       hosts.push(yield* step(() => ({}), () => importKey(description).then((key): object => key)));
     } else if (description.is === "handle") {
-      hosts.push(becomeHandle({}, stateOfPlace(description.place, bottle)!));
+      hosts.push(handles!.handleAt(description.place, bottle));
     } else if (read) {
       hosts.push(lazyBlob(blobMaker(description), { name: "Blob", read, start: at, end: at + description.size }));
       at += description.size;

@@ -16,6 +16,7 @@ import { RecordBottle } from "../../records/mod.ts";
 import { type Firing, PathEvent, type Realm, runAsync } from "../../web/mod.ts";
 import { Connection } from "./connection.ts";
 import { createDatabase } from "./database.ts";
+import type { StoredHandles } from "./host_objects.ts";
 import { abortError, databaseError, errorEvent, IDBVersionChangeEvent, RequestState } from "./request.ts";
 import { createTransaction } from "./transaction.ts";
 
@@ -102,7 +103,7 @@ export class Opening {
     return { bottle, schema: readSchema(new DatabaseBatch(bottle), this.#name) };
   }
 
-  open(wanted: number | undefined): void {
+  open(wanted: number | undefined, handles: StoredHandles | undefined): void {
     this.#inTurn(async () => {
       const read = () => this.#call(() => this.#read(RecordBottle.ensure(this.#bucket, INDEXED_DB)));
       let { bottle, schema } = await read();
@@ -118,7 +119,7 @@ export class Opening {
         // The others may have closed because the bucket was cleared.
         ({ bottle, schema } = await read());
       }
-      const connection = new Connection(this.#realm, bottle, schema);
+      const connection = new Connection(this.#realm, bottle, schema, handles);
       const database = createDatabase(connection);
       this.#connection = connection;
       await runAsync(bottle, connection.register());

@@ -16,7 +16,6 @@ import type { Connection } from "./connection.ts";
 import { toQuery } from "./key_range.ts";
 import { invalidState } from "./request.ts";
 import type { Runner } from "./runner.ts";
-import { valueIn } from "./values.ts";
 
 /** Returns a function that undoes it. */
 function renameIndex(index: IndexSchema, name: string): () => void {
@@ -90,7 +89,7 @@ export class Reader implements Source {
     const range = toQuery(query, "required");
     return this.runner.request(this.target, (batch) => {
       const found = first(batch, this, range);
-      return found ? valueIn(batch.bottle, recordBehind(batch, this, found)) : { result: undefined };
+      return found ? this.connection.values.read(recordBehind(batch, this, found)) : { result: undefined };
     });
   }
 

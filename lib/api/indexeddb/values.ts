@@ -5,7 +5,7 @@ import { outlineFrom, partsOf, type Snapshot } from "../../databases/mod.ts";
 import type { LooseRecord, RecordBottle } from "../../records/mod.ts";
 import { deserialize, serialize } from "../../web/clone/mod.ts";
 import { isBlob, readBlob, readBlobSync, slices } from "../../web/mod.ts";
-import { describeHost, type HostDescription, reviveHosts } from "./host_objects.ts";
+import { describeHost, type HostDescription, reviveHosts, type StoredHandles } from "./host_objects.ts";
 
 const NONE: readonly never[] = [];
 
@@ -15,32 +15,38 @@ function* piecesOfBlobs(hosts: readonly object[], size: number): Generator<Job<U
   }
 }
 
-/**
- * `keyNames` are the properties at which its store's key paths begin.
- *
- * @throws {DOMException} DataCloneError if it cannot be stored.
- */
-export function takeSnapshot(value: unknown, bottle: RecordBottle, keyNames: readonly string[] | undefined): Snapshot {
-  const serialized = serialize(value, "storage", { wanted: keyNames });
-  const { bytes, hosts } = serialized;
-  const outline = outlineFrom(serialized);
-  if (hosts.length === 0) return { bytes, hosts: NONE, descriptions: NONE, outline };
-  const descriptions = hosts.map((host) => describeHost(host, bottle));
-  return { bytes, hosts, descriptions, outline, readBlobs: (size) => piecesOfBlobs(hosts, size) };
-}
+/** The values of one connection. */
+export class Values {
+  readonly #bottle: RecordBottle;
+  readonly #handles: StoredHandles | undefined;
 
-function* valueWithHosts(
-  bottle: RecordBottle,
-  record: LooseRecord,
-  bytes: Uint8Array,
-  hosts: HostDescription[],
-): Job<unknown> {
-  return deserialize(bytes, yield* reviveHosts(hosts, bottle, record, bytes.length));
-}
+  constructor(bottle: RecordBottle, handles: StoredHandles | undefined) {
+    this.#bottle = bottle;
+    this.#handles = handles;
+  }
 
-/** A new value from a record. */
-export function valueIn(bottle: RecordBottle, record: LooseRecord): MaybeJob<unknown> {
-  const { bytes, hosts } = partsOf(bottle, record);
-  if (hosts.length === 0) return { result: deserialize(bytes, NONE) };
-  return valueWithHosts(bottle, record, bytes, hosts as HostDescription[]);
+  /**
+   * `keyNames` are the properties at which its store's key paths begin.
+   *
+   * @throws {DOMException} DataCloneError if it cannot be stored.
+   */
+  takeSnapshot(value: unknown, keyNames: readonly string[] | undefined): Snapshot {
+    const serialized = serialize(value, "storage", { wanted: keyNames });
+    const { bytes, hosts } = serialized;
+    const outline = outlineFrom(serialized);
+    if (hosts.length === 0) return { bytes, hosts: NONE, descriptions: NONE, outline };
+    const descriptions = hosts.map((host) => describeHost(host, this.#bottle, this.#handles));
+    return { bytes, hosts, descriptions, outline, readBlobs: (size) => piecesOfBlobs(hosts, size) };
+  }
+
+  /** A new value from a record. */
+  read(record: LooseRecord): MaybeJob<unknown> {
+    const { bytes, hosts } = partsOf(this.#bottle, record);
+    if (hosts.length === 0) return { result: deserialize(bytes, NONE) };
+    return this.#readWithHosts(record, bytes, hosts as HostDescription[]);
+  }
+
+  *#readWithHosts(record: LooseRecord, bytes: Uint8Array, hosts: HostDescription[]): Job<unknown> {
+    return deserialize(bytes, yield* reviveHosts(hosts, this.#bottle, record, bytes.length, this.#handles));
+  }
 }

@@ -17,12 +17,11 @@ import {
   type Write,
 } from "../../databases/mod.ts";
 import type { Reader } from "./reader.ts";
-import { takeSnapshot } from "./values.ts";
 
 /** Clones a value while the program's getters cannot use the transaction. They may still have ended it. */
 function snapshotIn({ runner, store, connection }: Reader, value: unknown): Snapshot {
   const keyNames = connection.stores.keyNamesOf(store);
-  const snapshot = runner.whileInactive(() => takeSnapshot(value, runner.batch.bottle, keyNames));
+  const snapshot = runner.whileInactive(() => connection.values.takeSnapshot(value, keyNames));
   runner.assertActive();
   return snapshot;
 }

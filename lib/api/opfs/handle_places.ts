@@ -42,3 +42,11 @@ export function becomeHandle(empty: object, { files, path, kind }: HandleState):
   handles.adopt(empty, { files, path, kind });
   return Object.setPrototypeOf(empty, (kind === "file" ? FileSystemFileHandle : FileSystemDirectoryHandle).prototype);
 }
+
+/** How IndexedDB stores handles. */
+export const STORED_HANDLES = {
+  placeOf: (handle: object, shelf: Pick<Shelf, "volume" | "key">): HandlePlace | undefined =>
+    isHandle(handle) ? placeOfHandle(handle, shelf) : undefined,
+  handleAt: (place: object, shelf: Pick<Shelf, "volume" | "key">): object =>
+    becomeHandle({}, stateOfPlace(place, shelf)!),
+};

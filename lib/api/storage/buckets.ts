@@ -15,7 +15,7 @@ import {
 } from "../../web/mod.ts";
 import { type CacheStorage, createCacheStorage } from "../caches/mod.ts";
 import { createFactory, type IndexedDb } from "../indexeddb/mod.ts";
-import { createHandle, type FileSystemDirectoryHandle } from "../opfs/mod.ts";
+import { createHandle, type FileSystemDirectoryHandle, STORED_HANDLES } from "../opfs/mod.ts";
 import { mayPersist, persist, recordDetails, type StorageEstimate } from "./storage_manager.ts";
 
 /** The policies of a bucket. */
@@ -135,7 +135,7 @@ export class StorageBucket {
 
   /** The bucket's own databases. */
   get indexedDB(): IndexedDb {
-    return this.#indexedDB ??= createFactory(this.#context.realm, () => this.#bucket);
+    return this.#indexedDB ??= createFactory(this.#context.realm, () => this.#bucket, STORED_HANDLES);
   }
 
   /** The bucket's own caches. */

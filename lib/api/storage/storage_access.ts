@@ -7,7 +7,7 @@ import { callAsync, callSync, type Context, toDictionary } from "../../web/mod.t
 import { type CacheStorage, createCacheStorage } from "../caches/mod.ts";
 import { createFactory, type IndexedDb } from "../indexeddb/mod.ts";
 import { createLockManager, type LockManager } from "../locks/mod.ts";
-import type { FileSystemDirectoryHandle } from "../opfs/mod.ts";
+import { type FileSystemDirectoryHandle, STORED_HANDLES } from "../opfs/mod.ts";
 import { createStorage, SessionValues, type Storage } from "../web_storage/mod.ts";
 import { estimateShelf, opfsRoot, type StorageEstimate } from "./storage_manager.ts";
 
@@ -112,7 +112,7 @@ export async function requestStorageAccess(context: Context, types?: StorageAcce
     estimate: () => callAsync(firstParty, offer("estimate", estimateShelf(firstParty))),
   };
   const attributes = {
-    indexedDB: createFactory(context.realm, whileGranted(firstParty.bucket(DEFAULT_BUCKET))),
+    indexedDB: createFactory(context.realm, whileGranted(firstParty.bucket(DEFAULT_BUCKET)), STORED_HANDLES),
     caches: createCacheStorage(context.realm, whileGranted(firstParty.bucket(DEFAULT_BUCKET))),
     locks: createLockManager(context.realm, whileGranted(firstParty)),
     localStorage: createStorage(whileGranted(new LocalValues(firstParty))),

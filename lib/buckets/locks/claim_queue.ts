@@ -1,5 +1,6 @@
 // One connection's claims for one name, in order.
 
+import { LinkedSet } from "../../base/mod.ts";
 import type { ClaimRow } from "../../store/mod.ts";
 import type { ClaimRequest } from "./claim_ledger.ts";
 import type { Posting } from "./claim_notices.ts";
@@ -41,39 +42,37 @@ export class Claim {
 export class ClaimQueue {
   /** The one that was granted last. It may have ended since. */
   lastGranted: Claim | undefined;
-  /** Each with a number that rises towards the back. A Map keeps its order, and loses any member in constant time. */
-  #places = new Map<Claim, number>();
-  #exclusive = new Set<Claim>();
-  #nextPlace = 0;
+  #all = new LinkedSet<Claim>();
+  #exclusive = new LinkedSet<Claim>();
 
   get size(): number {
-    return this.#places.size;
+    return this.#all.size;
   }
 
   [Symbol.iterator](): Iterator<Claim> {
-    return this.#places.keys();
+    return this.#all[Symbol.iterator]();
   }
 
   add(claim: Claim): void {
-    this.#places.set(claim, this.#nextPlace++);
+    this.#all.add(claim);
     if (claim.request.exclusive) this.#exclusive.add(claim);
   }
 
   addFirst(claim: Claim): void {
     const all = [claim, ...this];
-    this.#places = new Map();
-    this.#exclusive = new Set();
+    this.#all = new LinkedSet();
+    this.#exclusive = new LinkedSet();
     for (const member of all) this.add(member);
   }
 
   delete(claim: Claim): void {
-    this.#places.delete(claim);
+    this.#all.delete(claim);
     this.#exclusive.delete(claim);
   }
 
   /** Whether a claim ahead of `claim` excludes it. One that is not in the queue counts as its last. */
   excludes(claim: Claim): boolean {
-    const [firstRival] = claim.request.exclusive ? this : this.#exclusive;
-    return firstRival !== undefined && this.#places.get(firstRival)! < (this.#places.get(claim) ?? Infinity);
+    const firstRival = (claim.request.exclusive ? this.#all : this.#exclusive).first;
+    return firstRival !== undefined && this.#all.placeOf(firstRival) < this.#all.placeOf(claim);
   }
 }
