@@ -98,6 +98,8 @@ export class Runner extends EventNode {
   #view: SteadyView | undefined;
   #event: ActiveEvent | undefined;
   #hasStarted = false;
+  /** The first request reads more than once, while a later one, such as a cursor's step, may not read at all. */
+  #hasPerformed = false;
   #isQueued = false;
   /** True while the store has the commit, and once that has succeeded. Nothing can abort it then. */
   #isBeyondRecall = false;
@@ -246,8 +248,9 @@ export class Runner extends EventNode {
     try {
       if (this.batch.isFull) return this.#continueLater(betweenPages(this.batch, this.#owner.name), undefined);
       if (this.#view) this.#view.read(performSome);
-      else if (this.#waiting.size > 1) this.batch.reading(performSome);
+      else if (this.#waiting.size > 1 || !this.#hasPerformed) this.batch.reading(performSome);
       else performSome();
+      this.#hasPerformed = true;
     } catch (error) {
       this.abort(databaseError(error));
     }
