@@ -67,7 +67,7 @@ export function keepFiles(tx: Transaction, root: number): number {
     if (long) copies.push([inExtents(tx, inode!).content, long.content]);
     const key = (count++).toString(36).padStart(KEY_LENGTH, "0");
     const value = JSON.stringify([isDirectory, size, mtime, nanos, version, depth, name]);
-    putRecord(tx, space, newRecord(key, value, long));
+    putRecord(tx, space, { ...newRecord(key, value, long), staysInRow: true });
   }
   tx.extents.shareAll(copies);
   return space;

@@ -24,6 +24,8 @@ const NOTE_KEYS = keysUnder("x");
 /** How many records a transaction of the collector removes first. On a full disk, that is all that its log has room for. */
 const FIRST_RECORDS = 2;
 const FURTHER_RECORDS = 64;
+/** Each record is decoded to find its index entries, so one step takes only this much after its first. */
+const STEP_BYTES = 256 * 1024;
 
 /** The note for one object store. */
 export interface DeletedRanges {
@@ -70,6 +72,12 @@ function removeRecords(
   storeRecords(tx, bottle, slot, records.map(({ key }) => tombstone(key)), "");
 }
 
+function withinOneStep(records: LooseRecord[]): LooseRecord[] {
+  let bytes = 0;
+  const last = records.findIndex(({ cost }) => (bytes += cost) >= STEP_BYTES);
+  return last < 0 ? records : records.slice(0, last + 1);
+}
+
 /** Removes a few of the records that a bottle's notes cover. Returns whether it had no note left. */
 export function finishDeleting(tx: Transaction, bottle: BottleRecord): boolean {
   const [note] = recordsIn(tx, bottle.root, ROOT_SLOT, NOTE_KEYS).next(1);
@@ -79,7 +87,7 @@ export function finishDeleting(tx: Transaction, bottle: BottleRecord): boolean {
   for (const span of ranges.spans) {
     const records = recordsIn(tx, bottle.root, ranges.slot, span).next(count);
     if (records.length === 0) continue;
-    removeRecords(tx, bottle, ranges, records);
+    removeRecords(tx, bottle, ranges, withinOneStep(records));
     return false;
   }
   storeRecords(tx, bottle, ROOT_SLOT, [tombstone(note.key)], "");

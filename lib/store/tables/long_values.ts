@@ -33,7 +33,7 @@ function fitsInRow(key: string, value: RecordBody["value"]): boolean {
 /** The row for a record. What it has no room for is written into a content. */
 export function toRow(key: string, body: RecordBody, contents: Contents, ids: Ids): RowBody {
   const { value, cost, size, attachment } = body;
-  const fits = isNote(body) || fitsInRow(key, value);
+  const fits = body.staysInRow || isNote(body) || fitsInRow(key, value);
   if (fits && !attachment?.length) return body;
   const moved = fits ? undefined : typeof value === "string" ? native.Buffer.from(value) : value!;
   const content = body.content || ids.next();

@@ -14,6 +14,8 @@ export interface RecordBody {
   readonly size: number;
   /** The long part itself, for a record that is yet to be stored and has no content. */
   readonly attachment?: Uint8Array;
+  /** Keeps a value of any length out of its content, for an owner that copies the content whole. */
+  readonly staysInRow?: boolean;
 }
 
 /** A key has no NUL and nothing from U+D800 on, so that SQLite and JavaScript put keys in the same order. */
@@ -28,7 +30,7 @@ export interface KeySpan {
 }
 
 /** What a row has beside its place. A number stands for a value that long_values.ts has moved. */
-export interface RowBody extends Omit<RecordBody, "value" | "attachment"> {
+export interface RowBody extends Omit<RecordBody, "value" | "attachment" | "staysInRow"> {
   readonly value: RecordBody["value"] | number;
 }
 

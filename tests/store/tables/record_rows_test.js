@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { sites } from "../../../lib/web/mod.ts";
 import { asked, oneStore, reading, writing } from "../../support/databases.js";
+import { assertBytes, loadBytes, pattern, save } from "../../support/files.js";
 import { storeBytes } from "../../support/measures.js";
 import { fresh } from "../../support/stores.js";
 
@@ -57,4 +58,13 @@ Deno.test("a long value comes back as it was, also beside a long part", async ()
     const response = await cache.match("/a");
     assert.deepEqual([response.headers.get("policy"), await response.text()], [policy, body]);
   }
+});
+
+Deno.test("a checkpoint keeps a file whose name makes a long value", async () => {
+  using t = fresh();
+  const name = "\x01".repeat(255);
+  await save(await t.site.storage.getDirectory(), name, pattern(100));
+  await t.site.checkpoints.create("first");
+  await t.site.checkpoints.restore("first");
+  assertBytes(await loadBytes(await (await t.site.storage.getDirectory()).getFileHandle(name)), pattern(100));
 });
