@@ -60,6 +60,7 @@ function resize(file: Node, size: number): void {
 const files: Operations = {
   caller: 0,
   assertInPlace() {},
+  finishClosing() {},
   getattr,
   make,
   lookup: (parent, name) => getattr(find(parent, name)),

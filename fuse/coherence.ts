@@ -87,11 +87,11 @@ export class Coherence {
 
   /** Whether a cached name may lead to this node, by a displacement after the given number of them. */
   isDoubtful(node: number, since = 0): boolean {
+    if (this.#displaced.size === 0) return false;
     for (const [inode, { until }] of this.#displaced) {
       if (until > monotonicNow()) break;
       this.#displaced.delete(inode);
     }
-    if (this.#displaced.size === 0) return false;
     const hasMoved = (inode: number) => (this.#displaced.get(inode)?.number ?? 0) > since;
     return this.#fs.isBelow(node, (inode) => hasMoved(ANY) || hasMoved(inode));
   }

@@ -15,6 +15,8 @@ import { Op } from "./requests.ts";
 
 /** How often the loop lets timers and signals run. */
 const TICK_MS = 25;
+/** How long the lock of a file that has been closed waits for a request whose commit can take it along. */
+const CLOSING_MS = 1;
 
 /** All that a daemon needs to know. It survives JSON. */
 export interface MountPlan {
@@ -63,10 +65,10 @@ async function loop(
   const { request } = protocol;
   while (!isOver()) {
     for (const tick = monotonicNow() + TICK_MS; monotonicNow() < tick;) {
-      const length = device.receive(request.bytes, TICK_MS, request.length > 0);
+      const length = device.receive(request.bytes, fs.isClosing ? CLOSING_MS : TICK_MS, request.length > 0);
       if (length === undefined) return;
       request.length = length;
-      if (length === 0) continue;
+      if (length === 0) break;
       protocol.answer(fs);
       if (request.opcode === Op.INIT) onReady();
     }

@@ -209,7 +209,16 @@ export class MountedStore implements Operations {
   }
 
   release(handle: number): void {
-    this.#fs.release(handle);
+    this.#fs.releaseSoon(handle);
+  }
+
+  /** Whether a file that has been released is still locked. */
+  get isClosing(): boolean {
+    return this.#fs.isClosing;
+  }
+
+  finishClosing(): void {
+    this.#fs.finishClosing();
   }
 
   opendir(number: number): number {

@@ -26,6 +26,8 @@ export interface Operations
   caller: number;
   /** Throws if the store's file has been replaced. */
   assertInPlace(): void;
+  /** Does what `release` may have left undone. Only `lookup` and `create` can do without that. */
+  finishClosing(): void;
   lookup(parent: number, name: string): Attributes;
   getattr(node: number): Attributes;
   setattr(node: number, change: { size?: number; time?: Time }): Attributes;

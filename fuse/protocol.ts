@@ -44,6 +44,12 @@ const UNANSWERED: number[] = [Op.FORGET, Op.BATCH_FORGET, Op.INTERRUPT];
 /** These only begin the conversation or let go of something, so they are answered even if the store is replaced. */
 const ALWAYS_ANSWERED: number[] = [Op.INIT, Op.RELEASE, Op.RELEASEDIR, Op.DESTROY];
 
+/**
+ * What follows a RELEASE when a program writes one file after another. No one waits for a RELEASE, so the commit of the
+ * CREATE serves both.
+ */
+const NEXT_FILE: number[] = [Op.LOOKUP, Op.CREATE];
+
 type Handler = (fs: Operations, request: Request, reply: Reply) => unknown;
 
 function checkSize(bytes: number): number {
@@ -67,9 +73,10 @@ const rename: Handler = (fs, request) => {
 
 const readdir: Handler = (fs, request, reply) => {
   const { handle, offset, size } = readReadIn(request);
+  const hasAttributes = request.opcode === Op.READDIRPLUS;
   fs.readdir(handle, offset, (name, attributes, next) => {
     const before = reply.length;
-    if (request.opcode === Op.READDIRPLUS) reply.entry(attributes);
+    if (hasAttributes) reply.entry(attributes);
     reply.directoryEntry(name, attributes, next);
     const fits = reply.length <= size;
     if (!fits) reply.length = before;
@@ -173,10 +180,12 @@ export class Protocol {
     const reply = this.#reply;
     let status = 0;
     try {
-      if (UNANSWERED.includes(request.opcode)) return;
-      const handler = HANDLERS[request.opcode];
+      const { opcode } = request;
+      if (UNANSWERED.includes(opcode)) return;
+      const handler = HANDLERS[opcode];
       if (!handler) throw new Refusal("ENOSYS");
-      if (!ALWAYS_ANSWERED.includes(request.opcode)) fs.assertInPlace();
+      if (!ALWAYS_ANSWERED.includes(opcode)) fs.assertInPlace();
+      if (!NEXT_FILE.includes(opcode)) fs.finishClosing();
       fs.caller = request.pid;
       handler(fs, request, reply);
     } catch (error) {

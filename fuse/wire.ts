@@ -26,6 +26,29 @@ const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 const lenientDecoder = new TextDecoder();
 const encoder = new TextEncoder();
 
+/** A name that is not UTF-8 gets a lone surrogate, which the core refuses. */
+function decodeName(bytes: Uint8Array, start: number, end: number): string {
+  const name = bytes.subarray(start, end);
+  try {
+    return decoder.decode(name);
+  } catch {
+    return `${lenientDecoder.decode(name)}\udc80`;
+  }
+}
+
+/** Returns the number of bytes. For a short name in ASCII, a loop is quicker than a call into the runtime. */
+function encodeName(name: string, bytes: Uint8Array, start: number): number {
+  for (let i = 0; i < name.length; i++) {
+    const code = name.charCodeAt(i);
+    if (code > 0x7f) return encoder.encodeInto(name, bytes.subarray(start)).written;
+    bytes[start + i] = code;
+  }
+  return name.length;
+}
+
+const secondsOf = (ms: number): number => Math.floor(ms / 1000);
+const nanosecondsOf = (ms: number): number => (ms - 1000 * secondsOf(ms)) * 1e6;
+
 /** The request being answered. Offsets count from the end of its header, and none reaches past its length. */
 export class Request {
   readonly bytes: Uint8Array = new Uint8Array(MAX_TRANSFER + 4096);
@@ -69,19 +92,15 @@ export class Request {
     return this.bytes.subarray(start, start + length);
   }
 
-  /** The NUL-terminated names from `offset` on. One that is not UTF-8 gets a lone surrogate, which the core refuses. */
+  /** The NUL-terminated names from `offset` on. */
   names(offset: number, count: number): string[] {
     const names: string[] = [];
     while (names.length < count) {
-      const rest = this.bytes.subarray(this.#start(offset, 1), this.length);
-      const end = rest.indexOf(0);
-      if (end < 0) throw new Refusal("EINVAL", "The kernel sent a name without an end");
-      try {
-        names.push(decoder.decode(rest.subarray(0, end)));
-      } catch {
-        names.push(`${lenientDecoder.decode(rest.subarray(0, end))}\udc80`);
-      }
-      offset += end + 1;
+      const start = this.#start(offset, 1);
+      const end = this.bytes.indexOf(0, start);
+      if (end < 0 || end >= this.length) throw new Refusal("EINVAL", "The kernel sent a name without an end");
+      names.push(decodeName(this.bytes, start, end));
+      offset += end - start + 1;
     }
     return names;
   }
@@ -117,12 +136,14 @@ export class Reply {
 
   /** Also writes a negative number, in two's complement. */
   u64(value: number): this {
-    return this.u32(value >>> 0).u32(Math.floor(value / 2 ** 32) >>> 0);
+    this.#view.setUint32(this.#end, value, true);
+    this.#view.setUint32(this.#end + 4, Math.floor(value / 2 ** 32), true);
+    this.#end += 8;
+    return this;
   }
 
   zeros(count: number): this {
-    this.#bytes.fill(0, this.#end, this.#end + count);
-    this.#end += count;
+    for (const end = this.#end + count; this.#end < end; this.#end++) this.#bytes[this.#end] = 0;
     return this;
   }
 
@@ -133,16 +154,14 @@ export class Reply {
 
   /** fuse_attr. Nothing records an access time, so that is the modification time. */
   attributes({ ino, directory, size, links, mtime, nanos, ctime }: Attributes): this {
-    const seconds = (ms: number) => Math.floor(ms / 1000);
-    const fraction = (ms: number) => (ms - 1000 * seconds(ms)) * 1e6;
     const atime = mtime;
     const blocks = Math.ceil(size / BLOCK_BYTES);
     const mode = directory ? S_IFDIR | 0o755 : S_IFREG | 0o644;
     const device = 0;
     const flags = 0;
     this.u64(ino).u64(size).u64(blocks);
-    this.u64(seconds(atime)).u64(seconds(mtime)).u64(seconds(ctime));
-    this.u32(fraction(atime) + nanos).u32(fraction(mtime) + nanos).u32(fraction(ctime));
+    this.u64(secondsOf(atime)).u64(secondsOf(mtime)).u64(secondsOf(ctime));
+    this.u32(nanosecondsOf(atime) + nanos).u32(nanosecondsOf(mtime) + nanos).u32(nanosecondsOf(ctime));
     this.u32(mode).u32(links).u32(this.#host.uid).u32(this.#host.gid);
     return this.u32(device).u32(PREFERRED_IO_BYTES).u32(flags);
   }
@@ -197,7 +216,7 @@ export class Reply {
 
   /** fuse_dirent. */
   directoryEntry(name: string, { ino, directory }: Attributes, next: number): this {
-    const { written } = encoder.encodeInto(name, this.#bytes.subarray(this.#end + 24));
+    const written = encodeName(name, this.#bytes, this.#end + 24);
     this.u64(ino).u64(next).u32(written).u32((directory ? S_IFDIR : S_IFREG) >> 12);
     this.#end += written;
     return this.zeros(-written & 7);

@@ -179,6 +179,11 @@ export class OpenFile {
     this.volume.settle();
   }
 
+  /** Closes a file that has nothing to flush, as part of a transaction. */
+  unlock(tx: Transaction): void {
+    this.#lock?.release(tx);
+  }
+
   /** Flushes and unlocks. The lock goes even if the flush fails. */
   close(): void {
     if (!this.#lock || this.#lock.ended) return;

@@ -1,5 +1,5 @@
 // The files that are open through one POSIX file system.
-import { isFault } from "../base/mod.ts";
+import { Fault, isFault } from "../base/mod.ts";
 import { HeldLock, type Transaction, type Volume } from "../buckets/mod.ts";
 import { dropUnlinked, flushBuffered, isWithin, OpenFile } from "../files/mod.ts";
 import type { Inode } from "../store/mod.ts";
@@ -24,6 +24,8 @@ export class Descriptors {
   /** Readers share one lock for each bottle, which keeps it from eviction and spares each open a commit. */
   readonly #pins = new Map<number, HeldLock>();
   #last = 0;
+  /** A file's only descriptor, which has been closed, and whose lock has yet to go. */
+  #closing: number | undefined;
 
   constructor(volume: Volume) {
     this.#volume = volume;
@@ -100,6 +102,44 @@ export class Descriptors {
       if (writes) this.#releaseWriter(use);
     } finally {
       if (use.descriptors === 0) this.#dropIfUnlinked(use.inode);
+    }
+  }
+
+  /** Releases a descriptor, or leaves that to `unlockClosing` or `finishClosing` if only a lock has to be deleted. */
+  releaseSoon(descriptor: number): void {
+    this.finishClosing();
+    const use = this.#open.get(descriptor)?.use;
+    if (use?.descriptors === 1 && use.file && !use.file.dirty) this.#closing = descriptor;
+    else this.release(descriptor);
+  }
+
+  get isClosing(): boolean {
+    return this.#closing !== undefined;
+  }
+
+  /** Lets the file that is closing go with another's transaction. */
+  unlockClosing(tx: Transaction): void {
+    const descriptor = this.#closing;
+    if (descriptor === undefined) return;
+    const { inode, file } = this.#open.get(descriptor)!.use;
+    // One that has lost its name has more to store.
+    if (!tx.inodes.get(inode)?.parent) return;
+    file!.unlock(tx);
+    tx.db.onCommit(() => {
+      this.#closing = undefined;
+      this.#open.delete(descriptor);
+      this.#uses.delete(inode);
+    });
+  }
+
+  finishClosing(): void {
+    const descriptor = this.#closing;
+    this.#closing = undefined;
+    try {
+      if (descriptor !== undefined) this.release(descriptor);
+    } catch (error) {
+      // The file's bytes are stored, and the caller is about other business.
+      if (!(error instanceof Fault)) throw error;
     }
   }
 

@@ -24,6 +24,7 @@ import {
 } from "../files/mod.ts";
 import { type Inode, isDirectory, type StorageKey } from "../store/mod.ts";
 import { Descriptors } from "./descriptors.ts";
+import type { Listed } from "./directory_cache.ts";
 import { Refusal } from "./errno.ts";
 import { entryVnode, inodeOf, Layout, type Stat, type Vnode } from "./layout.ts";
 import { fixedLayout, makeUpperFolder, removeUpperFolder } from "./upper_folders.ts";
@@ -49,6 +50,14 @@ export interface PosixOptions {
   onReached?(nodes: Vnode[]): void;
 }
 
+const DOTS: readonly Listed[] = [{ name: "." }, { name: ".." }];
+
+/** @throws {Refusal} ENOENT, or a fault if no entry could have that name. */
+function refuseMissing(name: string): never {
+  if (name.isWellFormed()) checkNameLength("", name);
+  throw new Refusal("ENOENT");
+}
+
 function fileOf(vnode: Vnode): Inode {
   if (vnode.kind !== "entry" || isDirectory(vnode.inode)) throw new Refusal("EISDIR");
   return vnode.inode;
@@ -66,7 +75,7 @@ export class PosixFileSystem {
   readonly #layout: Layout;
   readonly #descriptors: Descriptors;
   readonly #onReached: PosixOptions["onReached"];
-  readonly #listings = new Map<number, { node: number; names: string[] }>();
+  readonly #listings = new Map<number, { node: number; names: readonly Listed[] }>();
   #lastListing = 0;
 
   constructor(volume: Volume, { only, onReached }: PosixOptions = {}) {
@@ -78,6 +87,7 @@ export class PosixFileSystem {
 
   /** Housekeeping, to be called now and then between operations. */
   tick(): void {
+    this.#descriptors.finishClosing();
     this.#descriptors.tick();
     this.#volume.settle();
   }
@@ -98,10 +108,7 @@ export class PosixFileSystem {
   }
 
   #child(tx: Transaction, parent: Vnode, name: string): Vnode {
-    const child = this.#layout.child(tx, parent, name);
-    if (child) return child;
-    if (name.isWellFormed()) checkNameLength("", name);
-    throw new Refusal("ENOENT");
+    return this.#layout.child(tx, parent, name) ?? refuseMissing(name);
   }
 
   #writer(node: number): OpenFile | undefined {
@@ -122,14 +129,13 @@ export class PosixFileSystem {
 
   /** `precondition` runs first, in the same transaction, and may refuse. */
   lookup(parent: number, name: string, precondition?: () => void): Stat {
-    const find = (tx: Transaction) => this.#layout.stat(this.#child(tx, this.#layout.find(tx, parent), name));
     const found = this.#volume.read((tx) => {
       precondition?.();
-      return find(tx);
-    });
-    if (!this.#writer(found.node)?.dirty) return found;
+      return this.#layout.childAmongMany(tx, this.#layout.find(tx, parent), name);
+    }) ?? refuseMissing(name);
+    if (!this.#writer(found.node)?.dirty) return this.#layout.stat(found);
     this.flush(found.node);
-    return this.#volume.read(find);
+    return this.lookup(parent, name);
   }
 
   /** Like `lookup`, but undefined for a missing name. */
@@ -221,6 +227,7 @@ export class PosixFileSystem {
   /** Makes a file, which must be new, and opens it for writing. */
   create(parent: number, name: string): Stat & Descriptor {
     const { file, writer } = this.#byPath("write", [parent], (tx, vnode) => {
+      this.#descriptors.unlockClosing(tx);
       const file = createEntryIn(tx, storedInode(tx, vnode, name), name, false);
       return { file, writer: this.#descriptors.lock(tx, file) };
     });
@@ -310,6 +317,23 @@ export class PosixFileSystem {
     this.#descriptors.release(handle);
   }
 
+  /**
+   * The same for a caller whom no one waits for. If that would take a commit, a `create` that comes next takes it along.
+   * Before anything else but a `lookup`, and when nothing comes, the caller has to call `finishClosing`.
+   */
+  releaseSoon(handle: number): void {
+    this.#descriptors.releaseSoon(handle);
+  }
+
+  /** Whether `releaseSoon` has left something to do. */
+  get isClosing(): boolean {
+    return this.#descriptors.isClosing;
+  }
+
+  finishClosing(): void {
+    this.#descriptors.finishClosing();
+  }
+
   opendir(node: number): number {
     this.#byPath("read", [node], () => {});
     this.#lastListing++;
@@ -329,10 +353,10 @@ export class PosixFileSystem {
     this.#descriptors.flushAll();
     this.#volume.read((tx) => {
       const directory = layout.find(tx, listing.node);
-      if (from === 0 || listing.names.length === 0) listing.names = [".", "..", ...layout.names(tx, directory)];
+      if (from === 0 || listing.names.length === 0) listing.names = DOTS.concat(layout.list(tx, directory));
       for (let i = from; i < listing.names.length; i++) {
-        const entry = i < 2 ? directory : layout.child(tx, directory, listing.names[i]);
-        if (entry && !add(listing.names[i], layout.stat(entry), i + 1)) return;
+        const entry = i < DOTS.length ? directory : layout.listedChild(tx, directory, listing.names[i]);
+        if (entry && !add(listing.names[i].name, layout.stat(entry), i + 1)) return;
       }
     });
   }

@@ -12,8 +12,9 @@ import {
   type Transaction,
   type Volume,
 } from "../buckets/mod.ts";
-import { allEntries, EMPTY_ROOT, findRoot, lookUp, type Time } from "../files/mod.ts";
+import { EMPTY_ROOT, findRoot, lookUp, type Time } from "../files/mod.ts";
 import { type Inode, isDirectory, type StorageKey } from "../store/mod.ts";
+import { DirectoryCache, type Listed } from "./directory_cache.ts";
 import { Refusal } from "./errno.ts";
 import { folderOf, parseFolder } from "./origin_folder.ts";
 
@@ -66,6 +67,7 @@ export class Layout {
   /** The one origin shown, which then is the top and has the id 0. */
   readonly #only: Shelf | undefined;
   readonly #started = Date.now();
+  readonly #directories = new DirectoryCache();
 
   constructor(volume: Volume, only?: StorageKey) {
     this.#volume = volume;
@@ -119,11 +121,29 @@ export class Layout {
     return index < 0 ? undefined : this.find(tx, 8 * parent.id + Tag.BUCKETS + index);
   }
 
+  /** Like `child`, for a caller who may go on to look up many other names in that directory. */
+  childAmongMany(tx: Transaction, parent: Vnode, name: string): Vnode | undefined {
+    const child = this.child(tx, parent, name);
+    if (child && parent.kind === "entry") this.#directories.noteLookup(tx, parent.inode);
+    return child;
+  }
+
   /** The names in a directory. */
-  names(tx: Transaction, directory: Vnode): string[] {
+  list(tx: Transaction, directory: Vnode): readonly Listed[] {
+    if (directory.kind === "entry") return this.#directories.entries(tx, directory.inode);
+    return this.#upperNames(tx, directory).map((name) => ({ name }));
+  }
+
+  #upperNames(tx: Transaction, directory: Exclude<Vnode, { kind: "entry" }>): string[] {
     if (directory.kind === "top") return tx.catalog.origins().map(folderOf);
-    if (directory.kind === "entry") return allEntries(tx, directory.inode).map(({ name }) => name);
     return directory.kind === "origin" ? ["buckets", ...FIXED_ROOTS] : directory.shelf.bucketNames();
+  }
+
+  /** What a name from an earlier `list` leads to now. Mostly that is the same inode, which is quicker to find. */
+  listedChild(tx: Transaction, parent: Vnode, { name, id }: Listed): Vnode | undefined {
+    const inode = id === undefined ? undefined : tx.inodes.get(id);
+    const isInPlace = parent.kind === "entry" && inode?.parent === parent.inode.id && inode.name === name;
+    return isInPlace ? entryVnode(inode) : this.child(tx, parent, name);
   }
 
   stat(vnode: Vnode): Stat {
