@@ -26,7 +26,7 @@ function childOf(fs: PosixFileSystem, parent: Stat | undefined, name: string): S
 }
 
 /** The way down from the top of a subtree, one name at a time. It holds for one transaction. */
-export class Trail {
+class Trail {
   /** The names that lead from the top to where it is. */
   readonly names: string[] = [];
   readonly #fs: PosixFileSystem;
