@@ -105,8 +105,12 @@ export function createCheckpoint(shelf: Shelf, name: string): CheckpointInfo {
     ensureOrigin(tx, key);
     for (const bucket of liveBuckets(tx, key)) finishCommits(tx, bucket);
     const id = tx.ids.next();
+    const number = tx.checkpoints.count(keyText(key)) + 1;
     const keep = (live: KeptBottle) => {
-      const kept = { ...live, root: live.kind === FILES.name ? keepFiles(tx, live.root) : keepRecords(tx, live.root) };
+      const kept = {
+        ...live,
+        root: live.kind === FILES.name ? keepFiles(tx, live.root) : keepRecords(tx, live, number),
+      };
       tx.unlinked.keep(itemOf(kept), -id);
       return kept;
     };

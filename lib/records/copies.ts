@@ -4,11 +4,25 @@ import type { Transaction } from "../buckets/mod.ts";
 import { layersWithSources } from "./layered.ts";
 import { addLayer, layersOf, ROOT_SLOT } from "./slots.ts";
 
-/** Keeps a root as it is now, in a time that depends only on its number of slots. It must have nothing left to merge. */
-export function keepRecords(tx: Transaction, root: number): number {
+/**
+ * A copy is read through all the newer ones, until one is whole. So of a bottle with 100 times this many bytes, each
+ * 100th checkpoint is whole. Reading any then takes time in proportion to the bottle, and on average one takes this much disk.
+ */
+const BYTES_FOR_EACH_COPY = 1024;
+
+/**
+ * Keeps a bottle's root as it is now, for the origin's checkpoint of that `number`. Mostly that takes a time which
+ * depends only on its number of slots. It must have nothing left to merge.
+ */
+export function keepRecords(tx: Transaction, { root, used }: { root: number; used: number }, number: number): number {
+  const isWhole = used <= BYTES_FOR_EACH_COPY || number % Math.ceil(used / BYTES_FOR_EACH_COPY) === 0;
   const copyOf = (source: number) => {
     const copy = tx.ids.next();
     tx.copies.add(copy, source);
+    if (isWhole) {
+      tx.copies.setSource(copy, undefined);
+      tx.records.fill(copy, [source]);
+    }
     return copy;
   };
   const kept = copyOf(root);

@@ -274,3 +274,20 @@ Deno.test("a checkpoint is found, or found missing, without a look at the others
   const [{ detail }] = inFile(t.path, "EXPLAIN QUERY PLAN SELECT * FROM checkpoints WHERE owner = '' AND name = ''");
   assert.match(detail, /^SEARCH .*owner=\? AND name=\?/);
 });
+
+Deno.test("the oldest of many checkpoints is read without all the others, and each keeps its own value", async () => {
+  using t = fresh();
+  const { checkpoints, localStorage } = t.site;
+  localStorage.setItem("padding", "x".repeat(5000));
+  for (let i = 0; i < 200; i++) {
+    localStorage.setItem("number", i);
+    await checkpoints.create(`${i}`);
+  }
+  const { steps } = await effortOf(() => checkpoints.diff("0"));
+  assert.ok(steps < 100, `${steps} steps`);
+  for (let i = 3; i < 12; i += 2) await checkpoints.delete(`${i}`);
+  for (const i of [0, 199, 4, 2, 10, 100, 1]) {
+    await checkpoints.restore(`${i}`);
+    assert.deepEqual([localStorage.getItem("number"), localStorage.getItem("padding").length], [`${i}`, 5000]);
+  }
+});

@@ -52,6 +52,10 @@ export class CheckpointTable {
     throw new Fault("damaged", "The record of a checkpoint is damaged. Run originfs check.");
   }
 
+  count(owner: string): number {
+    return this.#db.value("SELECT count(*) FROM checkpoints WHERE owner = ?", owner)!;
+  }
+
   /** The ids of an owner's, damaged or not. */
   ids(owner: string): number[] {
     return this.#db.column("SELECT id FROM checkpoints WHERE owner = ?", owner);
