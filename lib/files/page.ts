@@ -1,6 +1,7 @@
 // 64 KiB of a file in memory: which of its bytes are known, and which have yet to be saved.
 import { SMALL_CHUNK_SIZE } from "../store/mod.ts";
 import { type CleanPage, PAGE_BYTES } from "./page_pool.ts";
+import type { Run } from "./placement.ts";
 
 /** A page is loaded in blocks of this size. */
 const BLOCK_BYTES = SMALL_CHUNK_SIZE;
@@ -56,6 +57,12 @@ export class Page implements CleanPage {
     this.data.set(bytes, from);
     const range = addRange(unsaved, from, from + bytes.length);
     this.#known |= bitsOf(Math.ceil(unsaved[range] / BLOCK_BYTES), Math.floor(unsaved[range + 1] / BLOCK_BYTES));
+  }
+
+  /** The unsaved range that begins at `unsaved[i]`, at its offset in the file. */
+  unsavedRun(i: number): Run {
+    const from = this.unsaved[i];
+    return [this.index * PAGE_BYTES + from, this.data.subarray(from, this.unsaved[i + 1])];
   }
 
   /** Whether [from, to) can be read without loading. */

@@ -147,8 +147,7 @@ export class PageBuffer implements DirtyOwner {
         const isFull = (i === 0 && count % BATCH_PAGES === 0) || batches.at(-1)!.runs.length === BATCH_RUNS;
         if (isFull) batches.push({ runs: [], pages: [] });
         const { runs, pages } = batches.at(-1)!;
-        const from = page.unsaved[i];
-        runs.push([page.index * PAGE_BYTES + from, page.data.subarray(from, page.unsaved[i + 1])]);
+        runs.push(page.unsavedRun(i));
         pages.push(page);
       }
     }
@@ -157,7 +156,11 @@ export class PageBuffer implements DirtyOwner {
 
   /** All unsaved bytes, for an owner that stores them itself, and then discards the buffer. */
   unsavedRuns(): Run[] {
-    return this.#batches().flatMap(({ runs }) => runs);
+    const runs: Run[] = [];
+    for (const page of this.#dirty) {
+      for (let i = 0; i < page.unsaved.length; i += 2) runs.push(page.unsavedRun(i));
+    }
+    return runs.sort(([a], [b]) => a - b);
   }
 
   /** Stores all unsaved bytes: in batches, or in the caller's transaction if there is one. A failure loses none. */

@@ -46,7 +46,7 @@ function method<T>(handle: FileSystemHandle, body: (state: HandleState) => T, na
   return callAsync(state.files, () => body(state), names);
 }
 
-/** The same, for a body that is a job. */
+/** The same, for a job. Its generator function must not be made anew for each call, which V8 makes slow and large. */
 function jobMethod<T>(handle: FileSystemHandle, body: (state: HandleState) => Job<T>, names?: ErrorNames): Promise<T> {
   const state = handles.of(handle);
   return callAsync(state.files, body(state), names);
@@ -83,6 +83,23 @@ function destinationOf(state: HandleState, args: unknown[]): Place {
   const name = toName(isRename ? args[0] : args[1] ?? state.path.at(-1));
   state.files.assertSameShelf(parent.files);
   return { files: parent.files, path: [...parent.path, name] };
+}
+
+function* moveHandle(state: HandleState, args: unknown[]): Job<void> {
+  const to = destinationOf(state, args);
+  // Chromium checks the locks here, but not that the entry exists.
+  if (isSamePlace(to, state)) return yield* step(() => to.files.assertUnlocked(to.path));
+  yield* state.files.move(state.path, to);
+  Object.assign(state, to);
+}
+
+function* openWritable(
+  { files, path }: HandleState,
+  options?: { keepExistingData?: boolean; mode?: string },
+): Job<FileSystemWritableFileStream> {
+  const given = toDictionary(options, "The options");
+  const plan = { keep: !!given.keepExistingData, mode: toEnum(given.mode, ["siloed", "exclusive"], "mode") };
+  return createWritable(files, yield* files.draft(path, plan), plan.mode);
 }
 
 /** A file or a directory in an origin private file system. It names a path, not whatever is there at the moment. */
@@ -165,13 +182,7 @@ export abstract class FileSystemHandle<K extends "file" | "directory" = "file" |
   /** Moves the entry to another directory, of this file system or another of the same origin. */
   move(destination: FileSystemDirectoryHandle, newName?: string): Promise<void>;
   move(...args: unknown[]): Promise<void> {
-    return jobMethod(this, function* (state) {
-      const to = destinationOf(state, args);
-      // Chromium checks the locks here, but not that the entry exists.
-      if (isSamePlace(to, state)) return yield* step(() => to.files.assertUnlocked(to.path));
-      yield* state.files.move(state.path, to);
-      Object.assign(state, to);
-    }, { "not-a-directory": "InvalidStateError" });
+    return jobMethod(this, (state) => moveHandle(state, args), { "not-a-directory": "InvalidStateError" });
   }
 }
 
@@ -198,11 +209,7 @@ export class FileSystemFileHandle extends FileSystemHandle<"file"> {
   createWritable(
     options?: { keepExistingData?: boolean; mode?: "siloed" | "exclusive" },
   ): Promise<FileSystemWritableFileStream> {
-    return jobMethod(this, function* ({ files, path }) {
-      const given = toDictionary(options, "The options");
-      const plan = { keep: !!given.keepExistingData, mode: toEnum(given.mode, ["siloed", "exclusive"], "mode") };
-      return createWritable(files, yield* files.draft(path, plan), plan.mode);
-    });
+    return jobMethod(this, (state) => openWritable(state, options));
   }
 
   /**
