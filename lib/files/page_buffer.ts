@@ -13,6 +13,9 @@ const BATCH_PAGES = BATCH_BYTES / PAGE_BYTES;
 const BATCH_RUNS = 128;
 /** A program that has missed the cache this often is likely to read all of the file in the end. */
 const MISSES_BEFORE_WHOLE_PAGES = 32;
+/** And after this many, a miss also loads the page's neighbours. */
+const MISSES_BEFORE_GROUPS = 64;
+const GROUP_PAGES = 4;
 
 /** Where a buffer's bytes come from and go to. */
 export interface Backing {
@@ -129,13 +132,28 @@ export class PageBuffer implements DirtyOwner {
   #loadWholeIfItStays(page: Page): boolean {
     if (this.#backing.size!() > POOL_BYTES) return false;
     try {
-      page.load(0, PAGE_BYTES, this.#backing.load!);
+      const pages = this.#misses > MISSES_BEFORE_GROUPS ? this.#groupOf(page) : [page];
+      this.#volume.read(() => {
+        for (const page of pages) page.load(0, PAGE_BYTES, this.#backing.load!);
+      });
       return true;
     } catch (error) {
       // Damage in another part of the page is no reason to fail this read.
       if (isFault(error, "damaged")) return false;
       throw error;
     }
+  }
+
+  /** A page, and those near it that are not in memory yet, unless they would push others out. */
+  #groupOf(page: Page): Page[] {
+    if (!this.#pool.hasRoomFor(GROUP_PAGES)) return [page];
+    const first = page.index - page.index % GROUP_PAGES;
+    const end = Math.min(first + GROUP_PAGES, Math.ceil(this.#backing.size!() / PAGE_BYTES));
+    const group = [page];
+    for (let index = first; index < end; index++) {
+      if (!this.#pages.has(index)) group.push(this.#page(index));
+    }
+    return group;
   }
 
   #batches(): Batch[] {

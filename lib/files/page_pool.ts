@@ -37,6 +37,11 @@ export class PagePool {
     return pools.get(volume)!;
   }
 
+  /** Whether this many pages can be taken without taking any back. */
+  hasRoomFor(pages: number): boolean {
+    return this.#lent + pages <= MAX_PAGES;
+  }
+
   /** A page of arbitrary bytes. When none is left, a clean one is taken back, or else someone has to flush. */
   take(taker: DirtyOwner): Uint8Array {
     if (this.#lent >= MAX_PAGES && !this.#evictOne()) this.#flushForRoom(taker);
