@@ -121,6 +121,11 @@ export interface Platform {
   after(milliseconds: number, action: () => void): () => void;
   /** Runs `action` in a later turn of the event loop, as soon as possible. */
   nextTurn(action: () => void): void;
+  /**
+   * Calls the function whose source is given in a new thread, which keeps no process alive. A runtime has this if it
+   * blocks for less time than `node:worker_threads` does, and it returns false if it cannot be done after all.
+   */
+  startQuickThread?(source: string, data: unknown, onError: () => void): boolean;
   /** Runs `action` after a delay, without keeping the process alive. Returns a function that cancels this. */
   idle(milliseconds: number, action: () => void): () => void;
   /** Shows `look` a new timer without a delay, which never runs. On Node, that leads to the others of its kind. */

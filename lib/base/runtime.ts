@@ -4,7 +4,9 @@ import { type Platform, sqliteName } from "./platform.ts";
 import { unlessMissing } from "./system_errors.ts";
 
 // Taken now, so that a test's fake timers do not stall the store.
-const { setTimeout, clearTimeout, queueMicrotask } = globalThis;
+const { setImmediate, setTimeout, clearTimeout, queueMicrotask } = globalThis;
+// And before a realm puts its own in its place.
+const { Worker } = globalThis;
 const now = performance.now.bind(performance);
 const digest = crypto.subtle.digest.bind(crypto.subtle);
 
@@ -73,9 +75,23 @@ export const runtime: Platform = {
     return () => clearTimeout(timer);
   },
   // Deno polls for I/O only once in 61 turns made with setImmediate, and a zero timer takes 2 ms. The smallest job for
-  // another thread lets both I/O and timers run, in 0.03 ms.
+  // another thread lets I/O run but mostly not timers, so it takes one of each.
   nextTurn(action) {
-    digest("SHA-1", new Uint8Array()).then(action);
+    digest("SHA-1", new Uint8Array()).then(() => setImmediate(action));
+  },
+  startQuickThread(source, data, onError) {
+    // A web worker keeps the process alive, unless this method is told otherwise. Deno's `node:worker_threads` calls it.
+    const setRef = Object.getOwnPropertySymbols(Worker.prototype).find(({ description }) => !description);
+    if (!setRef) return false;
+    const script = `onmessage = ({ data }) => { (${source})(data); close(); };`;
+    const worker = new Worker(`data:text/javascript,${encodeURIComponent(script)}`, { type: "module" });
+    worker.onerror = (event) => {
+      event.preventDefault();
+      onError();
+    };
+    worker.postMessage(data);
+    Reflect.get(worker, setRef).call(worker, false);
+    return true;
   },
   idle(milliseconds, action) {
     const timer = setTimeout(action, milliseconds).unref();

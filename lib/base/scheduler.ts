@@ -13,7 +13,7 @@ export function nextTurn(): Promise<void> {
   turn ??= new Promise((resolve) =>
     runtime.nextTurn(() => {
       turn = undefined;
-      sliceEnd = 0;
+      sliceEnd = monotonicNow() + SLICE_MS;
       resolve();
     })
   );

@@ -9,6 +9,8 @@ import type { Run } from "./placement.ts";
 import { ReadAhead } from "./read_ahead.ts";
 
 const BATCH_PAGES = BATCH_BYTES / PAGE_BYTES;
+/** A buffer that is no cache is flushed at this size, which blocks the thread for about 10 ms. */
+const UNCACHED_PAGES = BATCH_PAGES / 2;
 /** Each run costs several statements, however short it is. */
 const BATCH_RUNS = 128;
 /** A program that has missed the cache this often is likely to read all of the file in the end. */
@@ -71,7 +73,7 @@ export class PageBuffer implements DirtyOwner {
   #page(index: number): Page {
     const existing = this.#pages.get(index);
     if (existing) return existing;
-    if (!this.#backing.load && this.#pages.size >= BATCH_PAGES) this.flush();
+    if (!this.#backing.load && this.#pages.size >= UNCACHED_PAGES) this.flush();
     const page = new Page(index, this.#pool.take(this), this.#drop);
     this.#pages.set(index, page);
     this.#pool.clean.add(page);

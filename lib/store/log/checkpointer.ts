@@ -18,39 +18,39 @@ const MAX_REQUEST_BYTES = 16 * 1024;
 /** A checkpoint takes milliseconds. After this long, the helper is taken to have died. */
 const PATIENCE_MS = 10_000;
 
-const HELPER = `
-const { shared, driver } = process.getBuiltinModule("node:worker_threads").workerData;
-const state = new Int32Array(shared, 0, ${WORDS});
-const STATE = ${STATE};
-process.emitWarning = () => {};
-const Database = driver === "node:sqlite"
-  ? process.getBuiltinModule(driver).DatabaseSync
-  : process.getBuiltinModule("node:module").createRequire(driver)(driver);
-const { statSync } = process.getBuiltinModule("node:fs");
-function assertInPlace({ path, id }) {
-  const { dev, ino } = statSync(path);
-  if (dev + ":" + ino !== id) throw new Error("The file has been replaced");
-}
-while (true) {
-  const timedOut = Atomics.wait(state, STATE, ${IDLE}, ${IDLE_LIFE_MS}) === "timed-out";
-  if (timedOut && Atomics.compareExchange(state, STATE, ${IDLE}, ${ENDED}) === ${IDLE}) break;
-  if (Atomics.compareExchange(state, STATE, ${ASKED}, ${WORKING}) !== ${ASKED}) continue;
-  let database;
-  try {
-    const bytes = new Uint8Array(shared, state.byteLength, state[${REQUEST_LENGTH}]).slice();
-    const request = JSON.parse(new TextDecoder().decode(bytes));
-    assertInPlace(request);
-    database = new Database(request.name, { fileMustExist: true });
-    // SQLite does not touch the log before the first statement.
-    assertInPlace(request);
-    database.exec("PRAGMA busy_timeout = 0; PRAGMA checkpoint_fullfsync = ON");
-    state[${LOG_PAGES}] = database.prepare("PRAGMA wal_checkpoint(PASSIVE)").get().log;
-  } catch {
-    // The writer's own checkpoint will meet the same trouble, and has a caller to tell.
+const HELPER = `({ shared, driver }) => {
+  const state = new Int32Array(shared, 0, ${WORDS});
+  const STATE = ${STATE};
+  process.emitWarning = () => {};
+  const Database = driver === "node:sqlite"
+    ? process.getBuiltinModule(driver).DatabaseSync
+    : process.getBuiltinModule("node:module").createRequire(driver)(driver);
+  const { statSync } = process.getBuiltinModule("node:fs");
+  function assertInPlace({ path, id }) {
+    const { dev, ino } = statSync(path);
+    if (dev + ":" + ino !== id) throw new Error("The file has been replaced");
   }
-  database?.close();
-  Atomics.store(state, STATE, ${IDLE});
-  Atomics.notify(state, STATE);
+  while (true) {
+    const timedOut = Atomics.wait(state, STATE, ${IDLE}, ${IDLE_LIFE_MS}) === "timed-out";
+    if (timedOut && Atomics.compareExchange(state, STATE, ${IDLE}, ${ENDED}) === ${IDLE}) break;
+    if (Atomics.compareExchange(state, STATE, ${ASKED}, ${WORKING}) !== ${ASKED}) continue;
+    let database;
+    try {
+      const bytes = new Uint8Array(shared, state.byteLength, state[${REQUEST_LENGTH}]).slice();
+      const request = JSON.parse(new TextDecoder().decode(bytes));
+      assertInPlace(request);
+      database = new Database(request.name, { fileMustExist: true });
+      // SQLite does not touch the log before the first statement.
+      assertInPlace(request);
+      database.exec("PRAGMA busy_timeout = 0; PRAGMA checkpoint_fullfsync = ON");
+      state[${LOG_PAGES}] = database.prepare("PRAGMA wal_checkpoint(PASSIVE)").get().log;
+    } catch {
+      // The writer's own checkpoint will meet the same trouble, and has a caller to tell.
+    }
+    database?.close();
+    Atomics.store(state, STATE, ${IDLE});
+    Atomics.notify(state, STATE);
+  }
 }`;
 
 let state: Int32Array | undefined;
@@ -60,10 +60,18 @@ let latest: { path: string; isOverdue: () => boolean } | undefined;
 
 function startHelper(): Int32Array {
   const shared = new SharedArrayBuffer(4 * WORDS + MAX_REQUEST_BYTES);
-  const { Worker } = threads();
-  const worker = new Worker(HELPER, { eval: true, execArgv: [], workerData: { shared, driver: runtime.driverName() } });
-  worker.on("error", () => isUnavailable = true).unref();
+  const workerData = { shared, driver: runtime.driverName() };
+  const onError = () => void (isUnavailable = true);
+  if (!runtime.startQuickThread?.(HELPER, workerData, onError)) {
+    const script = `(${HELPER})(process.getBuiltinModule("node:worker_threads").workerData)`;
+    new (threads().Worker)(script, { eval: true, execArgv: [], workerData }).on("error", onError).unref();
+  }
   return new Int32Array(shared, 0, WORDS);
+}
+
+/** Whether the next checkpoint has to start a thread, which blocks this one for 20 ms or more. */
+export function needsThread(): boolean {
+  return !isUnavailable && (!state || Atomics.load(state, STATE) === ENDED);
 }
 
 /** Whether the helper has yet to finish a checkpoint: of the store at `path`, or with none, of any. */
@@ -94,7 +102,7 @@ export function startCheckpoint(file: FileIdentity): "started" | "busy" | "unava
   const bytes = encodeRequest(file);
   if (isUnavailable || bytes.length > MAX_REQUEST_BYTES) return "unavailable";
   try {
-    if (!state || Atomics.load(state, STATE) === ENDED) state = startHelper();
+    if (!state || needsThread()) state = startHelper();
   } catch {
     isUnavailable = true;
     return "unavailable";

@@ -8,7 +8,7 @@ import { deadlineIn, errorCode, Fault, hasWalResetBug, isFault, quote, runtime, 
 import { CHECKPOINT_BYTES, KEPT_LOG_BYTES, PAGE_SIZE } from "../connection/configure.ts";
 import type { Commit, Database } from "../connection/database.ts";
 import { FileIdentity } from "../connection/file_identity.ts";
-import { finishCheckpoint, isCheckpointing, pagesInLog, startCheckpoint } from "./checkpointer.ts";
+import { finishCheckpoint, isCheckpointing, needsThread, pagesInLog, startCheckpoint } from "./checkpointer.ts";
 import { isAtRest, isStamped, putToRest, renewStamp } from "./stamp.ts";
 import { syncByCommit, syncFile } from "./sync.ts";
 
@@ -20,6 +20,8 @@ const STEP_BYTES = 1024 * 1024;
 const COMMIT_BYTES = 5 * PAGE_SIZE;
 /** A program that writes less than this is not worth a second thread. */
 const HELPER_FROM_BYTES = 8 * 1024 * 1024;
+/** After starting the helper, a writer holds back for longer than an asynchronous call blocks, so the event loop runs. */
+const REST_AFTER_START_MS = 10;
 /** How long a writer waits for readers to let the log restart. */
 const READER_PATIENCE_MS = 250;
 
@@ -31,6 +33,9 @@ export class WriteAheadLog {
   #needsStamp = true;
   #mayUseHelper: boolean | undefined;
   #hasHelper = false;
+  /** Starting the helper is slow, and so is left for the next write rather than added to the pause of a long one. */
+  #isHelperDue = false;
+  #hasRested: (() => boolean) | undefined;
   /** About how many bytes the log has now. The helper's reports correct this. */
   #length = 0;
   /** About how much has gone into it: since it was last looked after, and in all. */
@@ -105,6 +110,17 @@ export class WriteAheadLog {
   #foldInBackground(): void {
     this.#mayUseHelper ??= !hasWalResetBug(this.#db.value<string>("SELECT sqlite_version()")!);
     if (!this.#mayUseHelper) return;
+    if (needsThread()) this.#isHelperDue = true;
+    else this.#askHelper();
+  }
+
+  #startHelper(): void {
+    this.#isHelperDue = false;
+    this.#askHelper();
+    if (this.#hasHelper) this.#hasRested = deadlineIn(REST_AFTER_START_MS);
+  }
+
+  #askHelper(): void {
     const pages = pagesInLog(this.#file.path);
     if (pages !== undefined && this.#sinceAsked !== undefined) this.#length = pages * PAGE_SIZE + this.#sinceAsked;
     const answer = startCheckpoint(this.#file);
@@ -139,11 +155,15 @@ export class WriteAheadLog {
   dismissHelper(): void {
     finishCheckpoint();
     this.#mayUseHelper = false;
+    this.#isHelperDue = false;
     this.#catchingUp = undefined;
   }
 
   /** Whether the next write has to wait for the helper. */
   isFull(): boolean {
+    if (this.#isHelperDue && !this.#db.patience.isHalfwayThroughStep) this.#startHelper();
+    if (this.#hasRested?.() === false) return true;
+    this.#hasRested = undefined;
     if (this.#catchingUp === "to be asked") {
       const answer = startCheckpoint(this.#file);
       if (answer === "busy") return true;
