@@ -92,7 +92,7 @@ export function changeEntries(batch: RecordBatch, changes: readonly EntryChange[
 /** The same for any number. Very many are staged in several commits. */
 export function* changeManyEntries(batch: RecordBatch, changes: readonly EntryChange[], what: string): Job<void> {
   for (let at = 0; at < changes.length; at += ENTRIES_AT_ONCE) {
-    if (at > 0 && batch.isFull) yield* betweenPages(batch, what);
+    if (at > 0 && batch.isHalfFull) yield* step(() => batch.stage(what));
     changeEntries(batch, changes.slice(at, at + ENTRIES_AT_ONCE));
   }
 }

@@ -77,6 +77,11 @@ export class RecordBatch {
     return this.#pendingRecords >= MAX_PENDING_RECORDS || this.#pendingBytes >= MAX_PENDING_BYTES;
   }
 
+  /** The same for records that are spread all over their slots, which take twice as long to store. */
+  get isHalfFull(): boolean {
+    return this.isFull || this.#pendingRecords >= MAX_PENDING_RECORDS / 2;
+  }
+
   /** Runs several reads in one transaction, which makes each cheaper. */
   reading<T>(body: () => T): T {
     return this.#volume.read(body);
