@@ -9,7 +9,7 @@ const { host, folder, workload, name, options, api, memory } = JSON.parse(proces
 const step = (await load(`workloads/${workload}.js`))[name];
 
 async function withDriver(driver) {
-  const files = await (await load(driver)).open(folder);
+  const files = await (await load(driver)).open(folder, api);
   const figures = await step(files, options);
   await files.close?.();
   return figures;

@@ -1,34 +1,34 @@
-// The floor under originfs: its tables, its commits and its checksums, as straight SQL. It has no rules, no caches and
-// no web objects, and handles one directory of files that only it uses.
+// The floor under originfs: its tables, its commits and its checksums, as straight SQL. It has no rules, no caches of
+// rows and no web objects, and handles one directory of files that only it uses.
 import { crc32 } from "../../lib/base/mod.ts";
 import { CHUNK_SIZE, MAX_INLINE_BYTES, openTables, SMALL_CHUNK_SIZE } from "../../lib/store/mod.ts";
 
 const ROOT = 1;
 const BATCH_BYTES = 4 * 1024 * 1024;
 const READ_BYTES = 256 * 1024;
-const COLUMNS = "id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime, checksum";
+const CACHE_BYTES = 48 * 1024 * 1024;
+const INSERT_INODE =
+  `INSERT INTO inodes VALUES (?, ?, ?, ?, 1, ?, 0, 0, 0, 0, 0, 0, NULL, NULL) ON CONFLICT DO NOTHING`;
+const SAVE_INLINE = "UPDATE inodes SET size = ?, version = version + 1, data_checksum = ?, data = ? WHERE id = ?";
 const SELECT_RANGE = `SELECT start, checksum, data, chunk FROM extents JOIN chunks ON chunks.id = chunk
   WHERE content = ? AND start >= ? AND start < ?`;
 
-export function open(folder) {
+/** `api` is the one that it is the floor of. A stream locks its file, and a small write of a FileWriter does not. */
+export function open(folder, api) {
   const { db, disk, holders, ids } = openTables(`${folder}/store.db`, {});
-  const insertInode = (id, parent, name) =>
-    db.run(
-      `INSERT OR IGNORE INTO inodes (${COLUMNS}) VALUES (?, ?, ?, ?, 1, ?, 0, 0, 0, 0, 0, 0)`,
-      id,
-      parent,
-      name,
-      name,
-      id,
-    );
+  const insertInode = (id, parent, name) => db.run(INSERT_INODE, id, parent, name, name, id);
   const find = (name) => db.get("SELECT id, size FROM inodes WHERE parent = ? AND key = ?", ROOT, name);
   db.write(() => insertInode(ids.next(), 0, "root"));
 
-  /** What every change does: it updates an inode and the usage, and tells observers. */
-  function account(id, growth) {
-    db.run("UPDATE inodes SET size = size + ?, version = version + 1 WHERE id = ?", growth, id);
+  /** What every change does: it updates the usage, and tells observers. */
+  function report(id, growth) {
     db.run("UPDATE accounts SET used = used + ? WHERE id = 0", growth);
     db.run("INSERT INTO messages VALUES (NULL, 1, '', 0, 0, 'file', ?, NULL)", JSON.stringify({ inode: id }));
+  }
+
+  function account(id, growth) {
+    db.run("UPDATE inodes SET size = size + ?, version = version + 1 WHERE id = ?", growth, id);
+    report(id, growth);
   }
 
   function create(name) {
@@ -47,6 +47,8 @@ export function open(folder) {
     });
   }
 
+  const unlock = (id) => db.run("DELETE FROM locks WHERE bottle = 1 AND target = ?", id);
+
   function append(id, at, bytes, chunkSize) {
     for (let done = 0; done < bytes.length; done += chunkSize) {
       const data = bytes.subarray(done, done + chunkSize);
@@ -56,9 +58,16 @@ export function open(folder) {
     db.commit.growth += bytes.length;
   }
 
-  function saveInline(id, data) {
-    db.run("UPDATE inodes SET data_checksum = ?, data = ? WHERE id = ?", crc32(data), data, id);
-    db.commit.growth += data.length;
+  function writeInline(name, data) {
+    const id = create(name);
+    const isLocked = api === "opfs";
+    if (isLocked) lock(id);
+    db.write(() => {
+      db.run(SAVE_INLINE, data.length, crc32(data), data, id);
+      db.commit.growth += data.length;
+      report(id, data.length);
+      if (isLocked) unlock(id);
+    });
   }
 
   function readInline(name) {
@@ -94,10 +103,9 @@ export function open(folder) {
       batch = [];
     }
     db.write(() => {
-      if (size <= MAX_INLINE_BYTES) saveInline(id, batch[0][1]);
-      else save();
+      save();
       account(id, size);
-      db.run("DELETE FROM locks WHERE bottle = 1 AND target = ?", id);
+      unlock(id);
     });
   }
 
@@ -120,7 +128,8 @@ export function open(folder) {
     let size = stored;
     let tailLength = 0;
     let overwrites = [];
-    let loaded = [];
+    /** Chunks by their start: all that were read at random from a file that fits the cache, or else the latest. */
+    const loaded = new Map();
     let nextInOrder;
 
     function overwrite([at, bytes]) {
@@ -140,7 +149,7 @@ export function open(folder) {
       size += tailLength;
       tailLength = 0;
       overwrites = [];
-      loaded = [];
+      loaded.clear();
     }
 
     function write(bytes, { at }) {
@@ -153,11 +162,18 @@ export function open(folder) {
       if (tailLength === BATCH_BYTES || overwrites.length === 128) flush();
     }
 
+    function loadAround(start, isInOrder) {
+      const keepsAll = size <= CACHE_BYTES && !isInOrder;
+      const from = keepsAll ? start - start % READ_BYTES : start;
+      if (!keepsAll) loaded.clear();
+      const chunks = load(id, from, from + (keepsAll || isInOrder ? READ_BYTES : 1));
+      for (const { start, data } of chunks) loaded.set(start, data);
+    }
+
     function read(buffer, { at }) {
-      const from = at - at % SMALL_CHUNK_SIZE;
-      const chunkAt = () => loaded.find(({ start }) => start === from);
-      if (!chunkAt()) loaded = load(id, from, at === nextInOrder ? from + READ_BYTES : from + 1);
-      buffer.set(chunkAt().data.subarray(at - from, at - from + buffer.length));
+      const start = at - at % SMALL_CHUNK_SIZE;
+      if (!loaded.has(start)) loadAround(start, at === nextInOrder && loaded.size * SMALL_CHUNK_SIZE <= READ_BYTES);
+      buffer.set(loaded.get(start).subarray(at - start, at - start + buffer.length));
       nextInOrder = at + buffer.length;
       return buffer.length;
     }
@@ -169,8 +185,7 @@ export function open(folder) {
     writePieces,
     remove,
     access,
-    write: (name, bytes) => writePieces(name, [bytes]),
-
+    write: (name, bytes) => bytes.length <= MAX_INLINE_BYTES ? writeInline(name, bytes) : writePieces(name, [bytes]),
     read: readInline,
     *stream(name) {
       const { id, size } = find(name);

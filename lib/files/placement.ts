@@ -55,7 +55,7 @@ export function overlayRuns(tx: Transaction, file: Inode, runs: readonly Run[], 
 /** The file with its bytes in extents, where they can be shared, cut and grafted. To programs, nothing has changed. */
 export function inExtents(tx: Transaction, file: Inode): Inode {
   if (!file.isInline) return file;
-  tx.contents.write(file.content, 0, 0, tx.inodes.inlineBytes(file));
+  tx.extents.addFromInode(file);
   return tx.inodes.update(file.id, { data: null });
 }
 

@@ -34,7 +34,7 @@ Deno.test("a file of up to 2 KiB has no extents, whichever door writes or copies
   assert.equal(extentCount(t), 1);
 });
 
-Deno.test("a small file changes 24 rows from its creation to its removal", async () => {
+Deno.test("a small file changes at most 24 rows from its creation to its removal", async () => {
   using t = fresh();
   const root = await t.site.storage.getDirectory();
   await save(root, "first", "warms the caches");
@@ -104,3 +104,14 @@ for (const damage of ["data = zeroblob(7)", "data = x'00'", "data = NULL", "data
     assert.equal(await (await handle.getFile()).text(), "healed");
   });
 }
+
+Deno.test("a damaged small file does not stop a checkpoint, and is still known as damaged after it", async () => {
+  using t = fresh();
+  const root = await t.site.storage.getDirectory();
+  const handle = await save(root, "file", "content");
+  inFile(t.path, "UPDATE inodes SET data = zeroblob(7) WHERE name = 'file' RETURNING id");
+  await t.site.checkpoints.create("damaged");
+  await assert.rejects(handle.getFile(), { name: "NotReadableError" });
+  await t.site.checkpoints.delete("damaged");
+  await root.removeEntry("file");
+});

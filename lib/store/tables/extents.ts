@@ -112,6 +112,14 @@ export class Extents {
     this.#db.commit.growth += piece.length;
   }
 
+  /** Gives a content the bytes in its inode's row, unread and with their checksum, so that damage stays known as damage. */
+  addFromInode({ id, size }: { id: number; size: number }): void {
+    const chunk = this.#db.run("INSERT INTO chunks (data) SELECT data FROM inodes WHERE id = ?", id).lastInsertRowid;
+    const sql = "INSERT INTO extents SELECT content, 0, size, ?, coalesce(data_checksum, 0) FROM inodes WHERE id = ?";
+    this.#db.run(sql, Number(chunk), id);
+    this.#db.commit.growth += size;
+  }
+
   /** Whether an extent has a chunk that no copy shares. */
   ownsChunk({ chunk }: Extent): boolean {
     return chunk !== null && this.#db.get("SELECT 1 FROM shares WHERE chunk = ?", chunk) === undefined;
