@@ -1,5 +1,5 @@
 // The `-wal` and `-shm` files that earlier connections have left beside a store.
-import { canOpenUris, quote, runtime, systemFault, unlessMissing } from "../../base/mod.ts";
+import { canOpenUris, isFault, quote, runtime, systemFault, unlessMissing } from "../../base/mod.ts";
 import { Database } from "../connection/database.ts";
 import type { FileIdentity } from "../connection/file_identity.ts";
 import { matchStore } from "../connection/side_files.ts";
@@ -17,10 +17,18 @@ export function removeOrphanedLog(path: string, name: string): void {
   try {
     db.connect(path, { readOnly: true });
     // A store gets its header before its log, and no other process can write that header during this read.
-    db.read(() => {
-      if (!isNew()) return;
-      for (const file of logFilesOf(path)) unlessMissing(() => runtime.remove(file));
-    });
+    const removeIfNew = () =>
+      db.read(() => {
+        if (!isNew()) return;
+        for (const file of logFilesOf(path)) unlessMissing(() => runtime.remove(file));
+      });
+    try {
+      removeIfNew();
+    } catch (error) {
+      // SQLite deletes the log of an empty file as a read begins, and fails if another process has just done the same.
+      if (!isFault(error, "io")) throw error;
+      removeIfNew();
+    }
   } catch (error) {
     throw systemFault(error, `Cannot remove the old log of ${quote(name)}`) ?? error;
   } finally {
