@@ -1,11 +1,11 @@
 // What a connection does with no caller waiting: clean-ups that could not be stored at once, and work on a timer.
 import { Fault, isFault, isTransient, NO_WAIT, runtime, type WaitPolicy } from "../base/mod.ts";
-import type { Transaction } from "./transaction.ts";
+import type { WriteTransaction } from "./transaction.ts";
 
 const RETRY_MS = 20;
 const BRIEF_PATIENCE_MS = 2;
 
-type Change = (tx: Transaction) => void;
+type Change = (tx: WriteTransaction) => void;
 
 /** What the work needs of its connection. */
 export interface Writer {

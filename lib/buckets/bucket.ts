@@ -6,7 +6,7 @@ import { ensureBucket, type Policies } from "./creation.ts";
 import { goneFault, ifLive } from "./live_buckets.ts";
 import { poolOf, quotaOf, roomFor, usageOfBucket, usageOfPool } from "./quota/quota.ts";
 import { isSameKey } from "./storage_key.ts";
-import type { Transaction } from "./transaction.ts";
+import type { ReadTransaction, WriteTransaction } from "./transaction.ts";
 import type { Volume } from "./volume.ts";
 
 /** Bytes used, and bytes allowed. */
@@ -38,7 +38,7 @@ export class Bucket {
   }
 
   /** The stored row, unless there is none yet, or none any more. */
-  find(tx: Transaction): BucketRecord | undefined {
+  find(tx: ReadTransaction): BucketRecord | undefined {
     const origin = tx.catalog.origin(this.key);
     const record = origin && ifLive(tx, tx.catalog.bucket(origin.id, this.name));
     return this.boundId === undefined || this.boundId === record?.id ? record : undefined;
@@ -49,7 +49,7 @@ export class Bucket {
    *
    * @throws {Fault} If a named bucket is missing.
    */
-  forWriting(tx: Transaction): BucketRecord {
+  forWriting(tx: WriteTransaction): BucketRecord {
     const record = this.find(tx);
     if (!record && isNamedBucket(this.name)) throw goneFault(quote(this.name));
     return record ?? ensureBucket(tx, this.key, this.name);

@@ -4,7 +4,7 @@ import type { BottleRecord, BucketRecord, OriginRecord, StorageKey } from "../st
 import { BUCKET_PREFIX, checkBucketName, isNamedBucket, isRoot } from "./bucket_names.ts";
 import { ifLive, recordUse } from "./live_buckets.ts";
 import { evict, evictExpired } from "./quota/eviction.ts";
-import type { StorageKind, Transaction } from "./transaction.ts";
+import type { ReadTransaction, StorageKind, WriteTransaction } from "./transaction.ts";
 
 /** Buckets cost no quota, so their number is bounded instead. */
 const MAX_BUCKETS = 10_000;
@@ -12,7 +12,7 @@ const MAX_BUCKETS = 10_000;
 /** What a bucket can be given when it is made. */
 export type Policies = Partial<Pick<BucketRecord, "names" | "persisted" | "strict" | "quota" | "expires">>;
 
-export function ensureOrigin(tx: Transaction, key: StorageKey): OriginRecord {
+export function ensureOrigin(tx: WriteTransaction, key: StorageKey): OriginRecord {
   const existing = tx.catalog.origin(key);
   if (existing) return existing;
   const { origin, partition } = key;
@@ -23,7 +23,12 @@ export function ensureOrigin(tx: Transaction, key: StorageKey): OriginRecord {
 }
 
 /** An origin's bucket, made if it is missing or has expired. */
-export function ensureBucket(tx: Transaction, key: StorageKey, name: string, policies: Policies = {}): BucketRecord {
+export function ensureBucket(
+  tx: WriteTransaction,
+  key: StorageKey,
+  name: string,
+  policies: Policies = {},
+): BucketRecord {
   const origin = ensureOrigin(tx, key).id;
   const existing = tx.catalog.bucket(origin, name);
   if (ifLive(tx, existing)) return existing!;
@@ -52,12 +57,12 @@ export function ensureBucket(tx: Transaction, key: StorageKey, name: string, pol
   return bucket;
 }
 
-export function findBottle(tx: Transaction, bucket: BucketRecord, kind: StorageKind): BottleRecord | undefined {
+export function findBottle(tx: ReadTransaction, bucket: BucketRecord, kind: StorageKind): BottleRecord | undefined {
   return tx.catalog.bottles(bucket.id).find((bottle) => bottle.kind === kind.name);
 }
 
 /** A bucket's bottle of one kind, made empty if it is missing. */
-export function ensureBottle(tx: Transaction, bucket: BucketRecord, kind: StorageKind): BottleRecord {
+export function ensureBottle(tx: WriteTransaction, bucket: BucketRecord, kind: StorageKind): BottleRecord {
   const existing = findBottle(tx, bucket, kind);
   if (existing) return existing;
   const id = tx.ids.next();

@@ -1,19 +1,19 @@
 // Finding a bucket that still exists, and recording that it is in use.
 import { Fault } from "../base/mod.ts";
 import type { BucketRecord, StorageKey } from "../store/mod.ts";
-import type { Transaction } from "./transaction.ts";
+import { isWriting, type ReadTransaction } from "./transaction.ts";
 
-function isExpired(tx: Transaction, bucket: BucketRecord): boolean {
+function isExpired(tx: ReadTransaction, bucket: BucketRecord): boolean {
   return bucket.expires !== null && bucket.expires <= tx.now();
 }
 
 /** The same record, unless it is missing or has expired. */
-export function ifLive(tx: Transaction, bucket: BucketRecord | undefined): BucketRecord | undefined {
+export function ifLive(tx: ReadTransaction, bucket: BucketRecord | undefined): BucketRecord | undefined {
   return bucket && !isExpired(tx, bucket) ? bucket : undefined;
 }
 
 /** The bucket that a bottle is in, unless it has been cleared, evicted or deleted, or has expired. */
-export function findBucketOf(tx: Transaction, bottle: number): BucketRecord | undefined {
+export function findBucketOf(tx: ReadTransaction, bottle: number): BucketRecord | undefined {
   const record = tx.catalog.bottleById(bottle);
   return record && ifLive(tx, tx.catalog.bucketById(record.bucket));
 }
@@ -24,19 +24,19 @@ export function goneFault(what = "The file system"): Fault {
 }
 
 /** @throws {Fault} If the bottle's bucket is no more. */
-export function bucketOf(tx: Transaction, bottle: number): BucketRecord {
+export function bucketOf(tx: ReadTransaction, bottle: number): BucketRecord {
   const bucket = findBucketOf(tx, bottle);
   if (!bucket) throw goneFault();
   return bucket;
 }
 
 /** Whose a bottle is. */
-export function ownerOf(tx: Transaction, bottle: number): StorageKey {
+export function ownerOf(tx: ReadTransaction, bottle: number): StorageKey {
   return tx.catalog.originById(bucketOf(tx, bottle).origin)!;
 }
 
 /** Moves a bucket to the end of the order of eviction. If it is strict, this also makes a write wait for the disk. */
-export function recordUse(tx: Transaction, bucket: BucketRecord): void {
+export function recordUse(tx: ReadTransaction, bucket: BucketRecord): void {
   if (!bucket.persisted) tx.recency.touch(bucket.id);
-  if (bucket.strict && tx.outcome) tx.db.commit.mustSync = true;
+  if (bucket.strict && isWriting(tx)) tx.db.commit.mustSync = true;
 }

@@ -29,5 +29,13 @@ export { setStoreLimits, storeEstimate, storeLimits } from "./quota/store_limits
 export { Shelf } from "./shelf.ts";
 export { grant, hasGrant, listGrants, revokeGrant } from "./storage_access.ts";
 export { isSameKey, isSecure, keyText, originOfUrl, parseOrigin, siteOf, storageKey } from "./storage_key.ts";
-export type { Eviction, StorageKind, TestHooks, Transaction, VolumeOptions } from "./transaction.ts";
+export {
+  type Eviction,
+  isWriting,
+  type ReadTransaction,
+  type StorageKind,
+  type TestHooks,
+  type VolumeOptions,
+  type WriteTransaction,
+} from "./transaction.ts";
 export { Volume } from "./volume.ts";

@@ -1,5 +1,5 @@
 // What the rules work with while a transaction is open.
-import type { BucketRecord, OpenOptions, Tables, UnlinkedItem } from "../store/mod.ts";
+import type { BucketRecord, OpenOptions, ReadableTables, Tables, UnlinkedItem } from "../store/mod.ts";
 import type { Holdings } from "./locks/holdings.ts";
 import type { Recency } from "./quota/recency.ts";
 
@@ -22,10 +22,7 @@ export interface VolumeOptions extends OpenOptions {
 export interface TestHooks {
   /** Whether a File of any size is unreadable once its file has changed. */
   readonly strict: boolean;
-  /**
-   * Called before each change to a file's bytes or to records, and not for making, moving or removing a file or a cache.
-   * It throws the error with which that is to fail, if any.
-   */
+  /** Throws the error with which the next change to data is to fail, if any. */
   beforeWrite(): void;
 }
 
@@ -50,20 +47,23 @@ export interface StorageKind {
   /** Whether a named bucket has a bottle of this kind from the start, rather than from its first write. */
   readonly comesWithBucket?: boolean;
   /** Makes the data of an empty bottle, and returns the bottle's `root`. */
-  createRoot(tx: Transaction, bottle: number): number;
+  createRoot(tx: WriteTransaction, bottle: number): number;
   /** Frees a little of some garbage. Returns whether it has all gone. */
-  collect(tx: Transaction, garbage: UnlinkedItem): boolean;
+  collect(tx: WriteTransaction, garbage: UnlinkedItem): boolean;
 }
 
-/** What lasts as long as the connection. */
-export interface ConnectionState extends Tables {
+/** What a connection keeps beside its tables. */
+interface Surroundings {
   readonly options: VolumeOptions;
   readonly kinds: readonly StorageKind[];
-  readonly holdings: Holdings<Transaction>;
+  readonly holdings: Holdings<WriteTransaction>;
   readonly recency: Recency;
   /** The time in whole milliseconds since 1970. */
   now(): number;
 }
+
+/** What lasts as long as the connection. */
+export interface ConnectionState extends Tables, Surroundings {}
 
 /** What a write transaction has done that calls for more, at its end or after it. */
 export class Outcome {
@@ -76,8 +76,15 @@ export class Outcome {
   readonly evictions: Eviction[] = [];
 }
 
-/** An open transaction. Nothing may keep one past the closure that received it. */
-export interface Transaction extends ConnectionState {
-  /** Undefined in a transaction that only reads. */
-  readonly outcome: Outcome | undefined;
+/** An open transaction, as far as it reads. Nothing may keep one past the closure that received it. */
+export interface ReadTransaction extends ReadableTables, Surroundings {}
+
+/** One that can write too. */
+export interface WriteTransaction extends ConnectionState {
+  readonly outcome: Outcome;
+}
+
+/** For a rule that holds for both, and asks more of a write. */
+export function isWriting(tx: ReadTransaction): tx is WriteTransaction {
+  return "outcome" in tx;
 }

@@ -2,7 +2,7 @@
 import type { WaitPolicy } from "../base/mod.ts";
 import type { BackgroundWork } from "./background_work.ts";
 import type { Poller } from "./messages/poller.ts";
-import type { Transaction } from "./transaction.ts";
+import type { ReadTransaction, WriteTransaction } from "./transaction.ts";
 
 /** A connection that runs transactions. `Volume` explains each member. */
 export interface Transactor {
@@ -13,8 +13,8 @@ export interface Transactor {
   readonly background: BackgroundWork;
   assertOpen(): void;
   under<T>(policy: WaitPolicy, action: () => T): T;
-  read<T>(body: (tx: Transaction) => T, policy?: WaitPolicy): T;
-  write<T>(body: (tx: Transaction) => T, policy?: WaitPolicy): T;
+  read<T>(body: (tx: ReadTransaction) => T, policy?: WaitPolicy): T;
+  write<T>(body: (tx: WriteTransaction) => T, policy?: WaitPolicy): T;
   settle(): void;
   onOthersCommit(notice: () => void): void;
 }

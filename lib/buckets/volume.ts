@@ -18,10 +18,11 @@ import {
   type ConnectionState,
   type Eviction,
   Outcome,
+  type ReadTransaction,
   type StorageKind,
   type TestHooks,
-  type Transaction,
   type VolumeOptions,
+  type WriteTransaction,
 } from "./transaction.ts";
 
 const RECENCY_DELAY_MS = 1000;
@@ -51,8 +52,7 @@ export class Volume {
   onEviction: ((eviction: Eviction) => void) | undefined;
   testHooks: TestHooks | undefined;
   readonly #state: ConnectionState;
-  readonly #reading: Transaction;
-  #writing: Transaction | undefined;
+  #writing: WriteTransaction | undefined;
   readonly #upkeep = new Upkeep();
   readonly #services = new Map<unknown, unknown>();
   readonly #lines = new Map<string, WaitingLine>();
@@ -70,7 +70,6 @@ export class Volume {
     this.notices = tables.notices;
     this.views = options.readOnly ? new SteadyViews(tables.db) : undefined;
     this.#state = { ...tables, options, kinds, holdings: new Holdings(), recency, now: () => this.now() };
-    this.#reading = { ...this.#state, outcome: undefined };
     this.namedLocks = new NamedLocks(this, tables);
     this.#lifetime = new Lifetime(this, this.#state);
     try {
@@ -149,19 +148,29 @@ export class Volume {
     return now;
   }
 
+  /**
+   * The one gate for a test's hooks. Whatever is about to change a file's bytes or records passes it, before it buffers
+   * anything. Making, moving or removing a file or a cache does not.
+   *
+   * @throws The error with which a test wants that change to fail.
+   */
+  admitData(): void {
+    this.testHooks?.beforeWrite();
+  }
+
   /** Runs `action`, with a policy for all the transactions in it. */
   under<T>(policy: WaitPolicy, action: () => T): T {
     return this.#state.db.patience.under(policy, action);
   }
 
   /** Runs `body` on one consistent view of the store. Inside another transaction, it joins that one. */
-  read<T>(body: (tx: Transaction) => T, policy?: WaitPolicy): T {
+  read<T>(body: (tx: ReadTransaction) => T, policy?: WaitPolicy): T {
     if (policy) return this.under(policy, () => this.read(body));
-    return this.#state.db.read(() => body(this.#writing ?? this.#reading));
+    return this.#state.db.read(() => body(this.#writing ?? this.#state));
   }
 
   /** Runs `body` as one transaction, with any eviction that it causes. It may run more than once. */
-  write<T>(body: (tx: Transaction) => T, policy?: WaitPolicy): T {
+  write<T>(body: (tx: WriteTransaction) => T, policy?: WaitPolicy): T {
     if (policy) return this.under(policy, () => this.write(body));
     if (this.#writing) return body(this.#writing);
     if (this.#memory.isFull(this.#state.disk)) ifConvenient(this, () => this.#leaveMemory());
@@ -175,10 +184,10 @@ export class Volume {
     }
   }
 
-  #commit<T>(body: (tx: Transaction) => T): T {
+  #commit<T>(body: (tx: WriteTransaction) => T): T {
     let evictions!: Eviction[];
     const result = this.#state.db.write(() => {
-      const tx = { ...this.#reading, outcome: new Outcome() };
+      const tx = { ...this.#state, outcome: new Outcome() };
       evictions = tx.outcome.evictions;
       this.#writing = tx;
       try {

@@ -1,6 +1,6 @@
 // Applies the consistency rules of docs/format.md to a store.
 import { isFault, Pager } from "../base/mod.ts";
-import { ENTRY_COST, type Transaction, type Volume } from "../buckets/mod.ts";
+import { ENTRY_COST, type ReadTransaction, type Volume } from "../buckets/mod.ts";
 import { keyOf, type Path } from "../files/mod.ts";
 import { ALL_KEYS, spanAfter } from "../records/mod.ts";
 import { Audit, type Finding, type InodeRow, isDirectory, type StorageKey, type StoredRecord } from "../store/mod.ts";
@@ -17,19 +17,19 @@ export interface Problem {
 /**
  * Verifies up to a step of a file or a record from `at`, and returns where to go on. A hole of any length is one step.
  */
-function verifyFrom(tx: Transaction, file: { content: number; size: number } | undefined, at: number): number {
+function verifyFrom(tx: ReadTransaction, file: { content: number; size: number } | undefined, at: number): number {
   if (!file || at >= file.size) return Infinity;
   let next = at;
   tx.extents.load(file.content, at, Math.min(at + READ_STEP, file.size), ({ start, length }) => next = start + length);
   return next;
 }
 
-function verifyFileFrom(tx: Transaction, id: number, at: number): number {
+function verifyFileFrom(tx: ReadTransaction, id: number, at: number): number {
   const file = tx.inodes.get(id);
   return file?.isInline ? tx.inodes.inlineBytes(file).length : verifyFrom(tx, file, at);
 }
 
-function locate(tx: Transaction, audit: Audit, id: number): Problem["place"] {
+function locate(tx: ReadTransaction, audit: Audit, id: number): Problem["place"] {
   const path: string[] = [];
   const seen = new Set<number>();
   let inode = audit.inode(id);
@@ -56,7 +56,7 @@ class Checker {
   }
 
   /** Runs one check. Damage that stops it is a finding under `rule`, if there is one, and the result is undefined. */
-  #attempt<T>(rule: string | undefined, body: (tx: Transaction) => T, inode?: number): T | undefined {
+  #attempt<T>(rule: string | undefined, body: (tx: ReadTransaction) => T, inode?: number): T | undefined {
     try {
       return this.#volume.read(body);
     } catch (error) {
@@ -89,7 +89,7 @@ class Checker {
       return !last || page.every(({ key }) => key > last.key) ? page : [];
     });
     for (const { key, content, size } of records) {
-      const find = (tx: Transaction) => tx.records.get(space, key);
+      const find = (tx: ReadTransaction) => tx.records.get(space, key);
       for (let at = 0; content && at < size;) {
         at = this.#attempt("checksums", (tx) => verifyFrom(tx, find(tx), at)) ?? Infinity;
       }

@@ -11,8 +11,8 @@ import {
   ifLive,
   keyText,
   noteDropped,
+  type ReadTransaction,
   type Shelf,
-  type Transaction,
 } from "../buckets/mod.ts";
 import { finishCommits } from "../databases/mod.ts";
 import { FILES, flushBuffered } from "../files/mod.ts";
@@ -67,7 +67,7 @@ function checkName(name: unknown): void {
 }
 
 /** @throws {Fault} If there is none of that name. */
-export function findCheckpoint(tx: Transaction, key: StorageKey, name: string): CheckpointRow {
+export function findCheckpoint(tx: ReadTransaction, key: StorageKey, name: string): CheckpointRow {
   checkName(name);
   const row = tx.checkpoints.find(keyText(key), name);
   if (row) return row;
@@ -77,7 +77,7 @@ export function findCheckpoint(tx: Transaction, key: StorageKey, name: string): 
 }
 
 /** An origin's buckets as they are now, with their live bottles. */
-export function liveBuckets(tx: Transaction, key: StorageKey): (KeptBucket & BucketRecord)[] {
+export function liveBuckets(tx: ReadTransaction, key: StorageKey): (KeptBucket & BucketRecord)[] {
   const origin = tx.catalog.origin(key);
   return (origin ? tx.catalog.buckets(origin.id) : []).filter((bucket) => ifLive(tx, bucket)).map((bucket) => ({
     ...bucket,

@@ -1,7 +1,7 @@
 // Whether two contents, or two slots of records, are the same.
 
 import { native } from "../base/mod.ts";
-import type { Transaction } from "../buckets/mod.ts";
+import type { ReadTransaction } from "../buckets/mod.ts";
 import { recordsIn } from "../records/mod.ts";
 import type { Inode, StoredRecord } from "../store/mod.ts";
 
@@ -19,7 +19,7 @@ function isSameBytes(a: Uint8Array, b: Uint8Array): boolean {
   return native.Buffer.compare(a, b) === 0;
 }
 
-export function readRun(tx: Transaction, { content, size, inode }: StoredRun, at = 0, length = size): Uint8Array {
+export function readRun(tx: ReadTransaction, { content, size, inode }: StoredRun, at = 0, length = size): Uint8Array {
   if (inode?.isInline) return tx.inodes.inlineBytes(inode).subarray(at, at + length);
   const bytes = new Uint8Array(Math.min(length, size - at));
   tx.contents.read(content, at, bytes);
@@ -27,7 +27,7 @@ export function readRun(tx: Transaction, { content, size, inode }: StoredRun, at
 }
 
 /** Stretches that share their chunks are not read. */
-export function isSameRun(tx: Transaction, a: StoredRun, b: StoredRun): boolean {
+export function isSameRun(tx: ReadTransaction, a: StoredRun, b: StoredRun): boolean {
   if (a.size !== b.size) return false;
   if (a.inode?.isInline || b.inode?.isInline) return isSameBytes(readRun(tx, a), readRun(tx, b));
   for (let at = 0; at < a.size;) {
@@ -44,14 +44,14 @@ export function isSameRun(tx: Transaction, a: StoredRun, b: StoredRun): boolean 
   return true;
 }
 
-export function isSameRecord(tx: Transaction, a: StoredRecord, b: StoredRecord): boolean {
+export function isSameRecord(tx: ReadTransaction, a: StoredRecord, b: StoredRecord): boolean {
   const isSameValue = typeof a.value === "string" || typeof b.value === "string"
     ? a.value === b.value
     : isSameBytes(a.value!, b.value!);
   return a.key === b.key && isSameValue && isSameRun(tx, a, b);
 }
 
-export function isSameSlot(tx: Transaction, [a, b]: { root: number; slot: number }[]): boolean {
+export function isSameSlot(tx: ReadTransaction, [a, b]: { root: number; slot: number }[]): boolean {
   const others = recordsIn(tx, b.root, b.slot)[Symbol.iterator]();
   for (const record of recordsIn(tx, a.root, a.slot)) {
     const other = others.next().value;

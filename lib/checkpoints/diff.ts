@@ -1,6 +1,6 @@
 // What has changed since a checkpoint.
 
-import { isNamedBucket, type Shelf, type StorageKind, type Transaction } from "../buckets/mod.ts";
+import { isNamedBucket, type ReadTransaction, type Shelf, type StorageKind } from "../buckets/mod.ts";
 import { type DatabaseSchema, hasDeletedRanges, INDEXED_DB, schemasIn, type StoreSchema } from "../databases/mod.ts";
 import { FILES, flushBuffered } from "../files/mod.ts";
 import {
@@ -67,7 +67,7 @@ function* differing<T>(before: Iterable<[string, T]>, after: Iterable<[string, T
 /** The roots of one kind's bottle, kept and live; 0 where there is none. */
 type Roots = [kept: number, live: number];
 
-function* fileDifferences(tx: Transaction, root: string, [kept, live]: Roots): Generator<Difference, void> {
+function* fileDifferences(tx: ReadTransaction, root: string, [kept, live]: Roots): Generator<Difference, void> {
   const isSame = (a: Listed, b: Listed) => a.isDirectory || a.version === b.version || isSameRun(tx, a, b);
   for (const { path, before, after } of pairEntries(keptEntries(tx, kept), live ? liveEntries(tx, live) : [])) {
     const type = typeOfChange(before, after, isSame);
@@ -80,11 +80,11 @@ function byName<T extends { name: string }>(items: T[]): [string, T][] {
   return items.map((item) => [item.name, item]);
 }
 
-function cacheNames(tx: Transaction, root: number): CacheName[] {
+function cacheNames(tx: ReadTransaction, root: number): CacheName[] {
   return Array.from(recordsIn(tx, root, ROOT_SLOT, CACHE_NAME_KEYS), ({ value }) => JSON.parse(value as string));
 }
 
-function databaseDifferences(tx: Transaction, roots: Roots) {
+function databaseDifferences(tx: ReadTransaction, roots: Roots) {
   const shape = (schema: DatabaseSchema) =>
     JSON.stringify(schema, (field, value) => (field === "slot" ? undefined : value));
   const [before, after] = roots.map((root) => byName(schemasIn(tx, root)));
@@ -98,12 +98,12 @@ function databaseDifferences(tx: Transaction, roots: Roots) {
   );
 }
 
-function cacheDifferences(tx: Transaction, roots: Roots) {
+function cacheDifferences(tx: ReadTransaction, roots: Roots) {
   const [before, after] = roots.map((root) => byName(cacheNames(tx, root)));
   return differing(before, after, (...pair) => isSameSlot(tx, pair.map(({ slot }, i) => ({ root: roots[i], slot }))));
 }
 
-function valueDifferences(tx: Transaction, roots: Roots, keyOf: (record: StoredRecord) => string) {
+function valueDifferences(tx: ReadTransaction, roots: Roots, keyOf: (record: StoredRecord) => string) {
   const [before, after] = roots.map((root) =>
     Array.from(recordsIn(tx, root, ROOT_SLOT), (record): [string, StoredRecord] => [keyOf(record), record])
   );
@@ -111,7 +111,7 @@ function valueDifferences(tx: Transaction, roots: Roots, keyOf: (record: StoredR
 }
 
 function* bucketDifferences(
-  tx: Transaction,
+  tx: ReadTransaction,
   root: string,
   pair: (KeptBucket | undefined)[],
 ): Generator<Difference, void> {
@@ -132,7 +132,7 @@ function* bucketDifferences(
 }
 
 /** All that differs, bucket by bucket. With `only`, just the files. */
-export function differences(tx: Transaction, key: StorageKey, row: CheckpointRow, only?: "files"): Difference[] {
+export function differences(tx: ReadTransaction, key: StorageKey, row: CheckpointRow, only?: "files"): Difference[] {
   const view = (bucket: KeptBucket): [string, KeptBucket] => [
     bucket.name,
     only ? { ...bucket, bottles: bucket.bottles.filter(({ kind }) => kind === FILES.name) } : bucket,

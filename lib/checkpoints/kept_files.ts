@@ -3,7 +3,7 @@
 // A record has its entry's name and depth, and its key is its number in a walk of the tree. With whole paths as keys, as
 // format 2 had them, a deep tree took the square of its size.
 
-import type { StorageKind, Transaction } from "../buckets/mod.ts";
+import type { ReadTransaction, StorageKind, WriteTransaction } from "../buckets/mod.ts";
 import { allEntries, costOf, inExtents, keyOf, type NameRule } from "../files/mod.ts";
 import { END, newRecord, putRecord, recordKind, recordsIn, ROOT_SLOT, unescapeText } from "../records/mod.ts";
 import { type Inode, isDirectory } from "../store/mod.ts";
@@ -31,7 +31,7 @@ export interface Listed {
 }
 
 /** A live tree. */
-export function* liveEntries(tx: Transaction, root: number): Generator<Listed, void> {
+export function* liveEntries(tx: ReadTransaction, root: number): Generator<Listed, void> {
   const pending = [{ inode: tx.inodes.get(root)!, depth: 0 }];
   while (pending.length > 0) {
     const { inode, depth } = pending.pop()!;
@@ -49,7 +49,7 @@ function placeOfPath(key: string): [depth: number, name: string] {
 }
 
 /** A kept tree. */
-export function* keptEntries(tx: Transaction, space: number): Generator<Listed, void> {
+export function* keptEntries(tx: ReadTransaction, space: number): Generator<Listed, void> {
   for (const { key, value, content } of recordsIn(tx, space, ROOT_SLOT)) {
     const [isDirectory, size, mtime, nanos, version, ...place] = JSON.parse(value as string);
     const [depth, name] = place.length > 0 ? place : placeOfPath(key);
@@ -58,7 +58,7 @@ export function* keptEntries(tx: Transaction, space: number): Generator<Listed, 
 }
 
 /** Returns the space that holds the copy. */
-export function keepFiles(tx: Transaction, root: number): number {
+export function keepFiles(tx: WriteTransaction, root: number): number {
   const space = tx.ids.next();
   const copies: [number, number][] = [];
   let count = 0;
@@ -75,7 +75,7 @@ export function keepFiles(tx: Transaction, root: number): number {
 
 /** Makes a tree for a bottle from a kept one. Returns its root, and what it costs. */
 export function restoreFiles(
-  tx: Transaction,
+  tx: WriteTransaction,
   space: number,
   bottle: number,
   rule: NameRule,

@@ -10,7 +10,7 @@ import {
   isNamedBucket,
   isRoot,
   type Shelf,
-  type Transaction,
+  type WriteTransaction,
 } from "../buckets/mod.ts";
 import { FILES } from "../files/mod.ts";
 import { restoreRecords } from "../records/mod.ts";
@@ -26,7 +26,7 @@ const REPORTED_CHANGES = 512;
 
 const REVERSED = { added: "disappeared", changed: "modified", removed: "appeared" } as const;
 
-function restoreBottle(tx: Transaction, bucket: BucketRecord, kept: KeptBottle): void {
+function restoreBottle(tx: WriteTransaction, bucket: BucketRecord, kept: KeptBottle): void {
   const id = tx.ids.next();
   const { root, used } = kept.kind === FILES.name
     ? restoreFiles(tx, kept.root, id, bucket.names)
@@ -36,7 +36,7 @@ function restoreBottle(tx: Transaction, bucket: BucketRecord, kept: KeptBottle):
   adjustUsage(tx, id, used);
 }
 
-function reportChanges(tx: Transaction, bucket: BucketRecord, changes: CheckpointChange[]): void {
+function reportChanges(tx: WriteTransaction, bucket: BucketRecord, changes: CheckpointChange[]): void {
   const report = (change: Pick<FileChange, "kind" | "directory" | "path">) => {
     const body = { ...change, inode: 0, parent: 0, oldParent: null, oldPath: null };
     tx.journal.add({ type: "file", ...about(tx, bucket), body });

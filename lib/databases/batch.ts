@@ -1,6 +1,6 @@
 // One transaction's view of a bottle of databases, and its changes.
 
-import type { Transaction } from "../buckets/mod.ts";
+import type { WriteTransaction } from "../buckets/mod.ts";
 import { newDebt, RecordBatch, ROOT_SLOT } from "../records/mod.ts";
 import type { KeySpan } from "../store/mod.ts";
 import { type DeletedRanges, noteKey, noteOf, rangesIn } from "./deleted_ranges.ts";
@@ -49,7 +49,7 @@ export class DatabaseBatch extends RecordBatch {
     if (this.getGuarded(noteKey(slot))) this.delete(ROOT_SLOT, noteKey(slot));
   }
 
-  protected override publish(tx: Transaction, what: string): void {
+  protected override publish(tx: WriteTransaction, what: string): void {
     super.publish(tx, what);
     if (this.#ownNotes?.size) tx.unlinked.discard(newDebt(tx, this.bottle.record(tx)));
   }

@@ -4,7 +4,7 @@
 // transaction that only deletes commits one short note in the bottle's root. Readers skip what the note covers, and the
 // collector then removes the records and their index entries, a few at a time.
 
-import type { Transaction } from "../buckets/mod.ts";
+import type { ReadTransaction, WriteTransaction } from "../buckets/mod.ts";
 import {
   keysUnder,
   layersOf,
@@ -47,12 +47,12 @@ export function rangesIn(note: LooseRecord): DeletedRanges {
 }
 
 /** Whether an object store under a root has a note. */
-export function hasDeletedRanges(tx: Transaction, root: number, slot: number): boolean {
+export function hasDeletedRanges(tx: ReadTransaction, root: number, slot: number): boolean {
   return tx.records.get(root, noteKey(slot)) !== undefined;
 }
 
 function removeRecords(
-  tx: Transaction,
+  tx: WriteTransaction,
   bottle: BottleRecord,
   { slot, indexes }: DeletedRanges,
   records: LooseRecord[],
@@ -79,11 +79,11 @@ function withinOneStep(records: LooseRecord[]): LooseRecord[] {
 }
 
 /** Removes a few of the records that a bottle's notes cover. Returns whether it had no note left. */
-export function finishDeleting(tx: Transaction, bottle: BottleRecord): boolean {
+export function finishDeleting(tx: WriteTransaction, bottle: BottleRecord): boolean {
   const [note] = recordsIn(tx, bottle.root, ROOT_SLOT, NOTE_KEYS).next(1);
   if (!note) return true;
   const ranges = rangesIn(note);
-  const count = tx.outcome!.removed === 0 ? FIRST_RECORDS : FURTHER_RECORDS;
+  const count = tx.outcome.removed === 0 ? FIRST_RECORDS : FURTHER_RECORDS;
   for (const span of ranges.spans) {
     const records = recordsIn(tx, bottle.root, ranges.slot, span).next(count);
     if (records.length === 0) continue;

@@ -1,6 +1,6 @@
 // How an IndexedDB database is described in its bottle's root. docs/format.md has the layout.
 
-import type { Bucket, Transaction } from "../buckets/mod.ts";
+import type { Bucket, ReadTransaction } from "../buckets/mod.ts";
 import {
   escapeText,
   keysUnder,
@@ -36,7 +36,7 @@ export function writeSchema(batch: RecordBatch, schema: DatabaseSchema): void {
 }
 
 /** The databases under a bottle's root, or a checkpoint's, in order of name. */
-export function schemasIn(tx: Transaction, root: number): DatabaseSchema[] {
+export function schemasIn(tx: ReadTransaction, root: number): DatabaseSchema[] {
   return Array.from(recordsIn(tx, root, ROOT_SLOT, DATABASE_KEYS), ({ value }) => JSON.parse(value as string));
 }
 

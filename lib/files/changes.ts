@@ -1,11 +1,18 @@
 // Writing a tree's changes to the journal, and reading them back.
-import { about, assertNotFrozen, bucketOf, recordUse, type Transaction } from "../buckets/mod.ts";
+import {
+  about,
+  assertNotFrozen,
+  bucketOf,
+  type ReadTransaction,
+  recordUse,
+  type WriteTransaction,
+} from "../buckets/mod.ts";
 import { type FileChange, type Inode, isDirectory } from "../store/mod.ts";
 import { isWithin, pathOf } from "./paths.ts";
 
 /** Records a change that programs can see, and counts it as a use of the bucket. One out of sight is not recorded. */
 export function journalChange(
-  tx: Transaction,
+  tx: WriteTransaction,
   kind: FileChange["kind"],
   inode: Inode,
   from?: { parent: number; path: string | null },
@@ -28,7 +35,7 @@ export function journalChange(
 }
 
 /** The changes after a point in the journal to the entries below `top`. Undefined if some have been trimmed. */
-export function changesBelow(tx: Transaction, top: Inode, since: number): FileChange[] | undefined {
+export function changesBelow(tx: ReadTransaction, top: Inode, since: number): FileChange[] | undefined {
   const bucket = bucketOf(tx, top.bottle).id;
   if (tx.journal.hasLost(since, bucket)) return undefined;
   const isBelow = (directory: number | null) => directory !== null && isWithin(tx, directory, top.id);

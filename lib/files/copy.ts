@@ -7,7 +7,8 @@ import {
   HeldLock,
   Interference,
   longWork,
-  type Transaction,
+  type ReadTransaction,
+  type WriteTransaction,
 } from "../buckets/mod.ts";
 import { type FileChange, type Inode, isDirectory } from "../store/mod.ts";
 import { changesBelow, journalChange } from "./changes.ts";
@@ -35,7 +36,7 @@ interface Request {
 }
 
 /** Finds what a request names, and checks all that can be checked before any work is done. */
-function resolveRequest(tx: Transaction, { from, sourcePath, to, targetPath, how }: Request) {
+function resolveRequest(tx: WriteTransaction, { from, sourcePath, to, targetPath, how }: Request) {
   const source = findEntry(tx, from, sourcePath);
   const directory = parentForWriting(tx, to, targetPath);
   assertOutside(tx, source, directory);
@@ -55,7 +56,7 @@ function resolveRequest(tx: Transaction, { from, sourcePath, to, targetPath, how
  *
  * @throws {Interference} If there has been such a change since a point in the journal.
  */
-function assertUndisturbed(tx: Transaction, { how, sourcePath }: Request, source: Inode, since: number): void {
+function assertUndisturbed(tx: ReadTransaction, { how, sourcePath }: Request, source: Inode, since: number): void {
   // A source that was removed meanwhile may have been half collected.
   const current = tx.inodes.get(source.id);
   if (!current || pathOf(tx, current) === undefined) throw notFound(formatPath(sourcePath));
@@ -65,7 +66,7 @@ function assertUndisturbed(tx: Transaction, { how, sourcePath }: Request, source
 }
 
 /** Takes the source of a move away, and passes its cost to the bottle that now has its copy. */
-function handOver(tx: Transaction, request: Request, source: Inode, cost: number): number {
+function handOver(tx: WriteTransaction, request: Request, source: Inode, cost: number): number {
   const { source: current, directory } = resolveRequest(tx, request);
   if (current.id !== source.id) throw new Interference();
   journalChange(tx, "disappeared", current);
@@ -97,7 +98,7 @@ function* buildAndPublish(request: Request): Job<void> {
     })
   );
   let state = start;
-  const batch = (tx: Transaction) => {
+  const batch = (tx: WriteTransaction) => {
     assertUndisturbed(tx, request, source, state.seen);
     const progress = copier.continue(tx, state.progress);
     if (!progress.todo) {
@@ -119,7 +120,7 @@ function* buildAndPublish(request: Request): Job<void> {
 }
 
 /** Copies a file in one transaction. Returns false, having done nothing, for a directory or a long file. */
-function copyAtOnce(tx: Transaction, request: Request): boolean {
+function copyAtOnce(tx: WriteTransaction, request: Request): boolean {
   const { source, directory, name, target } = resolveRequest(tx, request);
   if (isDirectory(source) || tx.contents.isLong(source.content, 0, source.size)) return false;
   // A file that is replaced takes the new spelling of its name, as it does in a move.

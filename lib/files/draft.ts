@@ -1,6 +1,14 @@
 // Content that is written unseen, in bounded memory, and takes effect in one commit or not at all.
 import { type Job, step } from "../base/mod.ts";
-import { availableCredit, type Bucket, bucketOf, HeldLock, type Transaction, type Volume } from "../buckets/mod.ts";
+import {
+  availableCredit,
+  type Bucket,
+  bucketOf,
+  HeldLock,
+  type ReadTransaction,
+  type Volume,
+  type WriteTransaction,
+} from "../buckets/mod.ts";
 import { type Inode, unlinkedContent } from "../store/mod.ts";
 import { graftData, type Payer, replaceData, rewriteData } from "./file_data.ts";
 import { assertFileLockable, assertUnlocked } from "./file_locks.ts";
@@ -42,7 +50,7 @@ export class Draft {
   /** Whether it replaces a file's bytes and has had no write, so that publishing it is its one write. */
   #emptiesFile: boolean;
 
-  private constructor(tx: Transaction, bucket: Bucket, path: Path, plan: DraftPlan) {
+  private constructor(tx: WriteTransaction, bucket: Bucket, path: Path, plan: DraftPlan) {
     this.#bucket = bucket;
     this.#volume = bucket.volume;
     this.#path = path;
@@ -104,7 +112,7 @@ export class Draft {
     });
   }
 
-  #startFrom(tx: Transaction, content: number, size: number): void {
+  #startFrom(tx: WriteTransaction, content: number, size: number): void {
     this.#stage(tx, content, size);
     this.#size = size;
   }
@@ -122,7 +130,7 @@ export class Draft {
     return this.#size;
   }
 
-  #stage(tx: Transaction, content: number, stored: number): void {
+  #stage(tx: WriteTransaction, content: number, stored: number): void {
     const oldContent = this.#content;
     const oldStored = this.#stored;
     tx.db.onRollback(() => {
@@ -134,7 +142,7 @@ export class Draft {
     this.#stored = stored;
   }
 
-  #save(tx: Transaction, runs: Run[]): void {
+  #save(tx: WriteTransaction, runs: Run[]): void {
     this.#lock.confirm(tx);
     const content = this.#content || tx.ids.next();
     writeRuns(tx, content, this.#stored, runs);
@@ -148,7 +156,7 @@ export class Draft {
 
   #beforeWrite(): void {
     this.#emptiesFile = false;
-    this.#volume.testHooks?.beforeWrite();
+    this.#volume.admitData();
   }
 
   /** Reserves for a long write that will come in pieces, so that one too large is refused before it starts. */
@@ -178,7 +186,7 @@ export class Draft {
         return tx.contents.freeSome(this.#content, size);
       });
     });
-    const cutMore = (tx: Transaction) => {
+    const cutMore = (tx: WriteTransaction) => {
       this.#lock.confirm(tx);
       return tx.contents.freeSome(this.#content, size);
     };
@@ -210,21 +218,21 @@ export class Draft {
     if (!isDone) yield* this.#patchLongFile();
   }
 
-  #lockedFile(tx: Transaction): Inode {
+  #lockedFile(tx: ReadTransaction): Inode {
     this.#lock.confirm(tx);
     const file = tx.inodes.get(this.#target!);
     if (!file) throw notFound(this.#what());
     return file;
   }
 
-  #newFile(tx: Transaction): Inode {
+  #newFile(tx: WriteTransaction): Inode {
     this.#lock.confirm(tx);
     const file = findOrCreate(tx, this.#bucket, this.#path, "file");
     assertUnlocked(tx, file, "siloed");
     return file;
   }
 
-  #replace(tx: Transaction, file: Inode): Inode {
+  #replace(tx: WriteTransaction, file: Inode): Inode {
     const payer: Payer = { pay: (...payment) => this.#lock.payAndRelease(...payment) };
     if (!this.#content) return rewriteData(tx, file, this.#buffer.unsavedRuns(), payer);
     tx.unlinked.take(unlinkedContent(this.#content), tx.holders.self);
@@ -232,12 +240,12 @@ export class Draft {
     return replaceData(tx, file, this.#content, this.#size, payer);
   }
 
-  #isLongPatch(tx: Transaction, file: Inode): boolean {
+  #isLongPatch(tx: ReadTransaction, file: Inode): boolean {
     const start = this.patchStart;
     return start !== undefined && [this.#content, file.content].some((id) => tx.contents.isLong(id, start, this.#size));
   }
 
-  #patch(tx: Transaction, file: Inode): Inode {
+  #patch(tx: WriteTransaction, file: Inode): Inode {
     if (this.#size === 0) return file;
     const changed = graftData(tx, file, this.#content, this.#size, this.patchStart!, this.#lock);
     freeHeldContent(tx, this.#content);
@@ -262,7 +270,7 @@ export class Draft {
     });
   }
 
-  #finish(tx: Transaction): void {
+  #finish(tx: WriteTransaction): void {
     this.#lock.release(tx);
     tx.db.onCommit(() => this.#content = 0);
   }

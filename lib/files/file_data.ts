@@ -4,10 +4,11 @@ import {
   charge,
   findBucketOf,
   type HeldLock,
+  type ReadTransaction,
   recordUse,
   reduceCredit,
-  type Transaction,
   type Volume,
+  type WriteTransaction,
 } from "../buckets/mod.ts";
 import type { Inode, InodeChange } from "../store/mod.ts";
 import { journalChange } from "./changes.ts";
@@ -23,7 +24,7 @@ export const BATCH_BYTES = 4 * 1024 * 1024;
 export type Payer = Pick<HeldLock, "pay">;
 
 /** Fills `into` from a range inside the file. Returns the length of the longest chunk that this had to load. */
-export function readInside(tx: Transaction, file: Inode, at: number, into: Uint8Array): number {
+export function readInside(tx: ReadTransaction, file: Inode, at: number, into: Uint8Array): number {
   try {
     if (!file.isInline) return tx.contents.read(file.content, at, into);
     if (into.length > 0) into.set(tx.inodes.inlineBytes(file).subarray(at, at + into.length));
@@ -35,7 +36,7 @@ export function readInside(tx: Transaction, file: Inode, at: number, into: Uint8
 }
 
 /** Reads as much of `into` as the file has at `at`. Returns how much that was. */
-export function readData(tx: Transaction, file: Inode, at: number, into: Uint8Array): number {
+export function readData(tx: ReadTransaction, file: Inode, at: number, into: Uint8Array): number {
   const length = Math.max(0, Math.min(into.length, file.size - at));
   readInside(tx, file, at, into.subarray(0, length));
   return length;
@@ -61,7 +62,7 @@ export function readVersion(volume: Volume, version: Inode, at: number, into: Ui
 
 /** Charges and reports a change of a file to `size` bytes. `store` makes it, and returns what the inode has to record. */
 function changeData(
-  tx: Transaction,
+  tx: WriteTransaction,
   file: Inode,
   size: number,
   lock: Payer | undefined,
@@ -82,12 +83,18 @@ function changeData(
 }
 
 /** Writes into a file in place. */
-export function writeData(tx: Transaction, file: Inode, runs: readonly Run[], lock?: Payer, chunkSize?: number): Inode {
+export function writeData(
+  tx: WriteTransaction,
+  file: Inode,
+  runs: readonly Run[],
+  lock?: Payer,
+  chunkSize?: number,
+): Inode {
   return changeData(tx, file, sizeAfter(file.size, runs), lock, () => overlayRuns(tx, file, runs, chunkSize));
 }
 
 /** Makes runs all of a file's bytes. */
-export function rewriteData(tx: Transaction, file: Inode, runs: readonly Run[], lock?: Payer): Inode {
+export function rewriteData(tx: WriteTransaction, file: Inode, runs: readonly Run[], lock?: Payer): Inode {
   return changeData(tx, file, sizeAfter(0, runs), lock, () => {
     freeExtents(tx, file);
     return placeRuns(tx, tx.ids.next(), runs);
@@ -95,7 +102,7 @@ export function rewriteData(tx: Transaction, file: Inode, runs: readonly Run[], 
 }
 
 /** Gives a file another content, and frees the old one. */
-export function replaceData(tx: Transaction, file: Inode, content: number, size: number, lock?: Payer): Inode {
+export function replaceData(tx: WriteTransaction, file: Inode, content: number, size: number, lock?: Payer): Inode {
   return changeData(tx, file, size, lock, () => {
     freeExtents(tx, file);
     return { content, data: null };
@@ -103,20 +110,27 @@ export function replaceData(tx: Transaction, file: Inode, content: number, size:
 }
 
 /** Gives a file the bytes of another, sharing its chunks if it has any. */
-export function copyData(tx: Transaction, source: Inode, target: Inode): Inode {
+export function copyData(tx: WriteTransaction, source: Inode, target: Inode): Inode {
   if (source.isInline) return rewriteData(tx, target, [[0, tx.inodes.inlineBytes(source)]]);
   return replaceData(tx, target, tx.contents.copy(source.content), source.size);
 }
 
 /** Moves the bytes from `at` to the end of a content of `size` bytes to the same offsets in a file. */
-export function graftData(tx: Transaction, file: Inode, content: number, size: number, at: number, lock: Payer): Inode {
+export function graftData(
+  tx: WriteTransaction,
+  file: Inode,
+  content: number,
+  size: number,
+  at: number,
+  lock: Payer,
+): Inode {
   return changeData(tx, file, Math.max(file.size, size), lock, () => {
     tx.contents.graft(content, size, at, inExtents(tx, file).content, file.size);
   });
 }
 
 /** Shortens a file, or lengthens it with a hole. */
-export function resizeData(tx: Transaction, file: Inode, size: number, lock?: Payer): Inode {
+export function resizeData(tx: WriteTransaction, file: Inode, size: number, lock?: Payer): Inode {
   if (size === 0) return rewriteData(tx, file, [], lock);
   return changeData(tx, file, size, lock, () => {
     if (size !== file.size) tx.contents.resize(inExtents(tx, file).content, file.size, size);

@@ -1,11 +1,11 @@
 // The lock rule, applied to a tree: a lock on a file also holds the directories above it in place.
 import { quote } from "../base/mod.ts";
-import { assertAdmits, assertLockable, type LockMode, type Transaction } from "../buckets/mod.ts";
+import { assertAdmits, assertLockable, type LockMode, type WriteTransaction } from "../buckets/mod.ts";
 import { type Inode, isDirectory } from "../store/mod.ts";
 import { describe } from "./paths.ts";
 
 /** @throws {Fault} If a live holder has a lock on the entry itself that does not admit `mode`. */
-export function assertFileLockable(tx: Transaction, inode: Inode, mode: LockMode | undefined): void {
+export function assertFileLockable(tx: WriteTransaction, inode: Inode, mode: LockMode | undefined): void {
   assertLockable(tx, inode.bottle, inode.id, mode, () => quote(describe(tx, inode)));
 }
 
@@ -14,7 +14,7 @@ export function assertFileLockable(tx: Transaction, inode: Inode, mode: LockMode
  *
  * @throws {Fault} If a live holder has a lock on it, or on anything below it.
  */
-export function assertUnlocked(tx: Transaction, inode: Inode, tolerated?: LockMode): void {
+export function assertUnlocked(tx: WriteTransaction, inode: Inode, tolerated?: LockMode): void {
   assertFileLockable(tx, inode, tolerated);
   if (!isDirectory(inode) || inode.size === 0) return;
   for (const lock of tx.locks.below(inode.bottle, inode.id)) {

@@ -1,6 +1,6 @@
 // A bucket's files, addressed by path. This is what the doors call.
 import { Fault, type Job, type Pager } from "../base/mod.ts";
-import { type Bucket, isSameKey, type Shelf, type Transaction, type Volume } from "../buckets/mod.ts";
+import { type Bucket, isSameKey, isWriting, type ReadTransaction, type Shelf, type Volume } from "../buckets/mod.ts";
 import type { Inode, StorageKey } from "../store/mod.ts";
 import { copyPath, movePath } from "./copy.ts";
 import { Draft, type DraftPlan } from "./draft.ts";
@@ -84,7 +84,7 @@ export class Files {
     flags: { create?: boolean; exclusive?: boolean } = {},
   ): Place & { kind: EntryKind } {
     const { volume, bucket } = this;
-    const opened = (tx: Transaction, inode: Inode) => {
+    const opened = (tx: ReadTransaction, inode: Inode) => {
       const stored = pathOf(tx, inode);
       return { files: this, path: stored === undefined ? path : stepsOf(stored), kind: kindOf(inode) };
     };
@@ -124,7 +124,7 @@ export class Files {
 
   /** Lays up to `BATCH_BYTES` over a file, at an offset or at its end. Returns the offset after them. */
   write(path: Path, at: number | "end", bytes: Uint8Array): number {
-    this.volume.testHooks?.beforeWrite();
+    this.volume.admitData();
     return this.volume.write((tx) => {
       const file = findEntry(tx, this.bucket, path, "file");
       const offset = at === "end" ? file.size : at;
@@ -135,7 +135,7 @@ export class Files {
 
   /** Shortens a file, or lengthens it with zeros. */
   *truncate(path: Path, size: number): Job<void> {
-    this.volume.testHooks?.beforeWrite();
+    this.volume.admitData();
     yield* resizeFile(this.volume, (tx) => findEntry(tx, this.bucket, path, "file"), size);
   }
 
@@ -147,8 +147,8 @@ export class Files {
   /** Locks a file for reading and writing in place. */
   openInPlace(path: Path, mode: AccessMode): OpenFile {
     const { volume, bucket } = this;
-    const open = (tx: Transaction) => {
-      if (tx.outcome) parentForWriting(tx, bucket, path);
+    const open = (tx: ReadTransaction) => {
+      if (isWriting(tx)) parentForWriting(tx, bucket, path);
       return new OpenFile(volume, tx, findEntry(tx, bucket, path, "file"), mode);
     };
     return volume.readOnly && mode === "read-only" ? volume.read(open) : volume.write(open);
@@ -186,7 +186,7 @@ export class Files {
 
   /** Copies an entry likewise. With `merge`, a directory joins one that is there. */
   *copy(path: Path, to: Place, merge = false): Job<void> {
-    this.volume.testHooks?.beforeWrite();
+    this.volume.admitData();
     yield* copyPath(this.bucket, path, to.files.bucket, to.path, merge);
   }
 }

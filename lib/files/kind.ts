@@ -1,6 +1,6 @@
 // Files as a kind of storage: how a bottle of them begins, and how their garbage is freed.
 import { BATCH_MS, deadlineIn } from "../base/mod.ts";
-import { adjustUsage, ENTRY_COST, type StorageKind, type Transaction } from "../buckets/mod.ts";
+import { adjustUsage, ENTRY_COST, type StorageKind, type WriteTransaction } from "../buckets/mod.ts";
 import { type Inode, isDirectory, type UnlinkedItem } from "../store/mod.ts";
 import { freeExtents } from "./placement.ts";
 
@@ -19,7 +19,7 @@ export function costOf(inode: Inode): number {
 }
 
 /** Makes a directory with no name and no parent. */
-export function createTop(tx: Transaction, bottle: number): Inode {
+export function createTop(tx: WriteTransaction, bottle: number): Inode {
   const id = tx.ids.next();
   const now = tx.now();
   const empty = { content: 0, size: 0, version: 0, mtime: now, nanos: 0, ctime: now };
@@ -32,19 +32,19 @@ export function unlinkedTree({ id, bottle }: Pick<Inode, "id" | "bottle">, bille
 }
 
 /** Deletes a file or an empty directory that has left its parent. */
-export function destroy(tx: Transaction, inode: Inode, billed = true): void {
+export function destroy(tx: WriteTransaction, inode: Inode, billed = true): void {
   tx.inodes.delete(inode);
   if (billed) adjustUsage(tx, inode.bottle, -costOf(inode));
   if (!isDirectory(inode)) freeExtents(tx, inode);
 }
 
 /** Takes an inode out of its directory, to be the top of an unlinked tree. The caller adjusts the directory. */
-export function detach(tx: Transaction, inode: Inode): Inode {
+export function detach(tx: WriteTransaction, inode: Inode): Inode {
   return tx.inodes.update(inode.id, { parent: 0, key: `${inode.id}` });
 }
 
 /** Subdirectories become garbage of their own, so that no depth needs a stack. */
-function collectTree(tx: Transaction, garbage: UnlinkedItem): boolean {
+function collectTree(tx: WriteTransaction, garbage: UnlinkedItem): boolean {
   const billed = garbage.billed === 1;
   const top = tx.inodes.get(garbage.id);
   if (!top) return true;

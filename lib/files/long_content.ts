@@ -1,6 +1,14 @@
 // Changes to a file with too many extents for one transaction. Its new content is put together aside, by sharing.
 import { type Job, step } from "../base/mod.ts";
-import { type HeldLock, Interference, longWork, ownerOf, type Transaction, type Volume } from "../buckets/mod.ts";
+import {
+  type HeldLock,
+  Interference,
+  longWork,
+  ownerOf,
+  type ReadTransaction,
+  type Volume,
+  type WriteTransaction,
+} from "../buckets/mod.ts";
 import { type Inode, type StorageKey, unlinkedContent } from "../store/mod.ts";
 import { replaceData, resizeData } from "./file_data.ts";
 import { inExtents } from "./placement.ts";
@@ -13,20 +21,20 @@ export interface Stretch {
 
 /** How to put a content together from a file as it is now, and what to do with it if the file has not changed since. */
 export interface Rebuilding<T> {
-  find(tx: Transaction): Inode;
+  find(tx: ReadTransaction): Inode;
   stretches(file: Inode): Stretch[];
-  finish(tx: Transaction, file: Inode, content: number): T;
+  finish(tx: WriteTransaction, file: Inode, content: number): T;
 }
 
 function* rebuildOnce<T>(volume: Volume, plan: Rebuilding<T>): Job<T> {
-  const write = <R>(body: (tx: Transaction) => R) => step(() => volume.write(body));
+  const write = <R>(body: (tx: WriteTransaction) => R) => step(() => volume.write(body));
   const { file, aside } = yield* write((tx) => {
     const file = inExtents(tx, plan.find(tx));
     const aside = unlinkedContent(tx.ids.next(), file.bottle);
     tx.unlinked.keep(aside, tx.holders.announce());
     return { file, aside };
   });
-  const unchangedFile = (tx: Transaction) => {
+  const unchangedFile = (tx: ReadTransaction) => {
     const now = plan.find(tx);
     const isSame = now.id === file.id && now.version === file.version;
     if (!isSame || !tx.unlinked.isHeld(aside, volume.id)) throw new Interference();
@@ -56,7 +64,7 @@ function* rebuildOnce<T>(volume: Volume, plan: Rebuilding<T>): Job<T> {
 }
 
 /** Frees a content that this connection has staged, unless that has been done for it. */
-export function freeHeldContent(tx: Transaction, content: number): void {
+export function freeHeldContent(tx: WriteTransaction, content: number): void {
   if (tx.unlinked.take(unlinkedContent(content), tx.holders.self)) tx.contents.free(content);
 }
 
@@ -68,7 +76,7 @@ export function rebuild<T>(volume: Volume, key: StorageKey, plan: Rebuilding<T>)
 /** Shortens or lengthens a file of any size, all or nothing. */
 export function* resizeFile(
   volume: Volume,
-  find: (tx: Transaction) => Inode,
+  find: (tx: ReadTransaction) => Inode,
   size: number,
   lock?: HeldLock,
 ): Job<void> {

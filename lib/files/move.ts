@@ -1,6 +1,6 @@
 // Moving an entry within one transaction.
 import { Fault, quote } from "../base/mod.ts";
-import { adjustUsage, bucketOf, charge, type Transaction } from "../buckets/mod.ts";
+import { adjustUsage, bucketOf, charge, type ReadTransaction, type WriteTransaction } from "../buckets/mod.ts";
 import { type Inode, isDirectory } from "../store/mod.ts";
 import { journalChange } from "./changes.ts";
 import { assertUnlocked } from "./file_locks.ts";
@@ -11,7 +11,7 @@ import { kindOf } from "./resolve.ts";
 import { allEntries, countEntries, lookUp, notEmpty, type OpenTest, pathOfParent, unlink } from "./tree.ts";
 
 /** @throws {Fault} If `source` is a root, or `directory` lies inside it. */
-export function assertOutside(tx: Transaction, source: Inode, directory: Inode): void {
+export function assertOutside(tx: ReadTransaction, source: Inode, directory: Inode): void {
   if (source.parent === 0) throw new Fault("invalid-move", "The root of a file system cannot be moved or copied");
   if (isDirectory(source) && isWithin(tx, directory.id, source.id)) {
     throw new Fault("invalid-move", `${quote(describe(tx, source))} cannot go inside itself`);
@@ -19,7 +19,7 @@ export function assertOutside(tx: Transaction, source: Inode, directory: Inode):
 }
 
 /** @throws {Fault} Unless `source` may replace `target`: a file a file, or a directory an empty one. */
-export function assertReplaceable(tx: Transaction, source: Inode, target: Inode, isOpen?: OpenTest): void {
+export function assertReplaceable(tx: WriteTransaction, source: Inode, target: Inode, isOpen?: OpenTest): void {
   assertUnlocked(tx, target, isOpen && "shared");
   if (kindOf(source) !== kindOf(target)) {
     const path = quote(describe(tx, target));
@@ -29,7 +29,13 @@ export function assertReplaceable(tx: Transaction, source: Inode, target: Inode,
 }
 
 /** Puts an inode into a directory in which its name is free. The caller accounts for the one it came from. */
-export function insertInto(tx: Transaction, id: number, directory: number, directoryPath: string, name: string): Inode {
+export function insertInto(
+  tx: WriteTransaction,
+  id: number,
+  directory: number,
+  directoryPath: string,
+  name: string,
+): Inode {
   const { bottle, size } = tx.inodes.get(directory)!;
   const rule = bucketOf(tx, bottle).names;
   checkNewName(rule, directoryPath, name);
@@ -44,7 +50,7 @@ export function namesCollide(path: string, other: string): Fault {
 }
 
 /** Gives a directory's entries the keys of another name rule. */
-function rekey(tx: Transaction, entries: Inode[], directoryPath: string, rule: NameRule): void {
+function rekey(tx: WriteTransaction, entries: Inode[], directoryPath: string, rule: NameRule): void {
   checkEntryCount(rule, directoryPath, entries.length);
   const names = new Map<string, string>();
   for (const { name } of entries) {
@@ -60,7 +66,7 @@ function rekey(tx: Transaction, entries: Inode[], directoryPath: string, rule: N
 }
 
 /** Hands a tree that has just been put into `bottle` over to it: its name rule, its keys and its quota. */
-function adopt(tx: Transaction, top: Inode, topPath: string, bottle: number): void {
+function adopt(tx: WriteTransaction, top: Inode, topPath: string, bottle: number): void {
   const rule = bucketOf(tx, bottle).names;
   let cost = 0;
   const pending = [{ inode: top, path: topPath }];
@@ -80,7 +86,13 @@ function adopt(tx: Transaction, top: Inode, topPath: string, bottle: number): vo
  * Moves an entry, replacing a file or an empty directory in its way. Within a bottle the cost does not depend on the
  * size of the tree; into another, every entry is checked against the rules there.
  */
-export function moveEntry(tx: Transaction, source: Inode, directory: Inode, name: string, isOpen?: OpenTest): Inode {
+export function moveEntry(
+  tx: WriteTransaction,
+  source: Inode,
+  directory: Inode,
+  name: string,
+  isOpen?: OpenTest,
+): Inode {
   assertOutside(tx, source, directory);
   const directoryPath = pathOfParent(tx, directory);
   const crosses = source.bottle !== directory.bottle;

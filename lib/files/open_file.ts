@@ -1,6 +1,15 @@
 // A locked file, read and written in place: a sync access handle, or a file open for writing on the mount.
 import { Fault, quote } from "../base/mod.ts";
-import { bucketOf, goneFault, HeldLock, recordUse, type Transaction, type Volume } from "../buckets/mod.ts";
+import {
+  bucketOf,
+  goneFault,
+  HeldLock,
+  isWriting,
+  type ReadTransaction,
+  recordUse,
+  type Volume,
+  type WriteTransaction,
+} from "../buckets/mod.ts";
 import { CHUNK_SIZE, type Inode, SMALL_CHUNK_SIZE } from "../store/mod.ts";
 import { BATCH_BYTES, readData, readInside, writeData } from "./file_data.ts";
 import { assertFileLockable } from "./file_locks.ts";
@@ -34,14 +43,14 @@ export class OpenFile {
   #end = 0;
   #cancelTimer: (() => void) | undefined;
 
-  constructor(volume: Volume, tx: Transaction, file: Inode, mode: AccessMode) {
+  constructor(volume: Volume, tx: ReadTransaction, file: Inode, mode: AccessMode) {
     this.inode = file.id;
     this.mode = mode;
     this.volume = volume;
     this.#stored = file.size;
     const path = describe(tx, file);
     this.#what = () => path;
-    if (tx.outcome) {
+    if (isWriting(tx)) {
       assertFileLockable(tx, file, mode);
       this.#lock = new HeldLock(volume, tx, {
         bottle: file.bottle,
@@ -74,7 +83,7 @@ export class OpenFile {
     return this.#buffer.isLong;
   }
 
-  #current(tx: Transaction): Inode {
+  #current(tx: ReadTransaction): Inode {
     const file = tx.inodes.get(this.inode);
     if (!file) throw goneFault(quote(this.#what()));
     recordUse(tx, bucketOf(tx, file.bottle));
@@ -82,7 +91,7 @@ export class OpenFile {
   }
 
   /** The file to change. If the lock has been lost, that is the error, whatever has happened to the file since. */
-  #currentForWriting(tx: Transaction): Inode {
+  #currentForWriting(tx: ReadTransaction): Inode {
     this.#lock!.confirm(tx);
     return this.#current(tx);
   }
@@ -100,7 +109,7 @@ export class OpenFile {
     });
   }
 
-  #save(tx: Transaction, runs: Run[]): void {
+  #save(tx: WriteTransaction, runs: Run[]): void {
     // Programs open an access handle for a database, and a file on the mount mostly to write it from start to end.
     const chunkSize = this.mode === "shared" ? CHUNK_SIZE : SMALL_CHUNK_SIZE;
     const { size } = writeData(tx, this.#currentForWriting(tx), runs, this.#lock, chunkSize);
@@ -110,7 +119,7 @@ export class OpenFile {
   #assertWritable(): HeldLock {
     if (this.mode === "read-only") throw new Fault("read-only", `${quote(this.#what())} was opened read-only`);
     this.#lock!.assertHeld();
-    this.volume.testHooks?.beforeWrite();
+    this.volume.admitData();
     return this.#lock!;
   }
 
@@ -180,7 +189,7 @@ export class OpenFile {
   }
 
   /** Closes a file that has nothing to flush, as part of a transaction. */
-  unlock(tx: Transaction): void {
+  unlock(tx: WriteTransaction): void {
     this.#lock?.release(tx);
   }
 

@@ -1,6 +1,6 @@
 // One file's writes, gathered into pages and stored in batches; and, given a way to load, its read cache.
 import { isFault } from "../base/mod.ts";
-import type { Transaction, Volume } from "../buckets/mod.ts";
+import type { Volume, WriteTransaction } from "../buckets/mod.ts";
 import type { Inode } from "../store/mod.ts";
 import { BATCH_BYTES } from "./file_data.ts";
 import { type Load, Page } from "./page.ts";
@@ -23,7 +23,7 @@ const GROUP_PAGES = 4;
 export interface Backing {
   /** The stored file, if readers can see it. */
   readonly file?: Pick<Inode, "id" | "bottle">;
-  save(tx: Transaction, runs: Run[]): void;
+  save(tx: WriteTransaction, runs: Run[]): void;
   /** Only for content that no one else can change, which makes this a cache. */
   load?: Load;
   /** The length of that content. */

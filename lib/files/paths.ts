@@ -1,6 +1,6 @@
 // Paths, and the way from an inode up to its root.
 import { Fault, quote } from "../base/mod.ts";
-import type { Transaction } from "../buckets/mod.ts";
+import type { ReadTransaction } from "../buckets/mod.ts";
 import { type Inode, isDirectory } from "../store/mod.ts";
 
 /** The names that lead from a file system's root to an entry. */
@@ -33,18 +33,18 @@ export function wrongType(inode: Inode, path: string): Fault {
 }
 
 /** "/a/b" for an inode, "" for a root, and undefined if no path reaches it any more. */
-export function pathOf(tx: Transaction, inode: Inode): string | undefined {
+export function pathOf(tx: ReadTransaction, inode: Inode): string | undefined {
   const { top, path } = tx.inodes.ancestryOf(inode);
   return top !== undefined && top === tx.catalog.bottleById(inode.bottle)?.root ? path : undefined;
 }
 
 /** An inode's path, for a message. */
-export function describe(tx: Transaction, inode: Inode): string {
+export function describe(tx: ReadTransaction, inode: Inode): string {
   return (pathOf(tx, inode) ?? inode.name) || "/";
 }
 
 /** Whether the inode `id` is, or lies below, the given ancestor or one that passes the given test. */
-export function isWithin(tx: Transaction, id: number, ancestor: number | ((id: number) => boolean)): boolean {
+export function isWithin(tx: ReadTransaction, id: number, ancestor: number | ((id: number) => boolean)): boolean {
   const isAncestor = typeof ancestor === "number" ? (id: number) => id === ancestor : ancestor;
   while (id !== 0 && !isAncestor(id)) id = tx.inodes.get(id)?.parent ?? 0;
   return id !== 0;

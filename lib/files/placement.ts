@@ -1,5 +1,5 @@
 // Where a file's bytes go: a few into its inode's row, and more into extents. Nothing here charges or reports a change.
-import type { Transaction } from "../buckets/mod.ts";
+import type { WriteTransaction } from "../buckets/mod.ts";
 import { type Inode, type InodeChange, MAX_INLINE_BYTES } from "../store/mod.ts";
 
 /** Bytes for one offset. */
@@ -12,7 +12,7 @@ export function sizeAfter(size: number, runs: readonly Run[]): number {
 
 /** Writes runs into a content of `size` bytes. */
 export function writeRuns(
-  tx: Transaction,
+  tx: WriteTransaction,
   content: number,
   size: number,
   runs: readonly Run[],
@@ -34,7 +34,12 @@ function joinRuns(runs: readonly Run[], size: number): Uint8Array {
 }
 
 /** Makes runs all the bytes of a content that has no extents. Returns what its inode has to record. */
-export function placeRuns(tx: Transaction, content: number, runs: readonly Run[], chunkSize?: number): InodeChange {
+export function placeRuns(
+  tx: WriteTransaction,
+  content: number,
+  runs: readonly Run[],
+  chunkSize?: number,
+): InodeChange {
   const size = sizeAfter(0, runs);
   if (size > 0 && size <= MAX_INLINE_BYTES) return { content, size, data: joinRuns(runs, size) };
   writeRuns(tx, content, 0, runs, chunkSize);
@@ -42,7 +47,7 @@ export function placeRuns(tx: Transaction, content: number, runs: readonly Run[]
 }
 
 /** Lays runs over a file's bytes. Returns what its inode has to record. */
-export function overlayRuns(tx: Transaction, file: Inode, runs: readonly Run[], chunkSize?: number): InodeChange {
+export function overlayRuns(tx: WriteTransaction, file: Inode, runs: readonly Run[], chunkSize?: number): InodeChange {
   if (file.size > 0 && !file.isInline) {
     writeRuns(tx, file.content, file.size, runs, chunkSize);
     return { size: sizeAfter(file.size, runs) };
@@ -53,13 +58,13 @@ export function overlayRuns(tx: Transaction, file: Inode, runs: readonly Run[], 
 }
 
 /** The file with its bytes in extents, where they can be shared, cut and grafted. To programs, nothing has changed. */
-export function inExtents(tx: Transaction, file: Inode): Inode {
+export function inExtents(tx: WriteTransaction, file: Inode): Inode {
   if (!file.isInline) return file;
   tx.extents.addFromInode(file);
   return tx.inodes.update(file.id, { data: null });
 }
 
 /** Frees the extents of a file that is deleted, or given other bytes. */
-export function freeExtents(tx: Transaction, file: Inode): void {
+export function freeExtents(tx: WriteTransaction, file: Inode): void {
   if (file.size > 0 && !file.isInline) tx.contents.free(file.content);
 }

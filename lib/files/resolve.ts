@@ -1,6 +1,15 @@
 // From a bucket and a path to an inode.
 import { Fault, isFault, quote } from "../base/mod.ts";
-import { type Bucket, ensureBottle, findBottle, isNamedBucket, recordUse, type Transaction } from "../buckets/mod.ts";
+import {
+  type Bucket,
+  ensureBottle,
+  findBottle,
+  isNamedBucket,
+  isWriting,
+  type ReadTransaction,
+  recordUse,
+  type WriteTransaction,
+} from "../buckets/mod.ts";
 import { type BottleRecord, type BucketRecord, type Inode, isDirectory } from "../store/mod.ts";
 import { FILES } from "./kind.ts";
 import { formatPath, notFound, type Path, wrongType } from "./paths.ts";
@@ -32,7 +41,7 @@ export function kindOf(inode: Inode): EntryKind {
   return isDirectory(inode) ? "directory" : "file";
 }
 
-function rootIn(tx: Transaction, bucket: BucketRecord, bottle: BottleRecord): Inode {
+function rootIn(tx: ReadTransaction, bucket: BucketRecord, bottle: BottleRecord): Inode {
   recordUse(tx, bucket);
   const root = tx.inodes.get(bottle.root);
   if (root) return root;
@@ -40,7 +49,7 @@ function rootIn(tx: Transaction, bucket: BucketRecord, bottle: BottleRecord): In
 }
 
 /** @throws {Fault} If a named bucket is missing. */
-export function findRoot(tx: Transaction, bucket: Bucket): Inode {
+export function findRoot(tx: ReadTransaction, bucket: Bucket): Inode {
   const record = bucket.find(tx);
   if (!record && isNamedBucket(bucket.name)) throw notFound(bucket.name);
   const bottle = record && findBottle(tx, record, FILES);
@@ -48,15 +57,15 @@ export function findRoot(tx: Transaction, bucket: Bucket): Inode {
 }
 
 /** The root as it is stored, for which a file system that every origin has is made if need be. */
-export function rootForWriting(tx: Transaction, bucket: Bucket): Inode {
+export function rootForWriting(tx: WriteTransaction, bucket: Bucket): Inode {
   const record = bucket.forWriting(tx);
   return rootIn(tx, record, ensureBottle(tx, record, FILES));
 }
 
-function descend(tx: Transaction, root: Inode, path: Path, length: number): Inode {
+function descend(tx: ReadTransaction, root: Inode, path: Path, length: number): Inode {
   let inode: Inode | undefined = root;
   for (let depth = 0; depth < length; depth++) {
-    if (depth === MAX_WRITE_DEPTH && tx.outcome) {
+    if (depth === MAX_WRITE_DEPTH && isWriting(tx)) {
       throw new Fault("name-too-long", `Nothing can be changed more than ${MAX_WRITE_DEPTH} directories deep`);
     }
     inode = lookUp(tx, inode, path[depth]);
@@ -66,14 +75,14 @@ function descend(tx: Transaction, root: Inode, path: Path, length: number): Inod
 }
 
 /** @throws {Fault} If nothing is at `path`, or something of another kind. */
-export function findEntry(tx: Transaction, bucket: Bucket, path: Path, kind?: EntryKind): Inode {
+export function findEntry(tx: ReadTransaction, bucket: Bucket, path: Path, kind?: EntryKind): Inode {
   const inode = descend(tx, findRoot(tx, bucket), path, path.length);
   if (kind && kindOf(inode) !== kind) throw wrongType(inode, formatPath(path));
   return inode;
 }
 
 /** Like `findEntry`, but undefined for a missing entry. */
-export function peekEntry(tx: Transaction, bucket: Bucket, path: Path, kind?: EntryKind): Inode | undefined {
+export function peekEntry(tx: ReadTransaction, bucket: Bucket, path: Path, kind?: EntryKind): Inode | undefined {
   try {
     return findEntry(tx, bucket, path, kind);
   } catch (error) {
@@ -82,14 +91,20 @@ export function peekEntry(tx: Transaction, bucket: Bucket, path: Path, kind?: En
 }
 
 /** The directory that holds, or will hold, `path`. */
-export function parentForWriting(tx: Transaction, bucket: Bucket, path: Path): Inode {
+export function parentForWriting(tx: WriteTransaction, bucket: Bucket, path: Path): Inode {
   const parent = descend(tx, rootForWriting(tx, bucket), path, path.length - 1);
   if (!isDirectory(parent)) throw wrongType(parent, formatPath(path.slice(0, -1)));
   return parent;
 }
 
 /** The entry at a path that is not the root, created if it is missing. With `exclusive`, it has to be missing. */
-export function findOrCreate(tx: Transaction, bucket: Bucket, path: Path, kind: EntryKind, exclusive = false): Inode {
+export function findOrCreate(
+  tx: WriteTransaction,
+  bucket: Bucket,
+  path: Path,
+  kind: EntryKind,
+  exclusive = false,
+): Inode {
   const parent = parentForWriting(tx, bucket, path);
   const name = path.at(-1)!;
   const found = lookUp(tx, parent, name);
@@ -102,7 +117,7 @@ export function findOrCreate(tx: Transaction, bucket: Bucket, path: Path, kind: 
 }
 
 /** Creates a directory and any that are missing above it. */
-export function makeDirectories(tx: Transaction, bucket: Bucket, path: Path): Inode {
+export function makeDirectories(tx: WriteTransaction, bucket: Bucket, path: Path): Inode {
   let inode = rootForWriting(tx, bucket);
   for (const [depth, name] of path.entries()) {
     inode = lookUp(tx, inode, name) ?? createEntryIn(tx, inode, name, true);

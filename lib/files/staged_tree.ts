@@ -1,5 +1,13 @@
 // Entries built unseen in a bottle, over any number of transactions, under its name rule.
-import { adjustUsage, charge, ENTRY_COST, HeldLock, type Transaction, type Volume } from "../buckets/mod.ts";
+import {
+  adjustUsage,
+  charge,
+  ENTRY_COST,
+  HeldLock,
+  type ReadTransaction,
+  type Volume,
+  type WriteTransaction,
+} from "../buckets/mod.ts";
 import { type Inode, isDirectory, type UnlinkedItem } from "../store/mod.ts";
 import { journalChange } from "./changes.ts";
 import { createTop, destroy, unlinkedTree } from "./kind.ts";
@@ -16,7 +24,7 @@ export class StagedTree {
   readonly #item: UnlinkedItem;
 
   /** A tree that is not `billed` costs nothing as it grows: whoever publishes it charges for it then. */
-  constructor(volume: Volume, tx: Transaction, bottle: number, billed = true) {
+  constructor(volume: Volume, tx: WriteTransaction, bottle: number, billed = true) {
     this.#pin = HeldLock.pin(volume, tx, bottle);
     this.#billed = billed;
     const top = createTop(tx, bottle);
@@ -27,29 +35,29 @@ export class StagedTree {
     tx.unlinked.keep(this.#item, tx.holders.self);
   }
 
-  #get(tx: Transaction, id: number): Inode {
+  #get(tx: ReadTransaction, id: number): Inode {
     this.#pin.confirm(tx);
     return tx.inodes.get(id)!;
   }
 
-  #charge(tx: Transaction, bytes: number, path: string): void {
+  #charge(tx: WriteTransaction, bytes: number, path: string): void {
     if (this.#billed) charge(tx, this.#pin.bottle, bytes, 0, () => path);
   }
 
   /** Adds an empty entry to a staged directory that will be at `directoryPath`. */
-  add(tx: Transaction, directory: number, directoryPath: string, name: string, asDirectory: boolean): Inode {
+  add(tx: WriteTransaction, directory: number, directoryPath: string, name: string, asDirectory: boolean): Inode {
     const inode = addEntry(tx, this.#get(tx, directory), directoryPath, name, asDirectory);
     this.#charge(tx, ENTRY_COST, `${directoryPath}/${name}`);
     return inode;
   }
 
   /** The staged entry that a name means. */
-  lookUp(tx: Transaction, directory: number, name: string): Inode | undefined {
+  lookUp(tx: ReadTransaction, directory: number, name: string): Inode | undefined {
     return lookUp(tx, this.#get(tx, directory), name);
   }
 
   /** Extends a staged file with the next bytes of another, by sharing them. Returns whether it has them all. */
-  shareSome(tx: Transaction, id: number, source: Inode, path: string): boolean {
+  shareSome(tx: WriteTransaction, id: number, source: Inode, path: string): boolean {
     const file = this.#get(tx, id);
     if (file.size === source.size) return true;
     if (source.isInline) {
@@ -62,13 +70,13 @@ export class StagedTree {
     return size === source.size;
   }
 
-  append(tx: Transaction, id: number, bytes: Uint8Array, path: string): void {
+  append(tx: WriteTransaction, id: number, bytes: Uint8Array, path: string): void {
     const file = this.#get(tx, id);
     this.#charge(tx, bytes.length, path);
     tx.inodes.update(id, overlayRuns(tx, file, [[file.size, bytes]]));
   }
 
-  setTime(tx: Transaction, id: number, time: Time): void {
+  setTime(tx: WriteTransaction, id: number, time: Time): void {
     tx.inodes.update(this.#get(tx, id).id, { mtime: clampTime(time.mtime), nanos: time.nanos });
   }
 
@@ -77,7 +85,7 @@ export class StagedTree {
    * adds its entries to one that exists; without, it can only replace an empty one. `movedFrom` is the directory that
    * the entries have left, if this is a move.
    */
-  publish(tx: Transaction, directory: Inode, merge: boolean, movedFrom?: number): void {
+  publish(tx: WriteTransaction, directory: Inode, merge: boolean, movedFrom?: number): void {
     const origin = movedFrom === undefined ? undefined : { parent: movedFrom, path: null };
     const pending = [{ from: this.top, to: directory.id }];
     const emptied: number[] = [];

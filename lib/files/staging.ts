@@ -6,9 +6,10 @@ import {
   dropBuckets,
   ensureBucket,
   type Policies,
+  type ReadTransaction,
   Shelf,
-  type Transaction,
   type Volume,
+  type WriteTransaction,
 } from "../buckets/mod.ts";
 import { type Inode, isDirectory } from "../store/mod.ts";
 import type { Files, Place } from "./files.ts";
@@ -58,7 +59,7 @@ export class Staging {
   /** The file that bytes go to; none if it was refused. */
   #file: Staged | undefined;
 
-  private constructor(tx: Transaction, { files, path }: Place, policies: Policies | undefined) {
+  private constructor(tx: WriteTransaction, { files, path }: Place, policies: Policies | undefined) {
     this.#files = files;
     this.#isNewOrigin = !tx.catalog.origin(files.key);
     this.#isNewBucket = !files.bucket.find(tx);
@@ -91,12 +92,12 @@ export class Staging {
   }
 
   /** The staged entry of exactly this name. One that only means the same is left for `add` to refuse. */
-  #exact(tx: Transaction, parent: Staged, name: string): Inode | undefined {
+  #exact(tx: ReadTransaction, parent: Staged, name: string): Inode | undefined {
     const found = this.#tree.lookUp(tx, parent.id, name);
     return found?.name === name ? found : undefined;
   }
 
-  #descend(tx: Transaction, at: Staged, names: Path): Staged {
+  #descend(tx: WriteTransaction, at: Staged, names: Path): Staged {
     for (const name of names) {
       const path = `${at.path}/${name}`;
       const inode = this.#exact(tx, at, name) ?? this.#tree.add(tx, at.id, at.path, name, true);
@@ -106,7 +107,7 @@ export class Staging {
     return at;
   }
 
-  #addFile(tx: Transaction, names: Path, size: number): Staged {
+  #addFile(tx: WriteTransaction, names: Path, size: number): Staged {
     const name = names.at(-1) ?? "";
     const parent = this.#descend(tx, this.#base, names.slice(0, -1));
     const path = `${parent.path}/${name}`;
@@ -119,7 +120,7 @@ export class Staging {
   }
 
   /** Adds an entry, empty, and any directories missing above it. Returns it unless its name is refused. */
-  #add(tx: Transaction, entry: IncomingEntry, batch: StagedBatch): Staged | undefined {
+  #add(tx: WriteTransaction, entry: IncomingEntry, batch: StagedBatch): Staged | undefined {
     try {
       const isFile = entry.kind === "file";
       const staged = isFile ? this.#addFile(tx, entry.path, entry.size) : this.#descend(tx, this.#base, entry.path);

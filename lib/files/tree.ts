@@ -5,9 +5,10 @@ import {
   bucketOf,
   charge,
   ENTRY_COST,
+  type ReadTransaction,
   reduceCredit,
-  type Transaction,
   type Volume,
+  type WriteTransaction,
 } from "../buckets/mod.ts";
 import { type Inode, isDirectory } from "../store/mod.ts";
 import { journalChange } from "./changes.ts";
@@ -41,35 +42,35 @@ export function toTime(milliseconds: number | undefined): Time | undefined {
 }
 
 /** The times for a change made now. Changes within one millisecond still get distinct ones. */
-export function modifiedNow(tx: Transaction, old: Time): Pick<Inode, "mtime" | "nanos" | "ctime"> {
+export function modifiedNow(tx: ReadTransaction, old: Time): Pick<Inode, "mtime" | "nanos" | "ctime"> {
   const now = tx.now();
   return { mtime: now, nanos: now === old.mtime ? Math.min(old.nanos + 1000, 999_999) : 0, ctime: now };
 }
 
 /** Records that a directory has gained or lost entries. */
-export function countEntries(tx: Transaction, id: number, added: number): void {
+export function countEntries(tx: WriteTransaction, id: number, added: number): void {
   const directory = tx.inodes.get(id)!;
   tx.inodes.update(id, { size: directory.size + added, ...modifiedNow(tx, directory) });
 }
 
 /** The entry that `name` means under the bucket's rule. */
-export function lookUp(tx: Transaction, directory: Inode, name: string): Inode | undefined {
+export function lookUp(tx: ReadTransaction, directory: Inode, name: string): Inode | undefined {
   if (!isDirectory(directory) || directory.size === 0 || !couldExist(name)) return undefined;
   return tx.inodes.child(directory.id, keyOf(bucketOf(tx, directory.bottle).names, name));
 }
 
 /** A directory's entries, a page at a time. `find` gives the directory anew for each page. */
-export function listDirectory(volume: Volume, find: (tx: Transaction) => Inode): Pager<Inode> {
+export function listDirectory(volume: Volume, find: (tx: ReadTransaction) => Inode): Pager<Inode> {
   return new Pager((last, limit) => volume.read((tx) => tx.inodes.children(find(tx).id, last?.key ?? "", limit)));
 }
 
 /** All of a directory's entries at once. */
-export function allEntries(tx: Transaction, directory: Inode): Inode[] {
+export function allEntries(tx: ReadTransaction, directory: Inode): Inode[] {
   return isDirectory(directory) ? tx.inodes.children(directory.id, "", directory.size) : [];
 }
 
 /** An entry and all that is below it, each directory before its entries; undefined if they are more than `limit`. */
-export function smallTree(tx: Transaction, top: Inode, limit: number): Inode[] | undefined {
+export function smallTree(tx: ReadTransaction, top: Inode, limit: number): Inode[] | undefined {
   const all = [top];
   for (const inode of all) {
     if (!isDirectory(inode) || inode.size === 0) continue;
@@ -84,7 +85,7 @@ export function smallTree(tx: Transaction, top: Inode, limit: number): Inode[] |
  *
  * @throws {Fault} If it is a file, or has been removed.
  */
-export function pathOfParent(tx: Transaction, directory: Inode): string {
+export function pathOfParent(tx: ReadTransaction, directory: Inode): string {
   const path = pathOf(tx, directory);
   if (path === undefined) throw notFound(directory.name);
   if (!isDirectory(directory)) throw wrongType(directory, path);
@@ -96,7 +97,7 @@ export function pathOfParent(tx: Transaction, directory: Inode): string {
  * directory is, or will be once it is published.
  */
 export function addEntry(
-  tx: Transaction,
+  tx: WriteTransaction,
   directory: Inode,
   directoryPath: string,
   name: string,
@@ -119,7 +120,7 @@ export function addEntry(
 }
 
 /** Creates an empty file or directory. */
-export function createEntryIn(tx: Transaction, directory: Inode, name: string, asDirectory: boolean): Inode {
+export function createEntryIn(tx: WriteTransaction, directory: Inode, name: string, asDirectory: boolean): Inode {
   const directoryPath = pathOfParent(tx, directory);
   const inode = addEntry(tx, directory, directoryPath, name, asDirectory);
   charge(tx, inode.bottle, ENTRY_COST, 0, () => `${directoryPath}/${name}`);
@@ -128,7 +129,7 @@ export function createEntryIn(tx: Transaction, directory: Inode, name: string, a
 }
 
 /** Takes an entry out of its directory and lets go of it, unreported and unchecked. */
-export function unlink(tx: Transaction, inode: Inode, isOpen?: OpenTest): void {
+export function unlink(tx: WriteTransaction, inode: Inode, isOpen?: OpenTest): void {
   countEntries(tx, inode.parent, -1);
   // Only a caller with POSIX semantics can unlink a file that a writer has locked.
   if (isOpen) reduceCredit(tx, inode.bottle, inode.id, 0);
@@ -138,12 +139,12 @@ export function unlink(tx: Transaction, inode: Inode, isOpen?: OpenTest): void {
 }
 
 /** Lets go of a file that was unlinked while open. */
-export function dropUnlinked(tx: Transaction, id: number): void {
+export function dropUnlinked(tx: WriteTransaction, id: number): void {
   const file = tx.inodes.get(id);
   if (file && tx.unlinked.take(unlinkedTree(file), tx.holders.self)) destroy(tx, file);
 }
 
-function journalRemoval(tx: Transaction, top: Inode): void {
+function journalRemoval(tx: WriteTransaction, top: Inode): void {
   const hasEntries = isDirectory(top) && top.size > 0;
   const isListed = hasEntries && describe(tx, top).length <= REPORTED_PATH_LENGTH;
   const removed = (isListed && smallTree(tx, top, REPORTED_ENTRIES)) || [top];
@@ -155,17 +156,17 @@ export function notEmpty(path: string): Fault {
 }
 
 /** Removes an entry. A tree of any size goes at once; the collector frees it afterwards. */
-export function removeEntry(tx: Transaction, inode: Inode, recursive: boolean, isOpen?: OpenTest): void {
+export function removeEntry(tx: WriteTransaction, inode: Inode, recursive: boolean, isOpen?: OpenTest): void {
   if (inode.parent === 0) throw new Fault("invalid-move", "The root of a file system cannot be removed");
   assertUnlocked(tx, inode, isOpen && "shared");
   if (!recursive && isDirectory(inode) && inode.size > 0) throw notEmpty(describe(tx, inode));
   journalRemoval(tx, inode);
   unlink(tx, inode, isOpen);
-  tx.outcome!.removed += costOf(inode);
+  tx.outcome.removed += costOf(inode);
 }
 
 /** Removes all that is in a root: entry by entry if there is little, or else by giving the bottle a new root. */
-export function emptyRoot(tx: Transaction, root: Inode): void {
+export function emptyRoot(tx: WriteTransaction, root: Inode): void {
   assertUnlocked(tx, root);
   if (smallTree(tx, root, 2 * REPORTED_ENTRIES)) {
     for (const entry of allEntries(tx, root)) removeEntry(tx, entry, true);
@@ -176,11 +177,11 @@ export function emptyRoot(tx: Transaction, root: Inode): void {
   // A root is free, but the collector gives back the cost of every inode that it frees.
   adjustUsage(tx, root.bottle, ENTRY_COST);
   tx.unlinked.discard(unlinkedTree(root));
-  tx.outcome!.removed += ENTRY_COST;
+  tx.outcome.removed += ENTRY_COST;
 }
 
 /** Sets the modification time, as far as a Date can hold it. */
-export function setTime(tx: Transaction, inode: Inode, { mtime, nanos }: Time): Inode {
+export function setTime(tx: WriteTransaction, inode: Inode, { mtime, nanos }: Time): Inode {
   journalChange(tx, "modified", inode);
   return tx.inodes.update(inode.id, { mtime: clampTime(mtime), nanos, ctime: tx.now() });
 }

@@ -1,6 +1,6 @@
 // Copies a tree into a staged one, a batch at a time.
 import { BATCH_MS, deadlineIn } from "../base/mod.ts";
-import { Interference, type Transaction } from "../buckets/mod.ts";
+import { Interference, type WriteTransaction } from "../buckets/mod.ts";
 import { type Inode, isDirectory } from "../store/mod.ts";
 import { costOf } from "./kind.ts";
 import { namesCollide } from "./move.ts";
@@ -37,7 +37,7 @@ export class TreeCopier {
 
   /** Adds the copy of one entry, empty, to a staged directory. */
   begin(
-    tx: Transaction,
+    tx: WriteTransaction,
     { todo, cost }: CopyProgress,
     source: Inode,
     into: { copy: number; path: string },
@@ -51,14 +51,14 @@ export class TreeCopier {
   }
 
   /** @throws {Interference} If a file has changed since it was begun. */
-  #continueFile(tx: Transaction, progress: CopyProgress): CopyProgress {
+  #continueFile(tx: WriteTransaction, progress: CopyProgress): CopyProgress {
     const { source, copy, path } = progress.todo!;
     const current = tx.inodes.get(source.id);
     if (current?.version !== source.version) throw new Interference();
     return this.#tree.shareSome(tx, copy, current, path) ? this.#finish(tx, progress) : progress;
   }
 
-  #continueDirectory(tx: Transaction, progress: CopyProgress): CopyProgress {
+  #continueDirectory(tx: WriteTransaction, progress: CopyProgress): CopyProgress {
     const directory = progress.todo!;
     const entries = tx.inodes.children(directory.source.id, directory.after, ENTRIES_AT_ONCE);
     if (entries.length === 0) return this.#finish(tx, progress);
@@ -66,13 +66,13 @@ export class TreeCopier {
     return entries.reduce<CopyProgress>((soFar, entry) => this.begin(tx, soFar, entry, directory), advanced);
   }
 
-  #finish(tx: Transaction, { todo, cost }: CopyProgress): CopyProgress {
+  #finish(tx: WriteTransaction, { todo, cost }: CopyProgress): CopyProgress {
     if (this.#isMove) this.#tree.setTime(tx, todo!.copy, todo!.source);
     return { todo: todo!.next, cost };
   }
 
   /** Copies for the length of one batch. */
-  continue(tx: Transaction, progress: CopyProgress): CopyProgress {
+  continue(tx: WriteTransaction, progress: CopyProgress): CopyProgress {
     const isOverdue = deadlineIn(BATCH_MS);
     while (progress.todo && !isOverdue()) {
       const isFile = !isDirectory(progress.todo.source);

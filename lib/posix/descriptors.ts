@@ -1,6 +1,6 @@
 // The files that are open through one POSIX file system.
 import { Fault, isFault } from "../base/mod.ts";
-import { HeldLock, type Transaction, type Volume } from "../buckets/mod.ts";
+import { HeldLock, type ReadTransaction, type Volume, type WriteTransaction } from "../buckets/mod.ts";
 import { dropUnlinked, flushBuffered, isWithin, OpenFile } from "../files/mod.ts";
 import type { Inode } from "../store/mod.ts";
 
@@ -39,17 +39,17 @@ export class Descriptors {
   }
 
   /** Whether an inode, or anything below it, is open for writing. */
-  writesBelow(tx: Transaction, ancestor: number): boolean {
+  writesBelow(tx: ReadTransaction, ancestor: number): boolean {
     return [...this.#uses.values()].some(({ file, inode }) => file && isWithin(tx, inode, ancestor));
   }
 
   /** The open files below a directory. */
-  openBelow(tx: Transaction, ancestor: number): number[] {
+  openBelow(tx: ReadTransaction, ancestor: number): number[] {
     return [...this.#uses.keys()].filter((inode) => isWithin(tx, inode, ancestor));
   }
 
   /** Locks a file for writing, unless it is locked for that already. */
-  lock(tx: Transaction, inode: Inode): OpenFile {
+  lock(tx: ReadTransaction, inode: Inode): OpenFile {
     return this.writer(inode.id) ?? new OpenFile(this.#volume, tx, inode, "shared");
   }
 
@@ -118,7 +118,7 @@ export class Descriptors {
   }
 
   /** Lets the file that is closing go with another's transaction. */
-  unlockClosing(tx: Transaction): void {
+  unlockClosing(tx: WriteTransaction): void {
     const descriptor = this.#closing;
     if (descriptor === undefined) return;
     const { inode, file } = this.#open.get(descriptor)!.use;

@@ -1,6 +1,6 @@
 // Spares queries for programs that go through whole directories, as git, rsync and find do.
 import { isFault } from "../base/mod.ts";
-import type { Transaction } from "../buckets/mod.ts";
+import type { ReadTransaction } from "../buckets/mod.ts";
 import { allEntries } from "../files/mod.ts";
 import type { Inode } from "../store/mod.ts";
 
@@ -23,7 +23,7 @@ export class DirectoryCache {
   readonly #entries = new WeakMap<Inode, readonly Listed[]>();
   readonly #lookups = new WeakMap<Inode, number>();
 
-  entries(tx: Transaction, directory: Inode): readonly Listed[] {
+  entries(tx: ReadTransaction, directory: Inode): readonly Listed[] {
     const known = this.#entries.get(directory);
     if (known) return known;
     const entries = allEntries(tx, directory).map(({ name, id }) => ({ name, id }));
@@ -32,7 +32,7 @@ export class DirectoryCache {
   }
 
   /** Counts a lookup. Once a directory of 48 entries has had more than 3, its other rows are read into the cache. */
-  noteLookup(tx: Transaction, directory: Inode): void {
+  noteLookup(tx: ReadTransaction, directory: Inode): void {
     if (directory.size > MAX_READ_AHEAD) return;
     const lookups = (this.#lookups.get(directory) ?? 0) + 1;
     this.#lookups.set(directory, lookups);

@@ -1,5 +1,13 @@
 // POSIX's operations on the nodes of a store. It knows nothing of any kernel or protocol.
-import { bucketOf, recordUse, type Shelf, type Transaction, type Volume } from "../buckets/mod.ts";
+import {
+  bucketOf,
+  isWriting,
+  type ReadTransaction,
+  recordUse,
+  type Shelf,
+  type Volume,
+  type WriteTransaction,
+} from "../buckets/mod.ts";
 import {
   checkNameLength,
   copyData,
@@ -28,6 +36,9 @@ import type { Listed } from "./directory_cache.ts";
 import { Refusal } from "./errno.ts";
 import { entryVnode, inodeOf, Layout, type Stat, type Vnode } from "./layout.ts";
 import { fixedLayout, makeUpperFolder, removeUpperFolder } from "./upper_folders.ts";
+
+type Transactions = { read: ReadTransaction; write: WriteTransaction };
+type Mode = keyof Transactions;
 
 /** How a file is opened. */
 export interface OpenFlags {
@@ -64,7 +75,7 @@ function fileOf(vnode: Vnode): Inode {
 }
 
 /** The stored directory behind a node that is about to change. */
-function storedInode(tx: Transaction, vnode: Vnode, name: string): Inode {
+function storedInode(tx: WriteTransaction, vnode: Vnode, name: string): Inode {
   if (vnode.kind !== "entry") throw fixedLayout(name);
   return vnode.rootOf ? rootForWriting(tx, vnode.rootOf) : vnode.inode;
 }
@@ -92,9 +103,14 @@ export class PosixFileSystem {
     this.#volume.settle();
   }
 
+  #transact<M extends Mode, T>(mode: M, body: (tx: Transactions[M]) => T): T {
+    const run = (tx: ReadTransaction) => body(tx as Transactions[M]);
+    return mode === "read" ? this.#volume.read(run) : this.#volume.write(run);
+  }
+
   /** A transaction on nodes that the caller has reached by a path. */
-  #byPath<T>(mode: "read" | "write", nodes: number[], body: (tx: Transaction, ...vnodes: Vnode[]) => T): T {
-    return this.#volume[mode]((tx) => {
+  #byPath<M extends Mode, T>(mode: M, nodes: number[], body: (tx: Transactions[M], ...vnodes: Vnode[]) => T): T {
+    return this.#transact(mode, (tx) => {
       const vnodes = nodes.map((node) => this.#layout.find(tx, node));
       this.#onReached?.(vnodes);
       return body(tx, ...vnodes);
@@ -102,12 +118,12 @@ export class PosixFileSystem {
   }
 
   /** A transaction on a node that the caller may instead have reached by a descriptor. */
-  #byNode<T>(mode: "read" | "write", node: number, body: (tx: Transaction, vnode: Vnode) => T): T {
+  #byNode<M extends Mode, T>(mode: M, node: number, body: (tx: Transactions[M], vnode: Vnode) => T): T {
     if (!this.isOpen(node)) return this.#byPath(mode, [node], body);
-    return this.#volume[mode]((tx) => body(tx, this.#layout.find(tx, node)));
+    return this.#transact(mode, (tx) => body(tx, this.#layout.find(tx, node)));
   }
 
-  #child(tx: Transaction, parent: Vnode, name: string): Vnode {
+  #child(tx: ReadTransaction, parent: Vnode, name: string): Vnode {
     return this.#layout.child(tx, parent, name) ?? refuseMissing(name);
   }
 
@@ -140,7 +156,7 @@ export class PosixFileSystem {
 
   /** Like `lookup`, but undefined for a missing name. */
   peek(parent: number, name: string): Stat | undefined {
-    const find = (tx: Transaction) => this.#layout.child(tx, this.#layout.find(tx, parent), name);
+    const find = (tx: ReadTransaction) => this.#layout.child(tx, this.#layout.find(tx, parent), name);
     const child = this.#volume.read(find);
     if (!child && name.isWellFormed()) checkNameLength("", name);
     return child && this.#layout.stat(child);
@@ -176,7 +192,7 @@ export class PosixFileSystem {
 
   /** Writes to a file without opening it. With `replace`, the bytes are its whole content. */
   writeOnce(node: number, at: number, bytes: Uint8Array, replace: boolean): void {
-    this.#volume.testHooks?.beforeWrite();
+    this.#volume.admitData();
     this.#byPath("write", [node], (tx, vnode) => {
       const file = fileOf(vnode);
       if (replace) rewriteData(tx, file, [[0, bytes]]);
@@ -186,7 +202,7 @@ export class PosixFileSystem {
 
   /** Gives a file the content of another, sharing its chunks. */
   copy(source: number, target: number): void {
-    this.#volume.testHooks?.beforeWrite();
+    this.#volume.admitData();
     this.#byPath("write", [source, target], (tx, from, to) => {
       copyData(tx, fileOf(from), fileOf(to));
     });
@@ -200,7 +216,7 @@ export class PosixFileSystem {
   setattr(node: number, { size, time }: { size?: number; time?: Time }): Stat {
     if (size === undefined && !time) return this.getattr(node);
     const writer = this.#writer(node);
-    if (size !== undefined && !writer) this.#volume.testHooks?.beforeWrite();
+    if (size !== undefined && !writer) this.#volume.admitData();
     if (size !== undefined) writer?.truncate(size);
     if (writer?.hasLongFlush) writer.flush();
     return this.#byNode("write", node, (tx, vnode) => {
@@ -249,7 +265,7 @@ export class PosixFileSystem {
     });
   }
 
-  #removeEntry(tx: Transaction, inode: Inode, recursive: boolean): void {
+  #removeEntry(tx: WriteTransaction, inode: Inode, recursive: boolean): void {
     // Open files outlive their names, and so leave the tree before the collector gets it.
     const open = recursive && isDirectory(inode) ? this.#descriptors.openBelow(tx, inode.id) : [];
     for (const id of open) removeEntry(tx, tx.inodes.get(id)!, false, this.#descriptors.isOpen);
@@ -278,11 +294,12 @@ export class PosixFileSystem {
 
   open(node: number, flags: OpenFlags): Descriptor {
     this.flush(node);
-    const { file, writer } = this.#byPath(flags.write ? "write" : "read", [node], (tx, vnode) => {
+    const { file, writer } = this.#byPath(flags.write || flags.truncate ? "write" : "read", [node], (tx, vnode) => {
       const file = fileOf(vnode);
-      if (flags.truncate && file.size > 0) this.#volume.testHooks?.beforeWrite();
-      const writer = flags.write ? this.#descriptors.lock(tx, file) : undefined;
       recordUse(tx, bucketOf(tx, file.bottle));
+      if (!isWriting(tx)) return { file, writer: undefined };
+      if (flags.truncate && file.size > 0) this.#volume.admitData();
+      const writer = flags.write ? this.#descriptors.lock(tx, file) : undefined;
       return { file: flags.truncate ? resizeData(tx, file, 0) : file, writer };
     });
     if (!writer) this.#descriptors.pin(file.bottle);

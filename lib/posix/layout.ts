@@ -7,9 +7,9 @@ import {
   FIXED_ROOTS,
   ifLive,
   ownerOf,
+  type ReadTransaction,
   Shelf,
   storeEstimate,
-  type Transaction,
   type Volume,
 } from "../buckets/mod.ts";
 import { EMPTY_ROOT, findRoot, lookUp, type Time } from "../files/mod.ts";
@@ -75,13 +75,13 @@ export class Layout {
   }
 
   /** @throws {Refusal} ESTALE if the node is no more. */
-  find(tx: Transaction, node: number): Vnode {
+  find(tx: ReadTransaction, node: number): Vnode {
     const found = this.#decode(tx, node);
     if (!found) throw new Refusal("ESTALE");
     return found;
   }
 
-  #decode(tx: Transaction, node: number): Vnode | undefined {
+  #decode(tx: ReadTransaction, node: number): Vnode | undefined {
     if (node === TOP_NODE) {
       return this.#only ? { kind: "origin", node, shelf: this.#only, id: 0 } : { kind: "top", node };
     }
@@ -103,7 +103,7 @@ export class Layout {
     return { kind: tag === Tag.ORIGIN ? "origin" : "buckets", node, shelf, id };
   }
 
-  child(tx: Transaction, parent: Vnode, name: string): Vnode | undefined {
+  child(tx: ReadTransaction, parent: Vnode, name: string): Vnode | undefined {
     if (parent.kind === "entry") {
       const inode = lookUp(tx, parent.inode, name);
       return inode && entryVnode(inode);
@@ -122,25 +122,25 @@ export class Layout {
   }
 
   /** Like `child`, for a caller who may go on to look up many other names in that directory. */
-  childAmongMany(tx: Transaction, parent: Vnode, name: string): Vnode | undefined {
+  childAmongMany(tx: ReadTransaction, parent: Vnode, name: string): Vnode | undefined {
     const child = this.child(tx, parent, name);
     if (child && parent.kind === "entry") this.#directories.noteLookup(tx, parent.inode);
     return child;
   }
 
   /** The names in a directory. */
-  list(tx: Transaction, directory: Vnode): readonly Listed[] {
+  list(tx: ReadTransaction, directory: Vnode): readonly Listed[] {
     if (directory.kind === "entry") return this.#directories.entries(tx, directory.inode);
     return this.#upperNames(tx, directory).map((name) => ({ name }));
   }
 
-  #upperNames(tx: Transaction, directory: Exclude<Vnode, { kind: "entry" }>): string[] {
+  #upperNames(tx: ReadTransaction, directory: Exclude<Vnode, { kind: "entry" }>): string[] {
     if (directory.kind === "top") return tx.catalog.origins().map(folderOf);
     return directory.kind === "origin" ? ["buckets", ...FIXED_ROOTS] : directory.shelf.bucketNames();
   }
 
   /** What a name from an earlier `list` leads to now. Mostly that is the same inode, which is quicker to find. */
-  listedChild(tx: Transaction, parent: Vnode, { name, id }: Listed): Vnode | undefined {
+  listedChild(tx: ReadTransaction, parent: Vnode, { name, id }: Listed): Vnode | undefined {
     const inode = id === undefined ? undefined : tx.inodes.get(id);
     const isInPlace = parent.kind === "entry" && inode?.parent === parent.inode.id && inode.name === name;
     return isInPlace ? entryVnode(inode) : this.child(tx, parent, name);
@@ -164,13 +164,13 @@ export class Layout {
   }
 
   /** The quota that applies at a node, and the room left in it. */
-  estimate(tx: Transaction, vnode: Vnode): { quota: number; room: number } {
+  estimate(tx: ReadTransaction, vnode: Vnode): { quota: number; room: number } {
     if (vnode.kind === "top") return storeEstimate(this.#volume);
     if (vnode.kind !== "entry") return vnode.shelf.bucket("temporary").estimate();
     return this.bucketAt(tx, vnode).estimate();
   }
 
-  bucketAt(tx: Transaction, { rootOf, inode: { bottle } }: Vnode & { kind: "entry" }): Bucket {
+  bucketAt(tx: ReadTransaction, { rootOf, inode: { bottle } }: Vnode & { kind: "entry" }): Bucket {
     return rootOf ?? new Bucket(this.#volume, ownerOf(tx, bottle), bucketOf(tx, bottle).name);
   }
 }

@@ -1,6 +1,6 @@
 // What can be done in the folders above the file systems: the top, an origin's folder, and its `buckets`.
 import { quote } from "../base/mod.ts";
-import { ensureBucket, evictExpired, FIXED_ROOTS, type Transaction } from "../buckets/mod.ts";
+import { ensureBucket, evictExpired, FIXED_ROOTS, type WriteTransaction } from "../buckets/mod.ts";
 import { assertUnlocked } from "../files/mod.ts";
 import { Refusal } from "./errno.ts";
 import type { Vnode } from "./layout.ts";
@@ -13,7 +13,7 @@ export function fixedLayout(name: string): Refusal {
 }
 
 /** `mkdir` makes an origin with its roots, or a bucket. */
-export function makeUpperFolder(tx: Transaction, parent: Vnode, name: string): void {
+export function makeUpperFolder(tx: WriteTransaction, parent: Vnode, name: string): void {
   if (parent.kind === "buckets") {
     parent.shelf.openBucket(name);
     return;
@@ -28,7 +28,7 @@ export function makeUpperFolder(tx: Transaction, parent: Vnode, name: string): v
 }
 
 /** `rmdir` removes an empty bucket, or an origin that holds nothing. */
-export function removeUpperFolder(tx: Transaction, parent: Vnode, target: Vnode, name: string): void {
+export function removeUpperFolder(tx: WriteTransaction, parent: Vnode, target: Vnode, name: string): void {
   if (parent.kind === "buckets" && target.kind === "entry") {
     if (target.inode.size > 0) throw new Refusal("ENOTEMPTY");
     if (target.rootOf!.estimate().usage > 0) {

@@ -4,7 +4,7 @@
 // keeps other writers out of the slots that it uses, with a named lock.
 
 import { Fault, type Job, Pager, step } from "../base/mod.ts";
-import { HeldLock, type Transaction, type Volume } from "../buckets/mod.ts";
+import { HeldLock, type ReadTransaction, type Volume, type WriteTransaction } from "../buckets/mod.ts";
 import { type BottleRecord, type KeySpan, unlinkedContent, type UnlinkedItem } from "../store/mod.ts";
 import { EmptySpans } from "./empty_spans.ts";
 import { ALL_KEYS, spanAfter } from "./key_text.ts";
@@ -88,7 +88,7 @@ export class RecordBatch {
   }
 
   /** The stored spaces that a read looks in, from the top down. */
-  #spaces(tx: Transaction, slot: number): number[] {
+  #spaces(tx: ReadTransaction, slot: number): number[] {
     const changes = this.#slots.get(slot);
     const { root } = this.bottle.record(tx);
     const committed = changes?.isCleared ? [] : layersOf(tx, root, slot);
@@ -189,7 +189,7 @@ export class RecordBatch {
   }
 
   /** Reserves `bytes` more. Returns the bottle's row. */
-  #reserve(tx: Transaction, bytes: number, what: string): BottleRecord {
+  #reserve(tx: WriteTransaction, bytes: number, what: string): BottleRecord {
     const before = { lock: this.#lock, reserved: this.#reserved };
     tx.db.onRollback(() => {
       this.#lock = before.lock;
@@ -219,7 +219,7 @@ export class RecordBatch {
   }
 
   /** Hands the staged contents over to the pending records that are about to be stored, and frees the rest. */
-  #settleContents(tx: Transaction, records: readonly LooseRecord[]): number {
+  #settleContents(tx: WriteTransaction, records: readonly LooseRecord[]): number {
     if (this.#contents.size === 0) return 0;
     const owned = new Map(records.map(({ content, size }) => [content, size]));
     let bytes = 0;
@@ -232,7 +232,7 @@ export class RecordBatch {
     return bytes;
   }
 
-  #stageSlot(tx: Transaction, bottle: BottleRecord, slot: number, changes: SlotChanges): number {
+  #stageSlot(tx: WriteTransaction, bottle: BottleRecord, slot: number, changes: SlotChanges): number {
     const { space, cost } = changes.staged ?? { space: tx.ids.next(), cost: 0 };
     if (!changes.staged) tx.unlinked.keep(this.#item(bottle, space), tx.holders.self);
     const committed = changes.isCleared ? [] : layersOf(tx, bottle.root, slot);
@@ -270,14 +270,14 @@ export class RecordBatch {
     this.#pendingBytes = 0;
   }
 
-  #discardSpaces(tx: Transaction, spaces: readonly number[]): void {
+  #discardSpaces(tx: WriteTransaction, spaces: readonly number[]): void {
     const bottle = tx.catalog.bottleById(this.bottle.id);
     for (const item of bottle ? spaces.map((space) => this.#item(bottle, space)) : []) {
       if (tx.unlinked.take(item, tx.holders.self)) tx.unlinked.discard(item);
     }
   }
 
-  protected publish(tx: Transaction, what: string): void {
+  protected publish(tx: WriteTransaction, what: string): void {
     const bottle = this.bottle.record(tx);
     if (this.#lock) this.handOver(tx, [...this.#slots.values()].flatMap(({ pending }) => pending.all()));
     this.#discardSpaces(tx, this.#abandoned);
@@ -300,7 +300,7 @@ export class RecordBatch {
     if (leavesLayers) this.#oweMerge(tx, bottle);
   }
 
-  #oweMerge(tx: Transaction, bottle: BottleRecord): void {
+  #oweMerge(tx: WriteTransaction, bottle: BottleRecord): void {
     const debt = newDebt(tx, bottle);
     tx.unlinked.keep(debt, tx.holders.announce());
     tx.db.onCommit(() => this.#mergeDebt = debt);
@@ -312,7 +312,7 @@ export class RecordBatch {
    * @throws {Fault} If they do not fit the quota. The batch has then yet to be discarded.
    */
   commit(what: string, { sync = false, also }: { sync?: boolean; also?: () => void } = {}): void {
-    this.#volume.testHooks?.beforeWrite();
+    this.#volume.admitData();
     this.#volume.write((tx) => {
       this.publish(tx, what);
       tx.db.commit.mustSync ||= sync;
@@ -321,7 +321,7 @@ export class RecordBatch {
   }
 
   /** Gives up the staged contents and their quota, to records that the caller stores itself. */
-  handOver(tx: Transaction, records: readonly LooseRecord[]): void {
+  handOver(tx: WriteTransaction, records: readonly LooseRecord[]): void {
     this.#lock?.confirm(tx);
     this.#lock?.release(tx);
     this.#settleContents(tx, records);

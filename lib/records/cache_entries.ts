@@ -1,7 +1,13 @@
 // The caches of a bucket, and their entries. docs/format.md has the layout.
 
 import { randomId } from "../store/mod.ts";
-import { adjustUsage, type Bucket, type RetainedData, type Transaction } from "../buckets/mod.ts";
+import {
+  adjustUsage,
+  type Bucket,
+  type ReadTransaction,
+  type RetainedData,
+  type WriteTransaction,
+} from "../buckets/mod.ts";
 import type { BottleRecord, KeySpan } from "../store/mod.ts";
 import { RecordBatch } from "./batch.ts";
 import { ALL_KEYS, END, escapeText, keysUnder } from "./key_text.ts";
@@ -62,7 +68,7 @@ function urlKey(url: string, withQuery: boolean): string {
   return escapeText(path) + END + (withQuery ? escapeText(query) + END : "");
 }
 
-function nextOrder(tx: Transaction, bottle: BottleRecord): number {
+function nextOrder(tx: WriteTransaction, bottle: BottleRecord): number {
   const order = Number(tx.records.get(bottle.root, ORDER_KEY)?.value ?? 0) + 1;
   writeRecords(tx, bottle.root, ROOT_SLOT, [{ ...newRecord(ORDER_KEY, `${order}`), cost: 0 }]);
   return order;
@@ -113,7 +119,7 @@ export class StoredCache {
     });
   }
 
-  static #find(tx: Transaction, bottle: RecordBottle, name: string): CacheName | undefined {
+  static #find(tx: ReadTransaction, bottle: RecordBottle, name: string): CacheName | undefined {
     const record = tx.records.get(bottle.record(tx).root, nameKey(name));
     return record && parse(record);
   }
@@ -131,13 +137,13 @@ export class StoredCache {
   static open(bucket: Bucket, name: string): StoredCache {
     const { volume } = bucket;
     const bottle = RecordBottle.ensure(bucket, CACHES);
-    const create = (tx: Transaction) => {
+    const create = (tx: WriteTransaction) => {
       const row = bottle.record(tx);
       const made = { name, slot: randomId(), order: nextOrder(tx, row) };
       storeRecords(tx, row, ROOT_SLOT, [newRecord(nameKey(name), JSON.stringify(made))], name);
       return made;
     };
-    const find = (tx: Transaction) => StoredCache.#find(tx, bottle, name);
+    const find = (tx: ReadTransaction) => StoredCache.#find(tx, bottle, name);
     return StoredCache.#shared(bottle, volume.read(find) ?? volume.write((tx) => find(tx) ?? create(tx)));
   }
 
@@ -152,12 +158,12 @@ export class StoredCache {
       const [space] = tx.spaces.layers(row.root, found.slot);
       const freed = user && space ? user.#adopt(tx, space.id, removeLayer(tx, space)) : dropSlot(tx, row, found.slot);
       adjustUsage(tx, row.id, writeRecords(tx, row.root, ROOT_SLOT, [tombstone(nameKey(name))]) - freed);
-      tx.outcome!.removed += freed;
+      tx.outcome.removed += freed;
       return true;
     });
   }
 
-  #adopt(tx: Transaction, space: number, bytes: number): number {
+  #adopt(tx: WriteTransaction, space: number, bytes: number): number {
     const item = { kind: CACHES.name, id: space, bottle: this.bottle.id, billed: 0 };
     const before = this.#orphan;
     tx.db.onRollback(() => this.#orphan = before);
@@ -165,11 +171,11 @@ export class StoredCache {
     return bytes;
   }
 
-  #exists(tx: Transaction): boolean {
+  #exists(tx: ReadTransaction): boolean {
     return StoredCache.#find(tx, this.bottle, this.name)?.slot === this.#name.slot;
   }
 
-  #orphanSpace(tx: Transaction): number | undefined {
+  #orphanSpace(tx: ReadTransaction): number | undefined {
     return this.#orphan && this.bottle.volume.retention.has(tx, this.#orphan) ? this.#orphan.item.id : undefined;
   }
 
@@ -186,9 +192,9 @@ export class StoredCache {
   }
 
   /** Stores records and tombstones. `batch` has staged their bodies. */
-  #write(batch: RecordBatch, records: (tx: Transaction) => LooseRecord[]): void {
+  #write(batch: RecordBatch, records: (tx: WriteTransaction) => LooseRecord[]): void {
     const { volume } = this.bottle;
-    volume.testHooks?.beforeWrite();
+    volume.admitData();
     volume.write((tx) => {
       const all = records(tx);
       batch.handOver(tx, all);

@@ -1,6 +1,6 @@
 // A bottle's records in a checkpoint, and back. lib/store/tables/copy_table.ts says how the two share them.
 
-import type { Transaction } from "../buckets/mod.ts";
+import type { WriteTransaction } from "../buckets/mod.ts";
 import { layersWithSources } from "./layered.ts";
 import { addLayer, layersOf, ROOT_SLOT } from "./slots.ts";
 
@@ -14,7 +14,11 @@ const BYTES_FOR_EACH_COPY = 1024;
  * Keeps a bottle's root as it is now, for the origin's checkpoint of that `number`. Mostly that takes a time which
  * depends only on its number of slots. It must have nothing left to merge.
  */
-export function keepRecords(tx: Transaction, { root, used }: { root: number; used: number }, number: number): number {
+export function keepRecords(
+  tx: WriteTransaction,
+  { root, used }: { root: number; used: number },
+  number: number,
+): number {
   const isWhole = used <= BYTES_FOR_EACH_COPY || number % Math.ceil(used / BYTES_FOR_EACH_COPY) === 0;
   const copyOf = (source: number) => {
     const copy = tx.ids.next();
@@ -30,7 +34,7 @@ export function keepRecords(tx: Transaction, { root, used }: { root: number; use
   return kept;
 }
 
-function restoreSlot(tx: Transaction, kept: number, slot: number): { space: number; used: number } {
+function restoreSlot(tx: WriteTransaction, kept: number, slot: number): { space: number; used: number } {
   const space = tx.ids.next();
   const used = tx.records.fill(space, layersWithSources(tx, kept, slot));
   const layers = layersOf(tx, kept, slot);
@@ -43,7 +47,7 @@ function restoreSlot(tx: Transaction, kept: number, slot: number): { space: numb
 }
 
 /** Makes a live root from a kept one. Returns it, with what its records cost. */
-export function restoreRecords(tx: Transaction, kept: number): { root: number; used: number } {
+export function restoreRecords(tx: WriteTransaction, kept: number): { root: number; used: number } {
   const { space: root, used: usedByRoot } = restoreSlot(tx, kept, ROOT_SLOT);
   let used = usedByRoot;
   for (const slot of new Set(tx.spaces.of(kept).map(({ slot }) => slot))) {

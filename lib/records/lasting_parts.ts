@@ -5,7 +5,7 @@
 // then the bytes are held in memory, as far as they fit there.
 
 import { Fault, isFault, NO_WAIT } from "../base/mod.ts";
-import type { RetainedData, Transaction, Volume } from "../buckets/mod.ts";
+import type { RetainedData, Volume, WriteTransaction } from "../buckets/mod.ts";
 import type { RecordBottle } from "./record_bottle.ts";
 import type { LooseRecord } from "./slots.ts";
 
@@ -42,7 +42,7 @@ class LastingPart {
     });
   };
 
-  retain(tx: Transaction): void {
+  retain(tx: WriteTransaction): void {
     const { volume, id } = this.#bottle;
     const { content, size } = this.#record;
     const retained = volume.retention.keepCopy(tx, content, id, size, this.read);

@@ -1,7 +1,7 @@
 // Reading several layers of records as one. An upper layer's record hides a lower one's of the same key.
 
 import { Pager } from "../base/mod.ts";
-import type { Transaction } from "../buckets/mod.ts";
+import type { ReadTransaction } from "../buckets/mod.ts";
 import type { KeySpan, StoredRecord } from "../store/mod.ts";
 import { ALL_KEYS, spanAfter } from "./key_text.ts";
 import { layersOf, type LooseRecord } from "./slots.ts";
@@ -11,12 +11,12 @@ export type Layer = (span: KeySpan, backwards: boolean, limit: number) => LooseR
 
 const MAX_FETCH = 1024;
 
-export function storedLayer(tx: Transaction, space: number): Layer {
+export function storedLayer(tx: ReadTransaction, space: number): Layer {
   return (span, backwards, limit) => tx.records.scan(space, span, backwards, limit);
 }
 
 /** The record of a key in the first of the spaces that has one, unless that is a tombstone. */
-export function findRecord(tx: Transaction, spaces: readonly number[], key: string): StoredRecord | undefined {
+export function findRecord(tx: ReadTransaction, spaces: readonly number[], key: string): StoredRecord | undefined {
   for (const space of spaces) {
     const record = tx.records.get(space, key);
     if (record) return record.value === null ? undefined : record;
@@ -51,12 +51,17 @@ export function scanLayers(layers: readonly Layer[], span: KeySpan, backwards: b
 }
 
 /** The spaces that make up a slot, a checkpoint's too, from the top down. */
-export function layersWithSources(tx: Transaction, root: number, slot: number): number[] {
+export function layersWithSources(tx: ReadTransaction, root: number, slot: number): number[] {
   return layersOf(tx, root, slot).flatMap((space) => tx.copies.chainOf(space));
 }
 
 /** The records of a span of a slot, in order. The transaction must stay open while they are read. */
-export function recordsIn(tx: Transaction, root: number, slot: number, span: KeySpan = ALL_KEYS): Pager<LooseRecord> {
+export function recordsIn(
+  tx: ReadTransaction,
+  root: number,
+  slot: number,
+  span: KeySpan = ALL_KEYS,
+): Pager<LooseRecord> {
   const layers = layersWithSources(tx, root, slot).map((space) => storedLayer(tx, space));
   return new Pager((last, limit) => scanLayers(layers, last ? spanAfter(span, last.key, false) : span, false, limit));
 }

@@ -9,10 +9,11 @@ import {
   DEFAULT_BUCKET,
   ensureBottle,
   type News,
+  type ReadTransaction,
   recordUse,
   type Shelf,
-  type Transaction,
   type Volume,
+  type WriteTransaction,
 } from "../buckets/mod.ts";
 import type { BottleRecord } from "../store/mod.ts";
 import { escapeText, unescapeText } from "./key_text.ts";
@@ -67,7 +68,7 @@ export class LocalValues implements ValueMap {
     this.#volume = shelf.volume;
   }
 
-  #bottle(tx: Transaction): BottleRecord {
+  #bottle(tx: ReadTransaction): BottleRecord {
     return RecordBottle.find(this.#bucket, LOCAL_STORAGE).record(tx);
   }
 
@@ -78,7 +79,7 @@ export class LocalValues implements ValueMap {
   }
 
   /** Whether the list of keys is up to date. */
-  #isListed(tx: Transaction, root: number): boolean {
+  #isListed(tx: ReadTransaction, root: number): boolean {
     return this.#listed?.root === root && this.#listed.sequence === tx.journal.latest();
   }
 
@@ -97,7 +98,7 @@ export class LocalValues implements ValueMap {
   }
 
   /** @throws {Fault} If the values may not grow by so many characters. */
-  #assertWithinLimit(tx: Transaction, bottle: BottleRecord, growth: number, key: string): void {
+  #assertWithinLimit(tx: ReadTransaction, bottle: BottleRecord, growth: number, key: string): void {
     const used = bottle.id === 0 ? 0 : tx.accounts.get(bottle.id).used;
     if (used + growth > MAX_STORAGE_LENGTH) throw storageFullFault(key);
   }
@@ -114,7 +115,7 @@ export class LocalValues implements ValueMap {
   set(key: string, value: string | null): void {
     const oldValue = this.#admit(key, value);
     if (oldValue === value) return;
-    this.#volume.testHooks?.beforeWrite();
+    this.#volume.admitData();
     const storedKey = escapeText(key);
     // A value costs its characters and nothing more, so that the bottle's account is also what the limit applies to.
     const record = value === null
@@ -135,7 +136,7 @@ export class LocalValues implements ValueMap {
   }
 
   /** Carries the list of keys over a change that has just been journaled, so that it need not be read again. */
-  #updateList(tx: Transaction, key: string, isPresent: boolean): void {
+  #updateList(tx: WriteTransaction, key: string, isPresent: boolean): void {
     const listed = this.#listed!;
     const position = positionOf(listed.keys, key);
     const wasPresent = listed.keys[position] === key;
@@ -147,7 +148,7 @@ export class LocalValues implements ValueMap {
 
   clear(): void {
     if (this.keys().length === 0) return;
-    this.#volume.testHooks?.beforeWrite();
+    this.#volume.admitData();
     this.#volume.write((tx) => {
       const bottle = this.#bottle(tx);
       if (bottle.id === 0) return;
@@ -157,7 +158,7 @@ export class LocalValues implements ValueMap {
     this.#volume.settle();
   }
 
-  #journal(tx: Transaction, bottle: BottleRecord, change: ValueChange): void {
+  #journal(tx: WriteTransaction, bottle: BottleRecord, change: ValueChange): void {
     const bucket = bucketOf(tx, bottle.id);
     recordUse(tx, bucket);
     const short = (text: string | null) => (text && text.length > MAX_JOURNALED_LENGTH ? undefined : text);

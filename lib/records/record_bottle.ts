@@ -10,9 +10,9 @@ import {
   goneFault,
   HeldLock,
   isNamedBucket,
+  type ReadTransaction,
   recordUse,
   type StorageKind,
-  type Transaction,
   type Volume,
 } from "../buckets/mod.ts";
 import type { BottleRecord, StorageKey } from "../store/mod.ts";
@@ -54,7 +54,7 @@ export class RecordBottle {
    *
    * @throws {Fault} If the bottle is no more.
    */
-  record(tx: Transaction): BottleRecord {
+  record(tx: ReadTransaction): BottleRecord {
     if (this.id === 0) return { id: 0, bucket: 0, kind: "", root: 0 };
     recordUse(tx, bucketOf(tx, this.id));
     return tx.catalog.bottleById(this.id)!;

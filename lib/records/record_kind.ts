@@ -1,6 +1,6 @@
 // The kinds of storage that keep ordered records.
 
-import { adjustUsage, type StorageKind, type Transaction } from "../buckets/mod.ts";
+import { adjustUsage, type StorageKind, type WriteTransaction } from "../buckets/mod.ts";
 import type { BottleRecord, UnlinkedItem } from "../store/mod.ts";
 import { mergeSome, removeLayer } from "./slots.ts";
 
@@ -9,7 +9,7 @@ const COLLECT_BYTES = 256 * 1024;
 const COLLECT_SPACES = 64;
 
 /** Merges a little of what a bottle has in layers. Returns whether it had nothing left to merge. */
-export function finishMerging(tx: Transaction, bottleId: number): boolean {
+export function finishMerging(tx: WriteTransaction, bottleId: number): boolean {
   const bottle = tx.catalog.bottleById(bottleId);
   const slot = bottle && tx.spaces.layeredSlot(bottle.root);
   if (!bottle || slot === undefined) return true;
@@ -17,7 +17,7 @@ export function finishMerging(tx: Transaction, bottleId: number): boolean {
   return false;
 }
 
-function collectRecords(tx: Transaction, garbage: UnlinkedItem): boolean {
+function collectRecords(tx: WriteTransaction, garbage: UnlinkedItem): boolean {
   const spaces = tx.spaces.of(garbage.id, COLLECT_SPACES);
   for (const space of spaces) {
     removeLayer(tx, space);
@@ -43,7 +43,7 @@ export const LOCAL_STORAGE: StorageKind = recordKind("local-storage");
 export const SHARED_STORAGE: StorageKind = recordKind("shared-storage");
 
 /** Empties a bottle of records at once, by giving it a new root. The collector frees the old one. */
-export function clearRecords(tx: Transaction, bottle: BottleRecord): void {
+export function clearRecords(tx: WriteTransaction, bottle: BottleRecord): void {
   adjustUsage(tx, bottle.id, -tx.accounts.get(bottle.id).used);
   tx.unlinked.discard({ kind: bottle.kind, id: bottle.root, bottle: bottle.id, billed: 0 });
   tx.catalog.saveBottle({ ...bottle, root: tx.ids.next() });

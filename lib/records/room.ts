@@ -3,7 +3,7 @@
 // A write is charged at its end, and rolled back if it does not fit. By then SQLite has put a large one into its log,
 // which takes the disk whatever the quota. So a large write is priced first.
 
-import { assertRoom, bucketOf, charge, roomFor, type Transaction } from "../buckets/mod.ts";
+import { assertRoom, bucketOf, charge, type ReadTransaction, roomFor, type WriteTransaction } from "../buckets/mod.ts";
 import type { BottleRecord } from "../store/mod.ts";
 import { layersOf, type LooseRecord, writeRecords } from "./slots.ts";
 
@@ -17,7 +17,7 @@ export interface PlannedWrite {
   readonly spaces: readonly number[];
 }
 
-function replacedCost(tx: Transaction, { records, spaces }: PlannedWrite): number {
+function replacedCost(tx: ReadTransaction, { records, spaces }: PlannedWrite): number {
   let cost = 0;
   for (const space of spaces) {
     for (const { key } of records) cost += tx.records.remains(space, key)?.cost ?? 0;
@@ -31,7 +31,7 @@ function replacedCost(tx: Transaction, { records, spaces }: PlannedWrite): numbe
  * @throws {Fault} If they will not fit.
  */
 export function assertWritesFit(
-  tx: Transaction,
+  tx: ReadTransaction,
   bottle: BottleRecord,
   writes: readonly PlannedWrite[],
   otherGrowth: number,
@@ -50,7 +50,7 @@ export function assertWritesFit(
 
 /** The same for a write to one slot, and nothing else. */
 export function assertRecordsFit(
-  tx: Transaction,
+  tx: ReadTransaction,
   bottle: BottleRecord,
   slot: number,
   records: readonly LooseRecord[],
@@ -60,9 +60,9 @@ export function assertRecordsFit(
 }
 
 /** Charges a bottle for what its records have grown by, or refunds it. */
-export function chargeGrowth(tx: Transaction, bottle: BottleRecord, growth: number, what: string): void {
+export function chargeGrowth(tx: WriteTransaction, bottle: BottleRecord, growth: number, what: string): void {
   charge(tx, bottle.id, growth, 0, () => what);
-  tx.outcome!.removed += Math.max(0, -growth);
+  tx.outcome.removed += Math.max(0, -growth);
 }
 
 /**
@@ -71,7 +71,7 @@ export function chargeGrowth(tx: Transaction, bottle: BottleRecord, growth: numb
  * @throws {Fault} If they do not fit the quota.
  */
 export function storeRecords(
-  tx: Transaction,
+  tx: WriteTransaction,
   bottle: BottleRecord,
   slot: number,
   records: readonly LooseRecord[],
@@ -82,7 +82,7 @@ export function storeRecords(
 }
 
 /** @throws {Fault} If `bytes` of records would not fit a bottle even in the place of all that it has. */
-export function assertCouldHold(tx: Transaction, bottle: BottleRecord, bytes: number, what: string): void {
+export function assertCouldHold(tx: ReadTransaction, bottle: BottleRecord, bytes: number, what: string): void {
   const { used, reserved } = tx.accounts.get(bottle.id);
   assertRoom(tx, bucketOf(tx, bottle.id), bytes - used - reserved, () => what);
 }

@@ -3,7 +3,7 @@
 // Keys are UTF-16BE in hexadecimal, and values UTF-16BE. That is what SQL can make of the rows of format 1.
 
 import { Fault, quote } from "../base/mod.ts";
-import { ensureBottle, ensureBucket, ENTRY_COST, type Shelf, type Transaction } from "../buckets/mod.ts";
+import { ensureBottle, ensureBucket, ENTRY_COST, type Shelf, type WriteTransaction } from "../buckets/mod.ts";
 import type { BottleRecord, StoredRecord } from "../store/mod.ts";
 import { fromUtf16, toUtf16 } from "../values/mod.ts";
 import { recordsIn } from "./layered.ts";
@@ -34,7 +34,7 @@ function recordOf(key: string, value: string | undefined): LooseRecord {
   return { ...newRecord(encodeKey(key), toUtf16(MARK + value)), cost: ENTRY_COST + 2 * (key.length + value.length) };
 }
 
-function apply(tx: Transaction, bottle: BottleRecord, write: ValueWrite): void {
+function apply(tx: WriteTransaction, bottle: BottleRecord, write: ValueWrite): void {
   if (write.type === "clear") return clearRecords(tx, bottle);
   const { key } = write;
   if (key === "" || key.length > MAX_VALUE_LENGTH) {
@@ -53,7 +53,7 @@ function apply(tx: Transaction, bottle: BottleRecord, write: ValueWrite): void {
 
 /** Applies writes to an origin's shared storage, all or none. */
 export function writeValues({ volume, key }: Shelf, writes: readonly ValueWrite[]): void {
-  volume.testHooks?.beforeWrite();
+  volume.admitData();
   volume.write((tx) => {
     const bucket = ensureBucket(tx, key, SHARED_STORAGE.name, { persisted: 1 });
     for (const write of writes) apply(tx, ensureBottle(tx, bucket, SHARED_STORAGE), write);

@@ -4,7 +4,7 @@
 // and then merged down in batches. Until that is done, readers see the layers as one.
 
 import { BATCH_MS, deadlineIn } from "../base/mod.ts";
-import { adjustUsage, type Transaction } from "../buckets/mod.ts";
+import { adjustUsage, type ReadTransaction, type WriteTransaction } from "../buckets/mod.ts";
 import type { BottleRecord, Remains, SpaceRecord, StoredRecord, UnlinkedItem } from "../store/mod.ts";
 
 /** The slot that is the bottle's root itself. It has one layer, always. */
@@ -35,14 +35,14 @@ export function tombstone(key: string): LooseRecord {
 }
 
 /** The spaces of a slot, from the top down. */
-export function layersOf(tx: Transaction, root: number, slot: number): number[] {
+export function layersOf(tx: ReadTransaction, root: number, slot: number): number[] {
   if (slot === ROOT_SLOT) return [root];
   const layers = tx.spaces.layers(root, slot);
   return layers.length === 1 ? [layers[0].id] : layers.map(({ id }) => id).reverse();
 }
 
 /** Puts a space whose records cost `used` on top of a slot. */
-export function addLayer(tx: Transaction, root: number, slot: number, id: number, used: number): void {
+export function addLayer(tx: WriteTransaction, root: number, slot: number, id: number, used: number): void {
   const layer = (tx.spaces.layers(root, slot).at(-1)?.layer ?? 0) + 1;
   tx.spaces.add({ root, slot, layer, id });
   tx.accounts.open(id);
@@ -50,7 +50,7 @@ export function addLayer(tx: Transaction, root: number, slot: number, id: number
 }
 
 /** Takes a space out of its slot. Returns what its records cost. */
-export function removeLayer(tx: Transaction, space: SpaceRecord): number {
+export function removeLayer(tx: WriteTransaction, space: SpaceRecord): number {
   const { used } = tx.accounts.get(space.id);
   tx.spaces.delete(space);
   tx.accounts.close(space.id);
@@ -58,7 +58,7 @@ export function removeLayer(tx: Transaction, space: SpaceRecord): number {
 }
 
 /** Empties a slot at once, and leaves its records to the collector. Returns what they cost. */
-export function dropSlot(tx: Transaction, bottle: BottleRecord, slot: number): number {
+export function dropSlot(tx: WriteTransaction, bottle: BottleRecord, slot: number): number {
   let used = 0;
   for (const space of tx.spaces.layers(bottle.root, slot)) {
     used += removeLayer(tx, space);
@@ -67,19 +67,19 @@ export function dropSlot(tx: Transaction, bottle: BottleRecord, slot: number): n
   return used;
 }
 
-function settle(tx: Transaction, old: Remains | undefined): number {
+function settle(tx: WriteTransaction, old: Remains | undefined): number {
   if (old?.content) tx.contents.free(old.content);
   return old?.cost ?? 0;
 }
 
 /** Stores a record in a space, with its attachment. Returns by how much the space's cost has grown. */
-export function putRecord(tx: Transaction, space: number, record: LooseRecord): number {
+export function putRecord(tx: WriteTransaction, space: number, record: LooseRecord): number {
   return record.cost - settle(tx, tx.records.put(space, record.key, record));
 }
 
 /** Stores the records that `stays` picks in a space, and deletes the keys of the rest. No two may have the same key. */
 export function changeSpace(
-  tx: Transaction,
+  tx: WriteTransaction,
   space: number,
   records: readonly LooseRecord[],
   stays: (record: LooseRecord) => boolean,
@@ -99,7 +99,12 @@ export function changeSpace(
 }
 
 /** Stores records, and carries out tombstones, in a slot. Returns the growth, which the caller charges. */
-export function writeRecords(tx: Transaction, root: number, slot: number, records: readonly LooseRecord[]): number {
+export function writeRecords(
+  tx: WriteTransaction,
+  root: number,
+  slot: number,
+  records: readonly LooseRecord[],
+): number {
   const layers = layersOf(tx, root, slot);
   if (layers.length === 0) {
     layers.push(tx.ids.next());
@@ -117,7 +122,7 @@ export function writeRecords(tx: Transaction, root: number, slot: number, record
 
 /** Merges a few of a slot's records down, refunding what they hid. Returns false if there was nothing to merge. */
 export function mergeSome(
-  tx: Transaction,
+  tx: WriteTransaction,
   bottle: BottleRecord,
   slot: number,
   count = MERGE_RECORDS,
@@ -135,12 +140,12 @@ export function mergeSome(
   tx.accounts.add(upper.id, -cost, 0);
   tx.accounts.add(lowest.id, cost - refund, 0);
   adjustUsage(tx, bottle.id, -refund);
-  tx.outcome!.removed += refund;
+  tx.outcome.removed += refund;
   return true;
 }
 
 /** Merges a slot's layers for the length of one batch. Returns whether more may remain. */
-export function mergeLayers(tx: Transaction, bottle: BottleRecord, slot: number): boolean {
+export function mergeLayers(tx: WriteTransaction, bottle: BottleRecord, slot: number): boolean {
   const isOverdue = deadlineIn(BATCH_MS);
   do {
     if (!mergeSome(tx, bottle, slot)) return false;
@@ -152,6 +157,6 @@ export function mergeLayers(tx: Transaction, bottle: BottleRecord, slot: number)
  * An item for the list of unlinked data, which stands for records that a commit has hidden and not yet removed. The
  * bottle pays for those, so it is billed, as no other space is. If its holder leaves or dies, the collector removes them.
  */
-export function newDebt(tx: Transaction, bottle: BottleRecord): UnlinkedItem {
+export function newDebt(tx: WriteTransaction, bottle: BottleRecord): UnlinkedItem {
   return { kind: bottle.kind, id: tx.ids.next(), bottle: bottle.id, billed: 1 };
 }

@@ -30,6 +30,7 @@ export type { FileChange, JournalEntry, Message } from "./tables/message_types.t
 export { type LockKey, type LockRecord, WHOLE_BOTTLE } from "./tables/lock_table.ts";
 export type { KeySpan, StoredRecord } from "./tables/record_rows.ts";
 export type { Remains } from "./tables/record_table.ts";
+export type { ReadableTables } from "./tables/readable.ts";
 export type { SpaceRecord } from "./tables/space_table.ts";
 export { openTables, type Tables } from "./tables/tables.ts";
 export { CONTENT, type UnlinkedItem } from "./tables/unlinked.ts";

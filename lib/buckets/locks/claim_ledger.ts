@@ -1,7 +1,7 @@
 // Claims that other connections see as rows.
 
 import type { ClaimRow } from "../../store/mod.ts";
-import type { Transaction } from "../transaction.ts";
+import type { ReadTransaction, WriteTransaction } from "../transaction.ts";
 import type { Transactor } from "../transactor.ts";
 import { confirmAlive } from "./dead_holders.ts";
 import type { Survey } from "./survey.ts";
@@ -29,7 +29,7 @@ export function countHolders(queue: readonly { exclusive: boolean | number }[]):
 const stored = (name: string): string => JSON.stringify(name);
 
 /** What all the rows of a claim say, wherever they stand in their queues. */
-function commonFields(tx: Transaction, { scope, note, exclusive }: ClaimRequest) {
+function commonFields(tx: WriteTransaction, { scope, note, exclusive }: ClaimRequest) {
   return { scope, note, holder: tx.holders.announce(), exclusive: Number(exclusive) };
 }
 
@@ -37,14 +37,14 @@ function commonFields(tx: Transaction, { scope, note, exclusive }: ClaimRequest)
  * The other connections whose claims exclude this one. `granted` are rows of claims that this connection has been
  * granted. No exclusive claim of another's is ahead of those, so a claim that shares need look only behind them.
  */
-function blockersOf(tx: Transaction, rows: readonly ClaimRow[], granted: readonly ClaimRow[]): number[] {
+function blockersOf(tx: ReadTransaction, rows: readonly ClaimRow[], granted: readonly ClaimRow[]): number[] {
   return rows.flatMap((row) => {
     const known = row.exclusive ? undefined : granted.find((other) => other.name === row.name && tx.claims.has(other));
     return tx.claims.blockers(row, known?.turn);
   });
 }
 
-function isBlockedByLiving(tx: Transaction, rows: readonly ClaimRow[], granted: readonly ClaimRow[]): boolean {
+function isBlockedByLiving(tx: WriteTransaction, rows: readonly ClaimRow[], granted: readonly ClaimRow[]): boolean {
   return blockersOf(tx, rows, granted).some((holder) => confirmAlive(tx, holder));
 }
 
@@ -53,7 +53,7 @@ function isBlockedByLiving(tx: Transaction, rows: readonly ClaimRow[], granted: 
  * `granted`, it does not look whether it has to.
  */
 export function enterClaim(
-  tx: Transaction,
+  tx: WriteTransaction,
   request: ClaimRequest,
   policy: QueuePolicy,
   granted: readonly ClaimRow[] | undefined,
@@ -76,12 +76,12 @@ export function enterClaim(
 }
 
 /** Whether no claim for any of these names has a row. */
-export function hasNoRows(tx: Transaction, { scope, names }: ClaimRequest): boolean {
+export function hasNoRows(tx: ReadTransaction, { scope, names }: ClaimRequest): boolean {
   return names.every((name) => tx.claims.isEmpty(scope, stored(name)));
 }
 
 /** Gives rows to a claim that is a notice, and so is ahead of all that have them. */
-export function saveClaimInFront(tx: Transaction, request: ClaimRequest, id: number): ClaimRow[] {
+export function saveClaimInFront(tx: WriteTransaction, request: ClaimRequest, id: number): ClaimRow[] {
   return request.names.map((name) => {
     const { first } = tx.claims.ends(request.scope, stored(name));
     return saveClaim(tx, request, { id, name, turn: first - 1 });
@@ -90,7 +90,7 @@ export function saveClaimInFront(tx: Transaction, request: ClaimRequest, id: num
 
 /** Gives a row to a claim that already has its place in the queue for one name. */
 export function saveClaim(
-  tx: Transaction,
+  tx: WriteTransaction,
   request: ClaimRequest,
   place: Pick<ClaimRow, "id" | "name" | "turn">,
 ): ClaimRow {
@@ -100,7 +100,7 @@ export function saveClaim(
 }
 
 /** Whether another connection has deleted a claim's rows: by stealing its lock, or by taking its holder for dead. */
-export function isLost(tx: Transaction, rows: readonly ClaimRow[]): boolean {
+export function isLost(tx: ReadTransaction, rows: readonly ClaimRow[]): boolean {
   return !rows.every((row) => tx.claims.has(row));
 }
 
@@ -133,16 +133,16 @@ export interface QueueEntry {
 }
 
 /** The queue for a name, without the dead. */
-export function storedQueue(tx: Transaction, scope: string, name: string): QueueEntry[] {
+export function storedQueue(tx: ReadTransaction, scope: string, name: string): QueueEntry[] {
   return tx.claims.queue(scope, stored(name))
     .filter(({ holder }) => tx.holders.isAlive(holder))
     .map(({ id, holder, exclusive, note }) => ({ id, holder, exclusive: !!exclusive, note }));
 }
 
-export function storedNames(tx: Transaction, scope: string): string[] {
+export function storedNames(tx: ReadTransaction, scope: string): string[] {
   return tx.claims.names(scope).map((name) => JSON.parse(name));
 }
 
-export function storedExclusiveNames(tx: Transaction, scope: string): string[] {
+export function storedExclusiveNames(tx: ReadTransaction, scope: string): string[] {
   return tx.claims.exclusiveNames(scope).map((name) => JSON.parse(name));
 }

@@ -1,9 +1,9 @@
 // Cleaning up after connections that have gone.
 import { adjustUsage } from "../quota/quota.ts";
-import type { Transaction } from "../transaction.ts";
+import type { ReadTransaction, WriteTransaction } from "../transaction.ts";
 
 /** Releases a holder's locks and reservations, and makes garbage of what it had staged. */
-export function releaseHolder(tx: Transaction, holder: number): void {
+export function releaseHolder(tx: WriteTransaction, holder: number): void {
   for (const { bottle, reserved } of tx.locks.reservationsOf(holder)) adjustUsage(tx, bottle, 0, -reserved);
   tx.locks.deleteHeldBy(holder);
   tx.claims.deleteHeldBy(holder);
@@ -11,13 +11,13 @@ export function releaseHolder(tx: Transaction, holder: number): void {
 }
 
 /** Whether a holder is alive. If it is not, what it held is released. */
-export function confirmAlive(tx: Transaction, holder: number): boolean {
+export function confirmAlive(tx: WriteTransaction, holder: number): boolean {
   if (tx.holders.isAlive(holder)) return true;
   releaseHolder(tx, holder);
   return false;
 }
 
-export function deadHolders(tx: Transaction): number[] {
+export function deadHolders(tx: ReadTransaction): number[] {
   const all = new Set([
     ...tx.locks.holders(),
     ...tx.unlinked.holders(),
@@ -28,7 +28,7 @@ export function deadHolders(tx: Transaction): number[] {
 }
 
 /** Returns whether there were any. */
-export function releaseDeadHolders(tx: Transaction): boolean {
+export function releaseDeadHolders(tx: WriteTransaction): boolean {
   const dead = deadHolders(tx);
   for (const holder of dead) {
     tx.holders.forget(holder);

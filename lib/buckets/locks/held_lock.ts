@@ -3,7 +3,7 @@ import { Fault } from "../../base/mod.ts";
 import { type LockKey, type LockRecord, WHOLE_BOTTLE } from "../../store/mod.ts";
 import { bucketOf, goneFault, recordUse } from "../live_buckets.ts";
 import { adjustUsage, charge, roomFor } from "../quota/quota.ts";
-import type { Transaction } from "../transaction.ts";
+import type { ReadTransaction, WriteTransaction } from "../transaction.ts";
 import type { Volume } from "../volume.ts";
 import { confirmAlive } from "./dead_holders.ts";
 import type { Holding, Holdings } from "./holdings.ts";
@@ -32,13 +32,13 @@ export interface LockRequest {
  * The credit that a new lock on a target of `size` bytes can have. Only one lock at a time gets any: if thirty writers
  * could each replace a 9 MB file for free, they would take 270 MB of disk under a quota of 10.
  */
-export function availableCredit(tx: Transaction, bottle: number, target: number, size: number): number {
+export function availableCredit(tx: WriteTransaction, bottle: number, target: number, size: number): number {
   const hasCredit = (lock: LockRecord | undefined) => lock && lock.id < 0 && confirmAlive(tx, lock.holder);
   return size > 0 && hasCredit(tx.locks.firstOn(bottle, target)) ? 0 : size;
 }
 
 /** After a target has shrunk, has the writer who counted on its old size reserve the difference. */
-export function reduceCredit(tx: Transaction, bottle: number, target: number, size: number): void {
+export function reduceCredit(tx: WriteTransaction, bottle: number, target: number, size: number): void {
   const lock = tx.locks.firstOn(bottle, target);
   if (!lock || lock.credit <= size) return;
   const lost = lock.credit - size;
@@ -50,7 +50,7 @@ export function reduceCredit(tx: Transaction, bottle: number, target: number, si
  * A writer reserves before it buffers, so a quota error comes from the write that causes it. It takes some spare room
  * too, so that most writes need no transaction.
  */
-export class HeldLock implements Holding<Transaction> {
+export class HeldLock implements Holding<WriteTransaction> {
   readonly origin: number;
   readonly bucket: number;
   readonly bottle: number;
@@ -58,14 +58,14 @@ export class HeldLock implements Holding<Transaction> {
   /** Called when the lock ends, by release or because its bucket or store has gone. */
   onEnd: (() => void) | undefined;
   readonly #volume: Volume;
-  readonly #holdings: Holdings<Transaction>;
+  readonly #holdings: Holdings<WriteTransaction>;
   readonly #key: LockKey;
   /** What this lock has reserved for itself. Its row may hold more, which `reduceCredit` put there. */
   #reserved: number;
   #needed = 0;
   #ended = false;
 
-  constructor(volume: Volume, tx: Transaction, { bottle, target, mode, willGrow, credit = 0 }: LockRequest) {
+  constructor(volume: Volume, tx: WriteTransaction, { bottle, target, mode, willGrow, credit = 0 }: LockRequest) {
     const bucket = bucketOf(tx, bottle);
     tx.holdings.assertRoom(bucket.origin);
     recordUse(tx, bucket);
@@ -84,7 +84,7 @@ export class HeldLock implements Holding<Transaction> {
   }
 
   /** Keeps a bottle's bucket from eviction. */
-  static pin(volume: Volume, tx: Transaction, bottle: number): HeldLock {
+  static pin(volume: Volume, tx: WriteTransaction, bottle: number): HeldLock {
     return new HeldLock(volume, tx, { bottle, target: WHOLE_BOTTLE, mode: "pin" });
   }
 
@@ -112,7 +112,7 @@ export class HeldLock implements Holding<Transaction> {
    *
    * @throws {Fault} If the bucket has gone, or another connection has taken this one for dead and freed its data.
    */
-  confirm(tx: Transaction): LockRecord {
+  confirm(tx: ReadTransaction): LockRecord {
     recordUse(tx, bucketOf(tx, this.bottle));
     const row = tx.locks.get(this.#key);
     if (!row) throw new Fault("lock-lost", "The file's lock was lost, because the store's -holders folder was deleted");
@@ -125,7 +125,7 @@ export class HeldLock implements Holding<Transaction> {
     this.#holdings.recountSpare(this);
   }
 
-  #adjust(tx: Transaction, row: LockRecord, change: number, needed: number): void {
+  #adjust(tx: WriteTransaction, row: LockRecord, change: number, needed: number): void {
     const oldReserved = this.#reserved;
     const oldNeeded = this.#needed;
     tx.db.onRollback(() => this.#setReservation(oldReserved, oldNeeded));
@@ -151,7 +151,7 @@ export class HeldLock implements Holding<Transaction> {
   }
 
   /** Charges a change of size, taking growth from the reservation as far as that goes. */
-  pay(tx: Transaction, growth: number, what: () => string): void {
+  pay(tx: WriteTransaction, growth: number, what: () => string): void {
     const row = this.confirm(tx);
     const covered = Math.max(0, Math.min(growth, row.reserved));
     charge(tx, this.bottle, growth, -covered, what);
@@ -159,14 +159,14 @@ export class HeldLock implements Holding<Transaction> {
   }
 
   /** The same for a writer's last change, which spares the lock's row an update just before its deletion. */
-  payAndRelease(tx: Transaction, growth: number, what: () => string): void {
+  payAndRelease(tx: WriteTransaction, growth: number, what: () => string): void {
     const row = this.confirm(tx);
     charge(tx, this.bottle, growth, -row.reserved, what);
     tx.locks.delete(row);
     this.release(tx);
   }
 
-  trim(tx: Transaction): void {
+  trim(tx: WriteTransaction): void {
     const { spare } = this;
     const row = tx.locks.get(this.#key);
     if (!row) return this.#setReservation(this.#needed, this.#needed);
@@ -174,7 +174,7 @@ export class HeldLock implements Holding<Transaction> {
     this.#adjust(tx, row, -spare, this.#needed);
   }
 
-  release(tx: Transaction): void {
+  release(tx: WriteTransaction): void {
     const row = this.#ended ? undefined : tx.locks.get(this.#key);
     if (row) {
       tx.locks.delete(row);
@@ -184,7 +184,7 @@ export class HeldLock implements Holding<Transaction> {
   }
 
   /** Unlocks on the way out of a failure, which a second failure must not hide. `also` joins the transaction. */
-  abandon(also?: (tx: Transaction) => void): void {
+  abandon(also?: (tx: WriteTransaction) => void): void {
     this.#volume.background.cleanUp((tx) => {
       also?.(tx);
       this.release(tx);

@@ -1,7 +1,7 @@
 // Which locks exclude which. docs/architecture.md has the table.
 import { Fault } from "../../base/mod.ts";
 import { busyFault, type LockRecord } from "../../store/mod.ts";
-import type { Transaction } from "../transaction.ts";
+import type { WriteTransaction } from "../transaction.ts";
 import { confirmAlive } from "./dead_holders.ts";
 
 /**
@@ -34,7 +34,7 @@ function admits(held: string, wanted: LockMode | undefined): boolean {
  * @throws {Fault} If the lock stands in the way.
  */
 export function assertAdmits(
-  tx: Transaction,
+  tx: WriteTransaction,
   { holder, mode }: Pick<LockRecord, "holder" | "mode">,
   wanted: LockMode | undefined,
   subject: () => string,
@@ -48,7 +48,7 @@ export function assertAdmits(
 
 /** @throws {Fault} If a live holder has a lock on the target that does not admit `wanted`. */
 export function assertLockable(
-  tx: Transaction,
+  tx: WriteTransaction,
   bottle: number,
   target: number,
   wanted: LockMode | undefined,
@@ -59,7 +59,7 @@ export function assertLockable(
 }
 
 /** @throws {Fault} That the store is busy, if another connection has frozen the origin. */
-export function assertNotFrozen(tx: Transaction, origin: number): void {
+export function assertNotFrozen(tx: WriteTransaction, origin: number): void {
   const freezer = tx.locks.freezerOf(origin);
   if (freezer !== undefined && freezer !== tx.holders.self && confirmAlive(tx, freezer)) throw busyFault(tx.db.name);
 }

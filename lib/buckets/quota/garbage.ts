@@ -1,9 +1,9 @@
 // Frees data that nothing leads to any more, a little at a time.
 import { BATCH_MS, deadlineIn, Fault } from "../../base/mod.ts";
 import { CONTENT, type UnlinkedItem } from "../../store/mod.ts";
-import type { Transaction } from "../transaction.ts";
+import type { WriteTransaction } from "../transaction.ts";
 
-function collectSome(tx: Transaction, garbage: UnlinkedItem): boolean {
+function collectSome(tx: WriteTransaction, garbage: UnlinkedItem): boolean {
   if (garbage.kind === CONTENT) return tx.contents.freeSome(garbage.id);
   const kind = tx.kinds.find(({ name }) => name === garbage.kind);
   if (!kind) throw new Fault("damaged", "The store is damaged: it has data of an unknown kind. Run originfs check.");
@@ -11,7 +11,7 @@ function collectSome(tx: Transaction, garbage: UnlinkedItem): boolean {
 }
 
 /** Frees garbage for a while, and at least a little. Returns whether any may remain. */
-export function collectGarbage(tx: Transaction, milliseconds: number = BATCH_MS): boolean {
+export function collectGarbage(tx: WriteTransaction, milliseconds: number = BATCH_MS): boolean {
   const isOverdue = deadlineIn(milliseconds);
   do {
     const garbage = tx.unlinked.nextGarbage();

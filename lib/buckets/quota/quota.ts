@@ -2,7 +2,7 @@
 import { Fault, quote } from "../../base/mod.ts";
 import { type BucketRecord, type OriginRecord, STORE_ACCOUNT } from "../../store/mod.ts";
 import { bucketOf, findBucketOf } from "../live_buckets.ts";
-import type { Transaction } from "../transaction.ts";
+import type { ReadTransaction, WriteTransaction } from "../transaction.ts";
 
 /** Room for a long video and a few copies of it. */
 const DEFAULT_QUOTA = 32 * 1024 ** 3;
@@ -17,36 +17,36 @@ export function poolOf(bucketName: string): Pool {
 }
 
 /** The origin's own stored quota, or else this connection's option, or else the store's stored default. */
-export function quotaOf(tx: Transaction, origin: OriginRecord | undefined, pool: Pool): number {
+export function quotaOf(tx: ReadTransaction, origin: OriginRecord | undefined, pool: Pool): number {
   const own = pool === "persistent" ? origin?.persistent_quota : origin?.quota;
   const quota = own ?? tx.options.quota ?? tx.catalog.setting("quota") ?? DEFAULT_QUOTA;
   return Math.min(quota, Number.MAX_SAFE_INTEGER);
 }
 
-function takenIn(tx: Transaction, account: number): number {
+function takenIn(tx: ReadTransaction, account: number): number {
   const { used, reserved } = tx.accounts.get(account);
   return used + reserved;
 }
 
-function takenInBucket(tx: Transaction, bucket: BucketRecord): number {
+function takenInBucket(tx: ReadTransaction, bucket: BucketRecord): number {
   return tx.catalog.bottles(bucket.id).reduce((sum, bottle) => sum + takenIn(tx, bottle.id), 0);
 }
 
 /** The persistent file system is a pool by itself. All the other buckets share their origin's account. */
-function takenInPool(tx: Transaction, bucket: BucketRecord): number {
+function takenInPool(tx: ReadTransaction, bucket: BucketRecord): number {
   return poolOf(bucket.name) === "persistent" ? takenInBucket(tx, bucket) : takenIn(tx, bucket.origin);
 }
 
-function poolLimit(tx: Transaction, bucket: BucketRecord): number {
+function poolLimit(tx: ReadTransaction, bucket: BucketRecord): number {
   return quotaOf(tx, tx.catalog.originById(bucket.origin), poolOf(bucket.name));
 }
 
-function roomInBucket(tx: Transaction, bucket: BucketRecord): number {
+function roomInBucket(tx: ReadTransaction, bucket: BucketRecord): number {
   return bucket.quota === null ? Infinity : bucket.quota - takenInBucket(tx, bucket);
 }
 
 /** How many more bytes a bucket may take. Negative when a quota was lowered below what is stored. */
-export function roomFor(tx: Transaction, bucket: BucketRecord): number {
+export function roomFor(tx: ReadTransaction, bucket: BucketRecord): number {
   const inPool = poolLimit(tx, bucket) - takenInPool(tx, bucket);
   // Counters must stay exact in a JavaScript number.
   const inStore = Number.MAX_SAFE_INTEGER - takenIn(tx, STORE_ACCOUNT);
@@ -58,7 +58,7 @@ export class QuotaFault extends Fault {
   /** Whose quota it is. */
   readonly origin: number;
 
-  constructor(tx: Transaction, bucket: BucketRecord, bytes: number, what: string) {
+  constructor(tx: ReadTransaction, bucket: BucketRecord, bytes: number, what: string) {
     const room = roomFor(tx, bucket);
     const { origin } = tx.catalog.originById(bucket.origin)!;
     const which = poolOf(bucket.name) === "persistent" ? "persistent quota" : "quota";
@@ -76,18 +76,18 @@ export class QuotaFault extends Fault {
  *
  * @throws {QuotaFault} If it may not.
  */
-export function assertRoom(tx: Transaction, bucket: BucketRecord, bytes: number, what: () => string): void {
+export function assertRoom(tx: ReadTransaction, bucket: BucketRecord, bytes: number, what: () => string): void {
   if (bytes > 0 && bytes > roomFor(tx, bucket)) throw new QuotaFault(tx, bucket, bytes, what());
 }
 
 /** Adds to the accounts above a bottle's own: its origin's, unless it is in the other pool, and the store's. */
-export function addToTotals(tx: Transaction, origin: number, pool: Pool, used: number, reserved: number): void {
+export function addToTotals(tx: WriteTransaction, origin: number, pool: Pool, used: number, reserved: number): void {
   if (pool === "temporary") tx.accounts.add(origin, used, reserved);
   tx.accounts.add(STORE_ACCOUNT, used, reserved);
 }
 
 /** Changes what a bottle uses and has reserved, whatever the quota. It does nothing once the bottle has gone. */
-export function adjustUsage(tx: Transaction, bottle: number, used: number, reserved = 0): void {
+export function adjustUsage(tx: WriteTransaction, bottle: number, used: number, reserved = 0): void {
   const record = used === 0 && reserved === 0 ? undefined : tx.catalog.bottleById(bottle);
   const bucket = record && tx.catalog.bucketById(record.bucket);
   if (!bucket) return;
@@ -101,15 +101,15 @@ export function adjustUsage(tx: Transaction, bottle: number, used: number, reser
  *
  * @throws {Fault} If the growth does not fit, or the bucket is no more.
  */
-export function charge(tx: Transaction, bottle: number, used: number, reserved: number, what: () => string): void {
+export function charge(tx: WriteTransaction, bottle: number, used: number, reserved: number, what: () => string): void {
   const bucket = bucketOf(tx, bottle);
   assertRoom(tx, bucket, used + reserved, what);
   adjustUsage(tx, bottle, used, reserved);
-  if (used > 0) tx.outcome!.grown = bucket.id;
+  if (used > 0) tx.outcome.grown = bucket.id;
 }
 
 /** Pairs of a bottle and what is reserved in it for nothing: this connection's spare room, and all of a dead one's. */
-function idleReservations(tx: Transaction): [bottle: number, bytes: number][] {
+function idleReservations(tx: ReadTransaction): [bottle: number, bytes: number][] {
   if (tx.accounts.get(STORE_ACCOUNT).reserved === 0) return [];
   const dead = tx.locks.othersReserving(tx.holders.self).filter((holder) => !tx.holders.isAlive(holder));
   const abandoned = dead.flatMap((holder) => tx.locks.reservationsOf(holder));
@@ -120,7 +120,7 @@ function idleReservations(tx: Transaction): [bottle: number, bytes: number][] {
 }
 
 /** How much of that is in the buckets that pass a test. */
-function spareIn(tx: Transaction, counts: (bucket: BucketRecord) => boolean): number {
+function spareIn(tx: ReadTransaction, counts: (bucket: BucketRecord) => boolean): number {
   let spare = 0;
   for (const [bottle, bytes] of idleReservations(tx)) {
     const bucket = findBucketOf(tx, bottle);
@@ -130,12 +130,12 @@ function spareIn(tx: Transaction, counts: (bucket: BucketRecord) => boolean): nu
 }
 
 /** A bucket's usage as users see it: stored bytes, and the growth that live writers have staged. */
-export function usageOfBucket(tx: Transaction, bucket: BucketRecord): number {
+export function usageOfBucket(tx: ReadTransaction, bucket: BucketRecord): number {
   return takenInBucket(tx, bucket) - spareIn(tx, ({ id }) => id === bucket.id);
 }
 
 /** The same for all of an origin's buckets in one pool. */
-export function usageOfPool(tx: Transaction, origin: number, pool: Pool): number {
+export function usageOfPool(tx: ReadTransaction, origin: number, pool: Pool): number {
   if (pool === "temporary") {
     return takenIn(tx, origin) - spareIn(tx, (bucket) => bucket.origin === origin && poolOf(bucket.name) === pool);
   }
@@ -144,6 +144,6 @@ export function usageOfPool(tx: Transaction, origin: number, pool: Pool): number
 }
 
 /** The bytes stored in a bucket, without what is reserved. */
-export function storedInBucket(tx: Transaction, bucket: BucketRecord): number {
+export function storedInBucket(tx: ReadTransaction, bucket: BucketRecord): number {
   return tx.catalog.bottles(bucket.id).reduce((sum, bottle) => sum + tx.accounts.get(bottle.id).used, 0);
 }

@@ -3,7 +3,7 @@
 import { unlinkedContent, type UnlinkedItem } from "../../store/mod.ts";
 import type { BackgroundWork } from "../background_work.ts";
 import { bucketOf } from "../live_buckets.ts";
-import type { Transaction } from "../transaction.ts";
+import type { ReadTransaction, WriteTransaction } from "../transaction.ts";
 import { quotaOf } from "./quota.ts";
 
 /** Something unlinked that this connection keeps, at no cost in quota. */
@@ -39,7 +39,7 @@ export class Retention {
   }
 
   /** Keeps an item until `user` has been collected. */
-  keep(tx: Transaction, item: UnlinkedItem, bytes: number, user: object, source?: number): RetainedData {
+  keep(tx: WriteTransaction, item: UnlinkedItem, bytes: number, user: object, source?: number): RetainedData {
     const retained = { item, origin: bucketOf(tx, item.bottle).origin, source, bytes: 0, users: 0 };
     tx.unlinked.keep(item, tx.holders.announce());
     if (source !== undefined) tx.db.onCommit(() => this.#bySource.set(source, retained));
@@ -49,7 +49,7 @@ export class Retention {
   }
 
   /** Keeps a copy of a content that never changes. All its users share one copy, so its bytes count once. */
-  keepCopy(tx: Transaction, source: number, bottle: number, bytes: number, user: object): RetainedData {
+  keepCopy(tx: WriteTransaction, source: number, bottle: number, bytes: number, user: object): RetainedData {
     const known = this.#bySource.get(source);
     if (!known || !this.has(tx, known)) {
       return this.keep(tx, unlinkedContent(tx.contents.copy(source), bottle), bytes, user, source);
@@ -67,7 +67,7 @@ export class Retention {
   }
 
   /** Counts more bytes for one, and drops older ones to make room. If it is too large by itself, it goes too. */
-  grow(tx: Transaction, retained: RetainedData, bytes: number): void {
+  grow(tx: WriteTransaction, retained: RetainedData, bytes: number): void {
     const { origin } = retained;
     const all = this.#byOrigin.get(origin) ?? { kept: new Set<RetainedData>(), bytes: 0 };
     this.#byOrigin.set(origin, all);
@@ -85,11 +85,11 @@ export class Retention {
   }
 
   /** Whether it is still there. Clearing its bucket takes it too. */
-  has(tx: Transaction, { item }: RetainedData): boolean {
+  has(tx: ReadTransaction, { item }: RetainedData): boolean {
     return tx.unlinked.isHeld(item, tx.holders.self);
   }
 
-  #drop(tx: Transaction, retained: RetainedData): void {
+  #drop(tx: WriteTransaction, retained: RetainedData): void {
     if (tx.unlinked.take(retained.item, tx.holders.self)) tx.unlinked.discard(retained.item);
     const all = this.#byOrigin.get(retained.origin)!;
     tx.db.onCommit(() => {

@@ -1,7 +1,7 @@
 // The work that a write leaves behind: more eviction, garbage, and free space to give back to the disk.
 import { BATCH_MS, isFault, type Job, step } from "../../base/mod.ts";
 import type { Disk } from "../../store/mod.ts";
-import type { Transaction } from "../transaction.ts";
+import type { WriteTransaction } from "../transaction.ts";
 import { evictPastCapacity } from "./eviction.ts";
 import { collectGarbage } from "./garbage.ts";
 
@@ -9,10 +9,10 @@ import { collectGarbage } from "./garbage.ts";
 const SHRINK_THRESHOLD = 8 * 1024 * 1024;
 
 /** Runs a write transaction. */
-type Write = <T>(body: (tx: Transaction) => T) => T;
+type Write = <T>(body: (tx: WriteTransaction) => T) => T;
 
 /** One batch of collecting. It is run again only on a disk too full for its log, so then it does the least it can. */
-function collector(): (tx: Transaction) => boolean {
+function collector(): (tx: WriteTransaction) => boolean {
   let tries = 0;
   return (tx) => collectGarbage(tx, tries++ === 0 ? BATCH_MS : 0);
 }
@@ -30,12 +30,12 @@ export class Upkeep {
   }
 
   /** Notes what a transaction has left, as its last step. */
-  note(tx: Transaction): void {
-    const { grown, removed, dropped } = tx.outcome!;
+  note(tx: WriteTransaction): void {
+    const { grown, removed, dropped } = tx.outcome;
     const isUnfinished = grown !== undefined && !evictPastCapacity(tx, grown);
     const { leavesGarbage } = tx.db.commit;
     if (!isUnfinished && !leavesGarbage && removed === 0) return;
-    const hasDropped = dropped || tx.outcome!.evictions.length > 0;
+    const hasDropped = dropped || tx.outcome.evictions.length > 0;
     tx.db.onCommit(() => {
       if (isUnfinished) this.#evictingFor = grown;
       this.#hasGarbage ||= leavesGarbage;
@@ -56,7 +56,7 @@ export class Upkeep {
     this.#evictingFor = undefined;
     this.#removed = 0;
     // Each batch takes the debt off the books again, so that a call of another origin does not join in.
-    const repeat = <T>(batch: (tx: Transaction) => T) =>
+    const repeat = <T>(batch: (tx: WriteTransaction) => T) =>
       step(() => {
         const result = write(batch);
         this.#hasGarbage = false;

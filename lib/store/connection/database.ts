@@ -198,6 +198,7 @@ export class Database {
 
   /** Runs a statement that writes. */
   run(sql: string, ...parameters: SqlValue[]): ReturnType<Statement["run"]> {
+    if (this.#mode === "read") throw new Error("A transaction that only reads cannot write");
     this.#changed = true;
     return this.#step(sql, parameters);
   }

@@ -3,6 +3,7 @@ import { Database } from "../connection/database.ts";
 import { openDatabase } from "../connection/open.ts";
 import { definitionsOf } from "../format/older_formats.ts";
 import { INODE_COLUMNS, type InodeRow, isSound } from "./inodes.ts";
+import type { ReadableTables } from "./readable.ts";
 
 /** A broken consistency rule. docs/format.md lists the rules under these names. */
 export interface Finding {
@@ -149,9 +150,9 @@ function queries(entryCost: number): [rule: string, message: string, sql: string
 
 /** Reads the tables past their caches and their own checks, for `originfs check`. */
 export class Audit {
-  readonly #db: Database;
+  readonly #db: ReadableTables["db"];
 
-  constructor(db: Database) {
+  constructor(db: ReadableTables["db"]) {
     this.#db = db;
   }
 
@@ -175,7 +176,7 @@ export class Audit {
   }
 
   #schemaFindings(): Finding[] {
-    const definitions = (db: Database) =>
+    const definitions = (db: ReadableTables["db"]) =>
       db.column<string>("SELECT CAST(sql AS TEXT) FROM sqlite_master WHERE sql IS NOT NULL").map((sql) =>
         sql.replace(/\s+/g, " ")
       );
