@@ -59,11 +59,13 @@ Deno.test("every way of meeting an expired bucket fires one evict event", async 
 });
 
 Deno.test("ten times the streams, handles or observers cost about ten times as much", async () => {
+  // Too long for an inode's row. A shorter one takes extents only once the pool is full, as it is in the larger run.
+  const text = "x".repeat(3000);
   const workloads = {
-    "saves of one file": (root, count) => repeat(count, (i) => save(root, "f", `${i}`)),
+    "saves of one file": (root, count) => repeat(count, (i) => save(root, "f", text + i)),
     async "open streams"(root, count) {
       const streams = await repeat(count, async (i) => (await root.getFileHandle(`${i}`, create)).createWritable());
-      for (const stream of streams) await stream.write("x");
+      for (const stream of streams) await stream.write(text);
       for (const stream of streams) await stream.close();
     },
     async "open handles"(root, count) {
