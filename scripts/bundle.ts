@@ -161,13 +161,13 @@ function filesOf(part: Part, code: string, build: string): Record<string, string
   const text = fileOf(part, code, build);
   if (!part.isCached) return { [part.file]: text };
   const codeFile = part.file.replace(/\.js$/, "-code.js");
-  // A bundler follows the `require`, and leaves this file under another name. Deno has a cache of its own.
+  // A bundler follows the `require`, and leaves this file under another name.
   const front = `"use strict";
 module.exports = ((process) => {
   const isInstalled = typeof __filename === "string" && /parts[/\\\\]${
     part.file.replace(".", "\\.")
   }$/.test(__filename);
-  if (!isInstalled || !process.getBuiltinModule || process.versions.deno || process.versions.bun) return undefined;
+  if (!isInstalled || !process.getBuiltinModule || process.versions.bun) return undefined;
   return require("./${CODE_CACHE}")(__filename.replace(/\\.js$/, "-code.js"), "${build}");
 })(${PROCESS}) ?? require("./${codeFile}");
 `;

@@ -65,7 +65,8 @@ function writeCache(path, source, script, contributors) {
 function soon(action) {
   const { setTimeout, clearTimeout } = process.getBuiltinModule("timers");
   const mainProcess = mainGlobal.process ?? process;
-  const timer = setTimeout(run, SAVE_AFTER_MS).unref();
+  // Deno's test runner can fail a test during which an earlier timer fires.
+  const timer = process.versions.deno ? undefined : setTimeout(run, SAVE_AFTER_MS).unref();
   mainProcess.on("exit", run);
   function run() {
     clearTimeout(timer);
@@ -116,8 +117,15 @@ function functionOf(file, build) {
   return context && (scripts[file] ??= compile(file, build))?.runInContext(context);
 }
 
+/** Deno must not ask the user for a permission that only the cache needs. */
+function isPermitted() {
+  const permissions = mainGlobal.Deno?.permissions;
+  return !permissions || ["env", "read", "write"].every((name) => permissions.querySync({ name }).state === "granted");
+}
+
 /** The exports of the part in `file`, or undefined if it has to be required. */
 function runCached(file, build) {
+  if (!isPermitted()) return undefined;
   const { env } = process;
   if (env.NODE_DISABLE_COMPILE_CACHE || env.NODE_V8_COVERAGE) return undefined;
   let run;

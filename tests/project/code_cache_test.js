@@ -18,7 +18,8 @@ const PROGRAM = `
   vm.Script = class extends vm.Script {
     constructor(code, options) {
       super(code, options);
-      if (options?.filename.endsWith("library-code.js")) cache = this.cachedDataRejected === false ? "hit" : "miss";
+      if (!options?.filename.endsWith("library-code.js")) return;
+      cache = options.cachedData && !this.cachedDataRejected ? "hit" : "miss";
     }
   };
   try {
@@ -89,6 +90,16 @@ testOnEachNode("the package works where the cache cannot be written", ({ node, r
   assert.ok(!fs.existsSync(project(PARTS, ".cache")));
   fs.writeFileSync(project(PARTS, ".cache"), "not a folder");
   assert.deepEqual([run().cache, run().cache], ["miss", "miss"]);
+});
+
+Deno.test("Deno uses the cache only if it needs to ask for no permission", () => {
+  using project = scratch();
+  installPackage(project());
+  fs.rmSync(project(PARTS, ".cache"), { recursive: true, force: true });
+  const manifest = JSON.stringify({ dependencies: { "@originfs/originfs": "*" } });
+  writeFiles(project, { "main.cjs": PROGRAM, "package.json": manifest });
+  const run = (flag) => JSON.parse(output(Deno.execPath(), ["run", flag, "main.cjs"], { cwd: project() })).cache;
+  assert.deepEqual([run("--allow-read"), run("-A"), run("-A")], ["unused", "miss", "hit"]);
 });
 
 /** The library in each test file is that file's own, though it was compiled for an earlier one. */
