@@ -23,7 +23,10 @@ export function open(folder, api) {
   /** What every change does: it updates the usage, and tells observers. */
   function report(id, growth) {
     db.run("UPDATE accounts SET used = used + ? WHERE id = 0", growth);
-    db.run("INSERT INTO messages VALUES (NULL, 1, '', 0, 0, 'file', ?, NULL)", JSON.stringify({ inode: id }));
+    db.run(
+      "INSERT INTO messages VALUES (NULL, 1, '', 0, 0, 'file', ?, NULL)",
+      JSON.stringify(["modified", id, 0, 0, ""]),
+    );
   }
 
   function account(id, growth) {

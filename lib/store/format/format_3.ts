@@ -12,10 +12,7 @@ export function format2As3(table: (name: string) => string): Record<string, stri
     messages: `
       SELECT sequence, 1 AS weight, '' AS owner, bucket, source,
         CASE kind WHEN 'value' THEN 'storage' WHEN 'dropped' THEN 'dropped' ELSE 'file' END AS type,
-        iif(kind = 'value', path, json_object(
-          'kind', kind, 'inode', inode, 'directory', json(iif(directory, 'true', 'false')), 'parent', parent,
-          'path', path, 'oldParent', old_parent, 'oldPath', old_path
-        )) AS body, NULL AS bytes
+        iif(kind = 'value', path, json_array(kind, inode, directory, parent, path, old_parent, old_path)) AS body, NULL AS bytes
       FROM ${table("changes")}`,
   };
 }

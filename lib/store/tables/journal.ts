@@ -2,7 +2,7 @@
 import { Fault, quote } from "../../base/mod.ts";
 import type { Database } from "../connection/database.ts";
 import { type IdList, LISTED_IDS } from "./id_list.ts";
-import type { JournalEntry, Message } from "./message_types.ts";
+import { decodeBody, encodeBody, type JournalEntry, type Message } from "./message_types.ts";
 
 /**
  * A message weighs 1, and 1 more for each `UNIT` characters or bytes. It takes that many sequence numbers. So an origin
@@ -42,8 +42,9 @@ export class Journal {
     db.cache(() => this.#latest = undefined);
   }
 
-  add({ type, owner, bucket, body, bytes = null }: Message): void {
-    const text = JSON.stringify(body);
+  add(message: Message): void {
+    const { type, owner, bucket, bytes = null } = message;
+    const text = encodeBody(message);
     const weight = 1 + Math.floor((text.length + (bytes?.length ?? 0)) / UNIT);
     const previous = this.latest();
     const sequence = previous + weight;
@@ -117,7 +118,7 @@ export class Journal {
 
   #parse(rows: Row[]): JournalEntry[] {
     try {
-      return rows.map((row) => ({ ...row, body: JSON.parse(row.body) }));
+      return rows.map((row) => ({ ...row, body: decodeBody(row.type, row.body) }) as JournalEntry);
     } catch (cause) {
       throw new Fault("damaged", `The journal of the store ${quote(this.#db.name)} is damaged`, { cause });
     }

@@ -47,3 +47,18 @@ export type JournalEntry<Type extends MessageType = MessageType> = Message<Type>
   readonly sequence: number;
   readonly source: number;
 };
+
+/** A body as it is stored. Changes to files are many, so theirs is a list without the names of the fields. */
+export function encodeBody(message: Message): string {
+  if (message.type !== "file") return JSON.stringify(message.body);
+  const { kind, inode, directory, parent, path, oldParent, oldPath } = message.body;
+  const from = oldParent === null && oldPath === null ? [] : [oldParent, oldPath];
+  return JSON.stringify([kind, inode, Number(directory), parent, path, ...from]);
+}
+
+/** @throws {Error} If the text is damaged. */
+export function decodeBody(type: MessageType, text: string): Message["body"] {
+  if (type !== "file") return JSON.parse(text);
+  const [kind, inode, directory, parent, path, oldParent = null, oldPath = null] = JSON.parse(text);
+  return { kind, inode, directory: directory === 1, parent, path, oldParent, oldPath };
+}

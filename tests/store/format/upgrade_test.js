@@ -5,8 +5,8 @@ import { gunzipSync } from "node:zlib";
 import { check } from "../../../lib/check/mod.ts";
 import { openVolume } from "../../../lib/kinds/mod.ts";
 import { MIGRATIONS } from "../../../lib/store/format/migrations.ts";
-import { openStore } from "../../../mod.ts";
-import { load, save } from "../../support/files.js";
+import { FileSystemObserver, openStore } from "../../../mod.ts";
+import { load, save, until } from "../../support/files.js";
 import { assertKilledStoreContent, unpackKilledStore } from "../../support/format_1.js";
 import { originfs, startScript } from "../../support/processes.js";
 import { connect, inFile } from "../../support/sqlite.js";
@@ -83,6 +83,22 @@ for (const format of [1, 2]) {
     assert.deepEqual([contents(), pages()], before);
   });
 }
+
+Deno.test("a read-only connection hears what an older release does to a store of format 2", async () => {
+  using folder = scratch();
+  const path = closedStore(folder, 2);
+  using store = openStore(path, { readOnly: true });
+  const heard = [];
+  const observer = new FileSystemObserver((records) => heard.push(...records));
+  await observer.observe(await store.origin(ORIGIN).storage.getDirectory());
+  inFile(
+    path,
+    `INSERT INTO changes SELECT (SELECT max(sequence) + 1 FROM changes), 1, bucket, 'modified', inode, 0, parent, path,
+       NULL, NULL FROM changes WHERE path = '/sparse' LIMIT 1 RETURNING sequence`,
+  );
+  await until(() => heard.length > 0);
+  assert.deepEqual([heard[0].type, heard[0].relativePathComponents], ["modified", ["sparse"]]);
+});
 
 Deno.test("damage from before an upgrade is still known as damage after it", async () => {
   using folder = scratch();
