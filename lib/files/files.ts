@@ -72,7 +72,7 @@ export class Files {
   }
 
   #flush(path: Path): void {
-    if (PagePool.of(this.volume).dirty.size === 0) return;
+    if (this.volume.service(PagePool).dirty.size === 0) return;
     const { id } = this.find(path);
     flushBuffered(this.volume, (file) => file.id === id);
   }

@@ -54,7 +54,7 @@ export class PageBuffer implements DirtyOwner {
   constructor(volume: Volume, backing: Backing) {
     this.file = backing.file;
     this.#volume = volume;
-    this.#pool = PagePool.of(volume);
+    this.#pool = volume.service(PagePool);
     this.#backing = backing;
     this.#readAhead = backing.load && new ReadAhead(backing.load);
   }

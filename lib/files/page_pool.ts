@@ -23,19 +23,12 @@ export interface DirtyOwner {
   flush(): void;
 }
 
-const pools = new WeakMap<Volume, PagePool>();
-
 /** Lends pages. Both of its sets are oldest first, and neither is ever larger than the number of pages. */
 export class PagePool {
   readonly clean: Set<CleanPage> = new Set();
   readonly dirty: Set<DirtyOwner> = new Set();
   #free: Uint8Array[] = [];
   #lent = 0;
-
-  static of(volume: Volume): PagePool {
-    if (!pools.has(volume)) pools.set(volume, new PagePool());
-    return pools.get(volume)!;
-  }
 
   /** Whether this many pages can be taken without taking any back. */
   hasRoomFor(pages: number): boolean {
@@ -92,7 +85,7 @@ export class PagePool {
  */
 export function flushBuffered(volume: Volume, test: (file: Pick<Inode, "id" | "bottle">) => boolean): boolean {
   let flushed = false;
-  for (const owner of PagePool.of(volume).dirty) {
+  for (const owner of volume.service(PagePool).dirty) {
     if (!owner.file || !test(owner.file)) continue;
     flushed = true;
     try {

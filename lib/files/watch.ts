@@ -13,8 +13,6 @@ interface Watch extends WatchScope {
   readonly report: (events: WatchEvent[]) => void;
 }
 
-const watchersByVolume = new WeakMap<Volume, Watchers>();
-
 /** All the watches of one connection. */
 class Watchers implements ChangeListener {
   readonly #volume: Volume;
@@ -103,8 +101,7 @@ export function watch({ files, path }: Place, recursive: boolean, report: (event
   const { volume } = files;
   files.stat(path);
   const bucket = files.ensure().bucket.record()?.id ?? -1;
-  const watchers = watchersByVolume.get(volume) ?? new Watchers(volume);
-  watchersByVolume.set(volume, watchers);
+  const watchers = volume.service(Watchers);
   const added = watchers.add({ bucket, owner: keyText(files.key), path, recursive, report });
   return () => watchers.delete(added);
 }
