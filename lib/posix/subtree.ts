@@ -32,6 +32,10 @@ class Trail {
   readonly #fs: PosixFileSystem;
   /** What is at the top, and at each of the names. */
   readonly #stats: (Stat | undefined)[];
+  /** The directories that it has left by "..", by their parent and name. "a/../a/../…" is looked up once. */
+  #left: Map<Stat, Map<string, Stat>> | undefined;
+  /** The names as they were spelt. */
+  readonly #spellings: string[] = [];
 
   constructor(fs: PosixFileSystem, top: Stat | undefined) {
     this.#fs = fs;
@@ -50,11 +54,20 @@ class Trail {
 
   /** @throws {Refusal} ENOENT or ENOTDIR unless it is at a directory. */
   follow(name: string): void {
-    const child = childOf(this.#fs, this.stat, name);
-    if (name === ".." && this.names.pop() !== undefined) this.#stats.pop();
-    if (name === "." || name === "..") return;
+    const child = this.#left?.get(this.stat!)?.get(name) ?? childOf(this.#fs, this.stat, name);
+    if (name === "..") return this.#goUp();
+    if (name === ".") return;
     this.#stats.push(child);
+    this.#spellings.push(name);
     this.names.push(child?.name ?? name);
+  }
+
+  #goUp(): void {
+    if (this.names.pop() === undefined) return;
+    const directory = this.#stats.pop()!;
+    this.#left ??= new Map();
+    const siblings = this.#left.get(this.stat!) ?? new Map<string, Stat>();
+    this.#left.set(this.stat!, siblings.set(this.#spellings.pop()!, directory));
   }
 
   /** Makes a directory of the last name, which is missing. */
