@@ -1,6 +1,6 @@
 // A consistent, compact copy of a store.
 import { Fault, isFault, quote, runtime, type SqlValue, systemFault } from "../../base/mod.ts";
-import { putToRest } from "../log/stamp.ts";
+import { putToRest, renewStamp } from "../log/stamp.ts";
 import { syncByCommit, syncFile } from "../log/sync.ts";
 import { erasePrivateMessages } from "../tables/journal.ts";
 import { Database } from "./database.ts";
@@ -77,7 +77,9 @@ export function writeSnapshot(db: Database, path: string, { disposable = false }
     if (disposable) return;
     withCopy(target, (copy) => {
       tidyJournal(copy, db.format);
-      if (db.format > 2) putToRest(copy);
+      if (db.format <= 2) return;
+      renewStamp(copy);
+      putToRest(copy);
     });
     if (!syncFile(target)) withCopy(target, syncByCommit);
   } catch (error) {

@@ -3,15 +3,14 @@
 // SQLite would play the log onto the backup. Two things give that away. A snapshot's header says that it keeps no log,
 // until it is first opened for writing. And from format 3 on, a file and its log have the same stamp.
 import { Fault, isFault, quote, runtime } from "../../base/mod.ts";
-import { type ConnectionOptions, PAGE_SIZE } from "../connection/configure.ts";
+import type { ConnectionOptions } from "../connection/configure.ts";
 import { Database } from "../connection/database.ts";
 import { removeIfPossible } from "../connection/side_files.ts";
 import { APPLICATION_ID } from "../format/schema.ts";
 import { randomId } from "../random_id.ts";
-import { stampsAgree } from "./stamp.ts";
+import { commitsMorePagesThan } from "./log_frames.ts";
+import { isAtRest, stampsAgree } from "./stamp.ts";
 
-/** The length of a log of two pages, with its headers. A shorter one may be in the middle of a change of stamp. */
-const TWO_PAGE_LOG_BYTES = 32 + 2 * (24 + PAGE_SIZE);
 /** Deno gives the time of a change in whole seconds. */
 const TIME_STEP_MS = 1000;
 
@@ -47,8 +46,12 @@ function compareStamps(path: string): "stale" | "unreadable" | undefined {
     const hasStamp = db.read(() =>
       db.value("PRAGMA application_id") === APPLICATION_ID && db.value("PRAGMA user_version")! > 2
     );
-    if (!hasStamp || (runtime.stat(`${path}-wal`)?.size ?? 0) < TWO_PAGE_LOG_BYTES) return undefined;
-    return db.read(() => stampsAgree(db)) ? undefined : "stale";
+    if (!hasStamp) return undefined;
+    if (!db.read(() => stampsAgree(db))) return "stale";
+    // A snapshot has its tables on other pages, so a stale log may miss the stamp's copy. But a file that is at rest has
+    // at most one page in its own log: the one that says so.
+    const log = db.read(() => isAtRest(db)) ? runtime.read(`${path}-wal`) : undefined;
+    return log && commitsMorePagesThan(log, 1) ? "stale" : undefined;
   } catch (error) {
     if (!(error instanceof Fault)) throw error;
     // Opening the store will meet any other trouble again, and report it.

@@ -2,12 +2,11 @@
 //
 // It is kept twice, and both are changed in one transaction. The original has a page to itself, which is copied into the
 // main file at once, so the log never has it. The copy is beside the store's account, which nearly every commit logs.
-// So when a log lies beside another file than its own, the two differ.
+// So when a log lies beside another file than its own, the two differ. A file that is at rest has the original
+// negated. That still agrees with its copy, since power loss can leave such a file beside a log with nothing whole in it.
 import type { Database } from "../connection/database.ts";
 import { randomId } from "../random_id.ts";
 
-/** The original, in a store that is closed and in a snapshot. No log goes with such a file. */
-const AT_REST = 0;
 /** Both, in a store whose tables have just been made. */
 const FIRST = 1;
 /** The row of `accounts` that has the copy. */
@@ -21,16 +20,16 @@ const originalOf = (db: Database): number | undefined => db.value("SELECT value 
 /** Whether the file and the log have the same stamp. */
 export function stampsAgree(db: Database): boolean {
   const original = originalOf(db);
-  return original !== undefined && original === db.value("SELECT used FROM accounts WHERE id = ?", ACCOUNT);
+  return original !== undefined && Math.abs(original) === db.value("SELECT used FROM accounts WHERE id = ?", ACCOUNT);
 }
 
 export function isAtRest(db: Database): boolean {
-  return originalOf(db) === AT_REST;
+  return originalOf(db)! < 0;
 }
 
-/** Whether the stamp is one that a writer has chosen. */
+/** Whether the stamp is one that a writer has chosen for the log that is in use. */
 export function isStamped(db: Database): boolean {
-  return stampsAgree(db) && originalOf(db) !== FIRST;
+  return stampsAgree(db) && originalOf(db)! > FIRST;
 }
 
 /** Chooses a new stamp, in a transaction of its own that logs two pages. */
@@ -39,7 +38,7 @@ export function renewStamp(db: Database): void {
   db.execAtomically(`UPDATE stamp SET value = ${stamp}; UPDATE accounts SET used = ${stamp} WHERE id = ${ACCOUNT}`);
 }
 
-/** Says that no log goes with the file, in a transaction of its own that logs one page. */
+/** Has the next writer choose a new stamp, so that a copy of the file as it is now will not go with that one's log. */
 export function putToRest(db: Database): void {
-  db.exec(`UPDATE stamp SET value = ${AT_REST}`);
+  db.exec("UPDATE stamp SET value = -abs(value)");
 }

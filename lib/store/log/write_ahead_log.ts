@@ -9,7 +9,7 @@ import { CHECKPOINT_BYTES, KEPT_LOG_BYTES, PAGE_SIZE } from "../connection/confi
 import type { Commit, Database } from "../connection/database.ts";
 import { FileIdentity } from "../connection/file_identity.ts";
 import { finishCheckpoint, isCheckpointing, needsThread, pagesInLog, startCheckpoint } from "./checkpointer.ts";
-import { isAtRest, isStamped, putToRest, renewStamp } from "./stamp.ts";
+import { isStamped, putToRest, renewStamp } from "./stamp.ts";
 import { syncByCommit, syncFile } from "./sync.ts";
 
 /** Past this size, readers or other writers have kept the log from starting again. */
@@ -61,8 +61,6 @@ export class WriteAheadLog {
     if (!this.#needsStamp) return;
     const db = this.#db;
     if (!isStamped(db) || !runtime.stat(this.#path)?.size) {
-      // A kill may have left the page of `putToRest`, which would make a log that is half stamped look like a stale one.
-      if (isAtRest(db)) this.empty(0);
       renewStamp(db);
       this.empty(0);
     }

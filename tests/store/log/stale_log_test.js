@@ -95,6 +95,17 @@ for (const [what, makeBackup] of Object.entries(BACKUPS)) {
   });
 }
 
+Deno.test("a closed store opens beside a log of which power loss has left nothing whole", () => {
+  using t = fresh();
+  t.site.localStorage.setItem("key", "good");
+  t.store.close();
+  for (const readOnly of [true, false]) {
+    fs.writeFileSync(`${t.path}-wal`, new Uint8Array(40_000));
+    fs.chmodSync(t.path, 0o600);
+    assert.equal(valueIn(t.path, { readOnly }), "good");
+  }
+});
+
 Deno.test("a killed store and its log can be put in the place of another killed store and its log", async () => {
   using t = fresh();
   t.store.close();
