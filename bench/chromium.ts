@@ -32,7 +32,7 @@ async function respond(request: Request): Promise<Response> {
 /** One server for the whole run: another port would be another origin, with other files. */
 let server: Deno.HttpServer<Deno.NetAddr> | undefined;
 
-function executable(): string {
+export function executable(): string {
   const paths = (process.env.PATH ?? "").split(delimiter)
     .flatMap((folder) => ["chromium", "chromium-browser"].map((name) => join(folder, name)));
   const found = paths.find((path) => existsSync(path));

@@ -14,6 +14,7 @@ import { neighbourScenarios } from "./scenarios/neighbours.ts";
 import { recordScenarios } from "./scenarios/records.ts";
 import { startupScenario } from "./scenarios/startup.ts";
 import { storeScenarios } from "./scenarios/store.ts";
+import { tabScenarios } from "./scenarios/tabs.ts";
 import { webDavScenario } from "./scenarios/webdav.ts";
 
 const ROUNDS = 5;
@@ -31,6 +32,7 @@ const all = [
   ...storeScenarios(quick),
   startupScenario,
   mockScenario,
+  ...tabScenarios,
   ...neighbourScenarios(quick),
   webDavScenario(quick),
   ...mountScenarios(quick),

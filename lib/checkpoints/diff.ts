@@ -10,6 +10,7 @@ import {
   LOCAL_STORAGE,
   recordsIn,
   ROOT_SLOT,
+  SERVICE_WORKERS,
   SHARED_STORAGE,
   sharedValueKey,
   unescapeText,
@@ -25,12 +26,12 @@ export interface CheckpointChange {
   /** What has happened to it since the checkpoint. */
   type: "added" | "changed" | "removed";
   /** What it is. A bucket is "changed" if its policies are. */
-  kind: "file" | "directory" | "database" | "cache" | "localStorage" | "sharedStorage" | "bucket";
+  kind: "file" | "directory" | "database" | "cache" | "localStorage" | "sharedStorage" | "serviceWorker" | "bucket";
   /** The bucket: "temporary", "persistent", "opfs", "buckets/NAME" or "shared-storage". */
   root: string;
   /** For a file or a directory, its path from the root, such as "/notes/a.txt". */
   path?: string;
-  /** For a database or a cache its name, and for a value its key. */
+  /** For a database or a cache its name, for a value its key, and for a service worker its scope. */
   name?: string;
 }
 
@@ -122,6 +123,7 @@ function* bucketDifferences(
     database: databaseDifferences(tx, roots(INDEXED_DB)),
     cache: cacheDifferences(tx, roots(CACHES)),
     localStorage: valueDifferences(tx, roots(LOCAL_STORAGE), ({ key }) => unescapeText(key)),
+    serviceWorker: valueDifferences(tx, roots(SERVICE_WORKERS), ({ key }) => unescapeText(key)),
     sharedStorage: valueDifferences(tx, roots(SHARED_STORAGE), sharedValueKey),
   };
   for (const [kind, changes] of Object.entries(others)) {

@@ -3,9 +3,17 @@ import { type StorageKind, Volume, type VolumeOptions } from "../buckets/mod.ts"
 import { KEPT_FILES } from "../checkpoints/mod.ts";
 import { INDEXED_DB } from "../databases/mod.ts";
 import { FILES } from "../files/mod.ts";
-import { CACHES, LOCAL_STORAGE, SHARED_STORAGE } from "../records/mod.ts";
+import { CACHES, LOCAL_STORAGE, SERVICE_WORKERS, SHARED_STORAGE } from "../records/mod.ts";
 
-const KINDS: readonly StorageKind[] = [FILES, INDEXED_DB, CACHES, LOCAL_STORAGE, SHARED_STORAGE, KEPT_FILES];
+const KINDS: readonly StorageKind[] = [
+  FILES,
+  INDEXED_DB,
+  CACHES,
+  LOCAL_STORAGE,
+  SERVICE_WORKERS,
+  SHARED_STORAGE,
+  KEPT_FILES,
+];
 
 /**
  * Opens, creates or upgrades the store called `name`, which is a path or ":memory:".

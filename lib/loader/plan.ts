@@ -11,6 +11,8 @@ export interface LoaderPlan {
   readonly roots: readonly string[];
   /** Whether Vite or Jest has the first word on imports and sources. */
   readonly hasBundler: boolean;
+  /** Set if a service worker or a server may have its scripts: the page or the worker that asks for them. */
+  readonly servedTo?: { readonly ownerId: string | undefined };
   /** The worker's own script, with its source unless it is a file. Undefined on the main thread. */
   readonly entry: { readonly url: string; readonly source: string | undefined } | undefined;
 }
@@ -21,6 +23,8 @@ export interface LoaderServices {
   resolveImport(specifier: string, parentUrl: string, how: HowLoaded): Promise<string | undefined>;
   /** The JavaScript that the bundler makes of a URL. Undefined if it leaves that file as it is. */
   transform(url: string, how: HowLoaded): Promise<string | undefined>;
+  /** The script that a service worker or the test's server has at a URL, if any does. */
+  findScript(url: string, ownerId: string | undefined): Promise<string | undefined>;
   /** The text at a `blob:` or a `data:` URL. */
   readText(url: string): Promise<string>;
 }

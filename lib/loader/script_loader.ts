@@ -15,6 +15,7 @@ export interface Source {
   readonly isTransformed?: boolean;
 }
 
+const isHttp = (url: string): boolean => /^https?:/.test(url);
 const isInPackage = (url: string): boolean => url.includes("/node_modules/");
 
 /** The loader of one thread. */
@@ -22,6 +23,7 @@ export class ScriptLoader {
   readonly plan: LoaderPlan;
   readonly #host: Link<LoaderServices> | undefined;
   readonly #resolver: BrowserResolver;
+  readonly #served = new Map<string, string | undefined>();
   readonly #sources = new Map<string, Source | undefined>();
 
   /** The main thread has no `host`, and so only the disk. */
@@ -35,6 +37,9 @@ export class ScriptLoader {
   resolve(specifier: string, parentUrl: string, how: HowLoaded): Resolved | undefined {
     if (specifier.startsWith("blob:") && this.#host) return { url: specifier };
     const { origin, roots, hasBundler } = this.plan;
+    const address = this.#addressOf(specifier, parentUrl);
+    if (address && this.servedText(address) !== undefined) return { url: address };
+    if (address && isHttp(parentUrl)) specifier = address;
     const request = origin && specifier.startsWith(`${origin}/`)
       ? decodeURI(specifier.slice(origin.length))
       : specifier.replace(/^npm:\/?((?:@[^/]+\/)?[^/@]+)(?:@[^/]+)?/, "$1");
@@ -50,6 +55,23 @@ export class ScriptLoader {
       ? dirname(fileURLToPath(parentUrl))
       : roots.at(-1) ?? runtime.process().cwd();
     return this.#resolver.resolve(request, folder, how);
+  }
+
+  /** The URL that a browser would ask a server for, if a server may answer. */
+  #addressOf(specifier: string, parentUrl: string): string | undefined {
+    const { origin, servedTo } = this.plan;
+    if (!servedTo || isBare(specifier)) return undefined;
+    const base = !isHttp(parentUrl) && specifier.startsWith("/") ? origin : parentUrl;
+    const href = native.URL.canParse(specifier, base) ? new native.URL(specifier, base).href : "";
+    return isHttp(href) ? href : undefined;
+  }
+
+  /** The script that a service worker or the test's server has at a URL, if any does. */
+  servedText(url: string): string | undefined {
+    const { servedTo } = this.plan;
+    if (!servedTo || !isHttp(url)) return undefined;
+    if (!this.#served.has(url)) this.#served.set(url, this.#host!.askSync("findScript", url, servedTo.ownerId));
+    return this.#served.get(url);
   }
 
   /** Undefined leaves it to the runtime, as for TypeScript that no bundler transforms. */
@@ -74,6 +96,8 @@ export class ScriptLoader {
       return this.#host && { format: "module", text: this.readText(url) };
     }
     if (/^(node|data):/.test(url)) return undefined;
+    const served = this.servedText(url);
+    if (served !== undefined) return { format: "module", text: served };
 
     const text = hasBundler ? this.#host!.askSync("transform", url, how) : undefined;
     if (text !== undefined) {

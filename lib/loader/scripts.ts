@@ -8,8 +8,11 @@ const ON_START = "originfs.onStart";
 const asUrl = (source: string): string => `data:text/javascript,${encodeURIComponent(source)}`;
 
 /** Runs a classic script, whose top-level declarations become global. */
-export function runClassicScript(source: string, url: string): void {
-  vm.runInThisContext(source, { filename: url, importModuleDynamically: vm.constants.USE_MAIN_CONTEXT_DEFAULT_LOADER });
+export function runClassicScript(source: string, url: string): unknown {
+  return vm.runInThisContext(source, {
+    filename: url,
+    importModuleDynamically: vm.constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
+  });
 }
 
 /**

@@ -21,7 +21,8 @@ interface Inheritance {
   readonly namedOrigin: string | undefined;
 }
 
-function installWorker({ address, host: hostAddress, script }: Brief): InstalledRealm {
+function installThread(brief: Brief): InstalledRealm {
+  const { address, host: hostAddress, script, role } = brief;
   const host = new RemoteHost(hostAddress);
   const { link, ownFunctions } = host;
   const consent: Consent = {
@@ -30,7 +31,7 @@ function installWorker({ address, host: hostAddress, script }: Brief): Installed
   };
   const now = () => link.askSync("now");
   const { site } = openAddress(address, ownFunctions.now ? now : undefined, ownFunctions.consent ? consent : undefined);
-  return installRealm({ kind: "worker", url: script.location, site, host });
+  return installRealm({ kind: role?.kind === "tab" ? "page" : "worker", url: script.location, site, host, brief });
 }
 
 /** The site, and the function that ends its store. */
@@ -112,7 +113,7 @@ function installPage(): InstalledRealm {
 /** This thread's realm, which is installed now unless it has been. */
 export function ambientRealm(): InstalledRealm {
   const brief = ownBrief();
-  return installedRealm(ownRealm) ?? (brief ? installWorker(brief) : installPage());
+  return installedRealm(ownRealm) ?? (brief ? installThread(brief) : installPage());
 }
 
 /** Has a page's workers load their code through a test runner. */

@@ -1,10 +1,14 @@
 // What a test can arrange that a browser would not let it.
 
 import { FileSystemFileHandle } from "../api/opfs/mod.ts";
+import { native } from "../base/mod.ts";
 import type { Site } from "../site/mod.ts";
 import { callAsync, GlobalPatch, sites } from "../web/mod.ts";
+import type { Browsing } from "./browsing.ts";
+import type { WorkerEvent } from "./calls/mod.ts";
 import type { SharedControls } from "./host/mod.ts";
 import type { PickerAnswer, Pickers } from "./pickers.ts";
+import { deliverToAll } from "./tabs/mod.ts";
 
 /** Ways to reach the paths of an app that a browser makes hard to test. They hold for its workers too. */
 export interface Controls {
@@ -34,6 +38,28 @@ export interface Controls {
    * A classic worker never sees it. `reset()` leaves this as it is.
    */
   hideNodeFromWorkers(isOn: boolean): void;
+  /**
+   * Makes a function the origin's server, for the test's own `fetch` and for every tab and worker, until `reset()`. A
+   * request for which it returns nothing goes on to the project's files and the network.
+   *
+   * @throws {TypeError} If it is not a function.
+   */
+  serve(server: (request: Request) => Response | undefined | Promise<Response | undefined>): void;
+  /** Cuts the network off, or brings it back. It resolves once every page has had its event, and due syncs have been tried. */
+  setOffline(isOffline: boolean): Promise<void>;
+  /** Stops each service worker once it is idle, so that it loses its globals. Its next event starts it again. */
+  stopServiceWorkers(): Promise<void>;
+  /**
+   * Sends a `sync` event to the service workers that have registered the tag, or if none has, to all. It resolves once
+   * they are done, and rejects with the failure of a promise that the event was told to wait for.
+   *
+   * @throws {DOMException} InvalidStateError if no service worker is active.
+   */
+  sync(tag: string, options?: { lastChance?: boolean }): Promise<void>;
+  /** The same for `periodicsync`. */
+  periodicSync(tag: string): Promise<void>;
+  /** The same for `push`, and the service workers that have subscribed. */
+  push(data?: string | Uint8Array): Promise<void>;
 }
 
 /** The globals that a browser gives to workers alone. */
@@ -46,10 +72,17 @@ const WORKER_GLOBALS = [
   "webkitResolveLocalFileSystemSyncURL",
 ];
 
-export function createControls(site: Site, shared: SharedControls, pickers: Pickers, patch: GlobalPatch): Controls {
+export function createControls(
+  site: Site,
+  shared: SharedControls,
+  pickers: Pickers,
+  patch: GlobalPatch,
+  browsing: Browsing,
+): Controls {
   const { realm, shelf } = sites.of(site);
   const hidden = new GlobalPatch();
   patch.onUndo(hidden.undo);
+  const deliver = async (event: WorkerEvent) => await deliverToAll(browsing.browser.registry.list(), event);
   return {
     evict: () => callAsync(shelf, () => shelf.evictAll()),
     failNextWrite(error) {
@@ -68,5 +101,17 @@ export function createControls(site: Site, shared: SharedControls, pickers: Pick
     hideNodeFromWorkers(isOn) {
       shared.hidesNode = !!isOn;
     },
+    serve(server) {
+      if (typeof server !== "function") throw new TypeError("serve() needs a function from a Request to a Response");
+      browsing.browser.network.server = server;
+    },
+    setOffline: async (isOffline) => await browsing.browser.setOffline(!!isOffline),
+    async stopServiceWorkers() {
+      await Promise.all(browsing.browser.registry.versions.map((version) => version.stopWhenIdle()));
+    },
+    sync: (tag, options) => deliver({ type: "sync", tag: `${tag}`, lastChance: !!options?.lastChance }),
+    periodicSync: (tag) => deliver({ type: "periodicsync", tag: `${tag}` }),
+    push: (data) =>
+      deliver({ type: "push", data: typeof data === "string" ? new native.TextEncoder().encode(data) : data ?? null }),
   };
 }

@@ -8,7 +8,9 @@ import { isSecure } from "../buckets/mod.ts";
 import { type Site, structuredClone } from "../site/mod.ts";
 import { type GlobalPatch, quotaErrorClass, type Realm, sites } from "../web/mod.ts";
 import { provideBaseUrl } from "./base_url.ts";
+import type { Browsing } from "./browsing.ts";
 import { installFetchClasses } from "./fetch_classes.ts";
+import type { Host } from "./host/mod.ts";
 import { trackObjectUrls, withLocalResources } from "./local_fetch.ts";
 import { broadcastChannelClassOf } from "./messages/mod.ts";
 import { PortableErrorEvent, workerClassOf, type WorkerFamily } from "./workers/mod.ts";
@@ -73,15 +75,21 @@ function makeExceptionsErrors(patch: GlobalPatch, { classes: { DOMException } }:
   });
 }
 
-function installNavigator(patch: GlobalPatch, site: Site): void {
+function installNavigator(patch: GlobalPatch, site: Site, { controls }: Host): void {
   const { storage, storageBuckets, webkitTemporaryStorage, webkitPersistentStorage, locks } = site;
   patch.navigator({ storage, storageBuckets, webkitTemporaryStorage, webkitPersistentStorage, locks }, "prototype");
   if (!("permissions" in navigator)) patch.navigator({ permissions: permissionsOf(site) }, "prototype");
-  if (!("onLine" in navigator)) patch.navigator({ onLine: true }, "prototype");
+  // As with the others, a test may assign its own.
+  let assigned: { value: unknown } | undefined;
+  patch.navigator({ onLine: true }, "prototype");
+  patch.replace(Object.hasOwn(navigator, "onLine") ? navigator : Object.getPrototypeOf(navigator), "onLine", {
+    get: () => assigned ? assigned.value : !controls.isOffline,
+    set: (value) => assigned = { value },
+  });
 }
 
 /** Installs what pages and workers both have. */
-export function installCommonGlobals(patch: GlobalPatch, site: Site, workers: WorkerFamily): void {
+export function installCommonGlobals(patch: GlobalPatch, site: Site, workers: WorkerFamily, browsing: Browsing): void {
   const { realm } = sites.of(site);
   const { global } = realm;
   const { courier, host } = workers;
@@ -99,7 +107,7 @@ export function installCommonGlobals(patch: GlobalPatch, site: Site, workers: Wo
     MessageChannel: courier.ports.MessageChannel,
     MessagePort: courier.ports.MessagePort,
     Worker: workerClassOf(workers, (reference) => realm.resolveUrl(reference)),
-    fetch: withLocalResources(realm, host, site.origin, global.fetch),
+    fetch: withLocalResources(realm, host, site.origin, global.fetch, browsing),
     structuredClone,
   });
   patch.defineGetters(global, { indexedDB: () => site.indexedDB, caches: () => site.caches });
@@ -110,7 +118,7 @@ export function installCommonGlobals(patch: GlobalPatch, site: Site, workers: Wo
     isSecureContext: isSecure(site.origin),
     crossOriginIsolated: true,
   });
-  installNavigator(patch, site);
+  installNavigator(patch, site, host);
   const installClasses = () => installFetchClasses(patch, realm, host);
   const canWait = provideBaseUrl(patch, realm);
   if (!canWait) installClasses();

@@ -4,13 +4,15 @@ import { endLocks } from "../api/locks/mod.ts";
 import { Fault, NO_WAIT } from "../base/mod.ts";
 import { installed, type ResetOptions, resetSite, type Site, type Store } from "../site/mod.ts";
 import { GlobalPatch, type Realm, type RealmKind, sites } from "../web/mod.ts";
+import { Browsing } from "./browsing.ts";
+import type { Agent } from "./calls/mod.ts";
 import { type Controls, createControls } from "./controls.ts";
 import { installCommonGlobals } from "./globals.ts";
 import type { Host } from "./host/mod.ts";
 import { Courier } from "./messages/mod.ts";
-import { installPageGlobals } from "./page_globals.ts";
+import { installPageGlobals, routeErrors } from "./page_globals.ts";
 import { Pickers } from "./pickers.ts";
-import { WorkerFamily } from "./workers/mod.ts";
+import { type Brief, WorkerFamily } from "./workers/mod.ts";
 
 /** What a realm is to be. */
 export interface RealmPlan {
@@ -19,6 +21,8 @@ export interface RealmPlan {
   readonly url: string;
   readonly site: Site;
   readonly host: Host;
+  /** Set in a thread of ours. */
+  readonly brief?: Brief;
 }
 
 const installedRealms = new WeakMap<Realm, InstalledRealm>();
@@ -31,12 +35,14 @@ export class InstalledRealm {
   readonly host: Host;
   readonly courier: Courier;
   readonly workers: WorkerFamily;
+  readonly browsing: Browsing;
+  readonly agent: Agent;
   readonly controls: Controls;
   /** All that has been changed, and all that is to be done at the end. */
   readonly patch: GlobalPatch = new GlobalPatch();
   readonly #pickers = new Pickers();
 
-  constructor({ kind, url, site, host }: RealmPlan) {
+  constructor({ kind, url, site, host, brief }: RealmPlan) {
     const context = sites.of(site);
     const { realm, shelf } = context;
     this.realm = realm;
@@ -45,6 +51,8 @@ export class InstalledRealm {
     this.host = host;
     this.courier = new Courier(context);
     this.workers = new WorkerFamily(context, this.courier, host);
+    this.browsing = new Browsing(context, this.workers, brief);
+    this.agent = this.browsing.agent;
 
     realm.kind = kind;
     shelf.volume.testHooks = host.controls;
@@ -54,15 +62,21 @@ export class InstalledRealm {
       shelf.volume.testHooks = undefined;
       installed.ambient = undefined;
     });
-    installCommonGlobals(this.patch, site, this.workers);
-    if (kind === "page") installPageGlobals(this.patch, site, url, this.workers, this.#pickers);
-    this.controls = createControls(site, host.controls, this.#pickers, this.patch);
+    installCommonGlobals(this.patch, site, this.workers, this.browsing);
+    if (kind === "page") {
+      installPageGlobals(this.patch, site, url, this.#pickers);
+      this.browsing.installPageGlobals(this.patch);
+      // A thread's scope has its own way with errors, since none may end it.
+      if (!brief) routeErrors(this.patch, realm, this.workers);
+    }
+    this.controls = createControls(site, host.controls, this.#pickers, this.patch, this.browsing);
   }
 
   /** Gives the next test a fresh start. */
   async reset(options?: ResetOptions): Promise<void> {
     this.host.controls.failNextWrite(undefined);
     this.#pickers.forget();
+    this.browsing.end();
     if (!this.workers.isEmpty) await this.workers.stop();
     await resetSite(this.site, options);
   }
@@ -71,6 +85,7 @@ export class InstalledRealm {
   readonly dispose = (): void => {
     if (installedRealms.get(this.realm) !== this) return;
     installedRealms.delete(this.realm);
+    this.browsing.end();
     this.workers.stop();
     this.courier.close();
     this.patch.undo();

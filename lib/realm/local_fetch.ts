@@ -12,8 +12,9 @@ import {
   typeOfName,
 } from "../web/mod.ts";
 import { withoutBaseUrl } from "./base_url.ts";
+import type { Browsing } from "./browsing.ts";
 import { adoptResponse, blobOfRequest, forRuntime } from "./fetch_classes.ts";
-import { findSiteFile, type Host, isOwnUrl } from "./host/mod.ts";
+import { findSiteFile, type Host, isOwnUrl, LocalHost } from "./host/mod.ts";
 
 /** Tells the host of object URLs, so that every thread can load them, and adds them to a DOM that has none. */
 export function trackObjectUrls(
@@ -29,8 +30,8 @@ export function trackObjectUrls(
     createObjectURL(blob: Blob): string {
       beforeFirst?.();
       beforeFirst = undefined;
-      // In a page, the runtime's own URL also works with the runtime's own `import()`.
-      const isRuntimes = createObjectURL && isRuntimeBlob(toBlob(blob, "createObjectURL")) && realm.kind === "page";
+      // In the host's own thread, the runtime's own URL also works with the runtime's own `import()`.
+      const isRuntimes = createObjectURL && isRuntimeBlob(toBlob(blob, "createObjectURL")) && host instanceof LocalHost;
       const url = isRuntimes ? createObjectURL.call(URL, blob) : `blob:${origin}/${native.crypto.randomUUID()}`;
       host.addObjectUrl(url, toBlob(blob, "createObjectURL"));
       return url;
@@ -61,12 +62,13 @@ async function fetchBlob(realm: Realm, url: URL, method: string, blob: Blob | un
   return respondWith(realm, url, method, await realm.answer(readBlob(blob)), blob.type);
 }
 
-/** A `fetch` that also takes relative URLs, and answers for those things. All else goes to `fetch`. */
+/** A `fetch` that also takes relative URLs, and asks service workers and the server. What none of those has goes to `fetch`. */
 export function withLocalResources(
   realm: Realm,
   host: Host,
   origin: string,
   fetch: typeof globalThis.fetch,
+  browsing: Browsing,
 ): typeof fetch {
   return async (input, init) => {
     const text = urlOf(input);
@@ -83,6 +85,13 @@ export function withLocalResources(
       const isRuntimes = blob && isRuntimeBlob(blob) && !realm.dom && !url.href.startsWith(`blob:${origin}/`);
       const known = blobOfRequest(request) ?? blob;
       if (!isRuntimes) return await fetchBlob(realm, url, method, known ?? await host.findBlob(url.href));
+    }
+    if (/^https?:$/.test(url.protocol) && browsing.routesFetches) {
+      const outcome = await browsing.fetch(request ?? url.href, init);
+      if ("response" in outcome) return outcome.response;
+      // Asking has used the body up.
+      const { body, headers } = outcome.request;
+      if (body) init = { ...init, headers, body: body as BodyInit };
     }
     const { layout } = host;
     const isServed = layout.isServed && (method === "GET" || method === "HEAD") &&

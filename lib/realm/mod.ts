@@ -3,3 +3,4 @@ export { ambientRealm, endTestFile, setProject } from "./ambient.ts";
 export type { Controls } from "./controls.ts";
 export { installRealm } from "./install.ts";
 export type { PickerAnswer } from "./pickers.ts";
+export { openTab, type Tab, type TabOptions } from "./tabs/mod.ts";

@@ -31,7 +31,7 @@ function shareWithFrames(patch: GlobalPatch, realm: Realm, site: Site): void {
 }
 
 /** The page hears what no one has caught, and can cancel it. Otherwise it ends the process or fails the test, as ever. */
-function routeErrors(patch: GlobalPatch, { adapter, global, url }: Realm, workers: WorkerFamily): void {
+export function routeErrors(patch: GlobalPatch, { adapter, global, url }: Realm, workers: WorkerFamily): void {
   patch.onUndo(adapter.watchUncaught({
     onError: (error) => !fireError(global, reportOf(error, url!), error),
     onRejection: (reason, promise) => !fireRejection(global, reason, promise),
@@ -47,18 +47,19 @@ export function installPageGlobals(
   patch: GlobalPatch,
   site: Site,
   url: string,
-  workers: WorkerFamily,
   pickers: Pickers,
 ): void {
   const { realm } = sites.of(site);
   const { global } = realm;
   if (!global.location) patch.define(global, { location: createLocation(url, site.origin) });
   if (!("addEventListener" in global)) makeGlobalEventTarget(patch);
-  defineGlobalHandlers(patch, ["storage", "error", "unhandledrejection"].filter((type) => !(`on${type}` in global)));
+  defineGlobalHandlers(
+    patch,
+    ["storage", "error", "unhandledrejection", "online", "offline"].filter((type) => !(`on${type}` in global)),
+  );
   patch.define(global, { ...pickers.globals, Storage, StorageEvent: storageEventClass() });
   patch.defineGetters(global, { localStorage: () => site.localStorage, sessionStorage: () => site.sessionStorage });
   patch.fill({ window: global });
   patch.onUndo(fireStorageEvents(site));
   shareWithFrames(patch, realm, site);
-  routeErrors(patch, realm, workers);
 }

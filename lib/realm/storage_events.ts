@@ -80,9 +80,9 @@ export function storageEventClass(): unknown {
 /** Fires them at the global object from now on. Returns a function that stops that. */
 export function fireStorageEvents(site: Site): () => void {
   const { realm, shelf } = sites.of(site);
-  return new LocalValues(shelf).watch((change) => {
+  return new LocalValues(shelf).watch((change, url = realm.url) => {
     const { StorageEvent } = realm.global as unknown as { StorageEvent: typeof Event };
-    const init: StorageEventInit = { ...change, url: realm.url, storageArea: site.localStorage };
+    const init: StorageEventInit = { ...change, url, storageArea: site.localStorage };
     realm.tasks.run(() => realm.global.dispatchEvent(new StorageEvent("storage", init)));
   });
 }

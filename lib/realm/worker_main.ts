@@ -1,17 +1,21 @@
-// The program of every worker's thread. It sets the scene, and runs the worker's own script.
+// The program of every thread: a tab's or a worker's. It sets the scene, and runs the worker's own script.
 
 import { native, runtime } from "../base/mod.ts";
 import { installHooks, isClassicScript, runClassicScript, runModule, ScriptLoader } from "../loader/mod.ts";
 import { isBlob, readBlob } from "../web/mod.ts";
 import { ambientRealm } from "./ambient.ts";
 import { readScriptText, type RemoteHost } from "./host/mod.ts";
+import { createLocation } from "./location.ts";
+import { takeRole } from "./worker_roles.ts";
 import { WorkerScope } from "./worker_scope.ts";
 import { type Brief, ownBrief, ThreadState } from "./workers/mod.ts";
 
 const brief = ownBrief()!;
+const { role } = brief;
 const installed = ambientRealm();
 const host = installed.host as RemoteHost;
 const scope = new WorkerScope(brief, installed);
+const servedTo = host.controls.routesFetches ? { ownerId: brief.ownerId } : undefined;
 
 /** The text of a script that is not a file. */
 async function sourceOf({ url, source }: Brief["script"]): Promise<string | undefined> {
@@ -19,15 +23,35 @@ async function sourceOf({ url, source }: Brief["script"]): Promise<string | unde
   return url.startsWith("file:") ? undefined : await readScriptText(host, url);
 }
 
-async function createLoader(): Promise<ScriptLoader> {
-  const { layout: { roots }, hasBundler, link } = host;
-  const entry = { url: brief.script.url, source: await sourceOf(brief.script) };
-  const loader = new ScriptLoader({ origin: installed.site.origin, roots, hasBundler, entry }, link);
-  scope.readText = (url) => loader.readText(url);
-  if (hasBundler) runtime.process().setSourceMapsEnabled(true);
-  return loader;
+/** The thread's own script: the one that is served, or else the file. */
+async function findEntry(): Promise<{ url: string; source: string | undefined }> {
+  const { url, served } = brief.script;
+  const source = served && servedTo ? await host.link.ask("findScript", served, brief.ownerId) : undefined;
+  if (source === undefined) return { url, source: await sourceOf(brief.script) };
+  if (role?.kind !== "tab") {
+    installed.patch.define(globalThis, { location: createLocation(served!, installed.site.origin) });
+  }
+  return { url: served!, source };
 }
 
+async function createLoader(): Promise<ScriptLoader> {
+  const { layout: { roots }, hasBundler, link } = host;
+  const entry = await findEntry();
+  scope.loader = new ScriptLoader({ origin: installed.site.origin, roots, hasBundler, entry, servedTo }, link);
+  if (hasBundler) runtime.process().setSourceMapsEnabled(true);
+  return scope.loader;
+}
+
+let hasHooks = false;
+
+/** Before Node 22.15 the hooks cost a thread, which a script that imports nothing can do without. */
+function prepareImports(): void {
+  if (!hasHooks) installHooks(scope.loader, () => host.connect());
+  hasHooks = true;
+}
+
+let markStarted: () => void;
+const started = new Promise<void>((resolve) => markStarted = resolve);
 let hasStarted = false;
 
 /** The last step before the program's own code. */
@@ -36,18 +60,24 @@ function start(): void {
   if (host.layout.prelude) runClassicScript(host.layout.prelude, "originfs:prelude");
   // A classic script was built for browsers alone, and would take `process` as a sign that it can require modules.
   if (brief.type === "classic" || brief.hidesNode) installed.patch.remove(globalThis, ["process"]);
+  // So would a page's libraries. They keep `process.env`, which a bundler would have filled in.
+  if (role?.kind === "tab" && !brief.hidesNode) {
+    installed.patch.define(globalThis, { process: { env: runtime.process().env } });
+  }
   scope.listen();
+  markStarted();
 }
 
 async function run(): Promise<void> {
-  const { script: { url }, type, state } = brief;
+  const { type, state } = brief;
   const loader = await createLoader();
-  const source = type === "classic" ? loader.readText(url) : undefined;
+  const { url, source: given } = loader.plan.entry!;
+  // A tab with no script has an empty one, which is as good as classic.
+  const source = type === "classic" || given === "" ? loader.readText(url) : undefined;
   // A bundler makes a classic worker out of imports and types too. Here that is run as the module that it is.
   const isClassic = source !== undefined &&
     (!host.hasBundler || (!/\.tsx?($|\?)/.test(url) && isClassicScript(source)));
-  // Before Node 22.15 the hooks cost a thread, which a script that imports nothing can do without.
-  if (!isClassic || /\bimport/.test(source)) installHooks(loader, () => host.connect());
+  if (!isClassic || /\bimport\b/.test(source)) prepareImports();
   if (Atomics.compareExchange(state, 0, ThreadState.STARTING, ThreadState.RUNNING) !== ThreadState.STARTING) return;
   if (!isClassic) return await runModule(start);
   start();
@@ -59,9 +89,19 @@ async function run(): Promise<void> {
   }
 }
 
-run().catch((error) => {
+const running = run();
+/** A tab's or a service worker's script has to run to its end, and whoever has started it hears why it has not. */
+const mustSucceed = role?.kind === "tab" || role?.kind === "service";
+if (role) {
+  takeRole(installed, scope.node, role, prepareImports);
+  installed.agent.methods.whenLoaded = () => mustSucceed ? running : started;
+  installed.agent.open();
+}
+
+running.catch((error) => {
+  if (mustSucceed) return;
   // As in a browser, a script that is there but wrong is an ErrorEvent, and one that cannot be had is a plain event.
-  if (!hasStarted && error?.name !== "SyntaxError") {
+  if (!hasStarted && (error?.name !== "SyntaxError" || role)) {
     return scope.end({ kind: "unloadable", reason: `${error?.message}` });
   }
   scope.reportError(error);

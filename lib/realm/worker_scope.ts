@@ -1,7 +1,7 @@
 // A worker's global object: https://html.spec.whatwg.org/multipage/workers.html#dedicatedworkerglobalscope
 
 import { quote, runtime, whenMicrotasksEnd } from "../base/mod.ts";
-import { runClassicScript } from "../loader/mod.ts";
+import { runClassicScript, type ScriptLoader } from "../loader/mod.ts";
 import { callRuntime } from "../web/clone/mod.ts";
 import { type EventNode, requireArguments, stores } from "../web/mod.ts";
 import { defineGlobalHandlers, makeGlobalEventTarget } from "./global_events.ts";
@@ -10,6 +10,7 @@ import type { InstalledRealm } from "./install.ts";
 import { createLocation } from "./location.ts";
 import type { Mail } from "./messages/mod.ts";
 import { forwardConsole } from "./worker_console.ts";
+import { classOf } from "./worker_roles.ts";
 import { numberTimers } from "./worker_timers.ts";
 import {
   type Brief,
@@ -21,24 +22,14 @@ import {
   ThreadState,
 } from "./workers/mod.ts";
 
-/** A class that nothing can construct, and whose one instance is `instance`. */
-function classOf(name: string, instance: object): unknown {
-  const illegal = function () {
-    throw new TypeError("Illegal constructor");
-  };
-  return Object.defineProperties(illegal, {
-    name: { value: name },
-    [Symbol.hasInstance]: { value: (value: unknown) => value === instance },
-  });
-}
-
 /** The inside of a worker. */
 export class WorkerScope {
-  /** Gives the text of a script for `importScripts()`. */
-  readText!: (url: string) => string;
+  /** Finds the scripts for `importScripts()`. */
+  loader!: ScriptLoader;
+  /** Has the listeners of the global object. */
+  readonly node: EventNode;
   readonly #brief: Brief;
   readonly #installed: InstalledRealm;
-  readonly #node: EventNode;
   /** The messages that have come before the script has run; undefined after that. */
   #early: Mail[] | undefined = [];
   #isClosing = false;
@@ -49,7 +40,7 @@ export class WorkerScope {
     const location = createLocation(brief.script.location, site.origin);
     this.#brief = brief;
     this.#installed = installed;
-    this.#node = makeGlobalEventTarget(patch);
+    this.node = makeGlobalEventTarget(patch);
     defineGlobalHandlers(patch, ["message", "messageerror", "error", "unhandledrejection"]);
     patch.define(global, {
       self: global,
@@ -75,6 +66,7 @@ export class WorkerScope {
     workers.onError = (report) => this.#report(report, null);
     workers.onLine = (line) => this.#send(line);
     workers.hidesNode = brief.hidesNode;
+    workers.ownerId = brief.ownerId;
     brief.port.onmessage = ({ data }) => this.#hear(data);
   }
 
@@ -85,7 +77,7 @@ export class WorkerScope {
   #hear(signal: Signal): void {
     if (signal.kind !== "message") this.end({ kind: "closed" }, signal.kind === "stop" && signal.awaitsTermination);
     else if (this.#early) this.#early.push(signal.mail);
-    else this.#installed.courier.deliver(this.#node, signal.mail, () => !this.#isStopping);
+    else this.#installed.courier.deliver(this.node, signal.mail, () => !this.#isStopping);
   }
 
   /** Delivers the owner's messages, which have waited until now, from the next task on. */
@@ -108,19 +100,25 @@ export class WorkerScope {
 
   #importScripts(references: unknown[]): void {
     if (this.#brief.type === "module") throw new TypeError("A module worker cannot use importScripts()");
-    const { realm, workers } = this.#installed;
-    const scripts = references.map((reference) => workers.findScript(realm.resolveUrl(reference)));
-    for (const { url } of scripts) {
-      let source;
-      try {
-        source = this.readText(url);
-      } catch (error) {
-        throw new DOMException(
-          `The script ${quote(url)} could not be loaded: ${(error as Error).message}`,
-          "NetworkError",
-        );
-      }
-      runClassicScript(source, url);
+    const { realm } = this.#installed;
+    for (const url of references.map((reference) => realm.resolveUrl(reference))) {
+      const script = this.#readImport(url);
+      runClassicScript(script.source, script.url);
+    }
+  }
+
+  #readImport(url: URL): { url: string; source: string } {
+    try {
+      const served = this.loader.servedText(url.href);
+      if (served !== undefined) return { url: url.href, source: served };
+      const file = this.#installed.workers.findScript(url).url;
+      return { url: file, source: this.loader.readText(file) };
+    } catch (error) {
+      if (error instanceof DOMException && error.name === "SecurityError") throw error;
+      throw new DOMException(
+        `The script ${quote(url.href)} could not be loaded: ${(error as Error).message}`,
+        "NetworkError",
+      );
     }
   }
 

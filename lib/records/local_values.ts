@@ -60,10 +60,13 @@ export function storedLength(key: string, value: string | null): number {
 export class LocalValues implements ValueMap {
   readonly #bucket: Bucket;
   readonly #volume: Volume;
+  readonly #pageUrl: (() => string | undefined) | undefined;
   /** The keys in order, and the point in the journal at which that held. */
   #listed: { keys: string[]; root: number; sequence: number } | undefined;
 
-  constructor(shelf: Shelf) {
+  /** `pageUrl` gives the address of the page that makes the changes. */
+  constructor(shelf: Shelf, pageUrl?: () => string | undefined) {
+    this.#pageUrl = pageUrl;
     this.#bucket = shelf.bucket(DEFAULT_BUCKET);
     this.#volume = shelf.volume;
   }
@@ -163,18 +166,22 @@ export class LocalValues implements ValueMap {
     recordUse(tx, bucket);
     const short = (text: string | null) => (text && text.length > MAX_JOURNALED_LENGTH ? undefined : text);
     const body = { key: short(change.key), oldValue: short(change.oldValue), newValue: short(change.newValue) };
-    tx.journal.add({ type: "storage", ...about(tx, bucket), body });
+    tx.journal.add({
+      type: "storage",
+      ...about(tx, bucket),
+      body: { ...body, url: short(this.#pageUrl?.() ?? null) ?? undefined },
+    });
   }
 
   /** Reports the changes that other connections make from now on. Returns a function that stops it. */
-  watch(report: (change: ValueChange) => void): () => void {
+  watch(report: (change: ValueChange, url: string | undefined) => void): () => void {
     const { changes } = this.#volume;
     const hear = ({ entries }: News) => {
       for (const entry of entries) {
         if (entry.type !== "storage" || entry.source === this.#volume.id) continue;
         if (entry.bucket !== this.#bucket.record()?.id) continue;
         const { key = null, oldValue = null, newValue = key && this.get(key) } = entry.body;
-        report({ key, oldValue, newValue });
+        report({ key, oldValue, newValue }, entry.body.url);
       }
     };
     const listener = { buckets: () => [], hear };

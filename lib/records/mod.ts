@@ -21,7 +21,15 @@ export {
   type ValueMap,
 } from "./local_values.ts";
 export { RecordBottle } from "./record_bottle.ts";
-export { CACHES, finishMerging, LOCAL_STORAGE, recordKind, SHARED_STORAGE } from "./record_kind.ts";
+export { CACHES, finishMerging, LOCAL_STORAGE, recordKind, SERVICE_WORKERS, SHARED_STORAGE } from "./record_kind.ts";
+export {
+  deleteRegistration,
+  readRegistrations,
+  type RegistrationSettings,
+  saveRegistration,
+  type StoredRegistration,
+  type StoredWorker,
+} from "./registrations.ts";
 export { storeRecords } from "./room.ts";
 export { readValues, sharedValueKey, type ValueWrite, writeValues } from "./shared_values.ts";
 export { layersOf, type LooseRecord, newDebt, newRecord, putRecord, ROOT_SLOT, tombstone } from "./slots.ts";

@@ -40,6 +40,7 @@ export function recordKind(name: string): StorageKind {
 
 export const CACHES: StorageKind = recordKind("caches");
 export const LOCAL_STORAGE: StorageKind = recordKind("local-storage");
+export const SERVICE_WORKERS: StorageKind = recordKind("service-workers");
 export const SHARED_STORAGE: StorageKind = recordKind("shared-storage");
 
 /** Empties a bottle of records at once, by giving it a new root. The collector frees the old one. */

@@ -74,7 +74,7 @@ export class Site {
     this.webkitPersistentStorage = storage.createStorageQuota(context, "persistent");
     const { realm, shelf, sessionValues } = context;
     const bucket = shelf.bucket(DEFAULT_BUCKET);
-    const localValues = new WatchedValues(new LocalValues(shelf));
+    const localValues = new WatchedValues(new LocalValues(shelf, () => realm.url));
     const ownValues = new WatchedValues(sessionValues);
     this.indexedDB = createFactory(realm, () => bucket, STORED_HANDLES);
     this.caches = createCacheStorage(realm, () => bucket);

@@ -24,6 +24,8 @@ export interface Context {
   persistentAllowed: boolean;
   /** Whether this site has activated a storage access grant. */
   storageAccessActive: boolean;
+  /** Set while the site is a page's. It gives the `serviceWorker` of a named bucket. */
+  serviceWorkersIn?: (bucket: string) => object;
 }
 
 /** Lets the separate entry points reach the core behind a `Site`. */

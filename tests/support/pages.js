@@ -13,6 +13,8 @@ export const fileUrl = (path) => JSON.stringify(pathToFileURL(PROJECT + path).hr
 const PRELUDE = `
   import * as browser from ${fileUrl("lib/browser/mod.ts")};
   import { load, save } from ${fileUrl("tests/conformance/helpers.js")};
+  import { runtime } from ${fileUrl("lib/base/mod.ts")};
+  import { installBrowser } from ${fileUrl("lib/host/mod.ts")};
   import { openStore } from ${fileUrl("mod.ts")};
   import { sites } from ${fileUrl("lib/web/mod.ts")};
   import assert from "node:assert/strict";
@@ -22,7 +24,7 @@ const PRELUDE = `
   const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
   const database = (name = "db") => asked(Object.assign(indexedDB.open(name), { onupgradeneeded: ({ target }) => target.result.createObjectStore("s") }));
   const root = await navigator.storage.getDirectory();
-  const tools = { ...browser, openStore, pathOf: (site) => sites.of(site).shelf.volume.share(), load, save, assert, fired, inWorker, root, asked, pause, database };`;
+  const tools = { ...browser, installBrowser, openStore, runtime, pathOf: (site) => sites.of(site).shelf.volume.share(), load, save, assert, fired, inWorker, root, asked, pause, database };`;
 
 /** The arguments of `output()` or `start()` for a program that calls `body(tools)`. */
 export function pageProgram(folder, body, end = "") {
@@ -42,11 +44,12 @@ export function writeFiles(folder, files) {
   }
 }
 
-/** A test that passes if its program runs to the end, and then exits by itself. */
-export function pageTest(name, body, files = {}) {
+/** A test that passes if its program runs to the end, and then exits by itself. `links` are by name too. */
+export function pageTest(name, body, files = {}, links = {}) {
   Deno.test(name, () => {
     using folder = scratch();
     writeFiles(folder, files);
+    for (const [name, target] of Object.entries(links)) fs.symlinkSync(target, folder(name));
     assert.equal(output(...pageProgram(folder, body, `await browser.reset(); console.log("done");`)), "done\n");
     assert.deepEqual(
       fs.readdirSync(folder()).filter((name) => name.startsWith("originfs")),

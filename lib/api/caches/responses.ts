@@ -112,7 +112,10 @@ export async function takeResponse(
 }
 
 /** Gives a response, and its clones, what a constructor cannot. */
-function withOrigin(response: Response, { url, type, redirected }: CacheEntry["response"]): Response {
+export function withOrigin(
+  response: Response,
+  { url, type, redirected }: Pick<CacheEntry["response"], "url" | "type" | "redirected">,
+): Response {
   const clone = () => withOrigin(Object.getPrototypeOf(response).clone.call(response), response as never);
   return Object.defineProperties(response, {
     url: { value: url },

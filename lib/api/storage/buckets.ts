@@ -121,6 +121,7 @@ export class StorageBucket {
   readonly #bucket: Bucket;
   #indexedDB: IndexedDb | undefined;
   #caches: CacheStorage | undefined;
+  #serviceWorker: StorageBucket["serviceWorker"];
 
   private constructor() {
     const { context, bucket } = buckets.claim();
@@ -136,6 +137,18 @@ export class StorageBucket {
   /** The bucket's own databases. */
   get indexedDB(): IndexedDb {
     return this.#indexedDB ??= createFactory(this.#context.realm, () => this.#bucket, STORED_HANDLES);
+  }
+
+  /**
+   * `navigator.serviceWorker` with this bucket as its `bucket` option, except that it takes no scope from another
+   * bucket. Undefined unless the site is that of a page.
+   */
+  get serviceWorker(): {
+    register(scriptUrl: string | URL, options?: object): Promise<object>;
+    getRegistration(clientUrl?: string | URL): Promise<object | undefined>;
+    getRegistrations(): Promise<object[]>;
+  } | undefined {
+    return this.#serviceWorker ??= this.#context.serviceWorkersIn?.(this.name) as StorageBucket["serviceWorker"];
   }
 
   /** The bucket's own caches. */

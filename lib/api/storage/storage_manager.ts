@@ -3,7 +3,7 @@ import { type Job, step } from "../../base/mod.ts";
 import type { Bucket, Shelf } from "../../buckets/mod.ts";
 import { INDEXED_DB } from "../../databases/mod.ts";
 import { filesOf } from "../../files/mod.ts";
-import { CACHES, LOCAL_STORAGE } from "../../records/mod.ts";
+import { CACHES, LOCAL_STORAGE, SERVICE_WORKERS } from "../../records/mod.ts";
 import { callAsync, type Context, defineInterface, type ErrorNames, Internals } from "../../web/mod.ts";
 import { createHandle, type FileSystemDirectoryHandle } from "../opfs/mod.ts";
 
@@ -14,10 +14,21 @@ export interface StorageEstimate {
   /** The most that `usage` may reach. */
   quota: number;
   /** The same usage, in the form in which Chromium breaks it down. */
-  usageDetails: { fileSystem?: number; indexedDB?: number; caches?: number; localStorage?: number };
+  usageDetails: {
+    fileSystem?: number;
+    indexedDB?: number;
+    caches?: number;
+    localStorage?: number;
+    serviceWorkerRegistrations?: number;
+  };
 }
 
-const DETAILS = { indexedDB: INDEXED_DB, caches: CACHES, localStorage: LOCAL_STORAGE };
+const DETAILS = {
+  indexedDB: INDEXED_DB,
+  caches: CACHES,
+  localStorage: LOCAL_STORAGE,
+  serviceWorkerRegistrations: SERVICE_WORKERS,
+};
 
 /** What the kinds of storage other than files use, where that is more than nothing. */
 export function recordDetails(byKind: Map<string, number>): StorageEstimate["usageDetails"] {

@@ -6,8 +6,14 @@ import { readBlob } from "../../web/mod.ts";
 import type { SiteLayout } from "./project.ts";
 import type { SharedControls } from "./shared_controls.ts";
 
+/** The part of the host that knows of tabs, service workers and the test's server. */
+export interface Router extends Pick<LoaderServices, "findScript"> {
+  /** Takes the browser's end of a dedicated worker's line. */
+  joinWorker(port: MessagePort, ownerId: string | undefined): void;
+}
+
 /** What other threads can call. */
-export interface HostServices extends LoaderServices {
+export interface HostServices extends LoaderServices, Router {
   /** Answers the calls of one more thread. */
   serve(port: MessagePort): void;
   addObjectUrl(url: string, blob: Blob): void;

@@ -3,7 +3,7 @@
 import { answerCalls, newChannel, nextTurn, type Port, runtime } from "../../base/mod.ts";
 import { DEFAULT_CONSENT } from "../../site/mod.ts";
 import { type Context, readBlob } from "../../web/mod.ts";
-import { type Host, type HostServices, readScriptText } from "./host.ts";
+import { type Host, type HostServices, readScriptText, type Router } from "./host.ts";
 import { defaultLayout, type Project, type SiteLayout } from "./project.ts";
 import { SharedControls } from "./shared_controls.ts";
 
@@ -13,6 +13,8 @@ export class LocalHost implements Host {
   readonly ownFunctions: Host["ownFunctions"];
   /** Set by the Vitest plugin and the Jest preset. */
   project: Project | undefined;
+  /** Set while there are tabs, service workers or a server. */
+  router: Router | undefined;
   readonly #context: Context;
   readonly #blobs = new Map<string, Blob>();
 
@@ -57,6 +59,8 @@ export class LocalHost implements Host {
         const blob = await this.findBlob(url);
         return blob && { bytes: await readBlob(blob), type: blob.type };
       },
+      joinWorker: (line, ownerId) => this.router?.joinWorker(line, ownerId),
+      findScript: async (url, ownerId) => await this.router?.findScript(url, ownerId),
       readText: (url) => readScriptText(this, url),
       resolveImport: (...args) => this.project!.bundler!.resolveImport(...args),
       transform: (...args) => this.project!.bundler!.transform(...args),

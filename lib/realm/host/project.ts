@@ -26,6 +26,9 @@ export interface Project {
   readonly bundler: Bundler | undefined;
 }
 
+/** A bundler would find a script that is named without its extension. */
+export const SCRIPT_ENDINGS = ["", ".js", ".mjs", ".ts"];
+
 /** With no plugin, the site's top is Vitest's root or the working directory, as under a development server. */
 export function defaultLayout(): SiteLayout {
   const { __vitest_worker__: vitest } = globalThis as { __vitest_worker__?: { config?: { root?: string } } };

@@ -6,7 +6,9 @@ import type { TestHooks } from "../../buckets/mod.ts";
 const STRICT = 0;
 const HIDES_NODE = 1;
 const FAILURE_LENGTH = 2;
-const WORDS = 3;
+const IS_OFFLINE = 3;
+const ROUTES_FETCHES = 4;
+const WORDS = 5;
 const MAX_FAILURE_LENGTH = 1024;
 
 /** What the core asks before it reads a File or writes. */
@@ -37,6 +39,23 @@ export class SharedControls implements TestHooks {
 
   set hidesNode(isOn: boolean) {
     Atomics.store(this.#words, HIDES_NODE, Number(isOn));
+  }
+
+  get isOffline(): boolean {
+    return Atomics.load(this.#words, IS_OFFLINE) === 1;
+  }
+
+  set isOffline(isOn: boolean) {
+    Atomics.store(this.#words, IS_OFFLINE, Number(isOn));
+  }
+
+  /** Whether a fetch has to ask the browser, which may have a service worker or a server for it. */
+  get routesFetches(): boolean {
+    return Atomics.load(this.#words, ROUTES_FETCHES) === 1;
+  }
+
+  set routesFetches(isOn: boolean) {
+    Atomics.store(this.#words, ROUTES_FETCHES, Number(isOn));
   }
 
   /** Arms the next write, or with no error disarms it. */

@@ -55,12 +55,23 @@ export class Courier implements PortsOwner {
     return packing;
   }
 
+  /** Packs a function's result, which is undefined if it cannot be cloned, as in Playwright. */
+  packOrNothing(result: unknown): Packing {
+    try {
+      return this.pack(result, undefined);
+    } catch (error) {
+      if ((error as Error)?.name !== "DataCloneError") throw error;
+      return this.pack(undefined, undefined);
+    }
+  }
+
   /** The form in which a message goes to one of our own threads. */
   mailOf({ parcel, transfer }: Packing): Mail {
     return { parcel, ports: transfer.filter((item) => item instanceof native.MessagePort) as MessagePort[] };
   }
 
-  #open(mail: Mail): { value: unknown } | undefined {
+  /** Undefined if the message cannot be received here. */
+  unpack(mail: Mail): { value: unknown } | undefined {
     try {
       return "parcel" in mail ? mail.parcel && unpack(mail.parcel, this.#handles) : { value: adoptValue(mail.value) };
     } catch {
@@ -69,18 +80,24 @@ export class Courier implements PortsOwner {
     }
   }
 
-  /** Fires a message's event in a task, if it is still wanted by then. */
-  deliver(node: EventNode, mail: Mail, isWanted: () => boolean, origin = ""): void {
-    this.realm.tasks.add(this.#fire(node, mail, isWanted, origin));
+  /** The ports that have come with a message, as this realm's. */
+  portsOf(mail: Mail): readonly MessagePort[] {
+    return Object.freeze(Array.from(mail.ports, (port) => this.ports.adopt(port)));
   }
 
-  *#fire(node: EventNode, mail: Mail, isWanted: () => boolean, origin: string): Firing {
+  /** Fires a message's event in a task, if it is still wanted by then. */
+  deliver(node: EventNode, mail: Mail, isWanted: () => boolean, origin = "", source: object | null = null): void {
+    this.realm.tasks.add(this.#fire(node, mail, isWanted, origin, source));
+  }
+
+  *#fire(node: EventNode, mail: Mail, isWanted: () => boolean, origin: string, source: object | null): Firing {
     if (!isWanted()) return;
-    const ports = Object.freeze(Array.from(mail.ports, (port) => this.ports.adopt(port)));
-    const opened = this.#open(mail);
+    const ports = this.portsOf(mail);
+    const opened = this.unpack(mail);
     const event = new this.realm.classes.MessageEvent(opened ? "message" : "messageerror", { origin });
     // A DOM's MessageEvent would refuse the runtime's ports, and turn undefined into null.
     Object.defineProperties(event, { data: { value: opened ? opened.value : null }, ports: { value: ports } });
+    if (source) Object.defineProperty(event, "source", { value: source });
     yield* node.dispatch(event);
   }
 

@@ -2,3 +2,4 @@
 export { broadcastChannelClassOf } from "./broadcast_channel.ts";
 export { Courier, type Mail } from "./courier.ts";
 export { Outbox } from "./outbox.ts";
+export { mendMessageEvent } from "./message_event.ts";

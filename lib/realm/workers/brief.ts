@@ -5,6 +5,7 @@ import type { VolumeOptions } from "../../buckets/mod.ts";
 import { openConfigured, type Site, siteAt, type Store } from "../../site/mod.ts";
 import type { StorageKey } from "../../store/mod.ts";
 import { callSync, type Consent, type Context } from "../../web/mod.ts";
+import type { RegistrationInfo, WorkerInfo } from "../calls/mod.ts";
 import type { HostAddress } from "../host/mod.ts";
 import type { Mail } from "../messages/mod.ts";
 import type { ErrorReport } from "./error_events.ts";
@@ -26,7 +27,15 @@ export interface Script {
   readonly url: string;
   /** The content of a `blob:` URL, which may be revoked before the worker has started. */
   readonly source?: Blob | Uint8Array;
+  /** The URL at which a service worker or the test's server may have it, and would come before the file. */
+  readonly served?: string;
 }
+
+/** What a thread is, unless it is a dedicated worker. */
+export type Role =
+  | { readonly kind: "tab"; readonly controller: WorkerInfo | null; readonly sessionItems: [string, string][] }
+  | { readonly kind: "shared" }
+  | { readonly kind: "service"; readonly worker: WorkerInfo; readonly registration: RegistrationInfo };
 
 /** All that a worker starts with. */
 export interface Brief {
@@ -39,6 +48,11 @@ export interface Brief {
   readonly type: "classic" | "module";
   readonly name: string;
   readonly hidesNode: boolean;
+  readonly role?: Role;
+  /** The line to the browser, for a thread with a role. */
+  readonly browserPort?: MessagePort;
+  /** The page or the worker that it is, or belongs to. Undefined stands for the test's own page. */
+  readonly ownerId: string | undefined;
 }
 
 /** A thread goes through these in order, and may skip some. It is told to stop, and then it begins to leave. */

@@ -2,14 +2,11 @@
 
 import { native, quote, runtime } from "../../base/mod.ts";
 import { type Context, isRuntimeBlob, peekBytes } from "../../web/mod.ts";
-import { findSiteFile, type Host, isOwnUrl, RemoteHost } from "../host/mod.ts";
+import { findSiteFile, type Host, isOwnUrl, RemoteHost, SCRIPT_ENDINGS } from "../host/mod.ts";
 import type { Courier } from "../messages/mod.ts";
 import { addressOf, type Brief, type Line, type Script, type Signal } from "./brief.ts";
 import type { ErrorReport } from "./error_events.ts";
 import { Thread } from "./thread.ts";
-
-/** A bundler would find a script that is named without its extension. */
-const ENDINGS = ["", ".js", ".mjs", ".ts"];
 
 /** What those workers have in common. */
 export class WorkerFamily {
@@ -21,6 +18,8 @@ export class WorkerFamily {
   onLine: (line: Line) => void = ({ stream, text }) => runtime.mainGlobal.process[stream].write(text);
   /** Whether `process` is hidden from them, whatever the controls say. */
   hidesNode = false;
+  /** The page or the worker whose fetches theirs count as. */
+  ownerId: string | undefined;
   readonly #context: Context;
   readonly #threads = new Set<Thread>();
 
@@ -57,23 +56,30 @@ export class WorkerFamily {
     const { pathToFileURL } = runtime.process().getBuiltinModule("node:url");
     const top = pathToFileURL(layout.roots.at(-1)!).href;
     // One that is missing is reported by the worker, under the name where it would have been.
-    const file = findSiteFile(layout, url, ENDINGS) ??
+    const file = findSiteFile(layout, url, SCRIPT_ENDINGS) ??
       (protocol === "file:" ? href.replace(/[?#].*/s, "") : top + url.pathname);
-    if (!layout.isServed) return { location: file + search + hash, url: file + search + hash };
+    const served = protocol === "file:" ? undefined : origin + url.pathname + search;
+    if (!layout.isServed) return { location: file + search + hash, url: file + search + hash, served };
     const path = file.startsWith(`${top}/`) ? file.slice(top.length + 1) : `@fs${new native.URL(file).pathname}`;
     const pathname = protocol === "file:" ? layout.base + path : url.pathname;
-    return { location: origin + pathname + search + hash, url: file };
+    return { location: origin + pathname + search + hash, url: file, served };
   }
 
   /** @throws {DOMException} NotSupportedError if the store is in memory. */
-  start(brief: Pick<Brief, "script" | "type" | "name">, hear: (signal: Signal) => void): Thread {
+  start(brief: Pick<Brief, "script" | "type" | "name"> & Partial<Brief>, hear: (signal: Signal) => void): Thread {
     const address = addressOf(this.#context);
     if (!address) {
       const advice = "Name a file, or in a test name no store at all. On Deno, allow reading and writing.";
       throw new DOMException(`A worker cannot share a store in memory. ${advice}`, "NotSupportedError");
     }
     const hidesNode = this.hidesNode || this.host.controls.hidesNode;
-    const thread = new Thread({ ...brief, address, hidesNode, host: RemoteHost.addressOf(this.host) }, hear);
+    const thread = new Thread({
+      ownerId: this.ownerId,
+      ...brief,
+      address,
+      hidesNode,
+      host: RemoteHost.addressOf(this.host),
+    }, hear);
     this.#threads.add(thread);
     thread.ended.then(() => this.#threads.delete(thread));
     return thread;

@@ -5,6 +5,8 @@ export {
   type Line,
   openAddress,
   ownBrief,
+  type Role,
+  type Script,
   type Signal,
   type SiteAddress,
   ThreadState,
@@ -12,3 +14,5 @@ export {
 export { type ErrorReport, fireError, fireRejection, PortableErrorEvent, reportOf } from "./error_events.ts";
 export { WorkerFamily } from "./family.ts";
 export { workerClassOf } from "./worker.ts";
+export { sharedWorkerClassOf } from "./shared_worker.ts";
+export type { Thread } from "./thread.ts";

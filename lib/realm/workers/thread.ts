@@ -21,7 +21,7 @@ function startThread(brief: Brief): RuntimeWorker {
   const { Worker } = threads();
   const options = {
     workerData: { originfs: brief, code },
-    transferList: [brief.port, brief.host.port] as never[],
+    transferList: [brief.port, brief.host.port, ...brief.browserPort ? [brief.browserPort] : []] as never[],
     // Jest gives each test file an environment of its own.
     env: ownRealm.isSandbox ? { ...runtime.process().env } : undefined,
   };
@@ -95,6 +95,14 @@ export class Thread {
     });
     this.ended.then(() => cancel());
     return this.ended;
+  }
+
+  /** Ends the thread where it is, with nothing stored. */
+  kill(): void {
+    this.#isStopped = true;
+    this.#worker.ref();
+    Atomics.store(this.#state, 0, ThreadState.ENDED);
+    this.#worker.terminate();
   }
 
   /** Stops threads, and blocks until they have let go of the store. It is for an owner that is about to end itself. */

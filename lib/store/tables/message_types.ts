@@ -17,7 +17,7 @@ export interface FileChange {
 interface Bodies {
   file: FileChange;
   /** A change to localStorage. A text that is too long is left out. */
-  storage: { key?: string | null; oldValue?: string | null; newValue?: string | null };
+  storage: { key?: string | null; oldValue?: string | null; newValue?: string | null; url?: string };
   /** A post to a BroadcastChannel, whose value is in `bytes`. The sender's process has had it already. */
   broadcast: { channel: string; process: number };
   /** Some buckets have gone. */

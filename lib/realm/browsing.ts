@@ -1,0 +1,136 @@
+// One realm's part in tabs, shared workers and service workers.
+
+import { newChannel, type Port } from "../base/mod.ts";
+import { readRegistrations } from "../records/mod.ts";
+import { callSync, type Context, type GlobalPatch } from "../web/mod.ts";
+import { withoutBaseUrl } from "./base_url.ts";
+import {
+  Agent,
+  receiveResponse,
+  sendRequest,
+  type SentRequest,
+  type SentResponse,
+  type WorkerInfo,
+} from "./calls/mod.ts";
+import { LocalHost, type RemoteHost } from "./host/mod.ts";
+import {
+  PageWorkers,
+  ServiceWorker,
+  ServiceWorkerContainer,
+  ServiceWorkerRegistration,
+} from "./service_workers/mod.ts";
+import { Browser } from "./tabs/mod.ts";
+import { type Brief, sharedWorkerClassOf, type WorkerFamily } from "./workers/mod.ts";
+
+/** Every realm has an agent. The test's own also has the browser, which is made at its first use. */
+export class Browsing {
+  readonly agent: Agent;
+  readonly #context: Context;
+  readonly #family: WorkerFamily;
+  readonly #brief: Brief | undefined;
+  /** The `fetch` that was there before the realm's own. */
+  readonly #outsideFetch: typeof fetch;
+  #browser: Browser | undefined;
+  #pageWorkers: PageWorkers | undefined;
+  #hasLookedInStore = false;
+
+  constructor(context: Context, family: WorkerFamily, brief: Brief | undefined) {
+    const { fetch } = context.realm.classes;
+    this.#context = context;
+    this.#family = family;
+    this.#brief = brief;
+    this.#outsideFetch = (...args) => withoutBaseUrl(() => fetch(...args));
+    this.agent = new Agent(family.courier, () => this.#connect());
+    this.agent.methods.setOnline = (isOnline) => this.agent.inTask(() => this.#fire(isOnline ? "online" : "offline"));
+  }
+
+  #fire(type: string): void {
+    const { global, classes } = this.#context.realm;
+    global.dispatchEvent(new classes.Event(type));
+  }
+
+  #connect(): Port {
+    const { host } = this.#family;
+    if (host instanceof LocalHost) {
+      host.router = this.#browser = new Browser(this.#context, this.#family, this.#outsideFetch);
+      return this.#browser.connectOwnPage();
+    }
+    if (this.#brief?.browserPort) return this.#brief.browserPort as Port;
+    const [here, there] = newChannel();
+    (host as RemoteHost).link.tell("joinWorker", there, this.#brief?.ownerId);
+    return here;
+  }
+
+  /** @throws {DOMException} InvalidStateError in a tab or a worker. */
+  get browser(): Browser {
+    if (this.#brief) throw new DOMException("Only the test's own thread can do this", "InvalidStateError");
+    this.agent.open();
+    return this.#browser!;
+  }
+
+  /** Whether a fetch has to ask the browser. An earlier process may have left a service worker in a named store. */
+  get routesFetches(): boolean {
+    const { shelf } = this.#context;
+    if (!this.#hasLookedInStore && !this.#brief && !shelf.volume.options.disposable && !shelf.volume.closed) {
+      this.#hasLookedInStore = true;
+      if (callSync(() => readRegistrations(shelf)).length > 0) this.agent.open();
+    }
+    return this.#family.host.controls.routesFetches;
+  }
+
+  /** Asks the service worker and the server. If neither answers, it gives the request back, with its body. */
+  async fetch(
+    input: Request | string,
+    init: RequestInit | undefined,
+  ): Promise<{ response: Response } | { request: SentRequest }> {
+    const { realm } = this.#context;
+    const given = typeof input === "string" ? undefined : input;
+    const request = await sendRequest(new realm.classes.Request(input, init), init, given);
+    const signal = init?.signal ?? given?.signal;
+    const sent = await new Promise<SentResponse | undefined>((resolve, reject) => {
+      const abort = () => reject(signal!.reason ?? new DOMException("The fetch was aborted", "AbortError"));
+      if (signal?.aborted) return abort();
+      signal?.addEventListener("abort", abort, { once: true });
+      this.agent.browser.call("fetch", request).then(resolve, reject).finally(() =>
+        signal?.removeEventListener("abort", abort)
+      );
+    });
+    return sent ? { response: receiveResponse(realm, sent, signal) } : { request };
+  }
+
+  /** Makes the test's own page a client like any other. Returns its controller. */
+  #takePart(): WorkerInfo | null {
+    const { ownClient } = this.browser;
+    ownClient.isBystander = false;
+    return ownClient.controller?.info ?? null;
+  }
+
+  /** Gives a page `navigator.serviceWorker` and `SharedWorker`. */
+  installPageGlobals(patch: GlobalPatch): void {
+    const role = this.#brief?.role;
+    const workers = new PageWorkers(this.agent, () => role?.kind === "tab" ? role.controller : this.#takePart());
+    // Its object has to be there before any news of it.
+    if (role) void workers.controller;
+    this.#pageWorkers = workers;
+    patch.navigator({ serviceWorker: workers.target }, "prototype");
+    patch.define(globalThis, {
+      ServiceWorker,
+      ServiceWorkerContainer,
+      ServiceWorkerRegistration,
+      SharedWorker: sharedWorkerClassOf(this.#family, this.agent),
+    });
+    this.#context.serviceWorkersIn = (bucket) => workers.inBucket(bucket);
+    patch.onUndo(() => this.#context.serviceWorkersIn = undefined);
+  }
+
+  /** In the test's own realm, forgets the tabs, the workers and the server, and goes online. Their threads are the family's. */
+  end(): void {
+    const { host } = this.#family;
+    if (!(host instanceof LocalHost)) return;
+    this.agent.close();
+    this.#browser?.end();
+    host.router = this.#browser = undefined;
+    this.#pageWorkers?.forgetAll();
+    this.#hasLookedInStore = false;
+  }
+}

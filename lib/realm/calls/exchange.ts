@@ -1,0 +1,159 @@
+// Requests and responses on their way between threads. A response's body is streamed, a chunk at a time as it is read.
+
+import { withOrigin } from "../../api/caches/mod.ts";
+import { native, newChannel, type Port, runtime } from "../../base/mod.ts";
+import { type Realm, tagOf } from "../../web/mod.ts";
+import type { WithTransfer } from "./peer.ts";
+
+/** What the runtimes' Request does not keep, or does not let a constructor set. */
+const REQUEST_TRAITS = { mode: "cors", destination: "", credentials: "same-origin", cache: "default", referrer: "" };
+const NULL_BODY_STATUSES = [101, 204, 205, 304];
+
+/** A request as plain data. */
+export interface SentRequest {
+  readonly url: string;
+  readonly method: string;
+  readonly headers: [string, string][];
+  readonly body: Uint8Array | null;
+  readonly redirect: Request["redirect"];
+  readonly traits: typeof REQUEST_TRAITS;
+}
+
+/** A response. If it has a body, the port to read that from is all that it transfers. */
+export interface SentResponse extends WithTransfer {
+  readonly status: number;
+  readonly statusText: string;
+  readonly headers: [string, string][];
+  readonly url: string;
+  readonly type: Response["type"];
+  readonly redirected: boolean;
+}
+
+/** A GET that the browser makes by itself, for a page or a script. */
+export function requestFor(
+  url: string,
+  traits: Partial<SentRequest["traits"]>,
+  headers: [string, string][] = [],
+): SentRequest {
+  return { url, method: "GET", headers, body: null, redirect: "manual", traits: { ...REQUEST_TRAITS, ...traits } };
+}
+
+/** Takes the request's body. `sources` are what it was made from, which may know more of it. */
+export async function sendRequest(request: Request, ...sources: (object | undefined)[]): Promise<SentRequest> {
+  const { url, method, redirect = "follow" } = request;
+  const traitOf = ([name, fallback]: [string, string]) => {
+    const given = [...sources, request].map((source) => source && Reflect.get(source, name));
+    return [name, given.find((value) => value !== undefined) ?? fallback];
+  };
+  const traits = Object.fromEntries(Object.entries(REQUEST_TRAITS).map(traitOf));
+  const body = method === "GET" || method === "HEAD" ? null : new Uint8Array(await request.arrayBuffer());
+  return { url, method, headers: [...request.headers], body, redirect, traits };
+}
+
+function withTraits(request: Request, traits: SentRequest["traits"]): Request {
+  const clone = () => withTraits(Object.getPrototypeOf(request).clone.call(request), traits);
+  for (const [name, value] of Object.entries({ ...traits, clone })) {
+    Object.defineProperty(request, name, { value, configurable: true });
+  }
+  return request;
+}
+
+export function receiveRequest(
+  { classes }: Realm,
+  { url, method, headers, body, redirect, traits }: SentRequest,
+): Request {
+  return withTraits(new classes.Request(url, { method, headers, body: body as BodyInit | null, redirect }), traits);
+}
+
+/** Each message from the reader asks for a chunk, or with `false` cancels. */
+function sendBody(body: ReadableStream<Uint8Array>): Port {
+  const [here, there] = newChannel();
+  const reader = body.getReader();
+  const cancel = () => {
+    here.close();
+    reader.cancel().catch(() => {});
+  };
+  here.onmessage = async ({ data: wantsMore }) => {
+    if (!wantsMore) return cancel();
+    try {
+      const { done, value } = await reader.read();
+      if (!done && tagOf(value) !== "Uint8Array") throw new TypeError("A body's chunks must be Uint8Arrays");
+      // Copied, since it may be a small view of a large buffer.
+      here.postMessage(done ? null : new Uint8Array(value));
+    } catch (error) {
+      here.postMessage(`${error}`);
+    }
+  };
+  here.addEventListener("close", cancel);
+  here.unref();
+  return there;
+}
+
+function receiveBody(port: Port, signal: AbortSignal | null | undefined): ReadableStream<Uint8Array> {
+  let onChunk = () => {};
+  const end = () => {
+    port.postMessage(false);
+    port.close();
+    onChunk();
+  };
+  return new native.ReadableStream<Uint8Array>({
+    start(controller) {
+      const fail = (error: unknown) => {
+        controller.error(error);
+        end();
+      };
+      let isWhole = false;
+      port.onmessage = ({ data }) => {
+        port.unref();
+        if (typeof data === "string") return fail(new TypeError(`The response's body has failed: ${data}`));
+        if (data !== null) {
+          controller.enqueue(new runtime.mainGlobal.Uint8Array(data));
+          return onChunk();
+        }
+        isWhole = true;
+        controller.close();
+        end();
+      };
+      port.addEventListener(
+        "close",
+        () => isWhole || controller.error(new TypeError("The response's sender has gone")),
+      );
+      signal?.addEventListener("abort", () => isWhole || fail(signal.reason), { once: true });
+      port.unref();
+    },
+    pull() {
+      port.ref();
+      port.postMessage(true);
+      return new Promise<void>((resolve) => onChunk = resolve);
+    },
+    cancel: end,
+  }, { highWaterMark: 0 });
+}
+
+/** @throws {TypeError} Unless it is a response that can be read. */
+export function sendResponse(response: Response, what: string): SentResponse {
+  if (typeof response?.arrayBuffer !== "function" || !("status" in response)) {
+    throw new TypeError(`${what} is not a Response`);
+  }
+  if (response.type === "error") throw new TypeError(`${what} is a network error`);
+  if (response.bodyUsed || response.body?.locked) throw new TypeError(`${what} has a body that has been used`);
+  const { status, statusText, url, type, redirected, body } = response;
+  const headers = [...response.headers].filter(([name]) => name !== "set-cookie");
+  return { status, statusText, headers, url, type, redirected, transfer: body ? [sendBody(body)] : [] };
+}
+
+/** Tells the sender that no one will read the body. */
+export function discardBody({ transfer: [port] }: SentResponse): void {
+  (port as Port | undefined)?.postMessage(false);
+  (port as Port | undefined)?.close();
+}
+
+export function headerOf({ headers }: SentResponse, name: string): string | undefined {
+  return headers.find(([other]) => other.toLowerCase() === name)?.[1];
+}
+
+export function receiveResponse({ classes }: Realm, sent: SentResponse, signal?: AbortSignal | null): Response {
+  const { status, statusText, headers, transfer: [port] } = sent;
+  const body = port && !NULL_BODY_STATUSES.includes(status) ? receiveBody(port as Port, signal) : null;
+  return withOrigin(new classes.Response(body, { status, statusText, headers }), sent);
+}

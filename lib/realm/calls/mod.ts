@@ -1,0 +1,29 @@
+// How pages and workers talk to the browser that runs them.
+export { Agent } from "./agent.ts";
+export {
+  discardBody,
+  headerOf,
+  receiveRequest,
+  receiveResponse,
+  requestFor,
+  sendRequest,
+  sendResponse,
+  type SentRequest,
+  type SentResponse,
+} from "./exchange.ts";
+export { Peer } from "./peer.ts";
+export type {
+  AgentCalls,
+  BrowserCalls,
+  ClientInfo,
+  ConnectRequest,
+  FetchOrigin,
+  News,
+  Post,
+  RegisterRequest,
+  RegistrationInfo,
+  SettingChange,
+  WorkerEvent,
+  WorkerInfo,
+  WorkerState,
+} from "./protocol.ts";

@@ -1,0 +1,308 @@
+// What a browser's own process has for one site: its clients, their workers, and the way to the network.
+
+import { native, newChannel, type Port, quote } from "../../base/mod.ts";
+import type { Shelf } from "../../buckets/mod.ts";
+import type { Context, Realm } from "../../web/mod.ts";
+import {
+  type AgentCalls,
+  type BrowserCalls,
+  type ConnectRequest,
+  type News,
+  Peer,
+  requestFor,
+  type SentRequest,
+  type SentResponse,
+} from "../calls/mod.ts";
+import type { Host, Router } from "../host/mod.ts";
+import type { Brief, Signal, Thread, WorkerFamily } from "../workers/mod.ts";
+import { changeSetting, trySyncs } from "./background_events.ts";
+import { Client } from "./client.ts";
+import { type Fetcher, follow, Network } from "./network.ts";
+import type { Registration, Surroundings } from "./registration.ts";
+import { Registry } from "./registry.ts";
+import { SharedWorkers } from "./shared_workers.ts";
+import type { Run, Version } from "./version.ts";
+import { fetchImport } from "./worker_scripts.ts";
+
+/** What a thread is to run, and as whom. */
+type Launch = Pick<Brief, "script" | "type" | "name" | "role">;
+
+/** A run with its thread. */
+export interface Launched extends Run {
+  readonly thread: Thread;
+}
+
+/** It lasts until `reset()`. */
+export class Browser implements Surroundings, Router {
+  readonly shelf: Shelf;
+  readonly realm: Realm;
+  readonly clients: Set<Client> = new Set();
+  readonly network: Network;
+  readonly registry: Registry;
+  readonly family: WorkerFamily;
+  /** The page of the test itself. */
+  readonly ownClient: Client;
+  readonly #host: Host;
+  readonly #sharedWorkers = new SharedWorkers((request, onEnd) => this.#startSharedWorker(request, onEnd));
+  readonly #peers = new Set<Peer<AgentCalls>>();
+  #hasEnded = false;
+
+  /** `outsideFetch` is the runtime's. */
+  constructor({ realm, shelf }: Context, family: WorkerFamily, outsideFetch: typeof fetch) {
+    this.shelf = shelf;
+    this.realm = realm;
+    this.family = family;
+    this.#host = family.host;
+    this.network = new Network(realm, family.host, shelf.key.origin, outsideFetch);
+    this.registry = new Registry(this, this.network);
+    this.ownClient = new Client("window", () => realm.url!);
+    this.ownClient.controller = this.registry.match(realm.url!)?.active;
+    this.ownClient.isBystander = true;
+    this.clients.add(this.ownClient);
+    this.#host.controls.routesFetches = true;
+  }
+
+  /** The page's end of the line for the test's own page. */
+  connectOwnPage(): Port {
+    const [here, there] = newChannel();
+    this.#peers.add(this.ownClient.connect(here, this.#callsOf(this.ownClient)));
+    return there;
+  }
+
+  /** A dedicated worker fetches as the page or the shared worker that it belongs to. */
+  joinWorker(port: MessagePort, ownerId: string | undefined): void {
+    const peer = new Peer<AgentCalls>(port as Port, this.#callsOf(this.#clientOf(ownerId)));
+    this.#peers.add(peer);
+    port.addEventListener("close", () => this.#peers.delete(peer));
+  }
+
+  #clientOf(id: string | undefined): Client | undefined {
+    return id === undefined ? this.ownClient : [...this.clients].find((client) => client.id === id);
+  }
+
+  #versionOf(id: string | undefined): Version | undefined {
+    return this.registry.versions.find((version) => version.id === id);
+  }
+
+  async findScript(url: string, ownerId: string | undefined): Promise<string | undefined> {
+    const version = this.#versionOf(ownerId);
+    if (!version) {
+      return await this.network.servedScript(url, this.#fetcherOf(this.#clientOf(ownerId))).catch((error) => {
+        // The project's own files are the test's code too, so they load also offline.
+        if (!this.network.scriptFile(url)) throw error;
+        return undefined;
+      });
+    }
+    if (version.scripts.has(url)) return version.scripts.get(url);
+    // An installed worker has only the scripts that it was installed with, and the project's modules.
+    if (version.state !== "parsed" && version.state !== "installing") return undefined;
+    const text = await fetchImport(this.network, url, version.type);
+    if (text !== undefined) version.scripts.set(url, text);
+    return text;
+  }
+
+  announce(news: News): void {
+    const pages = [...this.clients].filter(({ type }) => type === "window");
+    for (const { peer } of [...pages, ...this.registry.versions]) peer?.tell("hear", news);
+  }
+
+  warn(message: string): void {
+    if (!this.#hasEnded) this.family.onLine({ kind: "console", stream: "stderr", text: `${message}\n` });
+  }
+
+  /** One step of a client's fetch: through its service worker, if it has one. A load has no client yet. */
+  async #fetchOnce(
+    request: SentRequest,
+    client: Client | undefined,
+    isLoad = false,
+  ): Promise<SentResponse | undefined> {
+    const registration = client?.controller && this.registry.byId(client.controller.owner.id);
+    await registration?.activation;
+    if (!client?.controller) return await this.network.ask(request);
+    const { enabled, headerValue } = registration!.settings.preload;
+    const preloadHeader = enabled && request.traits.mode === "navigate" ? headerValue : undefined;
+    const origin = { clientId: isLoad ? "" : client.id, resultingClientId: isLoad ? client.id : "", preloadHeader };
+    const response = await client.controller.send((peer) => peer.call("handleFetch", request, origin)).catch(
+      (cause) => {
+        throw new TypeError(`Failed to fetch ${quote(request.url)}: ${cause.message}`, { cause });
+      },
+    );
+    return response ? this.network.asFetched(response, request.url) : await this.network.ask(request);
+  }
+
+  #fetcherOf(client: Client | undefined): Fetcher {
+    return (request) => this.#fetchOnce(request, client);
+  }
+
+  async #fetch(request: SentRequest, client: Client | undefined): Promise<SentResponse | undefined> {
+    if (request.redirect === "manual") return await this.#fetchOnce(request, client);
+    const [last, response] = await follow(request, this.#fetcherOf(client));
+    return response ?? (last === request ? undefined : { ...await this.network.fetchOutside(last), redirected: true });
+  }
+
+  /** Fetches a new client's page or script, through the service worker with the longest scope. */
+  async load(client: Client, request: SentRequest): Promise<SentResponse | undefined> {
+    this.clients.add(client);
+    const fetcher: Fetcher = (step) => {
+      if (new native.URL(step.url).origin !== new native.URL(request.url).origin) {
+        throw new DOMException(`${quote(request.url)} redirects to another origin`, "SecurityError");
+      }
+      client.url = () => step.url;
+      client.controller = this.registry.match(step.url)?.active;
+      return this.#fetchOnce(step, client, true);
+    };
+    try {
+      return (await follow(request, fetcher))[1];
+    } catch (error) {
+      await this.remove(client);
+      throw error;
+    }
+  }
+
+  async remove(client: Client): Promise<void> {
+    this.clients.delete(client);
+    const released = this.#sharedWorkers.release(client);
+    if (!this.#hasEnded) this.registry.noteClientGone();
+    await released;
+  }
+
+  /** Starts a thread for a tab or for a worker that has no one owner. It keeps no process alive. */
+  launch(launch: Launch, actor: Client | Version, hear: (signal: Signal) => void = () => {}): Launched {
+    if (this.#hasEnded) throw new DOMException("reset() has ended the tabs and their workers", "AbortError");
+    const [here, browserPort] = newChannel();
+    const isClient = actor instanceof Client;
+    const peer = isClient
+      ? actor.connect(here, this.#callsOf(actor))
+      : new Peer<AgentCalls>(here, this.#callsOf(undefined, actor));
+    const thread = this.family.start({ ...launch, browserPort, ownerId: actor.id }, (signal) => {
+      if (signal.kind === "unloadable") peer.close(new TypeError(signal.reason));
+      if (signal.kind === "error") this.family.onError(signal.report);
+      if (signal.kind === "console" && launch.role?.kind !== "tab") this.family.onLine(signal);
+      hear(signal);
+    });
+    thread.unref();
+    this.#peers.add(peer);
+    const ended = thread.ended.then(() => {
+      peer.close(new TypeError("Its thread has ended"));
+      this.#peers.delete(peer);
+    });
+    const stop = (reason: Error) => {
+      peer.close(reason);
+      thread.stop();
+      return ended;
+    };
+    return { peer, thread, loaded: peer.call("whenLoaded"), stop };
+  }
+
+  startWorker(registration: Registration, version: Version): Run {
+    const { scriptUrl, type } = version;
+    const text = version.scripts.get(scriptUrl)!;
+    // A script that is a file of the project is run as that file, so that its imports are found and transformed.
+    const file = this.network.scriptFile(scriptUrl);
+    const isFile = file !== undefined && this.network.readFile(file) === text;
+    const script = {
+      location: scriptUrl,
+      url: isFile ? file : scriptUrl,
+      source: new native.TextEncoder().encode(text),
+    };
+    const role = { kind: "service", worker: version.info, registration: registration.info } as const;
+    return this.launch({ script, type, name: "", role }, version);
+  }
+
+  #startSharedWorker({ url, name, type }: ConnectRequest, onEnd: () => void): Run {
+    const client = new Client("sharedworker", () => url);
+    const script = this.family.findScript(new native.URL(url));
+    if (script.served) client.controller = this.registry.match(url)?.active;
+    this.clients.add(client);
+    const run = this.launch(
+      { script, type, name, role: { kind: "shared" } },
+      client,
+      ({ kind }) => kind === "closed" && onEnd(),
+    );
+    run.thread.ended.then(() => {
+      onEnd();
+      this.remove(client);
+    });
+    return run;
+  }
+
+  /** Fetches a page for a new client. As in a browser, that also has its service worker looked at for an update. */
+  async navigate(client: Client, url: string): Promise<SentResponse | undefined> {
+    const traits = { mode: "navigate", destination: "document", credentials: "include" };
+    const response = await this.load(client, requestFor(url, traits, [["accept", "text/html,*/*;q=0.8"]]));
+    if (client.controller) this.registry.update(client.controller.owner.id).catch(() => {});
+    return response;
+  }
+
+  /** Resolves once every page has had its event, and the syncs that were waiting have been tried. */
+  async setOffline(isOffline: boolean): Promise<void> {
+    if (this.#host.controls.isOffline === isOffline) return;
+    this.#host.controls.isOffline = isOffline;
+    await Promise.all([...this.clients].map(({ peer }) => peer?.tell("setOnline", !isOffline)));
+    if (!isOffline && !this.#hasEnded) await Promise.all(this.registry.list().map((it) => trySyncs(it)));
+  }
+
+  #registrationOf(id: string): Registration {
+    const registration = this.registry.byId(id);
+    if (!registration) throw new DOMException("The registration has gone", "InvalidStateError");
+    return registration;
+  }
+
+  /** https://w3c.github.io/ServiceWorker/#clients-claim */
+  #claim(version: Version): void {
+    const registration = this.registry.byId(version.owner.id);
+    if (registration?.active !== version) {
+      throw new DOMException("Only the active worker can claim clients", "InvalidStateError");
+    }
+    for (const client of this.clients) {
+      if (client.controller !== version && this.registry.match(client.url()) === registration) {
+        client.setController(version);
+      }
+    }
+    this.registry.noteClientGone();
+  }
+
+  /** What a page, a shared worker or a service worker can ask. */
+  #callsOf(client: Client | undefined, version?: Version): BrowserCalls {
+    const { registry } = this;
+    return {
+      fetch: (request) => this.#fetch(request, client),
+      connectSharedWorker: (request) => this.#sharedWorkers.connect(client!, request),
+      register: (request) => registry.register(request),
+      update: (id) => registry.update(id),
+      unregister: (id) => registry.unregister(id),
+      registrations: () => registry.list().filter(({ newest }) => newest).map(({ info }) => info),
+      settings: (id, change) => {
+        const registration = this.#registrationOf(id);
+        if (change) changeSetting(registration, change);
+        if (change?.of === "sync" && !this.#host.controls.isOffline) trySyncs(registration, [change.tag]);
+        return registration.settings;
+      },
+      postToWorker: (id, post) => {
+        this.#versionOf(id)?.send((peer) => peer.call("receive", (client ?? version!).info, post)).catch(() => {});
+      },
+      skipWaiting: () => {
+        version!.skipsWaiting = true;
+        version!.owner.onIdle();
+      },
+      claim: () => this.#claim(version!),
+      clients: (includeUncontrolled) =>
+        [...this.clients].filter((it) =>
+          it.peer && !it.isBystander && (includeUncontrolled || it.controller === version)
+        ).map((
+          { info },
+        ) => info),
+      postToClient: (id, post) => void this.#clientOf(id)?.peer?.tell("receiveFromWorker", version!.info, post),
+    };
+  }
+
+  /** Cuts every line. The threads are the family's to stop. */
+  end(): void {
+    this.#hasEnded = true;
+    const reason = new DOMException("reset() has ended the tabs and their workers", "AbortError");
+    for (const peer of this.#peers) peer.close(reason);
+    this.registry.end();
+    this.#host.controls.routesFetches = false;
+    this.#host.controls.isOffline = false;
+  }
+}

@@ -1,0 +1,97 @@
+// One version of a service worker, and its thread while it runs.
+
+import { native, runtime } from "../../base/mod.ts";
+import type { StoredWorker } from "../../records/mod.ts";
+import type { AgentCalls, Peer, WorkerInfo, WorkerState } from "../calls/mod.ts";
+
+/** A worker whose script or event takes longer than this is stopped. */
+const EVENT_LIMIT_MS = 30_000;
+
+/** A worker's thread. */
+export interface Run {
+  readonly peer: Peer<AgentCalls>;
+  /** Resolves once its script has run. */
+  readonly loaded: Promise<void>;
+  stop(reason: Error): Promise<void>;
+}
+
+/** What a version needs of its registration. */
+export interface VersionOwner {
+  readonly id: string;
+  start(version: Version): Run;
+  /** It has no event left that is waiting. */
+  onIdle(): void;
+}
+
+/** https://w3c.github.io/ServiceWorker/#dfn-service-worker */
+export class Version {
+  readonly id: string = native.crypto.randomUUID();
+  readonly owner: VersionOwner;
+  readonly scriptUrl: string;
+  readonly type: StoredWorker["type"];
+  readonly scripts: Map<string, string>;
+  state: WorkerState;
+  skipsWaiting = false;
+  #run: Run | undefined;
+  readonly #events = new Set<Promise<void>>();
+
+  constructor(owner: VersionOwner, { scriptUrl, type, scripts }: StoredWorker, state: WorkerState) {
+    this.owner = owner;
+    this.scriptUrl = scriptUrl;
+    this.type = type;
+    this.scripts = new Map(scripts);
+    this.state = state;
+  }
+
+  get info(): WorkerInfo {
+    return { id: this.id, scriptUrl: this.scriptUrl, state: this.state };
+  }
+
+  get stored(): StoredWorker {
+    return { scriptUrl: this.scriptUrl, type: this.type, scripts: [...this.scripts] };
+  }
+
+  /** Undefined while it is stopped. */
+  get peer(): Peer<AgentCalls> | undefined {
+    return this.#run?.peer;
+  }
+
+  get isBusy(): boolean {
+    return this.#events.size > 0;
+  }
+
+  /** Starts it if need be, and sends it an event. It counts as busy until that event waits for nothing more. */
+  send<T>(event: (peer: Peer<AgentCalls>) => Promise<T>): Promise<T> {
+    if (this.state === "redundant") return Promise.reject(new TypeError("The service worker has been replaced"));
+    const run = this.#run ??= this.owner.start(this);
+    const cancelLimit = runtime.idle(EVENT_LIMIT_MS, () => {
+      this.#stop(run, new TypeError(`The service worker was stopped, since an event took over ${EVENT_LIMIT_MS} ms`));
+    });
+    run.loaded.catch((error) => this.#stop(run, error));
+    const result = run.loaded.then(() => event(run.peer));
+    const ended: Promise<void> = result.catch(() => {}).then(() => run.peer.watch("whenIdle")).catch(() => {}).then(
+      () => {
+        cancelLimit();
+        this.#events.delete(ended);
+        if (!this.isBusy) this.owner.onIdle();
+      },
+    );
+    this.#events.add(ended);
+    return result;
+  }
+
+  #stop(run: Run, reason: Error): Promise<void> {
+    if (this.#run === run) this.#run = undefined;
+    return run.stop(reason);
+  }
+
+  /** Ends its thread at once. The next event starts another. */
+  async stop(): Promise<void> {
+    if (this.#run) await this.#stop(this.#run, new TypeError("The service worker was stopped"));
+  }
+
+  async stopWhenIdle(): Promise<void> {
+    while (this.isBusy) await Promise.all(this.#events);
+    await this.stop();
+  }
+}

@@ -1,0 +1,81 @@
+// Fetches a service worker's scripts, and holds them to the rules: https://w3c.github.io/ServiceWorker/#update-algorithm
+
+import { native, quote } from "../../base/mod.ts";
+import { discardBody, headerOf, requestFor, type SentResponse } from "../calls/mod.ts";
+import { type Fetcher, isRedirect, isScript, isSuccess, type Network } from "./network.ts";
+import type { Version } from "./version.ts";
+
+const refusal = (message: string) => new DOMException(message, "SecurityError");
+
+function assertInReach(scope: string, scriptUrl: string, allowed: string | undefined): void {
+  const widest = new native.URL(allowed ?? "./", scriptUrl);
+  const wanted = new native.URL(scope);
+  if (widest.origin === wanted.origin && wanted.pathname.startsWith(widest.pathname)) return;
+  const advice = "Move the script, or send it with a Service-Worker-Allowed header.";
+  throw refusal(`The scope ${quote(wanted.pathname)} is not under ${quote(widest.pathname)}. ${advice}`);
+}
+
+function assertUsable(response: SentResponse, scope: string, scriptUrl: string): void {
+  if (isRedirect(response)) throw refusal(`The script ${quote(scriptUrl)} is behind a redirect`);
+  if (!isSuccess(response)) throw new TypeError(`The script ${quote(scriptUrl)} has the status ${response.status}`);
+  if (!isScript(response)) {
+    throw refusal(`The script ${quote(scriptUrl)} has the type ${quote(headerOf(response, "content-type") ?? "")}`);
+  }
+  assertInReach(scope, scriptUrl, headerOf(response, "service-worker-allowed"));
+}
+
+/**
+ * The text of a worker's own script: from the server, or else from a file of the project, or else from the network.
+ *
+ * @throws {TypeError} If it cannot be had.
+ * @throws {DOMException} SecurityError if it redirects, is no script, or may not have the scope.
+ */
+export async function fetchMainScript(network: Network, scope: string, scriptUrl: string): Promise<string> {
+  const request = requestFor(scriptUrl, { mode: "same-origin", destination: "serviceworker" }, [[
+    "service-worker",
+    "script",
+  ]]);
+  const served = await network.ask(request);
+  const isUnknownToServer = !served || served.status === 404 || (isSuccess(served) && !isScript(served));
+  const file = isUnknownToServer ? network.scriptFile(scriptUrl) : undefined;
+  if (file) {
+    if (served) discardBody(served);
+    // No one can give a file a header, so it may have any scope.
+    return network.readFile(file);
+  }
+  const response = served ?? await network.fetchOutside(request).catch((cause) => {
+    throw new TypeError(`Neither controls.serve() nor the project's files have the script ${quote(scriptUrl)}`, {
+      cause,
+    });
+  });
+  try {
+    assertUsable(response, scope, scriptUrl);
+  } catch (error) {
+    discardBody(response);
+    throw error;
+  }
+  return await network.textOf(response);
+}
+
+/** The text of a script that a worker imports. Undefined leaves it to the loader, as a module among the project's files. */
+export async function fetchImport(network: Network, url: string, type: Version["type"]): Promise<string | undefined> {
+  const file = network.scriptFile(url);
+  const fetcher: Fetcher = async (request) =>
+    await network.ask(request) ?? (file ? undefined : network.fetchOutside(request));
+  const text = await network.servedScript(url, fetcher);
+  return text ?? (file && type === "classic" ? network.readFile(file) : undefined);
+}
+
+/** The scripts of a new version, or undefined if none differs from those of `newest`. */
+export async function changedScripts(
+  network: Network,
+  newest: Version,
+  main: string,
+): Promise<[string, string][] | undefined> {
+  if (newest.scripts.get(newest.scriptUrl) !== main) return [[newest.scriptUrl, main]];
+  for (const [url, old] of newest.scripts) {
+    // An import that cannot be had is no reason for an update.
+    const text = url === newest.scriptUrl ? old : await fetchImport(network, url, newest.type).catch(() => undefined);
+    if (text !== undefined && text !== old) return [[newest.scriptUrl, main], [url, text]];
+  }
+}

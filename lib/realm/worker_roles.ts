@@ -1,0 +1,87 @@
+// What a thread's global object has as a tab, a shared worker or a service worker, beyond what all threads have.
+
+import { runClassicScript } from "../loader/mod.ts";
+import { type EventNode, sites } from "../web/mod.ts";
+import { defineGlobalHandlers } from "./global_events.ts";
+import type { InstalledRealm } from "./install.ts";
+import { mendMessageEvent } from "./messages/mod.ts";
+import { SERVICE_WORKER_EVENTS, ServiceWorkerScope } from "./service_workers/mod.ts";
+import type { Role } from "./workers/mod.ts";
+
+/** The runtimes give a thread some of these, whatever it is. */
+const NOT_IN_ANY_ROLE = ["postMessage", "DedicatedWorkerGlobalScope"];
+const NOT_IN_WORKERS = ["localStorage", "sessionStorage", "window"];
+const NOT_IN_TABS = ["WorkerGlobalScope", "WorkerLocation", "WorkerNavigator", "importScripts", "close"];
+
+/** Vitest and esbuild rewrite a test's functions to call these. */
+const TEST_HELPERS =
+  "globalThis.__vite_ssr_dynamic_import__ ??= (url) => import(url); globalThis.__name ??= (it) => it;";
+
+/** A class that nothing can construct, and whose one instance is `instance`. */
+export function classOf(name: string, instance: object): unknown {
+  const illegal = function () {
+    throw new TypeError("Illegal constructor");
+  };
+  return Object.defineProperties(illegal, {
+    name: { value: name },
+    [Symbol.hasInstance]: { value: (value: unknown) => value === instance },
+  });
+}
+
+function nameGlobal({ patch }: InstalledRealm, name: string): void {
+  const constructor = classOf(name, globalThis);
+  patch.define(globalThis, { [name]: constructor, constructor });
+}
+
+function becomeTab(installed: InstalledRealm, role: Role & { kind: "tab" }, prepareImports: () => void): void {
+  const { agent, courier, patch, realm, site } = installed;
+  const { sessionValues } = sites.of(site);
+  for (const [key, value] of role.sessionItems) sessionValues.set(key, value);
+  patch.remove(globalThis, NOT_IN_TABS);
+  patch.define(globalThis, { window: globalThis });
+  defineGlobalHandlers(patch, ["storage", "online", "offline", "pagehide", "unload"]);
+  nameGlobal(installed, "Window");
+  mendMessageEvent(patch);
+
+  agent.methods.evaluate = async (source, { mail }) => {
+    if (/import/.test(source)) prepareImports();
+    if (/__vite|__name/.test(source)) runClassicScript(TEST_HELPERS, realm.url!);
+    const result = await agent.inTask(() => {
+      const value = runClassicScript(source, realm.url!);
+      return typeof value === "function" ? value(courier.unpack(mail)?.value) : value;
+    });
+    const packing = courier.packOrNothing(result);
+    await packing.reading;
+    return agent.postOf(packing);
+  };
+  agent.methods.unload = () =>
+    agent.inTask(() => {
+      for (const type of ["pagehide", "unload"]) globalThis.dispatchEvent(new Event(type));
+      return sessionValues.keys().map((key): [string, string] => [key, sessionValues.get(key)!]);
+    });
+}
+
+function becomeSharedWorker(installed: InstalledRealm, node: EventNode): void {
+  const { agent, courier, patch, realm } = installed;
+  defineGlobalHandlers(patch, ["connect"]);
+  nameGlobal(installed, "SharedWorkerGlobalScope");
+  agent.methods.connect = ({ transfer }) => {
+    const port = courier.ports.adopt(transfer[0] as MessagePort);
+    const event = new MessageEvent("connect", { data: "" });
+    Object.defineProperties(event, { source: { value: port }, ports: { value: Object.freeze([port]) } });
+    realm.tasks.add(node.dispatch(event));
+  };
+}
+
+/** `prepareImports` makes `import()` go through the loader. */
+export function takeRole(installed: InstalledRealm, node: EventNode, role: Role, prepareImports: () => void): void {
+  const { agent, patch } = installed;
+  patch.remove(globalThis, NOT_IN_ANY_ROLE);
+  if (role.kind === "tab") return becomeTab(installed, role, prepareImports);
+  patch.remove(globalThis, NOT_IN_WORKERS);
+  if (role.kind === "shared") return becomeSharedWorker(installed, node);
+  patch.remove(globalThis, ["Worker", "close", "name"]);
+  defineGlobalHandlers(patch, SERVICE_WORKER_EVENTS);
+  nameGlobal(installed, "ServiceWorkerGlobalScope");
+  new ServiceWorkerScope(agent, node).install(patch, role.worker, role.registration);
+}
