@@ -2,7 +2,8 @@
 
 import { newChannel, type Port } from "../base/mod.ts";
 import { readRegistrations } from "../records/mod.ts";
-import { callSync, type Context, type GlobalPatch } from "../web/mod.ts";
+import type { Site } from "../site/mod.ts";
+import { callSync, type Context, type GlobalPatch, sites } from "../web/mod.ts";
 import { withoutBaseUrl } from "./base_url.ts";
 import {
   Agent,
@@ -25,6 +26,7 @@ import { type Brief, sharedWorkerClassOf, type WorkerFamily } from "./workers/mo
 /** Every realm has an agent. The test's own also has the browser, which is made at its first use. */
 export class Browsing {
   readonly agent: Agent;
+  readonly #site: Site;
   readonly #context: Context;
   readonly #family: WorkerFamily;
   readonly #brief: Brief | undefined;
@@ -34,7 +36,9 @@ export class Browsing {
   #pageWorkers: PageWorkers | undefined;
   #hasLookedInStore = false;
 
-  constructor(context: Context, family: WorkerFamily, brief: Brief | undefined) {
+  constructor(site: Site, family: WorkerFamily, brief: Brief | undefined) {
+    const context = sites.of(site);
+    this.#site = site;
     const { fetch } = context.realm.classes;
     this.#context = context;
     this.#family = family;
@@ -52,7 +56,7 @@ export class Browsing {
   #connect(): Port {
     const { host } = this.#family;
     if (host instanceof LocalHost) {
-      host.router = this.#browser = new Browser(this.#context, this.#family, this.#outsideFetch);
+      host.router = this.#browser = new Browser(this.#site, this.#family, this.#outsideFetch);
       return this.#browser.connectOwnPage();
     }
     if (this.#brief?.browserPort) return this.#brief.browserPort as Port;

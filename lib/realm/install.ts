@@ -51,7 +51,7 @@ export class InstalledRealm {
     this.host = host;
     this.courier = new Courier(context);
     this.workers = new WorkerFamily(context, this.courier, host);
-    this.browsing = new Browsing(context, this.workers, brief);
+    this.browsing = new Browsing(site, this.workers, brief);
     this.agent = this.browsing.agent;
 
     realm.kind = kind;

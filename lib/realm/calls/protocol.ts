@@ -124,6 +124,6 @@ export interface AgentCalls {
   /** Undefined if the worker does not respond. */
   handleFetch(request: SentRequest, origin: FetchOrigin): Promise<SentResponse | undefined>;
   receive(source: ClientInfo | WorkerInfo, post: Post): Promise<void>;
-  /** Resolves once no event is waiting for anything. */
-  whenIdle(): Promise<void>;
+  /** Resolves once the events that it has had so far wait for nothing more. */
+  whenSettled(): Promise<void>;
 }

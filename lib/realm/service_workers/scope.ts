@@ -63,9 +63,7 @@ export class ServiceWorkerScope {
     agent.methods.dispatch = async (event) => await (await this.#fire(this.#eventOf(event))).ended;
     agent.methods.handleFetch = (request, origin) => this.#handleFetch(request, origin);
     agent.methods.receive = (source, post) => this.#receive(source, post);
-    agent.methods.whenIdle = async () => {
-      while (this.#open.size > 0) await Promise.all(this.#open);
-    };
+    agent.methods.whenSettled = async () => void await Promise.all(this.#open);
   }
 
   /** Resolves once the listeners have been called. */

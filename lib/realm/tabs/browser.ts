@@ -2,11 +2,13 @@
 
 import { native, newChannel, type Port, quote } from "../../base/mod.ts";
 import type { Shelf } from "../../buckets/mod.ts";
-import type { Context, Realm } from "../../web/mod.ts";
+import type { Site } from "../../site/mod.ts";
+import { type Realm, sites } from "../../web/mod.ts";
 import {
   type AgentCalls,
   type BrowserCalls,
   type ConnectRequest,
+  headerOf,
   type News,
   Peer,
   requestFor,
@@ -43,12 +45,15 @@ export class Browser implements Surroundings, Router {
   /** The page of the test itself. */
   readonly ownClient: Client;
   readonly #host: Host;
+  readonly #site: Site;
   readonly #sharedWorkers = new SharedWorkers((request, onEnd) => this.#startSharedWorker(request, onEnd));
   readonly #peers = new Set<Peer<AgentCalls>>();
   #hasEnded = false;
 
   /** `outsideFetch` is the runtime's. */
-  constructor({ realm, shelf }: Context, family: WorkerFamily, outsideFetch: typeof fetch) {
+  constructor(site: Site, family: WorkerFamily, outsideFetch: typeof fetch) {
+    const { realm, shelf } = sites.of(site);
+    this.#site = site;
     this.shelf = shelf;
     this.realm = realm;
     this.family = family;
@@ -118,7 +123,7 @@ export class Browser implements Surroundings, Router {
   ): Promise<SentResponse | undefined> {
     const registration = client?.controller && this.registry.byId(client.controller.owner.id);
     await registration?.activation;
-    if (!client?.controller) return await this.network.ask(request);
+    if (!client?.controller) return await this.#askServer(request);
     const { enabled, headerValue } = registration!.settings.preload;
     const preloadHeader = enabled && request.traits.mode === "navigate" ? headerValue : undefined;
     const origin = { clientId: isLoad ? "" : client.id, resultingClientId: isLoad ? client.id : "", preloadHeader };
@@ -127,7 +132,18 @@ export class Browser implements Surroundings, Router {
         throw new TypeError(`Failed to fetch ${quote(request.url)}: ${cause.message}`, { cause });
       },
     );
-    return response ? this.network.asFetched(response, request.url) : await this.network.ask(request);
+    return response ? this.network.asFetched(response, request.url) : await this.#askServer(request);
+  }
+
+  async #askServer(request: SentRequest): Promise<SentResponse | undefined> {
+    const response = await this.network.ask(request);
+    const clearing = response && headerOf(response, "clear-site-data");
+    if (clearing) {
+      await this.#site.applyHeaders({ "clear-site-data": clearing });
+      // This ends the registrations that have gone with the data.
+      this.registry.list();
+    }
+    return response;
   }
 
   #fetcherOf(client: Client | undefined): Fetcher {

@@ -69,7 +69,7 @@ export class Version {
     });
     run.loaded.catch((error) => this.#stop(run, error));
     const result = run.loaded.then(() => event(run.peer));
-    const ended: Promise<void> = result.catch(() => {}).then(() => run.peer.watch("whenIdle")).catch(() => {}).then(
+    const ended: Promise<void> = result.catch(() => {}).then(() => run.peer.watch("whenSettled")).catch(() => {}).then(
       () => {
         cancelLimit();
         this.#events.delete(ended);

@@ -133,7 +133,9 @@ test(
   "eviction and Clear-Site-Data end a registration, and the quota refuses one",
   async ({ assert, controls, fired, site }) => {
     const { serviceWorker } = navigator;
-    const clearSiteData = () => site.applyHeaders(new Response("", { headers: { "clear-site-data": `"storage"` } }));
+    const headers = { "clear-site-data": `"storage"` };
+    controls.serve(({ url }) => url.endsWith("/logout") ? new Response("", { headers }) : undefined);
+    const clearSiteData = () => fetch("/logout");
     for (const remove of [controls.evict, clearSiteData]) {
       const { installing: worker } = await serviceWorker.register("/sw.js");
       while (worker.state !== "activated") await fired(worker, "statechange");
