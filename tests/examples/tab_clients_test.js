@@ -78,7 +78,11 @@ test("Workbox precaches, routes, expires, replays and updates", async ({ assert,
     await workbox.register({ immediate: true });`,
 });
 
-test("msw intercepts through its own worker script", async ({ assert, openTab }) => {
+const testFromNode22 = parseInt(process.versions.node) >= 22
+  ? test
+  : (name) => console.warn(`CANNOT RUN "${name}": that library asks for Node 22`);
+
+testFromNode22("msw intercepts through its own worker script", async ({ assert, openTab }) => {
   const tab = await openTab("/", { script: "/app.js" });
   assert.deepEqual(await tab.evaluate(() => fetch("/user").then((response) => response.json())), { name: "Ada" });
 }, {
