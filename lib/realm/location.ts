@@ -7,10 +7,12 @@ import { ownRealm } from "../web/mod.ts";
 const PARTS = ["href", "protocol", "host", "hostname", "port", "pathname", "search", "hash"] as const;
 
 /** The location of a page or of a worker's script. Its origin is the site's, even where the script is a file. */
-export function createLocation(href: string, origin: string): object {
+export function createLocation(href: string, origin: string, reload?: () => void): object {
   const url = new native.URL(href);
   const parts = Object.fromEntries(PARTS.map((part) => [part, url[part]]));
-  return Object.freeze(Object.defineProperty({ ...parts, origin }, "toString", { value: () => url.href }));
+  return Object.freeze(
+    Object.defineProperty({ ...parts, origin, ...reload && { reload } }, "toString", { value: () => url.href }),
+  );
 }
 
 /** The origin of the DOM's location, or of Deno's `--location`, if there is one. */

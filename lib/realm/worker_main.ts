@@ -1,6 +1,6 @@
 // The program of every thread: a tab's or a worker's. It sets the scene, and runs the worker's own script.
 
-import { native, runtime } from "../base/mod.ts";
+import { native, nextTurn, runtime } from "../base/mod.ts";
 import { installHooks, isClassicScript, runClassicScript, runModule, ScriptLoader } from "../loader/mod.ts";
 import { isBlob, readBlob } from "../web/mod.ts";
 import { ambientRealm } from "./ambient.ts";
@@ -94,7 +94,8 @@ const running = run();
 const mustSucceed = role?.kind === "tab" || role?.kind === "service";
 if (role) {
   takeRole(installed, scope.node, role, prepareImports);
-  installed.agent.methods.whenLoaded = () => mustSucceed ? running : started;
+  // A shared worker takes connections from its first `await` on.
+  installed.agent.methods.whenLoaded = () => mustSucceed ? running : Promise.race([running, started.then(nextTurn)]);
   installed.agent.open();
 }
 

@@ -4,6 +4,7 @@ import { runClassicScript } from "../loader/mod.ts";
 import { type EventNode, sites } from "../web/mod.ts";
 import { defineGlobalHandlers } from "./global_events.ts";
 import type { InstalledRealm } from "./install.ts";
+import { createLocation } from "./location.ts";
 import { mendMessageEvent } from "./messages/mod.ts";
 import { SERVICE_WORKER_EVENTS, ServiceWorkerScope } from "./service_workers/mod.ts";
 import type { Role } from "./workers/mod.ts";
@@ -37,9 +38,10 @@ function becomeTab(installed: InstalledRealm, role: Role & { kind: "tab" }, prep
   const { agent, courier, patch, realm, site } = installed;
   const { sessionValues } = sites.of(site);
   for (const [key, value] of role.sessionItems) sessionValues.set(key, value);
+  const reload = () => void agent.browser.tell("reload");
   patch.remove(globalThis, NOT_IN_TABS);
-  patch.define(globalThis, { window: globalThis });
-  defineGlobalHandlers(patch, ["storage", "online", "offline", "pagehide", "unload"]);
+  patch.define(globalThis, { window: globalThis, location: createLocation(realm.url!, site.origin, reload) });
+  defineGlobalHandlers(patch, ["storage", "online", "offline", "beforeunload", "pagehide", "unload"]);
   nameGlobal(installed, "Window");
   mendMessageEvent(patch);
 
@@ -56,7 +58,7 @@ function becomeTab(installed: InstalledRealm, role: Role & { kind: "tab" }, prep
   };
   agent.methods.unload = () =>
     agent.inTask(() => {
-      for (const type of ["pagehide", "unload"]) globalThis.dispatchEvent(new Event(type));
+      for (const type of ["beforeunload", "pagehide", "unload"]) globalThis.dispatchEvent(new Event(type));
       return sessionValues.keys().map((key): [string, string] => [key, sessionValues.get(key)!]);
     });
 }

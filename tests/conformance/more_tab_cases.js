@@ -117,6 +117,48 @@ export default {
     await inside.close(), await pause(1000);
     return [before, await outside.evaluate(() => worker.state)];
   },
+  "service: a new version does not cut a response off": async ({ serve, openTab }) => {
+    const slow =
+      `onfetch = (e) => { let n = 0; e.request.url.endsWith("/slow") && e.respondWith(new Response(new ReadableStream({
+      pull: (c) => new Promise((r) => setTimeout(r, 5)).then(() => n < 80 ? c.enqueue(Uint8Array.of(48 + n++ % 10)) : c.close()) }))); };`;
+    const files = { "/sw.js": `${CLAIM} ${slow}` };
+    serve(site(files));
+    const tab = await openTab("/");
+    await registered(tab, "/sw.js");
+    files["/sw.js"] = "onmessage = () => skipWaiting();";
+    await updated(tab);
+    return tab.evaluate(async () => {
+      const { waiting } = await navigator.serviceWorker.getRegistration();
+      const response = await fetch("/slow");
+      waiting.postMessage(0);
+      return (await response.text()).length;
+    });
+  },
+  "service: a request's defaults, and a redirected answer to a load": async ({ serve, openTab }) => {
+    serve(site({
+      "/moved": { body: "", status: 302, headers: { location: "/" } },
+      "/sw.js": `${CLAIM} onfetch = (e) => e.respondWith(e.request.mode === "navigate" ? fetch("/moved") :
+        Response.json([e.request.headers.get("accept"), e.request.body]));`,
+    }));
+    const tab = await openTab("/");
+    await registered(tab, "/sw.js");
+    return [await fetched(tab, "/x", { method: "POST" }), await openTab("/page").then(() => "loaded", () => "failed")];
+  },
+  "tabs: a page reloads itself": async ({ serve, openTab }) => {
+    serve(site({}));
+    const tab = await openTab("/");
+    await tab.evaluate(() => {
+      globalThis.mark = 1;
+      addEventListener("pagehide", () => sessionStorage.left = "yes");
+      setTimeout(() => location.reload());
+    });
+    await pause(1000);
+    return tab.evaluate(() => [typeof mark, sessionStorage.left]);
+  },
+  "shared: a script that does not parse": async ({ serve, openTab }) => {
+    serve(site({ "/s.js": "(" }));
+    return askedShared(await openTab("/"), "/s.js");
+  },
   "shared: it can close itself, and starts again": async ({ serve, openTab }) => {
     serve(
       site({

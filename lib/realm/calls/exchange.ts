@@ -1,4 +1,4 @@
-// Requests and responses on their way between threads. A response's body is streamed, a chunk at a time as it is read.
+// Requests and responses on their way between threads. A response's body is streamed, a few chunks ahead of its reader.
 
 import { withOrigin } from "../../api/caches/mod.ts";
 import { native, newChannel, type Port, runtime } from "../../base/mod.ts";
@@ -7,6 +7,8 @@ import type { WithTransfer } from "./peer.ts";
 
 /** What the runtimes' Request does not keep, or does not let a constructor set. */
 const REQUEST_TRAITS = { mode: "cors", destination: "", credentials: "same-origin", cache: "default", referrer: "" };
+/** A body of fewer chunks is sent whole at once, so its sender is free even if no one reads it. */
+const CHUNKS_AHEAD = 32;
 const NULL_BODY_STATUSES = [101, 204, 205, 304];
 
 /** A request as plain data. */
@@ -46,8 +48,10 @@ export async function sendRequest(request: Request, ...sources: (object | undefi
     return [name, given.find((value) => value !== undefined) ?? fallback];
   };
   const traits = Object.fromEntries(Object.entries(REQUEST_TRAITS).map(traitOf));
-  const body = method === "GET" || method === "HEAD" ? null : new Uint8Array(await request.arrayBuffer());
-  return { url, method, headers: [...request.headers], body, redirect, traits };
+  const body = request.body === null ? null : new Uint8Array(await request.arrayBuffer());
+  const headers: [string, string][] = [...request.headers];
+  if (!request.headers.has("accept")) headers.push(["accept", "*/*"]);
+  return { url, method, headers, body, redirect, traits };
 }
 
 function withTraits(request: Request, traits: SentRequest["traits"]): Request {
@@ -65,33 +69,41 @@ export function receiveRequest(
   return withTraits(new classes.Request(url, { method, headers, body: body as BodyInit | null, redirect }), traits);
 }
 
-/** Each message from the reader asks for a chunk, or with `false` cancels. */
-function sendBody(body: ReadableStream<Uint8Array>): Port {
+/** Each message from the reader asks for more chunks, or with `false` cancels. Null ends the body, and a text fails it. */
+function sendBody(body: ReadableStream<Uint8Array>, onEnd: () => void): Port {
   const [here, there] = newChannel();
   const reader = body.getReader();
   const cancel = () => {
     here.close();
     reader.cancel().catch(() => {});
+    onEnd();
   };
-  here.onmessage = async ({ data: wantsMore }) => {
-    if (!wantsMore) return cancel();
+  async function sendSome(): Promise<void> {
     try {
-      const { done, value } = await reader.read();
-      if (!done && tagOf(value) !== "Uint8Array") throw new TypeError("A body's chunks must be Uint8Arrays");
-      // Copied, since it may be a small view of a large buffer.
-      here.postMessage(done ? null : new Uint8Array(value));
+      for (let count = 0; count < CHUNKS_AHEAD; count++) {
+        const { done, value } = await reader.read();
+        if (!done && tagOf(value) !== "Uint8Array") throw new TypeError("A body's chunks must be Uint8Arrays");
+        // Copied, since it may be a small view of a large buffer.
+        here.postMessage(done ? null : new Uint8Array(value));
+        if (done) return onEnd();
+      }
     } catch (error) {
       here.postMessage(`${error}`);
+      onEnd();
     }
-  };
+  }
+  here.onmessage = ({ data: wantsMore }) => wantsMore ? sendSome() : cancel();
   here.addEventListener("close", cancel);
   here.unref();
+  sendSome();
   return there;
 }
 
 function receiveBody(port: Port, signal: AbortSignal | null | undefined): ReadableStream<Uint8Array> {
   let onChunk = () => {};
+  let chunksDue = CHUNKS_AHEAD;
   const end = () => {
+    port.onmessage = null;
     port.postMessage(false);
     port.close();
     onChunk();
@@ -107,6 +119,7 @@ function receiveBody(port: Port, signal: AbortSignal | null | undefined): Readab
         port.unref();
         if (typeof data === "string") return fail(new TypeError(`The response's body has failed: ${data}`));
         if (data !== null) {
+          chunksDue--;
           controller.enqueue(new runtime.mainGlobal.Uint8Array(data));
           return onChunk();
         }
@@ -123,15 +136,22 @@ function receiveBody(port: Port, signal: AbortSignal | null | undefined): Readab
     },
     pull() {
       port.ref();
-      port.postMessage(true);
+      if (chunksDue === 0) {
+        chunksDue = CHUNKS_AHEAD;
+        port.postMessage(true);
+      }
       return new Promise<void>((resolve) => onChunk = resolve);
     },
     cancel: end,
   }, { highWaterMark: 0 });
 }
 
-/** @throws {TypeError} Unless it is a response that can be read. */
-export function sendResponse(response: Response, what: string): SentResponse {
+/**
+ * `onSent` is called once all of its body has been sent, or is not wanted.
+ *
+ * @throws {TypeError} Unless it is a response that can be read.
+ */
+export function sendResponse(response: Response, what: string, onSent: () => void = () => {}): SentResponse {
   if (typeof response?.arrayBuffer !== "function" || !("status" in response)) {
     throw new TypeError(`${what} is not a Response`);
   }
@@ -139,7 +159,8 @@ export function sendResponse(response: Response, what: string): SentResponse {
   if (response.bodyUsed || response.body?.locked) throw new TypeError(`${what} has a body that has been used`);
   const { status, statusText, url, type, redirected, body } = response;
   const headers = [...response.headers].filter(([name]) => name !== "set-cookie");
-  return { status, statusText, headers, url, type, redirected, transfer: body ? [sendBody(body)] : [] };
+  if (!body) onSent();
+  return { status, statusText, headers, url, type, redirected, transfer: body ? [sendBody(body, onSent)] : [] };
 }
 
 /** Tells the sender that no one will read the body. */

@@ -90,6 +90,8 @@ export interface FetchOrigin {
 export interface BrowserCalls {
   /** Undefined leaves it to the project's files and the network. */
   fetch(request: SentRequest): Promise<SentResponse | undefined>;
+  /** A tab's own `location.reload()`. */
+  reload(): void;
   connectSharedWorker(request: ConnectRequest): Promise<void>;
   register(request: RegisterRequest): Promise<RegistrationInfo>;
   update(id: string): Promise<RegistrationInfo>;

@@ -66,12 +66,16 @@ export class ServiceWorkerScope {
     agent.methods.whenSettled = async () => void await Promise.all(this.#open);
   }
 
+  #keepOpen(work: Promise<void>): void {
+    const open: Promise<void> = work.catch(() => {}).then(() => void this.#open.delete(open));
+    this.#open.add(open);
+  }
+
   /** Resolves once the listeners have been called. */
   #fire(event: Event): Promise<Extension> {
     const extension = new Extension();
     extensions.set(event, extension);
-    const open: Promise<void> = extension.ended.catch(() => {}).then(() => void this.#open.delete(open));
-    this.#open.add(open);
+    this.#keepOpen(extension.ended);
     const node = this.#node;
     return new Promise((resolve) =>
       this.#agent.courier.realm.tasks.add(function* (): Firing {
@@ -103,6 +107,15 @@ export class ServiceWorkerScope {
     await this.#fire(new this.#events.ExtendableMessageEvent(opened ? "message" : "messageerror", init));
   }
 
+  /** The worker counts as busy until the body has gone, so that a new version does not cut it off. */
+  #send(response: Response): SentResponse {
+    let markSent!: () => void;
+    const sending = new Promise<void>((resolve) => markSent = resolve);
+    const sent = sendResponse(response, "What respondWith() was given", markSent);
+    this.#keepOpen(sending);
+    return sent;
+  }
+
   #preload(sent: SentRequest, header: string | undefined): Promise<Response | undefined> {
     if (header === undefined) return Promise.resolve(undefined);
     const headers: [string, string][] = [...sent.headers, ["service-worker-navigation-preload", header]];
@@ -122,7 +135,7 @@ export class ServiceWorkerScope {
     const event = new FetchEvent("fetch", { ...ids, request, preloadResponse, handled, cancelable: true });
     const outcome = this.#fire(event).then(async () => {
       const response = FetchEvent.responseOf(event);
-      if (response) return sendResponse(await response, "What respondWith() was given");
+      if (response) return this.#send(await response);
       if (event.defaultPrevented) throw new TypeError("The service worker has cancelled the event");
     });
     settle(outcome.then(() => {}));

@@ -8,6 +8,7 @@ import {
   type AgentCalls,
   type BrowserCalls,
   type ConnectRequest,
+  discardBody,
   headerOf,
   type News,
   Peer,
@@ -132,6 +133,10 @@ export class Browser implements Surroundings, Router {
         throw new TypeError(`Failed to fetch ${quote(request.url)}: ${cause.message}`, { cause });
       },
     );
+    if (response?.redirected && request.redirect !== "follow") {
+      discardBody(response);
+      throw new TypeError(`Failed to fetch ${quote(request.url)}: the service worker's response has been redirected`);
+    }
     return response ? this.network.asFetched(response, request.url) : await this.#askServer(request);
   }
 
@@ -283,6 +288,7 @@ export class Browser implements Surroundings, Router {
     const { registry } = this;
     return {
       fetch: (request) => this.#fetch(request, client),
+      reload: () => client?.onReload?.(),
       connectSharedWorker: (request) => this.#sharedWorkers.connect(client!, request),
       register: (request) => registry.register(request),
       update: (id) => registry.update(id),

@@ -17,6 +17,8 @@ export class Client {
    * not see it, and a new one does not wait for it to close.
    */
   isBystander = false;
+  /** Set for a tab's page. */
+  onReload: (() => void) | undefined;
   /** Undefined until it has loaded. */
   peer: Peer<AgentCalls> | undefined;
 

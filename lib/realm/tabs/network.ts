@@ -129,7 +129,8 @@ export class Network {
 
   /** The script that `fetcher` has at a URL. Undefined if it has none there, so that a file of the project may serve. */
   async servedScript(url: string, fetcher: Fetcher): Promise<string | undefined> {
-    const [, response] = await follow(requestFor(url, { destination: "script", mode: "no-cors" }), fetcher);
+    const request = requestFor(url, { destination: "script", mode: "no-cors" }, [["accept", "*/*"]]);
+    const [, response] = await follow({ ...request, redirect: "follow" }, fetcher);
     if (response && isSuccess(response) && isScript(response)) return await this.textOf(response);
     if (response) discardBody(response);
   }

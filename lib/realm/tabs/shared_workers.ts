@@ -39,6 +39,7 @@ export class SharedWorkers {
       await peer.tell("connect", request);
     } catch (error) {
       forget();
+      worker.run.stop(error as Error);
       throw error;
     }
   }

@@ -88,6 +88,10 @@ class BrowserTab implements Tab {
       if (this.#isClosed) throw gone("been closed");
       const browser = this.#browser;
       const client = new Client("window", () => this.url);
+      client.onReload = () => {
+        client.onReload = undefined;
+        this.reload().catch((error) => this.#isClosed || browser.warn(`A tab could not reload itself: ${error}`));
+      };
       // The old page goes only once the new one has its answer, so a service worker that waits is not let in by a reload.
       const answer = await browser.navigate(client, this.url);
       await this.#unload("been reloaded");
