@@ -94,8 +94,9 @@ const running = run();
 const mustSucceed = role?.kind === "tab" || role?.kind === "service";
 if (role) {
   takeRole(installed, scope.node, role, prepareImports);
-  // A shared worker takes connections from its first `await` on.
-  installed.agent.methods.whenLoaded = () => mustSucceed ? running : Promise.race([running, started.then(nextTurn)]);
+  // A shared worker that is a module takes connections from its first `await` on.
+  const mayGoOn = !mustSucceed && brief.type === "module";
+  installed.agent.methods.whenLoaded = () => mayGoOn ? Promise.race([running, started.then(nextTurn)]) : running;
   installed.agent.open();
 }
 
