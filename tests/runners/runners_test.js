@@ -92,6 +92,9 @@ for (const runner of VITESTS) {
     const steps = ["node", "jsdom", "happy-dom"].flatMap((name) =>
       pools.flatMap((pool) => stepsFor(project, runner, name, [`--environment=${name}`, `--pool=${pool}`]))
     );
-    await stepsTwoAtATime(t, steps);
+    // That fails now and then with a trivial test too, which does not load this package.
+    const isUnstable = ([name]) => runner === "vitest1" && name.endsWith("--pool=vmThreads, on Node 20");
+    if (steps.some(isUnstable)) console.warn("CANNOT RUN Vitest 1's vmThreads on Node 20, where it crashes by itself");
+    await stepsTwoAtATime(t, steps.filter((step) => !isUnstable(step)));
   });
 }
