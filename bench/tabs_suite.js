@@ -86,10 +86,10 @@ async function costsOfTabs(begin) {
   const threads = await costOf(emptyThread);
   await Promise.all([...tabs.opened.map((tab) => tab.close()), ...threads.opened.map((thread) => thread.terminate())]);
   return {
-    "open a tab, CPU": tabs.cpu,
-    "an empty thread, CPU": threads.cpu,
-    "a tab's memory": tabs.memory,
-    "an empty thread's memory": threads.memory,
+    "open a tab, CPU [ms]": tabs.cpu,
+    "an empty thread, CPU [ms]": threads.cpu,
+    "a tab's memory [MiB]": tabs.memory,
+    "an empty thread's memory [MiB]": threads.memory,
   };
 }
 
@@ -100,7 +100,7 @@ async function leftBehind(begin) {
   const before = { count: count(), memory: process.memoryUsage.rss() };
   for (let i = 0; i < PASSING_TABS; i++) await (await openTab("/")).close();
   if (count() > before.count) throw new Error(`Tabs have left ${count() - before.count} threads or descriptors behind`);
-  return { "memory left by 500 tabs": Math.max(0, process.memoryUsage.rss() - before.memory) / 2 ** 20 };
+  return { "memory left by 500 tabs [MiB]": Math.max(0, process.memoryUsage.rss() - before.memory) / 2 ** 20 };
 }
 
 async function measure() {
@@ -110,7 +110,7 @@ async function measure() {
   await wholeTest(begin);
   const start = performance.now();
   for (let i = 0; i < TESTS; i++) await wholeTest(begin);
-  return { ...costs, "a whole test": (performance.now() - start) / TESTS };
+  return { ...costs, "a whole test [ms]": (performance.now() - start) / TESTS };
 }
 
 console.log(JSON.stringify(await measure()));

@@ -25,10 +25,10 @@ export const tabScenarios: Scenario[] = [{
   round: (side, _folder, fixtures) =>
     side === chromium ? figuresOf("chromium", executable()) : figuresOf(browserIn(fixtures)),
   targets: [
-    rowLimit("open a tab, CPU", 60),
-    rowRatio("open a tab, CPU", "an empty thread, CPU"),
-    rowLimit("a tab's memory", 25),
-    speedAgainst(chromium, "a whole test", 3),
+    rowLimit("open a tab, CPU [ms]", 60),
+    rowRatio("open a tab, CPU [ms]", "an empty thread, CPU [ms]"),
+    rowLimit("a tab's memory [MiB]", 25),
+    speedAgainst(chromium, "a whole test [ms]", 3),
   ],
 }, {
   name: "tab-leaks",
@@ -37,5 +37,5 @@ export const tabScenarios: Scenario[] = [{
   isLong: true,
   prepare,
   round: (_side, _folder, fixtures) => figuresOf(browserIn(fixtures), "--leaks"),
-  targets: [rowLimit("memory left by 500 tabs", 25)],
+  targets: [rowLimit("memory left by 500 tabs [MiB]", 25)],
 }];
