@@ -34,6 +34,12 @@ export function newChannel(): [Port, Port] {
   return [port1 as Port, port2 as Port];
 }
 
+/** Hears a port's messages. On Node it does without events, the first of which would load the whole HTTP client. */
+export function onEachMessage<T>(port: WebPort, hear: (data: T) => void): void {
+  if ("Deno" in runtime.mainGlobal) port.onmessage = ({ data }) => hear(data);
+  else (port as unknown as { on(type: "message", listener: (data: T) => void): void }).on("message", hear);
+}
+
 function resultOf<T>(answer: Answer): T {
   if ("message" in answer) throw new Error(answer.message);
   return answer.result as T;
@@ -77,7 +83,7 @@ export class Link<Service extends Methods<Service>> {
   ): Promise<Awaited<ReturnType<Service[M]>>> {
     const [here, reply] = newChannel();
     this.#port.postMessage({ method, args, reply } satisfies Call, [reply]);
-    return new Promise<Answer>((resolve) => here.onmessage = ({ data }) => resolve(data))
+    return new Promise<Answer>((resolve) => onEachMessage(here, resolve))
       .finally(() => here.close())
       .then(resultOf<Awaited<ReturnType<Service[M]>>>);
   }

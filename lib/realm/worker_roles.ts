@@ -43,7 +43,8 @@ function becomeTab(installed: InstalledRealm, role: Role & { kind: "tab" }, prep
   patch.define(globalThis, { window: globalThis, location: createLocation(realm.url!, site.origin, reload) });
   defineGlobalHandlers(patch, ["storage", "online", "offline", "beforeunload", "pagehide", "unload"]);
   nameGlobal(installed, "Window");
-  mendMessageEvent(patch);
+  // On Node, a mere look at that class loads the whole HTTP client.
+  if (realm.adapter.name === "Deno") mendMessageEvent(patch);
 
   agent.methods.evaluate = async (source, { mail }) => {
     if (/import/.test(source)) prepareImports();

@@ -1,6 +1,6 @@
 // A worker's global object: https://html.spec.whatwg.org/multipage/workers.html#dedicatedworkerglobalscope
 
-import { quote, runtime, whenMicrotasksEnd } from "../base/mod.ts";
+import { onEachMessage, quote, runtime, whenMicrotasksEnd } from "../base/mod.ts";
 import { runClassicScript, type ScriptLoader } from "../loader/mod.ts";
 import { callRuntime } from "../web/clone/mod.ts";
 import { type EventNode, requireArguments, stores } from "../web/mod.ts";
@@ -67,7 +67,7 @@ export class WorkerScope {
     workers.onLine = (line) => this.#send(line);
     workers.hidesNode = brief.hidesNode;
     workers.ownerId = brief.ownerId;
-    brief.port.onmessage = ({ data }) => this.#hear(data);
+    onEachMessage<Signal>(brief.port, (signal) => this.#hear(signal));
   }
 
   get #isStopping(): boolean {

@@ -1,6 +1,6 @@
 // Calls in both directions over one port, which arrive in the order in which they were made.
 
-import type { Port } from "../../base/mod.ts";
+import { onEachMessage, type Port } from "../../base/mod.ts";
 
 /** An argument or a result that has things to transfer lists them here. Passing it on transfers them again. */
 export interface WithTransfer {
@@ -59,7 +59,7 @@ export class Peer<Remote extends Methods<Remote>> {
   constructor(port: Port, service: object) {
     this.#port = port;
     this.#service = service;
-    port.onmessage = ({ data }) => this.#hear(data);
+    onEachMessage<Letter>(port, (letter) => this.#hear(letter));
     port.unref();
   }
 
