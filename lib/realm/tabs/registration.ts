@@ -148,6 +148,8 @@ export class Registration implements VersionOwner {
   /** Goes on with whatever was waiting for its pages to close, or for its active worker to be idle. */
   onIdle(): void {
     const { waiting, active } = this;
+    // A page may be waiting for the change of controller that comes next.
+    if (waiting?.skipsWaiting) active?.whenIdle();
     if (active?.isBusy || active?.state === "activating") return;
     const isUnused = this.#users.every(({ isBystander }) => isBystander);
     if (this.isUnregistered && isUnused) this.clear();

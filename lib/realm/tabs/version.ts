@@ -90,8 +90,17 @@ export class Version {
     if (this.#run) await this.#stop(this.#run, new TypeError("The service worker was stopped"));
   }
 
+  /** Its events keep no process alive by themselves, but they do for one who waits for them. */
+  async whenIdle(): Promise<void> {
+    while (this.isBusy) {
+      const cancel = runtime.after(EVENT_LIMIT_MS, () => {});
+      await Promise.all(this.#events);
+      cancel();
+    }
+  }
+
   async stopWhenIdle(): Promise<void> {
-    while (this.isBusy) await Promise.all(this.#events);
+    await this.whenIdle();
     await this.stop();
   }
 }
