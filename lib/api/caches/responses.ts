@@ -3,7 +3,6 @@
 import { noteGarbage, quote } from "../../base/mod.ts";
 import type { Volume } from "../../buckets/mod.ts";
 import {
-  type CacheEntry,
   type CachePut,
   type CacheRecord,
   findAndUse,
@@ -14,6 +13,7 @@ import {
 import { callAsync, type Realm, streamRange, tagOf } from "../../web/mod.ts";
 import { agreesOnVary, varyNames } from "./matching.ts";
 import type { PlaceInLine } from "./put_line.ts";
+import { withOrigin } from "./with_origin.ts";
 
 /**
  * A body up to this size is stored with its entry, in one transaction. A longer one is staged in pieces of this size.
@@ -109,20 +109,6 @@ export async function takeResponse(
     body: body ? await takeBody(batch, place, body, request.url) : undefined,
     replaces: (old) => agreesOnVary(request, old),
   };
-}
-
-/** Gives a response, and its clones, what a constructor cannot. */
-export function withOrigin(
-  response: Response,
-  { url, type, redirected }: Pick<CacheEntry["response"], "url" | "type" | "redirected">,
-): Response {
-  const clone = () => withOrigin(Object.getPrototypeOf(response).clone.call(response), response as never);
-  return Object.defineProperties(response, {
-    url: { value: url },
-    type: { value: type },
-    redirected: { value: redirected },
-    clone: { value: clone },
-  });
 }
 
 /** A new response for an entry, as part of a step. Its body stays readable whatever happens to the entry. */
