@@ -4,7 +4,7 @@ import { native } from "./native.ts";
 import { runtime } from "./runtime.ts";
 
 /** Node's types have the global class, and no type of its name. */
-type WebPort = typeof MessagePort.prototype;
+export type WebPort = typeof MessagePort.prototype;
 
 /** The runtimes' ports have these two, which the web's lack. */
 export type Port = WebPort & { ref(): void; unref(): void };

@@ -4,7 +4,7 @@ export { deadlineIn, delay, monotonicNow, sleep } from "./clock.ts";
 export { Fault, type FaultKind, isFault, isTransient, printable, quote } from "./fault.ts";
 export { Fifo } from "./fifo.ts";
 export { asJob, BATCH_MS, drive, type Job, type MaybeJob, type Step, step, wrapSteps } from "./job.ts";
-export { answerCalls, Link, newChannel, onEachMessage, type Port, threads } from "./link.ts";
+export { answerCalls, Link, newChannel, onEachMessage, type Port, threads, type WebPort } from "./link.ts";
 export { LinkedSet } from "./linked_set.ts";
 export { dispose, noteGarbage } from "./memory.ts";
 export { native } from "./native.ts";

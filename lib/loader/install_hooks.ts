@@ -1,7 +1,7 @@
 // Makes a thread's imports go through its ScriptLoader.
 
 import Module from "node:module";
-import { LOAD_OWN_MODULE, runtime } from "../base/mod.ts";
+import { LOAD_OWN_MODULE, runtime, type WebPort } from "../base/mod.ts";
 import { CommonJsModules } from "./commonjs.ts";
 import { COMMON_JS } from "./facades.ts";
 import { ModuleHooks } from "./hooks.ts";
@@ -17,7 +17,7 @@ export const resolve = (...args) => hooks.resolve(...args);
 export const load = (...args) => hooks.load(...args);`;
 
 /** `connect` gives a new port to the host, for a loader that has one. */
-export function installHooks(loader: ScriptLoader, connect?: () => MessagePort): void {
+export function installHooks(loader: ScriptLoader, connect?: () => WebPort): void {
   const { plan } = loader;
   if (plan.entry) Object.defineProperty(globalThis, Symbol.for(COMMON_JS), { value: new CommonJsModules(loader) });
   if (Module.registerHooks) {

@@ -109,6 +109,8 @@ const FILES = {
   // Without the DOM's types, the package itself says what is on `navigator`.
   "global_types.mts": `
     import "@originfs/originfs/auto";
+    import type { Tab } from "@originfs/originfs/browser";
+    export type OpenTabs = Tab[];
     export const names = (navigator: Navigator): Promise<string[]> => navigator.storageBuckets.keys();`,
   "vitest.spec.mjs":
     `import { beforeEach, expect, test } from "vitest"; import { reset } from "@originfs/originfs/auto"; ${TEST_BODY}`,

@@ -1,6 +1,6 @@
 // The host, as a page or a worker sees it.
 
-import { native, quote } from "../../base/mod.ts";
+import { native, quote, type WebPort } from "../../base/mod.ts";
 import type { LoaderServices } from "../../loader/mod.ts";
 import { readBlob } from "../../web/mod.ts";
 import type { SiteLayout } from "./project.ts";
@@ -9,13 +9,13 @@ import type { SharedControls } from "./shared_controls.ts";
 /** The part of the host that knows of tabs, service workers and the test's server. */
 export interface Router extends Pick<LoaderServices, "findScript"> {
   /** Takes the browser's end of a dedicated worker's line. */
-  joinWorker(port: MessagePort, ownerId: string | undefined): void;
+  joinWorker(port: WebPort, ownerId: string | undefined): void;
 }
 
 /** What other threads can call. */
 export interface HostServices extends LoaderServices, Router {
   /** Answers the calls of one more thread. */
-  serve(port: MessagePort): void;
+  serve(port: WebPort): void;
   addObjectUrl(url: string, blob: Blob): void;
   revokeObjectUrl(url: string): void;
   readObjectUrl(url: string): Promise<{ bytes: Uint8Array; type: string } | undefined>;
@@ -32,7 +32,7 @@ export interface Host {
   /** Whether the store's own clock and consent are the program's functions, which other threads must then ask. */
   readonly ownFunctions: { readonly now: boolean; readonly consent: boolean };
   /** A port for a new thread's calls. */
-  connect(): MessagePort;
+  connect(): WebPort;
   addObjectUrl(url: string, blob: Blob): void;
   revokeObjectUrl(url: string): void;
   /** The Blob of an object URL, if this thread has it. */

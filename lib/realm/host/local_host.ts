@@ -1,6 +1,6 @@
 // The host in its own thread: that of the test, or of the program that starts workers.
 
-import { answerCalls, newChannel, nextTurn, type Port, runtime } from "../../base/mod.ts";
+import { answerCalls, newChannel, nextTurn, type Port, runtime, type WebPort } from "../../base/mod.ts";
 import { DEFAULT_CONSENT } from "../../site/mod.ts";
 import { type Context, readBlob } from "../../web/mod.ts";
 import { type Host, type HostServices, readScriptText, type Router } from "./host.ts";
@@ -34,7 +34,7 @@ export class LocalHost implements Host {
     return this.project?.bundler !== undefined;
   }
 
-  connect(): MessagePort {
+  connect(): WebPort {
     const [here, there] = newChannel();
     this.#serve(here);
     return there;

@@ -1,13 +1,13 @@
 // The host, from a worker's thread.
 
-import { Link, native, newChannel } from "../../base/mod.ts";
+import { Link, native, newChannel, type WebPort } from "../../base/mod.ts";
 import type { Host, HostServices } from "./host.ts";
 import type { SiteLayout } from "./project.ts";
 import { SharedControls } from "./shared_controls.ts";
 
 /** What a new thread is told of its host. */
 export interface HostAddress extends Pick<Host, "layout" | "hasBundler" | "ownFunctions"> {
-  readonly port: MessagePort;
+  readonly port: WebPort;
   readonly controls: SharedArrayBuffer;
 }
 
@@ -33,7 +33,7 @@ export class RemoteHost implements Host {
     return { layout, hasBundler, ownFunctions, controls: controls.buffer, port: host.connect() };
   }
 
-  connect(): MessagePort {
+  connect(): WebPort {
     const [hosts, others] = newChannel();
     this.link.tell("serve", hosts);
     return others;

@@ -4,7 +4,7 @@
 // other, so forging one gains nothing that `navigator.storage` would not give.
 
 import { becomeHandle, placeOfHandle, stateOfPlace } from "../../api/opfs/mod.ts";
-import { native } from "../../base/mod.ts";
+import { native, type WebPort } from "../../base/mod.ts";
 import { keyText, type Shelf } from "../../buckets/mod.ts";
 import {
   adoptValue,
@@ -19,7 +19,7 @@ import type { Context, EventNode, Firing, Realm } from "../../web/mod.ts";
 import { Ports, type PortsOwner } from "./ports.ts";
 
 /** A message as it arrives: in a parcel, which may have been lost on the way, or as the runtime has cloned it. */
-export type Mail = ({ parcel: Parcel | undefined } | { value: unknown }) & { readonly ports: readonly MessagePort[] };
+export type Mail = ({ parcel: Parcel | undefined } | { value: unknown }) & { readonly ports: readonly WebPort[] };
 
 /** The messages of one site in one realm. */
 export class Courier implements PortsOwner {
@@ -67,7 +67,7 @@ export class Courier implements PortsOwner {
 
   /** The form in which a message goes to one of our own threads. */
   mailOf({ parcel, transfer }: Packing): Mail {
-    return { parcel, ports: transfer.filter((item) => item instanceof native.MessagePort) as MessagePort[] };
+    return { parcel, ports: transfer.filter((item) => item instanceof native.MessagePort) as WebPort[] };
   }
 
   /** Undefined if the message cannot be received here. */
@@ -81,7 +81,7 @@ export class Courier implements PortsOwner {
   }
 
   /** The ports that have come with a message, as this realm's. */
-  portsOf(mail: Mail): readonly MessagePort[] {
+  portsOf(mail: Mail): readonly WebPort[] {
     return Object.freeze(Array.from(mail.ports, (port) => this.ports.adopt(port)));
   }
 

@@ -4,14 +4,14 @@
 // own ports are left as they are. The other end may be one of those, so a message goes in an envelope only if the runtime
 // would lose a part of it.
 
-import { native, newChannel, type Port } from "../../base/mod.ts";
+import { native, newChannel, type Port, type WebPort } from "../../base/mod.ts";
 import { callRuntime, type Packing, type Parcel } from "../../web/clone/mod.ts";
 import { defineInterface, EventNode, type Realm, requireArguments, targetMethods } from "../../web/mod.ts";
 import { Outbox } from "./outbox.ts";
 
 const ENVELOPE = "originfs envelope";
 
-type Arrival = ({ parcel: Parcel } | { value: unknown }) & { ports: readonly MessagePort[] };
+type Arrival = ({ parcel: Parcel } | { value: unknown }) & { ports: readonly WebPort[] };
 
 /** What ports need of their site. */
 export interface PortsOwner {
@@ -140,16 +140,16 @@ export class Ports {
   readonly MessageChannel: unknown;
 
   constructor(owner: PortsOwner) {
-    const adopt = (port: MessagePort) => this.adopt(port);
+    const adopt = (port: WebPort) => this.adopt(port);
 
     class MessageChannel {
       readonly #ports = newChannel().map(adopt);
 
-      get port1(): MessagePort {
+      get port1(): WebPort {
         return this.#ports[0];
       }
 
-      get port2(): MessagePort {
+      get port2(): WebPort {
         return this.#ports[1];
       }
     }
@@ -160,7 +160,7 @@ export class Ports {
   }
 
   /** Makes one of the runtime's ports the realm's. */
-  adopt(port: MessagePort): MessagePort {
+  adopt(port: WebPort): WebPort {
     if (states.has(port)) return port;
     const state = new PortState();
     state.target = port;

@@ -1,6 +1,6 @@
 // What a browser's own process has for one site: its clients, their workers, and the way to the network.
 
-import { native, newChannel, type Port, quote } from "../../base/mod.ts";
+import { native, newChannel, type Port, quote, type WebPort } from "../../base/mod.ts";
 import type { Shelf } from "../../buckets/mod.ts";
 import type { Site } from "../../site/mod.ts";
 import { type Realm, sites } from "../../web/mod.ts";
@@ -76,7 +76,7 @@ export class Browser implements Surroundings, Router {
   }
 
   /** A dedicated worker fetches as the page or the shared worker that it belongs to. */
-  joinWorker(port: MessagePort, ownerId: string | undefined): void {
+  joinWorker(port: WebPort, ownerId: string | undefined): void {
     const peer = new Peer<AgentCalls>(port as Port, this.#callsOf(this.#clientOf(ownerId)));
     this.#peers.add(peer);
     port.addEventListener("close", () => this.#peers.delete(peer));

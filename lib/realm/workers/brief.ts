@@ -1,6 +1,6 @@
 // What a worker is given by the thread that starts it, and what the two say to each other.
 
-import { threads } from "../../base/mod.ts";
+import { threads, type WebPort } from "../../base/mod.ts";
 import type { VolumeOptions } from "../../buckets/mod.ts";
 import { openConfigured, type Site, siteAt, type Store } from "../../site/mod.ts";
 import type { StorageKey } from "../../store/mod.ts";
@@ -41,7 +41,7 @@ export type Role =
 export interface Brief {
   readonly address: SiteAddress;
   readonly host: HostAddress;
-  readonly port: MessagePort;
+  readonly port: WebPort;
   /** One of `ThreadState`, which both threads can read while the other is busy. */
   readonly state: Int32Array;
   readonly script: Script;
@@ -50,7 +50,7 @@ export interface Brief {
   readonly hidesNode: boolean;
   readonly role?: Role;
   /** The line to the browser, for a thread with a role. */
-  readonly browserPort?: MessagePort;
+  readonly browserPort?: WebPort;
   /** The page or the worker that it is, or belongs to. Undefined stands for the test's own page. */
   readonly ownerId: string | undefined;
 }

@@ -1,6 +1,6 @@
 // Uncaught errors, as a page, a worker and its owner hear of them.
 
-import { defineInterface, ownRealm } from "../../web/mod.ts";
+import { defineInterface, type EventFlags, ownRealm } from "../../web/mod.ts";
 
 /** What crosses from a worker to its owner. */
 export interface ErrorReport {
@@ -19,7 +19,7 @@ export class PortableErrorEvent extends Event {
   readonly colno: number;
   readonly error: unknown;
 
-  constructor(type: string, init: ErrorEventInit = {}) {
+  constructor(type: string, init: EventFlags & Partial<ErrorReport> & { error?: unknown } = {}) {
     super(type, init);
     this.message = init.message ?? "";
     this.filename = init.filename ?? "";

@@ -21,7 +21,7 @@ import type { Thread } from "./thread.ts";
 export function workerClassOf(
   family: WorkerFamily,
   resolveUrl: (reference: unknown) => URL,
-): new (url: string | URL, options?: WorkerOptions) => object {
+): new (url: string | URL, options?: { type?: string; name?: string }) => object {
   const { courier } = family;
   const { tasks } = courier.realm;
   let nodeOf: (worker: Worker) => EventNode;
@@ -35,7 +35,7 @@ export function workerClassOf(
       nodeOf = (worker) => worker.#node;
     }
 
-    constructor(scriptUrl: string | URL, options?: WorkerOptions) {
+    constructor(scriptUrl: string | URL, options?: { type?: string; name?: string }) {
       requireArguments("Worker", arguments.length, 1);
       const given = toDictionary(options, "The options");
       const type = toEnum(given.type, ["classic", "module"], "type");
