@@ -4,6 +4,7 @@ import {
   type Bucket,
   DEFAULT_BUCKET,
   ensureBottle,
+  findBottle,
   isNamedBucket,
   type ReadTransaction,
   type Shelf,
@@ -48,7 +49,7 @@ function bottlesOf(tx: ReadTransaction, shelf: Shelf): { bucket: string; bottle:
   const names = shelf.roots().filter((name) => name === DEFAULT_BUCKET || isNamedBucket(name));
   return names.flatMap((name) => {
     const record = shelf.bucket(name).find(tx);
-    const bottle = record && tx.catalog.bottles(record.id).find(({ kind }) => kind === SERVICE_WORKERS.name);
+    const bottle = record && findBottle(tx, record, SERVICE_WORKERS);
     return bottle ? [{ bucket: name, bottle }] : [];
   });
 }

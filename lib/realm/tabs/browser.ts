@@ -35,6 +35,8 @@ export interface Launched extends Run {
   readonly thread: Thread;
 }
 
+const endedByReset = () => new DOMException("reset() has ended the tabs and their workers", "AbortError");
+
 /** It lasts until `reset()`. */
 export class Browser implements Surroundings, Router {
   readonly shelf: Shelf;
@@ -161,8 +163,8 @@ export class Browser implements Surroundings, Router {
     return response ?? (last === request ? undefined : { ...await this.network.fetchOutside(last), redirected: true });
   }
 
-  /** Fetches a new client's page or script, through the service worker with the longest scope. */
-  async load(client: Client, request: SentRequest): Promise<SentResponse | undefined> {
+  /** Fetches a new client's page, through the service worker with the longest scope. */
+  async #load(client: Client, request: SentRequest): Promise<SentResponse | undefined> {
     this.clients.add(client);
     const fetcher: Fetcher = (step) => {
       if (new native.URL(step.url).origin !== new native.URL(request.url).origin) {
@@ -189,7 +191,7 @@ export class Browser implements Surroundings, Router {
 
   /** Starts a thread for a tab or for a worker that has no one owner. It keeps no process alive. */
   launch(launch: Launch, actor: Client | Version, hear: (signal: Signal) => void = () => {}): Launched {
-    if (this.#hasEnded) throw new DOMException("reset() has ended the tabs and their workers", "AbortError");
+    if (this.#hasEnded) throw endedByReset();
     const [here, browserPort] = newChannel();
     const isClient = actor instanceof Client;
     const peer = isClient
@@ -250,7 +252,7 @@ export class Browser implements Surroundings, Router {
   /** Fetches a page for a new client. As in a browser, that also has its service worker looked at for an update. */
   async navigate(client: Client, url: string): Promise<SentResponse | undefined> {
     const traits = { mode: "navigate", destination: "document", credentials: "include" };
-    const response = await this.load(client, requestFor(url, traits, [["accept", "text/html,*/*;q=0.8"]]));
+    const response = await this.#load(client, requestFor(url, traits, [["accept", "text/html,*/*;q=0.8"]]));
     if (client.controller) this.registry.update(client.controller.owner.id).catch(() => {});
     return response;
   }
@@ -321,7 +323,7 @@ export class Browser implements Surroundings, Router {
   /** Cuts every line. The threads are the family's to stop. */
   end(): void {
     this.#hasEnded = true;
-    const reason = new DOMException("reset() has ended the tabs and their workers", "AbortError");
+    const reason = endedByReset();
     for (const peer of this.#peers) peer.close(reason);
     this.registry.end();
     this.#host.controls.routesFetches = false;

@@ -33,10 +33,6 @@ export class Registry {
     return [...this.#candidates, ...[...this.#all].flatMap(({ versions }) => versions)];
   }
 
-  get isEmpty(): boolean {
-    return this.#all.size === 0;
-  }
-
   byId(id: string): Registration | undefined {
     return [...this.#all].find((registration) => registration.id === id);
   }
