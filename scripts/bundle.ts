@@ -18,6 +18,8 @@ interface Part {
   readonly isReloaded?: boolean;
   /** Whether it runs from V8's code cache. Such a part cannot use the runtime's `import()`. */
   readonly isCached?: boolean;
+  /** Whether it is loaded only when another part calls it. Such a part exports nothing but functions. */
+  readonly isOnDemand?: boolean;
 }
 
 /** From the top down: a part uses only those after it. A module belongs to the first whose pattern it matches. */
@@ -37,7 +39,8 @@ const PARTS: Part[] = [
     isCached: true,
   },
   { file: "library-data-urls.js", modules: /^lib\/realm\/host\/data_url/, isInThreads: true },
-  { file: "library-loader.js", modules: /^lib\/loader\//, isInThreads: true },
+  { file: "library-loader.js", modules: /^lib\/loader\/(?!enhanced_resolve)/, isInThreads: true },
+  { file: "library-resolver.js", modules: /^lib\/loader\//, isInThreads: true, isOnDemand: true },
   { file: "library.js", modules: /./, isInThreads: true, isCached: true },
 ];
 
@@ -52,14 +55,25 @@ const PROCESS = `typeof process === "object" ? process : require("process")`;
 
 const CODE_CACHE = "code_cache.js";
 
+const findPart = (module: string): Part => PARTS.find(({ modules }) => modules.test(module))!;
+
 /** The file that a module is in. */
 export function partOf(module: string): string {
-  return PARTS.find(({ modules }) => modules.test(module))!.file;
+  return findPart(module).file;
 }
 
 /** An expression for the exports of a module, which is named by its path in the project. `folder` leads to the parts. */
 export function loaderOf(module: string, folder = "./parts"): string {
   return `require("${folder}/${partOf(module)}")["${module}"]()`;
+}
+
+/** The source that stands for a module of another part. */
+function standInFor(module: string): string {
+  // Importing CommonJS copies its exports for each importer. Behind an ES module, that happens once.
+  if (!findPart(module).isOnDemand) return `export * from "exports-of:${module}";`;
+  const source = readFileSync(join(PROJECT, module), "utf8");
+  const names = [...source.matchAll(/^export function (\w+)/gm)].map(([, name]) => name);
+  return names.map((name) => `export const ${name} = (...args) => ${loaderOf(module, ".")}.${name}(...args);`).join("");
 }
 
 /** Reads our sources as Node needs them. A module of another part is left out, and added to `offered`. */
@@ -78,7 +92,9 @@ function sourcesOf(part: string, offered: Set<string>): esbuild.Plugin {
         offered.add(module);
         return { path: module, namespace: "elsewhere" };
       });
-      build.onLoad({ filter: /./, namespace: "elsewhere" }, ({ path }) => {
+      build.onLoad({ filter: /./, namespace: "elsewhere" }, ({ path }) => ({ contents: standInFor(path) }));
+      build.onResolve({ filter: /^exports-of:/ }, ({ importer }) => ({ path: importer, namespace: "exports-of" }));
+      build.onLoad({ filter: /./, namespace: "exports-of" }, ({ path }) => {
         return { contents: `module.exports = ${loaderOf(path, ".")};` };
       });
       build.onLoad(

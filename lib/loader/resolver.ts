@@ -3,13 +3,13 @@
 
 import fs from "node:fs";
 import { pathToFileURL } from "node:url";
-import enhancedResolve, { type ResolveOptions, type Resolver } from "npm:enhanced-resolve@5.27.3";
+import { createResolver, type Resolver, type Rules } from "./enhanced_resolve.ts";
 import type { HowLoaded } from "./plan.ts";
 
 /** What a `browser` map leads to when it says `false`. */
 export const EMPTY_MODULE = "originfs:empty";
 
-const FIELDS: Record<HowLoaded, Pick<ResolveOptions, "conditionNames" | "mainFields">> = {
+const FIELDS: Record<HowLoaded, Pick<Rules, "conditionNames" | "mainFields">> = {
   import: { conditionNames: ["browser", "import", "module"], mainFields: ["browser", "module", "main"] },
   require: { conditionNames: ["browser", "require"], mainFields: ["browser", "main", "module"] },
 };
@@ -36,29 +36,31 @@ export function isInside({ packageFolder }: Resolved, url: string): boolean {
 
 /** The resolver for one project. */
 export class BrowserResolver {
-  readonly #resolvers: Record<HowLoaded, Resolver>;
+  readonly #roots: readonly string[];
+  readonly #conditions: readonly string[];
+  readonly #resolvers: Partial<Record<HowLoaded, Resolver>> = {};
 
   /** `roots` are the folders in which a specifier that begins with "/" is looked for. `conditions` are the project's own. */
   constructor(roots: readonly string[], conditions: readonly string[] = []) {
-    const create = (how: HowLoaded) =>
-      enhancedResolve.ResolverFactory.createResolver({
-        mainFields: FIELDS[how].mainFields,
-        conditionNames: [...FIELDS[how].conditionNames!, ...conditions],
-        aliasFields: ["browser"],
-        extensions: [".js", ".mjs", ".ts", ".tsx", ".jsx", ".json"],
-        extensionAlias: { ".js": [".js", ".ts", ".tsx"], ".mjs": [".mjs", ".mts"] },
-        roots: [...roots],
-        fileSystem: fs as never,
-        useSyncFileSystemCalls: true,
-      });
-    this.#resolvers = { import: create("import"), require: create("require") };
+    this.#roots = roots;
+    this.#conditions = conditions;
+  }
+
+  #resolverFor(how: HowLoaded): Resolver {
+    return this.#resolvers[how] ??= createResolver({
+      mainFields: FIELDS[how].mainFields,
+      conditionNames: [...FIELDS[how].conditionNames!, ...this.#conditions],
+      aliasFields: ["browser"],
+      extensions: [".js", ".mjs", ".ts", ".tsx", ".jsx", ".json"],
+      extensionAlias: { ".js": [".js", ".ts", ".tsx"], ".mjs": [".mjs", ".mts"] },
+      roots: [...this.#roots],
+    });
   }
 
   /** Undefined if it leads to no file, as the name of one of Node's own modules does not. */
   resolve(specifier: string, folder: string, how: HowLoaded): Resolved | undefined {
     let resolved: Resolved | undefined;
-    // With a synchronous file system, the callback runs before this returns.
-    this.#resolvers[how].resolve({}, folder, specifier, {}, (error, _, found) => {
+    this.#resolverFor(how).resolve({}, folder, specifier, {}, (error, _, found) => {
       if (error || !found) return;
       const { path, query = "", fragment = "", descriptionFileRoot } = found;
       const url = path === false ? EMPTY_MODULE : pathToFileURL(path).href + query + fragment;
