@@ -4,12 +4,16 @@
 import { once } from "node:events";
 import fs from "node:fs";
 import { createServer } from "node:http";
+import { setTimeout as delay } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 
 const [library, option] = process.argv.slice(2);
 const TESTS = 5;
 const OPEN_TABS = 10;
 const PASSING_TABS = 500;
+/** The spare threads are counted alike before and after: all of them loaded, or all of them gone. */
+const SPARES_READY_MS = 500;
+const SPARES_GONE_MS = 2000;
 
 const WORKER = `
   oninstall = (event) => event.waitUntil(caches.open("v1").then((cache) => cache.add("/")));
@@ -58,9 +62,11 @@ async function wholeTest(begin) {
 
 /** The CPU time and the memory of one of several things that are open at once. */
 async function costOf(open) {
+  await delay(SPARES_READY_MS);
   const before = { cpu: process.cpuUsage(), memory: process.memoryUsage.rss() };
   const opened = [];
   for (let i = 0; i < OPEN_TABS; i++) opened.push(await open());
+  await delay(SPARES_READY_MS);
   const { user, system } = process.cpuUsage(before.cpu);
   return {
     opened,
@@ -83,6 +89,7 @@ async function costsOfTabs(begin) {
   const { openTab } = await begin();
   await (await openTab("/")).close();
   const tabs = await costOf(() => openTab("/"));
+  await delay(SPARES_GONE_MS);
   const threads = await costOf(emptyThread);
   await Promise.all([...tabs.opened.map((tab) => tab.close()), ...threads.opened.map((thread) => thread.terminate())]);
   return {
@@ -97,8 +104,10 @@ async function leftBehind(begin) {
   const { openTab } = await begin();
   const count = () => ["task", "fd"].reduce((sum, folder) => sum + fs.readdirSync(`/proc/self/${folder}`).length, 0);
   for (let i = 0; i < 20; i++) await (await openTab("/")).close();
+  await delay(SPARES_GONE_MS);
   const before = { count: count(), memory: process.memoryUsage.rss() };
   for (let i = 0; i < PASSING_TABS; i++) await (await openTab("/")).close();
+  await delay(SPARES_GONE_MS);
   if (count() > before.count) throw new Error(`Tabs have left ${count() - before.count} threads or descriptors behind`);
   return { "memory left by 500 tabs [MiB]": Math.max(0, process.memoryUsage.rss() - before.memory) / 2 ** 20 };
 }

@@ -159,6 +159,7 @@ module.exports = ((process) => {
   // The library looks for its other files beside the entry points, which are one folder up.
   const bundlePath = file.replace(/parts[/\\\\](library[-a-z]*\\.js)$/, "$1");
   const bundleUrl = process.getBuiltinModule("url").pathToFileURL(bundlePath).href;
+  const build = "${build}";
   const webClasses = new Proxy({}, {
     get: (_, name) => globalThis[name] ?? process.getBuiltinModule("vm").runInThisContext(name),
   });
@@ -239,6 +240,7 @@ export async function bundle(entries: string[], folder: string): Promise<string[
   for (const { part, code } of built) {
     for (const [name, text] of Object.entries(filesOf(part, code, build))) add(name, text, part.isInThreads);
   }
+  add(`thread-${build}.js`, `${loaderOf(PROGRAMS[0], ".")};\n`);
   // As text, a thread's code goes wherever a bundler takes the library.
   writeFileSync(join(folder, "library-as-text.js"), `module.exports = ${JSON.stringify(forThreads)};\n`);
 

@@ -82,6 +82,8 @@ export interface Platform {
   native(name: NativeName): unknown;
   /** Undefined when the library runs from its source, where a thread imports the files themselves. */
   ownCode(): OwnCode | undefined;
+  /** The URL of the file that a worker's thread starts with. Undefined if a bundler has left it behind. */
+  threadFile(): string | undefined;
   connect(path: string, options?: ConnectOptions): Connection;
   /** Node's `process`. Deno needs 15 ms to make it, and a classic worker hides the global one. */
   process(): typeof process;

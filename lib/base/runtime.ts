@@ -23,6 +23,7 @@ export const runtime: Platform = {
     return isOfMessages ? runtime.process().getBuiltinModule("node:worker_threads")[name] : globalThis[name];
   },
   ownCode: () => undefined,
+  threadFile: () => new URL("../realm/worker_main.ts", import.meta.url).href,
   connect(path, options = {}) {
     const settings = { readOnly: options.readOnly ?? false, defensive: !options.salvage };
     return new DatabaseSync(sqliteName(path, options), settings);

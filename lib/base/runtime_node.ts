@@ -61,6 +61,9 @@ function inTemporaryFolder(name: string): string {
 /** The npm build is CommonJS. */
 declare function require(file: "./library-as-text.js"): Record<string, string>;
 
+/** What tells this build of the package from any other. */
+declare const build: string;
+
 let driver: Driver | undefined;
 
 /** A test runner loads this module anew for each test file. They share one listener, or Node would warn of a leak. */
@@ -76,6 +79,11 @@ export const runtime: Platform = {
   mainGlobal,
   native,
   ownCode: () => ({ url: import.meta.url, files: require("./library-as-text.js") }),
+  threadFile() {
+    // Named for this build, so that it is not found in a package that has been replaced meanwhile.
+    const url = new (native("URL") as typeof URL)(`parts/thread-${build}.js`, import.meta.url);
+    return fs.existsSync(url) ? url.href : undefined;
+  },
   connect: (path, options = {}) => (driver ??= chooseDriver()).connect(path, options),
   process: () => process,
   may(permission) {

@@ -1,6 +1,6 @@
 // What a worker is given by the thread that starts it, and what the two say to each other.
 
-import { threads, type WebPort } from "../../base/mod.ts";
+import { runtime, threads, type WebPort } from "../../base/mod.ts";
 import type { VolumeOptions } from "../../buckets/mod.ts";
 import { openConfigured, type Site, siteAt, type Store } from "../../site/mod.ts";
 import type { StorageKey } from "../../store/mod.ts";
@@ -70,9 +70,36 @@ export type Signal =
   | { kind: "unloadable"; reason: string }
   | { kind: "closed" };
 
+/** How a spare thread gets its brief, once it has one. */
+export interface Handover {
+  readonly port: WebPort;
+  /** One of `HandoverState`. */
+  readonly state: Int32Array;
+}
+
+/** A spare thread waits until its owner takes it, or until it gives up. */
+export const HandoverState = { WAITING: 0, TAKEN: 1, POSTED: 2, GIVEN_UP: 3 } as const;
+
+/** A spare thread ends by itself after this long. */
+const SPARE_MS = 1000;
+
+/** It blocks, since a module that the thread imports before its own may already ask for the brief. */
+function awaitBrief({ port, state }: Handover): Brief {
+  const { WAITING, TAKEN, GIVEN_UP } = HandoverState;
+  Atomics.wait(state, 0, WAITING, SPARE_MS);
+  // In a worker, this ends the thread and not the process.
+  if (Atomics.compareExchange(state, 0, WAITING, GIVEN_UP) === WAITING) runtime.process().exit(0);
+  Atomics.wait(state, 0, TAKEN);
+  const brief = threads().receiveMessageOnPort(port as never)!.message;
+  port.close();
+  return brief;
+}
+
 /** This thread's own brief, if it is one of our workers. */
 export function ownBrief(): Brief | undefined {
-  return threads().workerData?.originfs;
+  const { workerData } = threads();
+  if (workerData?.originfsHandover) workerData.originfs ??= awaitBrief(workerData.originfsHandover);
+  return workerData?.originfs;
 }
 
 /** It moves a private store to a file. Undefined for a store that stays in memory, which no other thread can reach. */

@@ -1,35 +1,14 @@
 // A worker's thread, from its start to its end.
 
-import { LOAD_OWN_MODULE, native, newChannel, nextTurn, type Port, runtime, threads } from "../../base/mod.ts";
+import { newChannel, nextTurn, type Port, runtime, threads } from "../../base/mod.ts";
 import { ownRealm } from "../../web/mod.ts";
 import { type Brief, type Signal, ThreadState } from "./brief.ts";
+import { type RuntimeWorker, startThread } from "./start_thread.ts";
 
 /** A thread that is told to stop, and is still busy with its own code after this long, is ended where it is. */
 const GRACE_MS = 250;
 /** One that has begun to store what its access handles have buffered gets as long as Chromium gives any worker. */
 const LEAVING_MS = 2000;
-
-/** The module that a thread of the npm package starts with. As a `data:` URL, unlike with `eval`, it gets --import. */
-const START =
-  `${LOAD_OWN_MODULE}(process.getBuiltinModule("worker_threads").workerData.code, "lib/realm/worker_main.ts");`;
-
-type RuntimeWorker = InstanceType<ReturnType<typeof threads>["Worker"]>;
-
-/** The thread inherits the process's flags, so it has the same permissions and the same hooks, such as tsx's. */
-function startThread(brief: Brief): RuntimeWorker {
-  const code = runtime.ownCode();
-  const { Worker } = threads();
-  const options = {
-    workerData: { originfs: brief, code },
-    transferList: [brief.port, brief.host.port, ...brief.browserPort ? [brief.browserPort] : []] as never[],
-    // Jest gives each test file an environment of its own.
-    env: ownRealm.isSandbox ? { ...runtime.process().env } : undefined,
-  };
-  const entry = code
-    ? `data:text/javascript,${encodeURIComponent(START)}`
-    : new native.URL("../worker_main.ts", import.meta.url);
-  return new Worker(new native.URL(entry), options);
-}
 
 /** The owner's end of a thread. */
 export class Thread {

@@ -107,3 +107,14 @@ test("a shared worker among the project's files serves the test and a tab", asyn
   "shared.js": `import { next } from "./counter.js"; onconnect = ({ ports: [port] }) => port.postMessage(next());`,
   "counter.js": "let count = 0; export const next = () => ++count;",
 });
+
+test("a tab has the environment of the moment that it is opened, also after a pause", async ({ assert, openTab }) => {
+  const seenByNewTab = async () => await (await openTab()).evaluate("process.env.STAGE");
+  process.env.STAGE = "first";
+  assert.deepEqual([await seenByNewTab(), await seenByNewTab()], ["first", "first"]);
+  process.env.STAGE = "second";
+  assert.equal(await seenByNewTab(), "second");
+  // By now the threads that were started ahead have given up.
+  await new Promise((resolve) => setTimeout(resolve, 1500));
+  assert.equal(await seenByNewTab(), "second");
+});
