@@ -23,8 +23,8 @@ export interface LoaderServices {
   resolveImport(specifier: string, parentUrl: string, how: HowLoaded): Promise<string | undefined>;
   /** The JavaScript that the bundler makes of a URL. Undefined if it leaves that file as it is. */
   transform(url: string, how: HowLoaded): Promise<string | undefined>;
-  /** The script that a service worker or the test's server has at a URL, if any does. */
-  findScript(url: string, ownerId: string | undefined): Promise<string | undefined>;
+  /** The script that a service worker or the test's server has at a URL, if any does. `destination` is its request's. */
+  findScript(url: string, ownerId: string | undefined, destination?: string): Promise<string | undefined>;
   /** The text at a `blob:` or a `data:` URL. */
   readText(url: string): Promise<string>;
 }

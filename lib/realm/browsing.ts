@@ -1,6 +1,6 @@
 // One realm's part in tabs, shared workers and service workers.
 
-import { newChannel, type Port } from "../base/mod.ts";
+import { newChannel, nextTurn, type Port } from "../base/mod.ts";
 import { readRegistrations } from "../records/mod.ts";
 import type { Site } from "../site/mod.ts";
 import { callSync, type Context, type GlobalPatch, sites } from "../web/mod.ts";
@@ -8,6 +8,7 @@ import { withoutBaseUrl } from "./base_url.ts";
 import {
   Agent,
   receiveResponse,
+  sendBeaconOf,
   sendRequest,
   type SentRequest,
   type SentResponse,
@@ -32,6 +33,8 @@ export class Browsing {
   readonly #brief: Brief | undefined;
   /** The `fetch` that was there before the realm's own. */
   readonly #outsideFetch: typeof fetch;
+  /** The requests that are to outlive the page, while their bodies are being read. */
+  readonly #keptAlive = new Set<Promise<unknown>>();
   #browser: Browser | undefined;
   #pageWorkers: PageWorkers | undefined;
   #hasLookedInStore = false;
@@ -89,7 +92,9 @@ export class Browsing {
   ): Promise<{ response: Response } | { request: SentRequest }> {
     const { realm } = this.#context;
     const given = typeof input === "string" ? undefined : input;
-    const request = await sendRequest(new realm.classes.Request(input, init), init, given);
+    const reading = sendRequest(realm, new realm.classes.Request(input, init), init, given);
+    if (init?.keepalive ?? given?.keepalive) this.#keptAlive.add(reading);
+    const request = await reading.finally(() => this.#keptAlive.delete(reading));
     const signal = init?.signal ?? given?.signal;
     const sent = await new Promise<SentResponse | undefined>((resolve, reject) => {
       const abort = () => reject(signal!.reason ?? new DOMException("The fetch was aborted", "AbortError"));
@@ -102,6 +107,13 @@ export class Browsing {
     return sent ? { response: receiveResponse(realm, sent, signal) } : { request };
   }
 
+  /** Resolves once the browser has been sent the requests that are to outlive the page. */
+  async sendKeptAlive(): Promise<void> {
+    if (this.#keptAlive.size === 0) return;
+    await Promise.allSettled(this.#keptAlive);
+    await nextTurn();
+  }
+
   /** Makes the test's own page a client like any other. Returns its controller. */
   #takePart(): WorkerInfo | null {
     const { ownClient } = this.browser;
@@ -109,7 +121,7 @@ export class Browsing {
     return ownClient.controller?.info ?? null;
   }
 
-  /** Gives a page `navigator.serviceWorker` and `SharedWorker`. */
+  /** Gives a page `navigator.serviceWorker` and `SharedWorker`, and a tab `navigator.sendBeacon`. */
   installPageGlobals(patch: GlobalPatch): void {
     const role = this.#brief?.role;
     const workers = new PageWorkers(this.agent, () => role?.kind === "tab" ? role.controller : this.#takePart());
@@ -117,6 +129,7 @@ export class Browsing {
     if (role) void workers.controller;
     this.#pageWorkers = workers;
     patch.navigator({ serviceWorker: workers.target }, "prototype");
+    if (role?.kind === "tab") patch.navigator({ sendBeacon: sendBeaconOf(this.#context.realm) });
     patch.define(globalThis, {
       ServiceWorker,
       ServiceWorkerContainer,

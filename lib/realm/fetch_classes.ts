@@ -3,6 +3,7 @@
 import { native, runtime } from "../base/mod.ts";
 import { makeBlob, naturalize } from "../web/clone/mod.ts";
 import { type GlobalPatch, isBlob, isRuntimeBlob, peekBytes, readBlob, type Realm, tagOf } from "../web/mod.ts";
+import { withTraits } from "./calls/mod.ts";
 import { encodeForm } from "./form_body.ts";
 import type { Host } from "./host/mod.ts";
 
@@ -122,15 +123,31 @@ function complete<Class extends typeof Request | typeof Response>(
   return subclass;
 }
 
+/** A plain copy of a navigation is one too, and any other copy has its maker as its referrer. The runtimes miss this. */
+function mendCopy(copy: Request, { mode, referrer }: Partial<Request>, init: RequestInit): void {
+  if (referrer === undefined) return;
+  // The options may be another Request, whose fields are its prototype's.
+  const isPlain = init.method === undefined && Object.values(init).every((value) => value === undefined);
+  if (isPlain && mode === "navigate") withTraits(copy, { mode });
+  if (!isPlain && init.referrer === undefined && copy.referrer !== "about:client") {
+    withTraits(copy, { referrer: "about:client" });
+  }
+}
+
 function requestClassOf(realm: Realm, host: Host, Base: typeof Request): typeof Request {
   class RealmRequest extends Base {
     constructor(...args: ConstructorParameters<typeof Request>) {
       if (args.length > 0) args = [resolved(realm, args[0]) as string, forRuntime(realm, args[1])];
       super(...args);
+      mendCopy(this, Object(args[0]), args[1] ?? {});
       if (this.url.startsWith("blob:")) {
         blobsOfRequests.set(this, blobOfRequest(Object(args[0])) ?? host.blobAt(this.url));
       }
     }
+  }
+  // Deno's has none.
+  if (!("destination" in Base.prototype)) {
+    Object.defineProperty(RealmRequest.prototype, "destination", { get: () => "", configurable: true });
   }
   return complete(realm, RealmRequest, "Request");
 }

@@ -119,9 +119,13 @@ export function installCommonGlobals(patch: GlobalPatch, site: Site, workers: Wo
     crossOriginIsolated: true,
   });
   installNavigator(patch, site, host);
-  const installClasses = () => installFetchClasses(patch, realm, host);
-  const canWait = provideBaseUrl(patch, realm);
-  if (!canWait) installClasses();
+  let hasClasses = false;
+  const needClasses = () => {
+    if (!hasClasses) installFetchClasses(patch, realm, host);
+    hasClasses = true;
+  };
+  if (!provideBaseUrl(patch, realm)) needClasses();
+  browsing.agent.needFetchClasses = needClasses;
   // Only our own Request keeps the Blob of an object URL.
-  trackObjectUrls(patch, realm, host, site.origin, canWait ? installClasses : undefined);
+  trackObjectUrls(patch, realm, host, site.origin, needClasses);
 }

@@ -1,5 +1,6 @@
 // What a page or a worker can fetch without a server: object URLs, files, and under Vite the project's own.
 
+import { withOrigin } from "../api/caches/mod.ts";
 import { urlOf } from "../api/url/mod.ts";
 import { native, quote, runtime } from "../base/mod.ts";
 import {
@@ -22,14 +23,13 @@ export function trackObjectUrls(
   realm: Realm,
   host: Host,
   origin: string,
-  beforeFirst?: () => void,
+  beforeEach: () => void,
 ): void {
   const { URL } = realm.classes;
   const { createObjectURL, revokeObjectURL } = URL as Partial<typeof URL>;
   patch.define(URL, {
     createObjectURL(blob: Blob): string {
-      beforeFirst?.();
-      beforeFirst = undefined;
+      beforeEach();
       // In the host's own thread, the runtime's own URL also works with the runtime's own `import()`.
       const isRuntimes = createObjectURL && isRuntimeBlob(toBlob(blob, "createObjectURL")) && host instanceof LocalHost;
       const url = isRuntimes ? createObjectURL.call(URL, blob) : `blob:${origin}/${native.crypto.randomUUID()}`;
@@ -46,7 +46,7 @@ export function trackObjectUrls(
 function respondWith({ classes }: Realm, url: URL, method: string, bytes: Uint8Array, type: string): Response {
   const headers = { "content-type": type, "content-length": `${bytes.length}` };
   const response = new classes.Response(method === "HEAD" ? null : bytes as BodyInit, { headers });
-  return Object.defineProperty(response, "url", { value: url.href.replace(/#.*/s, "") });
+  return withOrigin(response, { url: url.href.replace(/#.*/s, ""), type: "basic", redirected: false }, "immutable");
 }
 
 async function fetchFile(realm: Realm, url: URL, method: string, file: string): Promise<Response> {

@@ -26,7 +26,8 @@ async function sourceOf({ url, source }: Brief["script"]): Promise<string | unde
 /** The thread's own script: the one that is served, or else the file. */
 async function findEntry(): Promise<{ url: string; source: string | undefined }> {
   const { url, served } = brief.script;
-  const source = served && servedTo ? await host.link.ask("findScript", served, brief.ownerId) : undefined;
+  const destination = role ? (role.kind === "shared" ? "sharedworker" : "script") : "worker";
+  const source = served && servedTo ? await host.link.ask("findScript", served, brief.ownerId, destination) : undefined;
   if (source === undefined) return { url, source: await sourceOf(brief.script) };
   if (role?.kind !== "tab") {
     installed.patch.define(globalThis, { location: createLocation(served!, installed.site.origin) });

@@ -61,7 +61,7 @@ function becomeTab(installed: InstalledRealm, role: Role & { kind: "tab" }, prep
     agent.inTask(() => {
       for (const type of ["beforeunload", "pagehide", "unload"]) globalThis.dispatchEvent(new Event(type));
       return sessionValues.keys().map((key): [string, string] => [key, sessionValues.get(key)!]);
-    });
+    }).finally(() => installed.browsing.sendKeptAlive());
 }
 
 function becomeSharedWorker(installed: InstalledRealm, node: EventNode): void {

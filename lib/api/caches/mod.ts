@@ -2,4 +2,4 @@
 export { Cache } from "./cache.ts";
 export { CacheStorage, createCacheStorage } from "./cache_storage.ts";
 export type { MatchOptions, RequestLike } from "./matching.ts";
-export { withOrigin } from "./with_origin.ts";
+export { headOf, makeImmutable, withOrigin } from "./with_origin.ts";

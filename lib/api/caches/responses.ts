@@ -13,7 +13,7 @@ import {
 import { callAsync, type Realm, streamRange, tagOf } from "../../web/mod.ts";
 import { agreesOnVary, varyNames } from "./matching.ts";
 import type { PlaceInLine } from "./put_line.ts";
-import { withOrigin } from "./with_origin.ts";
+import { headOf, withOrigin } from "./with_origin.ts";
 
 /**
  * A body up to this size is stored with its entry, in one transaction. A longer one is staged in pieces of this size.
@@ -97,8 +97,10 @@ export async function takeResponse(
   response: Response,
 ): Promise<CachePut> {
   assertStorable(response);
-  const { status, statusText, url, type, redirected, body } = response;
-  const headers = withoutCookies(response.headers);
+  const { url, type, redirected, body } = response;
+  const head = headOf(response);
+  const { status, statusText } = head;
+  const headers = withoutCookies(head.headers);
   const entry = {
     url: request.url,
     requestHeaders: [...request.headers],

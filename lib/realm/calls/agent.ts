@@ -11,6 +11,8 @@ export class Agent {
   /** What the browser can call. The parts of a realm add their own. */
   readonly methods: Partial<AgentCalls> = {};
   readonly courier: Courier;
+  /** Installs the realm's own Request and Response, where that has been put off. */
+  needFetchClasses: () => void = () => {};
   readonly #connect: () => Port;
   #peer: Peer<BrowserCalls> | undefined;
 

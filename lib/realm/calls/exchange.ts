@@ -1,12 +1,22 @@
 // Requests and responses on their way between threads. A response's body is streamed, a few chunks ahead of its reader.
 
-import { withOrigin } from "../../api/caches/mod.ts";
+import { headOf, makeImmutable, withOrigin } from "../../api/caches/mod.ts";
 import { native, newChannel, type Port, runtime } from "../../base/mod.ts";
 import { type Realm, tagOf } from "../../web/mod.ts";
 import type { WithTransfer } from "./peer.ts";
+import { referrerFor } from "./referrer.ts";
 
 /** What the runtimes' Request does not keep, or does not let a constructor set. */
-const REQUEST_TRAITS = { mode: "cors", destination: "", credentials: "same-origin", cache: "default", referrer: "" };
+const REQUEST_TRAITS = {
+  mode: "cors",
+  destination: "",
+  credentials: "same-origin",
+  cache: "default",
+  referrer: "about:client",
+  referrerPolicy: "",
+  integrity: "",
+  keepalive: false,
+};
 /** A body of fewer chunks is sent whole at once, so its sender is free even if no one reads it. */
 const CHUNKS_AHEAD = 32;
 const NULL_BODY_STATUSES = [101, 204, 205, 304];
@@ -19,9 +29,11 @@ export interface SentRequest {
   readonly body: Uint8Array | null;
   readonly redirect: Request["redirect"];
   readonly traits: typeof REQUEST_TRAITS;
+  /** Whether a redirect has led to it. */
+  readonly isRedirected?: boolean;
 }
 
-/** A response. If it has a body, the port to read that from is all that it transfers. */
+/** A response. If it has a body, it transfers the port to read that from, and then perhaps that of `watchSender`. */
 export interface SentResponse extends WithTransfer {
   readonly status: number;
   readonly statusText: string;
@@ -37,36 +49,53 @@ export function requestFor(
   traits: Partial<SentRequest["traits"]>,
   headers: [string, string][] = [],
 ): SentRequest {
-  return { url, method: "GET", headers, body: null, redirect: "manual", traits: { ...REQUEST_TRAITS, ...traits } };
+  const all = { ...REQUEST_TRAITS, referrer: "", ...traits };
+  return { url, method: "GET", headers, body: null, redirect: "manual", traits: all };
 }
 
 /** Takes the request's body. `sources` are what it was made from, which may know more of it. */
-export async function sendRequest(request: Request, ...sources: (object | undefined)[]): Promise<SentRequest> {
+export async function sendRequest(
+  realm: Realm,
+  request: Request,
+  ...sources: (object | undefined)[]
+): Promise<SentRequest> {
   const { url, method, redirect = "follow" } = request;
-  const traitOf = ([name, fallback]: [string, string]) => {
+  const traitOf = ([name, fallback]: [string, unknown]) => {
     const given = [...sources, request].map((source) => source && Reflect.get(source, name));
-    return [name, given.find((value) => value !== undefined) ?? fallback];
+    const value = given.find((value) => value !== undefined) ?? fallback;
+    return [name, typeof fallback === "boolean" ? !!value : `${value}`];
   };
   const traits = Object.fromEntries(Object.entries(REQUEST_TRAITS).map(traitOf));
+  traits.referrer = referrerFor(realm, url, traits);
   const body = request.body === null ? null : new Uint8Array(await request.arrayBuffer());
   const headers: [string, string][] = [...request.headers];
   if (!request.headers.has("accept")) headers.push(["accept", "*/*"]);
   return { url, method, headers, body, redirect, traits };
 }
 
-function withTraits(request: Request, traits: SentRequest["traits"]): Request {
-  const clone = () => withTraits(Object.getPrototypeOf(request).clone.call(request), traits);
+/** Makes a request and its clones show `traits`, whatever the runtime has kept. */
+export function withTraits(
+  request: Request,
+  traits: Partial<SentRequest["traits"]>,
+  guard: "immutable" | "none" = "none",
+): Request {
+  const clone = () => withTraits(Object.getPrototypeOf(request).clone.call(request), traits, guard);
   for (const [name, value] of Object.entries({ ...traits, clone })) {
     Object.defineProperty(request, name, { value, configurable: true });
   }
+  if (guard === "immutable") makeImmutable(request.headers);
   return request;
 }
 
 export function receiveRequest(
   { classes }: Realm,
   { url, method, headers, body, redirect, traits }: SentRequest,
+  guard: "immutable" | "none" = "none",
 ): Request {
-  return withTraits(new classes.Request(url, { method, headers, body: body as BodyInit | null, redirect }), traits);
+  // The runtime is told all that it takes, so that `new Request(request)` has it too.
+  const mode = traits.mode === "navigate" ? "same-origin" : traits.mode;
+  const init = { ...traits, mode, method, headers, body, redirect };
+  return withTraits(new classes.Request(url, init as RequestInit), traits, guard);
 }
 
 /** Each message from the reader asks for more chunks, or with `false` cancels. Null ends the body, and a text fails it. */
@@ -99,22 +128,25 @@ function sendBody(body: ReadableStream<Uint8Array>, onEnd: () => void): Port {
   return there;
 }
 
-function receiveBody(port: Port, signal: AbortSignal | null | undefined): ReadableStream<Uint8Array> {
+function receiveBody([port, alarm]: Port[], signal: AbortSignal | null | undefined): ReadableStream<Uint8Array> {
   let onChunk = () => {};
   let chunksDue = CHUNKS_AHEAD;
+  let hasEnded = false;
   const end = () => {
+    hasEnded = true;
     port.onmessage = null;
     port.postMessage(false);
     port.close();
+    alarm?.close();
     onChunk();
   };
   return new native.ReadableStream<Uint8Array>({
     start(controller) {
       const fail = (error: unknown) => {
+        if (hasEnded) return;
         controller.error(error);
         end();
       };
-      let isWhole = false;
       port.onmessage = ({ data }) => {
         port.unref();
         if (typeof data === "string") return fail(new TypeError(`The response's body has failed: ${data}`));
@@ -123,15 +155,14 @@ function receiveBody(port: Port, signal: AbortSignal | null | undefined): Readab
           controller.enqueue(new runtime.mainGlobal.Uint8Array(data));
           return onChunk();
         }
-        isWhole = true;
         controller.close();
         end();
       };
-      port.addEventListener(
-        "close",
-        () => isWhole || controller.error(new TypeError("The response's sender has gone")),
-      );
-      signal?.addEventListener("abort", () => isWhole || fail(signal.reason), { once: true });
+      const onSenderGone = () => fail(new TypeError("The response's sender has gone"));
+      port.addEventListener("close", onSenderGone);
+      if (alarm) alarm.onmessage = onSenderGone;
+      alarm?.unref();
+      signal?.addEventListener("abort", () => fail(signal.reason), { once: true });
       port.unref();
     },
     pull() {
@@ -157,16 +188,30 @@ export function sendResponse(response: Response, what: string, onSent: () => voi
   }
   if (response.type === "error") throw new TypeError(`${what} is a network error`);
   if (response.bodyUsed || response.body?.locked) throw new TypeError(`${what} has a body that has been used`);
-  const { status, statusText, url, type, redirected, body } = response;
-  const headers = [...response.headers].filter(([name]) => name !== "set-cookie");
+  const { url, type, redirected, body } = response;
+  const head = headOf(response);
+  const { status, statusText } = head;
+  const headers = [...head.headers].filter(([name]) => name !== "set-cookie");
   if (!body) onSent();
   return { status, statusText, headers, url, type, redirected, transfer: body ? [sendBody(body, onSent)] : [] };
 }
 
+/**
+ * Makes the body fail if `whenSent` rejects before all of it has come. Its reader would otherwise wait for good on Deno,
+ * where a port does not always hear that the thread at its other end has gone.
+ */
+export function watchSender(response: SentResponse, whenSent: () => Promise<void>): SentResponse {
+  if (response.transfer.length === 0) return response;
+  const [here, alarm] = newChannel();
+  whenSent().catch(() => here.postMessage(null)).then(() => here.close());
+  return { ...response, transfer: [...response.transfer, alarm] };
+}
+
 /** Tells the sender that no one will read the body. */
-export function discardBody({ transfer: [port] }: SentResponse): void {
-  (port as Port | undefined)?.postMessage(false);
-  (port as Port | undefined)?.close();
+export function discardBody({ transfer }: SentResponse): void {
+  const ports = transfer as Port[];
+  ports[0]?.postMessage(false);
+  for (const port of ports) port.close();
 }
 
 export function headerOf({ headers }: SentResponse, name: string): string | undefined {
@@ -174,7 +219,9 @@ export function headerOf({ headers }: SentResponse, name: string): string | unde
 }
 
 export function receiveResponse({ classes }: Realm, sent: SentResponse, signal?: AbortSignal | null): Response {
-  const { status, statusText, headers, transfer: [port] } = sent;
-  const body = port && !NULL_BODY_STATUSES.includes(status) ? receiveBody(port as Port, signal) : null;
-  return withOrigin(new classes.Response(body, { status, statusText, headers }), sent);
+  const { status, statusText, headers, transfer } = sent;
+  const hasBody = transfer.length > 0 && !NULL_BODY_STATUSES.includes(status);
+  if (!hasBody) discardBody(sent);
+  const body = hasBody ? receiveBody(transfer as Port[], signal) : null;
+  return withOrigin(new classes.Response(body, { status, statusText, headers }), sent, "immutable");
 }

@@ -1,5 +1,6 @@
 // How pages and workers talk to the browser that runs them.
 export { Agent } from "./agent.ts";
+export { sendBeaconOf } from "./beacon.ts";
 export {
   discardBody,
   headerOf,
@@ -10,6 +11,8 @@ export {
   sendResponse,
   type SentRequest,
   type SentResponse,
+  watchSender,
+  withTraits,
 } from "./exchange.ts";
 export { Peer } from "./peer.ts";
 export type {

@@ -60,7 +60,7 @@ export class LocalHost implements Host {
         return blob && { bytes: await readBlob(blob), type: blob.type };
       },
       joinWorker: (line, ownerId) => this.router?.joinWorker(line, ownerId),
-      findScript: async (url, ownerId) => await this.router?.findScript(url, ownerId),
+      findScript: async (...args) => await this.router?.findScript(...args),
       readText: (url) => readScriptText(this, url),
       resolveImport: (...args) => this.project!.bundler!.resolveImport(...args),
       transform: (...args) => this.project!.bundler!.transform(...args),

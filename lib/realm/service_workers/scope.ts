@@ -130,7 +130,9 @@ export class ServiceWorkerScope {
     let settle!: (outcome: Promise<void>) => void;
     const handled = new Promise<void>((resolve) => settle = resolve);
     handled.catch(() => {});
-    const request = receiveRequest(this.#agent.courier.realm, sent);
+    // Only the realm's own Request copies a navigation's mode.
+    if (sent.traits.mode === "navigate") this.#agent.needFetchClasses();
+    const request = receiveRequest(this.#agent.courier.realm, sent, "immutable");
     const preloadResponse = this.#preload(sent, preloadHeader);
     const event = new FetchEvent("fetch", { ...ids, request, preloadResponse, handled, cancelable: true });
     const outcome = this.#fire(event).then(async () => {

@@ -15,12 +15,13 @@ import {
   requestFor,
   type SentRequest,
   type SentResponse,
+  watchSender,
 } from "../calls/mod.ts";
 import type { Host, Router } from "../host/mod.ts";
 import type { Brief, Signal, Thread, WorkerFamily } from "../workers/mod.ts";
 import { changeSetting, trySyncs } from "./background_events.ts";
 import { Client } from "./client.ts";
-import { type Fetcher, follow, Network } from "./network.ts";
+import { type Fetcher, follow, Network, objectionTo, withRedirectHidden } from "./network.ts";
 import type { Registration, Surroundings } from "./registration.ts";
 import { Registry } from "./registry.ts";
 import { SharedWorkers } from "./shared_workers.ts";
@@ -92,10 +93,11 @@ export class Browser implements Surroundings, Router {
     return this.registry.versions.find((version) => version.id === id);
   }
 
-  async findScript(url: string, ownerId: string | undefined): Promise<string | undefined> {
+  async findScript(url: string, ownerId: string | undefined, destination?: string): Promise<string | undefined> {
     const version = this.#versionOf(ownerId);
     if (!version) {
-      return await this.network.servedScript(url, this.#fetcherOf(this.#clientOf(ownerId))).catch((error) => {
+      const fetcher = this.#fetcherOf(this.#clientOf(ownerId));
+      return await this.network.servedScript(url, fetcher, destination).catch((error) => {
         // The project's own files are the test's code too, so they load also offline.
         if (!this.network.scriptFile(url)) throw error;
         return undefined;
@@ -130,16 +132,20 @@ export class Browser implements Surroundings, Router {
     const { enabled, headerValue } = registration!.settings.preload;
     const preloadHeader = enabled && request.traits.mode === "navigate" ? headerValue : undefined;
     const origin = { clientId: isLoad ? "" : client.id, resultingClientId: isLoad ? client.id : "", preloadHeader };
-    const response = await client.controller.send((peer) => peer.call("handleFetch", request, origin)).catch(
-      (cause) => {
-        throw new TypeError(`Failed to fetch ${quote(request.url)}: ${cause.message}`, { cause });
-      },
-    );
-    if (response?.redirected && request.redirect !== "follow") {
+    const handle = async (peer: Peer<AgentCalls>) => {
+      const answer = await peer.call("handleFetch", request, origin);
+      return answer && watchSender(answer, () => peer.watch("whenSettled"));
+    };
+    const response = await client.controller.send(handle).catch((cause) => {
+      throw new TypeError(`Failed to fetch ${quote(request.url)}: ${cause.message}`, { cause });
+    });
+    if (!response) return await this.#askServer(request);
+    const objection = objectionTo(response, request);
+    if (objection) {
       discardBody(response);
-      throw new TypeError(`Failed to fetch ${quote(request.url)}: the service worker's response has been redirected`);
+      throw new TypeError(`Failed to fetch ${quote(request.url)}: the service worker's response ${objection}`);
     }
-    return response ? this.network.asFetched(response, request.url) : await this.#askServer(request);
+    return this.network.asFetched(response, request);
   }
 
   async #askServer(request: SentRequest): Promise<SentResponse | undefined> {
@@ -158,9 +164,14 @@ export class Browser implements Surroundings, Router {
   }
 
   async #fetch(request: SentRequest, client: Client | undefined): Promise<SentResponse | undefined> {
-    if (request.redirect === "manual") return await this.#fetchOnce(request, client);
+    if (request.redirect === "manual") {
+      const response = await this.#fetchOnce(request, client);
+      return response && withRedirectHidden(response);
+    }
     const [last, response] = await follow(request, this.#fetcherOf(client));
-    return response ?? (last === request ? undefined : { ...await this.network.fetchOutside(last), redirected: true });
+    // A beacon's tab may have gone by now, and could not send it itself.
+    const mayOutliveTab = request.traits.keepalive && request.method === "POST" && client !== this.ownClient;
+    return response ?? (last.isRedirected || mayOutliveTab ? await this.network.fetchOutside(last) : undefined);
   }
 
   /** Fetches a new client's page, through the service worker with the longest scope. */
@@ -250,8 +261,9 @@ export class Browser implements Surroundings, Router {
   }
 
   /** Fetches a page for a new client. As in a browser, that also has its service worker looked at for an update. */
-  async navigate(client: Client, url: string): Promise<SentResponse | undefined> {
-    const traits = { mode: "navigate", destination: "document", credentials: "include" };
+  async navigate(client: Client, url: string, isReload: boolean): Promise<SentResponse | undefined> {
+    const cache = isReload ? "no-cache" : "default";
+    const traits = { mode: "navigate", destination: "document", credentials: "include", cache };
     const response = await this.#load(client, requestFor(url, traits, [["accept", "text/html,*/*;q=0.8"]]));
     if (client.controller) this.registry.update(client.controller.owner.id).catch(() => {});
     return response;

@@ -40,17 +40,31 @@ export function isScript(response: SentResponse): boolean {
 
 /** The request that a redirect leads to: https://fetch.spec.whatwg.org/#http-redirect-fetch */
 function redirected(request: SentRequest, response: SentResponse): SentRequest {
-  const url = new native.URL(headerOf(response, "location")!, request.url).href;
+  const url = new native.URL(headerOf(response, "location")!, response.url || request.url).href;
   const { status } = response;
   const becomesGet = status === 303 ? request.method !== "HEAD" : status < 303 && request.method === "POST";
-  if (!becomesGet) return { ...request, url };
+  if (!becomesGet) return { ...request, url, isRedirected: true };
   return {
     ...request,
     url,
+    isRedirected: true,
     method: "GET",
     body: null,
     headers: request.headers.filter(([name]) => !/^content-/.test(name)),
   };
+}
+
+/** What a page gets of a response when it follows no redirects. */
+export function withRedirectHidden(response: SentResponse): SentResponse {
+  if (!isRedirect(response)) return response;
+  discardBody(response);
+  return { ...response, type: "opaqueredirect", transfer: [] };
+}
+
+/** Why a service worker may not answer a request so, if it may not: https://fetch.spec.whatwg.org/#http-fetch */
+export function objectionTo(response: SentResponse, { redirect }: SentRequest): string | undefined {
+  if (response.redirected && redirect !== "follow") return "has been redirected";
+  if (response.type === "opaqueredirect" && redirect !== "manual") return "is an opaque redirect";
 }
 
 /** Follows redirects. Returns the last request, with its response if it has one. */
@@ -59,7 +73,7 @@ export async function follow(first: SentRequest, fetcher: Fetcher): Promise<[Sen
   for (let count = 0; count <= MAX_REDIRECTS; count++) {
     const response = await fetcher(request);
     if (!response) return [request, undefined];
-    if (!isRedirect(response)) return [request, { ...response, redirected: response.redirected || count > 0 }];
+    if (!isRedirect(response)) return [request, response];
     discardBody(response);
     if (request.redirect === "error") break;
     request = redirected(request, response);
@@ -82,12 +96,13 @@ export class Network {
     this.#origin = origin;
   }
 
-  /** Gives a response the address and the type that a fetch of `url` would. */
-  asFetched(response: SentResponse, url: string): SentResponse {
+  /** Gives a response the address and the type that a fetch would, unless it has been fetched itself. */
+  asFetched(response: SentResponse, { url, isRedirected = false }: SentRequest): SentResponse {
     const type = originOfUrl(new native.URL(url)) === this.#origin ? "basic" : "cors";
     return {
       ...response,
       url: response.url || url.replace(/#.*/s, ""),
+      redirected: response.url ? response.redirected : isRedirected,
       type: response.type === "default" ? type : response.type,
     };
   }
@@ -100,16 +115,19 @@ export class Network {
     try {
       const isOwn = isOwnUrl(this.#realm, this.#origin, new native.URL(request.url));
       const response = isOwn ? await this.server?.(receiveRequest(this.#realm, request)) : undefined;
-      return response === undefined ? undefined : this.asFetched(sendResponse(response, "Its answer"), request.url);
+      return response === undefined ? undefined : this.asFetched(sendResponse(response, "Its answer"), request);
     } catch (cause) {
       throw new TypeError(`Failed to fetch ${quote(request.url)}: the server has failed. ${cause}`, { cause });
     }
   };
 
   /** Goes to the real network. */
-  async fetchOutside({ url, method, headers, body, redirect }: SentRequest): Promise<SentResponse> {
+  async fetchOutside(
+    { url, method, headers, body, redirect, isRedirected = false }: SentRequest,
+  ): Promise<SentResponse> {
     const init = { method, headers, body: body as BodyInit | null, redirect };
-    return sendResponse(await this.#outside(url, init), "The network's answer");
+    const response = sendResponse(await this.#outside(url, init), "The network's answer");
+    return { ...response, redirected: response.redirected || isRedirected };
   }
 
   /** The project's file for a script's URL, as a `file:` URL. */
@@ -128,8 +146,9 @@ export class Network {
   }
 
   /** The script that `fetcher` has at a URL. Undefined if it has none there, so that a file of the project may serve. */
-  async servedScript(url: string, fetcher: Fetcher): Promise<string | undefined> {
-    const request = requestFor(url, { destination: "script", mode: "no-cors" }, [["accept", "*/*"]]);
+  async servedScript(url: string, fetcher: Fetcher, destination = "script"): Promise<string | undefined> {
+    const mode = destination === "script" ? "no-cors" : "same-origin";
+    const request = requestFor(url, { destination, mode }, [["accept", "*/*"]]);
     const [, response] = await follow({ ...request, redirect: "follow" }, fetcher);
     if (response && isSuccess(response) && isScript(response)) return await this.textOf(response);
     if (response) discardBody(response);

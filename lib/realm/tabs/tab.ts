@@ -93,7 +93,7 @@ class BrowserTab implements Tab {
         this.reload().catch((error) => this.#isClosed || browser.warn(`A tab could not reload itself: ${error}`));
       };
       // The old page goes only once the new one has its answer, so a service worker that waits is not let in by a reload.
-      const answer = await browser.navigate(client, this.url);
+      const answer = await browser.navigate(client, this.url, this.response !== undefined);
       await this.#unload("been reloaded");
       this.url = client.url();
       const empty = {

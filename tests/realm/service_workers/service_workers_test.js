@@ -184,3 +184,27 @@ test(
   },
   FILES,
 );
+
+test(
+  "a body fails if its worker goes while it is being sent",
+  async ({ assert, controls, fired }) => {
+    controls.serve(({ url }) =>
+      url.endsWith("/clear") ? new Response("", { headers: { "clear-site-data": '"storage"' } }) : undefined
+    );
+    await navigator.serviceWorker.register("/sw.js");
+    await fired(navigator.serviceWorker, "controllerchange");
+    const reader = (await fetch("/endless")).body.getReader();
+    await reader.read();
+    const failure = assert.rejects(reader.read(), { name: "TypeError", message: /sender has gone/ });
+    await fetch("/clear");
+    await failure;
+  },
+  {
+    "sw.js": `
+      onactivate = (event) => event.waitUntil(clients.claim());
+      onfetch = (event) => {
+        const start = (controller) => controller.enqueue(Uint8Array.of(1));
+        if (event.request.url.endsWith("/endless")) event.respondWith(new Response(new ReadableStream({ start })));
+      };`,
+  },
+);
