@@ -6,6 +6,7 @@ import { CommonJsModules } from "./commonjs.ts";
 import { COMMON_JS } from "./facades.ts";
 import { ModuleHooks } from "./hooks.ts";
 import type { ScriptLoader } from "./script_loader.ts";
+import { withServedScheme } from "./served_scheme.ts";
 
 /** Before Node 22.15, hooks run in a thread of their own, which gets the library as a worker's thread does. */
 const HOOK_THREAD = `
@@ -21,7 +22,8 @@ export function installHooks(loader: ScriptLoader, connect?: () => WebPort): voi
   const { plan } = loader;
   if (plan.entry) Object.defineProperty(globalThis, Symbol.for(COMMON_JS), { value: new CommonJsModules(loader) });
   if (Module.registerHooks) {
-    const { resolve, load } = new ModuleHooks(loader);
+    const hooks = new ModuleHooks(loader);
+    const { resolve, load } = plan.servedTo && "Deno" in runtime.mainGlobal ? withServedScheme(hooks, loader) : hooks;
     Module.registerHooks({ resolve, load } as never);
     return;
   }

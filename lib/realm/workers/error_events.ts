@@ -37,8 +37,9 @@ type Place = Pick<ErrorReport, "filename" | "lineno" | "colno">;
 const NODE_SYNTAX_ERROR = /^(.+):(\d+)\n.*\n([ \t]*)\^*\n/;
 /** Deno ends its message with the place. */
 const DENO_SYNTAX_ERROR = /^(?:Uncaught )?SyntaxError: .* at (\w+:.*):(\d+):(\d+)$/m;
-/** A frame of a stack in a file or at a URL. The runtimes' own are at "node:" and "ext:". */
-const FRAME = /^\s+at (?:.*?\()?(?:async )?((?:file|blob|data|https?):.*?|(?:\/|[A-Za-z]:\\).*?):(\d+):(\d+)\)?$/m;
+/** A frame of a stack in a file or at a URL. The runtimes' own are at "node:" and "ext:". For "served+", see the loader. */
+const FRAME =
+  /^\s+at (?:.*?\()?(?:async )?(?:served\+)?((?:file|blob|data|https?):.*?|(?:\/|[A-Za-z]:\\).*?):(\d+):(\d+)\)?$/m;
 
 function placeIn(stack: string, name: unknown): Place | undefined {
   const carets = name === "SyntaxError" ? NODE_SYNTAX_ERROR.exec(stack) : null;

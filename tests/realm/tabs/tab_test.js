@@ -118,3 +118,40 @@ test("a tab has the environment of the moment that it is opened, also after a pa
   await new Promise((resolve) => setTimeout(resolve, 1500));
   assert.equal(await seenByNewTab(), "second");
 });
+
+test(
+  "a served module has its own URL, and importing it does not ask the real network",
+  async ({ assert, controls, openTab }) => {
+    const { createServer } = await import("node:http");
+    const asked = [];
+    const outside = createServer((request, response) => response.end(void asked.push(request.url)));
+    await new Promise((resolve) => outside.listen(0, "127.0.0.1", resolve));
+    const elsewhere = `http://127.0.0.1:${outside.address().port}`;
+    const scripts = {
+      "/sw.js": `onfetch = (event) => event.respondWith(fetch(new URL(event.request.url).pathname));`,
+      "/lazy.js": `#!hashbang\nexport const urls = [import.meta.url, import.meta.resolve("./lazy.js")];`,
+      "/fails.js": `\nthrow new Error("at line 2");`,
+    };
+    const headers = { "content-type": "text/javascript" };
+    controls.serve(({ url }) => new Response(scripts[new URL(url).pathname] ?? "", { headers }));
+    const tab = await openTab("/");
+    await tab.evaluate(async () => {
+      await navigator.serviceWorker.register("/sw.js");
+      await navigator.serviceWorker.ready;
+    });
+    await tab.reload();
+    const lazy = `${elsewhere}/lazy.js`;
+    assert.deepEqual(await tab.evaluate(async (url) => (await import(url)).urls, lazy), [lazy, lazy]);
+    const place = await tab.evaluate(() =>
+      new Promise((resolve) => {
+        new Worker("/fails.js", { type: "module" }).onerror = (event) => {
+          event.preventDefault();
+          resolve([event.filename, event.lineno]);
+        };
+      })
+    );
+    assert.deepEqual(place, [`${origin}/fails.js`, 2]);
+    assert.deepEqual(asked, []);
+    outside.close();
+  },
+);
