@@ -16,11 +16,20 @@ export const ENTRY = "originfs:entry";
 /** Begins the URL of the module that stands for a CommonJS one. The rest is that one's URL, and the names taken from it. */
 const FACADE = "originfs:commonjs/";
 
+/** The media types that make Deno compile a source, by the extension of its file. */
+const DENO_TYPES: Record<string, string | undefined> = {
+  ts: "application/typescript",
+  mts: "application/typescript",
+  tsx: "text/tsx",
+  jsx: "text/jsx",
+};
+
 interface Context {
   readonly parentURL?: string;
   readonly conditions?: Iterable<string>;
   readonly importAttributes?: { readonly type?: string };
   readonly format?: string | null;
+  readonly source?: string;
 }
 
 type Next = (target: string, context: Context) => object;
@@ -85,7 +94,10 @@ export class ModuleHooks {
       : [fullUrl, []];
     const isLeft = isRequire(context) || context.importAttributes?.type !== undefined;
     const source = isLeft ? undefined : this.#loader.load(url, "import");
-    if (!source) return isLeft ? next(fullUrl, context) : this.#loadByRuntime(url, context, next);
+    if (!source) {
+      const rest = isRequire(context) ? next : this.#withKeptText(url, next);
+      return isLeft ? rest(fullUrl, context) : this.#loadByRuntime(url, context, rest);
+    }
     const asModule = (text: string) => ({ format: "module", source: text, shortCircuit: true });
     if (source.format === "module") {
       this.#modules.set(url, source.text);
@@ -95,6 +107,25 @@ export class ModuleHooks {
     if (source.format === "json") return asModule(jsonFacade(source.text));
     return asModule(commonJsFacade(this.#loader, url, names));
   };
+
+  /** Gives the runtime a service worker's TypeScript and JSON as they were when it was installed. */
+  #withKeptText(url: string, next: Next): Next {
+    // Anything else, such as WebAssembly, is not text.
+    const extension = /\.(m?ts|tsx|jsx|json)(?:[?#]|$)/.exec(url)?.[1] ?? "";
+    const source = extension ? this.#loader.keptText(url) : undefined;
+    if (source === undefined) return next;
+    return (target, context) => {
+      const format = context.importAttributes?.type ?? context.format;
+      if ("Deno" in runtime.mainGlobal) {
+        const type = DENO_TYPES[extension];
+        // Deno takes a hook's source as JavaScript, and compiles only what it has loaded itself.
+        if (type) return next(`data:${type},${encodeURIComponent(source)}`, context);
+        return { format, source, shortCircuit: true };
+      }
+      // Node's own step takes this in place of the file, and hooks such as tsx's still have their turn.
+      return next(target, { ...context, format, source });
+    };
+  }
 
   /** A worker's TypeScript is a module whatever package.json says. Stripping its types is up to the runtime, or to tsx. */
   #loadByRuntime(url: string, context: Context, next: Next): object {

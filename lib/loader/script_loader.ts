@@ -3,6 +3,7 @@
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { type Link, native, runtime } from "../base/mod.ts";
+import { KeptModules } from "./kept_modules.ts";
 import type { HowLoaded, LoaderPlan, LoaderServices } from "./plan.ts";
 import { BrowserResolver, EMPTY_MODULE, isBare, type Resolved } from "./resolver.ts";
 import { canBeCommonJs, isCommonJs, readText } from "./syntax.ts";
@@ -23,6 +24,7 @@ export class ScriptLoader {
   readonly plan: LoaderPlan;
   readonly #host: Link<LoaderServices> | undefined;
   readonly #resolver: BrowserResolver;
+  readonly #kept: KeptModules;
   readonly #served = new Map<string, string | undefined>();
   readonly #sources = new Map<string, Source | undefined>();
 
@@ -30,11 +32,16 @@ export class ScriptLoader {
   constructor(plan: LoaderPlan, host: Link<LoaderServices> | undefined) {
     this.plan = plan;
     this.#host = host;
+    this.#kept = new KeptModules(plan, host);
     this.#resolver = new BrowserResolver(plan.roots);
   }
 
   /** Undefined leaves it to the runtime, which knows its own modules and may have hooks or an import map. */
   resolve(specifier: string, parentUrl: string, how: HowLoaded): Resolved | undefined {
+    return this.#kept.answer(["resolve", how, parentUrl, specifier], () => this.#resolve(specifier, parentUrl, how));
+  }
+
+  #resolve(specifier: string, parentUrl: string, how: HowLoaded): Resolved | undefined {
     if (specifier.startsWith("blob:") && this.#host) return { url: specifier };
     const { origin, roots, hasBundler } = this.plan;
     const address = this.#addressOf(specifier, parentUrl);
@@ -67,10 +74,12 @@ export class ScriptLoader {
   }
 
   /** The script that a service worker or the test's server has at a URL, if any does. */
-  servedText(url: string): string | undefined {
+  servedText(url: string, isForImportScripts = false): string | undefined {
     const { servedTo } = this.plan;
     if (!servedTo || !isHttp(url)) return undefined;
-    if (!this.#served.has(url)) this.#served.set(url, this.#host!.askSync("findScript", url, servedTo.ownerId));
+    if (!this.#served.has(url)) {
+      this.#served.set(url, this.#host!.askSync("findScript", url, servedTo.ownerId, { isForImportScripts }));
+    }
     return this.#served.get(url);
   }
 
@@ -85,12 +94,17 @@ export class ScriptLoader {
   readText(url: string): string {
     const { entry } = this.plan;
     if (url === entry?.url && entry.source !== undefined) return entry.source;
-    return url.startsWith("file:") ? readText(fileURLToPath(url)) : this.#host!.askSync("readText", url);
+    if (!url.startsWith("file:")) return this.#host!.askSync("readText", url);
+    return this.#kept.answer(["text", url], () => readText(fileURLToPath(url)), url);
+  }
+
+  /** The text of a service worker's file that is left to the runtime, which must not take it from the disk. */
+  keptText(url: string): string | undefined {
+    return this.plan.kept && url.startsWith("file:") ? this.readText(url) : undefined;
   }
 
   #read(url: string, how: HowLoaded): Source | undefined {
-    const { entry, hasBundler } = this.plan;
-    const isEntry = url === entry?.url;
+    const isEntry = url === this.plan.entry?.url;
     if (url === EMPTY_MODULE) return { format: "commonjs", text: "" };
     if (url.startsWith("blob:") || (isEntry && !url.startsWith("file:"))) {
       return this.#host && { format: "module", text: this.readText(url) };
@@ -98,8 +112,11 @@ export class ScriptLoader {
     if (/^(node|data):/.test(url)) return undefined;
     const served = this.servedText(url);
     if (served !== undefined) return { format: "module", text: served };
+    return this.#kept.answer(["load", how, url], () => this.#readFromProject(url, how, isEntry), url);
+  }
 
-    const text = hasBundler ? this.#host!.askSync("transform", url, how) : undefined;
+  #readFromProject(url: string, how: HowLoaded, isEntry: boolean): Source | undefined {
+    const text = this.plan.hasBundler ? this.#host!.askSync("transform", url, how) : undefined;
     if (text !== undefined) {
       // Vite's modules are all ES modules, also those that import and export nothing. Jest's are often CommonJS.
       const isCommonJs = /\b(require|exports)\b/.test(text) && canBeCommonJs(text);
@@ -107,7 +124,7 @@ export class ScriptLoader {
     }
     const { protocol, pathname } = new native.URL(url);
     if (protocol !== "file:" || !/(\.[cm]?js|\.json|\/[^./]*)$/.test(pathname)) return undefined;
-    const source = this.readText(url);
+    const source = isEntry ? this.readText(url) : readText(fileURLToPath(url));
     if (pathname.endsWith(".json")) return { format: "json", text: source };
     return { format: !isEntry && isCommonJs(fileURLToPath(url), source) ? "commonjs" : "module", text: source };
   }

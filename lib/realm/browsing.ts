@@ -80,7 +80,7 @@ export class Browsing {
     const { shelf } = this.#context;
     if (!this.#hasLookedInStore && !this.#brief && !shelf.volume.options.disposable && !shelf.volume.closed) {
       this.#hasLookedInStore = true;
-      if (callSync(() => readRegistrations(shelf)).length > 0) this.agent.open();
+      if (callSync(() => readRegistrations(shelf, () => false)).editions.size > 0) this.agent.open();
     }
     return this.#family.host.controls.routesFetches;
   }

@@ -27,7 +27,9 @@ async function sourceOf({ url, source }: Brief["script"]): Promise<string | unde
 async function findEntry(): Promise<{ url: string; source: string | undefined }> {
   const { url, served } = brief.script;
   const destination = role ? (role.kind === "shared" ? "sharedworker" : "script") : "worker";
-  const source = served && servedTo ? await host.link.ask("findScript", served, brief.ownerId, destination) : undefined;
+  const source = served && servedTo
+    ? await host.link.ask("findScript", served, brief.ownerId, { destination })
+    : undefined;
   if (source === undefined) return { url, source: await sourceOf(brief.script) };
   if (role?.kind !== "tab") {
     installed.patch.define(globalThis, { location: createLocation(served!, installed.site.origin) });
@@ -38,7 +40,8 @@ async function findEntry(): Promise<{ url: string; source: string | undefined }>
 async function createLoader(): Promise<ScriptLoader> {
   const { layout: { roots }, hasBundler, link } = host;
   const entry = await findEntry();
-  scope.loader = new ScriptLoader({ origin: installed.site.origin, roots, hasBundler, entry, servedTo }, link);
+  const { kept } = brief.script;
+  scope.loader = new ScriptLoader({ origin: installed.site.origin, roots, hasBundler, entry, servedTo, kept }, link);
   if (hasBundler) runtime.process().setSourceMapsEnabled(true);
   return scope.loader;
 }

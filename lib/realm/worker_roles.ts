@@ -57,9 +57,9 @@ function becomeTab(installed: InstalledRealm, role: Role & { kind: "tab" }, prep
     await packing.reading;
     return agent.postOf(packing);
   };
-  agent.methods.unload = () =>
+  agent.methods.unload = (types) =>
     agent.inTask(() => {
-      for (const type of ["beforeunload", "pagehide", "unload"]) globalThis.dispatchEvent(new Event(type));
+      for (const type of types) globalThis.dispatchEvent(new Event(type));
       return sessionValues.keys().map((key): [string, string] => [key, sessionValues.get(key)!]);
     }).finally(() => installed.browsing.sendKeptAlive());
 }

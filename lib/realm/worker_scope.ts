@@ -109,7 +109,7 @@ export class WorkerScope {
 
   #readImport(url: URL): { url: string; source: string } {
     try {
-      const served = this.loader.servedText(url.href);
+      const served = this.loader.servedText(url.href, true);
       if (served !== undefined) return { url: url.href, source: served };
       const file = this.#installed.workers.findScript(url).url;
       return { url: file, source: this.loader.readText(file) };

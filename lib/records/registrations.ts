@@ -12,10 +12,13 @@ import {
 } from "../buckets/mod.ts";
 import type { BottleRecord } from "../store/mod.ts";
 import { escapeText } from "./key_text.ts";
-import { recordsIn } from "./layered.ts";
+import { findRecord, layersWithSources, recordsIn } from "./layered.ts";
 import { SERVICE_WORKERS } from "./record_kind.ts";
 import { storeRecords } from "./room.ts";
 import { newRecord, ROOT_SLOT, tombstone } from "./slots.ts";
+
+/** A registration's workers are apart from it, since their scripts are long and seldom needed. */
+const WORKERS_SLOT = 1;
 
 /** One version of a service worker. */
 export interface StoredWorker {
@@ -23,6 +26,12 @@ export interface StoredWorker {
   readonly type: "classic" | "module";
   /** The text of its script and of each that it has imported, by URL. */
   readonly scripts: [url: string, text: string][];
+  /** The project's file that its script is, as a `file:` URL. */
+  readonly file?: string;
+  /** Its modules from the project: where each import has led, and the code that was there. */
+  readonly answers?: [question: string, answer: unknown][];
+  /** A digest of each of those modules' sources. */
+  readonly digests?: [url: string, digest: string][];
 }
 
 /** What a registration's managers keep. */
@@ -54,19 +63,37 @@ function bottlesOf(tx: ReadTransaction, shelf: Shelf): { bucket: string; bottle:
   });
 }
 
-/** All of an origin's registrations, each with the name of its bucket. */
-export function readRegistrations(shelf: Shelf): (StoredRegistration & { bucket: string })[] {
-  return shelf.volume.read((tx) =>
-    bottlesOf(tx, shelf).flatMap(({ bucket, bottle }) =>
-      Array.from(recordsIn(tx, bottle.root, ROOT_SLOT), ({ value }) => ({ ...JSON.parse(value as string), bucket }))
-    )
-  );
+/** What a reader finds of an origin's registrations. */
+export interface FoundRegistrations {
+  /** Those of all of them. */
+  readonly editions: ReadonlySet<string>;
+  /** The ones that it has asked for, each with the name of its bucket. */
+  readonly wanted: (StoredRegistration & { bucket: string })[];
+}
+
+/** Reads the scripts only of the editions that are wanted. */
+export function readRegistrations(shelf: Shelf, isWanted: (edition: string) => boolean): FoundRegistrations {
+  return shelf.volume.read((tx) => {
+    const editions = new Set<string>();
+    const wanted: FoundRegistrations["wanted"] = [];
+    for (const { bucket, bottle } of bottlesOf(tx, shelf)) {
+      for (const { key, value } of recordsIn(tx, bottle.root, ROOT_SLOT)) {
+        const registration = JSON.parse(value as string);
+        editions.add(registration.edition);
+        if (!isWanted(registration.edition)) continue;
+        const workers = findRecord(tx, layersWithSources(tx, bottle.root, WORKERS_SLOT), key)!;
+        wanted.push({ ...registration, ...JSON.parse(workers.value as string), bucket });
+      }
+    }
+    return { editions, wanted };
+  });
 }
 
 function remove(tx: WriteTransaction, shelf: Shelf, scope: string): void {
   const key = escapeText(scope);
   for (const { bottle } of bottlesOf(tx, shelf)) {
-    if (tx.records.get(bottle.root, key)) storeRecords(tx, bottle, ROOT_SLOT, [tombstone(key)], scope);
+    if (!tx.records.get(bottle.root, key)) continue;
+    for (const slot of [ROOT_SLOT, WORKERS_SLOT]) storeRecords(tx, bottle, slot, [tombstone(key)], scope);
   }
 }
 
@@ -81,11 +108,14 @@ export function deleteRegistration(shelf: Shelf, scope: string): void {
  * @throws {Fault} If it does not fit the quota, or the bucket has gone.
  */
 export function saveRegistration(shelf: Shelf, bucket: Bucket, registration: StoredRegistration): void {
+  const { waiting, active, ...rest } = registration;
   const { scope } = registration;
-  const record = newRecord(escapeText(scope), JSON.stringify(registration));
+  const recordOf = (value: object) => newRecord(escapeText(scope), JSON.stringify(value));
   shelf.volume.write((tx) => {
     remove(tx, shelf, scope);
-    storeRecords(tx, ensureBottle(tx, bucket.forWriting(tx), SERVICE_WORKERS), ROOT_SLOT, [record], scope);
+    const bottle = ensureBottle(tx, bucket.forWriting(tx), SERVICE_WORKERS);
+    storeRecords(tx, bottle, ROOT_SLOT, [recordOf(rest)], scope);
+    storeRecords(tx, bottle, WORKERS_SLOT, [recordOf({ waiting, active })], scope);
   });
   shelf.volume.settle();
 }

@@ -12,6 +12,10 @@ const APP = {
   "shared.js": `let count = 0; onconnect = ({ ports: [port] }) => port.postMessage(++count);`,
   "app.js": `import name from "@/name.js"; globalThis.appName = name;`,
   "src/name.js": `export default "notes";`,
+  "built.js": `import word from "@/word.js";
+    oninstall = () => skipWaiting();
+    onmessage = ({ ports: [port] }) => port.postMessage(word);`,
+  "src/word.js": `export default "old";`,
 };
 
 /** `connect` is an expression for a shared worker, and `script` the service worker's URL. The tab is left open. */
@@ -29,6 +33,26 @@ const suiteWith = (connect, script) => `
     await controls.setOffline(true);
     expect([navigator.onLine, await (await fetch("/who")).text()]).toEqual([false, "the worker"]);
     expect(await tab.evaluate(() => fetch("/who").then((response) => response.text()))).toBe("the worker");
+  }, 60_000);
+
+  test("a service worker keeps the modules that were built for it, until an update", async () => {
+    const fs = process.getBuiltinModule("node:fs");
+    await controls.setOffline(false);
+    const registration = await navigator.serviceWorker.register("/built.js", { scope: "/built/", type: "module" });
+    const wordOf = async (worker) => {
+      while (worker.state !== "activated") await new Promise((resolve) => worker.onstatechange = resolve);
+      await controls.stopServiceWorkers();
+      const { port1, port2 } = new MessageChannel();
+      worker.postMessage(0, [port2]);
+      return new Promise((resolve) => port1.onmessage = ({ data }) => resolve(data)).finally(() => port1.close());
+    };
+    expect(await wordOf(registration.installing)).toBe("old");
+    expect((await registration.update()).installing).toBe(null);
+    fs.writeFileSync("src/word.js", 'export default "new";');
+    expect(await wordOf(registration.active)).toBe("old");
+    expect(await wordOf((await registration.update()).installing)).toBe("new");
+    for (const name of ["built.js", "src/word.js"]) fs.rmSync(name);
+    expect(await wordOf(registration.active)).toBe("new");
   }, 60_000);`;
 
 const VITEST = {
@@ -59,7 +83,7 @@ const RUNS = [
 testWithRunners("tabs and their workers run under each runner, which then exits by itself", (t) => {
   const steps = RUNS.map(([runner, files, flag]) => [`${runner} ${flag}`, async () => {
     using project = runnerProject(runner, files);
-    assert.match(await project.passes([flag]), /1 passed/);
+    assert.match(await project.passes([flag]), /2 passed/);
   }]);
   return stepsTwoAtATime(t, steps.filter(([name]) => isChosen(name)));
 });

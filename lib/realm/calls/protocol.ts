@@ -97,6 +97,8 @@ export interface BrowserCalls {
   update(id: string): Promise<RegistrationInfo>;
   unregister(id: string): Promise<boolean>;
   registrations(): RegistrationInfo[];
+  /** The registration with the longest scope that a URL begins with. */
+  match(url: string): RegistrationInfo | undefined;
   /** Makes the change, if one is given, and returns the settings. */
   settings(id: string, change?: SettingChange): RegistrationSettings;
   postToWorker(id: string, post: Post): void;
@@ -117,7 +119,7 @@ export interface AgentCalls {
 
   evaluate(source: string, argument: Post): Promise<Post>;
   /** Fires a tab's last events, and returns its sessionStorage. */
-  unload(): Promise<[string, string][]>;
+  unload(types: readonly string[]): Promise<[string, string][]>;
 
   connect(request: ConnectRequest): void;
 

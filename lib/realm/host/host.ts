@@ -3,11 +3,11 @@
 import { native, quote, type WebPort } from "../../base/mod.ts";
 import type { LoaderServices } from "../../loader/mod.ts";
 import { readBlob } from "../../web/mod.ts";
-import type { SiteLayout } from "./project.ts";
+import type { Project, SiteLayout } from "./project.ts";
 import type { SharedControls } from "./shared_controls.ts";
 
 /** The part of the host that knows of tabs, service workers and the test's server. */
-export interface Router extends Pick<LoaderServices, "findScript"> {
+export interface Router extends Pick<LoaderServices, "findScript" | "keepAnswer"> {
   /** Takes the browser's end of a dedicated worker's line. */
   joinWorker(port: WebPort, ownerId: string | undefined): void;
 }
@@ -29,6 +29,8 @@ export interface Host {
   readonly controls: SharedControls;
   readonly layout: SiteLayout;
   readonly hasBundler: boolean;
+  /** Only the host's own thread has it. */
+  readonly project?: Project;
   /** Whether the store's own clock and consent are the program's functions, which other threads must then ask. */
   readonly ownFunctions: { readonly now: boolean; readonly consent: boolean };
   /** A port for a new thread's calls. */

@@ -61,6 +61,7 @@ export class LocalHost implements Host {
       },
       joinWorker: (line, ownerId) => this.router?.joinWorker(line, ownerId),
       findScript: async (...args) => await this.router?.findScript(...args),
+      keepAnswer: async (...args) => await this.router?.keepAnswer(...args),
       readText: (url) => readScriptText(this, url),
       resolveImport: (...args) => this.project!.bundler!.resolveImport(...args),
       transform: (...args) => this.project!.bundler!.transform(...args),

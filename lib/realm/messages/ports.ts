@@ -103,8 +103,8 @@ function portClassOf(owner: PortsOwner): { prototype: object } {
     }
 
     dispatchEvent(this: Port, event: Event): boolean {
-      // Deno delivers its own events through here.
-      const isOwn = isForMessages(event?.type, {}) && !event.isTrusted;
+      // Deno delivers its own events through here. One that we have fired, and that is passed on, has its own flag.
+      const isOwn = isForMessages(event?.type, {}) && (!event.isTrusted || Object.hasOwn(event, "isTrusted"));
       return (isOwn ? own.dispatchEvent : inherited.dispatchEvent).call(this, event);
     }
 

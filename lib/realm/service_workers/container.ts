@@ -113,7 +113,9 @@ export class PageWorkers extends EventNode {
       mayMove: true,
       ...fixed,
     };
-    return await agent.answer(agent.browser.call("register", request), (info) => this.#mirrors.registration(info));
+    const start = () =>
+      agent.answer(agent.browser.call("register", request), (info) => this.#mirrors.registration(info));
+    return await this.#mirrors.jobs.schedule(request.scope, ["register", request], start);
   }
 
   async list(isWanted: (info: RegistrationInfo) => boolean): Promise<Registration[]> {
@@ -126,8 +128,9 @@ export class PageWorkers extends EventNode {
   /** The one with the longest scope that a page's URL begins with. */
   async find(reference: unknown): Promise<Registration | undefined> {
     const url = this.#ownUrl(new native.URL(`${reference}`, this.#agent.courier.realm.url));
-    const matches = await this.list(({ scope }) => url.startsWith(scope));
-    return matches.sort((a, b) => b.scope.length - a.scope.length)[0];
+    this.#takePart();
+    const found = this.#agent.browser.call("match", url);
+    return await this.#agent.answer(found, (info) => info && this.#mirrors.registration(info));
   }
 
   /** `bucket.serviceWorker`: shorthand for the `bucket` option, which takes no scope from another bucket. */

@@ -4,6 +4,7 @@ import { callRuntime } from "../../web/clone/mod.ts";
 import { defineInterface, defineNodeTarget, EventNode, type Firing, Internals, PathEvent } from "../../web/mod.ts";
 import type { Agent, News, RegistrationInfo, WorkerInfo } from "../calls/mod.ts";
 import { Outbox } from "../messages/mod.ts";
+import { Jobs } from "./jobs.ts";
 import { managersOf } from "./managers.ts";
 
 /** What is behind one of those objects. */
@@ -98,13 +99,15 @@ export class ServiceWorkerRegistration {
   }
 
   update(): Promise<ServiceWorkerRegistration> {
-    const { info, mirrors: { agent } } = this.#mirror;
-    return agent.answer(agent.browser.call("update", info.id), () => this);
+    const { info, mirrors: { agent, jobs } } = this.#mirror;
+    const start = () => agent.answer(agent.browser.call("update", info.id), () => this);
+    return jobs.schedule(info.scope, ["update", info.id], start);
   }
 
   unregister(): Promise<boolean> {
-    const { info, mirrors: { agent } } = this.#mirror;
-    return agent.answer(agent.browser.call("unregister", info.id), (wasRegistered) => wasRegistered);
+    const { info, mirrors: { agent, jobs } } = this.#mirror;
+    const start = () => agent.answer(agent.browser.call("unregister", info.id), (wasRegistered) => wasRegistered);
+    return jobs.schedule(info.scope, ["unregister", info.id], start);
   }
 }
 
@@ -116,6 +119,7 @@ defineNodeTarget(ServiceWorkerRegistration, (registration) => registrations.of(r
 /** All of one realm's. */
 export class Mirrors {
   readonly agent: Agent;
+  readonly jobs: Jobs = new Jobs();
   readonly #workers = new Map<string, Mirror<WorkerInfo>>();
   readonly #registrations = new Map<string, Mirror<RegistrationInfo>>();
 
@@ -166,6 +170,7 @@ export class Mirrors {
   }
 
   forgetAll(): void {
+    this.jobs.forgetAll();
     this.#workers.clear();
     this.#registrations.clear();
   }

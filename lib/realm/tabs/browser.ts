@@ -2,6 +2,7 @@
 
 import { native, newChannel, type Port, quote, type WebPort } from "../../base/mod.ts";
 import type { Shelf } from "../../buckets/mod.ts";
+import type { KeptAnswer, ScriptUse } from "../../loader/mod.ts";
 import type { Site } from "../../site/mod.ts";
 import { type Realm, sites } from "../../web/mod.ts";
 import {
@@ -26,7 +27,7 @@ import type { Registration, Surroundings } from "./registration.ts";
 import { Registry } from "./registry.ts";
 import { SharedWorkers } from "./shared_workers.ts";
 import type { Run, Version } from "./version.ts";
-import { fetchImport } from "./worker_scripts.ts";
+import { digestOfModule, fetchImport } from "./worker_scripts.ts";
 
 /** What a thread is to run, and as whom. */
 type Launch = Pick<Brief, "script" | "type" | "name" | "role">;
@@ -63,7 +64,7 @@ export class Browser implements Surroundings, Router {
     this.family = family;
     this.#host = family.host;
     this.network = new Network(realm, family.host, shelf.key.origin, outsideFetch);
-    this.registry = new Registry(this, this.network);
+    this.registry = new Registry(this, this.network, family.host);
     this.ownClient = new Client("window", () => realm.url!);
     this.ownClient.controller = this.registry.match(realm.url!)?.active;
     this.ownClient.isBystander = true;
@@ -93,11 +94,11 @@ export class Browser implements Surroundings, Router {
     return this.registry.versions.find((version) => version.id === id);
   }
 
-  async findScript(url: string, ownerId: string | undefined, destination?: string): Promise<string | undefined> {
+  async findScript(url: string, ownerId: string | undefined, use: ScriptUse = {}): Promise<string | undefined> {
     const version = this.#versionOf(ownerId);
     if (!version) {
       const fetcher = this.#fetcherOf(this.#clientOf(ownerId));
-      return await this.network.servedScript(url, fetcher, destination).catch((error) => {
+      return await this.network.servedScript(url, fetcher, use.destination).catch((error) => {
         // The project's own files are the test's code too, so they load also offline.
         if (!this.network.scriptFile(url)) throw error;
         return undefined;
@@ -105,10 +106,19 @@ export class Browser implements Surroundings, Router {
     }
     if (version.scripts.has(url)) return version.scripts.get(url);
     // An installed worker has only the scripts that it was installed with, and the project's modules.
-    if (version.state !== "parsed" && version.state !== "installing") return undefined;
-    const text = await fetchImport(this.network, url, version.type);
+    if (!version.takesScripts) return undefined;
+    const text = await fetchImport(this.network, url, use.isForImportScripts ?? false);
     if (text !== undefined) version.scripts.set(url, text);
     return text;
+  }
+
+  async keepAnswer(ownerId: string | undefined, answer: KeptAnswer, sourceUrl: string | undefined): Promise<void> {
+    const version = this.#versionOf(ownerId);
+    if (!version?.takesScripts) return;
+    version.answers.set(...answer);
+    if (sourceUrl === undefined || version.digests.has(sourceUrl)) return;
+    const digest = await digestOfModule(this.#host, sourceUrl);
+    if (digest !== undefined) version.digests.set(sourceUrl, digest);
   }
 
   announce(news: News): void {
@@ -127,7 +137,8 @@ export class Browser implements Surroundings, Router {
     isLoad = false,
   ): Promise<SentResponse | undefined> {
     const registration = client?.controller && this.registry.byId(client.controller.owner.id);
-    await registration?.activation;
+    // As in Chromium, only a page's load waits for the `activate` event to end.
+    if (isLoad) await registration?.activation;
     if (!client?.controller) return await this.#askServer(request);
     const { enabled, headerValue } = registration!.settings.preload;
     const preloadHeader = enabled && request.traits.mode === "navigate" ? headerValue : undefined;
@@ -229,15 +240,13 @@ export class Browser implements Surroundings, Router {
   }
 
   startWorker(registration: Registration, version: Version): Run {
-    const { scriptUrl, type } = version;
-    const text = version.scripts.get(scriptUrl)!;
-    // A script that is a file of the project is run as that file, so that its imports are found and transformed.
-    const file = this.network.scriptFile(scriptUrl);
-    const isFile = file !== undefined && this.network.readFile(file) === text;
+    const { scriptUrl, type, file } = version;
     const script = {
       location: scriptUrl,
-      url: isFile ? file : scriptUrl,
-      source: new native.TextEncoder().encode(text),
+      // A script that is a file of the project is run as that file, so that its imports are found and transformed.
+      url: file ?? scriptUrl,
+      source: new native.TextEncoder().encode(version.scripts.get(scriptUrl)),
+      kept: [...version.answers],
     };
     const role = { kind: "service", worker: version.info, registration: registration.info } as const;
     return this.launch({ script, type, name: "", role }, version);
@@ -289,8 +298,9 @@ export class Browser implements Surroundings, Router {
     if (registration?.active !== version) {
       throw new DOMException("Only the active worker can claim clients", "InvalidStateError");
     }
+    const registered = this.registry.list();
     for (const client of this.clients) {
-      if (client.controller !== version && this.registry.match(client.url()) === registration) {
+      if (client.controller !== version && this.registry.match(client.url(), registered) === registration) {
         client.setController(version);
       }
     }
@@ -307,7 +317,8 @@ export class Browser implements Surroundings, Router {
       register: (request) => registry.register(request),
       update: (id) => registry.update(id),
       unregister: (id) => registry.unregister(id),
-      registrations: () => registry.list().filter(({ newest }) => newest).map(({ info }) => info),
+      registrations: () => registry.listWithWorkers().map(({ info }) => info),
+      match: (url) => registry.match(url, registry.listWithWorkers())?.info,
       settings: (id, change) => {
         const registration = this.#registrationOf(id);
         if (change) changeSetting(registration, change);

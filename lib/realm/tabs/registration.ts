@@ -39,7 +39,7 @@ export class Registration implements VersionOwner {
   isUnregistered = false;
   /** That of its record; undefined until it has one. */
   edition: string | undefined;
-  /** Resolves once the active worker has been activated, which its events wait for. */
+  /** Resolves once the active worker has been activated, which a page's load waits for. */
   activation: Promise<void> = Promise.resolve();
   readonly #around: Surroundings;
 

@@ -5,10 +5,11 @@ import { BUCKET_PREFIX, checkBucketName } from "../../buckets/mod.ts";
 import { deleteRegistration, readRegistrations } from "../../records/mod.ts";
 import { callSync } from "../../web/mod.ts";
 import type { RegisterRequest, RegistrationInfo } from "../calls/mod.ts";
+import type { Host } from "../host/mod.ts";
 import type { Network } from "./network.ts";
 import { Registration, type Surroundings } from "./registration.ts";
 import { Version } from "./version.ts";
-import { changedScripts, fetchMainScript } from "./worker_scripts.ts";
+import { changedScripts, fetchMainScript, fileOfScript } from "./worker_scripts.ts";
 
 type Script = Pick<RegisterRequest, "scriptUrl" | "type">;
 
@@ -16,6 +17,7 @@ type Script = Pick<RegisterRequest, "scriptUrl" | "type">;
 export class Registry {
   readonly #around: Surroundings;
   readonly #network: Network;
+  readonly #host: Host;
   readonly #byScope = new Map<string, Registration>();
   /** Also those that are unregistered, for as long as they have workers. */
   readonly #all = new Set<Registration>();
@@ -24,9 +26,10 @@ export class Registry {
   /** For each scope, the end of its last job. */
   readonly #jobs = new Map<string, Promise<void>>();
 
-  constructor(around: Surroundings, network: Network) {
+  constructor(around: Surroundings, network: Network, host: Host) {
     this.#around = around;
     this.#network = network;
+    this.#host = host;
   }
 
   get versions(): Version[] {
@@ -45,22 +48,28 @@ export class Registry {
 
   /** Those that are registered, as of now. */
   list(): Registration[] {
-    const stored = new Map(callSync(() => readRegistrations(this.#around.shelf)).map((it) => [it.scope, it]));
+    const inUse = new Set([...this.#all].filter((it) => !it.isUnregistered).map(({ edition }) => edition));
+    const { editions, wanted } = callSync(() => readRegistrations(this.#around.shelf, (it) => !inUse.has(it)));
     for (const known of this.#all) {
-      if (!known.isUnregistered && known.edition && known.edition !== stored.get(known.scope)?.edition) known.clear();
+      if (!known.isUnregistered && known.edition && !editions.has(known.edition)) known.clear();
       if (!known.isUnregistered) continue;
       if (this.#byScope.get(known.scope) === known) this.#byScope.delete(known.scope);
       if (!known.newest) this.#all.delete(known);
     }
-    for (const record of stored.values()) {
+    for (const record of wanted) {
       if (!this.#byScope.has(record.scope)) this.#add(Registration.restore(this.#around, record)).onIdle();
     }
     return [...this.#byScope.values()];
   }
 
+  /** Those that a page can see, which leaves out one whose first script is still being fetched. */
+  listWithWorkers(): Registration[] {
+    return this.list().filter(({ newest }) => newest);
+  }
+
   /** The one with the longest scope that a URL begins with. */
-  match(url: string): Registration | undefined {
-    return this.list().filter(({ scope }) => url.startsWith(scope)).sort((a, b) => b.scope.length - a.scope.length)[0];
+  match(url: string, among: Registration[] = this.list()): Registration | undefined {
+    return among.filter(({ scope }) => url.startsWith(scope)).sort((a, b) => b.scope.length - a.scope.length)[0];
   }
 
   /** Runs a job after the scope's earlier ones. It can `resolve` before it has ended. */
@@ -128,10 +137,11 @@ export class Registry {
       const main = await fetchMainScript(this.#network, registration.scope, scriptUrl);
       const isSameScript = newest?.scriptUrl === scriptUrl && newest.type === type;
       const scripts = isSameScript
-        ? await changedScripts(this.#network, newest, main)
+        ? await changedScripts(this.#network, this.#host, newest, main)
         : [[scriptUrl, main] as [string, string]];
       if (!scripts) return resolve();
-      const version = new Version(registration, { scriptUrl, type, scripts }, "parsed");
+      const file = fileOfScript(this.#network, scriptUrl, main);
+      const version = new Version(registration, { scriptUrl, type, scripts, file }, "parsed");
       await this.#tryOut(registration, version);
       await registration.install(version, resolve);
     } finally {

@@ -10,6 +10,9 @@ import { Client } from "./client.ts";
 /** A page that is still busy after this long is closed without its last events. */
 const UNLOAD_MS = 1000;
 
+/** As under Playwright's `close()`, a page that is closed is not asked whether it would rather stay. */
+const LAST_EVENTS = { closed: ["pagehide", "unload"], reloaded: ["beforeunload", "pagehide", "unload"] };
+
 /** The options of `openTab()`. */
 export interface TabOptions {
   /** Runs on each load: a function, or a script's URL, which is found as a module worker's is. */
@@ -94,7 +97,7 @@ class BrowserTab implements Tab {
       };
       // The old page goes only once the new one has its answer, so a service worker that waits is not let in by a reload.
       const answer = await browser.navigate(client, this.url, this.response !== undefined);
-      await this.#unload("been reloaded");
+      await this.#unload("reloaded");
       this.url = client.url();
       const empty = {
         status: 200,
@@ -155,15 +158,15 @@ class BrowserTab implements Tab {
     return courier.unpack(mail)?.value;
   }
 
-  async #unload(how: string): Promise<void> {
+  async #unload(how: keyof typeof LAST_EVENTS): Promise<void> {
     const page = this.#page;
     if (!page) return;
     const items = await new Promise<[string, string][] | undefined>((resolve) => {
       const cancel = runtime.after(UNLOAD_MS, () => resolve(undefined));
-      page.run.peer.call("unload").then(resolve, () => resolve(undefined)).finally(cancel);
+      page.run.peer.call("unload", LAST_EVENTS[how]).then(resolve, () => resolve(undefined)).finally(cancel);
     });
     this.#sessionItems = items ?? this.#sessionItems;
-    await this.#end(page, gone(how));
+    await this.#end(page, gone(`been ${how}`));
   }
 
   async #end(page: Page | undefined, reason: Error): Promise<void> {
@@ -176,7 +179,7 @@ class BrowserTab implements Tab {
   close(): Promise<void> {
     return this.#inTurn(() => {
       this.#isClosed = true;
-      return this.#unload("been closed");
+      return this.#unload("closed");
     });
   }
 

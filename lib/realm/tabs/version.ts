@@ -30,16 +30,22 @@ export class Version {
   readonly scriptUrl: string;
   readonly type: StoredWorker["type"];
   readonly scripts: Map<string, string>;
+  readonly file: string | undefined;
+  readonly answers: Map<string, unknown>;
+  readonly digests: Map<string, string>;
   state: WorkerState;
   skipsWaiting = false;
   #run: Run | undefined;
   readonly #events = new Set<Promise<void>>();
 
-  constructor(owner: VersionOwner, { scriptUrl, type, scripts }: StoredWorker, state: WorkerState) {
+  constructor(owner: VersionOwner, stored: StoredWorker, state: WorkerState) {
     this.owner = owner;
-    this.scriptUrl = scriptUrl;
-    this.type = type;
-    this.scripts = new Map(scripts);
+    this.scriptUrl = stored.scriptUrl;
+    this.type = stored.type;
+    this.scripts = new Map(stored.scripts);
+    this.file = stored.file;
+    this.answers = new Map(stored.answers);
+    this.digests = new Map(stored.digests);
     this.state = state;
   }
 
@@ -48,7 +54,20 @@ export class Version {
   }
 
   get stored(): StoredWorker {
-    return { scriptUrl: this.scriptUrl, type: this.type, scripts: [...this.scripts] };
+    const { scriptUrl, type, file } = this;
+    return {
+      scriptUrl,
+      type,
+      file,
+      scripts: [...this.scripts],
+      answers: [...this.answers],
+      digests: [...this.digests],
+    };
+  }
+
+  /** Whether what it imports is still added to what it is stored with. */
+  get takesScripts(): boolean {
+    return this.state === "parsed" || this.state === "installing";
   }
 
   /** Undefined while it is stopped. */

@@ -1,7 +1,8 @@
 // Fetches a service worker's scripts, and holds them to the rules: https://w3c.github.io/ServiceWorker/#update-algorithm
 
-import { native, quote } from "../../base/mod.ts";
+import { native, quote, runtime } from "../../base/mod.ts";
 import { discardBody, headerOf, requestFor, type SentResponse } from "../calls/mod.ts";
+import type { Host } from "../host/mod.ts";
 import { type Fetcher, isRedirect, isScript, isSuccess, type Network } from "./network.ts";
 import type { Version } from "./version.ts";
 
@@ -58,24 +59,55 @@ export async function fetchMainScript(network: Network, scope: string, scriptUrl
 }
 
 /** The text of a script that a worker imports. Undefined leaves it to the loader, as a module among the project's files. */
-export async function fetchImport(network: Network, url: string, type: Version["type"]): Promise<string | undefined> {
+export async function fetchImport(
+  network: Network,
+  url: string,
+  isForImportScripts: boolean,
+): Promise<string | undefined> {
   const file = network.scriptFile(url);
   const fetcher: Fetcher = async (request) =>
     await network.ask(request) ?? (file ? undefined : network.fetchOutside(request));
   const text = await network.servedScript(url, fetcher);
-  return text ?? (file && type === "classic" ? network.readFile(file) : undefined);
+  return text ?? (file && isForImportScripts ? network.readFile(file) : undefined);
+}
+
+/** A digest of a module's file, or of the code of one that the bundler makes up. Undefined if it cannot be had. */
+export async function digestOfModule(host: Host, url: string): Promise<string | undefined> {
+  const { readFileSync } = runtime.process().getBuiltinModule("node:fs");
+  const { fileURLToPath } = runtime.process().getBuiltinModule("node:url");
+  const { createHash } = runtime.process().getBuiltinModule("node:crypto");
+  try {
+    const source = url.startsWith("file:")
+      ? readFileSync(fileURLToPath(url))
+      : await host.project?.bundler?.transform(url, "import");
+    return source === undefined ? undefined : createHash("sha256").update(source).digest("base64");
+  } catch {
+    return undefined;
+  }
+}
+
+/** The project's file that has a script's very text, if there is one. */
+export function fileOfScript(network: Network, scriptUrl: string, text: string): string | undefined {
+  const file = network.scriptFile(scriptUrl);
+  return file !== undefined && network.readFile(file) === text ? file : undefined;
 }
 
 /** The scripts of a new version, or undefined if none differs from those of `newest`. */
 export async function changedScripts(
   network: Network,
+  host: Host,
   newest: Version,
   main: string,
 ): Promise<[string, string][] | undefined> {
   if (newest.scripts.get(newest.scriptUrl) !== main) return [[newest.scriptUrl, main]];
+  // An import that cannot be had is no reason for an update.
   for (const [url, old] of newest.scripts) {
-    // An import that cannot be had is no reason for an update.
-    const text = url === newest.scriptUrl ? old : await fetchImport(network, url, newest.type).catch(() => undefined);
+    if (url === newest.scriptUrl) continue;
+    const text = await fetchImport(network, url, newest.type === "classic").catch(() => undefined);
     if (text !== undefined && text !== old) return [[newest.scriptUrl, main], [url, text]];
+  }
+  for (const [url, old] of newest.digests) {
+    const digest = await digestOfModule(host, url);
+    if (digest !== undefined && digest !== old) return [[newest.scriptUrl, main]];
   }
 }

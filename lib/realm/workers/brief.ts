@@ -2,6 +2,7 @@
 
 import { runtime, threads, type WebPort } from "../../base/mod.ts";
 import type { VolumeOptions } from "../../buckets/mod.ts";
+import type { KeptAnswer } from "../../loader/mod.ts";
 import { openConfigured, type Site, siteAt, type Store } from "../../site/mod.ts";
 import type { StorageKey } from "../../store/mod.ts";
 import { callSync, type Consent, type Context } from "../../web/mod.ts";
@@ -29,6 +30,8 @@ export interface Script {
   readonly source?: Blob | Uint8Array;
   /** The URL at which a service worker or the test's server may have it, and would come before the file. */
   readonly served?: string;
+  /** What a service worker's loader has found in its earlier runs. */
+  readonly kept?: readonly KeptAnswer[];
 }
 
 /** What a thread is, unless it is a dedicated worker. */

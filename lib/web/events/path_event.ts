@@ -159,5 +159,7 @@ export function progressOf(event: PathEvent | Event): EventProgress {
       configurable: true,
     },
   });
+  // jsdom does not let this one be replaced.
+  Reflect.defineProperty(event, "isTrusted", { get: () => progress.isTrusted, configurable: true });
   return progress;
 }
