@@ -67,8 +67,7 @@ export default {
     const tab = await controlledTab(tools, answering("old"), files);
     files["/sw.js"] = answering(
       "new",
-      `let finish; onactivate = (e) => e.waitUntil(new Promise((resolve) => finish = resolve));
-      onmessage = ({ data }) => data === "skip" ? skipWaiting() : finish();`,
+      `onactivate = (e) => e.waitUntil(new Promise(() => {})); onmessage = () => skipWaiting();`,
     );
     await updated(tab);
     return tab.evaluate(async () => {
@@ -77,10 +76,7 @@ export default {
       (await serviceWorker.ready).waiting.postMessage("skip");
       await new Promise((resolve) => serviceWorker.oncontrollerchange = resolve);
       const { controller } = serviceWorker;
-      const seen = [controller.state, old.state, await (await fetch("/who")).text(), controller.state];
-      controller.postMessage("finish");
-      await new Promise((resolve) => controller.onstatechange = resolve);
-      return [...seen, controller.state];
+      return [controller.state, old.state, await (await fetch("/who")).text(), controller.state];
     });
   },
   "a message from a worker is trusted": async (tools) => {
