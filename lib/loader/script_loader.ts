@@ -1,5 +1,6 @@
 // Where an import leads, and what code is there. Every kind of script and every runtime's hooks ask this one class.
 
+import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { type Link, native, runtime } from "../base/mod.ts";
@@ -98,9 +99,15 @@ export class ScriptLoader {
     return this.#kept.answer(["text", url], () => readText(fileURLToPath(url)), url);
   }
 
-  /** The text of a service worker's file that is left to the runtime, which must not take it from the disk. */
+  /**
+   * For a service worker's file that is left to the runtime: the text that it was installed with. Undefined while the
+   * disk has that text, since only what Deno reads from there has its own line numbers in a stack.
+   */
   keptText(url: string): string | undefined {
-    return this.plan.kept && url.startsWith("file:") ? this.readText(url) : undefined;
+    if (!this.plan.kept || !url.startsWith("file:")) return undefined;
+    const text = this.readText(url);
+    const path = fileURLToPath(url);
+    return existsSync(path) && readText(path) === text ? undefined : text;
   }
 
   #read(url: string, how: HowLoaded): Source | undefined {
