@@ -99,13 +99,15 @@ export default {
   "ready and getRegistration() go by the longest scope": async ({ serve, openTab }) => {
     serve(site({ "/sw.js": "" }));
     const [inner, outer] = [await openTab("/app/"), await openTab("/")];
-    await inner.evaluate(() => void navigator.serviceWorker.ready);
+    await inner.evaluate(() => {
+      globalThis.state = navigator.serviceWorker.ready.then(({ active }) => active.state);
+    });
     for (const scope of ["/app/", "/a"]) await registered(outer, "/sw.js", { scope });
     return inner.evaluate(async () => {
       const { serviceWorker } = navigator;
       const scopeAt = async (url) => (await serviceWorker.getRegistration(url))?.scope ?? "none";
       const scopes = await Promise.all(["/", "/app", "x?y#z"].map(scopeAt));
-      return [await serviceWorker.ready === await serviceWorker.getRegistration(), scopes];
+      return [await serviceWorker.ready === await serviceWorker.getRegistration(), scopes, await state];
     });
   },
   "a tab's last words, on a reload and on closing": async ({ serve, openTab }) => {

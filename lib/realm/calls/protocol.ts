@@ -67,6 +67,7 @@ export type SettingChange =
 /** What the browser tells every page and service worker. */
 export type News =
   | { readonly of: "registration"; readonly registration: RegistrationInfo }
+  | { readonly of: "ready"; readonly registration: RegistrationInfo }
   | { readonly of: "updatefound"; readonly id: string }
   | { readonly of: "state"; readonly worker: WorkerInfo }
   | { readonly of: "controller"; readonly worker: WorkerInfo | null };

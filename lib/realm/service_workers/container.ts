@@ -47,7 +47,7 @@ export class PageWorkers extends EventNode {
       yield* this.dispatch(new PathEvent("controllerchange"));
     }
     yield* this.#mirrors.apply(news);
-    if (news.of === "registration" && news.registration.active) this.#checkReady();
+    if (news.of === "ready") this.#resolveReady?.(this.#mirrors.registration(news.registration));
   }
 
   get controller(): ServiceWorker | null {
@@ -58,19 +58,10 @@ export class PageWorkers extends EventNode {
 
   get ready(): Promise<Registration> {
     if (this.#ready) return this.#ready;
-    this.#ready = new Promise((resolve) => this.#resolveReady = resolve);
-    this.#checkReady();
-    return this.#ready;
-  }
-
-  #checkReady(): void {
-    const resolve = this.#resolveReady;
-    if (!resolve) return;
-    this.find("").then((registration) => {
-      if (!registration?.active) return;
-      if (this.#resolveReady === resolve) this.#resolveReady = undefined;
-      resolve(registration);
-    }, () => {});
+    return this.#ready = new Promise((resolve) => {
+      this.#resolveReady = resolve;
+      this.find("").then((registration) => registration?.active && resolve(registration), () => {});
+    });
   }
 
   /** @throws {DOMException} SecurityError for another origin's URL. */

@@ -126,6 +126,14 @@ export class Browser implements Surroundings, Router {
     for (const { peer } of [...pages, ...this.registry.versions]) peer?.tell("hear", news);
   }
 
+  announceReady(registration: Registration): void {
+    const { known } = this.registry;
+    for (const { type, url, peer } of this.clients) {
+      if (type !== "window" || this.registry.match(url(), known) !== registration) continue;
+      peer?.tell("hear", { of: "ready", registration: registration.info });
+    }
+  }
+
   warn(message: string): void {
     if (!this.#hasEnded) this.family.onLine({ kind: "console", stream: "stderr", text: `${message}\n` });
   }

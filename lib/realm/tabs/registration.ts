@@ -16,6 +16,8 @@ export interface Surroundings {
   readonly clients: ReadonlySet<Client>;
   /** Tells every page and service worker. */
   announce(news: News): void;
+  /** Tells the pages in its scope that it has an active worker. */
+  announceReady(registration: Registration): void;
   startWorker(registration: Registration, version: Version): Run;
   warn(message: string): void;
 }
@@ -162,6 +164,7 @@ export class Registration implements VersionOwner {
     this.#place({ waiting: undefined, active: version });
     this.#setState(replaced, "redundant");
     this.#setState(version, "activating");
+    this.#around.announceReady(this);
     for (const client of this.#users) client.setController(version);
     // A worker is activated whatever becomes of its event.
     await version.send((peer) => peer.call("dispatch", { type: "activate" })).catch(() => {});

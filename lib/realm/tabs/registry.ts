@@ -36,6 +36,11 @@ export class Registry {
     return [...this.#candidates, ...[...this.#all].flatMap(({ versions }) => versions)];
   }
 
+  /** Those that were registered at the last look at the store. */
+  get known(): Registration[] {
+    return [...this.#byScope.values()].filter(({ isUnregistered }) => !isUnregistered);
+  }
+
   byId(id: string): Registration | undefined {
     return [...this.#all].find((registration) => registration.id === id);
   }
