@@ -3,7 +3,7 @@
 import vm from "node:vm";
 import { ENTRY } from "./hooks.ts";
 
-const ON_START = "originfs.onStart";
+const SIGNALS = "originfs.signals";
 
 const asUrl = (source: string): string => `data:text/javascript,${encodeURIComponent(source)}`;
 
@@ -19,9 +19,25 @@ export function runClassicScript(source: string, url: string): unknown {
  * Runs the worker's script as a module. `onStart` is called once all its imports have been loaded, just before the first
  * of them runs. So a failure before that is one of loading, and what `onStart` queues comes after the module has reached
  * its end or its first `await`.
+ *
+ * @throws {TypeError} If it has an `await` at its top level, unless it `mayAwait`.
  */
-export async function runModule(onStart: () => void): Promise<void> {
-  Object.defineProperty(globalThis, Symbol.for(ON_START), { value: onStart });
-  const signal = asUrl(`globalThis[Symbol.for("${ON_START}")]();`);
-  await import(asUrl(`import "${signal}"; import "${ENTRY}";`));
+export function runModule(onStart: () => void, mayAwait: boolean): Promise<void> {
+  return new Promise((resolve, reject) => {
+    let hasEnded = false;
+    const refuseAwait = () => hasEnded || reject(new TypeError("A service worker cannot await at its top level"));
+    const signals = {
+      start() {
+        if (!mayAwait) queueMicrotask(refuseAwait);
+        onStart();
+      },
+      end: () => hasEnded = true,
+    };
+    Object.defineProperty(globalThis, Symbol.for(SIGNALS), { value: signals });
+    const signal = (name: keyof typeof signals) => `globalThis[Symbol.for("${SIGNALS}")].${name}();`;
+    import(asUrl(`import "${asUrl(signal("start"))}"; import "${ENTRY}"; ${signal("end")}`)).then(
+      () => resolve(),
+      reject,
+    );
+  });
 }

@@ -4,14 +4,14 @@ import { native } from "../base/mod.ts";
 import { originOfUrl } from "../buckets/mod.ts";
 import { ownRealm } from "../web/mod.ts";
 
-const PARTS = ["href", "protocol", "host", "hostname", "port", "pathname", "search", "hash"] as const;
+export const LOCATION_PARTS = ["href", "protocol", "host", "hostname", "port", "pathname", "search", "hash"] as const;
 
 /** The location of a page or of a worker's script. Its origin is the site's, even where the script is a file. */
-export function createLocation(href: string, origin: string, reload?: () => void): object {
+export function createLocation(href: string, origin: string): object {
   const url = new native.URL(href);
-  const parts = Object.fromEntries(PARTS.map((part) => [part, url[part]]));
+  const parts = Object.fromEntries(LOCATION_PARTS.map((part) => [part, url[part]]));
   return Object.freeze(
-    Object.defineProperty({ ...parts, origin, ...reload && { reload } }, "toString", { value: () => url.href }),
+    Object.defineProperty({ ...parts, origin }, "toString", { value: () => url.href }),
   );
 }
 

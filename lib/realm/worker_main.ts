@@ -83,7 +83,7 @@ async function run(): Promise<void> {
     (!host.hasBundler || (!/\.tsx?($|\?)/.test(url) && isClassicScript(source)));
   if (!isClassic || /\bimport\b/.test(source)) prepareImports();
   if (Atomics.compareExchange(state, 0, ThreadState.STARTING, ThreadState.RUNNING) !== ThreadState.STARTING) return;
-  if (!isClassic) return await runModule(start);
+  if (!isClassic) return await runModule(start, role?.kind !== "service");
   start();
   try {
     runClassicScript(source, url);
@@ -97,10 +97,10 @@ const running = run();
 /** A tab's or a service worker's script has to run to its end, and whoever has started it hears why it has not. */
 const mustSucceed = role?.kind === "tab" || role?.kind === "service";
 if (role) {
-  takeRole(installed, scope.node, role, prepareImports);
   // A shared worker that is a module takes connections from its first `await` on.
   const mayGoOn = !mustSucceed && brief.type === "module";
   installed.agent.methods.whenLoaded = () => mayGoOn ? Promise.race([running, started.then(nextTurn)]) : running;
+  takeRole(installed, scope.node, role, prepareImports);
   installed.agent.open();
 }
 

@@ -1,17 +1,19 @@
 // What a thread's global object has as a tab, a shared worker or a service worker, beyond what all threads have.
 
+import { FileSystemFileHandle } from "../api/opfs/mod.ts";
 import { runClassicScript } from "../loader/mod.ts";
 import { type EventNode, sites } from "../web/mod.ts";
 import { defineGlobalHandlers } from "./global_events.ts";
 import type { InstalledRealm } from "./install.ts";
-import { createLocation } from "./location.ts";
 import { mendMessageEvent } from "./messages/mod.ts";
 import { SERVICE_WORKER_EVENTS, ServiceWorkerScope } from "./service_workers/mod.ts";
+import { createTabLocation } from "./tab_location.ts";
 import type { Role } from "./workers/mod.ts";
 
 /** The runtimes give a thread some of these, whatever it is. */
 const NOT_IN_ANY_ROLE = ["postMessage", "DedicatedWorkerGlobalScope"];
 const NOT_IN_WORKERS = ["localStorage", "sessionStorage", "window"];
+const NOT_IN_SERVICE_WORKERS = ["Worker", "close", "name", "FileReaderSync", "FileSystemSyncAccessHandle"];
 const NOT_IN_TABS = ["WorkerGlobalScope", "WorkerLocation", "WorkerNavigator", "importScripts", "close"];
 
 /** Vitest and esbuild rewrite a test's functions to call these. */
@@ -38,10 +40,11 @@ function becomeTab(installed: InstalledRealm, role: Role & { kind: "tab" }, prep
   const { agent, courier, patch, realm, site } = installed;
   const { sessionValues } = sites.of(site);
   for (const [key, value] of role.sessionItems) sessionValues.set(key, value);
-  const reload = () => void agent.browser.tell("reload");
   patch.remove(globalThis, NOT_IN_TABS);
-  patch.define(globalThis, { window: globalThis, location: createLocation(realm.url!, site.origin, reload) });
-  defineGlobalHandlers(patch, ["storage", "online", "offline", "beforeunload", "pagehide", "unload"]);
+  patch.define(globalThis, { window: globalThis });
+  const location = createTabLocation(agent, site.origin);
+  Object.defineProperty(globalThis, "location", { get: () => location, set: location.assign, configurable: true });
+  defineGlobalHandlers(patch, ["storage", "online", "offline", "hashchange", "beforeunload", "pagehide", "unload"]);
   nameGlobal(installed, "Window");
   // On Node, a mere look at that class loads the whole HTTP client.
   if (realm.adapter.name === "Deno") mendMessageEvent(patch);
@@ -82,8 +85,11 @@ export function takeRole(installed: InstalledRealm, node: EventNode, role: Role,
   patch.remove(globalThis, NOT_IN_ANY_ROLE);
   if (role.kind === "tab") return becomeTab(installed, role, prepareImports);
   patch.remove(globalThis, NOT_IN_WORKERS);
+  patch.remove(Object.getPrototypeOf(installed.site.storage), ["persist"]);
   if (role.kind === "shared") return becomeSharedWorker(installed, node);
-  patch.remove(globalThis, ["Worker", "close", "name"]);
+  patch.remove(globalThis, NOT_IN_SERVICE_WORKERS);
+  patch.remove(URL, ["createObjectURL", "revokeObjectURL"]);
+  patch.remove(FileSystemFileHandle.prototype, ["createSyncAccessHandle"]);
   defineGlobalHandlers(patch, SERVICE_WORKER_EVENTS);
   nameGlobal(installed, "ServiceWorkerGlobalScope");
   new ServiceWorkerScope(agent, node).install(patch, role.worker, role.registration);

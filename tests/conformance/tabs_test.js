@@ -5,7 +5,7 @@ import { fileUrl, pageProgram } from "../support/pages.js";
 import { run } from "../support/processes.js";
 import { PROJECT, scratch } from "../support/stores.js";
 
-for (const cases of ["tab_cases", "more_tab_cases", "fetch_cases", "life_cycle_cases"]) {
+for (const cases of ["tab_cases", "more_tab_cases", "fetch_cases", "life_cycle_cases", "client_cases"]) {
   Deno.test(`each of ${cases} has Chromium's answer, and the process then exits by itself`, () => {
     using folder = scratch();
     const answerAll = `async ({ controls, openTab, reset }) => {

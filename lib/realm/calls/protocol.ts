@@ -91,8 +91,10 @@ export interface FetchOrigin {
 export interface BrowserCalls {
   /** Undefined leaves it to the project's files and the network. */
   fetch(request: SentRequest): Promise<SentResponse | undefined>;
-  /** A tab's own `location.reload()`. */
-  reload(): void;
+  /** A tab's page asks for another, or with no URL for itself again. */
+  navigate(url: string | undefined): void;
+  /** A tab's address has got another fragment. */
+  moveWithinPage(url: string): void;
   connectSharedWorker(request: ConnectRequest): Promise<void>;
   register(request: RegisterRequest): Promise<RegistrationInfo>;
   update(id: string): Promise<RegistrationInfo>;
@@ -107,6 +109,8 @@ export interface BrowserCalls {
   skipWaiting(): void;
   claim(): void;
   clients(includeUncontrolled: boolean): ClientInfo[];
+  /** Sends a tab that it controls to another page, which is a new client. */
+  navigateClient(id: string, url: string): Promise<ClientInfo>;
   postToClient(id: string, post: Post): void;
 }
 

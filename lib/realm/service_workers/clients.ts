@@ -39,6 +39,11 @@ export function clientClasses(agent: Agent) {
     focus(): Promise<never> {
       return needsClick();
     }
+
+    async navigate(url: string | URL): Promise<Client> {
+      const { href } = agent.courier.realm.resolveUrl(url);
+      return await agent.answer(agent.browser.call("navigateClient", this.id, href), clientOf);
+    }
   }
 
   const clientOf = (info: ClientInfo): Client => info.type === "window" ? new WindowClient(info) : new Client(info);

@@ -37,6 +37,8 @@ export class ServiceWorkerScope {
   readonly #mirrors: Mirrors;
   readonly #events = eventClasses();
   readonly #clients: ReturnType<typeof clientClasses>;
+  /** As in a browser, a listener for fetches counts only if the script has added it while it first ran. */
+  #handlesFetches = false;
   readonly #open = new Set<Promise<void>>();
 
   constructor(agent: Agent, node: EventNode) {
@@ -61,7 +63,13 @@ export class ServiceWorkerScope {
     });
     agent.methods.hear = (news) => agent.courier.realm.tasks.add(this.#mirrors.apply(news));
     agent.methods.dispatch = async (event) => await (await this.#fire(this.#eventOf(event))).ended;
-    agent.methods.handleFetch = (request, origin) => this.#handleFetch(request, origin);
+    agent.methods.handleFetch = async (request, origin) =>
+      this.#handlesFetches ? await this.#handleFetch(request, origin) : undefined;
+    const { whenLoaded } = agent.methods;
+    agent.methods.whenLoaded = async () => {
+      await whenLoaded!();
+      this.#handlesFetches = this.#node.hears("fetch");
+    };
     agent.methods.receive = (source, post) => this.#receive(source, post);
     agent.methods.whenSettled = async () => void await Promise.all(this.#open);
   }

@@ -8,6 +8,7 @@ import { type Realm, sites } from "../../web/mod.ts";
 import {
   type AgentCalls,
   type BrowserCalls,
+  type ClientInfo,
   type ConnectRequest,
   discardBody,
   headerOf,
@@ -315,12 +316,27 @@ export class Browser implements Surroundings, Router {
     this.registry.noteClientGone();
   }
 
+  /** https://w3c.github.io/ServiceWorker/#client-navigate */
+  async #navigateClient(version: Version, id: string, url: string): Promise<ClientInfo> {
+    const client = this.#clientOf(id);
+    if (client?.controller !== version || !client.navigate) {
+      throw new TypeError("A service worker can navigate only a tab that it controls");
+    }
+    return (await client.navigate(url)).info;
+  }
+
+  /** A tab that has been closed meanwhile has no page to miss. */
+  #warnOfNavigation(error: Error): void {
+    if (error.name !== "InvalidStateError") this.warn(`A tab could not load its next page: ${error}`);
+  }
+
   /** What a page, a shared worker or a service worker can ask. */
   #callsOf(client: Client | undefined, version?: Version): BrowserCalls {
     const { registry } = this;
     return {
       fetch: (request) => this.#fetch(request, client),
-      reload: () => client?.onReload?.(),
+      navigate: (url) => void client?.navigate?.(url).catch((error) => this.#warnOfNavigation(error)),
+      moveWithinPage: (url) => void (client!.url = () => url),
       connectSharedWorker: (request) => this.#sharedWorkers.connect(client!, request),
       register: (request) => registry.register(request),
       update: (id) => registry.update(id),
@@ -347,6 +363,7 @@ export class Browser implements Surroundings, Router {
         ).map((
           { info },
         ) => info),
+      navigateClient: (id, url) => this.#navigateClient(version!, id, url),
       postToClient: (id, post) => void this.#clientOf(id)?.peer?.tell("receiveFromWorker", version!.info, post),
     };
   }

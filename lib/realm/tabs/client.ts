@@ -17,8 +17,8 @@ export class Client {
    * not see it, and a new one does not wait for it to close.
    */
   isBystander = false;
-  /** Set for a tab's page. */
-  onReload: (() => void) | undefined;
+  /** Set for a tab's page, until it has asked for another. With no URL it reloads. It gives the next page. */
+  navigate: ((url: string | undefined) => Promise<Client>) | undefined;
   /** Undefined until it has loaded. */
   peer: Peer<AgentCalls> | undefined;
 

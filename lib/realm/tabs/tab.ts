@@ -53,12 +53,26 @@ function relayToConsole(signal: Signal): void {
   if (signal.kind === "console") console[signal.stream === "stdout" ? "log" : "error"](signal.text.replace(/\n$/, ""));
 }
 
+/** @throws {DOMException} SecurityError unless it is a page of the site. */
+function pageUrlOf(browser: Browser, reference: unknown): string {
+  const { realm, shelf: { key: { origin } } } = browser;
+  const url = realm.resolveUrl(reference);
+  if (!isOwnUrl(realm, origin, url) || url.protocol === "blob:") {
+    throw new DOMException(
+      `A tab cannot open ${quote(url.href)}, since it is not a page of ${origin}`,
+      "SecurityError",
+    );
+  }
+  return origin + url.pathname + url.search + url.hash;
+}
+
 class BrowserTab implements Tab {
-  url: string;
   response!: Response;
   readonly #browser: Browser;
   readonly #agent: Agent;
   readonly #script: TabOptions["script"];
+  /** Has the address of the latest page, also once that has gone. */
+  #latest: Pick<Client, "url">;
   #page: Page | undefined;
   #sessionItems: [string, string][] = [];
   #isClosed = false;
@@ -68,7 +82,7 @@ class BrowserTab implements Tab {
   constructor(browser: Browser, agent: Agent, url: string, script: TabOptions["script"]) {
     this.#browser = browser;
     this.#agent = agent;
-    this.url = url;
+    this.#latest = { url: () => url };
     this.#script = script;
   }
 
@@ -86,19 +100,32 @@ class BrowserTab implements Tab {
     return { location: url, url, source: new native.TextEncoder().encode("") };
   }
 
-  reload(): Promise<Response> {
+  get url(): string {
+    return this.#latest.url();
+  }
+
+  async reload(): Promise<Response> {
+    await this.#load(undefined);
+    return this.response;
+  }
+
+  /** Loads the page at a URL, or its own again. */
+  #load(target: string | undefined): Promise<Client> {
     return this.#inTurn(async () => {
       if (this.#isClosed) throw gone("been closed");
       const browser = this.#browser;
-      const client = new Client("window", () => this.url);
-      client.onReload = () => {
-        client.onReload = undefined;
-        this.reload().catch((error) => this.#isClosed || browser.warn(`A tab could not reload itself: ${error}`));
+      const url = target === undefined ? this.url : pageUrlOf(browser, target);
+      const client = new Client("window", () => url);
+      client.navigate = (next) => {
+        const { navigate } = client;
+        client.navigate = undefined;
+        // A page whose successor cannot be had stays, and may try again.
+        return this.#load(next).finally(() => client.navigate = navigate);
       };
       // The old page goes only once the new one has its answer, so a service worker that waits is not let in by a reload.
-      const answer = await browser.navigate(client, this.url, this.response !== undefined);
-      await this.#unload("reloaded");
-      this.url = client.url();
+      const answer = await browser.navigate(client, url, target === undefined && this.response !== undefined);
+      await this.#unload(target === undefined ? "reloaded" : "navigated");
+      this.#latest = client;
       const empty = {
         status: 200,
         statusText: "",
@@ -110,7 +137,7 @@ class BrowserTab implements Tab {
       };
       this.response = receiveResponse(browser.realm, answer ?? empty);
       await this.#start(client);
-      return this.response;
+      return client;
     });
   }
 
@@ -199,15 +226,7 @@ export async function openTab(
   reference: unknown,
   script: TabOptions["script"],
 ): Promise<Tab> {
-  const { realm, shelf: { key: { origin } } } = browser;
-  const url = realm.resolveUrl(reference);
-  if (!isOwnUrl(realm, origin, url) || url.protocol === "blob:") {
-    throw new DOMException(
-      `A tab cannot open ${quote(url.href)}, since it is not a page of ${origin}`,
-      "SecurityError",
-    );
-  }
-  const tab = new BrowserTab(browser, agent, origin + url.pathname + url.search + url.hash, script);
+  const tab = new BrowserTab(browser, agent, pageUrlOf(browser, reference), script);
   await tab.reload();
   return tab;
 }
