@@ -28,7 +28,7 @@ export function runModule(onStart: () => void, mayAwait: boolean): Promise<void>
     const refuseAwait = () => hasEnded || reject(new TypeError("A service worker cannot await at its top level"));
     const signals = {
       start() {
-        if (!mayAwait) queueMicrotask(refuseAwait);
+        if (!mayAwait) Promise.resolve().then(refuseAwait);
         onStart();
       },
       end: () => hasEnded = true,

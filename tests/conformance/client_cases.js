@@ -6,6 +6,10 @@ const reporting = (expression, more = "") =>
   `${CLAIM} ${more} addEventListener("fetch", (e) => { if (e.request.url.includes("/ask")) e.respondWith(
     (async () => ${expression})().then((value) => Response.json(value ?? null), (error) => new Response("!" + error.name))); });`;
 
+async function arrivalAt(tab, path) {
+  while (await tab.evaluate(() => location.pathname).catch(() => {}) !== path) await pause(20);
+}
+
 async function controlledTab({ serve, openTab }, files) {
   serve(site(files));
   const tab = await openTab("/");
@@ -30,7 +34,7 @@ export default {
     });
     const second = await tools.openTab("/a/");
     const answer = await fetched(first, "/ask");
-    await pause(300);
+    await arrivalAt(second, "/b/");
     return [answer, await second.evaluate(() => location.pathname)];
   },
   "tabs: a page goes to another address": async ({ serve, openTab }) => {
@@ -41,10 +45,10 @@ export default {
       globalThis.lost = 1;
       setTimeout(() => location.href = "/b/?q", 10);
     });
-    await pause(1500);
+    await arrivalAt(tab, "/b/");
     const seen = [await tab.evaluate(() => [location.pathname + location.search, sessionStorage.kept, typeof lost])];
-    await tab.evaluate(() => void setTimeout(() => window.location = "../c/", 10));
-    await pause(1500);
+    await tab.evaluate(() => void setTimeout(() => globalThis.location = "../c/", 10));
+    await arrivalAt(tab, "/c/");
     return [...seen, await tab.evaluate(() => location.pathname)];
   },
   "shared: controlled by its own scope": async (tools) => {
@@ -206,7 +210,7 @@ export default {
     return tab.evaluate(async () => {
       const heard = new Promise((r) => addEventListener("hashchange", (e) => r(new URL(e.newURL).hash)));
       location.hash = "x";
-      return [location.hash, await Promise.race([heard, new Promise((r) => setTimeout(r, 500, "no event"))])];
+      return [location.hash, await heard];
     });
   },
 };

@@ -11,7 +11,11 @@ import { Client } from "./client.ts";
 const UNLOAD_MS = 1000;
 
 /** As under Playwright's `close()`, a page that is closed is not asked whether it would rather stay. */
-const LAST_EVENTS = { closed: ["pagehide", "unload"], reloaded: ["beforeunload", "pagehide", "unload"] };
+const LAST_EVENTS = {
+  closed: ["pagehide", "unload"],
+  reloaded: ["beforeunload", "pagehide", "unload"],
+  "sent to another page": ["beforeunload", "pagehide", "unload"],
+};
 
 /** The options of `openTab()`. */
 export interface TabOptions {
@@ -124,7 +128,7 @@ class BrowserTab implements Tab {
       };
       // The old page goes only once the new one has its answer, so a service worker that waits is not let in by a reload.
       const answer = await browser.navigate(client, url, target === undefined && this.response !== undefined);
-      await this.#unload(target === undefined ? "reloaded" : "navigated");
+      await this.#unload(target === undefined ? "reloaded" : "sent to another page");
       this.#latest = client;
       const empty = {
         status: 200,
