@@ -23,6 +23,7 @@ export {
   plainSnapshot,
   plainValueIn,
   type Snapshot,
+  standInFor,
 } from "./values.ts";
 export { type Direction, DIRECTIONS, Walker } from "./walker.ts";
-export { fillIndex, storeValue, type Write } from "./writes.ts";
+export { fillIndex, lastGenerated, setLastGenerated, storeValue, type Write } from "./writes.ts";

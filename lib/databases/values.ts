@@ -115,7 +115,7 @@ export function ownLengthOf({ value }: LooseRecord): number {
 }
 
 /** Has what a key path can see of an object, and nothing else. */
-function standInFor(description: HostFacts): object {
+export function standInFor(description: HostFacts): object {
   const { is: _is, ...visible } = description;
   return "size" in description ? visible : {};
 }

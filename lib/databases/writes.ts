@@ -29,8 +29,12 @@ const MAX_GENERATED = 2 ** 53;
 const CHEAP_ENTRIES = 1024 * 1024;
 
 /** The last number that a store's generator has given, or been moved to. */
-function lastGenerated(batch: DatabaseBatch, store: StoreSchema): number {
+export function lastGenerated(batch: DatabaseBatch, store: StoreSchema): number {
   return Number(batch.getGuarded(generatorKey(store))?.value ?? 0);
+}
+
+export function setLastGenerated(batch: DatabaseBatch, store: StoreSchema, number: number): void {
+  batch.put(ROOT_SLOT, newRecord(generatorKey(store), `${Math.min(Math.floor(number), MAX_GENERATED)}`));
 }
 
 /** A request to store a value. */
@@ -60,9 +64,7 @@ function withGeneratedKey(batch: DatabaseBatch, write: Write): Write {
 function putRecord(batch: DatabaseBatch, store: StoreSchema, record: LooseRecord): unknown {
   batch.put(store.slot, record);
   const number = store.autoIncrement ? numberOfKey(record.key) : undefined;
-  if (number !== undefined && number >= lastGenerated(batch, store) + 1) {
-    batch.put(ROOT_SLOT, newRecord(generatorKey(store), `${Math.min(Math.floor(number), MAX_GENERATED)}`));
-  }
+  if (number !== undefined && number >= lastGenerated(batch, store) + 1) setLastGenerated(batch, store, number);
   return decodeKey(record.key);
 }
 

@@ -68,8 +68,15 @@ function urlKey(url: string, withQuery: boolean): string {
   return escapeText(path) + END + (withQuery ? escapeText(query) + END : "");
 }
 
-function nextOrder(tx: WriteTransaction, bottle: BottleRecord): number {
-  const order = Number(tx.records.get(bottle.root, ORDER_KEY)?.value ?? 0) + 1;
+/** The record of an entry. Of two entries in a cache, the one with the lower `order` is listed first. */
+export function entryRecord(entry: CacheEntry, order: number, body: CachePut["body"]): LooseRecord {
+  const key = urlKey(entry.url, true) + order.toString(36).padStart(ORDER_DIGITS, "0");
+  return newRecord(key, JSON.stringify(entry), body);
+}
+
+/** A number that is higher than any before it, and than `taken`. */
+function nextOrder(tx: WriteTransaction, bottle: BottleRecord, taken = 0): number {
+  const order = Math.max(Number(tx.records.get(bottle.root, ORDER_KEY)?.value ?? 0), taken) + 1;
   writeRecords(tx, bottle.root, ROOT_SLOT, [{ ...newRecord(ORDER_KEY, `${order}`), cost: 0 }]);
   return order;
 }
@@ -147,6 +154,19 @@ export class StoredCache {
     return StoredCache.#shared(bottle, volume.read(find) ?? volume.write((tx) => find(tx) ?? create(tx)));
   }
 
+  /** Makes caches of the slots that a batch has filled, in the place of any of their names. */
+  static publish(batch: RecordBatch, slots: ReadonlyMap<string, number>, highestOrder: number): void {
+    const { bottle } = batch;
+    bottle.volume.write((tx) => {
+      for (const [name, slot] of slots) {
+        StoredCache.delete(bottle.bucket, name);
+        const made: CacheName = { name, slot, order: nextOrder(tx, bottle.record(tx), highestOrder) };
+        batch.put(ROOT_SLOT, newRecord(nameKey(name), JSON.stringify(made)));
+      }
+      batch.commit("caches");
+    });
+  }
+
   /** Returns whether there was such a cache. */
   static delete(bucket: Bucket, name: string): boolean {
     return bucket.volume.write((tx) => {
@@ -209,9 +229,8 @@ export class StoredCache {
   put(batch: RecordBatch, puts: readonly CachePut[]): void {
     this.#write(batch, (tx) =>
       puts.flatMap(({ entry, body, replaces }) => {
-        const order = nextOrder(tx, this.bottle.record(tx)).toString(36).padStart(ORDER_DIGITS, "0");
         const replaced = this.entries(entry.url).filter((old) => replaces(old.entry));
-        const record = newRecord(urlKey(entry.url, true) + order, JSON.stringify(entry), body);
+        const record = entryRecord(entry, nextOrder(tx, this.bottle.record(tx)), body);
         return [...replaced.map((old) => tombstone(old.record.key)), record];
       }));
   }

@@ -6,6 +6,7 @@ export {
   type CacheName,
   type CachePut,
   type CacheRecord,
+  entryRecord,
   StoredCache,
 } from "./cache_entries.ts";
 export { keepRecords, restoreRecords } from "./copies.ts";

@@ -14,9 +14,12 @@ import {
   type TransferOptions,
   type TransferProgress,
 } from "./item.ts";
-import type { RecordImport } from "./state_records.ts";
+import type { RecordImport } from "./playwright/state_records.ts";
+import { bodyBytesOf, isContainer, ownBytesOf, type RecordItem, type RecordSource } from "./records/items.ts";
+import { StagedRecords } from "./records/staged_records.ts";
 
 const BATCH_STEPS = 1024;
+const BATCH_RECORDS = 256;
 
 /** The options of every import. */
 export interface ImportOptions extends TransferOptions {
@@ -121,6 +124,35 @@ class Importer {
     for (const item of directories) if (item.mtime !== undefined && this.#queue(item)) await this.#flush(staging);
     await this.#flush(staging);
   }
+
+  async #flushRecords(staged: StagedRecords, items: RecordItem[]): Promise<void> {
+    this.#options.signal?.throwIfAborted();
+    const lost = await this.#volume.runAsync(staged.stage(items));
+    this.notices.push(...lost);
+    const count = items.filter((item) => !isContainer(item)).length - lost.length;
+    if (count <= 0) return;
+    this.progress.records = (this.progress.records ?? 0) + count;
+    for (const item of items) this.progress.bytes += ownBytesOf(item) + bodyBytesOf(item);
+    this.#options.onProgress?.({ ...this.progress });
+  }
+
+  async stageRecords(staged: StagedRecords, records: RecordSource["records"]): Promise<void> {
+    const waiting: RecordItem[] = [];
+    let bytes = 0;
+    for await (const item of records) {
+      if (isRemark(item)) {
+        this.hear(item);
+        continue;
+      }
+      waiting.push(item);
+      bytes += ownBytesOf(item);
+      // A body can be read only until the next item is asked for.
+      if (bodyBytesOf(item) === 0 && waiting.length < BATCH_RECORDS && bytes < CHUNK_BYTES) continue;
+      await this.#flushRecords(staged, waiting.splice(0));
+      bytes = 0;
+    }
+    await this.#flushRecords(staged, waiting);
+  }
 }
 
 /**
@@ -138,23 +170,29 @@ export async function importSources(
 ): Promise<ImportResult> {
   const importer = new Importer(volume, options);
   const stagings: Staging[] = [];
+  const stagedRecords: StagedRecords[] = [];
   try {
     for await (const source of sources) {
       if (isRemark(source)) {
         importer.hear(source);
-        continue;
+      } else if ("records" in source) {
+        stagedRecords.push(await volume.runAsync(step(() => new StagedRecords(source))));
+        await importer.stageRecords(stagedRecords.at(-1)!, source.records);
+      } else {
+        stagings.push(await volume.runAsync(step(() => Staging.begin(source.target, source.policies))));
+        await importer.stage(stagings.at(-1)!, source.items);
       }
-      stagings.push(await volume.runAsync(step(() => Staging.begin(source.target, source.policies))));
-      await importer.stage(stagings.at(-1)!, source.items);
     }
     if (importer.willFail) throw new RefusedEntries([...importer.refusals]);
     if (records) await volume.runAsync(records.stage());
     options.signal?.throwIfAborted();
-    await volume.runAsync(step(() => Staging.publish(volume, stagings, () => records?.publish())));
+    const publishRecords = () => [...records ? [records] : [], ...stagedRecords].forEach((staged) => staged.publish());
+    await volume.runAsync(step(() => Staging.publish(volume, stagings, publishRecords)));
     if (importer.notices.some(({ about }) => about === "lost")) onLost?.();
     return importer.result();
   } catch (error) {
     await volume.runAsync(step(() => records?.discard()));
+    for (const staged of stagedRecords.reverse()) await volume.runAsync(step(() => staged.discard()));
     // Last first, so that the one that made an origin finds it empty.
     for (const staging of stagings.reverse()) await volume.runAsync(step(() => staging.discard()));
     throw error;

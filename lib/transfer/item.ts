@@ -2,6 +2,7 @@
 import { quote } from "../base/mod.ts";
 import type { Policies } from "../buckets/mod.ts";
 import type { Path, Place } from "../files/mod.ts";
+import type { RecordItem, RecordSource } from "./records/items.ts";
 
 /** Bytes in pieces. The receiver may keep a piece, so a producer never reuses one. */
 export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
@@ -31,7 +32,7 @@ export interface Refusal {
 /** Something that the user should know, but that never fails an import. */
 export interface Notice {
   kind: "notice";
-  /** A file that could not be read; damage that was worked around; or a file that is left out on purpose. */
+  /** A file or a record that could not be read; damage that was worked around; or something that is left out on purpose. */
   about: "lost" | "damage" | "ignored";
   message: string;
 }
@@ -39,7 +40,7 @@ export interface Notice {
 export type Remark = Refusal | Notice;
 export type Item = DirectoryItem | FileItem | Remark;
 
-export function isRemark(item: Item | Source): item is Remark {
+export function isRemark(item: Item | Source | RecordSource | RecordItem): item is Remark {
   return "message" in item;
 }
 
@@ -55,14 +56,16 @@ export interface Source {
 }
 
 /** What one import takes in. Each source's items are read to their end before the next is asked for. */
-export type Sources = Iterable<Source | Remark> | AsyncIterable<Source | Remark>;
+export type Sources = Iterable<Source | RecordSource | Remark> | AsyncIterable<Source | RecordSource | Remark>;
 
 /** How much has been moved. */
 export interface TransferProgress {
   /** The number of files. */
   files: number;
-  /** The bytes of their content. */
+  /** The bytes of their content, and of the records. */
   bytes: number;
+  /** The number of databases' records, caches' entries and other stored values. Missing if there is none. */
+  records?: number;
 }
 
 /** The options of every import and export. */

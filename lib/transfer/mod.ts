@@ -27,8 +27,12 @@ export {
   stateFileSystems,
   type StorageState,
   writeStorageState,
-} from "./storage_state.ts";
+} from "./playwright/storage_state.ts";
 
 export { loadGzip, loadProfile, loadTar } from "./lazy_formats.ts";
 
-export { exportRecords, RecordImport } from "./state_records.ts";
+export { exportRecords, RecordImport } from "./playwright/state_records.ts";
+export type { RecordItem, RecordSource } from "./records/items.ts";
+export { Host, type PackedValue, unpackValue } from "./records/packed_value.ts";
+export { readCache, readDatabase, readRecords, storedValue } from "./records/reader.ts";
+export { originSources } from "./origin_sources.ts";

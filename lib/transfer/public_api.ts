@@ -11,7 +11,7 @@ import { readFolder, writeFolder } from "./folder.ts";
 import { type ImportOptions, type ImportResult, importSources } from "./importer.ts";
 import type { TransferOptions, TransferProgress } from "./item.ts";
 import { loadGzip, loadProfile, loadTar } from "./lazy_formats.ts";
-import { exportRecords, RecordImport } from "./state_records.ts";
+import { exportRecords, RecordImport } from "./playwright/state_records.ts";
 import {
   base64Of,
   parseJson,
@@ -19,7 +19,7 @@ import {
   readStorageState,
   stateFileSystems,
   type StorageState,
-} from "./storage_state.ts";
+} from "./playwright/storage_state.ts";
 
 const shelfOf = (site: Site) => sites.of(site, "The first argument").shelf;
 const volumeOf = (store: Store) => stores.of(store, "The first argument").volume;

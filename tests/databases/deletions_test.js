@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { Fault, runtime } from "../../lib/base/mod.ts";
 import { INDEXED_DB } from "../../lib/databases/mod.ts";
-import { exportRecords } from "../../lib/transfer/state_records.ts";
+import { exportRecords } from "../../lib/transfer/playwright/state_records.ts";
 import { sites } from "../../lib/web/mod.ts";
 import { IDBKeyRange, openStore } from "../../mod.ts";
 import { asked, ended, oneStore, reading, writing } from "../support/databases.js";

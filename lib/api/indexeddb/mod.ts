@@ -18,3 +18,4 @@ export { forcedConnectionsClosed } from "./connection.ts";
 export { createFactory, INDEXED_DB_CLASSES } from "./factory.ts";
 export { DOMStringList } from "./string_list.ts";
 export type { DatabaseFactory, IndexedDb, IndexedDbClass, KeyRange, KeyRangeClass, OpenRequest } from "./types.ts";
+export type { HostDescription } from "./host_objects.ts";

@@ -2,13 +2,13 @@
 import { chmodSync, copyFileSync, existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { Fault, quote } from "../base/mod.ts";
-import { BUCKET_PREFIX, isBucketName, type Policies, storageKey } from "../buckets/mod.ts";
-import { type ChromiumBucket, readChromiumBuckets, type StorageKey } from "../store/mod.ts";
-import { pickledText } from "./chromium_directory.ts";
+import { Fault, quote } from "../../base/mod.ts";
+import { BUCKET_PREFIX, isBucketName, type Policies, storageKey } from "../../buckets/mod.ts";
+import { type ChromiumBucket, readChromiumBuckets, type StorageKey } from "../../store/mod.ts";
+import { pickledText } from "./directory.ts";
 import { readLevelDb } from "./leveldb.ts";
 import { Reader } from "./leveldb_files.ts";
-import { callOnDisk } from "./local_files.ts";
+import { callOnDisk } from "../local_files.ts";
 
 /** The owner of a folder. */
 export interface FolderOwner {

@@ -1,8 +1,8 @@
 // Values as Playwright's storage state has them: plain JSON where that is enough, and otherwise tagged.
 import { Buffer } from "node:buffer";
-import { Fault } from "../base/mod.ts";
-import { defineOwn } from "../values/mod.ts";
-import { tagOf, toBytes } from "../web/mod.ts";
+import { Fault } from "../../base/mod.ts";
+import { defineOwn } from "../../values/mod.ts";
+import { tagOf, toBytes } from "../../web/mod.ts";
 
 const VIEWS = {
   i8: Int8Array,

@@ -1,7 +1,7 @@
 // The localStorage and IndexedDB of Playwright's storage state.
 
-import { asJob, Fault, isFault, type Job, printable, quote, step } from "../base/mod.ts";
-import { DEFAULT_BUCKET, type Shelf } from "../buckets/mod.ts";
+import { asJob, Fault, isFault, type Job, printable, quote, step } from "../../base/mod.ts";
+import { DEFAULT_BUCKET, type Shelf } from "../../buckets/mod.ts";
 import {
   assertKeyPath,
   betweenPages,
@@ -21,11 +21,11 @@ import {
   storeValue,
   toKey,
   writeSchema,
-} from "../databases/mod.ts";
-import { LocalValues, RecordBottle } from "../records/mod.ts";
-import { randomId } from "../store/mod.ts";
-import { toStrings } from "../web/mod.ts";
-import { fromField, toField } from "./playwright_values.ts";
+} from "../../databases/mod.ts";
+import { LocalValues, RecordBottle } from "../../records/mod.ts";
+import { randomId } from "../../store/mod.ts";
+import { toStrings } from "../../web/mod.ts";
+import { fromField, toField } from "./values.ts";
 
 /** One origin's `localStorage` and `indexedDB`, in Playwright's form. */
 export interface OriginRecords {

@@ -1,7 +1,7 @@
 // Compresses and decompresses a stream.
 import { pipeline, Readable, type Transform } from "node:stream";
 import { createGunzip, createGzip } from "node:zlib";
-import type { Chunks } from "./item.ts";
+import type { Chunks } from "../item.ts";
 
 // node:zlib rather than CompressionStream, which in some runtimes stops at the first member of a file that has several.
 async function* through(chunks: Chunks, transform: Transform): AsyncGenerator<Uint8Array, void> {

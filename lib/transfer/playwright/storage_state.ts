@@ -1,11 +1,11 @@
 // Playwright's storage state.
 import { Buffer } from "node:buffer";
-import { Fault, printable, quote } from "../base/mod.ts";
-import { parseOrigin, Shelf, type Volume } from "../buckets/mod.ts";
-import { type Files, filesOf } from "../files/mod.ts";
-import { aligned } from "./chunks.ts";
-import type { Exported } from "./exporter.ts";
-import { type Chunks, type FileItem, type Item, splitArchivePath } from "./item.ts";
+import { Fault, printable, quote } from "../../base/mod.ts";
+import { parseOrigin, Shelf, type Volume } from "../../buckets/mod.ts";
+import { type Files, filesOf } from "../../files/mod.ts";
+import { aligned } from "../chunks.ts";
+import type { Exported } from "../exporter.ts";
+import { type Chunks, type FileItem, type Item, splitArchivePath } from "../item.ts";
 import type { OriginRecords } from "./state_records.ts";
 
 /** The parts of Playwright's storage state that an export has. `browser.newContext({ storageState })` takes it. */

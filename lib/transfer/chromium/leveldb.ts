@@ -2,9 +2,9 @@
 import type { Buffer } from "node:buffer";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { Fault, quote } from "../base/mod.ts";
+import { Fault, quote } from "../../base/mod.ts";
 import { type Complain, logRecords, logUpdates, Reader, tableUpdates, type Update } from "./leveldb_files.ts";
-import { callOnDisk } from "./local_files.ts";
+import { callOnDisk } from "../local_files.ts";
 
 /** The fields of a manifest's edits. */
 const Tag = {

@@ -1,12 +1,12 @@
 // Reads and writes tar archives.
 
 import { createTarDecoder, createTarPacker, type TarHeader } from "npm:modern-tar@0.8.7";
-import { Fault, quote } from "../base/mod.ts";
-import type { Path } from "../files/mod.ts";
-import { aligned, peek, toStream } from "./chunks.ts";
-import type { Exported } from "./exporter.ts";
+import { Fault, quote } from "../../base/mod.ts";
+import type { Path } from "../../files/mod.ts";
+import { aligned, peek, toStream } from "../chunks.ts";
+import type { Exported } from "../exporter.ts";
 import { gunzip } from "./gzip.ts";
-import { type Chunks, type Item, type Refusal, refusal, splitArchivePath } from "./item.ts";
+import { type Chunks, type Item, type Refusal, refusal, splitArchivePath } from "../item.ts";
 import { HeaderScanner, type RawEntry, TAR_BLOCK } from "./tar_headers.ts";
 
 const GZIP_MAGIC = "1f8b";

@@ -1,15 +1,15 @@
 // Finds the file systems in a Chromium profile, and where each of them goes in a store.
 import { existsSync } from "node:fs";
 import { basename, dirname, join, relative, resolve, sep } from "node:path";
-import { Fault, quote } from "../base/mod.ts";
-import { Shelf, storageKey, type Volume } from "../buckets/mod.ts";
-import { filesOf } from "../files/mod.ts";
-import { formatUrl } from "../web/mod.ts";
-import { numberedFiles, readChromiumDirectory } from "./chromium_directory.ts";
-import { type FolderOwner, readBucketOwners, readOriginOwners } from "./chromium_owners.ts";
-import { assertFolder } from "./folder.ts";
-import { notice, type Remark, type Source } from "./item.ts";
-import { namesIn } from "./local_files.ts";
+import { Fault, quote } from "../../base/mod.ts";
+import { Shelf, storageKey, type Volume } from "../../buckets/mod.ts";
+import { filesOf } from "../../files/mod.ts";
+import { formatUrl } from "../../web/mod.ts";
+import { numberedFiles, readChromiumDirectory } from "./directory.ts";
+import { type FolderOwner, readBucketOwners, readOriginOwners } from "./owners.ts";
+import { assertFolder } from "../folder.ts";
+import { notice, type Remark, type Source } from "../item.ts";
+import { namesIn } from "../local_files.ts";
 
 const FILE_SYSTEM = "File System";
 const WEB_STORAGE = "WebStorage";

@@ -2,13 +2,13 @@
 import type { Buffer } from "node:buffer";
 import { accessSync, constants, lstatSync } from "node:fs";
 import { join } from "node:path";
-import { quote, unlessMissing } from "../base/mod.ts";
-import type { Path } from "../files/mod.ts";
-import { CHROMIUM_EPOCH_MS } from "../store/mod.ts";
-import { type Item, notice } from "./item.ts";
+import { quote, unlessMissing } from "../../base/mod.ts";
+import type { Path } from "../../files/mod.ts";
+import { CHROMIUM_EPOCH_MS } from "../../store/mod.ts";
+import { type Item, notice } from "../item.ts";
 import { readLevelDb } from "./leveldb.ts";
 import { Reader } from "./leveldb_files.ts";
-import { callOnDisk, namesIn, readLocal } from "./local_files.ts";
+import { callOnDisk, namesIn, readLocal } from "../local_files.ts";
 
 /** Where the files go whose place in the tree has been lost. */
 const LOST_AND_FOUND = "lost+found";
