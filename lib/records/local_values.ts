@@ -100,6 +100,11 @@ export class LocalValues implements ValueMap {
     });
   }
 
+  /** All the keys and values, of one moment. */
+  entries(): [key: string, value: string][] {
+    return this.#volume.read(() => this.keys().map((key) => [key, this.get(key)!]));
+  }
+
   /** @throws {Fault} If the values may not grow by so many characters. */
   #assertWithinLimit(tx: ReadTransaction, bottle: BottleRecord, growth: number, key: string): void {
     const used = bottle.id === 0 ? 0 : tx.accounts.get(bottle.id).used;

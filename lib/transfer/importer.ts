@@ -10,7 +10,6 @@ import {
   type Notice,
   type Remark,
   type Source,
-  type Sources,
   type TransferOptions,
   type TransferProgress,
 } from "./item.ts";
@@ -20,6 +19,9 @@ import { StagedRecords } from "./records/staged_records.ts";
 
 const BATCH_STEPS = 1024;
 const BATCH_RECORDS = 256;
+
+/** What one import takes in. Each source's items are read to their end before the next is asked for. */
+export type Sources = Iterable<Source | RecordSource | Remark> | AsyncIterable<Source | RecordSource | Remark>;
 
 /** The options of every import. */
 export interface ImportOptions extends TransferOptions {

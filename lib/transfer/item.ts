@@ -2,7 +2,6 @@
 import { quote } from "../base/mod.ts";
 import type { Policies } from "../buckets/mod.ts";
 import type { Path, Place } from "../files/mod.ts";
-import type { RecordItem, RecordSource } from "./records/items.ts";
 
 /** Bytes in pieces. The receiver may keep a piece, so a producer never reuses one. */
 export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
@@ -40,7 +39,7 @@ export interface Notice {
 export type Remark = Refusal | Notice;
 export type Item = DirectoryItem | FileItem | Remark;
 
-export function isRemark(item: Item | Source | RecordSource | RecordItem): item is Remark {
+export function isRemark(item: object): item is Remark {
   return "message" in item;
 }
 
@@ -54,9 +53,6 @@ export interface Source {
   policies?: Policies;
   items: AsyncIterable<Item> | Iterable<Item>;
 }
-
-/** What one import takes in. Each source's items are read to their end before the next is asked for. */
-export type Sources = Iterable<Source | RecordSource | Remark> | AsyncIterable<Source | RecordSource | Remark>;
 
 /** How much has been moved. */
 export interface TransferProgress {

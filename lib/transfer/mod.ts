@@ -16,8 +16,8 @@ export { byRoot } from "./by_root.ts";
 export { peek } from "./chunks.ts";
 export { Exporter, type ExportOptions, type Part } from "./exporter.ts";
 export { assertFolder, readFolder, writeFolder } from "./folder.ts";
-export { type ImportOptions, type ImportResult, importSources, RefusedEntries } from "./importer.ts";
-export type { Chunks, Refusal, Source, Sources, TransferOptions, TransferProgress } from "./item.ts";
+export { type ImportOptions, type ImportResult, importSources, RefusedEntries, type Sources } from "./importer.ts";
+export type { Chunks, Refusal, Source, TransferOptions, TransferProgress } from "./item.ts";
 export { assertNotStore, callOnDisk, readLocal, statIfAny, statOf, writeLocal } from "./local_files.ts";
 
 export {

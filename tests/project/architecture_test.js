@@ -38,6 +38,7 @@ const LAYERS = [
   "lib/web/clone",
   ...APIS,
   "lib/site",
+  "lib/transfer",
   "lib/loader",
   "lib/realm/host",
   "lib/realm/messages",
@@ -54,7 +55,6 @@ const LAYERS = [
   "lib/fake_indexeddb/lib",
   "lib/cordova",
   "lib/fs",
-  "lib/transfer",
   "lib/server",
   "lib/webdav",
   "lib/explore",
@@ -64,8 +64,8 @@ const LAYERS = [
 ];
 
 /** Folders that only group a layer's files by subject. */
-const GROUPS = /^lib\/(store\/(connection|format|log|tables)|buckets\/(locks|messages|quota)|web\/(blobs|events|idl))$/;
-const layerOf = (path) => (GROUPS.test(dirname(path)) ? dirname(dirname(path)) : dirname(path));
+const GROUPS = /^(lib\/(?:store|buckets|transfer|cli|web(?=\/(?:blobs|events|idl))))\//;
+const layerOf = (path) => GROUPS.exec(path)?.[1] ?? dirname(path);
 
 /** The source files, by path. */
 const SOURCES = new Map(

@@ -85,9 +85,7 @@ export function* readCache(cache: StoredCache): Generator<RecordItem, void> {
 }
 
 function* readStrings(shelf: Shelf): Generator<RecordItem, void> {
-  const local = new LocalValues(shelf);
-  const pairs = shelf.volume.read(() => local.keys().map((key) => ({ key, value: local.get(key)! })));
-  for (const pair of pairs) yield { kind: "localStorage", ...pair };
+  for (const [key, value] of new LocalValues(shelf).entries()) yield { kind: "localStorage", key, value };
   for (const [key, value] of readValues(shelf)) yield { kind: "sharedStorage", key, value };
 }
 

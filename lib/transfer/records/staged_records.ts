@@ -1,6 +1,6 @@
 // What an import has brought into one bucket so far, but for its files. It appears with them, in one commit.
 import { Fault, isFault, type Job, native, printable, quote, step } from "../../base/mod.ts";
-import { type Bucket, dropBuckets, ensureBucket, Shelf } from "../../buckets/mod.ts";
+import { type Bucket, ProvisionalBucket, Shelf } from "../../buckets/mod.ts";
 import { decodeKey } from "../../databases/mod.ts";
 import { LocalValues, saveRegistration, writeValues } from "../../records/mod.ts";
 import { type Notice, notice } from "../item.ts";
@@ -19,8 +19,7 @@ function isAboutItem(error: unknown): error is Error {
 export class StagedRecords {
   readonly #source: RecordSource;
   readonly #bucket: Bucket;
-  /** The id of the bucket, if this import has made it. */
-  readonly #madeBucket: number | undefined;
+  readonly #provisional: ProvisionalBucket;
   readonly #small: SmallItem[] = [];
   #databases: StagedDatabases | undefined;
   #caches: StagedCaches | undefined;
@@ -32,9 +31,7 @@ export class StagedRecords {
     const { bucket, policies } = source;
     this.#source = source;
     this.#bucket = bucket;
-    this.#madeBucket = bucket.volume.write((tx) =>
-      bucket.find(tx) ? undefined : ensureBucket(tx, bucket.key, bucket.name, policies).id
-    );
+    this.#provisional = new ProvisionalBucket(bucket, policies);
   }
 
   *#add(item: RecordItem): Job<void> {
@@ -102,15 +99,6 @@ export class StagedRecords {
   discard(): void {
     this.#databases?.discard();
     this.#caches?.discard();
-    const { volume, key } = this.#bucket;
-    if (this.#madeBucket === undefined) return;
-    volume.background.cleanUp((tx) => {
-      const record = this.#bucket.find(tx);
-      if (!record || record.id !== this.#madeBucket) return;
-      const isUsed = ({ id }: { id: number }) => tx.accounts.get(id).used > 0 || tx.locks.anyIn(id);
-      if (tx.catalog.bottles(record.id).some(isUsed)) return;
-      dropBuckets(tx, [record.id]);
-      if (tx.catalog.bucketCount(record.origin) === 0) new Shelf(volume, key).clear("keep");
-    });
+    this.#provisional.discard();
   }
 }
