@@ -22,7 +22,7 @@ export { flushBuffered } from "./page_pool.ts";
 export { formatPath, isWithin, type Path, pathOf, startsWith, stepsOf, wrongType } from "./paths.ts";
 export { inExtents } from "./placement.ts";
 export { EMPTY_ROOT, type EntryKind, findRoot, kindOf, rootForWriting } from "./resolve.ts";
-export { type Incoming, Staging } from "./staging.ts";
+export { type Incoming, type IncomingCopy, Staging } from "./staging.ts";
 export {
   allEntries,
   clampTime,

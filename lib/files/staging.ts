@@ -18,10 +18,20 @@ import { findRoot, rootForWriting } from "./resolve.ts";
 import { StagedTree } from "./staged_tree.ts";
 import { toTime, unlink } from "./tree.ts";
 
+/** A file with the bytes of one that came earlier in the same import, as a hard link in an archive is. */
+export interface IncomingCopy {
+  kind: "copy";
+  path: Path;
+  mtime?: number;
+  /** Without a root, it is in the same one. */
+  original: { root?: string; path: Path };
+}
+
 /** An entry to add. Its path is relative to the top of the import, and its time is in milliseconds. */
 export type IncomingEntry =
   | { kind: "directory"; path: Path; mtime?: number }
-  | { kind: "file"; path: Path; mtime?: number; size: number };
+  | { kind: "file"; path: Path; mtime?: number; size: number }
+  | IncomingCopy;
 
 /** An entry, or the next bytes of the file added last. */
 export type Incoming = IncomingEntry | Uint8Array;
@@ -40,11 +50,13 @@ export interface StagedBatch {
 interface Staged {
   id: number;
   path: string;
+  /** The file that it is a copy of, until it has all of its bytes. */
+  original?: Inode;
 }
 
-/** Whether an error is about one entry's name, so that the import could go on without it. */
+/** Whether an error is about one entry, so that the import could go on without it. */
 function isRefused(error: unknown): error is Fault {
-  return isFault(error, "bad-name", "name-too-long", "exists", "directory-full");
+  return isFault(error, "bad-name", "name-too-long", "exists", "directory-full", "bad-input");
 }
 
 /** One source's entries. Each method is one transaction. */
@@ -56,10 +68,18 @@ export class Staging {
   readonly #base: Staged;
   readonly #isNewOrigin: boolean;
   readonly #isNewBucket: boolean;
+  /** The stagings of the same import, oldest first. */
+  readonly #siblings: readonly Staging[];
   /** The file that bytes go to; none if it was refused. */
   #file: Staged | undefined;
 
-  private constructor(tx: WriteTransaction, { files, path }: Place, policies: Policies | undefined) {
+  private constructor(
+    tx: WriteTransaction,
+    { files, path }: Place,
+    policies: Policies | undefined,
+    siblings: readonly Staging[],
+  ) {
+    this.#siblings = siblings;
     this.#files = files;
     this.#isNewOrigin = !tx.catalog.origin(files.key);
     this.#isNewBucket = !files.bucket.find(tx);
@@ -70,9 +90,12 @@ export class Staging {
     this.#base = this.#descend(tx, { id: this.#tree.top, path: "" }, path);
   }
 
-  /** Starts an import into a directory, which may be missing. `policies` are for a bucket that has to be made. */
-  static begin(target: Place, policies?: Policies): Staging {
-    return target.files.volume.write((tx) => new Staging(tx, target, policies));
+  /**
+   * Starts an import into a directory, which may be missing. `policies` are for a bucket that has to be made. A copy's
+   * original may be in one of the `siblings`, which are the import's other stagings.
+   */
+  static begin(target: Place, policies?: Policies, siblings: readonly Staging[] = []): Staging {
+    return target.files.volume.write((tx) => new Staging(tx, target, policies, siblings));
   }
 
   /** Makes the entries of several stagings appear in one commit. Directories are merged, and files replaced. */
@@ -92,7 +115,7 @@ export class Staging {
   }
 
   /** The staged entry of exactly this name. One that only means the same is left for `add` to refuse. */
-  #exact(tx: ReadTransaction, parent: Staged, name: string): Inode | undefined {
+  #exact(tx: ReadTransaction, parent: { id: number }, name: string): Inode | undefined {
     const found = this.#tree.lookUp(tx, parent.id, name);
     return found?.name === name ? found : undefined;
   }
@@ -119,14 +142,46 @@ export class Staging {
     return { id, path };
   }
 
+  #findFile(tx: ReadTransaction, names: Path): Inode | undefined {
+    let found: Inode | undefined;
+    for (const name of names) {
+      found = this.#exact(tx, found ?? this.#base, name);
+      if (!found) return undefined;
+    }
+    return found && !isDirectory(found) ? found : undefined;
+  }
+
+  #findOriginal(tx: ReadTransaction, { root = this.#files.root, path }: IncomingCopy["original"]): Inode | undefined {
+    const isInRoot = (other: Staging) =>
+      other.#files.root === root && other.#files.key.origin === this.#files.key.origin;
+    const holder = [...this.#siblings, this].findLast((other) => isInRoot(other) && other.#findFile(tx, path));
+    return holder && holder.#findFile(tx, path);
+  }
+
+  /** Returns nothing for a copy of itself, which is how tar stores a file that it was given twice. */
+  #addCopy(tx: WriteTransaction, copy: IncomingCopy): Staged | undefined {
+    const original = this.#findOriginal(tx, copy.original);
+    if (!original) {
+      const [from, to] = [copy.path, copy.original.path].map((path) => quote(path.join("/")));
+      throw new Fault("bad-input", `${from} is a hard link to ${to}, which is not among the files imported before it`);
+    }
+    if (this.#findFile(tx, copy.path)?.id === original.id) return undefined;
+    return { ...this.#addFile(tx, copy.path, original.size), original };
+  }
+
+  #addEntry(tx: WriteTransaction, entry: IncomingEntry): Staged | undefined {
+    if (entry.kind === "directory") return this.#descend(tx, this.#base, entry.path);
+    return entry.kind === "file" ? this.#addFile(tx, entry.path, entry.size) : this.#addCopy(tx, entry);
+  }
+
   /** Adds an entry, empty, and any directories missing above it. Returns it unless its name is refused. */
   #add(tx: WriteTransaction, entry: IncomingEntry, batch: StagedBatch): Staged | undefined {
     try {
-      const isFile = entry.kind === "file";
-      const staged = isFile ? this.#addFile(tx, entry.path, entry.size) : this.#descend(tx, this.#base, entry.path);
+      const staged = this.#addEntry(tx, entry);
+      if (!staged) return undefined;
       const time = toTime(entry.mtime);
       if (time) this.#tree.setTime(tx, staged.id, time);
-      if (isFile) batch.files++;
+      if (entry.kind !== "directory") batch.files++;
       return staged;
     } catch (error) {
       if (!isRefused(error)) throw error;
@@ -134,8 +189,14 @@ export class Staging {
     }
   }
 
+  /** Gives a copy some more of its original's bytes. */
+  #copySome(tx: WriteTransaction, copy: Staged, original: Inode, batch: StagedBatch): Staged | undefined {
+    if (!this.#tree.shareSome(tx, copy.id, original, copy.path)) return copy;
+    batch.bytes += original.size;
+  }
+
   /**
-   * Stages as many of the items as one batch allows, and at least one.
+   * Stages as many of the items as one batch allows. A large copy takes several, and is counted in the last.
    *
    * @throws {Fault} If they, or the size that a file declares, are past the quota.
    */
@@ -145,13 +206,16 @@ export class Staging {
       const isOverdue = deadlineIn(BATCH_MS);
       let file = this.#file;
       do {
-        const item = items[batch.count++];
-        if ("kind" in item) {
+        const item = items[batch.count];
+        if (file?.original) {
+          file = this.#copySome(tx, file, file.original, batch);
+        } else if ("kind" in item) {
           file = this.#add(tx, item, batch);
         } else if (file) {
           this.#tree.append(tx, file.id, item, file.path);
           batch.bytes += item.length;
         }
+        if (!file?.original) batch.count++;
       } while (batch.count < items.length && !isOverdue());
       tx.db.onCommit(() => this.#file = file);
       return batch;

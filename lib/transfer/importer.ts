@@ -120,7 +120,7 @@ class Importer {
       }
       if (this.#queue(item)) await this.#flush(staging);
       if (item.kind === "directory") directories.push(item);
-      else if (!this.willFail) await this.#readBody(staging, item);
+      else if (item.kind === "file" && !this.willFail) await this.#readBody(staging, item);
     }
     // Each entry added to a directory has changed its time.
     for (const item of directories) if (item.mtime !== undefined && this.#queue(item)) await this.#flush(staging);
@@ -181,7 +181,7 @@ export async function importSources(
         stagedRecords.push(await volume.runAsync(step(() => new StagedRecords(source))));
         await importer.stageRecords(stagedRecords.at(-1)!, source.records);
       } else {
-        stagings.push(await volume.runAsync(step(() => Staging.begin(source.target, source.policies))));
+        stagings.push(await volume.runAsync(step(() => Staging.begin(source.target, source.policies, stagings))));
         await importer.stage(stagings.at(-1)!, source.items);
       }
     }

@@ -1,7 +1,7 @@
 // What travels between a store and a folder, an archive or a profile.
 import { quote } from "../base/mod.ts";
 import type { Policies } from "../buckets/mod.ts";
-import type { Path, Place } from "../files/mod.ts";
+import type { IncomingCopy, Path, Place } from "../files/mod.ts";
 
 /** Bytes in pieces. The receiver may keep a piece, so a producer never reuses one. */
 export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
@@ -37,7 +37,7 @@ export interface Notice {
 }
 
 export type Remark = Refusal | Notice;
-export type Item = DirectoryItem | FileItem | Remark;
+export type Item = DirectoryItem | FileItem | IncomingCopy | Remark;
 
 export function isRemark(item: object): item is Remark {
   return "message" in item;

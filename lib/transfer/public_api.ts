@@ -54,7 +54,7 @@ export function importFolder(
  * Imports a tar or tar.gz archive as it streams in, with its times.
  *
  * @param to A directory of the site, made if need be: "ROOT/PATH", or a `filesystem:` URL.
- * @throws {TypeError} If the archive is malformed; or listing every link and refused name, unless `skipInvalid` is set.
+ * @throws {TypeError} If the archive is malformed; or listing every symbolic link and refused name, without `skipInvalid`.
  * @throws {DOMException} QuotaExceededError, as soon as an entry cannot fit.
  */
 export function importTar(site: Site, archive: ByteSource, to: string, options?: ImportOptions): Promise<ImportResult> {

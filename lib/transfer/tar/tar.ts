@@ -12,8 +12,9 @@ import { HeaderScanner, type RawEntry, TAR_BLOCK } from "./tar_headers.ts";
 const GZIP_MAGIC = "1f8b";
 const OTHER_FORMATS = { "504b0304": "zip", "fd377a585a00": "xz", "28b52ffd": "zstd", "425a68": "bzip2" };
 const MAGIC_AT = 257;
-/** The type flags of a file, a contiguous file, a directory, and GNU's directory in an incremental archive. */
-const PLAIN_TYPES = "075D";
+/** The type flags of a file, a hard link, a contiguous file, a directory, and GNU's directory in an incremental archive. */
+const PLAIN_TYPES = "0175D";
+const HARD_LINK = "1";
 const VOLUME_LABEL = "V";
 
 const nameDecoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
@@ -37,29 +38,33 @@ async function* scanned(chunks: Chunks, scanner: HeaderScanner): AsyncGenerator<
 
 function problemWith({ type, isContinued }: RawEntry, { pax = {} }: TarHeader): string | undefined {
   if (isContinued) return "is only the rest of a file that began in an earlier volume: unpack all the volumes with tar";
-  if (type === "1" || type === "2") return "is a link";
+  if (type === "2") return "is a link";
   if ("346".includes(type)) return "is a device or a pipe";
   const isSparse = type === "S" || Object.keys(pax).some((key) => key.startsWith("GNU.sparse."));
   if (isSparse) return "is stored as a sparse file: make the archive without --sparse";
   if (!PLAIN_TYPES.includes(type)) return `is an entry of the unknown type ${quote(type)}`;
 }
 
-/** An entry's path, from its own bytes: the decoder replaces those that are not UTF-8, and drops a leading U+FEFF. */
-function pathOfEntry(raw: RawEntry, header: TarHeader): Path | Refusal {
-  const problem = problemWith(raw, header);
-  if (problem) return refusal(header.name, problem);
+/** A path, from its own bytes: the decoder replaces those that are not UTF-8, and drops a leading U+FEFF. */
+function pathIn(name: Buffer): Path | Refusal {
   try {
-    return splitArchivePath(nameDecoder.decode(raw.name));
+    return splitArchivePath(nameDecoder.decode(name));
   } catch {
-    return refusal(header.name, "has a name that is not UTF-8");
+    return refusal(name.toString(), "has a name that is not UTF-8");
   }
 }
 
 function itemOf(raw: RawEntry, header: TarHeader, body: ReadableStream<Uint8Array>): Item {
-  const path = pathOfEntry(raw, header);
+  const problem = problemWith(raw, header);
+  const path = problem ? refusal(header.name, problem) : pathIn(raw.name);
   // The decoder's own trip through floating point may lose a millisecond.
   const mtime = header.pax?.mtime ? Math.floor(Number(header.pax.mtime) * 1000 + 0.001) : header.mtime?.getTime();
   if ("kind" in path) return path;
+  if (raw.type === HARD_LINK) {
+    const original = pathIn(raw.linkName);
+    if ("kind" in original) return refusal(header.name, `is a hard link that cannot be followed: ${original.message}`);
+    return { kind: "copy", path, mtime, original: { path: original } };
+  }
   if (header.type === "directory") return { kind: "directory", path, mtime };
   return { kind: "file", path, mtime, size: header.size, body: () => bodyOf(body) };
 }

@@ -7,7 +7,14 @@ const MAX_PADDING = 32 * 1024 * 1024;
 const MAX_METADATA = 8 * 1024 * 1024;
 
 /** Where a header has its fields. */
-const Field = { NAME: [0, 100], SIZE: [124, 136], TYPE: [156, 157], MAGIC: [257, 263], PREFIX: [345, 500] } as const;
+const Field = {
+  NAME: [0, 100],
+  SIZE: [124, 136],
+  TYPE: [156, 157],
+  LINK_NAME: [157, 257],
+  MAGIC: [257, 263],
+  PREFIX: [345, 500],
+} as const;
 /** The types of header that describe the next entry, or all of them, rather than being one. */
 const METADATA_TYPES = "xgLK";
 /** Links, devices, directories and pipes have no content, whatever size they give. */
@@ -18,6 +25,8 @@ export interface RawEntry {
   /** The type flag, such as "0" for a file. */
   type: string;
   name: Buffer;
+  /** The name that a link leads to. */
+  linkName: Buffer;
   /** Whether its content began in an earlier volume. */
   isContinued: boolean;
 }
@@ -59,7 +68,7 @@ function paxRecords(body: Buffer): Map<string, Buffer> {
 export class HeaderScanner {
   readonly #entries: RawEntry[] = [];
   /** What metadata has said of the next entry. */
-  #next: { name?: Buffer; size?: number; isContinued?: boolean } = {};
+  #next: { name?: Buffer; linkName?: Buffer; size?: number; isContinued?: boolean } = {};
   #metadata: { type: string; size: number; blocks: Buffer[] } | undefined;
   #bodyLeft = 0;
   #padding = 0;
@@ -96,7 +105,8 @@ export class HeaderScanner {
       this.#metadata = size <= MAX_METADATA ? { type, size, blocks: [] } : undefined;
     } else {
       const { name = nameIn(block), isContinued = false } = this.#next;
-      this.#entries.push({ type, name, isContinued: isContinued || type === "M" });
+      const linkName = this.#next.linkName ?? untilNul(block.subarray(...Field.LINK_NAME));
+      this.#entries.push({ type, name, linkName, isContinued: isContinued || type === "M" });
       size = BODYLESS_TYPES.includes(type) ? 0 : this.#next.size ?? size;
       this.#metadata = undefined;
       this.#next = {};
@@ -111,11 +121,13 @@ export class HeaderScanner {
     if (!metadata || this.#bodyLeft > 0) return;
     const body = Buffer.concat(metadata.blocks).subarray(0, metadata.size);
     if (metadata.type === "L") this.#next.name = untilNul(body);
+    if (metadata.type === "K") this.#next.linkName = untilNul(body);
     if (metadata.type === "L" || metadata.type === "K") return;
     const records = paxRecords(body);
     if (records.has("GNU.volume.filename")) this.#next.isContinued = true;
     if (metadata.type === "g") return;
     this.#next.name = records.get("path") ?? this.#next.name;
+    this.#next.linkName = records.get("linkpath") ?? this.#next.linkName;
     if (/^\d+$/.test(`${records.get("size")}`)) this.#next.size = Number(`${records.get("size")}`);
   }
 }
