@@ -1,16 +1,16 @@
 // The list of commands.
-import { checkCommand } from "./check.ts";
-import { checkpointCommand } from "./checkpoint.ts";
+import { checkCommand } from "./stores/check.ts";
+import { checkpointCommand } from "./stores/checkpoint.ts";
 import type { Command } from "./command.ts";
 import { cpCommand } from "./cp.ts";
 import { clearCommand, mkdirCommand, mvCommand, rmCommand } from "./editing.ts";
 import { exportCommand } from "./export.ts";
 import { importCommand } from "./import.ts";
 import { catCommand, duCommand, lsCommand } from "./listing.ts";
-import { mountCommands } from "./mount.ts";
-import { quotaCommand } from "./quota.ts";
-import { serverCommands } from "./servers.ts";
-import { snapshotCommand } from "./snapshot.ts";
+import { mountCommands } from "./serving/mount.ts";
+import { quotaCommand } from "./stores/quota.ts";
+import { serverCommands } from "./serving/servers.ts";
+import { snapshotCommand } from "./stores/snapshot.ts";
 
 /** Every command, in the order of the help. */
 export const COMMANDS: Command[] = [

@@ -9,6 +9,7 @@ import { type Command, type Flags, UsageError } from "./command.ts";
 import { destination } from "./editing.ts";
 import { folderBytes, runImport, SKIP_INVALID } from "./import.ts";
 import { measure, printFile } from "./listing.ts";
+import { printResult } from "./output.ts";
 import { withProgress } from "./progress.ts";
 import { withStore } from "./store_file.ts";
 import { inputBeside, interruptibly } from "./streams.ts";
@@ -102,6 +103,7 @@ export const cpCommand: Command = {
   run([store, ...operands], flags) {
     const parse = (text: string) => isAddress(text) ? parsePathAddress(text, flags) : undefined;
     const last = operands.pop()!;
+    if (last === "-" && flags.has("json")) throw new UsageError("To print a file as JSON, use originfs cat --json");
     const to = parse(last);
     const sources = operands.map((text) => ({ text, address: parse(text) }));
     const locals = sources.filter(({ address }) => !address).map(({ text }) => text);
@@ -117,6 +119,7 @@ export const cpCommand: Command = {
         else if (from) await copyWithin(from, { at: placeOf(volume, to), mustBeDirectory });
         else await copyIn(text, { at: placeOf(volume, to), mustBeDirectory }, flags);
       }
+      await printResult(flags, { copied: operands, to: last });
     });
   },
 };

@@ -5,6 +5,7 @@ import { filesOf, formatPath, makeAll, moveAll, type Place, removeAll } from "..
 import { isDirectory } from "../store/mod.ts";
 import { knownShelf, parseAddress, parsePathAddress, PARTITION, placeOf } from "./address.ts";
 import { type Command, UsageError } from "./command.ts";
+import { printResult } from "./output.ts";
 import { withStore } from "./store_file.ts";
 
 /**
@@ -27,11 +28,12 @@ export const mkdirCommand: Command = {
   summary: "Make directories, or a bucket",
   options: { parents: { short: "p", help: "Make missing parents, and accept a directory that exists" }, ...PARTITION },
   examples: ["mkdir -p app.db filesystem:https://example.com/opfs/a/b"],
-  run([store, ...urls], flags) {
+  async run([store, ...urls], flags) {
     const addresses = urls.map((url) => parsePathAddress(url, flags));
-    return withStore(store, "create", (volume) => {
+    await withStore(store, "create", (volume) => {
       makeAll(volume, addresses.map((address) => placeOf(volume, address)), flags.has("parents"));
     });
+    await printResult(flags, { made: urls });
   },
 };
 
@@ -45,9 +47,9 @@ export const rmCommand: Command = {
     ...PARTITION,
   },
   examples: ["rm -r app.db filesystem:https://example.com/opfs/cache"],
-  run([store, ...urls], flags) {
+  async run([store, ...urls], flags) {
     const addresses = urls.map((url) => parsePathAddress(url, flags));
-    return withStore(store, "change", (volume) => {
+    await withStore(store, "change", (volume) => {
       const places = addresses.map((address) => placeOf(volume, address));
       removeAll(volume, places, ({ files, path }) => {
         if (path.length === 0) throw new Fault("invalid-move", "A root cannot be removed. originfs clear empties it.");
@@ -58,6 +60,7 @@ export const rmCommand: Command = {
         return entry !== undefined;
       });
     });
+    await printResult(flags, { removed: urls });
   },
 };
 
@@ -67,9 +70,9 @@ export const mvCommand: Command = {
   summary: "Move or rename inside the store, in one step",
   options: PARTITION,
   examples: ["mv app.db filesystem:https://example.com/temporary/a.txt filesystem:https://example.com/persistent/"],
-  run([store, ...urls], flags) {
+  async run([store, ...urls], flags) {
     const addresses = urls.map((url) => parsePathAddress(url, flags));
-    return withStore(store, "change", (volume) => {
+    await withStore(store, "change", (volume) => {
       const sources = addresses.map((address) => placeOf(volume, address));
       const target = sources.pop()!;
       moveAll(sources, target.files, ({ path }, entry) => {
@@ -79,6 +82,7 @@ export const mvCommand: Command = {
         return isRespelling ? target.path : destination(target, entry.name, mustBeDirectory).path;
       });
     });
+    await printResult(flags, { moved: urls.slice(0, -1), to: urls.at(-1) });
   },
 };
 
@@ -88,15 +92,16 @@ export const clearCommand: Command = {
   summary: "Delete all of an origin's data, or all that is in one of its roots",
   options: PARTITION,
   examples: ["clear app.db https://example.com", "clear app.db filesystem:https://example.com/buckets/inbox"],
-  run([store, url], flags) {
+  async run([store, url], flags) {
     const { key, root, path } = parseAddress(url, flags);
     if (path.length > 0) throw new UsageError("clear takes an origin or a root. To remove a directory, use rm -r.");
-    return withStore(store, "change", (volume) => {
+    await withStore(store, "change", (volume) => {
       const shelf = knownShelf(volume, key);
       if (!root) return shelf.clear();
       if (!root.startsWith(BUCKET_PREFIX)) return filesOf(shelf, root).empty();
       filesOf(shelf, root).find([]);
       shelf.deleteBuckets([root.slice(BUCKET_PREFIX.length)]);
     });
+    await printResult(flags, { cleared: url });
   },
 };

@@ -15,11 +15,9 @@ import {
 } from "./address.ts";
 import { heldBy, heldLine, recordUsage } from "./bottles.ts";
 import type { Command } from "./command.ts";
-import { jsonLines, print, printLines } from "./output.ts";
+import { jsonLines, print, printLines, printWithBytes } from "./output.ts";
 import { count, formatSize } from "./sizes.ts";
 import { withStore } from "./store_file.ts";
-
-const JSON_OPTION = { json: { help: "Print JSON" } };
 
 /** An entry to list, and its path from what was asked for. */
 interface Row extends Place {
@@ -100,7 +98,6 @@ export const lsCommand: Command = {
   options: {
     long: { short: "l", help: "Show sizes in bytes, and times in UTC" },
     recursive: { short: "R", help: "List all that is below" },
-    ...JSON_OPTION,
     ...PARTITION,
   },
   examples: ["ls app.db", "ls -lR app.db filesystem:https://example.com/opfs/"],
@@ -141,7 +138,6 @@ export const duCommand: Command = {
   summary: "Add up the files in a directory, or in each root",
   options: {
     "human-readable": { short: "h", help: "Show sizes in KiB, MiB and GiB, as is the default" },
-    ...JSON_OPTION,
     ...PARTITION,
   },
   examples: ["du app.db", "du --json app.db filesystem:https://example.com/persistent/photos"],
@@ -173,6 +169,16 @@ export async function printFile({ files, path }: Place): Promise<void> {
   for (const chunk of readStored(files.volume, files.find(path, "file"))) await print(chunk);
 }
 
+async function printFilesAsJson(places: Place[]): Promise<void> {
+  const found = places.map((place) => ({ place, file: place.files.find(place.path, "file") }));
+  await print("[\n");
+  for (const [i, { place, file }] of found.entries()) {
+    const ending = i < found.length - 1 ? "," : "";
+    await printWithBytes({ url: urlOf(place), size: file.size }, readStored(place.files.volume, file), ending);
+  }
+  await print("]\n");
+}
+
 export const catCommand: Command = {
   name: "cat",
   operands: "STORE URL...",
@@ -182,6 +188,7 @@ export const catCommand: Command = {
   run([store, ...urls], flags) {
     const addresses = urls.map((url) => parsePathAddress(url, flags));
     return withStore(store, "read", async (volume) => {
+      if (flags.has("json")) return await printFilesAsJson(addresses.map((address) => placeOf(volume, address)));
       for (const address of addresses) await printFile(placeOf(volume, address));
     });
   },

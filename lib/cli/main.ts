@@ -2,11 +2,11 @@
 import { readFileSync } from "node:fs";
 
 import manifest from "../../deno.json" with { type: "json" };
-import { errorCode, quote } from "../base/mod.ts";
+import { errorCode, Fault, quote } from "../base/mod.ts";
 import { type Command, UsageError } from "./command.ts";
 import { COMMANDS } from "./commands.ts";
-import { helpFor, overview, parse } from "./help.ts";
-import { print, warn } from "./output.ts";
+import { describeCommand, helpFor, overview, parse } from "./help.ts";
+import { print, toJson, warn } from "./output.ts";
 
 function checkOperands(command: Command, operands: string[]): void {
   const names = command.operands.split(" ").filter(Boolean);
@@ -19,11 +19,27 @@ function checkOperands(command: Command, operands: string[]): void {
   if (operands.includes("")) throw new UsageError("An argument is empty");
 }
 
-async function dispatch([name, ...args]: string[]): Promise<number | void> {
-  if (name === "--version" || name === "-V") return print(`${manifest.version}\n`);
-  if (name === "help" && args.length > 0) return dispatch([args[0], "--help"]);
-  if (name === "help" || name === "--help" || name === "-h") return print(overview(COMMANDS));
+/** Whether `--json` is among the options. It is known before they are parsed, since parsing may be what fails. */
+function wantsJson(args: string[]): boolean {
+  const end = args.indexOf("--");
+  return (end < 0 ? args : args.slice(0, end)).includes("--json");
+}
+
+/** `--json` may also come before the command's name. */
+function withNameFirst(args: string[]): string[] {
+  const [first, name, ...rest] = args;
+  if (first !== "--json") return args;
+  return name === undefined ? [] : [name, first, ...rest];
+}
+
+async function dispatch([name, ...args]: string[], json: boolean): Promise<number | void> {
+  const answer = (data: unknown, text: string) => print(json ? `${toJson(data)}\n` : text);
+  const topic = args.find((arg) => arg !== "--json");
+  if (name === "--version" || name === "-V") return answer({ version: manifest.version }, `${manifest.version}\n`);
+  if (name === "help" && topic !== undefined) return dispatch([topic, "--help"], json);
+  if (["help", "--help", "-h"].includes(name)) return answer(COMMANDS.map(describeCommand), overview(COMMANDS));
   if (name === undefined) {
+    if (json) throw new UsageError("A command is needed");
     process.stderr.write(overview(COMMANDS));
     return 2;
   }
@@ -31,7 +47,7 @@ async function dispatch([name, ...args]: string[]): Promise<number | void> {
   if (!command) throw new UsageError(`There is no command ${quote(name)}`);
   const { operands, flags } = parse(command, args);
   // du uses -h for --human-readable, but with no other argument it asks for the help there too.
-  if (flags.has("help") || args.join(" ") === "-h") return print(helpFor(command));
+  if (flags.has("help") || args.join(" ") === "-h") return answer(describeCommand(command), helpFor(command));
   checkOperands(command, operands);
   return await command.run(operands, flags);
 }
@@ -51,17 +67,27 @@ export function commandLine(): string[] {
   }
 }
 
+/** The word by which a script tells one failure from another. */
+function codeOf(error: unknown): string {
+  if (error instanceof UsageError) return "usage";
+  return error instanceof Fault ? error.kind : "failed";
+}
+
 /** Runs a command line, and gives its exit status. With ORIGINFS_DEBUG set, a failure shows its stack. */
-export async function main(args: string[]): Promise<number> {
+export async function main(given: string[]): Promise<number> {
+  const json = wantsJson(given);
+  const args = withNameFirst(given);
   // A failed write also reaches its own callback, which is where it is handled.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
   try {
-    return await dispatch(args) ?? 0;
+    return await dispatch(args, json) ?? 0;
   } catch (error) {
     if (errorCode(error) === "EPIPE") return 0;
     const message = error instanceof Error ? (process.env.ORIGINFS_DEBUG && error.stack) || error.message : `${error}`;
     const topic = COMMANDS.some(({ name }) => name === args[0]) ? `${args[0]} ` : "";
     warn(error instanceof UsageError ? `${message}\nTry: originfs ${topic}--help` : message);
-    return error instanceof UsageError ? 2 : 1;
+    const status = error instanceof UsageError ? 2 : 1;
+    if (json) process.stdout.write(`${toJson({ error: { code: codeOf(error), message, status } })}\n`);
+    return status;
   }
 }

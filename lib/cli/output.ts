@@ -1,5 +1,7 @@
 // Writing to standard output and standard error.
-import { printable } from "../base/mod.ts";
+import { StringDecoder } from "node:string_decoder";
+import { native, printable } from "../base/mod.ts";
+import type { Flags } from "./command.ts";
 
 /** Writes to standard output, and waits until it has been taken, so that a slow reader bounds the memory used. */
 export function print(data: string | Uint8Array): Promise<void> {
@@ -29,6 +31,24 @@ export function* jsonLines(items: Iterable<unknown>): Generator<string> {
     held = toJson(item);
   }
   yield* held === undefined ? ["[]"] : [`  ${held}`, "]"];
+}
+
+/** What a command that is otherwise silent has done, if `--json` asks for it. */
+export async function printResult(flags: Flags, result: object): Promise<void> {
+  if (flags.has("json")) await printLines([toJson(result)]);
+}
+
+/** Prints a JSON object with these fields, and with bytes of any length under `base64`. */
+export async function printWithBytes(fields: object, chunks: Iterable<Uint8Array>, ending = ""): Promise<void> {
+  const encoder = new StringDecoder("base64");
+  await print(toJson({ ...fields, base64: "" }).slice(0, -'"}'.length));
+  try {
+    for (const chunk of chunks) await print(encoder.write(native.Buffer.from(chunk)));
+    await print(`${encoder.end()}"}${ending}`);
+  } finally {
+    // Also after a failure, so that the error has a line to itself.
+    await print("\n");
+  }
 }
 
 /** Writes a message to standard error. */

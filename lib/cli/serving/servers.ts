@@ -1,12 +1,12 @@
 // The commands that listen on the loopback address: `serve`, `webdav` and `explore`.
-import { native, quote } from "../base/mod.ts";
-import { Shelf, type Volume } from "../buckets/mod.ts";
-import { fileServer, listen, type LocalServer } from "../server/mod.ts";
-import type { ServerPlan } from "../webdav/mod.ts";
-import { inPartition, knownShelf, ONE_ORIGIN, onlyOrigin, parseOriginAddress, PARTITION } from "./address.ts";
-import { type Command, type Flags, UsageError } from "./command.ts";
-import { printLines, warn } from "./output.ts";
-import { withStore } from "./store_file.ts";
+import { native, quote } from "../../base/mod.ts";
+import { Shelf, type Volume } from "../../buckets/mod.ts";
+import { fileServer, listen, type LocalServer } from "../../server/mod.ts";
+import type { ServerPlan } from "../../webdav/mod.ts";
+import { inPartition, knownShelf, ONE_ORIGIN, onlyOrigin, parseOriginAddress, PARTITION } from "../address.ts";
+import { type Command, type Flags, UsageError } from "../command.ts";
+import { printLines, toJson, warn } from "../output.ts";
+import { withStore } from "../store_file.ts";
 
 const PORT = { port: { short: "p", value: "PORT", help: "Listen on this port; by default, on a free one" } };
 const READ_ONLY = { "read-only": { help: "Refuse every change" } };
@@ -17,10 +17,10 @@ function portOf(flags: Flags): number {
   throw new UsageError(`${quote(port)} is not a port from 0 to 65535`);
 }
 
-async function untilInterrupted(server: LocalServer, lines: string[]): Promise<void> {
+async function untilInterrupted(server: LocalServer, flags: Flags, lines: string[]): Promise<void> {
   try {
     const stopped = new Promise((resolve) => process.on("SIGINT", resolve).on("SIGTERM", resolve));
-    await printLines(lines);
+    await printLines(flags.has("json") ? [toJson({ url: server.url })] : lines);
     await stopped;
   } finally {
     await server.close();
@@ -47,7 +47,7 @@ const serve: Command = {
     return withStore(store, "read", async (volume) => {
       const shelf = key ? knownShelf(volume, key) : soleShelf(volume);
       const server = await listen(port, fileServer(shelf, warn), warn);
-      await untilInterrupted(server, [`Serving ${shelf.key.origin} at ${server.url}`]);
+      await untilInterrupted(server, flags, [`Serving ${shelf.key.origin} at ${server.url}`]);
     });
   },
 };
@@ -63,7 +63,7 @@ function runPrivately(
   return withStore(store, plan.readOnly ? "read" : "change", async (volume) => {
     const server = await start(volume, plan);
     const ending = "Whoever knows this address can use the store. Press Ctrl-C to stop.";
-    await untilInterrupted(server, [server.url, ...advice(new native.URL(server.url)), ending]);
+    await untilInterrupted(server, flags, [server.url, ...advice(new native.URL(server.url)), ending]);
   });
 }
 
@@ -82,7 +82,7 @@ const webdav: Command = {
   options: { ...PORT, ...READ_ONLY, ...ONE_ORIGIN },
   examples: ["webdav app.db", "webdav --read-only --origin https://example.com app.db"],
   run: async ([store], flags) =>
-    runPrivately(store, flags, (await import("../webdav/mod.ts")).startWebDav, howToConnect),
+    runPrivately(store, flags, (await import("../../webdav/mod.ts")).startWebDav, howToConnect),
 };
 
 const explore: Command = {
@@ -92,7 +92,7 @@ const explore: Command = {
   options: { ...PORT, ...READ_ONLY },
   examples: ["explore app.db"],
   async run([store], flags) {
-    const { startExplorer } = await import("../explore/mod.ts");
+    const { startExplorer } = await import("../../explore/mod.ts");
     return await runPrivately(store, flags, startExplorer, () => ["Open it in a browser."]);
   },
 };

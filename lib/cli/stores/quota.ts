@@ -1,10 +1,10 @@
 // The `quota` command.
-import { setStoreLimits, Shelf, storeLimits, type Volume } from "../buckets/mod.ts";
-import { inPartition, parseOriginAddress, PARTITION } from "./address.ts";
-import { type Command, type Flags, UsageError } from "./command.ts";
-import { printLines, toJson } from "./output.ts";
-import { formatSize, parseSize } from "./sizes.ts";
-import { withStore } from "./store_file.ts";
+import { setStoreLimits, Shelf, storeLimits, type Volume } from "../../buckets/mod.ts";
+import { inPartition, parseOriginAddress, PARTITION } from "../address.ts";
+import { type Command, type Flags, UsageError } from "../command.ts";
+import { printLines, toJson } from "../output.ts";
+import { formatSize, parseSize } from "../sizes.ts";
+import { withStore } from "../store_file.ts";
 
 const POOLS = ["temporary", "persistent"] as const;
 
@@ -46,7 +46,6 @@ export const quotaCommand: Command = {
     persistent: { value: "SIZE", help: "Set ORIGIN's quota for its persistent files" },
     default: { value: "SIZE", help: "Set the quota of origins that have none of their own" },
     capacity: { value: "SIZE", help: "Set the size of the store past which eviction starts" },
-    json: { help: "Print JSON" },
     ...PARTITION,
   },
   examples: ["quota app.db", "quota app.db https://example.com --persistent 500MB", "quota app.db --capacity unset"],

@@ -1,22 +1,24 @@
 // The `snapshot` command.
 
 import { dirname } from "node:path";
-import { assertFolder, assertNotStore, callOnDisk } from "../transfer/mod.ts";
-import { type Command, UsageError } from "./command.ts";
-import { withStore } from "./store_file.ts";
+import { assertFolder, assertNotStore, callOnDisk } from "../../transfer/mod.ts";
+import { type Command, UsageError } from "../command.ts";
+import { printResult } from "../output.ts";
+import { withStore } from "../store_file.ts";
 
 export const snapshotCommand: Command = {
   name: "snapshot",
   operands: "STORE TARGET",
   summary: "Write a consistent, compact copy of a store, even one in use, to a new file",
   examples: ["snapshot app.db backup.db"],
-  run([store, target]) {
+  run([store, target], flags) {
     if (target === "-") throw new UsageError("A snapshot needs a file. For a stream, use originfs export.");
     return withStore(store, "read", (volume) => {
       assertFolder(dirname(target));
       assertNotStore(volume, target);
 
       callOnDisk("write", target, () => volume.snapshot(target));
+      return printResult(flags, { snapshot: target });
     });
   },
 };

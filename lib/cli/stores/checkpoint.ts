@@ -1,7 +1,7 @@
 // The `checkpoint` command.
 
-import { printable } from "../base/mod.ts";
-import type { Shelf } from "../buckets/mod.ts";
+import { printable } from "../../base/mod.ts";
+import type { Shelf } from "../../buckets/mod.ts";
 import {
   type CheckpointChange,
   type CheckpointInfo,
@@ -10,12 +10,12 @@ import {
   diffCheckpoint,
   listCheckpoints,
   restoreCheckpoint,
-} from "../checkpoints/mod.ts";
-import { knownShelf, parseOriginAddress, PARTITION } from "./address.ts";
-import { type Command, type Flags, UsageError } from "./command.ts";
-import { jsonLines, printLines, toJson } from "./output.ts";
-import { formatSize } from "./sizes.ts";
-import { withStore } from "./store_file.ts";
+} from "../../checkpoints/mod.ts";
+import { knownShelf, parseOriginAddress, PARTITION } from "../address.ts";
+import { type Command, type Flags, UsageError } from "../command.ts";
+import { jsonLines, printLines, toJson } from "../output.ts";
+import { formatSize } from "../sizes.ts";
+import { withStore } from "../store_file.ts";
 
 const ACTIONS = ["create", "list", "diff", "restore", "delete"];
 /** A larger file is only said to differ. */
@@ -77,7 +77,6 @@ export const checkpointCommand: Command = {
   summary: "Keep a moment of an origin's storage, compare with it, or go back: create, list, diff, restore, delete",
   options: {
     patch: { help: "With diff: print the changes to text files as a unified diff" },
-    json: { help: "Print JSON" },
     ...PARTITION,
   },
   examples: [

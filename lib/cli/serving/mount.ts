@@ -1,11 +1,12 @@
 // The `mount` and `unmount` commands.
 import { resolve } from "node:path";
-import { printable } from "../base/mod.ts";
-import { ONE_ORIGIN, onlyOrigin } from "./address.ts";
-import type { Command } from "./command.ts";
+import { printable } from "../../base/mod.ts";
+import { ONE_ORIGIN, onlyOrigin } from "../address.ts";
+import type { Command } from "../command.ts";
+import { printResult, toJson } from "../output.ts";
 
 // Loaded on demand: the mount is optional, and the other commands should not pay for it.
-const loadFuse = () => import("../../fuse/command_line.ts");
+const loadFuse = () => import("../../../fuse/command_line.ts");
 
 const mount: Command = {
   name: "mount",
@@ -34,10 +35,13 @@ const mount: Command = {
       allowOther: flags.has("allow-other"),
       log: log && resolve(log),
     };
-    const mounted = printable(`Mounted ${store} on ${directory}.`);
-    if (!flags.has("daemon")) return await serve(plan, () => console.error(`${mounted} Press Ctrl-C to unmount.`));
+    const announce = (pid: number, advice: string) => {
+      console.error(printable(`Mounted ${store} on ${directory}. ${advice}`));
+      if (flags.has("json")) console.log(toJson({ directory: resolve(directory), pid, log: plan.log ?? null }));
+    };
+    if (!flags.has("daemon")) return await serve(plan, () => announce(process.pid, "Press Ctrl-C to unmount."));
     const { pid } = await launch(plan, "detached");
-    console.error(`${mounted} The daemon is process ${pid}, and logs refusals to ${printable(log!)}.`);
+    announce(pid!, `The daemon is process ${pid}, and logs refusals to ${log}.`);
   },
 };
 
@@ -46,7 +50,10 @@ const unmount: Command = {
   operands: "DIR",
   summary: "Unmount a store, or clear a mount whose daemon was killed",
   examples: ["unmount ~/sites"],
-  run: async ([directory]) => (await loadFuse()).removeMount(directory),
+  async run([directory], flags) {
+    (await loadFuse()).removeMount(directory);
+    await printResult(flags, { unmounted: resolve(directory) });
+  },
 };
 
 export const mountCommands: Command[] = [mount, unmount];

@@ -1,9 +1,9 @@
 // The `check` command.
-import { check } from "../check/mod.ts";
-import { formatUrl } from "../web/mod.ts";
-import type { Command } from "./command.ts";
-import { jsonLines, printLines, warn } from "./output.ts";
-import { withStore } from "./store_file.ts";
+import { check } from "../../check/mod.ts";
+import { formatUrl } from "../../web/mod.ts";
+import type { Command } from "../command.ts";
+import { jsonLines, printLines, warn } from "../output.ts";
+import { withStore } from "../store_file.ts";
 
 export const checkCommand: Command = {
   name: "check",
