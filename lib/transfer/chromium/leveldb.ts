@@ -1,9 +1,11 @@
 // Reads a LevelDB folder without changing it, which LevelDB itself cannot do: it recovers its log on opening.
-import type { Buffer } from "node:buffer";
+import { Buffer } from "node:buffer";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { Fault, quote } from "../../base/mod.ts";
-import { type Complain, logRecords, logUpdates, Reader, tableUpdates, type Update } from "./leveldb_files.ts";
+import { quote } from "../../base/mod.ts";
+import { allOrNone, type Compare, type Complain, logRecords, logUpdates, Reader } from "./leveldb_files.ts";
+import { mergeRuns, type Run, runOf } from "./leveldb_runs.ts";
+import { tableRun } from "./leveldb_tables.ts";
 import { callOnDisk } from "../local_files.ts";
 
 /** The fields of a manifest's edits. */
@@ -90,23 +92,52 @@ function filesToRead(folder: string, complain: Complain): string[] {
   }
 }
 
-/** All the keys of a database that can be read, as text, with their values. `onDamage` gets a sentence for the rest. */
-export function readLevelDb(folder: string, onDamage: (message: string) => void): Map<string, Buffer> {
-  const complaintAbout = (path: string) => (problem: string) =>
-    onDamage(`The index ${quote(path)} is damaged, and was read as far as it could be: ${problem}`);
-  const latest = new Map<string, Update>();
-  for (const name of filesToRead(folder, complaintAbout(folder))) {
-    const path = join(folder, name);
-    const updatesIn = name.endsWith(".log") ? logUpdates : tableUpdates;
-    try {
-      for (const update of updatesIn(readFile(path), complaintAbout(path))) {
-        const key = update.key.toString();
-        if (update.sequence >= (latest.get(key)?.sequence ?? 0n)) latest.set(key, update);
-      }
-    } catch (error) {
-      if (!(error instanceof Fault)) throw error;
-      onDamage(error.message);
+/** A key that is in the database, with its newest value. */
+export interface LevelDbEntry {
+  key: Buffer;
+  value: Buffer;
+}
+
+/**
+ * A database as it is on the disk. It keeps its logs in memory, which LevelDB holds to a few megabytes, and reads its
+ * tables piece by piece. It has no file open between calls, so there is nothing to close.
+ */
+export class LevelDb {
+  readonly #compare: Compare;
+  readonly #runs: Run[] = [];
+
+  /**
+   * @param onDamage Gets a sentence, once, for each part that has to be left out.
+   * @param compare The order in which the database was written; that of the bytes, unless it is given.
+   */
+  constructor(folder: string, onDamage: (message: string) => void, compare: Compare = Buffer.compare) {
+    this.#compare = compare;
+    const told = new Set<string>();
+    const complaintAbout = (path: string) => (problem: string) => {
+      const message = `${quote(path)} is damaged, and was read as far as it could be: ${problem}`;
+      if (!told.has(message)) onDamage(message);
+      told.add(message);
+    };
+    for (const name of filesToRead(folder, complaintAbout(folder))) {
+      const path = join(folder, name);
+      const complain = complaintAbout(path);
+      const run = name.endsWith(".log")
+        ? runOf(allOrNone(() => logUpdates(readFile(path), complain), complain), compare)
+        : tableRun(path, compare, complain);
+      if (run) this.#runs.push(run);
     }
   }
-  return new Map([...latest].flatMap(([key, { value }]) => value ? [[key, value]] : []));
+
+  /** The entries in order, from the first whose key is not below `start`. Several walks can be under way at once. */
+  *entries(start?: Buffer): Generator<LevelDbEntry, void> {
+    for (const { key, value } of mergeRuns(this.#runs, this.#compare, start)) {
+      if (value) yield { key, value };
+    }
+  }
+}
+
+/** All the keys of a small index that can be read, as text, with their values. `onDamage` gets a sentence for the rest. */
+export function readLevelDb(folder: string, onDamage: (message: string) => void): Map<string, Buffer> {
+  const index = new LevelDb(folder, (message) => onDamage(`The index ${message}`));
+  return new Map(Array.from(index.entries(), ({ key, value }) => [key.toString(), value]));
 }

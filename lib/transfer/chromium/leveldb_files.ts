@@ -1,21 +1,20 @@
-// The files of a LevelDB database: logs, tables and manifests. Damage to one part does not stop the rest being read.
-// @ts-types="./snappyjs.d.ts"
-import snappy from "npm:snappyjs@0.7.0";
+// What LevelDB's files have in common, and its logs. Damage to one part does not stop the rest being read.
 import { Buffer } from "node:buffer";
+import { checksumOf } from "./leveldb_checksum.ts";
 
 const LOG_BLOCK = 32 * 1024;
 const LOG_HEADER = 7;
 const RecordType = { FULL: 1, FIRST: 2, MIDDLE: 3, LAST: 4 };
-const FOOTER = 48;
-const TABLE_MAGIC = 0xdb4775248b80fb57n;
-const MAX_BLOCK = 64 * 1024 * 1024;
 
 /** A write, or without a value a deletion. Of those to one key, the highest sequence number holds. */
 export interface Update {
   key: Buffer;
-  sequence: bigint;
+  sequence: number;
   value: Buffer | undefined;
 }
+
+/** The order of a database's keys. It must not throw, whatever the bytes. */
+export type Compare = (a: Buffer, b: Buffer) => number;
 
 /** Told what is wrong with a part that has to be left out. */
 export type Complain = (problem: string) => void;
@@ -33,15 +32,42 @@ export class Reader {
     return this.#at >= this.#bytes.length;
   }
 
-  take(length: number): Buffer {
-    if (length > this.#bytes.length - this.#at) throw new Error("a record runs past its end");
+  /** How many bytes are left. */
+  get left(): number {
+    return this.#bytes.length - this.#at;
+  }
+
+  /** The next byte, which stays the next. */
+  peek(): number | undefined {
+    return this.#bytes[this.#at];
+  }
+
+  /** Moves on, and returns where it was. */
+  #skip(length: number): number {
+    if (length > this.left) throw new Error("a record runs past its end");
     this.#at += length;
-    return this.#bytes.subarray(this.#at - length, this.#at);
+    return this.#at - length;
+  }
+
+  take(length: number): Buffer {
+    return this.#bytes.subarray(this.#skip(length), this.#at);
+  }
+
+  text(length: number, encoding: "latin1" | "utf8" | "utf16le"): string {
+    return this.#bytes.toString(encoding, this.#skip(length), this.#at);
+  }
+
+  byte(): number {
+    return this.#bytes[this.#skip(1)];
+  }
+
+  double(): number {
+    return this.#bytes.readDoubleLE(this.#skip(8));
   }
 
   varint(): number {
     for (let value = 0, scale = 1; scale < 2 ** 70; scale *= 128) {
-      const [byte] = this.take(1);
+      const byte = this.byte();
       value += (byte & 127) * scale;
       if (byte < 128) return value;
     }
@@ -53,26 +79,13 @@ export class Reader {
   }
 }
 
-const CRC32C = Uint32Array.from({ length: 256 }, (_, crc) => {
-  for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? (crc >>> 1) ^ 0x82f63b78 : crc >>> 1;
-  return crc;
-});
-
-/** LevelDB stores a CRC-32C rotated and offset. */
-function matchesChecksum(bytes: Buffer, stored: number): boolean {
-  let crc = -1;
-  for (let i = 0; i < bytes.length; i++) crc = CRC32C[(crc ^ bytes[i]) & 255] ^ (crc >>> 8);
-  crc = ~crc;
-  return (((crc >>> 15) | (crc << 17)) + 0xa282ead8) >>> 0 === stored;
-}
-
 /** The piece of a record that starts at `at`, if a whole and sound one does. */
 function pieceAt(log: Buffer, at: number): { type: number; data: Buffer } | undefined {
   const type = log[at + 6];
   const end = at + LOG_HEADER + log.readUint16LE(at + 4);
   const fits = end <= Math.min(log.length, at - at % LOG_BLOCK + LOG_BLOCK);
   const isSound = fits && type >= RecordType.FULL && type <= RecordType.LAST &&
-    matchesChecksum(log.subarray(at + 6, end), log.readUint32LE(at));
+    checksumOf(log.subarray(at + 6, end)) === log.readUint32LE(at);
   return isSound ? { type, data: log.subarray(at + LOG_HEADER, end) } : undefined;
 }
 
@@ -102,7 +115,7 @@ export function* logRecords(log: Buffer, complain: Complain): Generator<Buffer, 
 }
 
 /** All that `read` yields, or if it fails, nothing. */
-function allOrNone<T>(read: () => Iterable<T>, complain: Complain): T[] {
+export function allOrNone<T>(read: () => Iterable<T>, complain: Complain): T[] {
   try {
     return [...read()];
   } catch (error) {
@@ -113,8 +126,8 @@ function allOrNone<T>(read: () => Iterable<T>, complain: Complain): T[] {
 
 function* batchUpdates(batch: Buffer): Generator<Update, void> {
   const reader = new Reader(batch);
-  for (let sequence = reader.take(12).readBigUint64LE(); !reader.done; sequence++) {
-    const [isWrite] = reader.take(1);
+  for (let sequence = Number(reader.take(12).readBigUint64LE()); !reader.done; sequence++) {
+    const isWrite = reader.byte();
     const key = reader.sized();
     yield { key, sequence, value: isWrite ? reader.sized() : undefined };
   }
@@ -122,50 +135,4 @@ function* batchUpdates(batch: Buffer): Generator<Update, void> {
 
 export function* logUpdates(log: Buffer, complain: Complain): Generator<Update, void> {
   for (const batch of logRecords(log, complain)) yield* allOrNone(() => batchUpdates(batch), complain);
-}
-
-/** The pairs in the block of a table that `handle` points to. */
-function* blockPairs(table: Buffer, handle: Reader): Generator<[Buffer, Buffer], void> {
-  const reader = new Reader(table.subarray(handle.varint()));
-  const stored = reader.take(handle.varint() + 1);
-  const compression = stored.at(-1)!;
-  if (!matchesChecksum(stored, reader.take(4).readUint32LE())) throw new Error("a checksum does not match");
-  if (compression > 1) throw new Error(`a block has the unknown compression ${compression}`);
-  const packed = stored.subarray(0, -1);
-  const block = compression ? Buffer.from(snappy.uncompress(packed, MAX_BLOCK)) : packed;
-  const restartPoints = block.readUint32LE(block.length - 4);
-  const pairs = new Reader(block.subarray(0, -4 * (restartPoints + 1)));
-  let key = Buffer.alloc(0);
-  while (!pairs.done) {
-    const shared = pairs.varint();
-    const own = pairs.varint();
-    const valueLength = pairs.varint();
-    key = Buffer.concat([key.subarray(0, shared), pairs.take(own)]);
-    yield [key, pairs.take(valueLength)];
-  }
-}
-
-function* blockUpdates(table: Buffer, handle: Buffer): Generator<Update, void> {
-  for (const [key, value] of blockPairs(table, new Reader(handle))) {
-    const tag = key.readBigUint64LE(key.length - 8);
-    yield { key: key.subarray(0, -8), sequence: tag >> 8n, value: tag & 255n ? value : undefined };
-  }
-}
-
-/** The index of a table: for each of its blocks, a key and a handle. */
-function tableIndex(table: Buffer): Iterable<[Buffer, Buffer]> {
-  if (table.length < FOOTER || table.readBigUint64LE(table.length - 8) !== TABLE_MAGIC) {
-    throw new Error("it is cut short");
-  }
-  const footer = new Reader(table.subarray(-FOOTER));
-  // The first handle is that of the filters, which a full scan does not need.
-  footer.varint();
-  footer.varint();
-  return blockPairs(table, footer);
-}
-
-export function* tableUpdates(table: Buffer, complain: Complain): Generator<Update, void> {
-  for (const [, handle] of allOrNone(() => tableIndex(table), complain)) {
-    yield* allOrNone(() => blockUpdates(table, handle), complain);
-  }
 }
