@@ -1,6 +1,5 @@
 // Whose the numbered folders of a Chromium profile are.
-import { chmodSync, copyFileSync, existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Fault, quote } from "../../base/mod.ts";
 import { BUCKET_PREFIX, isBucketName, type Policies, storageKey } from "../../buckets/mod.ts";
@@ -8,7 +7,7 @@ import { type ChromiumBucket, readChromiumBuckets, type StorageKey } from "../..
 import { pickledText } from "./directory.ts";
 import { readLevelDb } from "./leveldb.ts";
 import { Reader } from "./leveldb_files.ts";
-import { callOnDisk } from "../local_files.ts";
+import { withSqliteCopy } from "./sqlite_copy.ts";
 
 /** The owner of a folder. */
 export interface FolderOwner {
@@ -60,21 +59,6 @@ export function readOriginOwners(top: string, onDamage: (message: string) => voi
   return owners;
 }
 
-/** SQLite would lock the database, and might write beside it, so it is given a copy. */
-function readBuckets(database: string): ChromiumBucket[] {
-  const scratch = mkdtempSync(join(tmpdir(), "originfs-"));
-  const copy = join(scratch, "buckets");
-  try {
-    for (const end of ["", "-journal", "-wal"].filter((end) => !end || existsSync(database + end))) {
-      callOnDisk("read", database + end, () => copyFileSync(database + end, copy + end));
-      chmodSync(copy + end, 0o600);
-    }
-    return readChromiumBuckets(copy);
-  } finally {
-    rmSync(scratch, { recursive: true });
-  }
-}
-
 function ownerOfBucket({ storageKey: name, name: bucketName, id: _, ...policies }: ChromiumBucket): FolderOwner {
   const key = keyOfSerialized(name);
   if (bucketName === "_default") return { name, key };
@@ -86,7 +70,8 @@ function ownerOfBucket({ storageKey: name, name: bucketName, id: _, ...policies 
 export function readBucketOwners(top: string, onDamage: (message: string) => void): Map<string, FolderOwner> {
   const database = join(top, "QuotaManager");
   try {
-    return new Map(readBuckets(database).map((bucket) => [`${bucket.id}`, ownerOfBucket(bucket)]));
+    const buckets = withSqliteCopy(database, readChromiumBuckets);
+    return new Map(buckets.map((bucket) => [`${bucket.id}`, ownerOfBucket(bucket)]));
   } catch (error) {
     onDamage(`The list of buckets ${quote(database)} cannot be read: ${(error as Error).message}`);
     return new Map();
