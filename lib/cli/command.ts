@@ -23,6 +23,8 @@ export interface Command {
   name: string;
   /** Such as "STORE URL...". It also sets how many are allowed: brackets mark optional ones, "..." repeated ones. */
   operands: string;
+  /** The operands that it takes instead with one of its switches, by the name of that. */
+  operandsWith?: Record<string, string>;
   summary: string;
   options?: Record<string, Option>;
   /** Command lines, without the leading "originfs". */

@@ -6,6 +6,7 @@ import { filesOf } from "../files/mod.ts";
 import type { Chunks, ImportResult, Source, Sources } from "../transfer/mod.ts";
 import { type Address, keyOf, parseAddress, PARTITION, placeOf } from "./address.ts";
 import { choice, type Command, type Flags, type Option, UsageError } from "./command.ts";
+import { listProfile, openProfile } from "./import_profile.ts";
 import { printLines, toJson, warn } from "./output.ts";
 import { type ShowProgress, withProgress } from "./progress.ts";
 import { count, formatSize } from "./sizes.ts";
@@ -123,16 +124,8 @@ async function planState(chunks: Chunks, address: Address | undefined, flags: Fl
 }
 
 async function planProfile(folder: string, address: Address | undefined, flags: Flags): Promise<Plan> {
-  if (address?.root || flags.has("top-level-site")) {
-    throw new UsageError("A profile's files go to their own roots and partitions. Give an origin alone, or no URL.");
-  }
-  const { profileSources, scanProfile } = await transfer.loadProfile();
-  const found = scanProfile(folder, address?.key.origin);
-  return (volume) =>
-    withProgress(
-      () => 0,
-      (show) => runImport(volume, profileSources(volume, found, flags.has("temporary")), flags, show),
-    );
+  const sourcesFor = await openProfile(folder, address, flags);
+  return (volume) => withProgress(() => 0, (show) => runImport(volume, sourcesFor(volume), flags, show));
 }
 
 /** Whether a file starts as JSON does, in UTF-8 or UTF-16, and not as a tar with an odd first name. */
@@ -167,10 +160,12 @@ async function plan(source: string, address: Address | undefined, flags: Flags):
 export const importCommand: Command = {
   name: "import",
   operands: "STORE SOURCE [URL]",
+  operandsWith: { list: "[STORE] PROFILE [URL]" },
   summary: "Import a folder, a tar, a Playwright storage state or a Chromium profile, all or nothing",
   options: {
     format: { value: "FORMAT", help: `${FORMATS.join(", ")}; by default, what SOURCE turns out to be` },
     ...SKIP_INVALID,
+    list: { help: "Import nothing, but name a profile's origins and their sizes. STORE may be left out" },
     temporary: { help: "Put a profile's OPFS and temporary files in temporary, not in opfs" },
     records: { help: "Take localStorage and IndexedDB from a Playwright storage state too" },
     json: { help: "Print the totals as JSON" },
@@ -179,9 +174,12 @@ export const importCommand: Command = {
   examples: [
     "import app.db site.tar.gz filesystem:https://example.com/opfs/",
     "import app.db state.json",
+    "import --list ~/.config/chromium/Default",
     "import app.db ~/.config/chromium/Default https://example.com",
   ],
-  async run([store, source, url], flags) {
+  async run(operands, flags) {
+    if (flags.has("list")) return listProfile(operands, flags);
+    const [store, source, url] = operands;
     const address = url ? parseAddress(url, flags) : undefined;
     try {
       const run = await plan(source, address, flags);

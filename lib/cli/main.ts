@@ -3,18 +3,20 @@ import { readFileSync } from "node:fs";
 
 import manifest from "../../deno.json" with { type: "json" };
 import { errorCode, Fault, quote } from "../base/mod.ts";
-import { type Command, UsageError } from "./command.ts";
+import { type Command, type Flags, UsageError } from "./command.ts";
 import { COMMANDS } from "./commands.ts";
 import { describeCommand, helpFor, overview, parse } from "./help.ts";
 import { print, toJson, warn } from "./output.ts";
 
-function checkOperands(command: Command, operands: string[]): void {
-  const names = command.operands.split(" ").filter(Boolean);
+function checkOperands(command: Command, operands: string[], flags: Flags): void {
+  const expected = Object.entries(command.operandsWith ?? {}).find(([name]) => flags.has(name))?.[1] ??
+    command.operands;
+  const names = expected.split(" ").filter(Boolean);
   const missing = names.filter((name) => !name.startsWith("["))[operands.length];
-  if (missing) throw new UsageError(`${command.name} needs ${command.operands}`);
-  if (operands.length > names.length && !command.operands.includes("...")) {
+  if (missing) throw new UsageError(`${command.name} needs ${expected}`);
+  if (operands.length > names.length && !expected.includes("...")) {
     const extra = quote(operands[names.length]);
-    throw new UsageError(`${command.name} takes ${command.operands}, not also ${extra}. For its options, add --help`);
+    throw new UsageError(`${command.name} takes ${expected}, not also ${extra}. For its options, add --help`);
   }
   if (operands.includes("")) throw new UsageError("An argument is empty");
 }
@@ -48,7 +50,7 @@ async function dispatch([name, ...args]: string[], json: boolean): Promise<numbe
   const { operands, flags } = parse(command, args);
   // du uses -h for --human-readable, but with no other argument it asks for the help there too.
   if (flags.has("help") || args.join(" ") === "-h") return answer(describeCommand(command), helpFor(command));
-  checkOperands(command, operands);
+  checkOperands(command, operands, flags);
   return await command.run(operands, flags);
 }
 

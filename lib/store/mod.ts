@@ -34,3 +34,4 @@ export type { ReadableTables } from "./tables/readable.ts";
 export type { SpaceRecord } from "./tables/space_table.ts";
 export { openTables, type Tables } from "./tables/tables.ts";
 export { CONTENT, type UnlinkedItem } from "./tables/unlinked.ts";
+export { ChromiumLocalStorage } from "./chromium_local_storage.ts";

@@ -105,13 +105,13 @@ export interface ProfileImportOptions extends ImportOptions {
 }
 
 /**
- * Imports the OPFS, persistent files and buckets in the profile of a Chrome or Chromium that is not running, each to
- * its own origin and partition. Nothing in the profile is changed.
+ * Imports the files, IndexedDB, `localStorage`, caches and service workers in the profile of a Chrome, Chromium or
+ * Electron app that is not running, each to its own origin, partition and bucket. Nothing in the profile is changed.
  *
  * @param profile The profile's folder, such as `Default`, or a user data folder with one profile in it.
  * @returns In `skipped`, each damaged part, and where its files went. All that can be read is imported.
- * @throws {TypeError} If it is no profile.
- * @throws {DOMException} NotFoundError if it holds no files.
+ * @throws {TypeError} If it is no profile, or is in use.
+ * @throws {DOMException} NotFoundError if it holds no storage, or none of `origin`.
  */
 export function importChromiumProfile(
   store: Store,

@@ -121,6 +121,8 @@ function responseOf(
   keep?: KeepPart,
 ): Response {
   if (response.status === 0) return classes.Response.error();
+  // Only an import brings an opaque response. Its body is kept, but no page may read it.
+  if (response.type === "opaque") return withOrigin(new classes.Response(null, response), response);
   let body: BodyInit | null = null;
   if (keep && record.size > PIECE_BYTES) {
     body = streamRange({ name: response.url, read: keep(bottle, record), start: 0, end: record.size });

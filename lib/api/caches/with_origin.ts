@@ -2,7 +2,7 @@
 
 type Head = Pick<Response, "status" | "statusText" | "headers">;
 
-/** What opaque redirects do not show. */
+/** What opaque responses and redirects do not show. */
 const hiddenHeads = new WeakMap<Response, Head>();
 
 function refuseChange(): never {
@@ -25,6 +25,7 @@ function hideHead(response: Response): void {
   const { status, statusText, headers } = response;
   hiddenHeads.set(response, { status, statusText, headers });
   Object.defineProperties(response, {
+    ok: { value: false },
     status: { value: 0 },
     statusText: { value: "" },
     headers: { value: makeImmutable(Reflect.construct(headers.constructor, [])) },
@@ -39,7 +40,7 @@ export function withOrigin(
 ): Response {
   const { url, type, redirected } = origin;
   const clone = () => withOrigin(Object.getPrototypeOf(response).clone.call(response), origin, guard);
-  if (type === "opaqueredirect") hideHead(response);
+  if (type === "opaque" || type === "opaqueredirect") hideHead(response);
   if (guard === "immutable") makeImmutable(response.headers);
   return Object.defineProperties(response, {
     url: { value: url },

@@ -1,4 +1,4 @@
-// Whose the numbered folders of a Chromium profile are.
+// Whose the folders and the records of a Chromium profile are.
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Fault, quote } from "../../base/mod.ts";
@@ -13,6 +13,8 @@ import { withSqliteCopy } from "./sqlite_copy.ts";
 export interface FolderOwner {
   /** Chromium's name for it. */
   name: string;
+  /** Undefined if the name has none that is valid. */
+  origin: string | undefined;
   /** Undefined if a store has no such owner. */
   key: StorageKey | undefined;
   /** For a named bucket: its root, and its policies. */
@@ -28,17 +30,23 @@ function keyIfValid(origin: string, topLevelSite?: string): StorageKey | undefin
 }
 
 /** From "https_example.com_0", where 0 is the default port, and the colons of an IPv6 address are underscores too. */
-function ownerByIdentifier(name: string): FolderOwner {
+export function ownerByIdentifier(name: string): FolderOwner {
   const [, scheme, host, port] = /^([^_]+)_(.*)_(\d+)$/.exec(name) ?? [];
-  if (!scheme) return { name, key: undefined };
+  if (!scheme) return { name, origin: undefined, key: undefined };
   const hostname = host[0] === "[" ? host.replaceAll("_", ":") : host;
-  return { name, key: keyIfValid(`${scheme}://${hostname}${port === "0" ? "" : `:${port}`}`) };
+  const key = keyIfValid(`${scheme}://${hostname}${port === "0" ? "" : `:${port}`}`);
+  return { name, origin: key?.origin, key };
+}
+
+/** The name that {@link ownerByIdentifier} reads. */
+export function identifierOf({ protocol, hostname, port }: URL): string {
+  return `${protocol.slice(0, -1)}_${hostname.replaceAll(":", "_")}_${port || 0}`;
 }
 
 /** "https://a.example/" or "https://a.example/^0https://top.example". Other marks are partitions with no name here. */
-function keyOfSerialized(text: string): StorageKey | undefined {
-  const [, origin, topLevelSite] = /^([^^]+)(?:\^0([^^]+))?$/.exec(text) ?? [];
-  return origin ? keyIfValid(origin, topLevelSite) : undefined;
+export function ownerByKey(name: string): FolderOwner {
+  const [, url, topLevelSite] = /^([^^]+)(?:\^0([^^]+))?$/.exec(name) ?? [];
+  return { name, origin: keyIfValid(name.split("^")[0])?.origin, key: url ? keyIfValid(url, topLevelSite) : undefined };
 }
 
 /** The owners of the folders in a "File System" folder, which holds first-party storage outside buckets. */
@@ -60,10 +68,10 @@ export function readOriginOwners(top: string, onDamage: (message: string) => voi
 }
 
 function ownerOfBucket({ storageKey: name, name: bucketName, id: _, ...policies }: ChromiumBucket): FolderOwner {
-  const key = keyOfSerialized(name);
-  if (bucketName === "_default") return { name, key };
+  const owner = ownerByKey(name);
+  if (bucketName === "_default") return owner;
   const bucket = { root: BUCKET_PREFIX + bucketName, policies };
-  return { name, key: isBucketName(bucketName) ? key : undefined, bucket };
+  return { ...owner, key: isBucketName(bucketName) ? owner.key : undefined, bucket };
 }
 
 /** The owners of the folders in a "WebStorage" folder, which holds named buckets and all partitioned storage. */

@@ -1,0 +1,58 @@
+// The parts of the `import` command that are about a Chromium profile.
+import type { Volume } from "../buckets/mod.ts";
+import { loadProfile, type Sources } from "../transfer/mod.ts";
+import { type Address, inPartition, parseAddress } from "./address.ts";
+import { type Flags, UsageError } from "./command.ts";
+import { jsonLines, printLines, warn } from "./output.ts";
+import { formatSize } from "./sizes.ts";
+
+const HEADINGS = ["total", "files", "IndexedDB", "localStorage", "caches", "workers"];
+const COLUMN_WIDTH = 12;
+
+function wantedOrigin(address: Address | undefined, flags: Flags): string | undefined {
+  if (address?.root || flags.has("top-level-site")) {
+    throw new UsageError("A profile's files go to their own roots and partitions. Give an origin alone, or no URL.");
+  }
+  return address?.key.origin;
+}
+
+/** Checks a profile, and gives the function that makes its sources for a store. */
+export async function openProfile(
+  folder: string,
+  address: Address | undefined,
+  flags: Flags,
+): Promise<(volume: Volume) => Sources> {
+  const origin = wantedOrigin(address, flags);
+  const { profileSources, scanProfile } = await loadProfile();
+  const profile = scanProfile(folder, origin);
+  return (volume) => profileSources(volume, profile, flags.has("temporary"));
+}
+
+const row = (cells: string[], name: string) => `${cells.map((cell) => cell.padStart(COLUMN_WIDTH)).join(" ")}  ${name}`;
+
+/** `import --list`. It also takes the operands of an import, and then leaves the store alone. Returns the exit status. */
+export async function listProfile(operands: string[], flags: Flags): Promise<number> {
+  const [folder, url] = operands.length === 1 ? operands : operands.slice(1);
+  const origin = wantedOrigin(url ? parseAddress(url, flags) : undefined, flags);
+  const { listOrigins, ScannedProfile } = await loadProfile();
+  const profile = new ScannedProfile(folder, origin);
+  const origins = listOrigins(profile).map(({ sizes, ...key }) => {
+    const size = Object.values(sizes).reduce((sum, bytes) => sum + bytes);
+    return { key, sizes: { size, ...sizes } };
+  });
+  for (const { about, message } of profile.notices) warn(`${about === "ignored" ? about : "skipped"}: ${message}`);
+  if (flags.has("json")) {
+    const described = origins.map(({ key, sizes }) => ({
+      origin: key.origin,
+      topLevelSite: key.partition || null,
+      ...sizes,
+    }));
+    await printLines(jsonLines(described));
+  } else {
+    const rows = origins.map(({ key, sizes }) =>
+      row(Object.values(sizes).map(formatSize), inPartition(key.origin, key))
+    );
+    await printLines([row(HEADINGS, "origin"), ...rows]);
+  }
+  return profile.notices.some(({ about }) => about === "lost") ? 1 : 0;
+}
