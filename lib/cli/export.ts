@@ -1,24 +1,16 @@
 // The `export` command.
 import * as transfer from "../transfer/mod.ts";
-import { Shelf, type Volume } from "../buckets/mod.ts";
-import { filesOf, type Place } from "../files/mod.ts";
+import type { Volume } from "../buckets/mod.ts";
+import type { Place } from "../files/mod.ts";
 import type { Exporter, Part } from "../transfer/mod.ts";
-import {
-  type Address,
-  inPartition,
-  isAddress,
-  knownShelf,
-  parseAddress,
-  PARTITION,
-  placesOf,
-  urlOf,
-} from "./address.ts";
+import { type Address, inPartition, isAddress, parseAddress, PARTITION, placesOf, urlOf } from "./address.ts";
 import { recordUsage } from "./bottles.ts";
 import { choice, type Command, UsageError } from "./command.ts";
 import { measure } from "./listing.ts";
 import { printLines, warn } from "./output.ts";
 import { withProgress } from "./progress.ts";
 import { count, formatSize } from "./sizes.ts";
+import { stateChunks, stateParts } from "./storage_state.ts";
 import { withStore } from "./store_file.ts";
 import { interruptibly, output } from "./streams.ts";
 
@@ -36,12 +28,7 @@ function formatOf(target: string): Format {
 
 /** An origin is exported with a folder for each root, and a store with a folder for each origin around those. */
 function partsOf(volume: Volume, address: Address | undefined, format: Format): Part[] {
-  if (format === "playwright" && !address?.root) {
-    const fileSystems = address
-      ? [filesOf(knownShelf(volume, address.key), "opfs")]
-      : transfer.stateFileSystems(volume);
-    return fileSystems.map((files) => ({ files, path: [] }));
-  }
+  if (format === "playwright" && !address?.root) return stateParts(volume, address);
   return placesOf(volume, address).map((place) => {
     const { key, root } = place.files;
     const owner = [key.origin, key.partition].filter(Boolean).map(encodeURIComponent).join("@");
@@ -55,17 +42,8 @@ async function write(
   parts: Part[],
   format: Format,
   target: string,
-  withRecords: boolean,
 ): Promise<void> {
   if (format === "folder") return transfer.writeFolder(volume, target, exporter.items(parts));
-  if (format === "playwright") {
-    const origins = parts.map((part) => ({
-      origin: part.files.key.origin,
-      items: exporter.items([part]),
-      records: withRecords ? transfer.exportRecords(new Shelf(volume, part.files.key)) : undefined,
-    }));
-    return output(volume, target, transfer.writeStorageState(origins));
-  }
   const tar = (await transfer.loadTar()).writeTar(exporter.items(parts));
   return output(volume, target, format === "tar" ? tar : (await transfer.loadGzip()).gzip(tar));
 }
@@ -124,7 +102,9 @@ export const exportCommand: Command = {
             { signal, sahpool: flags.has("sahpool"), onProgress: ({ bytes }) => show(bytes) },
             rescue ? onLoss : undefined,
           );
-          await write(volume, exporter, parts, format, target, flags.has("records"));
+          if (format === "playwright") {
+            await output(volume, target, stateChunks(volume, exporter, parts, address, flags));
+          } else await write(volume, exporter, parts, format, target);
           return exporter.progress;
         }));
       losses.forEach(warn);

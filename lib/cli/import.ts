@@ -2,14 +2,14 @@
 import * as transfer from "../transfer/mod.ts";
 import { Fault, quote } from "../base/mod.ts";
 import { Shelf, type Volume } from "../buckets/mod.ts";
-import { filesOf } from "../files/mod.ts";
 import type { Chunks, ImportResult, Source, Sources } from "../transfer/mod.ts";
-import { type Address, keyOf, parseAddress, PARTITION, placeOf } from "./address.ts";
+import { type Address, parseAddress, PARTITION, placeOf } from "./address.ts";
 import { choice, type Command, type Flags, type Option, UsageError } from "./command.ts";
 import { listProfile, openProfile } from "./import_profile.ts";
 import { printLines, toJson, warn } from "./output.ts";
 import { type ShowProgress, withProgress } from "./progress.ts";
 import { count, formatSize } from "./sizes.ts";
+import { readState } from "./storage_state.ts";
 import { withStore } from "./store_file.ts";
 import { input } from "./streams.ts";
 
@@ -34,7 +34,6 @@ export async function runImport(
   sources: Sources,
   flags: Flags,
   show?: ShowProgress,
-  records?: transfer.RecordImport,
 ): Promise<Imported> {
   try {
     const options = {
@@ -47,7 +46,6 @@ export async function runImport(
       sources,
       options,
       () => hasLost = !options.skipInvalid,
-      records,
     );
     for (const message of result.skipped) warn(`skipped: ${message}`);
     for (const message of result.ignored ?? []) warn(`ignored: ${message}`);
@@ -101,26 +99,8 @@ function planTar(chunks: Chunks, size: number, address: Address | undefined, fla
 }
 
 async function planState(chunks: Chunks, address: Address | undefined, flags: Flags): Promise<Plan> {
-  const state = await transfer.parseJson(chunks);
-  const isWanted = ({ origin }: { origin: string }) => !address || origin === address.key.origin;
-  const all = transfer.readStorageState(state, !flags.has("records"));
-  const origins = all.filter(isWanted);
-  const records = flags.has("records") ? transfer.readStateRecords(state).filter(isWanted) : [];
-  if (origins.length + records.length === 0 && address) {
-    const others = all.map(({ origin }) => origin).join(", ");
-    throw new Fault("not-found", `The storage state has no OPFS for ${address!.key.origin}, only for ${others}`);
-  }
-  return (volume) => {
-    const sources = origins.map(({ origin, items }) => ({
-      target: {
-        files: filesOf(new Shelf(volume, keyOf(origin, flags)), address?.root ?? "opfs"),
-        path: address?.path ?? [],
-      },
-      items,
-    }));
-    const alongside = new transfer.RecordImport(records, (origin) => new Shelf(volume, keyOf(origin, flags)));
-    return withProgress(() => 0, (show) => runImport(volume, sources, flags, show, alongside));
-  };
+  const sourcesIn = await readState(chunks, address, flags);
+  return (volume) => withProgress(() => 0, (show) => runImport(volume, sourcesIn(volume), flags, show));
 }
 
 async function planProfile(folder: string, address: Address | undefined, flags: Flags): Promise<Plan> {

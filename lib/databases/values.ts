@@ -3,7 +3,7 @@
 // A short value with nothing but data in it is its own record. Any other has a header for its record, as JSON, and its
 // bytes and then those of its Blobs in the record's long part.
 
-import { Fault, type Job, noteGarbage, step } from "../base/mod.ts";
+import { type Job, noteGarbage, step } from "../base/mod.ts";
 import { type LooseRecord, newRecord, type RecordBatch, type RecordBottle } from "../records/mod.ts";
 import { defineOwn, deserialize, type Serialized, withProperty, writeValue } from "../values/mod.ts";
 import { inject } from "./key_path.ts";
@@ -46,11 +46,6 @@ export function outlineFrom({ bytes, hosts, fields }: Serialized): object | unde
     defineOwn(outline, name, typeof value === "object" ? deserialize(bytes.subarray(at), hosts) : value);
   }
   return outline;
-}
-
-/** The snapshot of a value that is known to have nothing but data in it. */
-export function plainSnapshot(value: unknown): Snapshot {
-  return { bytes: writeValue(value, "storage", () => false).bytes, hosts: [], descriptions: [], outline: undefined };
 }
 
 /** As much of a snapshot's value as its store's key paths lead to. */
@@ -100,13 +95,6 @@ export function partsOf(bottle: LongParts, record: LooseRecord): { bytes: Uint8A
   const bytes = new Uint8Array(length);
   bottle.read(record, 0, bytes);
   return { bytes, hosts };
-}
-
-/** @throws {Fault} If the value has a Blob, a key or a handle in it. */
-export function plainValueIn(bottle: RecordBottle, record: LooseRecord): unknown {
-  const [host]: HostFacts[] = typeof record.value === "string" ? JSON.parse(record.value).hosts : [];
-  if (host) throw new Fault("bad-input", `it has a ${host.is} in it`);
-  return outlineOf(bottle, record);
 }
 
 /** The length of a record's value, without its Blobs. */

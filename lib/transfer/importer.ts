@@ -13,7 +13,6 @@ import {
   type TransferOptions,
   type TransferProgress,
 } from "./item.ts";
-import type { RecordImport } from "./playwright/state_records.ts";
 import { bodyBytesOf, isContainer, ownBytesOf, type RecordItem, type RecordSource } from "./records/items.ts";
 import { StagedRecords } from "./records/staged_records.ts";
 
@@ -168,7 +167,6 @@ export async function importSources(
   sources: Sources,
   options: ImportOptions,
   onLost?: () => void,
-  records?: RecordImport,
 ): Promise<ImportResult> {
   const importer = new Importer(volume, options);
   const stagings: Staging[] = [];
@@ -186,14 +184,12 @@ export async function importSources(
       }
     }
     if (importer.willFail) throw new RefusedEntries([...importer.refusals]);
-    if (records) await volume.runAsync(records.stage());
     options.signal?.throwIfAborted();
-    const publishRecords = () => [...records ? [records] : [], ...stagedRecords].forEach((staged) => staged.publish());
+    const publishRecords = () => stagedRecords.forEach((staged) => staged.publish());
     await volume.runAsync(step(() => Staging.publish(volume, stagings, publishRecords)));
     if (importer.notices.some(({ about }) => about === "lost")) onLost?.();
     return importer.result();
   } catch (error) {
-    await volume.runAsync(step(() => records?.discard()));
     for (const staged of stagedRecords.reverse()) await volume.runAsync(step(() => staged.discard()));
     // Last first, so that the one that made an origin finds it empty.
     for (const staging of stagings.reverse()) await volume.runAsync(step(() => staging.discard()));

@@ -21,17 +21,17 @@ export type { Chunks, Refusal, Source, TransferOptions, TransferProgress } from 
 export { assertNotStore, callOnDisk, readLocal, statIfAny, statOf, writeLocal } from "./local_files.ts";
 
 export {
-  parseJson,
-  readStateRecords,
-  readStorageState,
+  assertFilesFit,
+  nameOtherBuckets,
   stateFileSystems,
-  type StorageState,
+  stateRecordsOf,
   writeStorageState,
-} from "./playwright/storage_state.ts";
+} from "./playwright/state_export.ts";
+export type { StorageState } from "./playwright/state_format.ts";
+export { type ParsedState, parseJson, parseState, stateSources } from "./playwright/state_import.ts";
 
 export { loadGzip, loadProfile, loadTar } from "./lazy_formats.ts";
 
-export { exportRecords, RecordImport } from "./playwright/state_records.ts";
 export type { RecordItem, RecordSource } from "./records/items.ts";
 export { Host, type PackedValue, unpackValue } from "./records/packed_value.ts";
 export { readCache, readDatabase, readRecords, storedValue } from "./records/reader.ts";

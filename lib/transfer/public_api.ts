@@ -1,6 +1,5 @@
 // The functions of the `transfer` entry point.
 import { parseOrigin, Shelf, storageKey } from "../buckets/mod.ts";
-import { filesOf } from "../files/mod.ts";
 import type { Site, Store } from "../site/mod.ts";
 import { callSync, sites, stores, webError } from "../web/mod.ts";
 import { withoutAppleDouble } from "./apple_double.ts";
@@ -11,15 +10,9 @@ import { readFolder, writeFolder } from "./folder.ts";
 import { type ImportOptions, type ImportResult, importSources } from "./importer.ts";
 import type { TransferOptions, TransferProgress } from "./item.ts";
 import { loadGzip, loadProfile, loadTar } from "./lazy_formats.ts";
-import { exportRecords, RecordImport } from "./playwright/state_records.ts";
-import {
-  base64Of,
-  parseJson,
-  readStateRecords,
-  readStorageState,
-  stateFileSystems,
-  type StorageState,
-} from "./playwright/storage_state.ts";
+import { base64Of, nameOtherBuckets, stateFileSystems, stateRecordsOf } from "./playwright/state_export.ts";
+import type { StorageState } from "./playwright/state_format.ts";
+import { parseJson, parseState, stateSources } from "./playwright/state_import.ts";
 
 const shelfOf = (site: Site) => sites.of(site, "The first argument").shelf;
 const volumeOf = (store: Store) => stores.of(store, "The first argument").volume;
@@ -68,14 +61,15 @@ export function importTar(site: Site, archive: ByteSource, to: string, options?:
 }
 
 /**
- * Imports the OPFS of every origin in a Playwright storage state: the object, or its JSON as a file or as bytes.
+ * Imports the OPFS of every origin in a Playwright storage state: the object, or its JSON as a file or as bytes. With
+ * `records` it imports `localStorage` and IndexedDB too, and without, it names them in `ignored`.
  *
  * @example
  * ```ts ignore
  * await importStorageState(store, await context.storageState({ opfs: true }));
  * ```
  *
- * @throws {TypeError} If the state is malformed, was saved without OPFS, or is over 500 MiB of JSON.
+ * @throws {TypeError} If the state is malformed, has nothing of what is asked for, or is over 500 MiB of JSON.
  */
 export function importStorageState(
   store: Store,
@@ -84,15 +78,10 @@ export function importStorageState(
 ): Promise<ImportResult> {
   return asPublic(async () => {
     const volume = volumeOf(store);
-    const parsed = isByteSource(state) ? await parseJson(toChunks(volume, state)) : state;
-    const origins = readStorageState(parsed, !options?.records);
-    const shelfOf = (origin: string) => new Shelf(volume, storageKey(origin));
-    const records = options?.records ? new RecordImport(readStateRecords(parsed), shelfOf) : undefined;
-    const sources = origins.map(({ origin, items }) => ({
-      target: { files: filesOf(shelfOf(origin), "opfs"), path: [] },
-      items,
-    }));
-    return importSources(volume, sources, options ?? {}, undefined, records);
+    const json = isByteSource(state) ? await parseJson(toChunks(volume, state)) : state;
+    const parsed = parseState(json, { records: options?.records ? true : { advice: "Set the option records" } });
+    const sources = stateSources(parsed, (origin) => new Shelf(volume, storageKey(origin)));
+    return importSources(volume, sources, options ?? {});
   });
 }
 
@@ -186,29 +175,32 @@ export function exportTar(
  */
 export function exportStorageState(store: Store, options?: TransferOptions): Promise<StorageState>;
 /**
- * The same, with `localStorage` and IndexedDB if `records` is set.
+ * The same, with `localStorage` and IndexedDB if `records` is set. `onIgnored` is then called with a sentence for each
+ * thing that a state has no place for, such as a cache or a named bucket.
  *
  * @throws {TypeError} If a database has a value that Playwright has no form for, such as a Blob.
  */
 export function exportStorageState(
   store: Store,
-  options: TransferOptions & StateOptions,
+  options: TransferOptions & StateOptions & { onIgnored?: (message: string) => void },
 ): Promise<StorageState<{ name: string; value: string }>>;
 export function exportStorageState(
   store: Store,
-  options?: TransferOptions & StateOptions,
+  options?: TransferOptions & StateOptions & { onIgnored?: (message: string) => void },
 ): Promise<StorageState<object>> {
   return asPublic(async () => {
     const volume = volumeOf(store);
     const exporter = new Exporter(volume, { ...options, sahpool: false });
     const state: StorageState<object> = { cookies: [], origins: [] };
+    const onIgnored = options?.onIgnored ?? (() => {});
+    if (options?.records) nameOtherBuckets(volume, undefined, onIgnored);
     for (const files of stateFileSystems(volume)) {
       const opfs: StorageState["origins"][0]["opfs"] = [];
       for await (const item of exporter.items([{ files, path: [] }])) {
         const entry = { path: item.path.join("/"), type: item.kind };
         opfs.push(item.kind === "file" ? { ...entry, base64: await base64Of(item) } : entry);
       }
-      const records = options?.records ? exportRecords(new Shelf(volume, files.key)) : { localStorage: [] };
+      const records = options?.records ? stateRecordsOf(new Shelf(volume, files.key), onIgnored) : { localStorage: [] };
       state.origins.push({ origin: files.key.origin, ...records, opfs });
     }
     return state;

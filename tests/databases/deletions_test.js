@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { Fault, runtime } from "../../lib/base/mod.ts";
 import { INDEXED_DB } from "../../lib/databases/mod.ts";
-import { exportRecords } from "../../lib/transfer/playwright/state_records.ts";
+import { stateRecordsOf } from "../../lib/transfer/playwright/state_export.ts";
 import { sites } from "../../lib/web/mod.ts";
 import { IDBKeyRange, openStore } from "../../mod.ts";
 import { asked, ended, oneStore, reading, writing } from "../support/databases.js";
@@ -120,7 +120,7 @@ Deno.test("a range that is not yet removed is gone for export and checkpoints, a
     withoutCollecting(() => writing(db, (store) => void store.delete(IDBKeyRange.lowerBound(key, true))));
   await deleteAbove(50);
   assert.equal(await usage(t.site), before);
-  assert.equal(exportRecords(sites.of(t.site).shelf).indexedDB[0].stores[0].records.length, 50);
+  assert.equal(stateRecordsOf(sites.of(t.site).shelf, () => {}).indexedDB[0].stores[0].records.length, 50);
   assert.deepEqual((await t.site.checkpoints.diff("before")).map(({ name }) => name), ["db"]);
   await t.site.checkpoints.create("after");
   const half = await usage(t.site);
