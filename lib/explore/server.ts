@@ -36,7 +36,7 @@ async function archive(share: Share, path: string): Promise<Response> {
   if (!place) throw new HttpError(400, "Only a file system, or a folder in one, can be downloaded");
   const name = names.at(-1)!;
   const tar = (await loadTar()).writeTar(new Exporter(share.volume, {}).items([{ ...place, prefix: [name] }]));
-  const fileName = encodePath([`${name}.tar`]).replace(/['()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
+  const fileName = encodePath([`${name}.tar`]);
   const chunks = async function* () {
     yield* tar;
   };

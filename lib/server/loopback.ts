@@ -2,6 +2,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { errorCode, Fault } from "../base/mod.ts";
+import { discardBody, IDLE_TIMEOUT } from "./request_body.ts";
 import { send, textResponse } from "./responses.ts";
 
 /** Answers a request. It turns what it refuses into a response. */
@@ -12,7 +13,7 @@ export type Log = (message: string) => void;
 
 /** A server that is running. It keeps the process alive until it is closed. */
 export interface LocalServer extends AsyncDisposable {
-  /** Its address, which ends with a slash. Whoever knows it can use the server. */
+  /** Its address, which ends with a slash. Whoever knows it, and the password if there is one, can use the server. */
   readonly url: string;
   /** Stops it, and drops requests that are under way. Closing twice does nothing. */
   close(): Promise<void>;
@@ -35,21 +36,26 @@ function answer(request: IncomingMessage, handler: Handler): Promise<Response> |
  *
  * @throws {Fault} If it cannot.
  */
-export async function listen(port: number, handler: Handler, log: Log, path = "/"): Promise<LocalServer> {
+export async function listen(
+  port: number,
+  handler: Handler,
+  log: Log,
+  { path = "/", idleTimeout = IDLE_TIMEOUT } = {},
+): Promise<LocalServer> {
   const { createServer } = await import("node:http");
   const running = new Set<Promise<void>>();
   const serve = async (request: IncomingMessage, response: ServerResponse) => {
     try {
       await send(await answer(request, handler), response);
       // A client may not look at a refusal before it has sent all of its body.
-      request.resume();
+      await discardBody(request, idleTimeout);
     } catch (error) {
       log((error as Error).message);
       response.destroy();
     }
   };
   // A large upload may take as long as it likes.
-  const server = createServer({ requestTimeout: 0 }, (request, response) => {
+  const server = createServer({ requestTimeout: 0, headersTimeout: IDLE_TIMEOUT }, (request, response) => {
     const work: Promise<void> = serve(request, response).finally(() => running.delete(work));
     running.add(work);
   });

@@ -7,8 +7,10 @@ export function escapeMarkup(text: string): string {
   return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
+/** Also escapes the marks that `encodeURIComponent` leaves, so that the result needs no escaping in markup or a header. */
 export function encodePath(names: readonly string[]): string {
-  return names.map((name) => encodeURIComponent(name.toWellFormed())).join("/");
+  const path = names.map((name) => encodeURIComponent(name.toWellFormed())).join("/");
+  return path.replace(/[!'()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
 }
 
 export function textResponse(status: number, message: string, headers: Record<string, string> = {}): Response {

@@ -5,10 +5,15 @@ import { isOwnHost } from "./loopback.ts";
 
 const SECRET_BYTES = 16;
 
+/** Text that nobody can guess. */
+export function randomSecret(): string {
+  return randomBytes(SECRET_BYTES).toString("hex");
+}
+
 /** The start of all of one server's paths. */
 export class SecretPath {
   /** Such as "/3f…9c". */
-  readonly prefix: string = `/${randomBytes(SECRET_BYTES).toString("hex")}`;
+  readonly prefix: string = `/${randomSecret()}`;
 
   /** The rest of a path, from the slash after the secret. Undefined if it does not begin with the secret. */
   after(path: string): string | undefined {

@@ -20,10 +20,11 @@ export async function get({ share, request, path }: Exchange): Promise<Response>
   return response;
 }
 
-async function receive({ share, request }: Exchange, draft: Draft): Promise<void> {
+async function receive(exchange: Exchange, draft: Draft): Promise<void> {
+  const { share, request } = exchange;
   const length = announcedLength(request);
   await share.call(() => draft.expect(0, length ?? 0));
-  for await (const chunk of chunksOf(request)) {
+  for await (const chunk of chunksOf(exchange)) {
     const at = draft.size;
     await share.call(() => draft.write(at, chunk));
     noteGarbage(chunk.length);

@@ -25,6 +25,10 @@ export class Exchange {
     this.tokens = this.#lists.flatMap(({ conditions }) => conditions.flatMap(({ token }) => token ?? []));
   }
 
+  get idleTimeout(): number {
+    return this.share.idleTimeout;
+  }
+
   /** The path that a URL in a header names; undefined if it is not in this share. */
   pathAt(url: string): Path | undefined {
     // The URL class would resolve dots, and turn a backslash into a slash.
@@ -37,7 +41,10 @@ export class Exchange {
   #holds({ url, conditions }: ConditionList): boolean {
     const path = url === undefined ? this.path : this.pathAt(url);
     const reached = path && this.share.follow(path);
-    const tokens = reached ? this.share.locks.covering(reached.names).map(({ token }) => token) : [];
+    const locks = reached ? this.share.locks.covering(reached.names) : [];
+    // Finder shows the token of an open file as if it were that of the folder that it moves.
+    if (reached && this.request.method === "MOVE") locks.push(...this.share.locks.below(reached.names));
+    const tokens = locks.map(({ token }) => token);
     const current = reached?.stat && etagFor(reached.stat);
     return conditions.every(({ isNegated, token, etag }) => {
       const isSo = token === undefined ? etag === current : tokens.includes(token);
@@ -53,8 +60,6 @@ export class Exchange {
   assertConditions(): void {
     const stat = this.share.follow(this.path)?.stat;
     const conditions = conditionsOf(this.request);
-    // This one is for GET and HEAD alone.
-    conditions.delete("if-modified-since");
     const fails = stat
       ? failedPrecondition(conditions, { etag: etagFor(stat), modified: stat.mtime })
       : conditions.has("if-match");

@@ -10,13 +10,15 @@ import type { Exchange } from "./exchange.ts";
 import { lock, unlock } from "./locking.ts";
 import { destinationOf } from "./namespace.ts";
 import { describe } from "./propfind.ts";
-import { headerOf, readBody } from "./request.ts";
+import { isFromFinder, readBody } from "./request.ts";
 import { HttpError } from "./status.ts";
 import { multiStatus, readXml } from "./xml.ts";
 
 const MAX_BYTES = 16 * 1024 * 1024;
 
 const isFinderName = (path: Path): boolean => /^(\._|\.DS_Store$)/.test(path.at(-1) ?? "");
+
+const keyOf = (path: Path): string => path.join("/").normalize();
 
 interface FinderFile {
   readonly bytes: Uint8Array<ArrayBuffer>;
@@ -30,13 +32,12 @@ export class FinderFiles {
 
   /** Whether a request is Finder's, and for one of them. */
   async takes({ share, request, path }: Exchange): Promise<boolean> {
-    const isFinder = /^WebDAV(FS|Lib)\//.test(headerOf(request, "user-agent") ?? "");
-    if (!isFinder || !isFinderName(path) || request.method === "MKCOL") return false;
+    if (!isFromFinder(request) || !isFinderName(path) || request.method === "MKCOL") return false;
     return !await share.call(() => share.follow(path)?.stat);
   }
 
   #keep(path: Path, bytes: FinderFile["bytes"]): Response {
-    const key = path.join("/");
+    const key = keyOf(path);
     const status = this.#files.get(key) ? 204 : 201;
     const now = Date.now();
     const times = { mtime: now, nanos: 0, ctime: now, version: ++this.#version };
@@ -48,33 +49,37 @@ export class FinderFiles {
   #copy(exchange: Exchange, { bytes }: FinderFile): Response {
     const target = destinationOf(exchange);
     if (!isFinderName(target)) throw new HttpError(403, "Finder's own files cannot become stored ones");
-    if (target.join("/") === exchange.path.join("/")) throw new HttpError(403, "It is there already");
+    if (keyOf(target) === keyOf(exchange.path)) throw new HttpError(403, "It is there already");
     return this.#keep(target, bytes);
   }
 
   async answer(exchange: Exchange): Promise<Response> {
     const { share, request, path } = exchange;
-    if (request.method === "PUT") return this.#keep(path, await readBody(request, MAX_BYTES));
+    if (request.method === "PUT") return this.#keep(path, await readBody(exchange, MAX_BYTES));
     if (request.method === "LOCK") return lock(exchange, false);
     if (request.method === "UNLOCK") return unlock(exchange);
-    const key = path.join("/");
+    const key = keyOf(path);
     const file = this.#files.get(key);
     if (!file) throw new Refusal("ENOENT");
+    const names = await share.call(() => share.namesOf(path));
     switch (request.method) {
       case "GET":
       case "HEAD":
         return new Response(file.bytes, { headers: { "content-length": `${file.bytes.length}` } });
       case "PROPFIND":
-        return multiStatus([describe(share, { path, stat: file.stat }, await readXml(request, "propfind"))]);
+        return multiStatus([describe(share, { path, names, stat: file.stat }, await readXml(exchange, "propfind"))]);
       case "COPY":
         return this.#copy(exchange, file);
-      case "MOVE":
-      case "DELETE": {
-        const response = request.method === "MOVE" ? this.#copy(exchange, file) : new Response(null, { status: 204 });
+      case "MOVE": {
+        const response = this.#copy(exchange, file);
         this.#files.delete(key);
-        share.locks.releaseBelow(path);
+        share.locks.noteMove(names, await share.call(() => share.namesOf(destinationOf(exchange))));
         return response;
       }
+      case "DELETE":
+        this.#files.delete(key);
+        share.locks.releaseBelow(names);
+        return new Response(null, { status: 204 });
       default:
         throw new HttpError(405, `Finder's own files take no ${request.method}`);
     }

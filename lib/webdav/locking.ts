@@ -1,10 +1,9 @@
 // LOCK and UNLOCK.
 import type { IncomingMessage } from "node:http";
 import type { Path } from "../files/mod.ts";
-import { escapeMarkup } from "../server/mod.ts";
 import type { Exchange } from "./exchange.ts";
 import type { DavLock, LockRequest } from "./locks.ts";
-import { depthOf, headerOf } from "./request.ts";
+import { depthOf, headerOf, isFromFinder } from "./request.ts";
 import type { Share } from "./share.ts";
 import { HttpError } from "./status.ts";
 import { dav, davChild, type Element, readXml, toXml, xmlResponse } from "./xml.ts";
@@ -18,7 +17,9 @@ function secondsOf(request: IncomingMessage): number {
   return Math.min(asked || MAX_SECONDS, MAX_SECONDS);
 }
 
-export function describeLock(share: Share, { path, isExclusive, isDeep, owner, token, seconds }: DavLock): string {
+/** `covered` is a path that the lock covers, as the client spells it. */
+export function describeLock(share: Share, lock: DavLock, covered: Path): string {
+  const { path, isExclusive, isDeep, owner, token, seconds } = lock;
   return dav(
     "activelock",
     dav("locktype", "<D:write/>"),
@@ -27,12 +28,12 @@ export function describeLock(share: Share, { path, isExclusive, isDeep, owner, t
     owner,
     dav("timeout", `Second-${seconds}`),
     dav("locktoken", dav("href", token)),
-    dav("lockroot", dav("href", escapeMarkup(share.href(path, false)))),
+    dav("lockroot", dav("href", share.href(covered.slice(0, path.length), false))),
   );
 }
 
-function lockResponse(share: Share, status: number, lock: DavLock): Response {
-  const discovery = dav("lockdiscovery", describeLock(share, lock));
+function lockResponse({ share, path }: Exchange, status: number, lock: DavLock): Response {
+  const discovery = dav("lockdiscovery", describeLock(share, lock, path));
   return xmlResponse(status, "prop", discovery, { "lock-token": `<${lock.token}>` });
 }
 
@@ -41,12 +42,13 @@ function lockRequestIn(request: IncomingMessage, body: Element, path: Path): Loc
   const owner = element ? toXml(element) : "";
   if (owner.length > MAX_OWNER_LENGTH) throw new HttpError(413, `An owner has at most ${MAX_OWNER_LENGTH} characters`);
   const isExclusive = !davChild(davChild(body, "lockscope"), "shared");
-  return { path, owner, isExclusive, isDeep: depthOf(request, "0", "infinity") === "infinity" };
+  const isDeep = depthOf(request, "0", "infinity") === "infinity";
+  return { path, owner, isExclusive, isDeep, followsMoves: isFromFinder(request) };
 }
 
 /** The locks on the request's path, however it is spelled. */
 function locksAt({ share, path }: Exchange): Promise<DavLock[]> {
-  return share.call(() => share.locks.covering(share.follow(path)?.names ?? path));
+  return share.call(() => share.locks.covering(share.namesOf(path)));
 }
 
 async function refresh(exchange: Exchange): Promise<Response> {
@@ -54,13 +56,13 @@ async function refresh(exchange: Exchange): Promise<Response> {
   const held = (await locksAt(exchange)).find(({ token }) => tokens.includes(token));
   if (!held) throw new HttpError(412, "There is no such lock to refresh");
   share.locks.refresh(held, secondsOf(request));
-  return lockResponse(share, 200, held);
+  return lockResponse(exchange, 200, held);
 }
 
 /** Locking a name that is free makes an empty file, unless the file is one that is never stored. */
 export async function lock(exchange: Exchange, isStored = true): Promise<Response> {
   const { share, request, path, tokens } = exchange;
-  const body = await readXml(request, "lockinfo");
+  const body = await readXml(exchange, "lockinfo");
   if (!body) return refresh(exchange);
   const { wanted, isNew } = await exchange.change(() => {
     const { parent, name, names, stat } = share.follow(path) ?? share.findSlot(path);
@@ -72,7 +74,7 @@ export async function lock(exchange: Exchange, isStored = true): Promise<Respons
     }
     return { wanted, isNew: !stat && isStored };
   });
-  return lockResponse(share, isNew ? 201 : 200, share.locks.add(wanted, secondsOf(request)));
+  return lockResponse(exchange, isNew ? 201 : 200, share.locks.add(wanted, secondsOf(request)));
 }
 
 export async function unlock(exchange: Exchange): Promise<Response> {

@@ -17,6 +17,8 @@ export interface LockRequest {
   readonly isDeep: boolean;
   /** The client's own `owner` element, as XML. */
   readonly owner: string;
+  /** Whether it is Finder's, and so stands for an open file, which stays open when it is renamed. */
+  readonly followsMoves: boolean;
 }
 
 /** A lock that has been granted. */
@@ -45,6 +47,11 @@ export class DavLocks {
 
   covering(path: Path): DavLock[] {
     return this.#live().filter((lock) => covers(lock, path));
+  }
+
+  /** The locks on a path, and on what is inside it. */
+  below(path: Path): DavLock[] {
+    return this.#live().filter((lock) => startsWith(lock.path, path));
   }
 
   /** @throws {HttpError} If another lock is in the way. */
@@ -76,9 +83,16 @@ export class DavLocks {
     this.#locks = this.#locks.filter((other) => other !== lock);
   }
 
-  /** Ends the locks on what has been deleted or moved away. */
+  /** Ends the locks on what has been deleted. */
   releaseBelow(path: Path): void {
     this.#locks = this.#locks.filter((lock) => !startsWith(lock.path, path));
+  }
+
+  /** Ends the locks on what has been moved, as the protocol says, except for those that go with it. */
+  noteMove(from: Path, to: Path): void {
+    const following = this.below(from).filter((lock) => lock.followsMoves);
+    this.releaseBelow(from);
+    for (const lock of following) this.#locks.push({ ...lock, path: [...to, ...lock.path.slice(from.length)] });
   }
 
   /** @throws {HttpError} If a path is locked, and none of the tokens is that of one of its locks. */
@@ -89,7 +103,7 @@ export class DavLocks {
 
   /** The same for making, removing or replacing an entry, which changes its folder and all that is below it. */
   assertMayRebind(path: Path, tokens: readonly string[]): void {
-    const below = this.#live().map((lock) => lock.path).filter((other) => startsWith(other, path));
+    const below = this.below(path).map((lock) => lock.path);
     for (const changed of [path.slice(0, -1), ...below]) this.assertMayChange(changed, tokens);
   }
 }

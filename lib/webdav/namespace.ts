@@ -3,7 +3,7 @@ import { randomUUID } from "node:crypto";
 import { type Path, type Place, startsWith } from "../files/mod.ts";
 import type { Reached } from "../posix/mod.ts";
 import type { Exchange } from "./exchange.ts";
-import { depthOf, headerOf, readBody } from "./request.ts";
+import { depthOf, headerOf, isFromFinder, readBody } from "./request.ts";
 import type { Share } from "./share.ts";
 import { HttpError } from "./status.ts";
 
@@ -16,8 +16,8 @@ function removeIfAny({ fs }: Share, { parent, name, stat }: Reached): void {
 }
 
 export async function makeCollection(exchange: Exchange): Promise<Response> {
-  const { share, request, path, tokens } = exchange;
-  if ((await readBody(request, MAX_REFUSED_BODY)).length > 0) throw new HttpError(415, "MKCOL takes no body");
+  const { share, path, tokens } = exchange;
+  if ((await readBody(exchange, MAX_REFUSED_BODY)).length > 0) throw new HttpError(415, "MKCOL takes no body");
   if (path.length === 0) throw new HttpError(405, "That name is taken");
   await exchange.change(() => {
     const { parent, name, names } = share.findSlot(path);
@@ -30,12 +30,13 @@ export async function makeCollection(exchange: Exchange): Promise<Response> {
 export async function remove(exchange: Exchange): Promise<Response> {
   const { share, path, tokens } = exchange;
   const removed = await exchange.change(() => {
-    const { names } = share.find(path);
-    share.locks.assertMayRebind(names, tokens);
+    const found = share.find(path);
+    share.locks.assertMayRebind(found.names, tokens);
     removeIfAny(share, share.findSlot(path));
-    return names;
+    return found;
   });
-  share.locks.releaseBelow(removed);
+  share.locks.releaseBelow(removed.names);
+  share.spellings.noteVacated(path, removed);
   return done(false);
 }
 
@@ -51,29 +52,47 @@ export function destinationOf(exchange: Exchange): Path {
 function endsOf(exchange: Exchange) {
   const { share, request, path, tokens } = exchange;
   const source = { ...share.find(path), parent: share.findSlot(path).parent };
-  const target = share.findSlot(destinationOf(exchange));
+  const destination = destinationOf(exchange);
+  const target = { ...share.findSlot(destination) };
+  const asked = destination.at(-1)!;
+  const keepsName = asked === path.at(-1);
   const isRespelling = request.method === "MOVE" && target.stat?.node === source.stat.node &&
-    target.name !== source.stat.name;
+    !keepsName && asked !== source.stat.name;
+  if (isRespelling) target.name = asked;
+  // What only goes to another folder is spelled there as it was here.
+  if (keepsName && !target.stat) target.name = source.name;
   if (!isRespelling && (startsWith(target.names, source.names) || startsWith(source.names, target.names))) {
     throw new HttpError(403, "The source and the destination are the same, or one is inside the other");
   }
   const replaces = !!target.stat && !isRespelling;
   if (replaces && headerOf(request, "overwrite")?.toUpperCase() === "F") throw new HttpError(412, "That name is taken");
-  share.locks.assertMayRebind(target.names, tokens);
+  // A new spelling is at the source's own path, whose locks the move looks at.
+  if (!isRespelling) share.locks.assertMayRebind(target.names, tokens);
   return { source, target, replaces };
 }
 
+/**
+ * The tokens that count for moving a path. Finder shows at most one, however many files it has open in a folder. Its
+ * locks on them go with the folder, so it need not show those.
+ */
+function tokensToMove({ share, request, tokens }: Exchange, names: Path): readonly string[] {
+  if (!isFromFinder(request)) return tokens;
+  const inside = share.locks.below(names).filter((lock) => lock.followsMoves && lock.path.length > names.length);
+  return [...tokens, ...inside.map(({ token }) => token)];
+}
+
 export async function move(exchange: Exchange): Promise<Response> {
-  const { share, tokens } = exchange;
-  const { source, replaces } = await exchange.change(() => {
+  const { share, path } = exchange;
+  const { source, target, replaces } = await exchange.change(() => {
     const ends = endsOf(exchange);
     const { source, target } = ends;
-    share.locks.assertMayRebind(source.names, tokens);
+    share.locks.assertMayRebind(source.names, tokensToMove(exchange, source.names));
     if (ends.replaces) removeIfAny(share, target);
     share.fs.rename(source.parent, source.name, target.parent, target.name, true);
     return ends;
   });
-  share.locks.releaseBelow(source.names);
+  share.locks.noteMove(source.names, [...target.names.slice(0, -1), target.name]);
+  share.spellings.noteVacated(path, source);
   return done(!replaces);
 }
 

@@ -21,7 +21,10 @@ import {
 
 /** What a listing says of one file or folder. */
 export interface Resource {
+  /** As the client spells it. Finder tells a folder from its entries by the lengths of their paths. */
   readonly path: Path;
+  /** As it is stored. */
+  readonly names: Path;
   readonly stat: Stat;
   readonly quota?: { total: number; free: number };
 }
@@ -45,7 +48,7 @@ export function keyOf({ namespaceURI, localName }: Element): string {
 }
 
 /** The properties that the server works out, as XML. There is no display name, since XML cannot hold every name. */
-function liveProperties(share: Share, { path, stat, quota }: Resource): Record<string, string> {
+function liveProperties(share: Share, { path, names, stat, quota }: Resource): Record<string, string> {
   const modified = new Date(stat.mtime);
   const ofFile = !stat.directory && {
     getcontentlength: `${stat.size}`,
@@ -63,7 +66,7 @@ function liveProperties(share: Share, { path, stat, quota }: Resource): Record<s
     creationdate: modified.toISOString().replace(/\.\d+/, ""),
     getetag: etagFor(stat),
     supportedlock: share.readOnly ? "" : SUPPORTED_LOCKS,
-    lockdiscovery: share.locks.covering(path).map((lock) => describeLock(share, lock)).join(""),
+    lockdiscovery: share.locks.covering(names).map((lock) => describeLock(share, lock, path)).join(""),
     ...ofFile,
     ...ofQuota,
   };
@@ -80,24 +83,26 @@ export function describe(share: Share, resource: Resource, body: Element | undef
   const known = asked.filter((key) => all.has(key));
   return dav(
     "response",
-    dav("href", escapeMarkup(share.href(resource.path, resource.stat.directory))),
+    dav("href", share.href(resource.path, resource.stat.directory)),
     propstat(200, davChild(body, "propname") ? known : known.map((key) => all.get(key)!)),
     propstat(404, asked.filter((key) => !all.has(key))),
   );
 }
 
-export async function propfind({ share, request, path }: Exchange): Promise<Response> {
-  const body = await readXml(request, "propfind");
+export async function propfind(exchange: Exchange): Promise<Response> {
+  const { share, request, path } = exchange;
+  const body = await readXml(exchange, "propfind");
   const depth = depthOf(request, "0", "1", "infinity");
   const wantsQuota = QUOTA_PROPERTIES.some((name) => davChild(davChild(body, "prop"), name));
-  const withQuota = (path: Path, stat: Stat): Resource => {
-    return { path, stat, quota: wantsQuota && stat.directory ? share.fs.statfs(stat.node) : undefined };
+  const withQuota = (path: Path, names: Path, stat: Stat): Resource => {
+    return { path, names, stat, quota: wantsQuota && stat.directory ? share.fs.statfs(stat.node) : undefined };
   };
   const resources = await share.call(() =>
     share.fs.together("read", () => {
       const { names, stat } = share.find(path);
       const entries = stat.directory && depth === "1" ? share.tree.list(stat.node) : [];
-      return [withQuota(names, stat), ...entries.map((entry) => withQuota([...names, entry.name], entry))];
+      const children = entries.map((entry) => withQuota([...path, entry.name], [...names, entry.name], entry));
+      return [withQuota(path, names, stat), ...children];
     })
   );
   if (depth === "infinity" && resources[0].stat.directory) {

@@ -1,6 +1,5 @@
 // PROPPATCH. A time of modification is stored. Other properties are remembered while the server runs.
 import { type Time, toTime } from "../files/mod.ts";
-import { escapeMarkup } from "../server/mod.ts";
 import type { Exchange } from "./exchange.ts";
 import { keyOf, propstat } from "./propfind.ts";
 import { HttpError } from "./status.ts";
@@ -43,21 +42,21 @@ function remember({ share }: Exchange, node: number, updates: Update[]): void {
 }
 
 export async function proppatch(exchange: Exchange): Promise<Response> {
-  const { share, request, path, tokens } = exchange;
-  const body = await readXml(request, "propertyupdate");
+  const { share, path, tokens } = exchange;
+  const body = await readXml(exchange, "propertyupdate");
   if (!body) throw new HttpError(400, "PROPPATCH needs a body");
   const updates = updatesIn(body);
   const keysOf = (isAllowed: boolean) =>
     updates.filter((update) => update.isAllowed === isAllowed).map(({ key }) => key);
   const isWhole = keysOf(false).length === 0;
-  const { names, stat } = await exchange.change(() => {
+  const { stat } = await exchange.change(() => {
     const found = share.find(path);
     share.locks.assertMayChange(found.names, tokens);
     if (isWhole) share.fs.setattr(found.stat.node, { time: updates.findLast(({ time }) => time)?.time });
     return found;
   });
   if (isWhole) remember(exchange, stat.node, updates);
-  const href = dav("href", escapeMarkup(share.href(names, stat.directory)));
+  const href = dav("href", share.href(path, stat.directory));
   return multiStatus([
     dav("response", href, propstat(isWhole ? 200 : 424, keysOf(true)), propstat(403, keysOf(false))),
   ]);

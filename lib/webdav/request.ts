@@ -2,10 +2,16 @@
 import type { IncomingMessage } from "node:http";
 import { quote } from "../base/mod.ts";
 import { isPathStep, type Path, PATH_STEP_RULE } from "../files/mod.ts";
+import { unlessIdle } from "../server/mod.ts";
 import { HttpError } from "./status.ts";
 
 export function headerOf({ headers }: IncomingMessage, name: string): string | undefined {
   return headers[name]?.toString();
+}
+
+/** Whether a request is from the WebDAV client of macOS. */
+export function isFromFinder(request: IncomingMessage): boolean {
+  return /^WebDAV(FS|Lib)\//.test(headerOf(request, "user-agent") ?? "");
 }
 
 function decodeName(step: string): string {
@@ -41,26 +47,40 @@ export function announcedLength(request: IncomingMessage): number | undefined {
   return text === undefined ? undefined : Number(text);
 }
 
+/** A request, and how many milliseconds to wait for each piece of its body. */
+export interface Upload {
+  readonly request: IncomingMessage;
+  readonly idleTimeout: number;
+}
+
 /** The body as it arrives. Leaving the loop early keeps the connection, so that the client hears why. */
-export async function* chunksOf(request: IncomingMessage): AsyncGenerator<Uint8Array> {
+export async function* chunksOf({ request, idleTimeout }: Upload): AsyncGenerator<Uint8Array> {
+  const chunks = request.iterator({ destroyOnReturn: false });
   try {
-    yield* request.iterator({ destroyOnReturn: false });
-    if (request.complete) return;
-  } catch {
-    // A broken connection is told below.
+    while (true) {
+      const next = await unlessIdle(chunks.next(), idleTimeout).catch(() => "broken" as const);
+      if (next === "idle") throw new HttpError(408, `The client has sent nothing for ${idleTimeout / 1000} s`);
+      if (next === "broken" || (next.done && !request.complete)) {
+        throw new HttpError(400, "The client went away before it had sent everything");
+      }
+      if (next.done) return;
+      yield next.value;
+    }
+  } finally {
+    // Not awaited: a read that is under way may never end.
+    chunks.return?.().catch(() => {});
   }
-  throw new HttpError(400, "The client went away before it had sent everything");
 }
 
 /** A body that is short enough to hold. */
-export async function readBody(request: IncomingMessage, limit: number): Promise<Uint8Array<ArrayBuffer>> {
+export async function readBody(upload: Upload, limit: number): Promise<Uint8Array<ArrayBuffer>> {
   const assertFits = (length: number) => {
     if (length > limit) throw new HttpError(413, `This body can have at most ${limit} bytes`);
   };
-  assertFits(announcedLength(request) ?? 0);
+  assertFits(announcedLength(upload.request) ?? 0);
   const chunks: Uint8Array[] = [];
   let length = 0;
-  for await (const chunk of chunksOf(request)) {
+  for await (const chunk of chunksOf(upload)) {
     length += chunk.length;
     assertFits(length);
     chunks.push(chunk);

@@ -4,10 +4,11 @@ import { type Job, step } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
 import type { Path, Place } from "../files/mod.ts";
 import { existing, inodeOf, PosixFileSystem, type Reached, Refusal, type Stat, Subtree } from "../posix/mod.ts";
-import { encodePath } from "../server/mod.ts";
+import { encodePath, IDLE_TIMEOUT } from "../server/mod.ts";
 import { replacementCheck, type StorageKey } from "../store/mod.ts";
 import { BoundedMap } from "./bounded_map.ts";
 import { DavLocks } from "./locks.ts";
+import { Spellings } from "./spellings.ts";
 import { HttpError } from "./status.ts";
 
 const MAX_PROPERTY_BYTES = 8 * 1024 * 1024;
@@ -17,6 +18,8 @@ export interface ShareOptions {
   /** Shows one origin, with its roots at the top. */
   only?: StorageKey;
   readOnly: boolean;
+  /** For how many milliseconds a request's body may stop coming. */
+  idleTimeout?: number;
 }
 
 /** The mount's tree, and what the server remembers about it. */
@@ -25,20 +28,24 @@ export class Share {
   /** The path of the top, without a slash at its end. */
   readonly prefix: string;
   readonly readOnly: boolean;
+  readonly idleTimeout: number;
   readonly fs: PosixFileSystem;
   readonly tree: Subtree;
+  readonly spellings: Spellings;
   /** @throws {Fault} If the store's file has been replaced. */
   readonly assertInPlace: () => void;
   readonly locks: DavLocks = new DavLocks();
   /** By node, the properties that clients have set: the XML of each, under that of its empty element. */
   readonly properties: BoundedMap<number, Map<string, string>> = new BoundedMap(MAX_PROPERTY_BYTES);
 
-  constructor(volume: Volume, prefix: string, { only, readOnly }: ShareOptions) {
+  constructor(volume: Volume, prefix: string, { only, readOnly, idleTimeout = IDLE_TIMEOUT }: ShareOptions) {
     this.volume = volume;
     this.prefix = prefix;
     this.readOnly = readOnly || volume.readOnly;
+    this.idleTimeout = idleTimeout;
     this.fs = new PosixFileSystem(volume, { only });
     this.tree = new Subtree(this.fs, []);
+    this.spellings = new Spellings(this.tree);
     this.assertInPlace = replacementCheck(volume.path);
   }
 
@@ -47,14 +54,19 @@ export class Share {
     return this.volume.runAsync(typeof work === "function" ? step(work) : work);
   }
 
-  /** Undefined if a folder on the way is missing. */
+  /** Follows a path as a client spells it. Undefined if a folder on the way is missing. */
   follow(path: Path): Reached | undefined {
     try {
-      return this.tree.reach(`/${path.join("/")}`);
+      return this.volume.read((tx) => this.tree.reach(`/${this.spellings.asStored(tx, path).join("/")}`));
     } catch (error) {
       if (error instanceof Refusal && ["ENOENT", "ENOTDIR"].includes(error.code)) return undefined;
       throw error;
     }
+  }
+
+  /** The path under which a requested path's locks are kept. */
+  namesOf(path: Path): Path {
+    return this.follow(path)?.names ?? path;
   }
 
   /** @throws {Refusal} Unless something is at a path. */
@@ -77,6 +89,7 @@ export class Share {
     return this.fs.placeIn(parent!, name);
   }
 
+  /** It needs no escaping in XML. */
   href(path: Path, isFolder: boolean): string {
     return `${this.prefix}/${encodePath(isFolder && path.length > 0 ? [...path, ""] : path)}`;
   }

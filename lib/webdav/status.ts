@@ -43,5 +43,5 @@ export function refuse(request: IncomingMessage, path: string, error: unknown, l
   const { status, message } = toHttpError(error);
   // Clients look for many files that are not there.
   if (status !== 404) log(`${request.method} ${path}: ${status}: ${message}`);
-  return textResponse(status, message);
+  return textResponse(status, message, status === 408 ? { connection: "close" } : {});
 }

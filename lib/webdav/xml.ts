@@ -1,8 +1,7 @@
 // The XML bodies of requests and responses.
-import type { IncomingMessage } from "node:http";
 import { DOMParser, type Element, onErrorStopParsing, XMLSerializer } from "npm:@xmldom/xmldom@0.9.12";
 import { escapeMarkup, streamOf } from "../server/mod.ts";
-import { readBody } from "./request.ts";
+import { readBody, type Upload } from "./request.ts";
 import { HttpError } from "./status.ts";
 
 export type { Element };
@@ -27,8 +26,8 @@ function parse(text: string): Element {
 }
 
 /** The root element of a request's body, which must be `DAV:name`. Undefined if there is no body. */
-export async function readXml(request: IncomingMessage, name: string): Promise<Element | undefined> {
-  const text = decode(await readBody(request, MAX_BYTES));
+export async function readXml(upload: Upload, name: string): Promise<Element | undefined> {
+  const text = decode(await readBody(upload, MAX_BYTES));
   if (text === "") return undefined;
   if (/<!(DOCTYPE|ENTITY)/i.test(text)) throw new HttpError(400, "XML with a DOCTYPE or entities is refused");
   if (text.split("<").length > MAX_TAGS) throw new HttpError(413, `XML has at most ${MAX_TAGS} tags here`);

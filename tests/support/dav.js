@@ -4,6 +4,10 @@ import { serveWebDav } from "../../lib/webdav/public_api.ts";
 import { openStore } from "../../mod.ts";
 import { assertWhole, ORIGIN, scratch } from "./stores.js";
 
+export const FINDER = { "user-agent": "WebDAVFS/3.0.0 (03008000) Darwin/23.4.0 (arm64)" };
+export const LOCK = `<lockinfo xmlns="DAV:"><lockscope><exclusive/></lockscope><locktype><write/></locktype>
+  <owner><href>a&lt;b</href></owner></lockinfo>`;
+
 /** Starts a request: `{ outgoing, answer }`. `path` is sent as it is. */
 export function begin(base, method, path, headers = {}) {
   const { port, pathname } = new URL(base);

@@ -2,16 +2,14 @@
 import assert from "node:assert/strict";
 import { setTimeout as delay } from "node:timers/promises";
 import fc from "fast-check";
+import { createClient } from "webdav";
 import { serveWebDav } from "../../lib/webdav/public_api.ts";
 import { openStore } from "../../mod.ts";
-import { begin, davServer } from "../support/dav.js";
+import { begin, davServer, FINDER, LOCK } from "../support/dav.js";
 import { handleTree, save, until } from "../support/files.js";
 import { holds } from "../support/properties.js";
 
-const FINDER = { "user-agent": "WebDAVFS/3.0.0 (03008000) Darwin/23.4.0 (arm64)" };
 const WINDOWS = { "user-agent": "Microsoft-WebDAV-MiniRedir/10.0.19045", "translate": "f" };
-const LOCK = `<lockinfo xmlns="DAV:"><lockscope><exclusive/></lockscope><locktype><write/></locktype>
-  <owner><href>a&lt;b</href></owner></lockinfo>`;
 const asking = (...names) =>
   `<propfind xmlns="DAV:"><prop>${names.map((name) => `<${name}/>`).join("")}</prop></propfind>`;
 
@@ -201,4 +199,18 @@ Deno.test("one of Finder's own files that is moved onto itself stays", async () 
   await dav.status("PUT", "opfs/._a", FINDER, "fork");
   assert.equal(await dav.status("MOVE", "opfs/._a", { ...FINDER, destination: `${dav.url}opfs/._a` }), 403);
   assert.equal((await dav.send("GET", "opfs/._a", FINDER)).text, "fork");
+});
+
+Deno.test("npm's webdav client lists any name as it is, and can read and rename it", async () => {
+  await using dav = await davServer();
+  const names = ["it's.txt", `a&b <c> "d"`, "&#39;&amp;", "(1)*!~", "100% #?+;=", "%27", "é 😀", "007"];
+  const folder = await dav.root.getDirectoryHandle("Bob's", { create: true });
+  for (const name of names) await save(folder, name, name);
+  const client = createClient(dav.url);
+  const listed = await client.getDirectoryContents("/opfs/Bob's");
+  assert.deepEqual(listed.map(({ basename }) => basename).sort(), names.toSorted());
+  for (const { filename, basename } of listed) {
+    await client.moveFile(filename, `${filename}'`);
+    assert.equal(await client.getFileContents(`${filename}'`, { format: "text" }), basename);
+  }
 });

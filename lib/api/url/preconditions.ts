@@ -4,7 +4,6 @@
 export const CONDITIONAL_HEADERS = [
   "if-match",
   "if-none-match",
-  "if-modified-since",
   "if-unmodified-since",
   "if-range",
   "range",
@@ -35,17 +34,18 @@ function tagsIn(header: string): string[] {
   return header.match(/(?:W\/)?"[^"]*"/g) ?? [];
 }
 
-/** The status with which a GET or a HEAD ends early, if one of its conditions says so. */
+/**
+ * The status with which a GET or a HEAD ends early, if one of its conditions says so. `If-Modified-Since` never does: a
+ * restore, a rename or a write within the same second changes what is at a path, and leaves its date no later.
+ */
 export function failedPrecondition(headers: Headers, file: Validators): 304 | 412 | undefined {
   const ifMatch = headers.get("if-match");
   const isOther = ifMatch === null
     ? isModifiedSince(headers.get("if-unmodified-since"), file)
     : ifMatch !== "*" && !tagsIn(ifMatch).includes(file.etag);
   if (isOther) return 412;
-  const ifNoneMatch = headers.get("if-none-match");
-  const isKnown = ifNoneMatch === null
-    ? isModifiedSince(headers.get("if-modified-since"), file) === false
-    : ifNoneMatch === "*" || tagsIn(ifNoneMatch).some((tag) => tag.replace(/^W\//, "") === file.etag);
+  const ifNoneMatch = headers.get("if-none-match") ?? "";
+  const isKnown = ifNoneMatch === "*" || tagsIn(ifNoneMatch).some((tag) => tag.replace(/^W\//, "") === file.etag);
   return isKnown ? 304 : undefined;
 }
 

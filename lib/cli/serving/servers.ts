@@ -1,7 +1,7 @@
 // The commands that listen on the loopback address: `serve`, `webdav` and `explore`.
 import { native, quote } from "../../base/mod.ts";
 import { Shelf, type Volume } from "../../buckets/mod.ts";
-import { fileServer, listen, type LocalServer } from "../../server/mod.ts";
+import { fileServer, listen, type LocalServer, randomSecret } from "../../server/mod.ts";
 import type { ServerPlan } from "../../webdav/mod.ts";
 import { inPartition, knownShelf, ONE_ORIGIN, onlyOrigin, parseOriginAddress, PARTITION } from "../address.ts";
 import { type Command, type Flags, UsageError } from "../command.ts";
@@ -10,6 +10,7 @@ import { withStore } from "../store_file.ts";
 
 const PORT = { port: { short: "p", value: "PORT", help: "Listen on this port; by default, on a free one" } };
 const READ_ONLY = { "read-only": { help: "Refuse every change" } };
+const PASSWORD = { password: { help: "Print a new password, and leave the secret out of the address" } };
 
 function portOf(flags: Flags): number {
   const port = flags.get("port") ?? "0";
@@ -17,10 +18,10 @@ function portOf(flags: Flags): number {
   throw new UsageError(`${quote(port)} is not a port from 0 to 65535`);
 }
 
-async function untilInterrupted(server: LocalServer, flags: Flags, lines: string[]): Promise<void> {
+async function untilInterrupted(server: LocalServer, flags: Flags, lines: string[], password?: string): Promise<void> {
   try {
     const stopped = new Promise((resolve) => process.on("SIGINT", resolve).on("SIGTERM", resolve));
-    await printLines(flags.has("json") ? [toJson({ url: server.url })] : lines);
+    await printLines(flags.has("json") ? [toJson({ url: server.url, password })] : lines);
     await stopped;
   } finally {
     await server.close();
@@ -59,16 +60,29 @@ function runPrivately(
   start: (volume: Volume, plan: ServerPlan) => Promise<LocalServer>,
   advice: (url: URL) => string[],
 ): Promise<void> {
-  const plan = { port: portOf(flags), only: onlyOrigin(flags), readOnly: flags.has("read-only"), log: warn };
+  // It is made here, since an argument would show in the list of processes.
+  const password = flags.has("password") ? randomSecret() : undefined;
+  const plan = { port: portOf(flags), only: onlyOrigin(flags), readOnly: flags.has("read-only"), password, log: warn };
   return withStore(store, plan.readOnly ? "read" : "change", async (volume) => {
     const server = await start(volume, plan);
-    const ending = "Whoever knows this address can use the store. Press Ctrl-C to stop.";
-    await untilInterrupted(server, flags, [server.url, ...advice(new native.URL(server.url)), ending]);
+    const login = password ? [`Password, for any user name: ${password}`] : [];
+    const ending = `Whoever knows this ${password ? "password" : "address"} can use the store. Press Ctrl-C to stop.`;
+    await untilInterrupted(
+      server,
+      flags,
+      [server.url, ...login, ...advice(new native.URL(server.url)), ending],
+      password,
+    );
   });
 }
 
 function howToConnect({ href, host, pathname }: URL): string[] {
-  if (process.platform === "darwin") return ["In Finder, choose Go, then Connect to Server, and enter the address."];
+  if (process.platform === "darwin") {
+    const warning = pathname === "/"
+      ? []
+      : ["Other users of this Mac can see a mounted address: --password keeps them out."];
+    return ["In Finder, choose Go, then Connect to Server, and enter the address.", ...warning];
+  }
   if (process.platform === "win32") {
     return ["In Explorer, choose Map network drive and enter the address, or run:", `  net use * ${href.slice(0, -1)}`];
   }
@@ -79,8 +93,8 @@ const webdav: Command = {
   name: "webdav",
   operands: "STORE",
   summary: "Serve the store as a WebDAV folder for Finder, Explorer or GNOME, until interrupted",
-  options: { ...PORT, ...READ_ONLY, ...ONE_ORIGIN },
-  examples: ["webdav app.db", "webdav --read-only --origin https://example.com app.db"],
+  options: { ...PORT, ...READ_ONLY, ...PASSWORD, ...ONE_ORIGIN },
+  examples: ["webdav app.db", "webdav --password app.db", "webdav --read-only --origin https://example.com app.db"],
   run: async ([store], flags) =>
     runPrivately(store, flags, (await import("../../webdav/mod.ts")).startWebDav, howToConnect),
 };
