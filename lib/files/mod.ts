@@ -22,6 +22,7 @@ export { flushBuffered } from "./page_pool.ts";
 export { formatPath, isWithin, type Path, pathOf, startsWith, stepsOf, wrongType } from "./paths.ts";
 export { inExtents } from "./placement.ts";
 export { EMPTY_ROOT, type EntryKind, findRoot, kindOf, rootForWriting } from "./resolve.ts";
+export { storedSpelling } from "./equivalent_names.ts";
 export { type Incoming, type IncomingCopy, Staging } from "./staging.ts";
 export {
   allEntries,

@@ -26,6 +26,7 @@ import {
   rootForWriting,
   setTime,
   stepsOf,
+  storedSpelling,
   type Time,
   writeData,
   wrongType,
@@ -160,6 +161,14 @@ export class PosixFileSystem {
     const child = this.#volume.read(find);
     if (!child && name.isWellFormed()) checkNameLength("", name);
     return child && this.#layout.stat(child);
+  }
+
+  /** The name of the entry that is `name` but for the composition of its accents, if there is one. */
+  storedSpelling(parent: number, name: string): string | undefined {
+    return this.#volume.read((tx) => {
+      const directory = this.#layout.find(tx, parent);
+      return directory.kind === "entry" ? storedSpelling(tx, directory.inode, name) : undefined;
+    });
   }
 
   /** Where a node is in its file system, for work that takes more than one transaction. Undefined above the roots. */

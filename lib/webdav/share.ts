@@ -57,7 +57,7 @@ export class Share {
   /** Follows a path as a client spells it. Undefined if a folder on the way is missing. */
   follow(path: Path): Reached | undefined {
     try {
-      return this.volume.read((tx) => this.tree.reach(`/${this.spellings.asStored(tx, path).join("/")}`));
+      return this.fs.together("read", () => this.tree.reach(`/${this.spellings.asStored(path).join("/")}`));
     } catch (error) {
       if (error instanceof Refusal && ["ENOENT", "ENOTDIR"].includes(error.code)) return undefined;
       throw error;
