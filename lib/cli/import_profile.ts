@@ -7,7 +7,7 @@ import { jsonLines, printLines, warn } from "./output.ts";
 import { formatSize } from "./sizes.ts";
 
 const HEADINGS = ["total", "files", "IndexedDB", "localStorage", "caches", "workers"];
-const COLUMN_WIDTH = 12;
+const COLUMN_WIDTH = 13;
 
 function wantedOrigin(address: Address | undefined, flags: Flags): string | undefined {
   if (address?.root || flags.has("top-level-site")) {

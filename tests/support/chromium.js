@@ -15,14 +15,17 @@ function launchOptions() {
 /** Starts a browser with no profile on disk, for `await using`. */
 export const launch = () => chromium.launch(launchOptions());
 
+/** The switches that make Chromium write each of its layouts of a profile. */
+export const LAYOUTS = { LevelDB: [], SQLite: ["--enable-features=IdbSqliteBackingStore,DomStorageSqlite"] };
+
 /** Starts a browser on a new user data folder, for `await using`. Frames get partitioned storage, as they do for users. */
-export function launchProfile(folder) {
+export function launchProfile(folder, args = []) {
   mkdirSync(join(folder, "Default"), { recursive: true });
   const preferences = { profile: { cookie_controls_mode: 0, block_third_party_cookies: false } };
   writeFileSync(join(folder, "Default", "Preferences"), JSON.stringify(preferences));
   const options = launchOptions();
   // The last such switch wins, and Playwright's own turns partitioning off.
-  options.args.push("--disable-features=MediaRouter,OptimizationHints,Translate");
+  options.args.push("--disable-features=MediaRouter,OptimizationHints,Translate", ...args);
   return chromium.launchPersistentContext(folder, options);
 }
 

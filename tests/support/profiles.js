@@ -24,13 +24,20 @@ function logRecord(payload) {
   return Buffer.concat([maskedCrc(typed), u32(payload.length).subarray(0, 2), typed]);
 }
 
+/** Gives the records in the first block of a log the checksums of what they hold now. */
+export function signLog(log) {
+  for (let at = 0; at + 7 <= Math.min(log.length, 32_768); at += 7 + log.readUint16LE(at + 4)) {
+    maskedCrc(log.subarray(at + 6, at + 7 + log.readUint16LE(at + 4))).copy(log, at);
+  }
+}
+
 function write(path, data) {
   fs.mkdirSync(dirname(path), { recursive: true });
   fs.writeFileSync(path, data);
 }
 
 /** A database whose one log has a record for each pair. Keys and values are under 128 bytes. */
-function writeLevelDb(folder, pairs) {
+export function writeLevelDb(folder, pairs) {
   const sized = (data) => Buffer.concat([Buffer.of(Buffer.from(data).length), Buffer.from(data)]);
   const batch = ([key, value], i) =>
     logRecord(Buffer.concat([i64(i + 1), u32(1), Buffer.of(1), sized(key), sized(value)]));
