@@ -5,6 +5,7 @@ import { launchProfile, visit } from "../../support/chromium.js";
 
 const SCRIPTS = {
   "/sw.js": `\ufeffimportScripts("lib.js");
+    onsync = (event) => event.waitUntil(Promise.reject());
     onfetch = (event) => {
       const { pathname } = new URL(event.request.url);
       if (pathname === "/who") event.respondWith(new Response(self.word));
@@ -12,6 +13,8 @@ const SCRIPTS = {
     };`,
   "/lib.js": `self.word = "imported é 😀";`,
   "/m/sw.js": `import { word } from "./word.js"; onfetch = (event) => event.respondWith(new Response(word));`,
+  "/w/old.js": `onfetch = (event) => event.respondWith(new Response("old"));`,
+  "/w/new.js": `onfetch = (event) => event.respondWith(new Response("was waiting"));`,
   "/m/word.js": `export const word = "from a module";`,
 };
 
@@ -74,10 +77,19 @@ async function fillFirstParty([embedded, longBytes]) {
     while (registration.active?.state !== "activated") await new Promise((resolve) => setTimeout(resolve, 10));
     return registration;
   }
-  const { navigationPreload } = await activated(await navigator.serviceWorker.register("/sw.js"));
+  const { navigationPreload, sync } = await activated(await navigator.serviceWorker.register("/sw.js"));
   await navigationPreload.enable();
   await navigationPreload.setHeaderValue("early");
   await activated(await navigator.serviceWorker.register("/m/sw.js", { type: "module", updateViaCache: "none" }));
+  await sync.register("outbox");
+
+  // A frame that the old worker controls keeps the new one waiting.
+  const outdated = await activated(await navigator.serviceWorker.register("/w/old.js"));
+  await new Promise((onload) => {
+    document.body.append(Object.assign(document.createElement("iframe"), { src: "/w/", onload }));
+  });
+  await navigator.serviceWorker.register("/w/new.js");
+  while (!outdated.waiting) await new Promise((resolve) => setTimeout(resolve, 10));
 }
 
 /** Runs in a page or a frame. */
@@ -127,7 +139,7 @@ export async function writeProfile(folder, { origin, embedded }, { args, longByt
   const page = await visit(browser, origin);
   await page.evaluate(fillFirstParty, [embedded, longBytes]);
   await page.evaluate(embed, embedded);
-  const frame = page.frames()[1];
+  const frame = page.frames().at(-1);
   await frame.evaluate(fillLittle, "in a frame");
   const other = await visit(browser, embedded);
   await other.evaluate(fillLittle, "at the top");

@@ -50,7 +50,10 @@ async function browseOffline({ assert, controls, openTab }) {
     return [await classic.navigationPreload.getState(), classic.updateViaCache, module.updateViaCache];
   });
   assert.deepEqual(state, [{ enabled: true, headerValue: "early" }, "imports", "none"]);
-  await Promise.all([tab.close(), inModule.close()]);
+  assert.deepEqual(await tab.evaluate(async () => (await navigator.serviceWorker.ready).sync.getTags()), ["outbox"]);
+  const updated = await openTab("/w/");
+  assert.equal(await (await updated.reload()).text(), "was waiting");
+  await Promise.all([tab.close(), inModule.close(), updated.close()]);
 }
 
 async function testWhole(t, profile, site, seen) {
