@@ -56,7 +56,7 @@ export function canInject(value: unknown, keyPath: string): boolean {
   return isObject(value);
 }
 
-export function inject(value: unknown, keyPath: string, key: number): void {
+export function inject(value: unknown, keyPath: string, key: unknown): void {
   const names = keyPath.split(".");
   let target = value as Record<string, unknown>;
   for (const name of names.slice(0, -1)) {

@@ -4,7 +4,7 @@ export { Connections } from "./connections.ts";
 export { hasDeletedRanges } from "./deleted_ranges.ts";
 export { clearStore, deleteValues, dropDatabase, dropStore } from "./deletions.ts";
 export { betweenPages, constraintError } from "./indexes.ts";
-export { assertKeyPath, canInject, evaluate, indexKeys, type KeyPath, MISSING } from "./key_path.ts";
+export { assertKeyPath, canInject, evaluate, indexKeys, inject, type KeyPath, MISSING } from "./key_path.ts";
 export { dataError, decodeKey, encodeKey, looksLikeKey, toKey } from "./keys.ts";
 export { finishCommits, INDEXED_DB } from "./kind.ts";
 export { claimOn, LockNames } from "./lock_names.ts";

@@ -3,4 +3,4 @@ export { isBlob, tagOf, toBytes } from "./classes.ts";
 export { dataCloneError, defineOwn, type Purpose, type Serialized } from "./format.ts";
 export { deserialize } from "./reader.ts";
 export { fromUtf16, toUtf16 } from "./utf16.ts";
-export { withProperty, writeValue } from "./writer.ts";
+export { MAX_DEPTH, withProperty, writeValue } from "./writer.ts";

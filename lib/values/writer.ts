@@ -9,7 +9,7 @@ import { tagOf } from "./classes.ts";
 import { dataCloneError, ERROR_NAMES, type Field, type Purpose, type Serialized, Tag } from "./format.ts";
 
 /** Far above Chromium's limit, which is the size of its stack. It ends a walk that getters would keep going for ever. */
-const MAX_DEPTH = 100_000;
+export const MAX_DEPTH = 100_000;
 
 let types: typeof import("node:util").types;
 

@@ -3,7 +3,15 @@ import { Buffer } from "node:buffer";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { quote } from "../../base/mod.ts";
-import { allOrNone, type Compare, type Complain, logRecords, logUpdates, Reader } from "./leveldb_files.ts";
+import {
+  allOrNone,
+  type Compare,
+  type Complain,
+  logRecords,
+  logUpdates,
+  Reader,
+  type Update,
+} from "./leveldb_files.ts";
 import { mergeRuns, type Run, runOf } from "./leveldb_runs.ts";
 import { tableRun } from "./leveldb_tables.ts";
 import { callOnDisk } from "../local_files.ts";
@@ -92,6 +100,9 @@ function filesToRead(folder: string, complain: Complain): string[] {
   }
 }
 
+/** A sequence number that no database reaches. */
+const AFTER_ALL_WRITES = 2 ** 52;
+
 /** A key that is in the database, with its newest value. */
 export interface LevelDbEntry {
   key: Buffer;
@@ -126,6 +137,13 @@ export class LevelDb {
         : tableRun(path, compare, complain);
       if (run) this.#runs.push(run);
     }
+  }
+
+  /** Lays writes and deletions over what the files have, in memory. Of two to one key, the later holds. */
+  amend(changes: readonly Omit<Update, "sequence">[]): void {
+    const updates = changes.map((change, i) => ({ ...change, sequence: AFTER_ALL_WRITES + i }));
+    const run = runOf(updates, this.#compare);
+    if (run) this.#runs.push(run);
   }
 
   /** The entries in order, from the first whose key is not below `start`. Several walks can be under way at once. */

@@ -61,6 +61,13 @@ export class Reader {
     return this.#bytes[this.#skip(1)];
   }
 
+  /** A number of `width` bytes, the lowest first. */
+  int(width = this.left): number {
+    let value = 0;
+    for (let i = 0, scale = 1; i < width; i++, scale *= 256) value += this.byte() * scale;
+    return value;
+  }
+
   double(): number {
     return this.#bytes.readDoubleLE(this.#skip(8));
   }

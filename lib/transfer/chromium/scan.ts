@@ -2,6 +2,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { Fault, quote } from "../../base/mod.ts";
+import { DEFAULT_BUCKET } from "../../buckets/mod.ts";
 import { type Notice, notice } from "../item.ts";
 import { namesIn } from "../local_files.ts";
 import { numberedFiles } from "./directory.ts";
@@ -29,9 +30,14 @@ function fileSystemsIn(base: string): string[] {
   return namesIn(base).filter((name) => /^[a-z]+$/.test(name)).map((name) => join(base, name)).filter(holdsFiles);
 }
 
-function databasesOf(owner: FolderOwner | undefined, found: FoundIndexedDb): Part {
+/** `buckets` are the owners of the folders in WebStorage, by which a stored handle names its bucket. */
+function databasesOf(owner: FolderOwner | undefined, found: FoundIndexedDb, buckets: Map<string, FolderOwner>): Part {
+  const rootOf = (id: number) => {
+    const named = buckets.get(`${id}`);
+    return named && (named.bucket?.root ?? DEFAULT_BUCKET);
+  };
   const size = () => found.paths.reduce((sum, path) => sum + sizeOnDisk(path), 0);
-  return { kind: "indexedDB", owner, path: found.paths[0], size, read: () => found.read() };
+  return { kind: "indexedDB", owner, path: found.paths[0], size, read: () => found.read(rootOf) };
 }
 
 /** What a profile holds for the origins that are wanted, and what it holds for no known origin. */
@@ -95,9 +101,9 @@ export class ScannedProfile implements Search {
   /** A first party's default bucket has a place in each of several folders. The other buckets are in one. */
   #scanPartition(top: string): void {
     this.#scanFileSystems(join(top, layout.FILE_SYSTEM));
-    this.#scanBuckets(join(top, layout.WEB_STORAGE));
+    const buckets = this.#scanBuckets(join(top, layout.WEB_STORAGE));
     const databases = findIndexedDbs(join(top, layout.INDEXED_DB));
-    this.#addParts(databases.map((found) => databasesOf(ownerByIdentifier(found.name), found)));
+    this.#addParts(databases.map((found) => databasesOf(ownerByIdentifier(found.name), found, buckets)));
     this.#addParts(findLocalStorage(top, this));
     const caches = join(top, layout.SERVICE_WORKER, CACHES);
     this.#addParts(namesIn(caches).flatMap((name) => findCaches(join(caches, name))));
@@ -114,19 +120,20 @@ export class ScannedProfile implements Search {
     for (const { name, folders } of found) this.#addFileSystems(folders, owners.get(name));
   }
 
-  #scanBuckets(top: string): void {
-    if (namesIn(top).length === 0) return;
+  #scanBuckets(top: string): Map<string, FolderOwner> {
+    if (namesIn(top).length === 0) return new Map();
     const owners = readBucketOwners(top, (message) => this.tell(notice("damage", message)));
     for (const owner of owners.values()) {
       if (owner.key && owner.bucket && this.isWanted(owner)) this.buckets.push(owner);
     }
-    for (const name of namesIn(top)) this.#scanBucket(join(top, name), owners.get(name));
+    for (const name of namesIn(top)) this.#scanBucket(join(top, name), owners.get(name), owners);
+    return owners;
   }
 
-  #scanBucket(folder: string, owner: FolderOwner | undefined): void {
+  #scanBucket(folder: string, owner: FolderOwner | undefined, buckets: Map<string, FolderOwner>): void {
     if (!this.isWanted(owner)) return;
     this.#addFileSystems(fileSystemsIn(join(folder, FILES)), owner);
-    this.#addParts(findIndexedDbs(join(folder, layout.INDEXED_DB)).map((found) => databasesOf(owner, found)));
+    this.#addParts(findIndexedDbs(join(folder, layout.INDEXED_DB)).map((found) => databasesOf(owner, found, buckets)));
     this.#addParts(findCaches(join(folder, CACHES)).map((part) => ({ ...part, owner })));
     for (const name of namesIn(folder).filter((name) => ![FILES, layout.INDEXED_DB, CACHES].includes(name))) {
       if (!name.startsWith(".")) this.#leaveOut(join(folder, name), owner, "a kind of storage");
