@@ -24,6 +24,7 @@ export {
   importStorageState,
   importTar,
   type ProfileImportOptions,
+  seedPage,
   type StateOptions,
 } from "./lib/transfer/mod.ts";
 export type {
@@ -31,6 +32,7 @@ export type {
   ExportOptions,
   ImportOptions,
   ImportResult,
+  SeedablePage,
   StorageState,
   TransferOptions,
   TransferProgress,

@@ -9,6 +9,7 @@ export {
   importStorageState,
   importTar,
   type ProfileImportOptions,
+  seedPage,
   type StateOptions,
 } from "./public_api.ts";
 export { withoutAppleDouble } from "./apple_double.ts";
@@ -27,6 +28,7 @@ export {
   stateRecordsOf,
   writeStorageState,
 } from "./playwright/state_export.ts";
+export type { SeedablePage } from "./playwright/seed_page.ts";
 export type { StorageState } from "./playwright/state_format.ts";
 export { type ParsedState, parseJson, parseState, stateSources } from "./playwright/state_import.ts";
 

@@ -10,6 +10,7 @@ import { readFolder, writeFolder } from "./folder.ts";
 import { type ImportOptions, type ImportResult, importSources } from "./importer.ts";
 import type { TransferOptions, TransferProgress } from "./item.ts";
 import { loadGzip, loadProfile, loadTar } from "./lazy_formats.ts";
+import { seed, type SeedablePage } from "./playwright/seed_page.ts";
 import { base64Of, nameOtherBuckets, stateFileSystems, stateRecordsOf } from "./playwright/state_export.ts";
 import type { StorageState } from "./playwright/state_format.ts";
 import { parseJson, parseState, stateSources } from "./playwright/state_import.ts";
@@ -205,6 +206,26 @@ export function exportStorageState(
     }
     return state;
   });
+}
+
+/**
+ * Gives a page of a real browser all that a site has: its files, databases, caches and localStorage, in named buckets
+ * too. It replaces what has the same names. The page may be on another origin, to which the site's cached URLs move.
+ *
+ * @example
+ * ```ts ignore
+ * await page.goto("http://localhost:5173/robots.txt");
+ * await seedPage(page, site);
+ * await page.goto("http://localhost:5173/");
+ * ```
+ *
+ * @param page A Playwright page or frame.
+ * @returns In `skipped`, each thing that the page could not be given.
+ * @throws {TypeError} If the page has no origin, as at about:blank.
+ * @throws {DOMException} NoModificationAllowedError if the browser has one of the databases open; QuotaExceededError.
+ */
+export function seedPage(page: SeedablePage, site: Site, options?: TransferOptions): Promise<ImportResult> {
+  return asPublic(() => seed(page, sites.of(site, "The second argument").shelf, options ?? {}));
 }
 
 /** The option of the two functions for Playwright's storage state. */

@@ -12,8 +12,8 @@ function launchOptions() {
   return { executablePath, args: disabled.map((feature) => `--disable-${feature}`), timeout: 60_000 };
 }
 
-/** Starts a browser with no profile on disk, for `await using`. */
-export const launch = () => chromium.launch(launchOptions());
+/** Starts a browser with no profile on disk, for `await using`. `driver` may be another Playwright's. */
+export const launch = (driver = chromium) => driver.launch(launchOptions());
 
 /** The switches that make Chromium write each of its layouts of a profile. */
 export const LAYOUTS = { LevelDB: [], SQLite: ["--enable-features=IdbSqliteBackingStore,DomStorageSqlite"] };
