@@ -113,7 +113,11 @@ class RecordGatherer {
     } catch (cause) {
       if (!isFault(cause, "bad-input") && !(cause instanceof RangeError)) throw cause;
       const why = cause instanceof Fault ? cause.message : "a value is too long or too deep for JSON";
-      throw new Fault("bad-input", `${store.title} cannot be exported: ${why}. Use a snapshot.`, { cause });
+      throw new Fault(
+        "bad-input",
+        `${store.title} cannot be exported: ${why}. Use seedPage() to give it to a browser, or a snapshot to keep it.`,
+        { cause },
+      );
     }
     assertFits(this.#jsonBytes);
   }
@@ -152,7 +156,7 @@ export function nameOtherBuckets(volume: Volume, only: Shelf | undefined, onIgno
       continue;
     }
     for (const root of shelf.roots()) {
-      const isUsed = Object.values(shelf.bucket(root).usageByKind()).some((bytes) => bytes > 0);
+      const isUsed = [...shelf.bucket(root).usageByKind().values()].some((bytes) => bytes > 0);
       if (root !== DEFAULT_BUCKET && isUsed) onIgnored(leftOut(`what is in ${quote(root)} of ${origin}`));
     }
   }
