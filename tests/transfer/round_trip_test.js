@@ -1,10 +1,12 @@
 // Random data goes from a real Chromium to a store and back, and is the same at every stop. SEED and RUNS widen it.
 // One Node: it drives Chromium.
 import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import { chromium as newest } from "playwright-core";
 import { chromium as first } from "playwright-core-1.51";
-import { exportStorageState, importStorageState, seedPage } from "../../transfer.ts";
-import { blankSite, launch, visit } from "../support/chromium.js";
+import { exportStorageState, importChromiumProfile, importStorageState, seedPage } from "../../transfer.ts";
+import { blankSite, launch, launchProfile, visit } from "../support/chromium.js";
 import { testWith } from "../support/needs.js";
 import { describeData, writeRandomData } from "../support/origin_data.js";
 import { fresh } from "../support/stores.js";
@@ -34,6 +36,33 @@ test("a page that is seeded from a site has all that the site has", async (t) =>
     });
   }
 });
+
+for (const [layout, features] of [["LevelDB", ""], ["SQLite", "IdbSqliteBackingStore,DomStorageSqlite"]]) {
+  test(`a profile in the ${layout} layout goes to a store, and from there to a page`, async (t) => {
+    await using server = await blankSite();
+    await using browser = await launch();
+    for (const seed of SEEDS) {
+      await t.step(`seed ${seed}`, async () => {
+        using f = fresh();
+        const profile = f.folder("profile");
+        let written;
+        {
+          await using context = await launchProfile(profile, [`--enable-features=${features}`]);
+          const page = await visit(context, server.origin);
+          await page.evaluate(writeRandomData, { seed, level: 2 });
+          written = await inPage(page);
+        }
+        const isLevelDb = readdirSync(join(profile, "Default", "IndexedDB")).some((name) => name.endsWith(".leveldb"));
+        assert.equal(isLevelDb, layout === "LevelDB");
+
+        assert.deepEqual((await importChromiumProfile(f.store, profile)).skipped, []);
+        const site = f.store.origin(server.origin);
+        assert.deepEqual(await inSite(site), written);
+        assert.deepEqual(await afterSeeding(browser, site), written);
+      });
+    }
+  });
+}
 
 for (const [version, driver, level] of [["1.51", first, 0], ["the newest version", newest, 1]]) {
   test(`a storage state of Playwright in ${version} goes to a store, and from there to a page`, async (t) => {
