@@ -37,3 +37,4 @@ export type {
   TransferOptions,
   TransferProgress,
 } from "./lib/transfer/mod.ts";
+export { type RestoreOptions, restoreOrigin, type RestoreResult, restoreStore } from "./lib/transfer/mod.ts";

@@ -104,6 +104,8 @@ export interface Platform {
   /** Undefined when nothing is there. */
   read(path: string): Uint8Array | undefined;
   link(existing: string, path: string): void;
+  /** Replaces any file that has the new name. */
+  rename(existing: string, path: string): void;
   setOwner(path: string, uid: number, gid: number): void;
   setMode(path: string, mode: number): void;
   /** Removes a file or an empty folder. */

@@ -45,6 +45,7 @@ export const runtime: Platform = {
   append: (path, bytes) => Deno.writeFileSync(path, bytes, { append: true, mode: 0o600 }),
   read: (path) => unlessMissing(() => Deno.readFileSync(path)),
   link: (existing, path) => Deno.linkSync(existing, path),
+  rename: (existing, path) => Deno.renameSync(existing, path),
   setOwner: (path, uid, gid) => Deno.chownSync(path, uid, gid),
   setMode: (path, mode) => Deno.chmodSync(path, mode),
   remove: (path) => Deno.removeSync(path),

@@ -114,6 +114,7 @@ export const runtime: Platform = {
   append: (path, bytes) => fs.appendFileSync(path, bytes, { mode: 0o600 }),
   read: (path) => unlessMissing(() => fs.readFileSync(path)),
   link: (existing, path) => fs.linkSync(existing, path),
+  rename: (existing, path) => fs.renameSync(existing, path),
   setOwner: (path, uid, gid) => fs.lchownSync(path, uid, gid),
   setMode: (path, mode) => fs.chmodSync(path, mode),
   remove: (path) => (fs.lstatSync(path).isDirectory() ? fs.rmdirSync(path) : fs.unlinkSync(path)),

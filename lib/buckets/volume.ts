@@ -1,6 +1,6 @@
 // One connection to a store: its parts, its transactions, and the jobs that run on it.
 import { drive, Fault, type Job, Turns, WaitingLine, type WaitPolicy } from "../base/mod.ts";
-import { moveToFile, type Notices, openTables, SteadyViews, writeSnapshot } from "../store/mod.ts";
+import { moveToFile, type Notices, openTables, SteadyViews, writeSnapshot, writeSnapshotAsync } from "../store/mod.ts";
 import { BackgroundWork } from "./background_work.ts";
 import { ifConvenient, Lifetime } from "./lifetime.ts";
 import { Holdings } from "./locks/holdings.ts";
@@ -269,6 +269,13 @@ export class Volume {
     const failure = this.flush();
     if (failure) throw failure;
     writeSnapshot(this.#state.db, path);
+  }
+
+  /** The same, letting the event loop run. */
+  async snapshotAsync(path: string, signal?: AbortSignal): Promise<void> {
+    const failure = this.flush();
+    if (failure) throw failure;
+    await writeSnapshotAsync(this.#state.db, path, signal);
   }
 
   #stopListening(): void {

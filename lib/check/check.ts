@@ -1,5 +1,5 @@
 // Applies the consistency rules of docs/format.md to a store.
-import { isFault, Pager } from "../base/mod.ts";
+import { drive, isFault, type Job, Pager, step } from "../base/mod.ts";
 import { ENTRY_COST, type ReadTransaction, type Volume } from "../buckets/mod.ts";
 import { keyOf, type Path } from "../files/mod.ts";
 import { ALL_KEYS, spanAfter } from "../records/mod.ts";
@@ -65,9 +65,9 @@ class Checker {
     }
   }
 
-  #checkTables(): void {
+  *#checkTables(): Job<void> {
     for (const [rule, run] of this.#audit.checks(ENTRY_COST)) {
-      for (const finding of this.#attempt(rule, run) ?? []) this.#findings.push(finding);
+      for (const finding of (yield* step(() => this.#attempt(rule, run))) ?? []) this.#findings.push(finding);
     }
     const { path } = this.#volume;
     if (path) this.#attempt("sqlite", () => Audit.assertOpens(path));
@@ -82,21 +82,23 @@ class Checker {
     });
   }
 
-  #checkRecords(space: number): void {
+  *#checkRecords(space: number): Job<void> {
     const records = new Pager<StoredRecord>((last, limit) => {
       const span = last ? spanAfter(ALL_KEYS, last.key, false) : ALL_KEYS;
       const page = this.#attempt("checksums", (tx) => tx.records.scan(space, span, false, limit)) ?? [];
       return !last || page.every(({ key }) => key > last.key) ? page : [];
     });
-    for (const { key, content, size } of records) {
-      const find = (tx: ReadTransaction) => tx.records.get(space, key);
-      for (let at = 0; content && at < size;) {
-        at = this.#attempt("checksums", (tx) => verifyFrom(tx, find(tx), at)) ?? Infinity;
+    while (!records.finished) {
+      for (const { key, content, size } of yield* step(() => records.next())) {
+        const find = (tx: ReadTransaction) => tx.records.get(space, key);
+        for (let at = 0; content && at < size;) {
+          at = yield* step(() => this.#attempt("checksums", (tx) => verifyFrom(tx, find(tx), at)) ?? Infinity);
+        }
       }
     }
   }
 
-  #checkInode(inode: InodeRow, sound: boolean): void {
+  *#checkInode(inode: InodeRow, sound: boolean): Job<void> {
     const report = (rule: string, message: string) => this.#findings.push({ rule, message, inode: inode.id });
     if (!sound) {
       report("seals", "the entry does not match its checksum");
@@ -110,25 +112,27 @@ class Checker {
     if (hasRightKey === false) report("keys", "the entry's key is not that of its name");
     let at = 0;
     while (hasRightKey && !isDirectory(inode) && at < inode.size) {
-      at = this.#attempt("checksums", (tx) => verifyFileFrom(tx, inode.id, at), inode.id) ?? Infinity;
+      at = yield* step(() =>
+        this.#attempt("checksums", (tx) => verifyFileFrom(tx, inode.id, at), inode.id) ?? Infinity
+      );
     }
   }
 
-  #checkInodes(): void {
+  *#checkInodes(): Job<void> {
     const inodes = new Pager<{ row: InodeRow; sound: boolean }>((last, limit) => {
       const after = last?.row.id ?? 0;
       const page = this.#attempt("seals", () => this.#audit.inodes(after, limit)) ?? [];
       // A damaged tree of pages can return rows out of order, which would make this go round for ever.
       return page.length > 0 && page.at(-1)!.row.id > after ? page : [];
     });
-    for (const { row, sound } of inodes) this.#checkInode(row, sound);
+    for (const { row, sound } of inodes) yield* this.#checkInode(row, sound);
   }
 
-  run(): Problem[] {
-    this.#checkTables();
+  *run(): Job<Problem[]> {
+    yield* this.#checkTables();
     this.#checkBottles();
-    for (const space of this.#attempt("checksums", () => this.#audit.spaces()) ?? []) this.#checkRecords(space);
-    this.#checkInodes();
+    for (const space of this.#attempt("checksums", () => this.#audit.spaces()) ?? []) yield* this.#checkRecords(space);
+    yield* this.#checkInodes();
     return this.#findings.map(({ rule, message, inode }) => ({
       rule,
       message,
@@ -139,5 +143,10 @@ class Checker {
 
 /** Checks a store, reading every byte. It changes nothing, and the store may be in use. */
 export function check(volume: Volume): Problem[] {
-  return new Checker(volume).run();
+  return drive(new Checker(volume).run());
+}
+
+/** The same, letting the event loop run. */
+export function checkAsync(volume: Volume): Promise<Problem[]> {
+  return volume.runAsync(new Checker(volume).run());
 }

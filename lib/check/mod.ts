@@ -1,2 +1,2 @@
 // Checks a store against the rules of its format.
-export { check } from "./check.ts";
+export { check, checkAsync } from "./check.ts";

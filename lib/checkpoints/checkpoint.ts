@@ -13,6 +13,7 @@ import {
   noteDropped,
   type ReadTransaction,
   type Shelf,
+  type Volume,
 } from "../buckets/mod.ts";
 import { finishCommits } from "../databases/mod.ts";
 import { FILES, flushBuffered } from "../files/mod.ts";
@@ -44,7 +45,7 @@ export interface CheckpointInfo {
   usage: number;
 }
 
-function itemOf({ kind, root }: KeptBottle): UnlinkedItem {
+export function itemOf({ kind, root }: Omit<KeptBottle, "used">): UnlinkedItem {
   return { kind: kind === FILES.name ? KEPT_FILES.name : kind, id: root, bottle: 0, billed: 0 };
 }
 
@@ -91,6 +92,17 @@ export function liveBuckets(tx: ReadTransaction, key: StorageKey): (KeptBucket &
 
 export function listCheckpoints({ volume, key }: Shelf): CheckpointInfo[] {
   return volume.read((tx) => tx.checkpoints.list(keyText(key)).map(infoOf));
+}
+
+/** Every origin's checkpoints, from the oldest on, each with the bytes that it keeps in the file. */
+export function listAllCheckpoints(volume: Volume): (CheckpointInfo & { key: StorageKey; disk: number })[] {
+  return volume.read((tx) => {
+    const disk = tx.checkpoints.diskUse();
+    return tx.checkpoints.list().map((row) => {
+      const [origin, partition = ""] = row.owner.split(" ");
+      return { key: { origin, partition }, ...infoOf(row), disk: disk.get(row.id) ?? 0 };
+    });
+  });
 }
 
 /** @throws {Fault} If the name is bad or taken. */

@@ -43,7 +43,7 @@ export interface Difference {
 }
 
 /** Undefined if there is no change. */
-function typeOfChange<T>(
+export function typeOfChange<T>(
   before: T | undefined,
   after: T | undefined,
   isSame: (a: T, b: T) => boolean,

@@ -5,7 +5,16 @@
 
 import type { ReadTransaction, StorageKind, WriteTransaction } from "../buckets/mod.ts";
 import { allEntries, costOf, inExtents, keyOf, type NameRule } from "../files/mod.ts";
-import { END, newRecord, putRecord, recordKind, recordsIn, ROOT_SLOT, unescapeText } from "../records/mod.ts";
+import {
+  END,
+  type LooseRecord,
+  newRecord,
+  putRecord,
+  recordKind,
+  recordsIn,
+  ROOT_SLOT,
+  unescapeText,
+} from "../records/mod.ts";
 import { type Inode, isDirectory } from "../store/mod.ts";
 
 export const KEPT_FILES: StorageKind = recordKind("kept-files");
@@ -57,17 +66,24 @@ export function* keptEntries(tx: ReadTransaction, space: number): Generator<List
   }
 }
 
+/** The record of the entry that has this number in a walk of its tree. */
+export function keptRecord(number: number, entry: Listed, bytes: Parameters<typeof newRecord>[2]): LooseRecord {
+  const { name, depth, isDirectory, size, mtime, nanos, version } = entry;
+  const key = number.toString(36).padStart(KEY_LENGTH, "0");
+  const value = JSON.stringify([isDirectory, size, mtime, nanos, version, depth, name]);
+  return { ...newRecord(key, value, bytes), staysInRow: true };
+}
+
 /** Returns the space that holds the copy. */
 export function keepFiles(tx: WriteTransaction, root: number): number {
   const space = tx.ids.next();
   const copies: [number, number][] = [];
   let count = 0;
-  for (const { name, depth, isDirectory, size, mtime, nanos, version, inode } of liveEntries(tx, root)) {
+  for (const entry of liveEntries(tx, root)) {
+    const { isDirectory, size, inode } = entry;
     const long = isDirectory || size === 0 ? undefined : { content: tx.ids.next(), size };
     if (long) copies.push([inExtents(tx, inode!).content, long.content]);
-    const key = (count++).toString(36).padStart(KEY_LENGTH, "0");
-    const value = JSON.stringify([isDirectory, size, mtime, nanos, version, depth, name]);
-    putRecord(tx, space, { ...newRecord(key, value, long), staysInRow: true });
+    putRecord(tx, space, keptRecord(count++, entry, long));
   }
   tx.extents.shareAll(copies);
   return space;

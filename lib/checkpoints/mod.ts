@@ -3,9 +3,11 @@ export {
   type CheckpointInfo,
   createCheckpoint,
   deleteCheckpoint,
+  listAllCheckpoints,
   listCheckpoints,
   purgeBuckets,
 } from "./checkpoint.ts";
 export { type CheckpointChange, diffCheckpoint } from "./diff.ts";
+export { restoreFromStore } from "./from_store.ts";
 export { KEPT_FILES } from "./kept_files.ts";
 export { restoreCheckpoint } from "./restore.ts";

@@ -14,8 +14,8 @@ import {
 } from "../buckets/mod.ts";
 import { FILES } from "../files/mod.ts";
 import { restoreRecords } from "../records/mod.ts";
-import type { BucketRecord, FileChange } from "../store/mod.ts";
-import { findCheckpoint, type KeptBottle, liveBuckets, manifestOf } from "./checkpoint.ts";
+import type { BucketRecord, FileChange, StorageKey } from "../store/mod.ts";
+import { findCheckpoint, type KeptBottle, type KeptBucket, liveBuckets, manifestOf } from "./checkpoint.ts";
 import { type CheckpointChange, differences } from "./diff.ts";
 import { restoreFiles } from "./kept_files.ts";
 
@@ -26,11 +26,20 @@ const REPORTED_CHANGES = 512;
 
 const REVERSED = { added: "disappeared", changed: "modified", removed: "appeared" } as const;
 
-function restoreBottle(tx: WriteTransaction, bucket: BucketRecord, kept: KeptBottle): void {
+/** What is to take the place of all that an origin has. */
+export interface Replacement {
+  readonly manifest: readonly KeptBucket[];
+  /** How the origin's files differ from it now. */
+  readonly changes: readonly CheckpointChange[];
+  /** Makes a live root from a bottle of records. */
+  liveRecords(kept: KeptBottle): { root: number; used: number };
+}
+
+function restoreBottle(tx: WriteTransaction, bucket: BucketRecord, kept: KeptBottle, from: Replacement): void {
   const id = tx.ids.next();
   const { root, used } = kept.kind === FILES.name
     ? restoreFiles(tx, kept.root, id, bucket.names)
-    : restoreRecords(tx, kept.root);
+    : from.liveRecords(kept);
   tx.catalog.saveBottle({ id, bucket: bucket.id, kind: kept.kind, root });
   tx.accounts.open(id);
   adjustUsage(tx, id, used);
@@ -52,30 +61,37 @@ function reportChanges(tx: WriteTransaction, bucket: BucketRecord, changes: Chec
 /**
  * Replaces all of an origin's data, in one commit and whatever its quota is now. Whatever is open ends, as on clearing.
  * A bucket that is there both before and after keeps its id, and so its observers and its objects.
- *
- * @throws {Fault} If there is no such checkpoint.
  */
+export function replaceBuckets(tx: WriteTransaction, key: StorageKey, replacement: Replacement): void {
+  const { manifest, changes } = replacement;
+  const origin = ensureOrigin(tx, key).id;
+  const live = liveBuckets(tx, key);
+  // One that every origin has may be newer than the checkpoint, and is then left empty.
+  const newer = live.filter(({ name }) => !isNamedBucket(name) && !manifest.some((kept) => kept.name === name));
+  const emptied = newer.map((bucket) => ({
+    ...bucket,
+    persisted: bucket.name === DEFAULT_BUCKET ? 0 : bucket.persisted,
+    bottles: [],
+  }));
+  dropBuckets(tx, tx.catalog.bucketIds(origin));
+  for (const { bottles, ...kept } of [...manifest, ...emptied]) {
+    const bucket = { ...kept, id: live.find(({ name }) => name === kept.name)?.id ?? tx.ids.next(), origin };
+    tx.catalog.saveBucket(bucket);
+    for (const bottle of bottles) restoreBottle(tx, bucket, bottle, replacement);
+    if (isRoot(bucket.name)) ensureBottle(tx, bucket, FILES);
+    reportChanges(tx, bucket, changes.filter(({ root }) => root === bucket.name));
+  }
+}
+
+/** @throws {Fault} If there is no such checkpoint. */
 export function restoreCheckpoint({ volume, key }: Shelf, name: string): void {
   volume.write((tx) => {
     const row = findCheckpoint(tx, key, name);
-    const origin = ensureOrigin(tx, key).id;
     const changes = differences(tx, key, row, "files").map(({ change }) => change).filter(({ path }) => path);
-    const live = liveBuckets(tx, key);
-    const manifest = manifestOf(row);
-    // One that every origin has may be newer than the checkpoint, and is then left empty.
-    const newer = live.filter(({ name }) => !isNamedBucket(name) && !manifest.some((kept) => kept.name === name));
-    const emptied = newer.map((bucket) => ({
-      ...bucket,
-      persisted: bucket.name === DEFAULT_BUCKET ? 0 : bucket.persisted,
-      bottles: [],
-    }));
-    dropBuckets(tx, tx.catalog.bucketIds(origin));
-    for (const { bottles, ...kept } of [...manifest, ...emptied]) {
-      const bucket = { ...kept, id: live.find(({ name }) => name === kept.name)?.id ?? tx.ids.next(), origin };
-      tx.catalog.saveBucket(bucket);
-      for (const bottle of bottles) restoreBottle(tx, bucket, bottle);
-      if (isRoot(bucket.name)) ensureBottle(tx, bucket, FILES);
-      reportChanges(tx, bucket, changes.filter(({ root }) => root === bucket.name));
-    }
+    replaceBuckets(tx, key, {
+      manifest: manifestOf(row),
+      changes,
+      liveRecords: ({ root }) => restoreRecords(tx, root),
+    });
   });
 }

@@ -26,6 +26,8 @@ export interface Command {
   /** The operands that it takes instead with one of its switches, by the name of that. */
   operandsWith?: Record<string, string>;
   summary: string;
+  /** Whether the operands after the first two are names that a program has chosen, which may be empty. */
+  takesNames?: boolean;
   options?: Record<string, Option>;
   /** Command lines, without the leading "originfs". */
   examples: string[];

@@ -2,6 +2,10 @@
 import { checkCommand } from "./stores/check.ts";
 import { checkpointCommand } from "./stores/checkpoint.ts";
 import type { Command } from "./command.ts";
+import { cachesCommand } from "./contents/caches.ts";
+import { databasesCommand, recordsCommand } from "./contents/databases.ts";
+import { localStorageCommand } from "./contents/local_storage.ts";
+import { serviceWorkersCommand } from "./contents/service_workers.ts";
 import { cpCommand } from "./cp.ts";
 import { clearCommand, mkdirCommand, mvCommand, rmCommand } from "./editing.ts";
 import { exportCommand } from "./export.ts";
@@ -10,6 +14,7 @@ import { catCommand, duCommand, lsCommand } from "./listing.ts";
 import { mountCommands } from "./serving/mount.ts";
 import { quotaCommand } from "./stores/quota.ts";
 import { serverCommands } from "./serving/servers.ts";
+import { restoreCommand } from "./stores/restore.ts";
 import { snapshotCommand } from "./stores/snapshot.ts";
 
 /** Every command, in the order of the help. */
@@ -21,6 +26,11 @@ export const COMMANDS: Command[] = [
   rmCommand,
   mkdirCommand,
   duCommand,
+  databasesCommand,
+  recordsCommand,
+  cachesCommand,
+  localStorageCommand,
+  serviceWorkersCommand,
   quotaCommand,
   clearCommand,
   importCommand,
@@ -28,6 +38,7 @@ export const COMMANDS: Command[] = [
   ...serverCommands,
   checkpointCommand,
   snapshotCommand,
+  restoreCommand,
   checkCommand,
   ...mountCommands,
 ];

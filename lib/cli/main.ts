@@ -18,7 +18,7 @@ function checkOperands(command: Command, operands: string[], flags: Flags): void
     const extra = quote(operands[names.length]);
     throw new UsageError(`${command.name} takes ${expected}, not also ${extra}. For its options, add --help`);
   }
-  if (operands.includes("")) throw new UsageError("An argument is empty");
+  if ((command.takesNames ? operands.slice(0, 2) : operands).includes("")) throw new UsageError("An argument is empty");
 }
 
 /** Whether `--json` is among the options. It is known before they are parsed, since parsing may be what fails. */

@@ -1,6 +1,7 @@
 // Writing to standard output and standard error.
 import { StringDecoder } from "node:string_decoder";
 import { native, printable } from "../base/mod.ts";
+import type { Chunks } from "../transfer/mod.ts";
 import type { Flags } from "./command.ts";
 
 /** Writes to standard output, and waits until it has been taken, so that a slow reader bounds the memory used. */
@@ -24,11 +25,19 @@ export async function printLines(lines: Iterable<string>): Promise<void> {
 export const toJson = (value: unknown): string => printable(JSON.stringify(value));
 
 /** The lines of a JSON array, made one item at a time. */
-export function* jsonLines(items: Iterable<unknown>): Generator<string> {
+export function jsonLines(items: Iterable<unknown>): Generator<string> {
+  function* texts() {
+    for (const item of items) yield toJson(item);
+  }
+  return jsonArrayLines(texts());
+}
+
+/** The same for items that are JSON already. */
+export function* jsonArrayLines(texts: Iterable<string>): Generator<string> {
   let held: string | undefined;
-  for (const item of items) {
+  for (const text of texts) {
     yield held === undefined ? "[" : `  ${held},`;
-    held = toJson(item);
+    held = text;
   }
   yield* held === undefined ? ["[]"] : [`  ${held}`, "]"];
 }
@@ -39,11 +48,11 @@ export async function printResult(flags: Flags, result: object): Promise<void> {
 }
 
 /** Prints a JSON object with these fields, and with bytes of any length under `base64`. */
-export async function printWithBytes(fields: object, chunks: Iterable<Uint8Array>, ending = ""): Promise<void> {
+export async function printWithBytes(fields: object, chunks: Chunks, ending = ""): Promise<void> {
   const encoder = new StringDecoder("base64");
   await print(toJson({ ...fields, base64: "" }).slice(0, -'"}'.length));
   try {
-    for (const chunk of chunks) await print(encoder.write(native.Buffer.from(chunk)));
+    for await (const chunk of chunks) await print(encoder.write(native.Buffer.from(chunk)));
     await print(`${encoder.end()}"}${ending}`);
   } finally {
     // Also after a failure, so that the error has a line to itself.

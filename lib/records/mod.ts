@@ -33,4 +33,4 @@ export {
 } from "./registrations.ts";
 export { storeRecords } from "./room.ts";
 export { readValues, sharedValueKey, type ValueWrite, writeValues } from "./shared_values.ts";
-export { layersOf, type LooseRecord, newDebt, newRecord, putRecord, ROOT_SLOT, tombstone } from "./slots.ts";
+export { addLayer, layersOf, type LooseRecord, newDebt, newRecord, putRecord, ROOT_SLOT, tombstone } from "./slots.ts";

@@ -13,7 +13,7 @@ import {
 } from "../buckets/mod.ts";
 import { openVolume } from "../kinds/mod.ts";
 import type { StorageAccessGrant, StorageKey } from "../store/mod.ts";
-import { callSync, type Consent, isUrl, ownRealm, sites, stores, toDictionary } from "../web/mod.ts";
+import { callSync, type Consent, isUrl, ownRealm, sites, stores, toDictionary, webError } from "../web/mod.ts";
 import { DEFAULT_CONSENT, parseOptions, type StoreOptions } from "./options.ts";
 import { Site } from "./site.ts";
 import { warnOfUnknownOptions } from "./unknown_options.ts";
@@ -157,12 +157,27 @@ export class Store extends EventTarget {
   }
 
   /**
-   * Writes a consistent, compact copy of the whole store to a new file, while it stays in use.
+   * Writes a consistent, compact copy of the whole store to a new file, while it stays in use. It blocks this
+   * thread until the copy is whole, which `snapshotAsync()` does not.
    *
    * @throws {DOMException} InvalidModificationError if the file exists; NotFoundError if its folder does not.
    */
   snapshot(path: string | URL): void {
     callSync(() => stores.of(this).volume.snapshot(toFilePath(path, "snapshot() needs the path of a new file")));
+  }
+
+  /**
+   * The same as `snapshot()`, while the program's timers and I/O go on. If `signal` stops it, no file is left.
+   *
+   * @throws {DOMException} InvalidModificationError if the file exists; NotFoundError if its folder does not.
+   */
+  async snapshotAsync(path: string | URL, options?: { signal?: AbortSignal }): Promise<void> {
+    const name = toFilePath(path, "snapshotAsync() needs the path of a new file");
+    try {
+      await stores.of(this).volume.snapshotAsync(name, options?.signal);
+    } catch (error) {
+      throw webError(error);
+    }
   }
 
   /**

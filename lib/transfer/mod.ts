@@ -38,3 +38,13 @@ export type { RecordItem, RecordSource } from "./records/items.ts";
 export { Host, type PackedValue, unpackValue } from "./records/packed_value.ts";
 export { readCache, readDatabase, readRecords, storedValue } from "./records/reader.ts";
 export { originSources } from "./origin_sources.ts";
+export {
+  restoreFile,
+  type RestoreOptions,
+  restoreOrigin,
+  type RestoreResult,
+  restoreShelf,
+  restoreStore,
+  withSnapshot,
+} from "./restore.ts";
+export { fromTypedJson, toTypedJson, toTypedText } from "./records/typed_json.ts";

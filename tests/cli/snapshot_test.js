@@ -1,10 +1,11 @@
-// `originfs snapshot` under narrow permissions.
+// `originfs snapshot` under narrow permissions, and when it is interrupted.
 import assert from "node:assert/strict";
+import fs from "node:fs";
 import { openStore } from "../../mod.ts";
 import { pattern, save } from "../support/files.js";
 import { testOnDeno } from "../support/needs.js";
-import { output, RUNTIME } from "../support/processes.js";
-import { assertWhole, fresh, ORIGIN, PROJECT } from "../support/stores.js";
+import { output, RUNTIME, start } from "../support/processes.js";
+import { assertWhole, fresh, MiB, ORIGIN, PROJECT } from "../support/stores.js";
 
 const rootOf = (store) => store.origin(ORIGIN).storage.getDirectory();
 
@@ -21,3 +22,21 @@ testOnDeno(
     assert.deepEqual(copy.origins(), t.store.origins());
   },
 );
+
+Deno.test("Ctrl-C leaves no part of a snapshot, under any name", async () => {
+  using t = fresh();
+  await save(await rootOf(t.store), "f", pattern(16 * MiB));
+  fs.mkdirSync(t.folder("out"));
+  const args = [...RUNTIME.run, `${PROJECT}cli.ts`, "snapshot", t.path, t.folder("out", "copy.db")];
+  await using command = start(RUNTIME.program, args, { stdio: ["ignore", "pipe", "ignore"] });
+  const watcher = fs.watch(t.folder("out"), () => {
+    watcher.close();
+    command.child.kill("SIGINT");
+  });
+  const status = await command.ended;
+  // On a busy machine the signal can come too late, and the copy is then whole.
+  const left = fs.readdirSync(t.folder("out"));
+  if (left.length === 0) return assert.equal(status, 1);
+  assert.deepEqual(left, ["copy.db"]);
+  assertWhole(t.folder("out", "copy.db"));
+});

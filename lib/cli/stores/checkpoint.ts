@@ -1,20 +1,21 @@
 // The `checkpoint` command.
 
 import { printable } from "../../base/mod.ts";
-import type { Shelf } from "../../buckets/mod.ts";
+import type { Shelf, Volume } from "../../buckets/mod.ts";
 import {
   type CheckpointChange,
   type CheckpointInfo,
   createCheckpoint,
   deleteCheckpoint,
   diffCheckpoint,
+  listAllCheckpoints,
   listCheckpoints,
   restoreCheckpoint,
 } from "../../checkpoints/mod.ts";
-import { knownShelf, parseOriginAddress, PARTITION } from "../address.ts";
+import { inPartition, knownShelf, parseOriginAddress, PARTITION } from "../address.ts";
 import { type Command, type Flags, UsageError } from "../command.ts";
 import { jsonLines, printLines, toJson } from "../output.ts";
-import { formatSize } from "../sizes.ts";
+import { count, formatSize } from "../sizes.ts";
 import { withStore } from "../store_file.ts";
 
 const ACTIONS = ["create", "list", "diff", "restore", "delete"];
@@ -59,6 +60,23 @@ function infoLine({ name, created, usage }: CheckpointInfo): string {
   return `${new Date(created).toJSON().replace(/\.\d+/, "")}  ${formatSize(usage).padStart(10)}  ${name}`;
 }
 
+/** Every origin's checkpoints, with the disk that each keeps. */
+function allLines(volume: Volume, json: boolean): Iterable<string> {
+  const all = listAllCheckpoints(volume);
+  if (json) {
+    return jsonLines(
+      all.map(({ key, ...info }) => ({ origin: key.origin, topLevelSite: key.partition || null, ...info })),
+    );
+  }
+  const total = all.reduce((sum, { disk }) => sum + disk, 0);
+  return [
+    ...all.map((info) =>
+      `${infoLine(info)}  of ${inPartition(info.key.origin, info.key)}, keeps ${formatSize(info.disk)}`
+    ),
+    `${count(all.length, "checkpoint")}, keeping ${formatSize(total)} of disk`,
+  ].map(printable);
+}
+
 async function act(shelf: Shelf, action: string, name: string, flags: Flags): Promise<Iterable<string>> {
   const json = flags.has("json");
   if (action === "list") return json ? jsonLines(listCheckpoints(shelf)) : listCheckpoints(shelf).map(infoLine);
@@ -73,7 +91,7 @@ async function act(shelf: Shelf, action: string, name: string, flags: Flags): Pr
 
 export const checkpointCommand: Command = {
   name: "checkpoint",
-  operands: "ACTION STORE ORIGIN [NAME]",
+  operands: "ACTION STORE [ORIGIN] [NAME]",
   summary: "Keep a moment of an origin's storage, compare with it, or go back: create, list, diff, restore, delete",
   options: {
     patch: { help: "With diff: print the changes to text files as a unified diff" },
@@ -81,6 +99,7 @@ export const checkpointCommand: Command = {
   },
   examples: [
     "checkpoint create app.db https://example.com before",
+    "checkpoint list app.db",
     "checkpoint diff --patch app.db https://example.com before",
     "checkpoint restore app.db https://example.com before",
   ],
@@ -88,11 +107,17 @@ export const checkpointCommand: Command = {
     // Every other command takes the store first, so this one allows that too.
     const [action, store] = ACTIONS.includes(first) ? [first, second] : [second, first];
     if (!ACTIONS.includes(action)) throw new UsageError(`The action is one of ${ACTIONS.join(", ")}`);
+    if (origin === undefined && (action !== "list" || flags.has("top-level-site"))) {
+      throw new UsageError(`${action} needs an ORIGIN`);
+    }
     if ((action === "list") !== (name === undefined)) {
       throw new UsageError(`${action} ${name === undefined ? "needs a" : "takes no"} NAME`);
     }
     if (flags.has("patch") && (action !== "diff" || flags.has("json"))) {
       throw new UsageError("--patch is for diff, without --json");
+    }
+    if (origin === undefined) {
+      return withStore(store, "read", (volume) => printLines(allLines(volume, flags.has("json"))));
     }
     const key = parseOriginAddress(origin, flags);
     const access = action === "list" || action === "diff" ? "read" : "change";

@@ -1,10 +1,11 @@
 // The `snapshot` command.
 
 import { dirname } from "node:path";
-import { assertFolder, assertNotStore, callOnDisk } from "../../transfer/mod.ts";
+import { assertFolder, assertNotStore } from "../../transfer/mod.ts";
 import { type Command, UsageError } from "../command.ts";
 import { printResult } from "../output.ts";
 import { withStore } from "../store_file.ts";
+import { interruptibly } from "../streams.ts";
 
 export const snapshotCommand: Command = {
   name: "snapshot",
@@ -13,12 +14,12 @@ export const snapshotCommand: Command = {
   examples: ["snapshot app.db backup.db"],
   run([store, target], flags) {
     if (target === "-") throw new UsageError("A snapshot needs a file. For a stream, use originfs export.");
-    return withStore(store, "read", (volume) => {
+    return withStore(store, "read", async (volume) => {
       assertFolder(dirname(target));
       assertNotStore(volume, target);
 
-      callOnDisk("write", target, () => volume.snapshot(target));
-      return printResult(flags, { snapshot: target });
+      await interruptibly(target, (signal) => volume.snapshotAsync(target, signal));
+      await printResult(flags, { snapshot: target });
     });
   },
 };

@@ -12,6 +12,7 @@ import {
   type SqlValue,
   type Statement,
 } from "../../base/mod.ts";
+import type { FileIdentity } from "./file_identity.ts";
 import { busyFault, sqliteFault } from "./sqlite_errors.ts";
 
 const LONG_WRITE_MS = 5;
@@ -66,6 +67,8 @@ export class Database {
   name: string;
   /** The file's real path; undefined in memory. */
   path: string | undefined;
+  /** The file that was at that path as the store was opened. */
+  file: FileIdentity | undefined;
   readonly readOnly: boolean;
   readonly patience: Patience = new Patience();
   /** The format of the file, which is older than the newest only on a read-only connection. */

@@ -5,7 +5,7 @@ import type { Tables } from "../tables/tables.ts";
 import type { ConnectionOptions } from "./configure.ts";
 import { connectToWrite } from "./open.ts";
 import { removeIfPossible } from "./side_files.ts";
-import { writeSnapshot } from "./snapshot.ts";
+import { writeSnapshot } from "../snapshots/snapshot.ts";
 
 /**
  * Copies the store to a new file and goes on there. Locks and staged data are rows, so they come along.

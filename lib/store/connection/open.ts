@@ -7,6 +7,7 @@ import { spendSlack } from "../log/slack.ts";
 import { assertLogBelongs } from "../log/stale_log.ts";
 import { connectAndConfigure, type ConnectionOptions, PAGE_SIZE } from "./configure.ts";
 import { Database } from "./database.ts";
+import { FileIdentity } from "./file_identity.ts";
 import { assertPathFits } from "./path_limit.ts";
 import { connectToRead, Reader } from "./read_only.ts";
 import { createPrivateFile, probeDisk } from "./side_files.ts";
@@ -131,5 +132,6 @@ export function openDatabase(name: string, options: OpenOptions = {}): Database 
     throw error;
   }
   db.path = path;
+  db.file = path === undefined ? undefined : new FileIdentity(path);
   return db;
 }

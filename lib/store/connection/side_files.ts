@@ -19,6 +19,16 @@ export function createPrivateFile(path: string): void {
   }
 }
 
+/** Gives a file a second name, which must be free. On a file system that has no links, the file is moved there. */
+export function linkOrMove(existing: string, path: string): void {
+  try {
+    runtime.link(existing, path);
+  } catch (error) {
+    if (runtime.stat(path)) throw error;
+    runtime.rename(existing, path);
+  }
+}
+
 /**
  * Gives a side file or folder the store's owner and permissions, as SQLite does for its log. Otherwise one run as root
  * would lock the owner out. It is done as far as this process may.

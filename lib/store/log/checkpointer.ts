@@ -18,13 +18,17 @@ const MAX_REQUEST_BYTES = 16 * 1024;
 /** A checkpoint takes milliseconds. After this long, the helper is taken to have died. */
 const PATIENCE_MS = 10_000;
 
-const HELPER = `({ shared, driver }) => {
-  const state = new Int32Array(shared, 0, ${WORDS});
-  const STATE = ${STATE};
+/** Statements for a thread that has none of the library. From the name `driver`, they define the class `Database`. */
+export const DRIVER_IN_THREAD = `
   process.emitWarning = () => {};
   const Database = driver === "node:sqlite"
     ? process.getBuiltinModule(driver).DatabaseSync
-    : process.getBuiltinModule("node:module").createRequire(driver)(driver);
+    : process.getBuiltinModule("node:module").createRequire(driver)(driver);`;
+
+const HELPER = `({ shared, driver }) => {
+  const state = new Int32Array(shared, 0, ${WORDS});
+  const STATE = ${STATE};
+  ${DRIVER_IN_THREAD}
   const { statSync } = process.getBuiltinModule("node:fs");
   function assertInPlace({ path, id }) {
     const { dev, ino } = statSync(path);

@@ -61,6 +61,28 @@ export class CheckpointTable {
     return this.#db.column("SELECT id FROM checkpoints WHERE owner = ?", owner);
   }
 
+  /**
+   * The bytes of rows and chunks that checkpoints keep and live data does not, by id. What several keep counts for the
+   * newest of them, so the numbers add up, and each is about what deleting from the oldest on would free.
+   */
+  diskUse(): Map<number, number> {
+    const rows = this.#db.all<{ id: number; bytes: number }>(
+      `WITH roots AS (SELECT -holder AS id, id AS root FROM unlinked WHERE holder < 0),
+       kept_spaces (id, space) AS (SELECT * FROM roots UNION SELECT roots.id, spaces.id FROM roots JOIN spaces USING (root)),
+       kept AS MATERIALIZED (
+         SELECT id, created, content, length(key) + coalesce(length(CAST(value AS BLOB)), 0) AS bytes
+         FROM kept_spaces JOIN checkpoints USING (id) JOIN records USING (space)
+       ), kept_chunks AS (
+         SELECT id, length AS bytes, max(printf('%016d%016d', created, id))
+         FROM kept JOIN extents USING (content) LEFT JOIN shares USING (chunk) WHERE chunk IS NOT NULL
+         GROUP BY chunk HAVING count(*) > coalesce(extra, 0)
+       )
+       SELECT id, total(bytes) AS bytes FROM (SELECT id, bytes FROM kept UNION ALL SELECT id, bytes FROM kept_chunks)
+       GROUP BY id`,
+    );
+    return new Map(rows.map(({ id, bytes }) => [id, bytes]));
+  }
+
   save(row: CheckpointRow): void {
     const { id, owner, name, created, manifest } = row;
     const fields = [id, owner, name, created, manifest, checksumOf(row)];

@@ -23,7 +23,7 @@ export interface ReadableTables {
     | "leastRecentlyUsed"
     | "expired"
   >;
-  readonly checkpoints: Only<"checkpoints", "list" | "find" | "assertSound" | "count" | "ids">;
+  readonly checkpoints: Only<"checkpoints", "list" | "find" | "assertSound" | "count" | "ids" | "diskUse">;
   readonly claims: Only<
     "claims",
     "ends" | "blockers" | "has" | "isEmpty" | "queue" | "names" | "exclusiveNames" | "holders"
