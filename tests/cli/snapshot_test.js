@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { openStore } from "../../mod.ts";
-import { pattern, save } from "../support/files.js";
+import { pattern, save, until } from "../support/files.js";
 import { testOnDeno } from "../support/needs.js";
 import { output, RUNTIME, start } from "../support/processes.js";
 import { assertWhole, fresh, MiB, ORIGIN, PROJECT } from "../support/stores.js";
@@ -29,10 +29,9 @@ Deno.test("Ctrl-C leaves no part of a snapshot, under any name", async () => {
   fs.mkdirSync(t.folder("out"));
   const args = [...RUNTIME.run, `${PROJECT}cli.ts`, "snapshot", t.path, t.folder("out", "copy.db")];
   await using command = start(RUNTIME.program, args, { stdio: ["ignore", "pipe", "ignore"] });
-  const watcher = fs.watch(t.folder("out"), () => {
-    watcher.close();
-    command.child.kill("SIGINT");
-  });
+  await until(() => fs.readdirSync(t.folder("out")).length > 0);
+  // After `child.kill()`, Deno reports the signal in the place of the status.
+  process.kill(command.child.pid, "SIGINT");
   const status = await command.ended;
   // On a busy machine the signal can come too late, and the copy is then whole.
   const left = fs.readdirSync(t.folder("out"));

@@ -4,6 +4,7 @@ import fs from "node:fs";
 import { gunzipSync } from "node:zlib";
 import ts from "typescript";
 import { COMMANDS } from "../../lib/cli/commands.ts";
+import { optionsOf } from "../../lib/cli/help.ts";
 import { MIGRATIONS } from "../../lib/store/format/migrations.ts";
 import { openStore } from "../../mod.ts";
 import { readSharedStorage } from "../../shared_storage.ts";
@@ -144,10 +145,13 @@ function installedNames() {
 }
 
 const commandNames = () =>
-  COMMANDS.flatMap(({ name, options = {} }) =>
-    ["", ...Object.entries(options).flatMap(([long, { short }]) => [` --${long}`, short ? ` -${short}` : ""])].map((
+  COMMANDS.flatMap((command) =>
+    [
+      "",
+      ...Object.entries(optionsOf(command)).flatMap(([long, { short }]) => [` --${long}`, short ? ` -${short}` : ""]),
+    ].map((
       flag,
-    ) => `originfs ${name}${flag}`)
+    ) => `originfs ${command.name}${flag}`)
   );
 
 testOnDeno(

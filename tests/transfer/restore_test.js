@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { gunzipSync } from "node:zlib";
-import { openStore } from "../../mod.ts";
+import { FileSystemObserver, openStore } from "../../mod.ts";
 import { getSharedStorage } from "../../shared_storage.ts";
 import { restoreOrigin, restoreStore } from "../../transfer.ts";
 import { asked, fired, oneStore, reading, writing } from "../support/databases.js";
@@ -119,7 +119,7 @@ Deno.test("the command restores one partition, while another process writes, and
   );
   await writer.line();
   const heard = [];
-  const observer = new t.site.FileSystemObserver((records) => heard.push(...records));
+  const observer = new FileSystemObserver((records) => heard.push(...records));
   await observer.observe(t.root);
   const stream = await (await t.root.getFileHandle("note")).createWritable();
 

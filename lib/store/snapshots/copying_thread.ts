@@ -2,7 +2,7 @@
 import { runtime, threads } from "../../base/mod.ts";
 import { DRIVER_IN_THREAD } from "../log/checkpointer.ts";
 
-const SCRIPT = `{
+const SCRIPT = `try {
   const { parentPort, workerData: { driver, source, target } } = process.getBuiltinModule("node:worker_threads");
   ${DRIVER_IN_THREAD}
   const database = new Database(source, driver === "node:sqlite" ? { readOnly: true } : { readonly: true });
@@ -21,6 +21,8 @@ const SCRIPT = `{
   }
   fs.closeSync(descriptor);
   parentPort.postMessage("copied");
+} catch {
+  // The thread ends without its message. Deno would print an error that left it.
 }`;
 
 /**
