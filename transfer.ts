@@ -17,10 +17,12 @@
  */
 export {
   exportFolder,
+  exportOrigin,
   exportStorageState,
   exportTar,
   importChromiumProfile,
   importFolder,
+  importOrigin,
   importStorageState,
   importTar,
   type ProfileImportOptions,

@@ -2,7 +2,7 @@
 import { quote } from "../base/mod.ts";
 import type { BucketRecord, StorageKey } from "../store/mod.ts";
 import { isNamedBucket } from "./bucket_names.ts";
-import { ensureBucket, type Policies } from "./creation.ts";
+import { defaultPolicies, ensureBucket, type Policies } from "./creation.ts";
 import { goneFault, ifLive } from "./live_buckets.ts";
 import { poolOf, quotaOf, roomFor, usageOfBucket, usageOfPool } from "./quota/quota.ts";
 import { isSameKey } from "./storage_key.ts";
@@ -58,6 +58,14 @@ export class Bucket {
   /** The same as `find`, in a transaction of its own. */
   record(): BucketRecord | undefined {
     return this.volume.read((tx) => this.find(tx));
+  }
+
+  /** The policies that it would have to be given, to be made again as it is. */
+  specialPolicies(): Policies {
+    const record = this.record();
+    const defaults = Object.entries(defaultPolicies(this.name)) as [keyof Policies, unknown][];
+    const special = defaults.filter(([name, value]) => record && record[name] !== value);
+    return Object.fromEntries(special.map(([name]) => [name, record![name]]));
   }
 
   /** Makes the bucket exist, which fixes its name rule. A read-only store shows a missing one as empty. */

@@ -12,6 +12,12 @@ const MAX_BUCKETS = 10_000;
 /** What a bucket can be given when it is made. */
 export type Policies = Partial<Pick<BucketRecord, "names" | "persisted" | "strict" | "quota" | "expires">>;
 
+/** What a bucket of a stored name has unless it is given something else. */
+export function defaultPolicies(name: string): Required<Policies> {
+  const names = name === "temporary" || name === "persistent" ? "portable" : "web";
+  return { names, persisted: name === "persistent" ? 1 : 0, strict: 0, quota: null, expires: null };
+}
+
 export function ensureOrigin(tx: WriteTransaction, key: StorageKey): OriginRecord {
   const existing = tx.catalog.origin(key);
   if (existing) return existing;
@@ -39,12 +45,13 @@ export function ensureBucket(
       throw new Fault("quota", `${key.origin} cannot have more than ${MAX_BUCKETS} buckets and file systems`);
     }
   }
+  const defaults = defaultPolicies(name);
   const bucket: BucketRecord = {
     id: tx.ids.next(),
     origin,
     name,
-    names: tx.options.names ?? policies.names ?? (name === "temporary" || name === "persistent" ? "portable" : "web"),
-    persisted: name === "persistent" ? 1 : policies.persisted ?? 0,
+    names: tx.options.names ?? policies.names ?? defaults.names,
+    persisted: defaults.persisted || (policies.persisted ?? 0),
     strict: policies.strict ?? 0,
     quota: policies.quota ?? null,
     expires: policies.expires ?? null,

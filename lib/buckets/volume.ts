@@ -169,6 +169,11 @@ export class Volume {
     return this.#state.db.read(() => body(this.#writing ?? this.#state));
   }
 
+  /** For a read-only connection that does one long job: from now on, it sees no change. */
+  holdStill(): void {
+    this.#state.db.holdStill();
+  }
+
   /** Runs `body` as one transaction, with any eviction that it causes. It may run more than once. */
   write<T>(body: (tx: WriteTransaction) => T, policy?: WaitPolicy): T {
     if (policy) return this.under(policy, () => this.write(body));

@@ -3,7 +3,8 @@ import { fileURLToPath } from "node:url";
 import { Fault, quote } from "../base/mod.ts";
 import type { Shelf, Volume } from "../buckets/mod.ts";
 import { filesOf, type Place } from "../files/mod.ts";
-import { isBlob, isFilesystemUrl, isUrl, literalUrl, parseUrl, webError } from "../web/mod.ts";
+import type { Site } from "../site/mod.ts";
+import { isBlob, isFilesystemUrl, isUrl, literalUrl, parseUrl, sites, webError } from "../web/mod.ts";
 import { iterate } from "./chunks.ts";
 import { RefusedEntries } from "./importer.ts";
 import type { Chunks } from "./item.ts";
@@ -11,6 +12,10 @@ import { assertNotStore, readLocal, statOf } from "./local_files.ts";
 
 /** Bytes to import: the path or `file:` URL of a file, the bytes themselves, or a stream of them. */
 export type ByteSource = string | URL | Uint8Array | Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
+
+export function shelfOf(site: Site): Shelf {
+  return sites.of(site, "The first argument").shelf;
+}
 
 export function toLocalPath(path: string | URL): string {
   if (isUrl(path)) return fileURLToPath(path.href);

@@ -14,6 +14,7 @@ import {
 import { type Inode, isDirectory } from "../store/mod.ts";
 import { runAsync } from "../web/mod.ts";
 import type { DirectoryItem, FileItem, TransferOptions, TransferProgress } from "./item.ts";
+import { bodyBytesOf, isContainer, ownBytesOf, type RecordItem } from "./records/items.ts";
 import { POOL_DIRECTORY, POOL_HEADER_BYTES, realPathOf } from "./sahpool.ts";
 
 export type Exported = DirectoryItem | FileItem;
@@ -123,6 +124,18 @@ export class Exporter {
     }
     if (files.size === 0) throw new Fault("not-found", "There is no opfs-sahpool database there");
     for (const [inode, path] of files.values()) yield this.#file(inode, path, POOL_HEADER_BYTES);
+  }
+
+  /** The same items, which count as progress as they are taken. */
+  *counted(items: Iterable<RecordItem>): Generator<RecordItem, void> {
+    for (const item of items) {
+      this.#options.signal?.throwIfAborted();
+      yield item;
+      if (isContainer(item)) continue;
+      this.progress.records = (this.progress.records ?? 0) + 1;
+      this.progress.bytes += ownBytesOf(item) + bodyBytesOf(item);
+      this.#options.onProgress?.({ ...this.progress });
+    }
   }
 
   items(parts: Part[]): AsyncGenerator<Exported, void> {

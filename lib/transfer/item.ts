@@ -11,6 +11,8 @@ export interface DirectoryItem {
   kind: "directory";
   path: Path;
   mtime?: number;
+  /** What an archive says beside it, which unpacking does not show. */
+  comment?: string;
 }
 
 /** A file in transit. Its body can be read until the next item is asked for. */

@@ -13,7 +13,10 @@ export {
   type StateOptions,
 } from "./public_api.ts";
 export { withoutAppleDouble } from "./apple_double.ts";
-export { byRoot } from "./by_root.ts";
+export { folderOf } from "./archive/layout.ts";
+export { exportOrigin, importOrigin, openArchive } from "./archive/public_api.ts";
+export { ExportReader } from "./archive/reader.ts";
+export { originEntries, storeEntries } from "./archive/writer.ts";
 export { peek } from "./chunks.ts";
 export { Exporter, type ExportOptions, type Part } from "./exporter.ts";
 export { assertFolder, readFolder, writeFolder } from "./folder.ts";

@@ -1,18 +1,10 @@
 // All that an origin has in a store, as what an import takes in.
-import { DEFAULT_BUCKET, isNamedBucket, type Policies, type Shelf } from "../buckets/mod.ts";
+import { DEFAULT_BUCKET, isNamedBucket, type Shelf } from "../buckets/mod.ts";
 import { filesOf } from "../files/mod.ts";
 import { Exporter } from "./exporter.ts";
 import type { Source } from "./item.ts";
 import type { RecordSource } from "./records/items.ts";
 import { readRecords } from "./records/reader.ts";
-
-/** What a bucket has been given. Undefined if it is not stored. */
-export function policiesOf(shelf: Shelf, root: string): Required<Policies> | undefined {
-  const record = shelf.bucket(root).record();
-  if (!record) return undefined;
-  const { names, persisted, strict, quota, expires } = record;
-  return { names, persisted, strict, quota, expires };
-}
 
 /** The buckets that may have records. The default one stands for Shared Storage too, so it is always among them. */
 export function recordRoots(shelf: Shelf): string[] {
@@ -24,7 +16,7 @@ export function* originSources(from: Shelf, to: Shelf): Generator<Source | Recor
   const exporter = new Exporter(from.volume, {});
   for (const root of from.roots()) {
     const items = exporter.items([{ files: filesOf(from, root), path: [] }]);
-    yield { target: { files: filesOf(to, root), path: [] }, policies: policiesOf(from, root), items };
+    yield { target: { files: filesOf(to, root), path: [] }, policies: from.bucket(root).specialPolicies(), items };
   }
   for (const root of recordRoots(from)) yield { bucket: to.bucket(root), records: readRecords(from.bucket(root)) };
 }

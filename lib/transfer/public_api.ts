@@ -1,9 +1,9 @@
 // The functions of the `transfer` entry point.
 import { parseOrigin, Shelf, storageKey } from "../buckets/mod.ts";
 import type { Site, Store } from "../site/mod.ts";
-import { callSync, sites, stores, webError } from "../web/mod.ts";
+import { callSync, stores, webError } from "../web/mod.ts";
 import { withoutAppleDouble } from "./apple_double.ts";
-import { asPublic, type ByteSource, isByteSource, toChunks, toLocalPath, toPlace } from "./arguments.ts";
+import { asPublic, type ByteSource, isByteSource, shelfOf, toChunks, toLocalPath, toPlace } from "./arguments.ts";
 import { toStream } from "./chunks.ts";
 import { Exporter, type ExportOptions } from "./exporter.ts";
 import { readFolder, writeFolder } from "./folder.ts";
@@ -15,7 +15,6 @@ import { base64Of, nameOtherBuckets, stateFileSystems, stateRecordsOf } from "./
 import type { StorageState } from "./playwright/state_format.ts";
 import { parseJson, parseState, stateSources } from "./playwright/state_import.ts";
 
-const shelfOf = (site: Site) => sites.of(site, "The first argument").shelf;
 const volumeOf = (store: Store) => stores.of(store, "The first argument").volume;
 
 /**

@@ -269,6 +269,13 @@ export class Database {
     }
   }
 
+  /** Has all later reads of a read-only connection see the store as it is now, until it lets go of the file. */
+  holdStill(): void {
+    this.exec("BEGIN");
+    this.patience.retry(() => this.#noticeOthers());
+    this.#isInView = true;
+  }
+
   /** A number that changes when another connection commits, as of the latest transaction. */
   get dataVersion(): number | undefined {
     return this.#dataVersion;
@@ -407,6 +414,7 @@ export class Database {
     this.#statements.clear();
     this.#clearCaches();
     this.#dataVersion = undefined;
+    this.#isInView = false;
     this.#connection?.close();
     this.#connection = undefined;
   }

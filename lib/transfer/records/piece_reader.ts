@@ -1,6 +1,5 @@
 // Reads bytes that come in pieces of any size as pieces of the size that is asked for.
 import { Buffer } from "node:buffer";
-import { Fault } from "../../base/mod.ts";
 import { iterate } from "../chunks.ts";
 import type { Chunks } from "../item.ts";
 
@@ -22,11 +21,11 @@ export class PieceReader {
     return false;
   }
 
-  /** @throws {Fault} If fewer are left. */
+  /** @throws {RangeError} If fewer are left. */
   async read(length: number): Promise<Uint8Array> {
     const pieces: Uint8Array[] = [];
     for (let missing = length; missing > 0; missing -= pieces.at(-1)!.length) {
-      if (this.#rest.length === 0 && await this.isAtEnd()) throw new Fault("bad-input", "its bytes end too soon");
+      if (this.#rest.length === 0 && await this.isAtEnd()) throw new RangeError("its bytes end too soon");
       pieces.push(this.#rest.subarray(0, missing));
       this.#rest = this.#rest.subarray(missing);
     }

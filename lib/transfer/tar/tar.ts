@@ -65,7 +65,7 @@ function itemOf(raw: RawEntry, header: TarHeader, body: ReadableStream<Uint8Arra
     if ("kind" in original) return refusal(header.name, `is a hard link that cannot be followed: ${original.message}`);
     return { kind: "copy", path, mtime, original: { path: original } };
   }
-  if (header.type === "directory") return { kind: "directory", path, mtime };
+  if (header.type === "directory") return { kind: "directory", path, mtime, comment: header.pax?.comment };
   return { kind: "file", path, mtime, size: header.size, body: () => bodyOf(body) };
 }
 
@@ -107,6 +107,7 @@ function headerOf(item: Exported): TarHeader {
   const mtime = item.mtime ?? 0;
   const pax: Record<string, string> = {};
   if (/[^ -~]/.test(name)) pax.path = name;
+  if (item.kind === "directory" && item.comment) pax.comment = item.comment;
   if (mtime % 1000 !== 0 || mtime < 0 || mtime >= 8 ** 11 * 1000) pax.mtime = (mtime / 1000).toFixed(3);
   return {
     name,

@@ -1,0 +1,72 @@
+// The functions of the `transfer` entry point for the archive of a whole origin.
+import { Shelf } from "../../buckets/mod.ts";
+import { openVolume } from "../../kinds/mod.ts";
+import type { Site } from "../../site/mod.ts";
+import { webError } from "../../web/mod.ts";
+import { asPublic, type ByteSource, shelfOf, toChunks } from "../arguments.ts";
+import { toStream } from "../chunks.ts";
+import { Exporter } from "../exporter.ts";
+import { type ImportOptions, type ImportResult, importSources } from "../importer.ts";
+import type { Chunks, TransferOptions } from "../item.ts";
+import { loadGzip, loadTar } from "../lazy_formats.ts";
+import { ExportReader } from "./reader.ts";
+import { originEntries } from "./writer.ts";
+
+/** The same shelf on a connection of its own, which sees no later change. Undefined for a store in memory. */
+function heldStill({ volume, key }: Shelf): Shelf | undefined {
+  volume.assertOpen();
+  if (volume.path === undefined) return undefined;
+  const reader = openVolume(volume.path, { readOnly: true, now: () => volume.now() });
+  reader.holdStill();
+  return new Shelf(reader, key);
+}
+
+/**
+ * An archive of all that a site has stored, of every kind, made as it is read. It is a tar, and the same data gives the
+ * same bytes. A store in a file is exported as it was when the stream was first read, whatever is written meanwhile.
+ *
+ * @example
+ * ```ts ignore
+ * await writeFile("tenant.tar.gz", exportOrigin(site, { gzip: true }));
+ * ```
+ *
+ * @returns A stream, which fails with NotReadableError if the data is damaged. Read it to its end, or cancel it.
+ */
+export function exportOrigin(site: Site, options?: TransferOptions & { gzip?: boolean }): ReadableStream<Uint8Array> {
+  const live = shelfOf(site);
+  return toStream(async function* () {
+    let still: Shelf | undefined;
+    try {
+      still = heldStill(live);
+      const shelf = still ?? live;
+      const exporter = new Exporter(shelf.volume, { signal: options?.signal, onProgress: options?.onProgress });
+      const tar = (await loadTar()).writeTar(originEntries(exporter, shelf));
+      yield* options?.gzip ? (await loadGzip()).gzip(tar) : tar;
+    } catch (error) {
+      throw webError(error);
+    } finally {
+      still?.volume.close();
+    }
+  }());
+}
+
+/** Reads the beginning of an archive. */
+export async function openArchive(bytes: Chunks): Promise<ExportReader> {
+  return ExportReader.open((await loadTar()).readTar(bytes));
+}
+
+/**
+ * Imports the archive of an origin into a site, which may be of another origin. It is all or nothing. Directories are
+ * joined, and files, databases, caches and keys replace those of the same names.
+ *
+ * @param archive What `exportOrigin` or `originfs export` has written. Of a whole store's, the site's origin is taken.
+ * @throws {TypeError} If the archive is malformed or damaged.
+ * @throws {DOMException} QuotaExceededError; or NoModificationAllowedError if something to be replaced is open.
+ */
+export function importOrigin(site: Site, archive: ByteSource, options?: ImportOptions): Promise<ImportResult> {
+  return asPublic(async () => {
+    const shelf = shelfOf(site);
+    const reader = await openArchive(toChunks(shelf.volume, archive));
+    return importSources(shelf.volume, reader.sources(shelf.volume, shelf.key), options ?? {});
+  });
+}
