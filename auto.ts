@@ -14,7 +14,8 @@
  * @module
  */
 /// <reference types="./lib/site/navigator.d.ts" />
-import { installed, openStore, type ResetOptions, resetSite, type Site, type Store, variable } from "./lib/site/mod.ts";
+import { type ResetOptions, resetSite } from "./lib/reset/mod.ts";
+import { installed, openStore, type Site, type Store, variable } from "./lib/site/mod.ts";
 
 /** The store behind the globals. */
 export const store: Store = installed.ambient?.store ?? openStore(variable("ORIGINFS_STORE") ?? ":memory:");
@@ -24,13 +25,13 @@ export const site: Site = installed.ambient?.site ?? store.origin(variable("ORIG
 
 if (!installed.ambient) site.install();
 
-export type { ResetOptions } from "./lib/site/mod.ts";
+export type { ResetOptions } from "./lib/reset/mod.ts";
 
 /**
  * Deletes the site's data and stored quotas, and ends its locks, for a fresh start between tests. It does so in a file
- * too. With `to`, the data becomes that of a checkpoint.
+ * too. With `to`, the data becomes that of a checkpoint, and with `from` that of a file.
  *
- * @throws {DOMException} NotFoundError if there is no such checkpoint.
+ * @throws {DOMException} NotFoundError if there is no such checkpoint or file.
  */
 export function reset(options: ResetOptions = {}): Promise<void> {
   return resetSite(site, options);

@@ -26,9 +26,10 @@ interface Part {
 const PARTS: Part[] = [
   {
     file: "library-tools.js",
-    modules: /^(cli\.ts|transfer\.ts|fuse\/|lib\/(cli|explore|webdav|server|transfer|check)\/)/,
+    modules: /^(cli\.ts|fuse\/|lib\/(cli|explore|webdav|server)\/)/,
     isCached: true,
   },
+  { file: "library-transfer.js", modules: /^(transfer\.ts|lib\/(transfer|check)\/)/, isCached: true },
   { file: "library-runners.js", modules: /^lib\/(vitest|jest)\// },
   { file: "library-fs.js", modules: /^lib\/(fs|posix)\//, isCached: true },
   { file: "library-fake-indexeddb.js", modules: /^lib\/fake_indexeddb\//, isReloaded: true },
@@ -47,8 +48,14 @@ const PARTS: Part[] = [
 /** The modules that new threads start with. */
 const PROGRAMS = ["lib/realm/worker_main.ts", "lib/loader/hook_thread.ts"];
 
-/** The global classes that the library makes a program's values with, and that Jest 26 and 27 hide from a test. */
-const WEB_CLASSES = ["Blob", "DOMException", "Event", "EventTarget", "File"];
+/** The modules that a lower part loads when it needs them. */
+const LOADED_LATE = ["lib/transfer/mod.ts"];
+
+/** The global classes that the library or its packages use, and that jsdom, or Jest 26 and 27, hide from a test. */
+const WEB_CLASSES = [
+  ...["Blob", "DOMException", "Event", "EventTarget", "File"],
+  ...["ReadableStream", "TransformStream", "WritableStream", "TextDecoder", "TextEncoder"],
+];
 
 /** An expression for Node's `process`, which a classic worker hides. */
 const PROCESS = `typeof process === "object" ? process : require("process")`;
@@ -223,7 +230,7 @@ export async function bundle(entries: string[], folder: string): Promise<string[
   // Their names end in .js, since some older set-ups of Jest send any .cjs file of a package through an old Babel.
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, "package.json"), `{ "type": "commonjs" }\n`);
-  const offered = new Set([...entries, ...PROGRAMS]);
+  const offered = new Set([...entries, ...PROGRAMS, ...LOADED_LATE]);
   const built = [];
   for (const part of PARTS) built.push({ part, ...await buildPart(part, offered) });
   await esbuild.stop();

@@ -18,10 +18,11 @@
 
 /// <reference types="../site/navigator.d.ts" />
 import { ambientRealm, type Controls, openTab as open, type Tab, type TabOptions } from "../realm/mod.ts";
-import { type ResetOptions, type Site, type Store, warnOfUnknownOptions } from "../site/mod.ts";
+import type { ResetOptions } from "../reset/mod.ts";
+import { type Site, type Store, warnOfUnknownOptions } from "../site/mod.ts";
 
 export type { Controls, PickerAnswer, Tab, TabOptions } from "../realm/mod.ts";
-export type { ResetOptions } from "../site/mod.ts";
+export type { ResetOptions } from "../reset/mod.ts";
 
 // It never runs. `deno compile` takes the workers' program along because of it.
 void (() => import("../realm/worker_main.ts"));
@@ -50,11 +51,11 @@ export async function openTab(url: string | URL = "/", options?: TabOptions): Pr
 }
 
 /**
- * Gives the next test a fresh start. It ends all tabs and workers, forgets the server, goes online, ends the site's locks, deletes its data and
- * stored quotas, and forgets a prepared failure and prepared answers. It does so in a named store too. With `to`, the
- * data becomes that of a checkpoint.
+ * Gives the next test a fresh start. It ends all tabs and workers, forgets the server, goes online, ends the site's
+ * locks, deletes its data and stored quotas, and forgets a prepared failure and prepared answers. It does so in a named
+ * store too. With `to`, the data becomes that of a checkpoint, and with `from` that of a file.
  *
- * @throws {DOMException} NotFoundError if there is no such checkpoint.
+ * @throws {DOMException} NotFoundError if there is no such checkpoint or file.
  */
 export function reset(options: ResetOptions = {}): Promise<void> {
   return realm.reset(options);

@@ -1,15 +1,24 @@
 // The `export` command.
 import * as transfer from "../transfer/mod.ts";
-import type { Volume } from "../buckets/mod.ts";
+import { Shelf, type Volume } from "../buckets/mod.ts";
 import type { Place } from "../files/mod.ts";
-import type { Exporter, Part } from "../transfer/mod.ts";
-import { type Address, inPartition, isAddress, parseAddress, PARTITION, placesOf, urlOf } from "./address.ts";
+import type { Exported, Exporter, Part } from "../transfer/mod.ts";
+import {
+  type Address,
+  inPartition,
+  isAddress,
+  knownShelf,
+  parseAddress,
+  PARTITION,
+  placesOf,
+  urlOf,
+} from "./address.ts";
 import { recordUsage } from "./bottles.ts";
 import { choice, type Command, UsageError } from "./command.ts";
 import { measure } from "./listing.ts";
-import { printLines, warn } from "./output.ts";
+import { printLines, toJson, warn } from "./output.ts";
 import { withProgress } from "./progress.ts";
-import { count, formatSize } from "./sizes.ts";
+import { describeTotals } from "./sizes.ts";
 import { stateChunks, stateParts } from "./storage_state.ts";
 import { withStore } from "./store_file.ts";
 import { interruptibly, output } from "./streams.ts";
@@ -31,28 +40,21 @@ function partsOf(volume: Volume, address: Address | undefined, format: Format): 
   if (format === "playwright" && !address?.root) return stateParts(volume, address);
   return placesOf(volume, address).map((place) => {
     const { key, root } = place.files;
-    const owner = [key.origin, key.partition].filter(Boolean).map(encodeURIComponent).join("@");
-    return { ...place, prefix: address?.root ? [] : [...address ? [] : [owner], ...root.split("/")] };
+    return { ...place, prefix: address?.root ? [] : [...address ? [] : [transfer.folderOf(key)], ...root.split("/")] };
   });
 }
 
-async function write(
-  volume: Volume,
-  exporter: Exporter,
-  parts: Part[],
-  format: Format,
-  target: string,
-): Promise<void> {
-  if (format === "folder") return transfer.writeFolder(volume, target, exporter.items(parts));
-  const tar = (await transfer.loadTar()).writeTar(exporter.items(parts));
-  return output(volume, target, format === "tar" ? tar : (await transfer.loadGzip()).gzip(tar));
+/** The entries of the archive that has all of an origin, or of every origin. */
+function archiveEntries(volume: Volume, exporter: Exporter, address: Address | undefined): AsyncIterable<Exported> {
+  if (address) return transfer.originEntries(exporter, knownShelf(volume, address.key));
+  return transfer.storeEntries(exporter, Shelf.all(volume));
 }
 
 /** Someone who exports a whole origin may take that for a backup. */
 function warnOfRecords(parts: Part[]): void {
   const kinds = new Set(parts.flatMap((part) => Object.keys(recordUsage(part))));
   if (kinds.size === 0) return;
-  warn(`An export has only files. To keep ${[...kinds].join(" and ")} too, run originfs snapshot.`);
+  warn(`This export has only files. To keep ${[...kinds].join(" and ")} too, export to a .tar.`);
 }
 
 export const exportCommand: Command = {
@@ -68,6 +70,7 @@ export const exportCommand: Command = {
   },
   examples: [
     "export app.db filesystem:https://example.com/opfs/ site.tar.gz",
+    "export app.db https://example.com backup.tar",
     "export app.db state.json",
     "export --sahpool app.db filesystem:https://example.com/opfs/ ./databases",
     "export --rescue app.db ./rescued",
@@ -81,13 +84,15 @@ export const exportCommand: Command = {
     const format = choice(flags, "format", FORMATS) ?? formatOf(target);
     const rescue = flags.has("rescue");
     if (flags.has("records") && format !== "playwright") {
-      throw new UsageError("--records is for a Playwright storage state");
+      throw new UsageError("--records is for a Playwright storage state. An origin's .tar has its records anyway.");
     }
     if (target === "-" && format === "folder") throw new UsageError("A folder cannot go to standard output");
     if (target === "-" && format !== "playwright" && process.stdout.isTTY) {
       throw new UsageError("An archive is not written to a terminal. Redirect the output, or name a file.");
     }
+    const isArchive = format.startsWith("tar") && !address?.root && !rescue && !flags.has("sahpool");
     return withStore(store, rescue ? "salvage" : "read", async (volume) => {
+      if (isArchive) volume.holdStill();
       const parts = partsOf(volume, address, format);
       const losses: string[] = [];
       const onLoss = (place: Place, { message }: Error) =>
@@ -95,7 +100,7 @@ export const exportCommand: Command = {
           `lost: ${inPartition(urlOf(place), place.files.key)}: ${message.replace(" Run originfs check.", "")}`,
         );
       const total = () => rescue ? 0 : parts.reduce((sum, part) => sum + measure(part).bytes, 0);
-      const { files, bytes } = await interruptibly(target, (signal) =>
+      const totals = await interruptibly(target, (signal) =>
         withProgress(total, async (show) => {
           const exporter = new transfer.Exporter(
             volume,
@@ -104,12 +109,18 @@ export const exportCommand: Command = {
           );
           if (format === "playwright") {
             await output(volume, target, stateChunks(volume, exporter, parts, address, flags));
-          } else await write(volume, exporter, parts, format, target);
+          } else if (format === "folder") {
+            await transfer.writeFolder(volume, target, exporter.items(parts));
+          } else {
+            const entries = isArchive ? archiveEntries(volume, exporter, address) : exporter.items(parts);
+            await output(volume, target, transfer.packTar(entries, format === "tar.gz"));
+          }
           return exporter.progress;
         }));
       losses.forEach(warn);
-      if (!rescue && !flags.has("records") && !address?.root) warnOfRecords(parts);
-      if (target !== "-") await printLines([`Exported ${count(files, "file")}, ${formatSize(bytes)}`]);
+      if (!isArchive && !rescue && !flags.has("records") && !address?.root) warnOfRecords(parts);
+      const summary = flags.has("json") ? toJson({ ...totals, lost: losses }) : `Exported ${describeTotals(totals)}`;
+      if (target !== "-") await printLines([summary]);
       return losses.length > 0 ? 1 : 0;
     });
   },

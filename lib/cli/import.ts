@@ -1,14 +1,14 @@
 // The `import` command.
 import * as transfer from "../transfer/mod.ts";
 import { Fault, quote } from "../base/mod.ts";
-import { Shelf, type Volume } from "../buckets/mod.ts";
+import type { Volume } from "../buckets/mod.ts";
 import type { Chunks, ImportResult, Source, Sources } from "../transfer/mod.ts";
-import { type Address, parseAddress, PARTITION, placeOf } from "./address.ts";
+import { type Address, parseAddress, PARTITION, type PathAddress, placeOf } from "./address.ts";
 import { choice, type Command, type Flags, type Option, UsageError } from "./command.ts";
 import { listProfile, openProfile } from "./import_profile.ts";
 import { printLines, toJson, warn } from "./output.ts";
 import { type ShowProgress, withProgress } from "./progress.ts";
-import { count, formatSize } from "./sizes.ts";
+import { describeTotals } from "./sizes.ts";
 import { readState } from "./storage_state.ts";
 import { withStore } from "./store_file.ts";
 import { input } from "./streams.ts";
@@ -62,39 +62,53 @@ export function folderBytes(volume: Volume, folder: string): number {
   return bytes;
 }
 
-/**
- * Where a folder or an archive goes: into a directory, or if it is the export of an origin, each part into its root.
- */
-function targetOf(address: Address | undefined, what: string): (volume: Volume, items: Source["items"]) => Sources {
-  if (!address) throw new UsageError(`${what} needs a URL to go to, such as filesystem:https://example.com/opfs/`);
-  const { key, root } = address;
-  return (volume, items) =>
-    root ? [{ target: placeOf(volume, { ...address, root }), items }] : transfer.byRoot(new Shelf(volume, key), items);
+const needsUrl = (what: string) =>
+  new UsageError(`${what} needs a URL to go to, such as filesystem:https://example.com/opfs/`);
+
+/** What a folder or an archive gives, when all of it goes into one directory. */
+function intoDirectory(volume: Volume, address: PathAddress, items: Source["items"]): Sources {
+  return [{ target: placeOf(volume, address), items: transfer.withoutAppleDouble(items) }];
 }
 
+/** Without a root to go to, a folder is taken for an export, and each part goes back to its own. */
 function planFolder(folder: string, address: Address | undefined, flags: Flags): Plan {
-  const to = targetOf(address, "A folder");
   transfer.assertFolder(folder);
-  return (volume) => {
-    const sources = to(volume, transfer.withoutAppleDouble(transfer.readFolder(volume, folder)));
+  if (!address && !transfer.namesItsOrigins(folder)) throw needsUrl("A folder");
+  return async (volume) => {
+    const items = transfer.readFolder(volume, folder);
+    const sources = address?.root
+      ? intoDirectory(volume, { ...address, root: address.root }, items)
+      : (await transfer.ExportReader.open(items)).sources(volume, address?.key);
     return withProgress(() => folderBytes(volume, folder), (show) => runImport(volume, sources, flags, show));
   };
 }
 
-function planTar(chunks: Chunks, size: number, address: Address | undefined, flags: Flags): Plan {
-  const to = targetOf(address, "An archive");
-  async function* counted(show: ShowProgress) {
+async function tarSources(chunks: Chunks, address: Address | undefined): Promise<(volume: Volume) => Sources> {
+  if (address?.root) {
+    const items = (await transfer.loadTar()).readTar(chunks);
+    return (volume) => intoDirectory(volume, { ...address, root: address.root! }, items);
+  }
+  const reader = await transfer.openArchive(chunks);
+  if (address || reader.namesOrigins) return (volume) => reader.sources(volume, address?.key);
+  await reader.close();
+  throw needsUrl("An archive");
+}
+
+async function planTar(chunks: Chunks, size: number, address: Address | undefined, flags: Flags): Promise<Plan> {
+  let showProgress: ShowProgress | undefined;
+  async function* counted() {
     let bytes = 0;
     for await (const chunk of chunks) {
       bytes += chunk.length;
-      show(bytes);
+      showProgress?.(bytes);
       yield chunk;
     }
   }
+  const sourcesIn = await tarSources(counted(), address);
   return (volume) =>
-    withProgress(() => size, async (show) => {
-      const items = transfer.withoutAppleDouble((await transfer.loadTar()).readTar(counted(show)));
-      return runImport(volume, to(volume, items), flags);
+    withProgress(() => size, (show) => {
+      showProgress = show;
+      return runImport(volume, sourcesIn(volume), flags);
     });
 }
 
@@ -108,16 +122,10 @@ async function planProfile(folder: string, address: Address | undefined, flags: 
   return (volume) => withProgress(() => 0, (show) => runImport(volume, sourcesFor(volume), flags, show));
 }
 
-/** Whether a file starts as JSON does, in UTF-8 or UTF-16, and not as a tar with an odd first name. */
-function looksLikeJson(head: Uint8Array): boolean {
-  const text = String.fromCharCode(...head);
-  return text.slice(257, 262) !== "ustar" && /^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*[{[]/.test(text);
-}
-
 async function plan(source: string, address: Address | undefined, flags: Flags): Promise<Plan> {
   const info = source === "-" ? undefined : transfer.statOf(source);
   const format = choice(flags, "format", FORMATS) ??
-    (info?.isDirectory() ? address?.root ? "folder" : "chromium" : undefined);
+    (info?.isDirectory() ? address?.root || transfer.namesItsOrigins(source) ? "folder" : "chromium" : undefined);
   if (flags.has("temporary") && format !== "chromium") throw new UsageError("--temporary is for a Chromium profile");
   if (format === "folder") return planFolder(source, address, flags);
   if (format === "chromium") {
@@ -133,7 +141,7 @@ async function plan(source: string, address: Address | undefined, flags: Flags):
   }
   const { head, all } = await transfer.peek(input(source), 512);
   if (head.length === 0) throw new Fault("bad-input", `${source === "-" ? "Standard input" : quote(source)} is empty`);
-  const isJson = format ? format === "playwright" : /\.json$/i.test(source) || looksLikeJson(head);
+  const isJson = format ? format === "playwright" : /\.json$/i.test(source) || transfer.looksLikeJson(head);
   return isJson ? planState(all, address, flags) : planTar(all, info?.size ?? 0, address, flags);
 }
 
@@ -153,6 +161,7 @@ export const importCommand: Command = {
   },
   examples: [
     "import app.db site.tar.gz filesystem:https://example.com/opfs/",
+    "import app.db backup.tar https://copy.example",
     "import app.db state.json",
     "import --list ~/.config/chromium/Default",
     "import app.db ~/.config/chromium/Default https://example.com",
@@ -167,7 +176,7 @@ export const importCommand: Command = {
         if (source !== "-") transfer.assertNotStore(volume, source);
         return run(volume);
       });
-      const summary = `Imported ${count(result.files, "file")}, ${formatSize(result.bytes)}`;
+      const summary = `Imported ${describeTotals(result)}`;
       await printLines([flags.has("json") ? toJson(result) : summary]);
       return hasLost ? 1 : 0;
     } finally {

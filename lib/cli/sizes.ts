@@ -22,3 +22,8 @@ export function parseSize(text: string): number {
 export function count(number: number, noun: string): string {
   return `${number} ${noun}${number === 1 ? "" : "s"}`;
 }
+
+/** What an import or an export has moved. */
+export function describeTotals({ files, records, bytes }: { files: number; records?: number; bytes: number }): string {
+  return `${count(files, "file")}${records ? ` and ${count(records, "record")}` : ""}, ${formatSize(bytes)}`;
+}

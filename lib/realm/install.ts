@@ -2,7 +2,8 @@
 
 import { endLocks } from "../api/locks/mod.ts";
 import { Fault, NO_WAIT } from "../base/mod.ts";
-import { installed, type ResetOptions, resetSite, type Site, type Store } from "../site/mod.ts";
+import { type ResetOptions, resetSite } from "../reset/mod.ts";
+import { installed, type Site, type Store } from "../site/mod.ts";
 import { GlobalPatch, type Realm, type RealmKind, sites } from "../web/mod.ts";
 import { Browsing } from "./browsing.ts";
 import type { Agent } from "./calls/mod.ts";

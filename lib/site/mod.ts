@@ -1,5 +1,5 @@
 // The objects that a host holds: a store, and one origin's site in it.
-export { installed, type ResetOptions, resetSite, variable } from "./ambient.ts";
+export { installed, variable } from "./ambient.ts";
 export { Checkpoints } from "./checkpoints.ts";
 export { structuredClone } from "./cloning.ts";
 export { DEFAULT_CONSENT, type StoreOptions } from "./options.ts";

@@ -13,12 +13,12 @@ export {
   type StateOptions,
 } from "./public_api.ts";
 export { withoutAppleDouble } from "./apple_double.ts";
-export { folderOf } from "./archive/layout.ts";
+export { folderOf, namesItsOrigins } from "./archive/layout.ts";
 export { exportOrigin, importOrigin, openArchive } from "./archive/public_api.ts";
 export { ExportReader } from "./archive/reader.ts";
 export { originEntries, storeEntries } from "./archive/writer.ts";
 export { peek } from "./chunks.ts";
-export { Exporter, type ExportOptions, type Part } from "./exporter.ts";
+export { type Exported, Exporter, type ExportOptions, type Part } from "./exporter.ts";
 export { assertFolder, readFolder, writeFolder } from "./folder.ts";
 export { type ImportOptions, type ImportResult, importSources, RefusedEntries, type Sources } from "./importer.ts";
 export type { Chunks, Refusal, Source, TransferOptions, TransferProgress } from "./item.ts";
@@ -33,9 +33,10 @@ export {
 } from "./playwright/state_export.ts";
 export type { SeedablePage } from "./playwright/seed_page.ts";
 export type { StorageState } from "./playwright/state_format.ts";
-export { type ParsedState, parseJson, parseState, stateSources } from "./playwright/state_import.ts";
+export { looksLikeJson, type ParsedState, parseJson, parseState, stateSources } from "./playwright/state_import.ts";
 
-export { loadGzip, loadProfile, loadTar } from "./lazy_formats.ts";
+export { loadProfile, loadTar, packTar } from "./lazy_formats.ts";
+export { readStartingData } from "./starting_data.ts";
 
 export type { RecordItem, RecordSource } from "./records/items.ts";
 export { Host, type PackedValue, unpackValue } from "./records/packed_value.ts";

@@ -9,7 +9,7 @@ import { Exporter, type ExportOptions } from "./exporter.ts";
 import { readFolder, writeFolder } from "./folder.ts";
 import { type ImportOptions, type ImportResult, importSources } from "./importer.ts";
 import type { TransferOptions, TransferProgress } from "./item.ts";
-import { loadGzip, loadProfile, loadTar } from "./lazy_formats.ts";
+import { loadProfile, loadTar, packTar } from "./lazy_formats.ts";
 import { seed, type SeedablePage } from "./playwright/seed_page.ts";
 import { base64Of, nameOtherBuckets, stateFileSystems, stateRecordsOf } from "./playwright/state_export.ts";
 import type { StorageState } from "./playwright/state_format.ts";
@@ -157,8 +157,7 @@ export function exportTar(
   callSync(() => place.files.find(place.path));
   return toStream(async function* () {
     try {
-      const tar = (await loadTar()).writeTar(new Exporter(shelf.volume, options ?? {}).items([place]));
-      yield* options?.gzip ? (await loadGzip()).gzip(tar) : tar;
+      yield* packTar(new Exporter(shelf.volume, options ?? {}).items([place]), !!options?.gzip);
     } catch (error) {
       throw webError(error);
     }

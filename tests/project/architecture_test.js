@@ -39,6 +39,7 @@ const LAYERS = [
   ...APIS,
   "lib/site",
   "lib/transfer",
+  "lib/reset",
   "lib/loader",
   "lib/realm/host",
   "lib/realm/messages",

@@ -21,3 +21,28 @@ test("locks that are held or waited for end quietly", async ({ assert, pause, re
   await pause(20);
   assert.deepEqual(outcomes, []);
 });
+
+const stateOf = (...origins) =>
+  JSON.stringify({
+    cookies: [],
+    origins: origins.map((origin) => ({ origin, localStorage: [{ name: "of", value: origin }] })),
+  });
+
+test("a test can start from a storage state, of its own origin or of just one", async ({ assert, reset }) => {
+  localStorage.setItem("old", "1");
+  await reset({ from: "one.json" });
+  assert.deepEqual({ ...localStorage }, { of: "https://a.example" });
+  await reset({ from: new URL("several.json", import.meta.url) });
+  assert.deepEqual({ ...localStorage }, { of: "http://localhost" });
+
+  await assert.rejects(reset({ from: "others.json" }), /one of https:\/\/a\.example, https:\/\/b\.example/);
+  await assert.rejects(reset({ from: "missing.tar" }), { name: "NotFoundError", message: /missing\.tar/ });
+  await assert.rejects(reset({ from: "notes.txt" }), { name: "TypeError", message: /not a whole tar/ });
+  await assert.rejects(reset({ from: "one.json", to: "before" }), { name: "TypeError", message: /not both/ });
+  assert.deepEqual({ ...localStorage }, { of: "http://localhost" });
+}, {
+  "one.json": `\ufeff${stateOf("https://a.example")}\r\n`,
+  "several.json": stateOf("https://a.example", "http://localhost"),
+  "others.json": stateOf("https://a.example", "https://b.example"),
+  "notes.txt": "Not data",
+});

@@ -3,6 +3,7 @@ import { Fault } from "../../base/mod.ts";
 import { BUCKET_PREFIX, FIXED_ROOTS, isBucketName, type Policies, storageKey } from "../../buckets/mod.ts";
 import type { Path } from "../../files/mod.ts";
 import type { StorageKey } from "../../store/mod.ts";
+import { namesIn } from "../local_files.ts";
 
 export const ARCHIVE_VERSION = 1;
 /** The folder of all that is not a file of the origin's. */
@@ -36,6 +37,11 @@ export function keyOfFolder(name: string): StorageKey | undefined {
     if (error instanceof URIError || error instanceof Fault) return undefined;
     throw error;
   }
+}
+
+/** Whether a local folder is an export that says whose data it has: a store's, or an origin's archive unpacked. */
+export function namesItsOrigins(folder: string): boolean {
+  return namesIn(folder).some((name) => name === OWN_FOLDER || keyOfFolder(name));
 }
 
 /** The root that a path begins with, if any. */

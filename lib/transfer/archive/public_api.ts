@@ -8,7 +8,7 @@ import { toStream } from "../chunks.ts";
 import { Exporter } from "../exporter.ts";
 import { type ImportOptions, type ImportResult, importSources } from "../importer.ts";
 import type { Chunks, TransferOptions } from "../item.ts";
-import { loadGzip, loadTar } from "../lazy_formats.ts";
+import { loadTar, packTar } from "../lazy_formats.ts";
 import { ExportReader } from "./reader.ts";
 import { originEntries } from "./writer.ts";
 
@@ -40,8 +40,7 @@ export function exportOrigin(site: Site, options?: TransferOptions & { gzip?: bo
       still = heldStill(live);
       const shelf = still ?? live;
       const exporter = new Exporter(shelf.volume, { signal: options?.signal, onProgress: options?.onProgress });
-      const tar = (await loadTar()).writeTar(originEntries(exporter, shelf));
-      yield* options?.gzip ? (await loadGzip()).gzip(tar) : tar;
+      yield* packTar(originEntries(exporter, shelf), !!options?.gzip);
     } catch (error) {
       throw webError(error);
     } finally {

@@ -159,6 +159,14 @@ export class ExportReader {
     return !this.#only || this.#only.about !== undefined;
   }
 
+  /** @throws {Fault} If it does not even begin as an export does. */
+  async assertIsExport(): Promise<void> {
+    const first = await this.#cursor.peek();
+    if (this.namesOrigins || !first || rootAt(first.path)) return;
+    await this.close();
+    throw new Fault("bad-input", `The archive is not the export of an origin: it begins with ${quote(first.path[0])}`);
+  }
+
   async *#sourcesOfStore(volume: Volume, wanted: StorageKey | undefined): Sources {
     const others = new Set<string>();
     let hasWanted = false;

@@ -52,8 +52,13 @@ export async function* originEntries(
     prefix: [...prefix, ...root.split("/")],
   }));
   for await (const item of exporter.items(places)) {
-    // An origin with nothing but files unpacks to nothing but those, and has its name where tar does not show it.
-    yield isIntroduced || item.kind !== "directory" ? item : { ...item, comment: JSON.stringify(about) };
+    if (item.kind !== "directory" || !roots.includes(item.path.slice(prefix.length).join("/"))) {
+      yield item;
+      continue;
+    }
+    // A root's time is that of its making, which is no part of the data. An origin with nothing but files unpacks to
+    // nothing but those, and has its name where tar does not show it.
+    yield { kind: "directory", path: item.path, comment: isIntroduced ? undefined : JSON.stringify(about) };
     isIntroduced = true;
   }
 }

@@ -43,6 +43,12 @@ function encodingOf([first, second]: Uint8Array): string {
   return first === 0xff || second === 0 ? "utf-16le" : "utf-8";
 }
 
+/** Whether a file's first 512 bytes start as JSON does, in UTF-8 or UTF-16, and not as a tar with an odd first name. */
+export function looksLikeJson(head: Uint8Array): boolean {
+  const text = String.fromCharCode(...head);
+  return text.slice(257, 262) !== "ustar" && /^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*[{[]/.test(text);
+}
+
 /** @throws {Fault} If the bytes are not JSON, or are too many. */
 export async function parseJson(chunks: Chunks): Promise<unknown> {
   const pieces: Uint8Array[] = [];
