@@ -20,7 +20,7 @@ export { assertAdmits, assertLockable, assertNotFrozen, type LockMode } from "./
 export type { NamedLocks } from "./locks/named_locks.ts";
 export { Interference, longWork } from "./long_work.ts";
 export type { ChangeListener, News } from "./messages/change_feed.ts";
-export { ProvisionalBucket } from "./provisional_bucket.ts";
+export { costsNothing, ProvisionalBucket } from "./provisional_bucket.ts";
 export { Relay } from "./messages/relay.ts";
 export { about } from "./messages/send.ts";
 export { dropBuckets, dropCheckpoint, evictExpired, noteDropped } from "./quota/eviction.ts";

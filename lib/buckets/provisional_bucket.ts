@@ -3,6 +3,9 @@ import type { Bucket } from "./bucket.ts";
 import { ensureBucket, type Policies } from "./creation.ts";
 import { dropBuckets } from "./quota/eviction.ts";
 import { Shelf } from "./shelf.ts";
+import type { ReadTransaction } from "./transaction.ts";
+
+export const costsNothing = (tx: ReadTransaction, bottle: number): boolean => tx.accounts.get(bottle).used === 0;
 
 export class ProvisionalBucket {
   readonly #bucket: Bucket;
@@ -22,13 +25,13 @@ export class ProvisionalBucket {
   }
 
   /** Takes back the bucket and the origin that were made, unless others have come to use them. */
-  discard(): void {
+  discard(isEmpty: (tx: ReadTransaction, bottle: number) => boolean = costsNothing): void {
     const { volume, key } = this.#bucket;
     if (this.#made === undefined) return;
     volume.background.cleanUp((tx) => {
       const record = this.#bucket.find(tx);
       if (!record || record.id !== this.#made) return;
-      const isUsed = ({ id }: { id: number }) => tx.accounts.get(id).used > 0 || tx.locks.anyIn(id);
+      const isUsed = ({ id }: { id: number }) => !isEmpty(tx, id) || tx.locks.anyIn(id);
       if (tx.catalog.bottles(record.id).some(isUsed)) return;
       dropBuckets(tx, [record.id]);
       if (this.#isNewOrigin && tx.catalog.bucketCount(record.origin) === 0) new Shelf(volume, key).clear("keep");

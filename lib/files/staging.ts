@@ -3,11 +3,10 @@ import { BATCH_MS, deadlineIn, Fault, isFault, quote } from "../base/mod.ts";
 import {
   assertRoom,
   bucketOf,
-  dropBuckets,
-  ensureBucket,
+  costsNothing,
   type Policies,
+  ProvisionalBucket,
   type ReadTransaction,
-  Shelf,
   type Volume,
   type WriteTransaction,
 } from "../buckets/mod.ts";
@@ -63,11 +62,9 @@ function isRefused(error: unknown): error is Fault {
 export class Staging {
   readonly #tree: StagedTree;
   readonly #files: Files;
-  readonly #bucket: number;
+  readonly #bucket: ProvisionalBucket;
   readonly #bottle: number;
   readonly #base: Staged;
-  readonly #isNewOrigin: boolean;
-  readonly #isNewBucket: boolean;
   /** The stagings of the same import, oldest first. */
   readonly #siblings: readonly Staging[];
   /** The file that bytes go to; none if it was refused. */
@@ -81,9 +78,7 @@ export class Staging {
   ) {
     this.#siblings = siblings;
     this.#files = files;
-    this.#isNewOrigin = !tx.catalog.origin(files.key);
-    this.#isNewBucket = !files.bucket.find(tx);
-    this.#bucket = ensureBucket(tx, files.key, files.root, policies).id;
+    this.#bucket = new ProvisionalBucket(files.bucket, policies);
     for (let length = 1; length <= path.length; length++) files.peek(path.slice(0, length), "directory");
     this.#bottle = rootForWriting(tx, files.bucket).bottle;
     this.#tree = new StagedTree(files.volume, tx, this.#bottle);
@@ -225,14 +220,9 @@ export class Staging {
   /** Throws the entries away, and the file system and origin made for them, unless others have come to use those. */
   discard(): void {
     this.#tree.discard();
-    if (!this.#isNewBucket) return;
-    const { volume, bucket, key } = this.#files;
-    volume.background.cleanUp((tx) => {
-      const record = bucket.find(tx);
-      if (record?.id !== this.#bucket || findRoot(tx, bucket).size > 0) return;
-      if (tx.locks.anyIn(this.#bottle) || tx.catalog.bottles(record.id).length > 1) return;
-      dropBuckets(tx, [record.id]);
-      if (this.#isNewOrigin && tx.catalog.bucketCount(record.origin) === 0) new Shelf(volume, key).clear("keep");
-    });
+    // What has been staged is charged until it has been collected.
+    this.#bucket.discard((tx, bottle) =>
+      bottle === this.#bottle ? findRoot(tx, this.#files.bucket).size === 0 : costsNothing(tx, bottle)
+    );
   }
 }

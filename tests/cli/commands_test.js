@@ -343,12 +343,12 @@ Deno.test("the export of an origin restores into its roots", async () => {
   fails(1, /not in a root's folder/, ["import", f.path, f.folder("part.tar"), url("")]);
 });
 
-Deno.test("exporting an origin says that its localStorage is left out", () => {
+Deno.test("exporting an origin to a folder says that its localStorage is left out", () => {
   using t = fresh();
   t.site.localStorage.setItem("a", "b");
-  const { status, stderr } = originfs(["export", t.path, ORIGIN, t.folder("out.tar")]);
+  const { status, stderr } = originfs(["export", t.path, ORIGIN, t.folder("out")]);
   assert.equal(status, 0);
-  assert.match(stderr, /To keep localStorage too, run originfs snapshot/);
+  assert.match(stderr, /To keep localStorage too, export to a \.tar/);
 });
 
 Deno.test("importing an exported folder to an origin names the option that is missing", () => {
