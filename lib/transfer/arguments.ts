@@ -13,8 +13,8 @@ import { assertNotStore, readLocal, statOf } from "./local_files.ts";
 /** Bytes to import: the path or `file:` URL of a file, the bytes themselves, or a stream of them. */
 export type ByteSource = string | URL | Uint8Array | Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
 
-export function shelfOf(site: Site): Shelf {
-  return sites.of(site, "The first argument").shelf;
+export function shelfOf(site: Site, what = "The first argument"): Shelf {
+  return sites.of(site, what).shelf;
 }
 
 export function toLocalPath(path: string | URL): string {

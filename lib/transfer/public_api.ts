@@ -223,7 +223,7 @@ export function exportStorageState(
  * @throws {DOMException} NoModificationAllowedError if the browser has one of the databases open; QuotaExceededError.
  */
 export function seedPage(page: SeedablePage, site: Site, options?: TransferOptions): Promise<ImportResult> {
-  return asPublic(() => seed(page, sites.of(site, "The second argument").shelf, options ?? {}));
+  return asPublic(() => seed(page, shelfOf(site, "The second argument"), options ?? {}));
 }
 
 /** The option of the two functions for Playwright's storage state. */

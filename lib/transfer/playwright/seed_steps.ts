@@ -6,7 +6,7 @@ import { decodeKey } from "../../databases/mod.ts";
 import { filesOf } from "../../files/mod.ts";
 import { Exporter } from "../exporter.ts";
 import type { Chunks } from "../item.ts";
-import { policiesOf, recordRoots } from "../origin_sources.ts";
+import { recordRoots } from "../origin_sources.ts";
 import { bodyBytesOf, ownBytesOf, type RecordItem, type ResponseItem, type ValueItem } from "../records/items.ts";
 import { unpackValue } from "../records/packed_value.ts";
 import { readRecords } from "../records/reader.ts";
@@ -62,7 +62,7 @@ export class SeedSteps {
   }
 
   #bucket(root: string): Step {
-    const { persisted, strict, quota, expires } = policiesOf(this.#shelf, root) ?? {};
+    const { persisted, strict, quota, expires } = this.#shelf.bucket(root).specialPolicies();
     const durability = strict ? "strict" : "relaxed";
     const policies = { persisted, durability, quota: quota ?? undefined, expires: expires ?? undefined };
     return { do: "bucket", what: `The bucket ${quote(root)}`, root, policies };
