@@ -73,6 +73,8 @@ async function fillFirstParty([embedded, longBytes]) {
   const bucket = await navigator.storageBuckets.open("inbox");
   await (await bucket.caches.open("mail")).put("/letter", new Response("in a bucket"));
 
+  await new Promise((onsuccess) => Object.assign(bucket.indexedDB.open("letters", 2), { onsuccess }));
+
   async function activated(registration) {
     while (registration.active?.state !== "activated") await new Promise((resolve) => setTimeout(resolve, 10));
     return registration;
@@ -95,12 +97,14 @@ async function fillFirstParty([embedded, longBytes]) {
 /** Runs in a page or a frame. */
 async function fillLittle(word) {
   localStorage.where = word;
+  await new Promise((onsuccess) => Object.assign(indexedDB.open(word, 3), { onsuccess }));
   await (await caches.open("where")).put("/where", new Response(word));
 }
 
-/** Runs in a page, or is given a site of a store: all that a page can see of localStorage and caches. */
+/** Runs in a page, or is given a site of a store: localStorage, caches and the names of databases. */
 export async function readBack(site) {
-  const { localStorage, caches, storageBuckets } = site ?? { ...globalThis, storageBuckets: navigator.storageBuckets };
+  const { localStorage, caches, indexedDB } = site ?? globalThis;
+  const { storageBuckets } = site ?? navigator;
   async function entryOf(cache, request) {
     const response = await cache.match(request);
     const { status, statusText, ok, type, url, redirected } = response;
@@ -119,12 +123,13 @@ export async function readBack(site) {
   }
   const buckets = {};
   for (const name of await storageBuckets.keys()) {
-    buckets[name] = await contentOf((await storageBuckets.open(name)).caches);
+    const bucket = await storageBuckets.open(name);
+    buckets[name] = [await contentOf(bucket.caches), await bucket.indexedDB.databases()];
   }
   const keys = Array.from({ length: localStorage.length }, (_, i) => localStorage.key(i)).sort();
   const values = keys.map((key) => [key, localStorage.getItem(key)]);
   // As JSON, in which a lone surrogate survives the way out of a browser.
-  return JSON.stringify({ values, caches: await contentOf(caches), buckets });
+  return JSON.stringify({ values, caches: await contentOf(caches), databases: await indexedDB.databases(), buckets });
 }
 
 function embed(url) {

@@ -91,10 +91,17 @@ async function testWhole(t, profile, site, seen) {
     const listed = JSON.parse(originfs(["import", "--list", "--json", profile]).stdout);
     const kindsOf = (row) => ["files", "indexedDB", "localStorage", "caches", "serviceWorkers"].filter((it) => row[it]);
     assert.deepEqual(listed.map((row) => [row.origin, row.topLevelSite, ...kindsOf(row)]), [
-      [site.origin, null, "localStorage", "caches", "serviceWorkers"],
-      [site.embedded, null, "localStorage", "caches"],
-      [site.embedded, "http://127.0.0.1", "localStorage", "caches"],
+      [site.origin, null, "indexedDB", "localStorage", "caches", "serviceWorkers"],
+      [site.embedded, null, "indexedDB", "localStorage", "caches"],
+      [site.embedded, "http://127.0.0.1", "indexedDB", "localStorage", "caches"],
     ]);
+  });
+
+  await t.step("a folder with only IndexedDB is a profile", async () => {
+    using f = fresh();
+    fs.cpSync(join(profile, "Default/IndexedDB"), f.folder("only/IndexedDB"), { recursive: true });
+    await importChromiumProfile(f.store, f.folder("only"));
+    assert.deepEqual(await f.store.origin(site.embedded).indexedDB.databases(), [{ name: "at the top", version: 3 }]);
   });
 
   await t.step("the profile is left as it was", () => assert.deepEqual(fingerprint(profile), before));

@@ -5,6 +5,7 @@ import { createHash } from "node:crypto";
 import { closeSync, openSync, readSync } from "node:fs";
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
+import { noteGarbage } from "../../../base/mod.ts";
 import { CHUNK_BYTES } from "../../chunks.ts";
 import { callOnDisk, statOf } from "../../local_files.ts";
 
@@ -71,6 +72,7 @@ function* readBody(path: string, start: number, size: number, expected: number |
     const isLast = at + piece.length === size;
     if (isLast && expected !== undefined && checksum !== expected) throw new Error("its body has a wrong checksum");
     yield piece;
+    noteGarbage(piece.length);
   }
 }
 
