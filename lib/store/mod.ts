@@ -1,4 +1,5 @@
 // The SQLite file, table by table. All the SQL is here, and none of the rules.
+export { ChromiumIndexedDb, type ChromiumQuery, type ChromiumRow } from "./chromium_indexed_db.ts";
 export { STORE_ACCOUNT } from "./tables/accounts.ts";
 export { Audit, type Finding } from "./tables/audit.ts";
 export type { Setting } from "./tables/catalog.ts";

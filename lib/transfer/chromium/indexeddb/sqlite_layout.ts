@@ -1,6 +1,7 @@
 // The SQLite layout: a file for each database, with its Blobs in it.
 import { resolve } from "node:path";
-import { type Connection, printable, quote, runtime } from "../../../base/mod.ts";
+import { printable, quote } from "../../../base/mod.ts";
+import { ChromiumIndexedDb } from "../../../store/mod.ts";
 import { notice } from "../../item.ts";
 import { statIfAny } from "../../local_files.ts";
 import type { StoreLayout } from "../../records/items.ts";
@@ -20,17 +21,17 @@ function* records(tables: SqliteTables, stores: Map<number, StoreLayout>, readin
     for (const row of rows) {
       if (seen.has(row.id)) continue;
       const store = stores.get(row.store);
-      const item = store && reading.record(store, row.key, () => tables.valueOf(row));
+      const item = store && reading.record(store, row.key, () => tables.storedValue(row));
       seen.add(row.id);
       yield item ?? notice("lost", `${reading.title} has a record of no object store, which is left out`);
     }
   }
   try {
-    yield* itemsOf(tables.recordsByKey());
+    yield* itemsOf(tables.records("index"));
     if (tables.countRecords() > seen.size) throw new Error("its index lacks records");
   } catch (error) {
     yield notice("damage", `${reading.title} is damaged: ${printable((error as Error).message)}`);
-    yield* itemsOf(tables.recordsInTable());
+    yield* itemsOf(tables.records("table"));
   }
 }
 
@@ -38,19 +39,17 @@ function* records(tables: SqliteTables, stores: Map<number, StoreLayout>, readin
 function* databaseItems(path: string, rootOf: RootOfBucket): Items {
   const hasLog = ["-wal", "-journal"].some((end) => statIfAny(path + end)?.size);
   const copy = hasLog ? copySqlite(path) : undefined;
-  let connection: Connection | undefined;
+  let db: ChromiumIndexedDb | undefined;
   try {
-    connection = runtime.connect(copy?.path ?? resolve(path), { salvage: true, immutable: !copy, readOnly: !copy });
-    // With a writable schema, SQLite reads what there is of a file that is cut short.
-    connection.exec("PRAGMA trusted_schema = OFF; PRAGMA writable_schema = ON; PRAGMA cell_size_check = ON");
-    const tables = new SqliteTables(connection, path + BLOB_FOLDER_END);
+    db = copy ? new ChromiumIndexedDb(copy.path, "copy") : new ChromiumIndexedDb(resolve(path), "original");
+    const tables = new SqliteTables(db, path + BLOB_FOLDER_END);
     const { name, version } = tables.metadata();
     const stores = tables.stores();
     const reading = new DatabaseReading(name, path, decodeSqliteKey, rootOf);
     yield* reading.begin(version, [...stores.values()]);
     yield* salvage(reading.title, records(tables, stores, reading));
   } finally {
-    connection?.close();
+    db?.close();
     copy?.remove();
   }
 }
