@@ -52,7 +52,7 @@ function inWorker(step: Step): Promise<Figures> {
 }
 
 /** Chromium, with its profile on disk, running the workload in a dedicated worker. */
-export const chromium: Side = {
+export const chromiumWith = (...switches: string[]): Side => ({
   name: "Chromium",
   durability: "a write survives a kill; flush() on an access handle asks the system to sync the file",
   async run(folder, step) {
@@ -61,7 +61,7 @@ export const chromium: Side = {
     const playwright = await import("npm:playwright-core@1.66.1");
     const browser = await playwright.chromium.launchPersistentContext(folder, {
       executablePath: executable(),
-      args: [...FLAGS, `--disable-features=${UNWANTED_FEATURES.join()}`],
+      args: [...FLAGS, `--disable-features=${UNWANTED_FEATURES.join()}`, ...switches],
       timeout: 30_000,
     });
     try {
@@ -72,4 +72,6 @@ export const chromium: Side = {
       await browser.close();
     }
   },
-};
+});
+
+export const chromium: Side = chromiumWith();

@@ -11,6 +11,7 @@ import { browserScenarios } from "./scenarios/browser.ts";
 import { mockScenario } from "./scenarios/mock.ts";
 import { mountScenarios } from "./scenarios/mount.ts";
 import { neighbourScenarios } from "./scenarios/neighbours.ts";
+import { profileScenarios } from "./scenarios/profile.ts";
 import { recordScenarios } from "./scenarios/records.ts";
 import { startupScenario } from "./scenarios/startup.ts";
 import { storeScenarios } from "./scenarios/store.ts";
@@ -30,6 +31,7 @@ const all = [
   ...browserScenarios(quick),
   ...recordScenarios(quick),
   ...storeScenarios(quick),
+  ...profileScenarios(quick),
   startupScenario,
   mockScenario,
   ...tabScenarios,

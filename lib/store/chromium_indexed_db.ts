@@ -10,7 +10,7 @@ export type ChromiumRow = Record<string, unknown>;
 const QUERIES = {
   layout: "SELECT value AS version FROM meta WHERE key = 'last_compatible_version'",
   metadata: "SELECT name, version FROM indexed_db_metadata LIMIT 1",
-  stores: `SELECT id, name, key_path AS keyPath, key_path IS NOT NULL AS hasKeyPath, auto_increment AS autoIncrement,
+  stores: `SELECT id, name, key_path AS keyPath, key_path IS NOT NULL AS hasKeyPath, auto_increment AS hasGenerator,
     CAST(key_generator_current_number - 1 AS REAL) AS lastGenerated FROM object_stores ORDER BY id`,
   indexesOfStore: `SELECT name, key_path AS keyPath, is_unique AS isUnique, multi_entry AS multiEntry FROM indexes
     WHERE object_store_id = ? ORDER BY id`,

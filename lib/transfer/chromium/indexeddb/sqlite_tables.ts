@@ -63,8 +63,8 @@ export class SqliteTables {
     return {
       name: textOf(store.name),
       keyPath: store.hasKeyPath ? keyPathOf(store.keyPath) : null,
-      autoIncrement: !!store.autoIncrement,
-      lastGenerated: store.autoIncrement ? Number(store.lastGenerated) : 0,
+      autoIncrement: !!store.hasGenerator,
+      lastGenerated: store.hasGenerator ? Number(store.lastGenerated) : 0,
       indexes: this.#db.rows("indexesOfStore", Number(store.id)).map((index) => ({
         name: textOf(index.name),
         keyPath: keyPathOf(index.keyPath),
