@@ -5,35 +5,13 @@ import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { FUSE, testWith } from "../support/needs.js";
 import { output, run } from "../support/processes.js";
-import { blocksOf, promisedOutput } from "../support/readme.js";
+import { blocksOf, promisedOutput, runExample, runShell } from "../support/readme.js";
 import { PROJECT, scratch } from "../support/stores.js";
 
-const { exports } = JSON.parse(fs.readFileSync(`${PROJECT}deno.json`, "utf8"));
 const pages = [
   "README.md",
   ...fs.readdirSync(`${PROJECT}docs`).filter((name) => name.endsWith(".md")).map((name) => `docs/${name}`),
 ];
-
-/** Runs an example in a folder, with the package's name leading to this checkout. */
-function runExample(code, folder, command = "run", name = "example.mjs") {
-  const local = code.replace(
-    /"@originfs\/originfs([^"]*)"/g,
-    (_, subpath) => JSON.stringify(join(PROJECT, exports[`.${subpath}`])),
-  );
-  fs.writeFileSync(folder(name), local);
-  if (!fs.existsSync(folder("node_modules"))) fs.symlinkSync(`${PROJECT}node_modules`, folder("node_modules"));
-  return output(Deno.execPath(), [command, "-A", `--config=${PROJECT}deno.json`, name], {
-    cwd: folder(),
-  });
-}
-
-/** Runs a block of shell in a folder, with `originfs` leading to this checkout. */
-function runShell(code, folder) {
-  const prelude = `originfs() { ${JSON.stringify(Deno.execPath())} run -A ${
-    JSON.stringify(`${PROJECT}cli.ts`)
-  } "$@"; }`;
-  return output("bash", ["-euc", `${prelude}\n${code}`], { cwd: folder() });
-}
 
 Deno.test("the README's example of a store prints what it says, on a second run too", () => {
   using folder = scratch();

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { chromium } from "playwright-core";
 import { which } from "./needs.js";
 
-function launchOptions() {
+export function launchOptions() {
   const executablePath = which("chromium");
   const disabled = ["gpu", "quic", "background-networking", "component-update", "sync"];
   return { executablePath, args: disabled.map((feature) => `--disable-${feature}`), timeout: 60_000 };
