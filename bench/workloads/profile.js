@@ -55,11 +55,10 @@ export async function importProfile(folder, { count }) {
 }
 
 export async function verify(folder, { count, bytes }) {
-  const { openStore } = await import("../../mod.ts");
+  const { IDBKeyRange, openStore } = await import("../../mod.ts");
   const recordOf = recordMaker(bytes);
   const store = openStore(`${folder}/store.db`);
   const site = store.origin(store.origins()[0].origin);
-  site.install();
   const db = await settled(site.indexedDB.open("mail"), "success");
   const letters = () => db.transaction("letters").objectStore("letters");
   checkEqual("The size of the index", await settled(letters().index("thread").count(), "success"), count);
