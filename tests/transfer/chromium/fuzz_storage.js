@@ -2,11 +2,11 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { join } from "node:path";
-import fc from "fast-check";
 import { openStore } from "../../../mod.ts";
 import { importChromiumProfile } from "../../../transfer.ts";
 import { signLog } from "../../support/profiles.js";
 import { holds } from "../../support/properties.js";
+import { damage, spoiled } from "./damage.js";
 
 const END_MARK = Buffer.from("d8410d97456ffaf4", "hex");
 const READERS = {
@@ -24,18 +24,6 @@ function hideDamage(path, bytes) {
   for (let at = bytes.indexOf(END_MARK); at >= 0; at = bytes.indexOf(END_MARK, at + 1)) bytes[at + 8] &= ~1;
 }
 
-function spoiled(path, original, { changes, cut, isHidden }) {
-  const bytes = Buffer.from(original);
-  // Most of a SQLite file is unused, and zero.
-  const places = [...bytes.keys()].filter((at) => bytes.length < 4096 || bytes[at] !== 0);
-  for (const [place, fill, length] of changes) {
-    const at = places[place % places.length];
-    bytes.fill(fill, at, Math.min(bytes.length, at + length));
-  }
-  if (isHidden) hideDamage(path, bytes);
-  return cut === null ? bytes : bytes.subarray(0, cut % bytes.length);
-}
-
 async function importedRecords(profile) {
   const store = openStore(":memory:");
   try {
@@ -47,14 +35,6 @@ async function importedRecords(profile) {
 
 const profile = process.argv[2];
 const files = fs.readdirSync(profile, { recursive: true }).sort().map((name) => join(profile, name));
-const place = fc.noBias(fc.nat());
-const fill = fc.oneof(fc.constantFrom(0, 0x7f, 0x80, 0xff), fc.nat(255));
-const damage = fc.record({
-  file: place,
-  changes: fc.array(fc.tuple(place, fill, fc.constantFrom(1, 1, 4, 9)), { minLength: 1, maxLength: 3 }),
-  cut: fc.oneof({ arbitrary: fc.constant(null), weight: 5 }, place),
-  isHidden: fc.boolean(),
-});
 
 const whole = await importedRecords(profile);
 const reports = {};
@@ -64,7 +44,7 @@ for (const [reader, pattern] of Object.entries(READERS)) {
   await holds(20, damage, async (how) => {
     const path = paths[how.file % paths.length];
     const original = fs.readFileSync(path);
-    fs.writeFileSync(path, spoiled(path, original, how));
+    fs.writeFileSync(path, spoiled(original, how, (bytes) => hideDamage(path, bytes)));
     const { records, skipped } = await importedRecords(profile).finally(() => fs.writeFileSync(path, original));
     if (skipped.length > 0) reports[reader]++;
     if (!path.endsWith("_0")) return;
