@@ -1,4 +1,5 @@
 // Chromium profiles written by hand, in the formats that transfer/chromium_test.js checks against a real browser's.
+import { createHash } from "node:crypto";
 import fs from "node:fs";
 import { dirname, join } from "node:path";
 
@@ -29,6 +30,12 @@ export function signLog(log) {
   for (let at = 0; at + 7 <= Math.min(log.length, 32_768); at += 7 + log.readUint16LE(at + 4)) {
     maskedCrc(log.subarray(at + 6, at + 7 + log.readUint16LE(at + 4))).copy(log, at);
   }
+}
+
+/** A block of a table, with the trailer that says that it is not packed. */
+export function tableBlock(bytes) {
+  const typed = Buffer.concat([bytes, Buffer.of(0)]);
+  return Buffer.concat([typed, maskedCrc(typed)]);
 }
 
 function write(path, data) {
@@ -64,4 +71,13 @@ export function writeOrigins(top, folders) {
 /** Names the origin of the folder "primary", as a Chrome App's storage does. */
 export function writePrimaryOrigin(top, origin) {
   write(join(top, "primary.origin"), pickle(padded(origin)));
+}
+
+const pathsIn = (folder) => fs.readdirSync(folder, { recursive: true }).sort().map((name) => join(folder, name));
+export const filesIn = (folder) => pathsIn(folder).filter((path) => fs.lstatSync(path).isFile());
+
+/** What changes if anything in a folder does. */
+export function fingerprint(folder) {
+  const digestOf = (path) => createHash("sha1").update(fs.readFileSync(path)).digest("hex");
+  return [pathsIn(folder).map((path) => [path, fs.lstatSync(path).mtimeMs]), filesIn(folder).map(digestOf)];
 }

@@ -14,7 +14,7 @@ function readStatedSize(reader: Reader, descriptor: number): number {
   const isOneSegment = (descriptor & 0x20) !== 0;
   const width = [isOneSegment ? 1 : 0, 2, 4, 8][descriptor >> 6];
   const hasDictionary = (descriptor & 3) !== 0;
-  if (hasDictionary) throw malformed();
+  if (hasDictionary || width === 0) throw malformed();
   if (!isOneSegment) reader.byte();
   return reader.int(width) + (width === 2 ? 256 : 0);
 }

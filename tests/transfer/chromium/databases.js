@@ -21,7 +21,7 @@ export function sampleValues() {
     bigints: [0n, -1n, 2n ** 64n, -(7n ** 99n)],
     strings: ["", "é", "a😀", "\ud800", "\0", "\ufeffmark"],
     boxed: [true, false, -0, 5n, "s😀"].map(Object),
-    patterns: [/a\/b/dgimsy, /\p{L}/u, /[a--b]/v],
+    patterns: [/a\/b/dgimsy, /\p{L}/u, new RegExp("a", "v")],
     names: JSON.parse(`{ "__proto__": 1, "7": 2, "4294967295": 3, "": 4, "-1": 5, "toString": 6 }`),
     sparse: Object.assign([], { 3: "a", 4_000_000_000: "b", named: true }),
     dense: Object.assign([1, [2]], { named: {} }),

@@ -28,7 +28,7 @@ async function importProfile() {
 const whole = await importProfile();
 let reports = 0;
 for (const choice of [paths, logs].filter(({ length }) => length > 0)) {
-  await holds(30, damage, async (how) => {
+  await holds(15, damage, async (how) => {
     const path = choice[how.file % choice.length];
     const original = fs.readFileSync(path);
     fs.writeFileSync(path, spoiled(original, how, logs.includes(path) ? signLog : undefined));

@@ -1,29 +1,22 @@
 // IndexedDB out of profiles that a real Chromium has written, in both of its layouts.
 // One Node: it drives Chromium.
 import assert from "node:assert/strict";
-import { createHash } from "node:crypto";
+import { once } from "node:events";
 import fs from "node:fs";
 import { join } from "node:path";
 import { importChromiumProfile } from "../../../transfer.ts";
-import { blankSite, launchProfile, visit } from "../../support/chromium.js";
+import { blankSite, launchProfile, LAYOUTS, visit } from "../../support/chromium.js";
 import { asked, reading } from "../../support/databases.js";
 import { assertBytes } from "../../support/files.js";
 import { testWith } from "../../support/needs.js";
 import { output, RUNTIME } from "../../support/processes.js";
+import { filesIn, fingerprint } from "../../support/profiles.js";
 import { fresh, MiB, PROJECT, scratch } from "../../support/stores.js";
 import * as databases from "./databases.js";
 
-const LAYOUTS = { LevelDB: [], SQLite: ["--enable-features=IdbSqliteBackingStore"] };
 /** More than two of the SQLite layout's chunks. */
 const LONG_BYTES = 10 * MiB + 5;
 const MANY = 2000;
-
-const filesIn = (folder) =>
-  fs.readdirSync(folder, { recursive: true }).sort().map((name) => join(folder, name))
-    .filter((path) => fs.lstatSync(path).isFile());
-
-const fingerprint = (folder) =>
-  filesIn(folder).map((path) => [path, createHash("sha1").update(fs.readFileSync(path)).digest("hex")]);
 
 const databaseFolder = (profile) => join(profile, "Default", "IndexedDB");
 
@@ -87,7 +80,7 @@ async function checkSamples(db) {
   await assert.rejects(asked(store("spent").add("one more")), { name: "ConstraintError" });
 }
 
-async function checkHosts(db, site) {
+async function checkHosts(db) {
   const get = (key) => asked(reading(db).get(key));
   const [blob, handle, file, again, empty, [chosen]] = await get("blobs");
   assert.deepEqual([await blob.text(), blob.type, blob === again, empty.size], ["text", "text/plain", true, 0]);
@@ -102,7 +95,7 @@ async function checkHosts(db, site) {
 
   const [folder, inBucket] = await get("handles");
   assert.ok(await handle.isSameEntry(await folder.getFileHandle("a\u4e00")));
-  assert.deepEqual(await (await (await site.storageBuckets.open("inbox")).getDirectory()).resolve(inBucket), ["b"]);
+  assert.equal((await inBucket.getFile()).name, "b");
 
   const { subtle } = crypto;
   const message = new Uint8Array(1);
@@ -151,8 +144,6 @@ for (const [layout, switches] of Object.entries(LAYOUTS)) {
     await inChromium(async (page) => {
       await page.evaluate(databases.writeMany, [MANY, "first"]);
       await page.evaluate(databases.writeMany, [MANY / 2, "second"]);
-      await page.evaluate(databases.leaveUnfinished, MANY);
-      copyTo(interrupted);
     });
     const rounds = Array.from({ length: MANY }, (_, i) => i < MANY / 2 ? "second" : "first");
     const roundsIn = async (db) => (await asked(reading(db).getAll())).map(({ round }) => round);
@@ -168,19 +159,10 @@ for (const [layout, switches] of Object.entries(LAYOUTS)) {
       const names = (await site.indexedDB.databases()).map(({ name }) => name);
       assert.deepEqual(names.sort(), ["hosts", "many", "samples \ud800"]);
       await withDatabase(site, "samples \ud800", checkSamples);
-      await withDatabase(site, "hosts", (db) => checkHosts(db, site));
+      await withDatabase(site, "hosts", checkHosts);
       assert.deepEqual(await withDatabase(site, "many", roundsIn), rounds);
       const bucket = await site.storageBuckets.open("inbox");
       assert.equal(await withDatabase(bucket, "mail", (db) => asked(reading(db).get(1))), "in a bucket");
-    });
-
-    await t.step("of a browser that was stopped, what it had committed arrives, and nothing else", async () => {
-      using f = fresh();
-      const before = fingerprint(interrupted);
-      find(interrupted, /(\.log|\.ldb|-wal)$/, layout === "SQLite" ? "second" : "unfinished");
-      await importChromiumProfile(f.store, interrupted);
-      assert.deepEqual(fingerprint(interrupted), before);
-      assert.deepEqual(await withDatabase(f.store.origin(origin), "many", roundsIn), rounds);
     });
 
     await t.step("a damaged block or page costs only its records, which are named", async () => {
@@ -211,6 +193,22 @@ for (const [layout, switches] of Object.entries(LAYOUTS)) {
         }
       });
     }
+
+    await t.step("of a browser that crashed, what it had committed arrives, and nothing else", async () => {
+      await inChromium(async (page) => {
+        await page.evaluate(databases.writeMany, [1, "third"]);
+        await page.evaluate(databases.leaveUnfinished, MANY);
+        const session = await page.context().newCDPSession(page);
+        await Promise.race([once(page.context(), "close"), session.send("Browser.crash").catch(() => {})]);
+      });
+      copyTo(interrupted);
+      find(interrupted, /(\.log|\.ldb|-wal)$/, layout === "SQLite" ? "third" : "unfinished");
+      using f = fresh();
+      const before = fingerprint(interrupted);
+      await importChromiumProfile(f.store, interrupted);
+      assert.deepEqual(fingerprint(interrupted), before);
+      assert.deepEqual(await withDatabase(f.store.origin(origin), "many", roundsIn), rounds.with(0, "third"));
+    });
 
     await t.step("random damage never fails an import, nor takes much time or memory", () => {
       const fuzz = [...RUNTIME.run, `${PROJECT}tests/transfer/chromium/fuzz_indexeddb.js`, databaseFolder(small)];

@@ -1,7 +1,6 @@
 // localStorage, caches and service workers, out of profiles that a real Chromium writes.
 // One Node: it drives Chromium.
 import assert from "node:assert/strict";
-import { createHash } from "node:crypto";
 import fs from "node:fs";
 import { join } from "node:path";
 import { importChromiumProfile } from "../../../transfer.ts";
@@ -9,18 +8,12 @@ import { launchProfile, LAYOUTS, visit } from "../../support/chromium.js";
 import { testWith } from "../../support/needs.js";
 import { pageProgram } from "../../support/pages.js";
 import { originfs, output, RUNTIME } from "../../support/processes.js";
+import { filesIn, fingerprint } from "../../support/profiles.js";
 import { fresh, MiB, PROJECT, scratch } from "../../support/stores.js";
 import { readBack, serveSite, writeProfile } from "./site.js";
 
 const test = (name, fn) => testWith(["chromium"], name, fn);
 const seenIn = async (site) => JSON.parse(await readBack(site));
-const pathsIn = (folder) => fs.readdirSync(folder, { recursive: true }).sort().map((name) => join(folder, name));
-const filesIn = (folder) => pathsIn(folder).filter((path) => fs.lstatSync(path).isFile());
-
-function fingerprint(folder) {
-  const digestOf = (path) => createHash("sha1").update(fs.readFileSync(path)).digest("hex");
-  return [pathsIn(folder).map((path) => [path, fs.lstatSync(path).mtimeMs]), filesIn(folder).map(digestOf)];
-}
 
 /** The file that has `text`, among those whose paths match. */
 function fileWith(profile, pattern, text) {
