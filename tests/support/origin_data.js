@@ -104,6 +104,9 @@ export async function writeRandomData({ seed, level, owner }) {
     return pick(makers.filter(Boolean))();
   }
 
+  /** The first Playwright drops a key or a value of 0 or "". */
+  const kept = (value) => level === 0 ? value || 1 : value;
+
   function fillStore(database, storeName, keyPath, autoIncrement) {
     const store = database.createObjectStore(storeName, { keyPath, autoIncrement });
     store.createIndex("tags", "tags", { multiEntry: true });
@@ -112,7 +115,7 @@ export async function writeRandomData({ seed, level, owner }) {
     for (let serial = 3 + below(8); serial > 0; serial--) {
       const record = { serial, tag: key(), tags: some(3, () => key(1)), data: whole() };
       if (autoIncrement) store.put(record);
-      else if (keyPath === null) store.put(below(2) ? record : whole(), key());
+      else if (keyPath === null) store.put(kept(below(2) ? record : whole()), kept(key()));
       else store.put({ ...record, id: key(), at: { id: key() } });
     }
     if (level === 2 && autoIncrement) store.put({}).onsuccess = ({ target }) => store.delete(target.result);

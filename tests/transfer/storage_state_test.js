@@ -62,12 +62,15 @@ Deno.test("a record that cannot be made again is named, and costs no other", asy
     { key: 2, valueEncoded: { future: true } },
     { keyEncoded: { o: [], id: 1 }, value: "its key was a buffer" },
     { key: 4, value: "kept" },
+    { value: "its key was 0" },
+    { key: 6 },
   ];
   fs.writeFileSync(f.folder("state.json"), JSON.stringify(stateOf(records)));
   const { status, stderr } = originfs(["import", "--records", f.path, f.folder("state.json")]);
   assert.equal(status, 1);
   assert.match(stderr, /Record 1 of "s" .* unknown\n.*Record 2 .* unknown\n.*Record 3 .* binary key\n/);
-  assert.deepEqual(await valuesIn(f.site), ["kept"]);
+  assert.match(stderr, /Record 5 .* did not save its key.*\n.*Record 6 .* is now undefined/);
+  assert.deepEqual(await valuesIn(f.site), ["kept", undefined]);
 });
 
 Deno.test("a database's version may be a number in quotes, and any other mistake in it is named", async () => {
@@ -155,6 +158,13 @@ Deno.test("an export of records names all that a state has no place for", async 
   const { status, stderr } = originfs(["export", "--records", f.path, f.folder("state.json")]);
   assert.equal(status, 0);
   for (const message of messages) assert.ok(stderr.includes(`ignored: ${message}\n`), message);
+});
+
+Deno.test("an export names no key generator that its keys bring back", async () => {
+  using f = fresh();
+  await makeDatabase(f.site.indexedDB, (store) => store.put("below the first generated key", -1));
+  const { origins } = await exportStorageState(f.store, { records: true, onIgnored: assert.fail });
+  assert.equal(origins[0].indexedDB[0].stores[0].records[0].key, -1);
 });
 
 Deno.test("a Blob fails an export of records, with its place", async () => {

@@ -42,15 +42,25 @@ function hasLostBytes(key: unknown): boolean {
   return Array.isArray(key) ? key.some(hasLostBytes) : tagOf(key) === "Object";
 }
 
-function itemOf(record: Record<string, unknown>, store: StoreLayout, what: () => string): RecordItem | Remark {
+/** Early versions of Playwright also save no field at all for 0, "", false and null. */
+function* itemsOf(
+  record: Record<string, unknown>,
+  store: StoreLayout,
+  what: () => string,
+): Generator<RecordItem | Remark, void> {
+  const lost = (why: string) => notice("lost", `${what()} is left out: ${why}`);
   try {
     const value = fromField("value", record);
     const key = store.keyPath === null ? fromField("key", record) : evaluate(value, store.keyPath);
-    if (hasLostBytes(key)) return notice("lost", `${what()} is left out: Playwright did not save its binary key`);
-    return { kind: "record", store: store.name, key: toKey(key), value: packValue(value) };
+    if (key === undefined) return yield lost(`Playwright did not save its key, which may have been 0 or ""`);
+    if (hasLostBytes(key)) return yield lost("Playwright did not save its binary key");
+    yield { kind: "record", store: store.name, key: toKey(key), value: packValue(value) };
+    if (value === undefined && record.valueEncoded === undefined) {
+      yield notice("damage", `${what()} is now undefined: Playwright did not save its value of 0, "", false or null`);
+    }
   } catch (error) {
     if (!(error instanceof UnknownEncoding)) throw error;
-    return notice("lost", `${what()} is left out: ${error.message}`);
+    yield lost(error.message);
   }
 }
 
@@ -67,7 +77,7 @@ export function* databaseItems(database: StateDatabase, origin: string): Generat
     yield { kind: "database", name: database.name, version: versionOf(database), stores };
     for (const [i, store] of stores.entries()) {
       for (const [j, record] of listIn(database.stores[i].records, "records").entries()) {
-        yield itemOf(
+        yield* itemsOf(
           record,
           store,
           () => `Record ${j + 1} of ${quote(store.name)} in the database ${title} of ${origin}`,

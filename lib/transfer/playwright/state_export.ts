@@ -104,7 +104,7 @@ class RecordGatherer {
   #addRecord(item: ValueItem): void {
     const store = this.#current.get(item.store)!;
     const key = decodeKey(item.key);
-    if (typeof key === "number") store.highestKey = key;
+    if (typeof key === "number") store.highestKey = Math.max(store.highestKey, key);
     const onLoss = (what: string) => this.#omissions.add(`${what} in ${store.title}`);
     try {
       const keyField = store.layout.keyPath === null ? toField("key", key, onLoss) : {};
