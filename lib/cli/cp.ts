@@ -7,7 +7,7 @@ import { isDirectory } from "../store/mod.ts";
 import { isAddress, parsePathAddress, PARTITION, placeOf } from "./address.ts";
 import { type Command, type Flags, UsageError } from "./command.ts";
 import { destination } from "./editing.ts";
-import { folderBytes, runImport, SKIP_INVALID } from "./import.ts";
+import { folderBytes, runImport, SKIP_INVALID } from "./transfer/import.ts";
 import { measure, printFile } from "./listing.ts";
 import { printResult } from "./output.ts";
 import { withProgress } from "./progress.ts";

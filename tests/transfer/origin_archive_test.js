@@ -243,3 +243,43 @@ testWith(["tar"], "the command's tar of an origin or of a store is such an archi
   const missing = originfs(["import", t.folder("parts.db"), t.folder("store.tgz"), OTHER]);
   assert.match(missing.stderr, /has nothing for https:\/\/copy\.example, only for https:\/\/example\.com/);
 });
+
+testWith(["tar"], "an archive that was packed again arrives whole, or its order is named as the cause", async () => {
+  using t = fresh();
+  t.site.localStorage.setItem("user", "me");
+  const bucket = await t.site.storageBuckets.open("inbox", { quota: MiB });
+  await save(await bucket.getDirectory(), "a.txt", "text");
+  fs.writeFileSync(t.folder("origin.tar"), await bytesOf(exportOrigin(t.site)));
+  output("tar", ["-xf", t.folder("origin.tar"), "-C", t.folder()]);
+  const packed = (...names) => {
+    output("tar", ["-cf", t.folder("again.tar"), "-C", t.folder(), ...names]);
+    return t.folder("again.tar");
+  };
+  const [about, records] = [".originfs/about.json", ".originfs/records"];
+  const copy = t.store.origin(OTHER);
+  for (const order of [[records, about, "buckets"], ["buckets", about, records]]) {
+    await assert.rejects(importOrigin(copy, packed(...order)), /out of order.*unpack it and import the folder/);
+    assert.match(originfs(["import", t.path, t.folder("again.tar")]).stderr, /unpack it and import the folder/);
+  }
+  assert.deepEqual(await copy.storageBuckets.keys(), []);
+
+  const attributes = ["._.originfs", ".originfs/._about.json", `${records}/opfs/._00000001`];
+  for (const name of attributes) fs.writeFileSync(t.folder(name), APPLE_DOUBLE);
+  await importOrigin(copy, packed(attributes[0], attributes[1], about, records, "buckets"));
+  assert.equal(copy.localStorage.getItem("user"), "me");
+  assert.equal((await (await copy.storageBuckets.open("inbox")).estimate()).quota, MiB);
+});
+
+Deno.test("an empty store's archive imports, a partition is named, and JSON is never mixed with an archive", async () => {
+  using t = fresh();
+  assert.equal(originfs(["export", t.path, t.folder("empty.tar")]).status, 0);
+  assert.match(originfs(["import", t.path, t.folder("empty.tar")]).stdout, /^Imported 0 files/);
+
+  t.store.origin(ORIGIN, { topLevelSite: "https://top.example" }).localStorage.setItem("a", "b");
+  assert.equal(originfs(["export", t.path, t.folder("store.tar")]).status, 0);
+  await assert.rejects(importOrigin(t.site, t.folder("store.tar")), /only for \S+ under https:\/\/top\.example/);
+  assert.equal(originfs(["import", t.path, t.folder("store.tar"), "--top-level-site", OTHER]).status, 2);
+
+  const { status, stdout } = originfs(["export", t.path, "-", "--json"]);
+  assert.deepEqual([status, JSON.parse(stdout).error.code], [2, "usage"]);
+});

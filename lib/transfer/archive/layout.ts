@@ -22,6 +22,12 @@ export function damagedArchive(why: string): Fault {
   return new Fault("bad-input", `The archive is damaged: ${why}`);
 }
 
+/** An archive is read once, from its beginning, and tar packs a folder in any order. */
+export function outOfOrder(why: string): Fault {
+  const advice = "If it was packed again, unpack it and import the folder";
+  return new Fault("bad-input", `The archive is out of order or incomplete: ${why}. ${advice}`);
+}
+
 /** In the export of a whole store, the folder of one origin. */
 export function folderOf({ origin, partition }: StorageKey): string {
   return [origin, partition].filter(Boolean).map(encodeURIComponent).join("@");

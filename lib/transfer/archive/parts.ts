@@ -5,7 +5,7 @@ import { crc32, quote } from "../../base/mod.ts";
 import type { Path } from "../../files/mod.ts";
 import type { FileItem } from "../item.ts";
 import { PieceReader } from "../records/piece_reader.ts";
-import { damagedArchive } from "./layout.ts";
+import { damagedArchive, outOfOrder } from "./layout.ts";
 
 const PART_BYTES = 1024 * 1024;
 
@@ -53,7 +53,7 @@ export async function* joinParts(parts: AsyncIterable<FileItem>): AsyncGenerator
   for await (const part of parts) {
     const bytes = await readOwnFile(part, PART_BYTES);
     const name = quote(part.path.join("/"));
-    if (parseInt(part.path.at(-1)!) !== ++number) throw damagedArchive(`a part is missing before ${name}`);
+    if (parseInt(part.path.at(-1)!) !== ++number) throw outOfOrder(`a part is missing before ${name}`);
     if (part.path.at(-1) !== nameOf(number, bytes)) throw damagedArchive(`${name} does not match its checksum`);
     yield bytes;
   }

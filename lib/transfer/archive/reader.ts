@@ -5,15 +5,15 @@ import { BUCKET_PREFIX, isSameKey, Shelf, type Volume } from "../../buckets/mod.
 import { filesOf, type Path } from "../../files/mod.ts";
 import type { StorageKey } from "../../store/mod.ts";
 import { withoutAppleDouble } from "../apple_double.ts";
-import { type FileItem, type Item, notice, refusal, type Remark, type Source } from "../item.ts";
+import { type FileItem, isRemark, type Item, notice, refusal, type Remark, type Source } from "../item.ts";
 import type { RecordItem, RecordSource } from "../records/items.ts";
 import { Cursor, type Entry } from "./cursor.ts";
 import { readFrames } from "./frames.ts";
 import {
   type About,
   ABOUT_FILE,
-  damagedArchive,
   keyOfFolder,
+  outOfOrder,
   OWN_FOLDER,
   parseAbout,
   RECORDS_FOLDER,
@@ -39,6 +39,7 @@ class OriginReader {
   about: About | undefined;
   readonly #cursor: Cursor;
   readonly #prefix: Path;
+  #hasBegunRoot = false;
 
   constructor(cursor: Cursor, prefix: Path) {
     this.#cursor = cursor;
@@ -59,6 +60,8 @@ class OriginReader {
       if (comment?.startsWith(`{"originfs":`)) this.about = parseAbout(comment);
       if (entry.kind === "file" && path.join("/") === `${OWN_FOLDER}/${ABOUT_FILE}`) {
         this.about = parseAbout(Buffer.from(await readOwnFile(entry, MAX_ABOUT_BYTES)).toString());
+        // A bucket that has been made already would be left without its policies.
+        if (this.#hasBegunRoot) throw outOfOrder(`it has files before its ${OWN_FOLDER}/${ABOUT_FILE}`);
       } else if (entry.kind !== "directory" || !leadsToRoots(path)) {
         return;
       }
@@ -85,7 +88,7 @@ class OriginReader {
   }
 
   async *#records(folder: Path, root: string, shelf: Shelf): AsyncGenerator<RecordItem, void> {
-    if (!this.about) throw damagedArchive(`it has records before its ${OWN_FOLDER}/${ABOUT_FILE}`);
+    if (!this.about) throw outOfOrder(`it has records before its ${OWN_FOLDER}/${ABOUT_FILE}`);
     const parts = this.#cursor.takeWhile(({ kind, path }) => kind === "file" && startsWith(path, folder));
     for await (const item of readFrames(joinParts(parts as AsyncIterable<FileItem>), root)) {
       yield moveToOrigin(item, this.about.origin, shelf.key.origin);
@@ -100,8 +103,9 @@ class OriginReader {
     const entry = (await this.#cursor.peek())!;
     if (!root || (entry.kind !== "directory" && entry.path.length === folder.length)) {
       this.#cursor.skip();
-      return await strayRemark(entry);
+      return strayRemark(entry);
     }
+    this.#hasBegunRoot = true;
     const policies = this.about?.buckets?.[root];
     if ((policies?.expires ?? Infinity) <= shelf.volume.now()) {
       for await (const _expired of this.#files(folder));
@@ -124,10 +128,19 @@ class OriginReader {
 }
 
 /** What to say of an entry that belongs nowhere. */
-async function strayRemark(entry: Entry): Promise<Remark> {
-  for await (const item of withoutAppleDouble([entry])) if (item.kind === "notice") return item;
+function strayRemark(entry: Entry): Remark {
   return refusal(entry.path.join("/"), "is not in a root's folder; to import it elsewhere, give a URL with a root");
 }
+
+/** Leaves out the `._` files that macOS puts beside an export's own files and folders. Those in a root pass. */
+async function* withoutStrayAttributes(items: Source["items"]): AsyncGenerator<Item, void> {
+  for await (const item of items) {
+    if (isRemark(item) || rootAt(item.path) || rootAt(item.path.slice(1))) yield item;
+    else yield* withoutAppleDouble([item]);
+  }
+}
+
+const nameOf = ({ origin, partition }: StorageKey) => (partition ? `${origin} under ${partition}` : origin);
 
 /** An export whose beginning has been read. */
 export class ExportReader {
@@ -142,10 +155,12 @@ export class ExportReader {
 
   /** @throws {Fault} If its beginning is malformed. */
   static async open(items: Source["items"]): Promise<ExportReader> {
-    const cursor = new Cursor(items);
+    const cursor = new Cursor(withoutStrayAttributes(items));
     try {
       const first = await cursor.peek();
-      const only = first && keyOfFolder(first.path[0] ?? "") ? undefined : new OriginReader(cursor, []);
+      // Only an empty store's export has no entry at all.
+      const isOfStore = !first || keyOfFolder(first.path[0] ?? "");
+      const only = isOfStore ? undefined : new OriginReader(cursor, []);
       await only?.readAbout();
       return new ExportReader(cursor, only);
     } catch (error) {
@@ -159,10 +174,16 @@ export class ExportReader {
     return !this.#only || this.#only.about !== undefined;
   }
 
+  /** Whether it names its origins, or at least begins with a folder that an export has. */
+  async beginsAsExport(): Promise<boolean> {
+    const first = await this.#cursor.peek();
+    return this.namesOrigins || !first || first.path[0] === OWN_FOLDER || rootAt(first.path) !== undefined;
+  }
+
   /** @throws {Fault} If it does not even begin as an export does. */
   async assertIsExport(): Promise<void> {
-    const first = await this.#cursor.peek();
-    if (this.namesOrigins || !first || rootAt(first.path)) return;
+    if (await this.beginsAsExport()) return;
+    const first = (await this.#cursor.peek())!;
     await this.close();
     throw new Fault("bad-input", `The archive is not the export of an origin: it begins with ${quote(first.path[0])}`);
   }
@@ -175,17 +196,17 @@ export class ExportReader {
       const key = keyOfFolder(folder);
       if (!key) {
         this.#cursor.skip();
-        yield await strayRemark(entry);
+        yield strayRemark(entry);
       } else if (!wanted || isSameKey(key, wanted)) {
         hasWanted = true;
         yield* new OriginReader(this.#cursor, [folder]).sources(new Shelf(volume, key));
       } else {
-        others.add(key.origin);
+        others.add(nameOf(key));
         this.#cursor.skip();
       }
     }
-    if (!wanted || hasWanted) return;
-    throw new Fault("not-found", `The archive has nothing for ${wanted.origin}, only for ${[...others].join(", ")}`);
+    if (!wanted || hasWanted || others.size === 0) return;
+    throw new Fault("not-found", `The archive has nothing for ${nameOf(wanted)}, only for ${[...others].join(", ")}`);
   }
 
   /**

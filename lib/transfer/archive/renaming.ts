@@ -2,10 +2,13 @@
 import type { StoredWorker } from "../../records/mod.ts";
 import type { RecordItem } from "../records/items.ts";
 
-/** Gives the URL that stands for another. */
-type Move = (url: string) => string;
+/** A URL of the origin `from` as one of `to`. Any other stays as it is. */
+export function moveUrl(url: string, from: string, to: string): string {
+  return url.startsWith(`${from}/`) ? to + url.slice(from.length) : url;
+}
 
-function moveWorker(worker: StoredWorker | undefined, move: Move, from: string, to: string): StoredWorker | undefined {
+function moveWorker(worker: StoredWorker | undefined, from: string, to: string): StoredWorker | undefined {
+  const move = (url: string) => moveUrl(url, from, to);
   const moveKeys = <T>(pairs: [string, T][]) => pairs.map(([url, value]): [string, T] => [move(url), value]);
   const moveAnswer = (answer: unknown) => {
     const { url } = Object(answer) as { url?: unknown };
@@ -26,13 +29,13 @@ function moveWorker(worker: StoredWorker | undefined, move: Move, from: string, 
 /** What a program has written, such as a URL in a record or in a script, stays as it is. */
 export function moveToOrigin(item: RecordItem, from: string, to: string): RecordItem {
   if (from === to) return item;
-  const move: Move = (url) => (url.startsWith(`${from}/`) ? to + url.slice(from.length) : url);
+  const move = (url: string) => moveUrl(url, from, to);
   if (item.kind === "response") {
     const { url, response } = item.entry;
     return { ...item, entry: { ...item.entry, url: move(url), response: { ...response, url: move(response.url) } } };
   }
   if (item.kind !== "registration") return item;
   const { scope, waiting, active } = item.registration;
-  const workers = { waiting: moveWorker(waiting, move, from, to), active: moveWorker(active, move, from, to) };
+  const workers = { waiting: moveWorker(waiting, from, to), active: moveWorker(active, from, to) };
   return { ...item, registration: { ...item.registration, scope: move(scope), ...workers } };
 }

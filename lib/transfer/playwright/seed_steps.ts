@@ -4,6 +4,7 @@ import { printable, quote } from "../../base/mod.ts";
 import { DEFAULT_BUCKET, isNamedBucket, type Shelf } from "../../buckets/mod.ts";
 import { decodeKey } from "../../databases/mod.ts";
 import { filesOf } from "../../files/mod.ts";
+import { moveUrl } from "../archive/renaming.ts";
 import { Exporter } from "../exporter.ts";
 import type { Chunks } from "../item.ts";
 import { recordRoots } from "../origin_sources.ts";
@@ -129,13 +130,7 @@ export class SeedSteps {
       );
     }
     if (response.hasBody) yield* bodySteps(body);
-    yield { ...entry, do: "response", what, url: this.#moved(entry.url) };
+    yield { ...entry, do: "response", what, url: moveUrl(entry.url, this.#shelf.key.origin, this.#pageOrigin) };
     this.bytes += size;
-  }
-
-  /** A URL of the site's own origin is one of the page's there. */
-  #moved(url: string): string {
-    const { origin } = this.#shelf.key;
-    return url.startsWith(`${origin}/`) ? this.#pageOrigin + url.slice(origin.length) : url;
   }
 }

@@ -1,8 +1,8 @@
 // The `export` command.
-import * as transfer from "../transfer/mod.ts";
-import { Shelf, type Volume } from "../buckets/mod.ts";
-import type { Place } from "../files/mod.ts";
-import type { Exported, Exporter, Part } from "../transfer/mod.ts";
+import * as transfer from "../../transfer/mod.ts";
+import { Shelf, type Volume } from "../../buckets/mod.ts";
+import type { Place } from "../../files/mod.ts";
+import type { Exported, Exporter, Part } from "../../transfer/mod.ts";
 import {
   type Address,
   inPartition,
@@ -12,16 +12,16 @@ import {
   PARTITION,
   placesOf,
   urlOf,
-} from "./address.ts";
-import { recordUsage } from "./bottles.ts";
-import { choice, type Command, UsageError } from "./command.ts";
-import { measure } from "./listing.ts";
-import { printLines, toJson, warn } from "./output.ts";
-import { withProgress } from "./progress.ts";
-import { describeTotals } from "./sizes.ts";
+} from "../address.ts";
+import { recordUsage } from "../bottles.ts";
+import { choice, type Command, UsageError } from "../command.ts";
+import { measure } from "../listing.ts";
+import { printLines, toJson, warn } from "../output.ts";
+import { withProgress } from "../progress.ts";
+import { describeTotals } from "../sizes.ts";
 import { stateChunks, stateParts } from "./storage_state.ts";
-import { withStore } from "./store_file.ts";
-import { interruptibly, output } from "./streams.ts";
+import { withStore } from "../store_file.ts";
+import { interruptibly, output } from "../streams.ts";
 
 const FORMATS = ["folder", "tar", "tar.gz", "playwright"] as const;
 type Format = typeof FORMATS[number];
@@ -85,6 +85,9 @@ export const exportCommand: Command = {
     const rescue = flags.has("rescue");
     if (flags.has("records") && format !== "playwright") {
       throw new UsageError("--records is for a Playwright storage state. An origin's .tar has its records anyway.");
+    }
+    if (target === "-" && flags.has("json")) {
+      throw new UsageError("--json and the export cannot both go to standard output. Name a file as TARGET.");
     }
     if (target === "-" && format === "folder") throw new UsageError("A folder cannot go to standard output");
     if (target === "-" && format !== "playwright" && process.stdout.isTTY) {

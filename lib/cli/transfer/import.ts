@@ -1,17 +1,17 @@
 // The `import` command.
-import * as transfer from "../transfer/mod.ts";
-import { Fault, quote } from "../base/mod.ts";
-import type { Volume } from "../buckets/mod.ts";
-import type { Chunks, ImportResult, Source, Sources } from "../transfer/mod.ts";
-import { type Address, parseAddress, PARTITION, type PathAddress, placeOf } from "./address.ts";
-import { choice, type Command, type Flags, type Option, UsageError } from "./command.ts";
+import * as transfer from "../../transfer/mod.ts";
+import { Fault, quote } from "../../base/mod.ts";
+import type { Volume } from "../../buckets/mod.ts";
+import type { Chunks, ImportResult, Source, Sources } from "../../transfer/mod.ts";
+import { type Address, parseAddress, PARTITION, type PathAddress, placeOf } from "../address.ts";
+import { choice, type Command, type Flags, type Option, UsageError } from "../command.ts";
 import { listProfile, openProfile } from "./import_profile.ts";
-import { printLines, toJson, warn } from "./output.ts";
-import { type ShowProgress, withProgress } from "./progress.ts";
-import { describeTotals } from "./sizes.ts";
+import { printLines, toJson, warn } from "../output.ts";
+import { type ShowProgress, withProgress } from "../progress.ts";
+import { describeTotals } from "../sizes.ts";
 import { readState } from "./storage_state.ts";
-import { withStore } from "./store_file.ts";
-import { input } from "./streams.ts";
+import { withStore } from "../store_file.ts";
+import { input } from "../streams.ts";
 
 const FORMATS = ["folder", "tar", "playwright", "chromium"] as const;
 
@@ -65,6 +65,11 @@ export function folderBytes(volume: Volume, folder: string): number {
 const needsUrl = (what: string) =>
   new UsageError(`${what} needs a URL to go to, such as filesystem:https://example.com/opfs/`);
 
+/** With no URL, an export's origins keep their own partitions, whatever the option asks for. */
+function assertNoPartitionAlone(address: Address | undefined, flags: Flags): void {
+  if (!address && flags.has("top-level-site")) throw needsUrl("With --top-level-site, an import");
+}
+
 /** What a folder or an archive gives, when all of it goes into one directory. */
 function intoDirectory(volume: Volume, address: PathAddress, items: Source["items"]): Sources {
   return [{ target: placeOf(volume, address), items: transfer.withoutAppleDouble(items) }];
@@ -73,6 +78,7 @@ function intoDirectory(volume: Volume, address: PathAddress, items: Source["item
 /** Without a root to go to, a folder is taken for an export, and each part goes back to its own. */
 function planFolder(folder: string, address: Address | undefined, flags: Flags): Plan {
   transfer.assertFolder(folder);
+  assertNoPartitionAlone(address, flags);
   if (!address && !transfer.namesItsOrigins(folder)) throw needsUrl("A folder");
   return async (volume) => {
     const items = transfer.readFolder(volume, folder);
@@ -90,11 +96,15 @@ async function tarSources(chunks: Chunks, address: Address | undefined): Promise
   }
   const reader = await transfer.openArchive(chunks);
   if (address || reader.namesOrigins) return (volume) => reader.sources(volume, address?.key);
+  const mayBeExport = await reader.beginsAsExport();
   await reader.close();
-  throw needsUrl("An archive");
+  const error = needsUrl("An archive");
+  if (mayBeExport) error.message += ". If it is an export that was packed again, unpack it and import the folder.";
+  throw error;
 }
 
 async function planTar(chunks: Chunks, size: number, address: Address | undefined, flags: Flags): Promise<Plan> {
+  assertNoPartitionAlone(address, flags);
   let showProgress: ShowProgress | undefined;
   async function* counted() {
     let bytes = 0;

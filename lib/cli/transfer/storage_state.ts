@@ -1,12 +1,12 @@
 // What `import` and `export` do with Playwright's storage state.
-import * as transfer from "../transfer/mod.ts";
-import { Shelf, type Volume } from "../buckets/mod.ts";
-import { filesOf } from "../files/mod.ts";
-import type { Chunks, Exporter, Part, Sources } from "../transfer/mod.ts";
-import { type Address, keyOf, knownShelf } from "./address.ts";
-import type { Flags } from "./command.ts";
-import { measure } from "./listing.ts";
-import { warn } from "./output.ts";
+import * as transfer from "../../transfer/mod.ts";
+import { Shelf, type Volume } from "../../buckets/mod.ts";
+import { filesOf } from "../../files/mod.ts";
+import type { Chunks, Exporter, Part, Sources } from "../../transfer/mod.ts";
+import { type Address, keyOf, knownShelf } from "../address.ts";
+import type { Flags } from "../command.ts";
+import { measure } from "../listing.ts";
+import { warn } from "../output.ts";
 
 /** Reads a state, and checks it as far as can be done without a store. */
 export async function readState(
