@@ -1,4 +1,5 @@
 // The parts of the `import` command that are about a Chromium profile.
+import { setFlagsFromString } from "node:v8";
 import type { Volume } from "../../buckets/mod.ts";
 import { loadProfile, type Sources } from "../../transfer/mod.ts";
 import { type Address, inPartition, parseAddress } from "../address.ts";
@@ -24,6 +25,8 @@ export async function openProfile(
 ): Promise<(volume: Volume) => Sources> {
   const origin = wantedOrigin(address, flags);
   const { profileSources, scanProfile } = await loadProfile();
+  // Records stream through, so a larger young generation would gain no speed, and cost 140 MiB. Deno ignores this.
+  setFlagsFromString("--semi-space-growth-factor=1");
   const profile = scanProfile(folder, origin);
   return (volume) => profileSources(volume, profile, flags.has("temporary"));
 }

@@ -115,7 +115,7 @@ class RecordGatherer {
       const why = cause instanceof Fault ? cause.message : "a value is too long or too deep for JSON";
       throw new Fault(
         "bad-input",
-        `${store.title} cannot be exported: ${why}. Use seedPage() to give it to a browser, or a snapshot to keep it.`,
+        `${store.title} cannot be exported: ${why}. Use seedPage() to give it to a browser, or export a .tar to keep it.`,
         { cause },
       );
     }

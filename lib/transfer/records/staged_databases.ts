@@ -1,9 +1,8 @@
 // The databases that an import has brought into one bucket so far, unseen.
-import { asJob, Fault, type Job, quote } from "../../base/mod.ts";
+import { asJob, Fault, type Job, quote, step } from "../../base/mod.ts";
 import type { Bucket } from "../../buckets/mod.ts";
 import {
   assertKeyPath,
-  betweenPages,
   DatabaseBatch,
   dropDatabase,
   INDEXED_DB,
@@ -20,6 +19,13 @@ import { randomId } from "../../store/mod.ts";
 import type { DatabaseItem, StoreLayout, ValueItem } from "./items.ts";
 import { piecesOf } from "./long_parts.ts";
 import { type Host, sizeOf } from "./packed_value.ts";
+
+/**
+ * Records are written out sooner than a transaction's are. Those that are held longer outlive the collector's quick
+ * passes, and it then lets the heap grow by a hundred megabytes.
+ */
+const MAX_HELD_BYTES = 1024 * 1024;
+const RECORD_OVERHEAD = 200;
 
 function assertDistinct(list: readonly { name: string }[], what: string): void {
   if (new Set(list.map(({ name }) => name)).size < list.length) throw new TypeError(`two ${what} have one name`);
@@ -52,6 +58,7 @@ export class StagedDatabases {
   readonly #bucket: Bucket;
   readonly #batch: DatabaseBatch;
   readonly #names: string[] = [];
+  #heldBytes = 0;
   /** Those of the database that began last. */
   #stores = new Map<string, StoreSchema>();
 
@@ -89,7 +96,10 @@ export class StagedDatabases {
     };
     const write = { store, indexes: store.indexes, snapshot, key, entries: undefined, overwrite: true };
     yield* asJob(storeValue(this.#batch, write));
-    if (this.#batch.isFull) yield* betweenPages(this.#batch, storeName);
+    this.#heldBytes += bytes.length + RECORD_OVERHEAD;
+    if (this.#heldBytes < MAX_HELD_BYTES && !this.#batch.isFull) return;
+    this.#heldBytes = 0;
+    yield* step(() => this.#batch.stage(storeName));
   }
 
   /** Part of the transaction that publishes the import. */
