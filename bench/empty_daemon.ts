@@ -34,7 +34,9 @@ const nodes: Node[] = existsSync(saved) ? deserialize(readFileSync(saved)) : [ne
 
 function getattr(node: number): Attributes {
   const { entries, size, mtime } = nodes[node];
-  return { node, ino: node, directory: !!entries, size, links: 1, mtime, nanos: 0, ctime: mtime, cacheMs: CACHE_MS };
+  const type = { directory: !!entries, isLink: false, permissions: entries ? 0o755 : 0o644 };
+  const times = { mtime, nanos: 0, ctime: mtime, atime: undefined };
+  return { node, ino: node, ...type, size, links: 1, ...times, cacheMs: CACHE_MS };
 }
 
 function find(parent: number, name: string): number {
@@ -57,7 +59,13 @@ function resize(file: Node, size: number): void {
   Object.assign(file, { size, mtime: Date.now(), isCached: false });
 }
 
+function refuseLink(): never {
+  throw new Refusal("EPERM");
+}
+
 const files: Operations = {
+  symlink: refuseLink,
+  readlink: refuseLink,
   caller: 0,
   assertInPlace() {},
   finishClosing() {},

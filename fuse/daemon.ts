@@ -25,6 +25,7 @@ export interface MountPlan {
   volume: Pick<VolumeOptions, "quota" | "capacity" | "names" | "strict" | "readOnly">;
   only?: StorageKey;
   allowOther?: boolean;
+  trusted?: boolean;
   /** A file to append to, instead of standard error. */
   log?: string;
 }
@@ -41,9 +42,12 @@ function logger(file: string | undefined): (line: string) => void {
   };
 }
 
-function mountOptions({ volume, allowOther }: MountPlan): string[] {
-  const options = [`fsname=${SUBTYPE}`, `subtype=${SUBTYPE}`, "nosuid", "nodev", "noexec", "noatime"];
-  return [...options, ...volume.readOnly ? ["ro"] : [], ...allowOther ? ["allow_other"] : []];
+function mountOptions({ volume, allowOther, trusted }: MountPlan): string[] {
+  const options = [`fsname=${SUBTYPE}`, `subtype=${SUBTYPE}`, "nosuid", "nodev", "noatime"];
+  if (!trusted) options.push("noexec");
+  if (volume.readOnly) options.push("ro");
+  if (allowOther) options.push("allow_other");
+  return options;
 }
 
 /** Answers requests until the kernel ends the connection, or `isOver` says so. */
@@ -60,7 +64,7 @@ async function loop(
     (message) => device.send(message),
     log,
   );
-  const fs = new MountedStore(volume, (node) => protocol.expireAttributes(node), plan.only);
+  const fs = new MountedStore(volume, (node) => protocol.expireAttributes(node), plan.only, plan.trusted);
   volume.onEviction = ({ origin, root, usage }) => log(`Evicted ${root} of ${origin}, ${usage} bytes`);
   const { request } = protocol;
   while (!isOver()) {

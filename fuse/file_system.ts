@@ -1,8 +1,8 @@
 // The POSIX file system as the kernel sees it: under its numbers, and with its caches kept honest.
 import { isFault } from "../lib/base/mod.ts";
 import type { Volume } from "../lib/buckets/mod.ts";
-import type { Time } from "../lib/files/mod.ts";
 import {
+  type AttributeChange,
   inodeOf,
   type OpenFlags,
   PosixFileSystem,
@@ -32,16 +32,18 @@ export class MountedStore implements Operations {
   readonly #versions = new Map<number, number>();
   /** For each open listing, the number that it was opened under. */
   readonly #listings = new Map<number, number>();
+  /** The nodes that the kernel takes for links. A write through a web API makes a plain file of one. */
+  readonly #links = new Set<number>();
   readonly #knownNames = new KnownNames();
   /** The threads whose check of a cached name has just been refused, and who will look it up again. */
   readonly #rechecking = new Set<number>();
 
   /** `expire` makes the kernel forget the attributes of one of its numbers. */
-  constructor(volume: Volume, expire: (number: number) => void, only?: StorageKey) {
+  constructor(volume: Volume, expire: (number: number) => void, only?: StorageKey, trusted = false) {
     const onReached = (vnodes: Vnode[]) => this.#coherence.assertReached(this.caller, vnodes.map(({ node }) => node));
     this.#checkFile = replacementCheck(volume.path);
     this.#expire = (node) => expire(kernelNode(node));
-    this.#fs = new PosixFileSystem(volume, { only, onReached });
+    this.#fs = new PosixFileSystem(volume, { only, trusted, onReached });
     this.#coherence = new Coherence(volume, this.#fs, this.#expire);
   }
 
@@ -57,9 +59,32 @@ export class MountedStore implements Operations {
   }
 
   #attributes(stat: Stat, asAlias: boolean, mayCache = !asAlias): Attributes {
-    const { node, directory, size, links, mtime, nanos, ctime } = stat;
+    const { node, directory, size, links, mtime, nanos, ctime, atime, permissions, isLink } = stat;
+    const number = kernelNode(node, asAlias);
+    if (isLink) this.#links.add(number);
+    else this.#links.delete(number);
     const cacheMs = mayCache && !this.#coherence.isDoubtful(node) ? CACHE_MS : 0;
-    return { node: kernelNode(node, asAlias), ino: node, directory, size, links, mtime, nanos, ctime, cacheMs };
+    return {
+      node: number,
+      ino: node,
+      directory,
+      size,
+      links,
+      mtime,
+      nanos,
+      ctime,
+      atime,
+      permissions,
+      isLink,
+      cacheMs,
+    };
+  }
+
+  /** @throws {Refusal} ESTALE for a link that is one no longer. The kernel takes a new type only from a lookup. */
+  #statOfSameType(number: number): Stat {
+    const stat = this.#fs.getattr(storeNode(number));
+    if (!stat.isLink && this.#links.has(number)) throw new Refusal("ESTALE");
+    return stat;
   }
 
   /** Answers the request that ends a system call, on nodes that may have been reached by a cached name. */
@@ -115,10 +140,10 @@ export class MountedStore implements Operations {
   }
 
   getattr(number: number): Attributes {
-    return this.#answer([number], (node) => this.#attributes(this.#fs.getattr(node), isAlias(number)));
+    return this.#answer([number], () => this.#attributes(this.#statOfSameType(number), isAlias(number)));
   }
 
-  setattr(number: number, change: { size?: number; time?: Time }): Attributes {
+  setattr(number: number, change: AttributeChange): Attributes {
     const resizes = change.size !== undefined;
     return this.#answer([number], (node) => {
       if (resizes && !this.#versions.has(number)) this.#insistOnOwnNumber(number);
@@ -128,19 +153,31 @@ export class MountedStore implements Operations {
     });
   }
 
-  make(parent: number, name: string, directory: boolean): Attributes {
+  readlink(number: number): Uint8Array {
+    return this.#answer([number], () => this.#fs.readlink(this.#statOfSameType(number).node));
+  }
+
+  symlink(parent: number, name: string, target: Uint8Array): Attributes {
+    return this.#add(parent, name, (node) => this.#fs.symlink(node, name, target));
+  }
+
+  make(parent: number, name: string, directory: boolean, permissions?: number): Attributes {
+    return this.#add(parent, name, (node) => this.#fs.make(node, name, directory, permissions));
+  }
+
+  #add(parent: number, name: string, makeIn: (node: number) => Stat): Attributes {
     return this.#answer([parent], (node) => {
-      const stat = this.#fs.make(node, name, directory);
+      const stat = makeIn(node);
       this.#knownNames.add(parent, name);
       this.#changedThrough(parent);
       return this.#attributes(stat, isAlias(parent));
     });
   }
 
-  create(parent: number, name: string, flags: OpenFlags): Attributes & Opened {
+  create(parent: number, name: string, flags: OpenFlags, permissions?: number): Attributes & Opened {
     return this.#answer([parent], (node) => {
       try {
-        const file = this.#fs.create(node, name);
+        const file = this.#fs.create(node, name, permissions);
         this.#knownNames.add(parent, name);
         this.#changedThrough(parent);
         return { ...this.#attributes(file, false, !isAlias(parent)), handle: file.handle, unchanged: false };
@@ -161,7 +198,9 @@ export class MountedStore implements Operations {
 
   remove(parent: number, name: string, directory: boolean): void {
     this.#answer([parent], (node) => {
-      this.#lostName(this.#fs.remove(node, name, directory), parent, name);
+      const removed = this.#fs.remove(node, name, directory);
+      this.#lostName(removed, parent, name);
+      this.#links.delete(kernelNode(removed.node));
       this.#knownNames.take(parent, name);
     });
   }

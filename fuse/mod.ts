@@ -22,6 +22,11 @@ export interface MountOptions {
   topLevelSite?: string;
   /** Let other users in, to read and to write. Unless you are root, `/etc/fuse.conf` must have `user_allow_other`. */
   allowOther?: boolean;
+  /**
+   * Show modes and symbolic links, and let programs run from the mount. The kernel follows a link wherever it leads, so
+   * this is only for a store whose content you trust.
+   */
+  trusted?: boolean;
   /** A file for the log of refusals. Default: standard error. */
   logFile?: string;
 }
@@ -51,7 +56,7 @@ export interface Mount extends AsyncDisposable {
  */
 export async function mount(store: Store, directory: string, options?: MountOptions): Promise<Mount> {
   const { volume } = stores.of(store, "The store");
-  const { readOnly, origin, topLevelSite, allowOther, logFile } = toDictionary(options, "The options");
+  const { readOnly, origin, topLevelSite, allowOther, trusted, logFile } = toDictionary(options, "The options");
   if (typeof directory !== "string" || !directory) throw new TypeError("mount() needs the path of an empty folder");
   if (topLevelSite !== undefined && origin === undefined) throw new TypeError("topLevelSite needs an origin");
   try {
@@ -64,6 +69,7 @@ export async function mount(store: Store, directory: string, options?: MountOpti
       volume: { quota, capacity, names, strict, readOnly: !!readOnly || volume.readOnly },
       only: origin === undefined ? undefined : storageKey(origin, topLevelSite),
       allowOther,
+      trusted: trusted === true,
       log: logFile && resolve(logFile),
     };
     const daemon = await launch(plan, "attached");

@@ -1,9 +1,8 @@
 // What the wire protocol needs of a file system.
-import type { Time } from "../lib/files/mod.ts";
-import type { OpenFlags, PosixFileSystem, Stat } from "../lib/posix/mod.ts";
+import type { AttributeChange, OpenFlags, PosixFileSystem, Stat } from "../lib/posix/mod.ts";
 
 /** What the kernel is told about a node. */
-export interface Attributes extends Omit<Stat, "name" | "version"> {
+export interface Attributes extends Omit<Stat, "name" | "version" | "born"> {
   /** The kernel's number for the node, for its later requests. */
   node: number;
   /** What `stat` shows, which is the same under every spelling of a name. */
@@ -30,9 +29,11 @@ export interface Operations
   finishClosing(): void;
   lookup(parent: number, name: string): Attributes;
   getattr(node: number): Attributes;
-  setattr(node: number, change: { size?: number; time?: Time }): Attributes;
-  make(parent: number, name: string, directory: boolean): Attributes;
-  create(parent: number, name: string, flags: OpenFlags): Attributes & Opened;
+  setattr(node: number, change: AttributeChange): Attributes;
+  make(parent: number, name: string, directory: boolean, permissions?: number): Attributes;
+  symlink(parent: number, name: string, target: Uint8Array): Attributes;
+  readlink(node: number): Uint8Array;
+  create(parent: number, name: string, flags: OpenFlags, permissions?: number): Attributes & Opened;
   remove(parent: number, name: string, directory: boolean): void;
   rename(parent: number, name: string, newParent: number, newName: string, replace: boolean): void;
   open(node: number, flags: OpenFlags): Opened;

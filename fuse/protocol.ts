@@ -14,6 +14,7 @@ import {
   readReadIn,
   readRenameIn,
   readSetattrIn,
+  readSymlinkIn,
   readWriteIn,
 } from "./requests.ts";
 import { type Host, MAX_TRANSFER, Reply, Request, S_IFDIR, S_IFMT, S_IFREG } from "./wire.ts";
@@ -61,8 +62,8 @@ function checkFileMode(mode: number): void {
   if (mode & SETUID_AND_SETGID) throw new Refusal("EPERM", "Files cannot be setuid or setgid");
 }
 
-function refuseLink(): never {
-  throw new Refusal("EPERM", "A sandbox holds only files and directories: no links, devices, pipes or sockets");
+function refuseType(): never {
+  throw new Refusal("EPERM", "A store holds no hard links, devices, pipes or sockets");
 }
 
 const rename: Handler = (fs, request) => {
@@ -91,23 +92,34 @@ const HANDLERS: Record<number, Handler | undefined> = {
   [Op.LOOKUP]: (fs, request, reply) => reply.entry(fs.lookup(request.node, readName(request))),
   [Op.GETATTR]: (fs, request, reply) => reply.attributesOut(fs.getattr(request.node)),
   [Op.SETATTR](fs, request, reply) {
-    const { mode, size, time } = readSetattrIn(request);
+    const { mode, size, time, atime } = readSetattrIn(request);
     if (mode !== undefined && (mode & S_IFMT) !== S_IFDIR) checkFileMode(mode);
     if (size !== undefined) checkSize(size);
-    reply.attributesOut(fs.setattr(request.node, { size, time }));
+    reply.attributesOut(fs.setattr(request.node, { size, time, atime, permissions: mode }));
   },
-  [Op.SYMLINK]: refuseLink,
+  [Op.READLINK](fs, request, reply) {
+    const target = fs.readlink(request.node);
+    reply.space(target.length).set(target);
+    reply.length = target.length;
+  },
+  [Op.SYMLINK](fs, request, reply) {
+    const { name, target } = readSymlinkIn(request);
+    reply.entry(fs.symlink(request.node, name, target));
+  },
   [Op.MKNOD](fs, request, reply) {
     const { mode, name } = readMknodIn(request);
-    if ((mode & S_IFMT) !== S_IFREG) refuseLink();
+    if ((mode & S_IFMT) !== S_IFREG) refuseType();
     checkFileMode(mode);
-    reply.entry(fs.make(request.node, name, false));
+    reply.entry(fs.make(request.node, name, false, mode));
   },
-  [Op.MKDIR]: (fs, request, reply) => reply.entry(fs.make(request.node, readMkdirIn(request).name, true)),
+  [Op.MKDIR](fs, request, reply) {
+    const { mode, name } = readMkdirIn(request);
+    reply.entry(fs.make(request.node, name, true, mode));
+  },
   [Op.UNLINK]: (fs, request) => fs.remove(request.node, readName(request), false),
   [Op.RMDIR]: (fs, request) => fs.remove(request.node, readName(request), true),
   [Op.RENAME]: rename,
-  [Op.LINK]: refuseLink,
+  [Op.LINK]: refuseType,
   [Op.OPEN](fs, request, reply) {
     const flags = readOpenIn(request);
     reply.opened({ ...fs.open(request.node, flags), needsFlush: flags.write });
@@ -145,7 +157,7 @@ const HANDLERS: Record<number, Handler | undefined> = {
   [Op.CREATE](fs, request, reply) {
     const { flags, mode, name } = readCreateIn(request);
     checkFileMode(mode);
-    const file = fs.create(request.node, name, flags);
+    const file = fs.create(request.node, name, flags, mode);
     reply.entry(file).opened({ handle: file.handle, unchanged: false, needsFlush: flags.write });
   },
   [Op.DESTROY]: () => {},

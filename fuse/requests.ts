@@ -9,6 +9,7 @@ export const Op = {
   FORGET: 2,
   GETATTR: 3,
   SETATTR: 4,
+  READLINK: 5,
   SYMLINK: 6,
   MKNOD: 8,
   MKDIR: 9,
@@ -42,6 +43,7 @@ const O_TRUNC = 0o1000;
 const O_APPEND = 0o2000;
 const FATTR_MODE = 1 << 0;
 const FATTR_SIZE = 1 << 3;
+const FATTR_ATIME = 1 << 4;
 const FATTR_MTIME = 1 << 5;
 const FUSE_WRITE_CACHE = 1 << 0;
 
@@ -65,7 +67,7 @@ export function readInitIn(request: Request): { minor: number; maxReadahead: num
 }
 
 /** `fuse_setattr_in`: the fields that it marks as valid. */
-export function readSetattrIn(request: Request): { mode?: number; size?: number; time?: Time } {
+export function readSetattrIn(request: Request): { mode?: number; size?: number; time?: Time; atime?: number } {
   const valid = request.u32(0);
   const size = request.u64(16);
   const seconds = request.i64(40);
@@ -75,6 +77,7 @@ export function readSetattrIn(request: Request): { mode?: number; size?: number;
   return {
     mode: valid & FATTR_MODE ? mode : undefined,
     size: valid & FATTR_SIZE ? size : undefined,
+    atime: valid & FATTR_ATIME ? request.i64(32) * 1000 + request.u32(56) / 1e6 : undefined,
     time: valid & FATTR_MTIME ? time : undefined,
   };
 }
@@ -84,9 +87,15 @@ export function readMknodIn(request: Request): { mode: number; name: string } {
   return { mode: request.u32(0), name: request.names(16, 1)[0] };
 }
 
-/** The name after `fuse_mkdir_in`. */
-export function readMkdirIn(request: Request): { name: string } {
-  return { name: request.names(8, 1)[0] };
+/** The name and the target that SYMLINK carries. A target need not be UTF-8. */
+export function readSymlinkIn(request: Request): { name: string; target: Uint8Array } {
+  const body = request.body;
+  return { name: readName(request), target: body.subarray(body.indexOf(0) + 1, -1) };
+}
+
+/** `fuse_mkdir_in`, and the name after it. */
+export function readMkdirIn(request: Request): { mode: number; name: string } {
+  return { mode: request.u32(0), name: request.names(8, 1)[0] };
 }
 
 /** `fuse_create_in`, and the name after it. */

@@ -10,6 +10,7 @@ const REPLY_HEADER = 16;
 export const S_IFMT = 0o170000;
 export const S_IFDIR = 0o040000;
 export const S_IFREG = 0o100000;
+const S_IFLNK = 0o120000;
 const FOPEN_KEEP_CACHE = 1 << 1;
 const FOPEN_NOFLUSH = 1 << 5;
 const BLOCK_BYTES = 512;
@@ -49,6 +50,11 @@ function encodeName(name: string, bytes: Uint8Array, start: number): number {
 const secondsOf = (ms: number): number => Math.floor(ms / 1000);
 const nanosecondsOf = (ms: number): number => (ms - 1000 * secondsOf(ms)) * 1e6;
 
+function typeOf({ directory, isLink }: Attributes): number {
+  if (directory) return S_IFDIR;
+  return isLink ? S_IFLNK : S_IFREG;
+}
+
 /** The request being answered. Offsets count from the end of its header, and none reaches past its length. */
 export class Request {
   readonly bytes: Uint8Array = new Uint8Array(MAX_TRANSFER + 4096);
@@ -65,6 +71,11 @@ export class Request {
 
   get pid(): number {
     return this.u32(32 - REQUEST_HEADER);
+  }
+
+  /** All that follows the header. */
+  get body(): Uint8Array {
+    return this.bytes.subarray(REQUEST_HEADER, this.length);
   }
 
   #start(offset: number, length: number): number {
@@ -152,16 +163,17 @@ export class Reply {
     return this.#bytes.subarray(this.#end, this.#end + length);
   }
 
-  /** fuse_attr. Nothing records an access time, so that is the modification time. */
-  attributes({ ino, directory, size, links, mtime, nanos, ctime }: Attributes): this {
-    const atime = mtime;
+  /** fuse_attr. */
+  attributes(attributes: Attributes): this {
+    const { ino, size, links, mtime, nanos, ctime, permissions, atime = mtime } = attributes;
+    const atimeNanos = attributes.atime === undefined ? nanos : 0;
     const blocks = Math.ceil(size / BLOCK_BYTES);
-    const mode = directory ? S_IFDIR | 0o755 : S_IFREG | 0o644;
+    const mode = typeOf(attributes) | permissions;
     const device = 0;
     const flags = 0;
     this.u64(ino).u64(size).u64(blocks);
     this.u64(secondsOf(atime)).u64(secondsOf(mtime)).u64(secondsOf(ctime));
-    this.u32(nanosecondsOf(atime) + nanos).u32(nanosecondsOf(mtime) + nanos).u32(nanosecondsOf(ctime));
+    this.u32(nanosecondsOf(atime) + atimeNanos).u32(nanosecondsOf(mtime) + nanos).u32(nanosecondsOf(ctime));
     this.u32(mode).u32(links).u32(this.#host.uid).u32(this.#host.gid);
     return this.u32(device).u32(PREFERRED_IO_BYTES).u32(flags);
   }
@@ -215,9 +227,9 @@ export class Reply {
   }
 
   /** fuse_dirent. */
-  directoryEntry(name: string, { ino, directory }: Attributes, next: number): this {
+  directoryEntry(name: string, attributes: Attributes, next: number): this {
     const written = encodeName(name, this.#bytes, this.#end + 24);
-    this.u64(ino).u64(next).u32(written).u32((directory ? S_IFDIR : S_IFREG) >> 12);
+    this.u64(attributes.ino).u64(next).u32(written).u32(typeOf(attributes) >> 12);
     this.#end += written;
     return this.zeros(-written & 7);
   }

@@ -8,7 +8,7 @@ const BATCH_BYTES = 4 * 1024 * 1024;
 const READ_BYTES = 256 * 1024;
 const CACHE_BYTES = 48 * 1024 * 1024;
 const INSERT_INODE =
-  `INSERT INTO inodes VALUES (?, ?, ?, ?, 1, ?, 0, 0, 0, 0, 0, 0, NULL, NULL) ON CONFLICT DO NOTHING`;
+  `INSERT INTO inodes VALUES (?, ?, ?, ?, 1, ?, 0, 0, 0, 0, 0, 0, 0, NULL, 0, NULL, NULL) ON CONFLICT DO NOTHING`;
 const SAVE_INLINE = "UPDATE inodes SET size = ?, version = version + 1, data_checksum = ?, data = ? WHERE id = ?";
 const SELECT_RANGE = `SELECT start, checksum, data, chunk FROM extents JOIN chunks ON chunks.id = chunk
   WHERE content = ? AND start >= ? AND start < ?`;

@@ -33,6 +33,7 @@ export interface Listed {
   readonly content: number;
   readonly mtime: number;
   readonly nanos: number;
+  readonly mode: number;
   /** If two files have the same, they have the same bytes. */
   readonly version: string;
   /** Only for a live entry. */
@@ -44,9 +45,9 @@ export function* liveEntries(tx: ReadTransaction, root: number): Generator<Liste
   const pending = [{ inode: tx.inodes.get(root)!, depth: 0 }];
   while (pending.length > 0) {
     const { inode, depth } = pending.pop()!;
-    const { id, name, size, content, mtime, nanos } = inode;
+    const { id, name, size, content, mtime, nanos, mode } = inode;
     const version = `${id}.${inode.version}`;
-    yield { name, depth, isDirectory: isDirectory(inode), size, content, mtime, nanos, version, inode };
+    yield { name, depth, isDirectory: isDirectory(inode), size, content, mtime, nanos, mode, version, inode };
     for (const child of allEntries(tx, inode)) pending.push({ inode: child, depth: depth + 1 });
   }
 }
@@ -61,16 +62,16 @@ function placeOfPath(key: string): [depth: number, name: string] {
 export function* keptEntries(tx: ReadTransaction, space: number): Generator<Listed, void> {
   for (const { key, value, content } of recordsIn(tx, space, ROOT_SLOT)) {
     const [isDirectory, size, mtime, nanos, version, ...place] = JSON.parse(value as string);
-    const [depth, name] = place.length > 0 ? place : placeOfPath(key);
-    yield { name, depth, content, isDirectory, size, mtime, nanos, version };
+    const [depth, name, mode = 0] = place.length > 0 ? place : placeOfPath(key);
+    yield { name, depth, content, isDirectory, size, mtime, nanos, mode, version };
   }
 }
 
 /** The record of the entry that has this number in a walk of its tree. */
 export function keptRecord(number: number, entry: Listed, bytes: Parameters<typeof newRecord>[2]): LooseRecord {
-  const { name, depth, isDirectory, size, mtime, nanos, version } = entry;
+  const { name, depth, isDirectory, size, mtime, nanos, mode, version } = entry;
   const key = number.toString(36).padStart(KEY_LENGTH, "0");
-  const value = JSON.stringify([isDirectory, size, mtime, nanos, version, depth, name]);
+  const value = JSON.stringify([isDirectory, size, mtime, nanos, version, depth, name, mode]);
   return { ...newRecord(key, value, bytes), staysInRow: true };
 }
 
@@ -101,7 +102,7 @@ export function restoreFiles(
   /** The directories that lead to the entry at hand. */
   const trail: number[] = [];
   let used = 0;
-  for (const { name, depth, isDirectory, size, content, mtime, nanos } of keptEntries(tx, space)) {
+  for (const { name, depth, isDirectory, size, content, mtime, nanos, mode } of keptEntries(tx, space)) {
     const id = tx.ids.next();
     trail[depth] = id;
     const place = depth === 0 ? { parent: 0, key: `${id}` } : { parent: trail[depth - 1], key: keyOf(rule, name) };
@@ -116,6 +117,9 @@ export function restoreFiles(
       mtime,
       nanos,
       ctime,
+      born: ctime,
+      atime: null,
+      mode,
     });
     if (content) copies.push([content, id]);
     if (depth > 0) used += costOf(inode);

@@ -15,6 +15,7 @@ import { changesBelow, journalChange } from "./changes.ts";
 import { copyData } from "./file_data.ts";
 import { assertUnlocked } from "./file_locks.ts";
 import { detach, unlinkedTree } from "./kind.ts";
+import { isLinkMode } from "./modes.ts";
 import { assertOutside, assertReplaceable, moveEntry } from "./move.ts";
 import { flushBuffered } from "./page_pool.ts";
 import { describe, formatPath, notFound, type Path, pathOf } from "./paths.ts";
@@ -123,6 +124,8 @@ function* buildAndPublish(request: Request): Job<void> {
 function copyAtOnce(tx: WriteTransaction, request: Request): boolean {
   const { source, directory, name, target } = resolveRequest(tx, request);
   if (isDirectory(source) || tx.contents.isLong(source.content, 0, source.size)) return false;
+  // An inode never becomes a link, since a program may have it open.
+  if (target && isLinkMode(source.mode)) return false;
   // A file that is replaced takes the new spelling of its name, as it does in a move.
   const file = target ? moveEntry(tx, target, directory, name) : createEntryIn(tx, directory, name, false);
   copyData(tx, source, file);

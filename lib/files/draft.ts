@@ -233,11 +233,11 @@ export class Draft {
   }
 
   #replace(tx: WriteTransaction, file: Inode): Inode {
-    const payer: Payer = { pay: (...payment) => this.#lock.payAndRelease(...payment) };
-    if (!this.#content) return rewriteData(tx, file, this.#buffer.unsavedRuns(), payer);
+    const lock: Payer = { pay: (...payment) => this.#lock.payAndRelease(...payment) };
+    if (!this.#content) return rewriteData(tx, file, this.#buffer.unsavedRuns(), { lock });
     tx.unlinked.take(unlinkedContent(this.#content), tx.holders.self);
     this.#buffer.flush();
-    return replaceData(tx, file, this.#content, this.#size, payer);
+    return replaceData(tx, file, this.#content, this.#size, { lock });
   }
 
   #isLongPatch(tx: ReadTransaction, file: Inode): boolean {
@@ -247,7 +247,7 @@ export class Draft {
 
   #patch(tx: WriteTransaction, file: Inode): Inode {
     if (this.#size === 0) return file;
-    const changed = graftData(tx, file, this.#content, this.#size, this.patchStart!, this.#lock);
+    const changed = graftData(tx, file, this.#content, this.#size, this.patchStart!, { lock: this.#lock });
     freeHeldContent(tx, this.#content);
     return changed;
   }
@@ -263,7 +263,7 @@ export class Draft {
         { content: file.content, to: file.size },
       ],
       finish: (tx, file, content) => {
-        replaceData(tx, file, content, Math.max(file.size, this.#size), this.#lock);
+        replaceData(tx, file, content, Math.max(file.size, this.#size), { lock: this.#lock });
         freeHeldContent(tx, this.#content);
         this.#finish(tx);
       },

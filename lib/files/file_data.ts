@@ -13,6 +13,7 @@ import {
 import type { Inode, InodeChange } from "../store/mod.ts";
 import { journalChange } from "./changes.ts";
 import { assertFileLockable } from "./file_locks.ts";
+import { disarmed } from "./modes.ts";
 import { describe, notFound } from "./paths.ts";
 import { freeExtents, inExtents, overlayRuns, placeRuns, type Run, sizeAfter } from "./placement.ts";
 import { modifiedNow } from "./tree.ts";
@@ -22,6 +23,13 @@ export const BATCH_BYTES = 4 * 1024 * 1024;
 
 /** The lock under which a file is changed. Without one the caller is a plain writer, whom an OPFS lock keeps out. */
 export type Payer = Pick<HeldLock, "pay">;
+
+/** Who changes a file. */
+export interface Writer {
+  readonly lock?: Payer;
+  /** Whether its door shows modes and links. A change by any other leaves a plain file that cannot be run. */
+  readonly knowsModes?: boolean;
+}
 
 /** Fills `into` from a range inside the file. Returns the length of the longest chunk that this had to load. */
 export function readInside(tx: ReadTransaction, file: Inode, at: number, into: Uint8Array): number {
@@ -65,7 +73,7 @@ function changeData(
   tx: WriteTransaction,
   file: Inode,
   size: number,
-  lock: Payer | undefined,
+  { lock, knowsModes }: Writer,
   store: () => InodeChange | void,
 ): Inode {
   const what = () => describe(tx, file);
@@ -79,7 +87,8 @@ function changeData(
   journalChange(tx, "modified", file);
   const { content, data } = store() ?? {};
   const { mtime, nanos, ctime } = modifiedNow(tx, file);
-  return tx.inodes.update(file.id, { content, data, size, version: file.version + 1, mtime, nanos, ctime });
+  const mode = knowsModes ? file.mode : disarmed(file.mode);
+  return tx.inodes.update(file.id, { content, data, size, version: file.version + 1, mtime, nanos, ctime, mode });
 }
 
 /** Writes into a file in place. */
@@ -87,32 +96,40 @@ export function writeData(
   tx: WriteTransaction,
   file: Inode,
   runs: readonly Run[],
-  lock?: Payer,
+  writer: Writer = {},
   chunkSize?: number,
 ): Inode {
-  return changeData(tx, file, sizeAfter(file.size, runs), lock, () => overlayRuns(tx, file, runs, chunkSize));
+  return changeData(tx, file, sizeAfter(file.size, runs), writer, () => overlayRuns(tx, file, runs, chunkSize));
 }
 
 /** Makes runs all of a file's bytes. */
-export function rewriteData(tx: WriteTransaction, file: Inode, runs: readonly Run[], lock?: Payer): Inode {
-  return changeData(tx, file, sizeAfter(0, runs), lock, () => {
+export function rewriteData(tx: WriteTransaction, file: Inode, runs: readonly Run[], writer: Writer = {}): Inode {
+  return changeData(tx, file, sizeAfter(0, runs), writer, () => {
     freeExtents(tx, file);
     return placeRuns(tx, tx.ids.next(), runs);
   });
 }
 
 /** Gives a file another content, and frees the old one. */
-export function replaceData(tx: WriteTransaction, file: Inode, content: number, size: number, lock?: Payer): Inode {
-  return changeData(tx, file, size, lock, () => {
+export function replaceData(
+  tx: WriteTransaction,
+  file: Inode,
+  content: number,
+  size: number,
+  writer: Writer = {},
+): Inode {
+  return changeData(tx, file, size, writer, () => {
     freeExtents(tx, file);
     return { content, data: null };
   });
 }
 
-/** Gives a file the bytes of another, sharing its chunks if it has any. */
+/** Gives a file the bytes and the mode of another, sharing its chunks if it has any. */
 export function copyData(tx: WriteTransaction, source: Inode, target: Inode): Inode {
-  if (source.isInline) return rewriteData(tx, target, [[0, tx.inodes.inlineBytes(source)]]);
-  return replaceData(tx, target, tx.contents.copy(source.content), source.size);
+  const copy = source.isInline
+    ? rewriteData(tx, target, [[0, tx.inodes.inlineBytes(source)]])
+    : replaceData(tx, target, tx.contents.copy(source.content), source.size);
+  return copy.mode === source.mode ? copy : tx.inodes.update(copy.id, { mode: source.mode });
 }
 
 /** Moves the bytes from `at` to the end of a content of `size` bytes to the same offsets in a file. */
@@ -122,17 +139,17 @@ export function graftData(
   content: number,
   size: number,
   at: number,
-  lock: Payer,
+  writer: Writer,
 ): Inode {
-  return changeData(tx, file, Math.max(file.size, size), lock, () => {
+  return changeData(tx, file, Math.max(file.size, size), writer, () => {
     tx.contents.graft(content, size, at, inExtents(tx, file).content, file.size);
   });
 }
 
 /** Shortens a file, or lengthens it with a hole. */
-export function resizeData(tx: WriteTransaction, file: Inode, size: number, lock?: Payer): Inode {
-  if (size === 0) return rewriteData(tx, file, [], lock);
-  return changeData(tx, file, size, lock, () => {
+export function resizeData(tx: WriteTransaction, file: Inode, size: number, writer: Writer = {}): Inode {
+  if (size === 0) return rewriteData(tx, file, [], writer);
+  return changeData(tx, file, size, writer, () => {
     if (size !== file.size) tx.contents.resize(inExtents(tx, file).content, file.size, size);
   });
 }

@@ -1,7 +1,7 @@
 // Files as a kind of storage: how a bottle of them begins, and how their garbage is freed.
 import { BATCH_MS, deadlineIn } from "../base/mod.ts";
 import { adjustUsage, ENTRY_COST, type StorageKind, type WriteTransaction } from "../buckets/mod.ts";
-import { type Inode, isDirectory, type UnlinkedItem } from "../store/mod.ts";
+import { type Inode, type InodeFields, isDirectory, type UnlinkedItem } from "../store/mod.ts";
 import { freeExtents } from "./placement.ts";
 
 const COLLECT_ENTRIES = 128;
@@ -18,12 +18,18 @@ export function costOf(inode: Inode): number {
   return ENTRY_COST + (isDirectory(inode) ? 0 : inode.size);
 }
 
+/** The fields of an entry that is made now, and has nothing in it. */
+export function newborn(
+  tx: WriteTransaction,
+): Omit<InodeFields, "id" | "parent" | "key" | "name" | "bottle" | "content"> {
+  const now = tx.now();
+  return { size: 0, version: 0, mtime: now, nanos: 0, ctime: now, born: now, atime: null, mode: 0 };
+}
+
 /** Makes a directory with no name and no parent. */
 export function createTop(tx: WriteTransaction, bottle: number): Inode {
   const id = tx.ids.next();
-  const now = tx.now();
-  const empty = { content: 0, size: 0, version: 0, mtime: now, nanos: 0, ctime: now };
-  return tx.inodes.insert({ id, parent: 0, key: `${id}`, name: "", bottle, ...empty });
+  return tx.inodes.insert({ id, parent: 0, key: `${id}`, name: "", bottle, content: 0, ...newborn(tx) });
 }
 
 /** A tree that no path reaches, as an entry of the list of unlinked data. */

@@ -1,7 +1,6 @@
 // Changes to a file with too many extents for one transaction. Its new content is put together aside, by sharing.
 import { type Job, step } from "../base/mod.ts";
 import {
-  type HeldLock,
   Interference,
   longWork,
   ownerOf,
@@ -10,7 +9,7 @@ import {
   type WriteTransaction,
 } from "../buckets/mod.ts";
 import { type Inode, type StorageKey, unlinkedContent } from "../store/mod.ts";
-import { replaceData, resizeData } from "./file_data.ts";
+import { replaceData, resizeData, type Writer } from "./file_data.ts";
 import { inExtents } from "./placement.ts";
 
 /** The next stretch of a new content, up to the offset `to`: the same bytes of another content, or without one a hole. */
@@ -78,19 +77,19 @@ export function* resizeFile(
   volume: Volume,
   find: (tx: ReadTransaction) => Inode,
   size: number,
-  lock?: HeldLock,
+  writer?: Writer,
 ): Job<void> {
   const ownerIfLong = yield* step(() =>
     volume.write((tx) => {
       const file = find(tx);
       if (size > 0 && tx.contents.isLong(file.content, size, file.size)) return ownerOf(tx, file.bottle);
-      resizeData(tx, file, size, lock);
+      resizeData(tx, file, size, writer);
     })
   );
   if (!ownerIfLong) return;
   yield* rebuild(volume, ownerIfLong, {
     find,
     stretches: (file) => [{ content: file.content, to: Math.min(size, file.size) }, { to: size }],
-    finish: (tx, file, content) => replaceData(tx, file, content, size, lock),
+    finish: (tx, file, content) => replaceData(tx, file, content, size, writer),
   });
 }

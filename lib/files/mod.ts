@@ -1,10 +1,20 @@
 // A bottle of files: the tree, its names, and the ways to read and write it.
 export { makeAll, moveAll, removeAll } from "./bulk_edits.ts";
 export { Draft } from "./draft.ts";
-export { BATCH_BYTES, copyData, readData, readVersion, resizeData, rewriteData, writeData } from "./file_data.ts";
+export {
+  BATCH_BYTES,
+  copyData,
+  readData,
+  readVersion,
+  resizeData,
+  rewriteData,
+  writeData,
+  type Writer,
+} from "./file_data.ts";
 export { assertUnlocked } from "./file_locks.ts";
 export { Files, filesOf, isSamePlace, type Place } from "./files.ts";
 export { costOf, FILES } from "./kind.ts";
+export { checkTarget, isLinkMode, LINK_MODE, modeWith, permissionsOf } from "./modes.ts";
 export { moveEntry } from "./move.ts";
 export {
   checkNameLength,
@@ -31,6 +41,7 @@ export {
   dropUnlinked,
   lookUp,
   removeEntry,
+  setAttributes,
   setTime,
   type Time,
   toTime,

@@ -11,7 +11,7 @@ import {
   type WriteTransaction,
 } from "../buckets/mod.ts";
 import { CHUNK_SIZE, type Inode, SMALL_CHUNK_SIZE } from "../store/mod.ts";
-import { BATCH_BYTES, readData, readInside, writeData } from "./file_data.ts";
+import { BATCH_BYTES, readData, readInside, writeData, type Writer } from "./file_data.ts";
 import { assertFileLockable } from "./file_locks.ts";
 import { resizeFile } from "./long_content.ts";
 import { PageBuffer } from "./page_buffer.ts";
@@ -34,6 +34,7 @@ export class OpenFile {
   readonly volume: Volume;
   /** A read-only store can record no lock. */
   readonly #lock: HeldLock | undefined;
+  readonly #writer: Writer;
   readonly #buffer: PageBuffer;
   readonly #cached: boolean;
   readonly #what: () => string;
@@ -43,7 +44,7 @@ export class OpenFile {
   #end = 0;
   #cancelTimer: (() => void) | undefined;
 
-  constructor(volume: Volume, tx: ReadTransaction, file: Inode, mode: AccessMode) {
+  constructor(volume: Volume, tx: ReadTransaction, file: Inode, mode: AccessMode, knowsModes = false) {
     this.inode = file.id;
     this.mode = mode;
     this.volume = volume;
@@ -64,6 +65,7 @@ export class OpenFile {
         this.#buffer.discard();
       };
     }
+    this.#writer = { lock: this.#lock, knowsModes };
     this.#cached = !!this.#lock && (mode === "readwrite" || mode === "read-only");
     this.#buffer = new PageBuffer(volume, {
       file,
@@ -112,7 +114,7 @@ export class OpenFile {
   #save(tx: WriteTransaction, runs: Run[]): void {
     // Programs open an access handle for a database, and a file on the mount mostly to write it from start to end.
     const chunkSize = this.mode === "shared" ? CHUNK_SIZE : SMALL_CHUNK_SIZE;
-    const { size } = writeData(tx, this.#currentForWriting(tx), runs, this.#lock, chunkSize);
+    const { size } = writeData(tx, this.#currentForWriting(tx), runs, this.#writer, chunkSize);
     tx.db.onCommit(() => this.#stored = size);
   }
 
@@ -174,9 +176,9 @@ export class OpenFile {
   }
 
   truncate(size: number): void {
-    const lock = this.#assertWritable();
+    this.#assertWritable();
     this.flush();
-    this.volume.run(resizeFile(this.volume, (tx) => this.#currentForWriting(tx), size, lock));
+    this.volume.run(resizeFile(this.volume, (tx) => this.#currentForWriting(tx), size, this.#writer));
     if (size < this.#stored) this.#buffer.cut(size);
     this.#stored = size;
   }

@@ -34,6 +34,9 @@ export const EMPTY_ROOT: Inode = Object.freeze({
   mtime: 0,
   nanos: 0,
   ctime: 0,
+  born: 0,
+  atime: null,
+  mode: 0,
   isInline: false,
 });
 

@@ -45,8 +45,15 @@ export class StagedTree {
   }
 
   /** Adds an empty entry to a staged directory that will be at `directoryPath`. */
-  add(tx: WriteTransaction, directory: number, directoryPath: string, name: string, asDirectory: boolean): Inode {
-    const inode = addEntry(tx, this.#get(tx, directory), directoryPath, name, asDirectory);
+  add(
+    tx: WriteTransaction,
+    directory: number,
+    directoryPath: string,
+    name: string,
+    asDirectory: boolean,
+    mode = 0,
+  ): Inode {
+    const inode = addEntry(tx, this.#get(tx, directory), directoryPath, name, asDirectory, mode);
     this.#charge(tx, ENTRY_COST, `${directoryPath}/${name}`);
     return inode;
   }

@@ -13,7 +13,7 @@ import {
 import { type Inode, isDirectory } from "../store/mod.ts";
 import { journalChange } from "./changes.ts";
 import { assertUnlocked } from "./file_locks.ts";
-import { costOf, destroy, detach, FILES, unlinkedTree } from "./kind.ts";
+import { costOf, destroy, detach, FILES, newborn, unlinkedTree } from "./kind.ts";
 import { checkEntryCount, checkNewName, couldExist, keyOf } from "./names.ts";
 import { describe, notFound, pathOf, wrongType } from "./paths.ts";
 
@@ -102,6 +102,7 @@ export function addEntry(
   directoryPath: string,
   name: string,
   asDirectory: boolean,
+  mode = 0,
 ): Inode {
   const rule = bucketOf(tx, directory.bottle).names;
   checkNewName(rule, directoryPath, name);
@@ -114,15 +115,29 @@ export function addEntry(
   checkEntryCount(rule, directoryPath, directory.size + 1);
   countEntries(tx, directory.id, 1);
   const id = tx.ids.next();
-  const now = tx.now();
-  const empty = { content: asDirectory ? 0 : id, size: 0, version: 0, mtime: now, nanos: 0, ctime: now };
-  return tx.inodes.insert({ id, parent: directory.id, key, name, bottle: directory.bottle, ...empty });
+  const content = asDirectory ? 0 : id;
+  return tx.inodes.insert({
+    id,
+    parent: directory.id,
+    key,
+    name,
+    bottle: directory.bottle,
+    content,
+    ...newborn(tx),
+    mode,
+  });
 }
 
 /** Creates an empty file or directory. */
-export function createEntryIn(tx: WriteTransaction, directory: Inode, name: string, asDirectory: boolean): Inode {
+export function createEntryIn(
+  tx: WriteTransaction,
+  directory: Inode,
+  name: string,
+  asDirectory: boolean,
+  mode = 0,
+): Inode {
   const directoryPath = pathOfParent(tx, directory);
-  const inode = addEntry(tx, directory, directoryPath, name, asDirectory);
+  const inode = addEntry(tx, directory, directoryPath, name, asDirectory, mode);
   charge(tx, inode.bottle, ENTRY_COST, 0, () => `${directoryPath}/${name}`);
   journalChange(tx, "appeared", inode);
   return inode;
@@ -178,6 +193,12 @@ export function emptyRoot(tx: WriteTransaction, root: Inode): void {
   adjustUsage(tx, root.bottle, ENTRY_COST);
   tx.unlinked.discard(unlinkedTree(root));
   tx.outcome.removed += ENTRY_COST;
+}
+
+/** Sets the mode or the access time. */
+export function setAttributes(tx: WriteTransaction, inode: Inode, change: { mode?: number; atime?: number }): Inode {
+  journalChange(tx, "modified", inode);
+  return tx.inodes.update(inode.id, { ...change, ctime: tx.now() });
 }
 
 /** Sets the modification time, as far as a Date can hold it. */

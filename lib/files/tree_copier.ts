@@ -46,7 +46,7 @@ export class TreeCopier {
     const path = `${into.path}/${name}`;
     const rival = this.#isMove && this.#tree.lookUp(tx, into.copy, name);
     if (rival) throw namesCollide(path, rival.name);
-    const copy = this.#tree.add(tx, into.copy, into.path, name, isDirectory(source)).id;
+    const copy = this.#tree.add(tx, into.copy, into.path, name, isDirectory(source), source.mode).id;
     return { todo: { source, copy, path, after: "", next: todo }, cost: cost + costOf(source) };
   }
 

@@ -55,6 +55,6 @@ export function createFs(site: Site, root: string, options?: FsOptions): Fs {
   }
   const top = { files: filesOf(shelf, bucket), path };
   if (!readOnly) callSync(() => makeAll(volume, [top], true));
-  const tree = new Subtree(new PosixFileSystem(volume, { only: key }), [...bucket.split("/"), ...path]);
+  const tree = new Subtree(new PosixFileSystem(volume, { only: key, trusted: true }), [...bucket.split("/"), ...path]);
   return viewOf(top, tree, readOnly) as Fs;
 }

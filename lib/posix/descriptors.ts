@@ -19,6 +19,7 @@ interface Use {
 /** Hands out descriptors, and holds the locks behind them. */
 export class Descriptors {
   readonly #volume: Volume;
+  readonly #knowsModes: boolean;
   readonly #uses = new Map<number, Use>();
   readonly #open = new Map<number, { use: Use; writes: boolean }>();
   /** Readers share one lock for each bottle, which keeps it from eviction and spares each open a commit. */
@@ -27,7 +28,8 @@ export class Descriptors {
   /** A file's only descriptor, which has been closed, and whose lock has yet to go. */
   #closing: number | undefined;
 
-  constructor(volume: Volume) {
+  constructor(volume: Volume, knowsModes: boolean) {
+    this.#knowsModes = knowsModes;
     this.#volume = volume;
   }
 
@@ -50,7 +52,7 @@ export class Descriptors {
 
   /** Locks a file for writing, unless it is locked for that already. */
   lock(tx: ReadTransaction, inode: Inode): OpenFile {
-    return this.writer(inode.id) ?? new OpenFile(this.#volume, tx, inode, "shared");
+    return this.writer(inode.id) ?? new OpenFile(this.#volume, tx, inode, "shared", this.#knowsModes);
   }
 
   /** Keeps a bottle's bucket from eviction until it has no open files at a `tick`. */

@@ -10,11 +10,15 @@ import {
 } from "../buckets/mod.ts";
 import {
   checkNameLength,
+  checkTarget,
   copyData,
   createEntryIn,
   Files,
+  isLinkMode,
   isWithin,
   kindOf,
+  LINK_MODE,
+  modeWith,
   moveEntry,
   type OpenFile,
   pathOf,
@@ -24,18 +28,20 @@ import {
   resizeData,
   rewriteData,
   rootForWriting,
+  setAttributes,
   setTime,
   stepsOf,
   storedSpelling,
   type Time,
   writeData,
+  type Writer,
   wrongType,
 } from "../files/mod.ts";
 import { type Inode, isDirectory, type StorageKey } from "../store/mod.ts";
 import { Descriptors } from "./descriptors.ts";
-import type { Listed } from "./directory_cache.ts";
 import { Refusal } from "./errno.ts";
 import { entryVnode, inodeOf, Layout, type Stat, type Vnode } from "./layout.ts";
+import { type AddEntry, Listings } from "./listings.ts";
 import { fixedLayout, makeUpperFolder, removeUpperFolder } from "./upper_folders.ts";
 
 type Transactions = { read: ReadTransaction; write: WriteTransaction };
@@ -54,25 +60,31 @@ export interface Descriptor {
   version: number;
 }
 
+/** What `setattr` changes. The access time is in milliseconds. */
+export interface AttributeChange {
+  size?: number;
+  time?: Time;
+  atime?: number;
+  permissions?: number;
+}
+
 /** The options of a file system. */
 export interface PosixOptions {
   /** Shows only this origin, with its roots at the top. */
   only?: StorageKey;
+  /**
+   * Shows modes and links, and lets them be set. Otherwise a link is a plain file, `chmod` does nothing, and a write
+   * leaves a file that cannot be run. Links are never followed here.
+   */
+  trusted?: boolean;
   /** Sees the nodes that an operation has reached by a path, before it acts on them, and may refuse. */
   onReached?(nodes: Vnode[]): void;
 }
-
-const DOTS: readonly Listed[] = [{ name: "." }, { name: ".." }];
 
 /** @throws {Refusal} ENOENT, or a fault if no entry could have that name. */
 function refuseMissing(name: string): never {
   if (name.isWellFormed()) checkNameLength("", name);
   throw new Refusal("ENOENT");
-}
-
-function fileOf(vnode: Vnode): Inode {
-  if (vnode.kind !== "entry" || isDirectory(vnode.inode)) throw new Refusal("EISDIR");
-  return vnode.inode;
 }
 
 /** The stored directory behind a node that is about to change. */
@@ -84,16 +96,21 @@ function storedInode(tx: WriteTransaction, vnode: Vnode, name: string): Inode {
 /** Each method is atomic. They throw what `refusalFor` turns into an errno. */
 export class PosixFileSystem {
   readonly #volume: Volume;
+  readonly #trusted: boolean;
+  /** Who writes to a file that is not open. */
+  readonly #plainWriter: Writer;
   readonly #layout: Layout;
   readonly #descriptors: Descriptors;
   readonly #onReached: PosixOptions["onReached"];
-  readonly #listings = new Map<number, { node: number; names: readonly Listed[] }>();
-  #lastListing = 0;
+  readonly #listings: Listings;
 
-  constructor(volume: Volume, { only, onReached }: PosixOptions = {}) {
+  constructor(volume: Volume, { only, trusted = false, onReached }: PosixOptions = {}) {
+    this.#trusted = trusted;
+    this.#plainWriter = { knowsModes: trusted };
     this.#volume = volume;
-    this.#layout = new Layout(volume, only);
-    this.#descriptors = new Descriptors(volume);
+    this.#layout = new Layout(volume, only, trusted);
+    this.#listings = new Listings(this.#layout);
+    this.#descriptors = new Descriptors(volume, trusted);
     this.#onReached = onReached;
   }
 
@@ -128,14 +145,23 @@ export class PosixFileSystem {
     return this.#layout.child(tx, parent, name) ?? refuseMissing(name);
   }
 
+  #fileOf(vnode: Vnode): Inode {
+    if (vnode.kind !== "entry" || isDirectory(vnode.inode)) throw new Refusal("EISDIR");
+    if (this.#trusted && isLinkMode(vnode.inode.mode)) throw new Refusal("ELOOP");
+    return vnode.inode;
+  }
+
+  #modeFor(permissions: number | undefined, directory: boolean): number {
+    return this.#trusted && permissions !== undefined ? modeWith(permissions, directory) : 0;
+  }
+
   #writer(node: number): OpenFile | undefined {
     return this.#descriptors.writer(inodeOf(node));
   }
 
   /** Whether a descriptor or a listing of the node is open. */
   isOpen(node: number): boolean {
-    return this.#descriptors.isOpen(inodeOf(node) ?? 0) ||
-      [...this.#listings.values()].some((open) => open.node === node);
+    return this.#descriptors.isOpen(inodeOf(node) ?? 0) || this.#listings.isOpen(node);
   }
 
   /** Whether a node is, or lies below, an inode that passes a test. */
@@ -203,17 +229,17 @@ export class PosixFileSystem {
   writeOnce(node: number, at: number, bytes: Uint8Array, replace: boolean): void {
     this.#volume.admitData();
     this.#byPath("write", [node], (tx, vnode) => {
-      const file = fileOf(vnode);
-      if (replace) rewriteData(tx, file, [[0, bytes]]);
-      else writeData(tx, file, [[at, bytes]]);
+      const file = this.#fileOf(vnode);
+      if (replace) rewriteData(tx, file, [[0, bytes]], this.#plainWriter);
+      else writeData(tx, file, [[at, bytes]], this.#plainWriter);
     });
   }
 
-  /** Gives a file the content of another, sharing its chunks. */
+  /** Gives a file the content and the mode of another, sharing its chunks. */
   copy(source: number, target: number): void {
     this.#volume.admitData();
     this.#byPath("write", [source, target], (tx, from, to) => {
-      copyData(tx, fileOf(from), fileOf(to));
+      copyData(tx, this.#fileOf(from), this.#fileOf(to));
     });
   }
 
@@ -222,8 +248,11 @@ export class PosixFileSystem {
     return this.#byNode("read", node, (_, vnode) => this.#layout.stat(vnode));
   }
 
-  setattr(node: number, { size, time }: { size?: number; time?: Time }): Stat {
-    if (size === undefined && !time) return this.getattr(node);
+  setattr(node: number, change: AttributeChange): Stat {
+    const { size, time } = change;
+    const { atime, permissions } = this.#trusted ? change : {};
+    const setsAttributes = atime !== undefined || permissions !== undefined;
+    if (size === undefined && !time && !setsAttributes) return this.getattr(node);
     const writer = this.#writer(node);
     if (size !== undefined && !writer) this.#volume.admitData();
     if (size !== undefined) writer?.truncate(size);
@@ -231,17 +260,44 @@ export class PosixFileSystem {
     return this.#byNode("write", node, (tx, vnode) => {
       // Buffered bytes go first, or saving them would change the time again.
       writer?.flush();
-      if (size !== undefined && !writer) resizeData(tx, fileOf(vnode), size);
+      if (size !== undefined && !writer) resizeData(tx, this.#fileOf(vnode), size, this.#plainWriter);
       if (time && vnode.kind === "entry") setTime(tx, storedInode(tx, vnode, ""), time);
+      if (setsAttributes && vnode.kind === "entry") {
+        const inode = storedInode(tx, vnode, "");
+        if (permissions !== undefined && isLinkMode(inode.mode)) throw new Refusal("EOPNOTSUPP");
+        const mode = permissions === undefined ? undefined : modeWith(permissions, isDirectory(inode));
+        setAttributes(tx, inode, { mode, atime });
+      }
       return this.#layout.stat(this.#layout.find(tx, node));
     });
   }
 
+  /** Makes a symbolic link. */
+  symlink(parent: number, name: string, target: Uint8Array): Stat {
+    if (!this.#trusted) throw new Refusal("EPERM", "Links can be made only on a mount that is --trusted");
+    checkTarget(target);
+    return this.#byPath("write", [parent], (tx, vnode) => {
+      const link = createEntryIn(tx, storedInode(tx, vnode, name), name, false, LINK_MODE);
+      return this.#layout.stat(entryVnode(rewriteData(tx, link, [[0, target]], this.#plainWriter)));
+    });
+  }
+
+  /** @throws {Refusal} EINVAL unless the node is a link. */
+  readlink(node: number): Uint8Array {
+    return this.#byPath("read", [node], (tx, vnode) => {
+      if (vnode.kind !== "entry" || !this.#layout.stat(vnode).isLink) throw new Refusal("EINVAL");
+      const target = new Uint8Array(vnode.inode.size);
+      readData(tx, vnode.inode, 0, target);
+      return target;
+    });
+  }
+
   /** Makes a directory, or an empty file. */
-  make(parent: number, name: string, directory: boolean): Stat {
+  make(parent: number, name: string, directory: boolean, permissions?: number): Stat {
     return this.#byPath("write", [parent], (tx, vnode) => {
       if (vnode.kind === "entry" || !directory) {
-        return this.#layout.stat(entryVnode(createEntryIn(tx, storedInode(tx, vnode, name), name, directory)));
+        const mode = this.#modeFor(permissions, directory);
+        return this.#layout.stat(entryVnode(createEntryIn(tx, storedInode(tx, vnode, name), name, directory, mode)));
       }
       if (this.#layout.child(tx, vnode, name)) throw new Refusal("EEXIST");
       makeUpperFolder(tx, vnode, name);
@@ -250,10 +306,10 @@ export class PosixFileSystem {
   }
 
   /** Makes a file, which must be new, and opens it for writing. */
-  create(parent: number, name: string): Stat & Descriptor {
+  create(parent: number, name: string, permissions?: number): Stat & Descriptor {
     const { file, writer } = this.#byPath("write", [parent], (tx, vnode) => {
       this.#descriptors.unlockClosing(tx);
-      const file = createEntryIn(tx, storedInode(tx, vnode, name), name, false);
+      const file = createEntryIn(tx, storedInode(tx, vnode, name), name, false, this.#modeFor(permissions, false));
       return { file, writer: this.#descriptors.lock(tx, file) };
     });
     return {
@@ -304,12 +360,12 @@ export class PosixFileSystem {
   open(node: number, flags: OpenFlags): Descriptor {
     this.flush(node);
     const { file, writer } = this.#byPath(flags.write || flags.truncate ? "write" : "read", [node], (tx, vnode) => {
-      const file = fileOf(vnode);
+      const file = this.#fileOf(vnode);
       recordUse(tx, bucketOf(tx, file.bottle));
       if (!isWriting(tx)) return { file, writer: undefined };
       if (flags.truncate && file.size > 0) this.#volume.admitData();
       const writer = flags.write ? this.#descriptors.lock(tx, file) : undefined;
-      return { file: flags.truncate ? resizeData(tx, file, 0) : file, writer };
+      return { file: flags.truncate ? resizeData(tx, file, 0, this.#plainWriter) : file, writer };
     });
     if (!writer) this.#descriptors.pin(file.bottle);
     return { handle: this.#descriptors.add(file, writer), version: file.version };
@@ -318,7 +374,7 @@ export class PosixFileSystem {
   /** Returns the number of bytes read. */
   read(node: number, at: number, into: Uint8Array): number {
     this.flush(node);
-    return this.#volume.read((tx) => readData(tx, fileOf(this.#layout.find(tx, node)), at, into));
+    return this.#volume.read((tx) => readData(tx, this.#fileOf(this.#layout.find(tx, node)), at, into));
   }
 
   /** `at` is undefined for an append. */
@@ -362,33 +418,18 @@ export class PosixFileSystem {
 
   opendir(node: number): number {
     this.#byPath("read", [node], () => {});
-    this.#lastListing++;
-    this.#listings.set(this.#lastListing, { node, names: [] });
-    return this.#lastListing;
+    return this.#listings.open(node);
   }
 
-  /**
-   * Offers the entries from number `from` on, until `add` returns false. `next` is the number to resume from. Numbers
-   * count in the names as they were at the start, so entries that come and go shift nothing.
-   */
-  readdir(handle: number, from: number, add: (name: string, stat: Stat, next: number) => boolean): void {
-    const listing = this.#listings.get(handle);
-    const layout = this.#layout;
-    if (!listing) throw new Refusal("EBADF");
-    if (from > 0 && from === listing.names.length) return;
+  /** Offers the entries from number `from` on, until `add` returns false. */
+  readdir(handle: number, from: number, add: AddEntry): void {
+    if (this.#listings.isAtEnd(handle, from)) return;
     this.#descriptors.flushAll();
-    this.#volume.read((tx) => {
-      const directory = layout.find(tx, listing.node);
-      if (from === 0 || listing.names.length === 0) listing.names = DOTS.concat(layout.list(tx, directory));
-      for (let i = from; i < listing.names.length; i++) {
-        const entry = i < DOTS.length ? directory : layout.listedChild(tx, directory, listing.names[i]);
-        if (entry && !add(listing.names[i].name, layout.stat(entry), i + 1)) return;
-      }
-    });
+    this.#volume.read((tx) => this.#listings.read(tx, handle, from, add));
   }
 
   releasedir(handle: number): void {
-    this.#listings.delete(handle);
+    this.#listings.release(handle);
   }
 
   /** The quota that applies at a node, and how much of it is free. */

@@ -12,7 +12,7 @@ import {
   storeEstimate,
   type Volume,
 } from "../buckets/mod.ts";
-import { EMPTY_ROOT, findRoot, lookUp, type Time } from "../files/mod.ts";
+import { EMPTY_ROOT, findRoot, isLinkMode, lookUp, permissionsOf, type Time } from "../files/mod.ts";
 import { type Inode, isDirectory, type StorageKey } from "../store/mod.ts";
 import { DirectoryCache, type Listed } from "./directory_cache.ts";
 import { Refusal } from "./errno.ts";
@@ -51,6 +51,12 @@ export interface Stat extends Time {
   /** Rises with every change of a file's content. */
   version: number;
   ctime: number;
+  born: number;
+  /** In milliseconds, if a program has set it. Otherwise it is the modification time. */
+  atime: number | undefined;
+  /** These two are the defaults unless the file system is trusted. */
+  permissions: number;
+  isLink: boolean;
 }
 
 /** The node of an entry that is not a root. */
@@ -66,10 +72,12 @@ export class Layout {
   readonly #volume: Volume;
   /** The one origin shown, which then is the top and has the id 0. */
   readonly #only: Shelf | undefined;
+  readonly #showsModes: boolean;
   readonly #started = Date.now();
   readonly #directories = new DirectoryCache();
 
-  constructor(volume: Volume, only?: StorageKey) {
+  constructor(volume: Volume, only: StorageKey | undefined, showsModes: boolean) {
+    this.#showsModes = showsModes;
     this.#volume = volume;
     this.#only = only && new Shelf(volume, only);
   }
@@ -149,6 +157,7 @@ export class Layout {
   stat(vnode: Vnode): Stat {
     const stored = vnode.kind === "entry" && vnode.inode !== EMPTY_ROOT ? vnode.inode : undefined;
     const directory = !stored || isDirectory(stored);
+    const mode = this.#showsModes && stored ? stored.mode : 0;
     return {
       node: vnode.node,
       name: stored?.name || undefined,
@@ -160,6 +169,10 @@ export class Layout {
       mtime: stored?.mtime ?? this.#started,
       nanos: stored?.nanos ?? 0,
       ctime: stored?.ctime ?? this.#started,
+      born: stored?.born ?? this.#started,
+      atime: stored?.atime ?? undefined,
+      permissions: permissionsOf(mode, directory),
+      isLink: isLinkMode(mode),
     };
   }
 

@@ -26,7 +26,14 @@ export { unlinkedContent } from "./tables/contents.ts";
 export { CHUNK_SIZE, SMALL_CHUNK_SIZE } from "./tables/extents.ts";
 export type { StorageAccessGrant } from "./tables/grants.ts";
 export { idList } from "./tables/id_list.ts";
-export { type Inode, type InodeChange, type InodeRow, isDirectory, MAX_INLINE_BYTES } from "./tables/inodes.ts";
+export {
+  type Inode,
+  type InodeChange,
+  type InodeFields,
+  type InodeRow,
+  isDirectory,
+  MAX_INLINE_BYTES,
+} from "./tables/inodes.ts";
 export type { JournalFollower } from "./tables/journal.ts";
 export type { FileChange, JournalEntry, Message } from "./tables/message_types.ts";
 export { type LockKey, type LockRecord, WHOLE_BOTTLE } from "./tables/lock_table.ts";

@@ -40,8 +40,9 @@ export class FinderFiles {
     const key = keyOf(path);
     const status = this.#files.get(key) ? 204 : 201;
     const now = Date.now();
-    const times = { mtime: now, nanos: 0, ctime: now, version: ++this.#version };
-    const stat = { node: 0, name: path.at(-1), directory: false, size: bytes.length, links: 1, ...times };
+    const times = { mtime: now, nanos: 0, ctime: now, born: now, atime: undefined, version: ++this.#version };
+    const type = { directory: false, isLink: false, permissions: 0o644 };
+    const stat = { node: 0, name: path.at(-1), ...type, size: bytes.length, links: 1, ...times };
     this.#files.set(key, { bytes, stat }, 1024 + bytes.length);
     return new Response(null, { status });
   }

@@ -21,6 +21,7 @@ const mount: Command = {
       help: "Where to log refusals (default: standard error, or with --daemon, STORE-mount.log)",
     },
     "allow-other": { help: "Let other users read and write too" },
+    "trusted": { help: "Show modes and links, which may lead out of the store, and let its programs run" },
   },
   examples: ["mount app.db ~/sites", "mount --daemon --origin https://example.com app.db ~/example"],
   async run([store, directory], flags) {
@@ -33,6 +34,7 @@ const mount: Command = {
       volume: { readOnly: flags.has("read-only") },
       only,
       allowOther: flags.has("allow-other"),
+      trusted: flags.has("trusted"),
       log: log && resolve(log),
     };
     const announce = (pid: number, advice: string) => {

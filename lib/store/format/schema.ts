@@ -29,7 +29,8 @@ export const TABLES = {
     id INTEGER PRIMARY KEY, parent INTEGER NOT NULL, key TEXT NOT NULL, name TEXT NOT NULL, bottle INTEGER NOT NULL,
     content INTEGER NOT NULL, size INTEGER NOT NULL, version INTEGER NOT NULL,
     mtime INTEGER NOT NULL, nanos INTEGER NOT NULL, ctime INTEGER NOT NULL, checksum INTEGER NOT NULL,
-    data_checksum INTEGER, data BLOB, UNIQUE (parent, key)
+    born INTEGER NOT NULL DEFAULT 0, atime REAL, mode INTEGER NOT NULL DEFAULT 0, data_checksum INTEGER, data BLOB,
+    UNIQUE (parent, key)
   )`,
   extents: `CREATE TABLE extents (
     content INTEGER NOT NULL, start INTEGER NOT NULL, length INTEGER NOT NULL, chunk INTEGER, checksum INTEGER NOT NULL,

@@ -27,6 +27,12 @@ export interface Inode {
   readonly nanos: number;
   /** When the inode last changed in any way. */
   readonly ctime: number;
+  /** When it was made. */
+  readonly born: number;
+  /** The access time that a program has set. Without one it is the modification time, since reads are not recorded. */
+  readonly atime: number | null;
+  /** Its permissions, and whether it is a link; 0 for the default. lib/files/modes.ts knows the bits. */
+  readonly mode: number;
   /** Whether the file's bytes are in its row. Its content then has no extents. */
   readonly isInline: boolean;
 }
@@ -50,16 +56,17 @@ export interface Ancestry {
 const CACHE_LIMIT = 6000;
 
 /** A row in the order of `SELECT`. */
-type Fields = [id: number, parent: number, key: string, name: string, ...numbers: number[]];
+type Fields = [id: number, parent: number, key: string, name: string, atime: number | null, ...numbers: number[]];
 
 /** The columns of an `InodeRow`. */
-export const INODE_COLUMNS = "id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime, checksum";
+export const INODE_COLUMNS =
+  "id, parent, key, name, atime, bottle, content, size, version, mtime, nanos, ctime, born, mode, checksum";
 
 const SELECT = `SELECT ${INODE_COLUMNS}, data IS NOT NULL FROM inodes`;
 const BY_ID = `${SELECT} WHERE id = ?`;
 const BY_KEY = `${SELECT} WHERE parent = ? AND key = ?`;
 const AFTER_KEY = `${SELECT} WHERE parent = ? AND key > ? ORDER BY key LIMIT +?`;
-const INSERT = `INSERT INTO inodes (${INODE_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
+const INSERT = `INSERT INTO inodes (${INODE_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
 const SET_FIELDS = "bottle = ?, content = ?, size = ?, version = ?, mtime = ?, nanos = ?, ctime = ?, checksum = ?";
 const UPDATE = `UPDATE inodes SET ${SET_FIELDS} WHERE id = ?`;
 const UPDATE_WITH_DATA = `UPDATE inodes SET ${SET_FIELDS}, data_checksum = ?, data = ? WHERE id = ?`;
@@ -70,7 +77,10 @@ export function isDirectory(inode: InodeFields): boolean {
 
 /** The checksum over the fields that decide which bytes a path yields. */
 function checksumOf(inode: InodeFields): number {
-  return rowChecksum([inode.id, inode.parent, inode.bottle, inode.content, inode.size], `${inode.key}/${inode.name}`);
+  const numbers = [inode.id, inode.parent, inode.bottle, inode.content, inode.size];
+  // With the default mode a row has the checksum that format 2 gave it.
+  if (inode.mode !== 0) numbers.push(inode.mode);
+  return rowChecksum(numbers, `${inode.key}/${inode.name}`);
 }
 
 /** Whether a row matches its checksum, and holds numbers where it should. */
@@ -79,9 +89,9 @@ export function isSound(row: InodeRow): boolean {
 }
 
 function matches(inode: InodeFields, checksum: number): boolean {
-  const { parent, bottle, content, size, version, mtime, nanos, ctime } = inode;
-  return checksum === checksumOf(inode) &&
-    [parent, bottle, content, size, version, mtime, nanos, ctime].every(Number.isSafeInteger);
+  const { parent, bottle, content, size, version, mtime, nanos, ctime, born, atime, mode } = inode;
+  return checksum === checksumOf(inode) && Number.isFinite(atime ?? 0) &&
+    [parent, bottle, content, size, version, mtime, nanos, ctime, born, mode].every(Number.isSafeInteger);
 }
 
 /** The `inodes` table, behind a cache that lasts until another connection commits. */
@@ -117,9 +127,27 @@ export class Inodes {
   }
 
   #accept(row: Fields): Inode {
-    const [id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime, checksum, hasData] = row;
+    const [id, parent, key, name, atime, bottle, content, size, version, mtime, nanos, ctime, born, mode, ...rest] =
+      row;
+    const [checksum, hasData] = rest;
     const isInline = hasData === 1;
-    const inode = { id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime, isInline };
+    const inode = {
+      id,
+      parent,
+      key,
+      name,
+      bottle,
+      content,
+      size,
+      version,
+      mtime,
+      nanos,
+      ctime,
+      born,
+      atime,
+      mode,
+      isInline,
+    };
     if (matches(inode, checksum)) return this.#remember(inode);
     throw new Fault("damaged", `The entry ${quote(String(name))} is damaged: its checksum does not match`);
   }
@@ -180,9 +208,9 @@ export class Inodes {
   }
 
   insert(fields: InodeFields): Inode {
-    const { id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime } = fields;
-    const checksum = checksumOf(fields);
-    this.#db.run(INSERT, id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime, checksum);
+    const { id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime, born, atime, mode } = fields;
+    const numbers = [atime, bottle, content, size, version, mtime, nanos, ctime, born, mode, checksumOf(fields)];
+    this.#db.run(INSERT, id, parent, key, name, ...numbers);
     this.#db.commit.growth += 100 + 3 * name.length + 6 * key.length;
     return this.#remember(changed(fields, {}, false));
   }
@@ -198,6 +226,9 @@ export class Inodes {
       this.#db.run("UPDATE inodes SET parent = ?, key = ?, name = ? WHERE id = ?", parent, key, name, id);
       this.#byKey.delete(`${old.parent}/${old.key}`);
       if (isDirectory(old)) this.#traced = undefined;
+    }
+    if (inode.mode !== old.mode || inode.atime !== old.atime) {
+      this.#db.run("UPDATE inodes SET mode = ?, atime = ? WHERE id = ?", inode.mode, inode.atime, id);
     }
     const numbers = [bottle, content, size, version, mtime, nanos, ctime, checksumOf(inode)];
     if (data === undefined) {
@@ -231,6 +262,9 @@ function changed(old: InodeFields, change: InodeChange, isInline: boolean): Inod
     mtime: change.mtime ?? old.mtime,
     nanos: change.nanos ?? old.nanos,
     ctime: change.ctime ?? old.ctime,
+    born: old.born,
+    atime: change.atime ?? old.atime,
+    mode: change.mode ?? old.mode,
     isInline,
   };
 }

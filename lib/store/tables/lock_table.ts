@@ -56,8 +56,8 @@ export class LockTable {
   below(bottle: number, directory: number): Pick<LockRecord, "holder" | "mode">[] {
     return this.#db.all(
       `WITH RECURSIVE above (id, holder, mode) AS (
-         SELECT parent, holder, mode FROM locks JOIN inodes ON inodes.id = target WHERE locks.bottle = ?
-         UNION SELECT parent, holder, mode FROM above JOIN inodes USING (id)
+         SELECT parent, holder, locks.mode FROM locks JOIN inodes ON inodes.id = target WHERE locks.bottle = ?
+         UNION SELECT parent, holder, above.mode FROM above JOIN inodes USING (id)
        ) SELECT holder, mode FROM above WHERE id = ?`,
       bottle,
       directory,
