@@ -38,8 +38,8 @@ export interface CheckpointChange {
 /** A change, with a file's bytes before and after it. */
 export interface Difference {
   readonly change: CheckpointChange;
-  readonly before?: StoredRun;
-  readonly after?: StoredRun;
+  readonly before?: Listed;
+  readonly after?: Listed;
 }
 
 /** Undefined if there is no change. */
@@ -69,7 +69,8 @@ function* differing<T>(before: Iterable<[string, T]>, after: Iterable<[string, T
 type Roots = [kept: number, live: number];
 
 function* fileDifferences(tx: ReadTransaction, root: string, [kept, live]: Roots): Generator<Difference, void> {
-  const isSame = (a: Listed, b: Listed) => a.isDirectory || a.version === b.version || isSameRun(tx, a, b);
+  const isSame = (a: Listed, b: Listed) =>
+    a.mode === b.mode && (a.isDirectory || a.version === b.version || isSameRun(tx, a, b));
   for (const { path, before, after } of pairEntries(keptEntries(tx, kept), live ? liveEntries(tx, live) : [])) {
     const type = typeOfChange(before, after, isSame);
     const kind = (before ?? after)!.isDirectory ? "directory" : "file";

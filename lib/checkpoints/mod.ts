@@ -8,6 +8,8 @@ export {
   purgeBuckets,
 } from "./checkpoint.ts";
 export { type CheckpointChange, diffCheckpoint } from "./diff.ts";
+// For carrying a folder's changes elsewhere: to a real folder, or into a patch.
+export { diffFolder, type EntryChange, type EntrySide } from "./folder_diff.ts";
 export { restoreFromStore } from "./from_store.ts";
 export { KEPT_FILES } from "./kept_files.ts";
 export { restoreCheckpoint } from "./restore.ts";
