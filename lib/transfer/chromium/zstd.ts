@@ -1,5 +1,6 @@
 // Zstandard, with which Chromium packs values for SQLite: https://www.rfc-editor.org/rfc/rfc8878#name-frames
 import { Buffer } from "node:buffer";
+import zlib from "node:zlib";
 import { decompress } from "npm:fzstd@0.1.1";
 import { Reader } from "./leveldb_files.ts";
 
@@ -27,6 +28,21 @@ function countBlocks(reader: Reader): number {
   }
 }
 
+function unpackNatively(packed: Buffer, size: number): Buffer {
+  // With a byte to spare, the result is one chunk.
+  const room = Math.max(size + 1, zlib.constants.Z_MIN_CHUNK);
+  const unpacked = zlib.zstdDecompressSync(packed, { chunkSize: room, maxOutputLength: room });
+  if (unpacked.length !== size) throw malformed();
+  return unpacked;
+}
+
+function unpackInJavaScript(packed: Buffer, size: number): Buffer {
+  // With a place for the result, the library allocates no window, whatever size the frame asks for.
+  const unpacked = new Uint8Array(size);
+  decompress(packed, unpacked);
+  return Buffer.from(unpacked.buffer);
+}
+
 /**
  * `checkSize` may refuse the size that the frame states, before any memory goes to it.
  *
@@ -41,8 +57,6 @@ export function unzstd(packed: Buffer, checkSize: (size: number) => void): Buffe
   const mostBytes = countBlocks(reader) * MAX_BLOCK;
   const checksumWidth = descriptor & 4;
   if (size > mostBytes || reader.left !== checksumWidth) throw malformed();
-  // With a place for the result, the library allocates no window, whatever size the frame asks for.
-  const unpacked = new Uint8Array(size);
-  decompress(packed, unpacked);
-  return Buffer.from(unpacked.buffer);
+  // Node has its own from 22.15 on, which is four times as fast.
+  return "zstdDecompressSync" in zlib ? unpackNatively(packed, size) : unpackInJavaScript(packed, size);
 }
