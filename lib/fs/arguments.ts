@@ -12,6 +12,9 @@ export interface FsArguments {
   encoding?: BufferEncoding | "buffer" | null;
   flag?: string | number;
   flags?: string | number;
+  mode?: string | number;
+  dereference?: boolean;
+  verbatimSymlinks?: boolean;
   recursive?: boolean;
   force?: boolean;
   withFileTypes?: boolean;
@@ -99,9 +102,27 @@ export interface OpenMode extends OpenFlags {
   create: boolean;
   append: boolean;
   directory: boolean;
+  /** Whether a link at the end of the path is ELOOP. */
+  refusesLink: boolean;
+  /** Those of a file that has to be made. */
+  permissions: number;
 }
 
-export function toMode(flags: unknown): OpenMode {
+/** A view's own, whatever the process has. */
+const UMASK = 0o022;
+
+/** A number, or octal digits. */
+export function toPermissions(value: unknown): number {
+  return typeof value === "string" ? parseInt(value, 8) : toOffset(value, "mode");
+}
+
+/** The permissions of a new entry. */
+export function toNewPermissions(value: unknown, fallback: number): number {
+  return toPermissions(value ?? fallback) & ~UMASK;
+}
+
+export function toMode(flags: unknown, mode?: unknown): OpenMode {
+  const permissions = toNewPermissions(mode, 0o666);
   if (typeof flags === "number") {
     const has = (flag: number | undefined) => (flags & (flag ?? 0)) !== 0;
     const { O_WRONLY, O_RDWR, O_CREAT, O_TRUNC, O_EXCL, O_APPEND, O_DIRECTORY } = constants;
@@ -112,12 +133,20 @@ export function toMode(flags: unknown): OpenMode {
       truncate: access.write && has(O_TRUNC),
       exclusive: has(O_EXCL),
       append: has(O_APPEND),
+      refusesLink: has(constants.O_NOFOLLOW),
+      permissions,
     };
   }
   if (typeof flags !== "string" || !/^(rs?|sr|wx?|xw|a[xs]?|[xs]a)\+?$/.test(flags)) {
     throw wrongValue(`${quote(`${flags}`)} is no flag`);
   }
   const has = (letter: string) => flags.includes(letter);
-  const access = { read: has("r") || has("+"), write: !has("r") || has("+"), directory: false };
+  const access = {
+    read: has("r") || has("+"),
+    write: !has("r") || has("+"),
+    directory: false,
+    refusesLink: false,
+    permissions,
+  };
   return { ...access, create: !has("r"), truncate: has("w"), exclusive: has("x"), append: has("a") };
 }

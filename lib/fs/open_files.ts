@@ -42,17 +42,21 @@ export class OpenFiles {
 
   /** The file that a path leads to under a mode, made if it is missing and may be. */
   #fileAt(path: string, mode: OpenMode): Stat {
-    const reached = this.#tree.reach(path);
-    if (mode.create && reached.wantsDirectory) throw new Refusal("EISDIR");
-    if (mode.create && mode.exclusive && reached.stat) throw new Refusal("EEXIST");
-    if (mode.create && !reached.stat) return this.#fs.make(reached.parent!, reached.name, false);
+    const mustBeNew = mode.create && mode.exclusive;
+    const reached = this.#tree.reach(path, mustBeNew ? "keep" : mode.refusesLink ? "look" : "follow");
+    if (mode.create && reached.wantsDirectory && reached.parent !== undefined) throw new Refusal("EISDIR");
+    if (mustBeNew && reached.stat) throw new Refusal("EEXIST");
+    if (mode.create && !reached.stat && reached.parent !== undefined) {
+      return this.#fs.make(reached.parent, reached.name, false, mode.permissions);
+    }
     const stat = existing({ ...reached, wantsDirectory: reached.wantsDirectory || mode.directory });
+    if (stat.isLink) throw new Refusal("ELOOP");
     if (stat.directory && (mode.write || mode.create)) throw new Refusal("EISDIR");
     return stat;
   }
 
   *open(path: string, mode: OpenMode): Job<number> {
-    if (this.#open.size >= MAX_OPEN) throw systemError(new Refusal("EMFILE", "too many open files"), "open", path);
+    if (this.#open.size >= MAX_OPEN) throw systemError(new Refusal("EMFILE"), "open", path);
     const find = () => this.#fileAt(path, mode);
     const { node, directory } =
       yield* (mode.write || mode.create ? this.change("open", path, find) : syscall("open", path, find));

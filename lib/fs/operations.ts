@@ -2,8 +2,15 @@
 import { constants } from "node:fs";
 import { posix } from "node:path";
 import type { Job } from "../base/mod.ts";
-import { formatPath, type Time } from "../files/mod.ts";
-import { type PosixFileSystem, Refusal, type Stat, type Subtree } from "../posix/mod.ts";
+import { formatPath } from "../files/mod.ts";
+import {
+  type AttributeChange,
+  type LastLink,
+  type PosixFileSystem,
+  Refusal,
+  type Stat,
+  type Subtree,
+} from "../posix/mod.ts";
 import { toBytes } from "../web/mod.ts";
 import {
   encoded,
@@ -13,11 +20,14 @@ import {
   toFsOptions,
   toMode,
   toModificationTime,
+  toNewPermissions,
   toOffset,
   toPath,
+  toPermissions,
   toPosition,
   wrongArgument,
 } from "./arguments.ts";
+import { TreeCopy } from "./copy.ts";
 import { Dir } from "./dir.ts";
 import { syscall } from "./errors.ts";
 import { OpenFiles } from "./open_files.ts";
@@ -43,6 +53,10 @@ function toSlice(buffer: unknown, rest: unknown[]): [Uint8Array, number | undefi
   return [toBytes(buffer)!.subarray(start, start + count), toPosition(position)];
 }
 
+function toTimes(atime: unknown, mtime: unknown): AttributeChange {
+  return { atime: toModificationTime(atime).mtime, time: toModificationTime(mtime) };
+}
+
 /** A path, a descriptor, or a FileHandle. */
 function toFile(value: unknown): string | number {
   const { fd } = Object(value);
@@ -58,7 +72,7 @@ function onDescriptors(fs: PosixFileSystem, files: OpenFiles, readOnly: boolean)
     }
     return done;
   }
-  const change = (name: string, fd: unknown, what: { size?: number; time?: Time }) =>
+  const change = (name: string, fd: unknown, what: AttributeChange) =>
     files.use(name, fd, ({ node, mode }) => {
       if (what.size !== undefined && !mode.write) throw new Refusal("EINVAL");
       if (readOnly) throw new Refusal("EROFS");
@@ -66,7 +80,7 @@ function onDescriptors(fs: PosixFileSystem, files: OpenFiles, readOnly: boolean)
     });
   const flush = (name: string) => (fd: unknown) => files.use(name, fd, ({ node }) => fs.flush(node));
   return {
-    open: (path, flags) => files.open(toPath(path), toMode(flags ?? "r")),
+    open: (path, flags, mode) => files.open(toPath(path), toMode(flags ?? "r", mode)),
     close: (fd) => files.close(toOffset(fd, "fd")),
     read: (fd, buffer, ...rest) => files.read(fd, ...toSlice(buffer, rest)),
     write: (fd, data, ...rest) =>
@@ -80,8 +94,8 @@ function onDescriptors(fs: PosixFileSystem, files: OpenFiles, readOnly: boolean)
     fsync: flush("fsync"),
     fdatasync: flush("fdatasync"),
     ftruncate: (fd, size) => change("ftruncate", fd, { size: toOffset(size ?? 0, "len") }),
-    futimes: (fd, _atime, mtime) => change("futime", fd, { time: toModificationTime(mtime) }),
-    fchmod: (fd) => change("fchmod", fd, {}),
+    futimes: (fd, atime, mtime) => change("futime", fd, toTimes(atime, mtime)),
+    fchmod: (fd, mode) => change("fchmod", fd, { permissions: toPermissions(mode) }),
     fchown: (fd) => change("fchown", fd, {}),
   };
 }
@@ -89,7 +103,7 @@ function onDescriptors(fs: PosixFileSystem, files: OpenFiles, readOnly: boolean)
 function onWholeFiles(files: OpenFiles): Record<string, Operation> {
   const write = (flag: string): Operation => (file, data, given) => {
     const options = toFsOptions(given);
-    return files.writeFile(toFile(file), toData(data, options.encoding), toMode(options.flag ?? flag));
+    return files.writeFile(toFile(file), toData(data, options.encoding), toMode(options.flag ?? flag, options.mode));
   };
   return {
     readFile(file, given) {
@@ -103,48 +117,47 @@ function onWholeFiles(files: OpenFiles): Record<string, Operation> {
 
 function onPaths(tree: Subtree, files: OpenFiles, readOnly: boolean): Record<string, Operation> {
   const names = new TreeOperations(tree, files);
-  const look = <T>(name: string, given: unknown, body: (stat: Stat, path: string) => T) => {
+  const look = <T>(name: string, given: unknown, body: (stat: Stat, path: string) => T, last?: LastLink) => {
     const path = toPath(given);
-    return syscall(name, path, () => body(tree.stat(path), path));
+    return syscall(name, path, () => body(tree.stat(path, last), path));
   };
-  const stat = (name: string): Operation =>
+  const stat = (name: string, last: LastLink): Operation =>
     function* (path, given) {
       const { bigint, throwIfNoEntry } = toFsOptions(given);
       try {
-        return yield* look(name, path, (stat) => new Stats(stat, bigint));
+        return yield* look(name, path, (stat) => new Stats(stat, bigint), last);
       } catch (error) {
         if (throwIfNoEntry !== false || !["ENOENT", "ENOTDIR"].includes(Object(error).code)) throw error;
       }
     };
-  const refuse = (code: "EPERM" | "EINVAL", why: string) => () => {
-    throw new Refusal(code, why);
+  const refuseLink = () => {
+    throw new Refusal("EPERM", "a file has only one name");
   };
-  const link = (name: string): Operation => (from, to) =>
-    syscall(name, toPath(from), refuse("EPERM", "a sandbox has no links"), toPath(to));
-  const keepMode = (name: string): Operation => (path) => names.setattr(name, toPath(path), {});
-  const utimes: Operation = (path, _atime, mtime) =>
-    names.setattr("utime", toPath(path), { time: toModificationTime(mtime) });
+  const keepOwner = (name: string, last: LastLink): Operation => (path) => names.setattr(name, toPath(path), {}, last);
+  const utimes = (name: string, last: LastLink): Operation => (path, atime, mtime) =>
+    names.setattr(name, toPath(path), toTimes(atime, mtime), last);
   const list = (path: string, options: FsArguments, name?: string) =>
     mapped(
       names.readdir(path, !!options.recursive, name),
       (found) =>
         found.map(({ within, entry }) =>
           options.withFileTypes
-            ? new Dirent(encodedName(entry.name, options), within ? posix.join(path, within) : path, entry.directory)
+            ? new Dirent(encodedName(entry.name, options), within ? posix.join(path, within) : path, entry)
             : encodedName(posix.join(within, entry.name), options)
         ),
     );
   return {
-    stat: stat("stat"),
-    lstat: stat("lstat"),
+    stat: stat("stat", "follow"),
+    lstat: stat("lstat", "look"),
     access: (path, mode) =>
-      look("access", path, ({ directory }) => {
+      look("access", path, ({ directory, permissions }) => {
         if (readOnly && Number(mode) & constants.W_OK) throw new Refusal("EROFS");
-        if (!directory && Number(mode) & constants.X_OK) throw new Refusal("EACCES", "permission denied");
+        if (!directory && !(permissions & 0o111) && Number(mode) & constants.X_OK) throw new Refusal("EACCES");
       }),
     realpath: (path, options) =>
       look("realpath", path, (_, text) => encodedName(formatPath(tree.reach(text).names), toFsOptions(options))),
-    readlink: (path) => look("readlink", path, refuse("EINVAL", "it is not a link")),
+    readlink: (path, options) =>
+      mapped(names.readlink(toPath(path)), (target) => encoded(target, toFsOptions(options).encoding ?? "utf8")),
     statfs: (path) =>
       look("statfs", path, ({ node }) => {
         const { total, free } = tree.fs.statfs(node);
@@ -157,7 +170,12 @@ function onPaths(tree: Subtree, files: OpenFiles, readOnly: boolean): Record<str
         list(toPath(path), { ...toFsOptions(options), withFileTypes: true }, "opendir"),
         (entries) => new Dir(toPath(path), entries),
       ),
-    mkdir: (path, options) => names.mkdir(toPath(path), !!Object(options).recursive),
+    mkdir: (path, options) =>
+      names.mkdir(
+        toPath(path),
+        !!Object(options).recursive,
+        toNewPermissions(typeof options === "object" ? Object(options).mode : options, 0o777),
+      ),
     mkdtemp: (prefix, options) =>
       mapped(names.mkdtemp(toPath(prefix)), (path) => encodedName(path, toFsOptions(options))),
     rmdir: (path, options) => names.rmdir(toPath(path), !!toFsOptions(options).recursive),
@@ -166,15 +184,15 @@ function onPaths(tree: Subtree, files: OpenFiles, readOnly: boolean): Record<str
     rename: (from, to) => names.rename(toPath(from), toPath(to)),
     copyFile: (from, to, mode) =>
       names.copyFile(toPath(from), toPath(to), (Number(mode) & constants.COPYFILE_EXCL) !== 0),
-    cp: (from, to, options) => names.cp(toPath(from), toPath(to), toFsOptions(options)),
+    cp: (from, to, options) => new TreeCopy(tree, names, toFsOptions(options)).run(toPath(from), toPath(to)),
     truncate: (path, size) => names.setattr("open", toPath(path), { size: toOffset(size ?? 0, "len") }),
-    utimes,
-    lutimes: utimes,
-    chmod: keepMode("chmod"),
-    chown: keepMode("chown"),
-    lchown: keepMode("lchown"),
-    link: link("link"),
-    symlink: link("symlink"),
+    utimes: utimes("utime", "follow"),
+    lutimes: utimes("lutime", "look"),
+    chmod: (path, mode) => names.setattr("chmod", toPath(path), { permissions: toPermissions(mode) }),
+    chown: keepOwner("chown", "follow"),
+    lchown: keepOwner("lchown", "look"),
+    link: (from, to) => syscall("link", toPath(from), refuseLink, toPath(to)),
+    symlink: (target, path) => names.symlink(toPath(target), toPath(path)),
   };
 }
 

@@ -2,56 +2,123 @@
 
 import type { Stat } from "../posix/mod.ts";
 
-/** The tests of an entry's type. */
-class Typed {
-  readonly #isDirectory: boolean;
+const FILE = 0o100000;
+const DIRECTORY = 0o40000;
+const LINK = 0o120000;
+const TYPE_BITS = 0o170000;
+const BLOCK_BYTES = 4096;
 
-  constructor(isDirectory: boolean) {
-    this.#isDirectory = isDirectory;
-  }
+const TYPES = {
+  File: FILE,
+  Directory: DIRECTORY,
+  SymbolicLink: LINK,
+  BlockDevice: 0o60000,
+  CharacterDevice: 0o20000,
+  FIFO: 0o10000,
+  Socket: 0o140000,
+};
 
-  isFile(): boolean {
-    return !this.#isDirectory;
-  }
+const TIMES = ["atime", "mtime", "ctime", "birthtime"];
 
-  isDirectory(): boolean {
-    return this.#isDirectory;
+type Typed = Pick<Stat, "directory" | "isLink">;
+type Fields = Record<string, number | bigint>;
+
+function typeOf({ directory, isLink }: Typed): number {
+  return directory ? DIRECTORY : isLink ? LINK : FILE;
+}
+
+/** Gives a class `isFile` and the like. */
+function addTypeTests<T>(prototype: T, typeIn: (entry: T) => number): void {
+  for (const [name, type] of Object.entries(TYPES)) {
+    const value = function (this: T) {
+      return typeIn(this) === type;
+    };
+    Object.defineProperty(prototype, `is${name}`, { value, writable: true, configurable: true });
   }
 }
 
-for (const type of ["SymbolicLink", "BlockDevice", "CharacterDevice", "FIFO", "Socket"]) {
-  Object.defineProperty(Typed.prototype, `is${type}`, { value: () => false, writable: true, configurable: true });
+/** Gives a class a field that is worked out when it is first read. */
+function addLazyField(prototype: object, name: string, compute: (fields: Fields) => unknown): void {
+  function set(this: object, value: unknown): void {
+    Object.defineProperty(this, name, { value, writable: true, enumerable: true, configurable: true });
+  }
+  function get(this: Fields): unknown {
+    const value = compute(this);
+    set.call(this, value);
+    return value;
+  }
+  Object.defineProperty(prototype, name, { get, set, enumerable: true, configurable: true });
 }
 
-/** What `stat` says. The modes are those of the mount. */
-export class Stats extends Typed {
-  constructor({ node, directory, size, links, mtime, nanos, ctime }: Stat, asBigInts = false) {
-    super(directory);
-    const counts = { dev: 0, ino: node, mode: directory ? 0o40755 : 0o100644, nlink: links, uid: 0, gid: 0, rdev: 0 };
-    const sizes = { size, blksize: 4096, blocks: Math.ceil(size / 512) };
-    const fields = this as unknown as Record<string, unknown>;
-    for (const [name, value] of Object.entries({ ...counts, ...sizes })) {
-      fields[name] = asBigInts ? BigInt(value) : value;
+function makeBig(fields: Fields): void {
+  for (const name of Object.keys(fields)) fields[name] = BigInt(Math.floor(fields[name] as number));
+}
+
+/** What `stat` says. */
+export class Stats {
+  constructor(stat: Stat, asBigInts = false) {
+    const fields = this as unknown as Fields;
+    fields.dev = 0;
+    fields.mode = typeOf(stat) | stat.permissions;
+    fields.nlink = stat.links;
+    fields.uid = 0;
+    fields.gid = 0;
+    fields.rdev = 0;
+    fields.blksize = BLOCK_BYTES;
+    fields.ino = stat.node;
+    fields.size = stat.size;
+    fields.blocks = Math.ceil(stat.size / 512);
+    const mtime = stat.mtime + (asBigInts ? 0 : stat.nanos / 1e6);
+    fields.atimeMs = stat.atime ?? mtime;
+    fields.mtimeMs = mtime;
+    fields.ctimeMs = stat.ctime;
+    fields.birthtimeMs = stat.born;
+    if (!asBigInts) return;
+    makeBig(fields);
+    for (const name of TIMES) {
+      const hasNanos = name === "mtime" || (name === "atime" && stat.atime === undefined);
+      fields[`${name}Ns`] = BigInt(fields[`${name}Ms`]) * 1_000_000n + BigInt(hasNanos ? stat.nanos : 0);
     }
-    for (const [name, milliseconds] of Object.entries({ atime: mtime, mtime, ctime, birthtime: ctime })) {
-      const rest = name === "atime" || name === "mtime" ? nanos : 0;
-      fields[name] = new Date(milliseconds);
-      fields[`${name}Ms`] = asBigInts ? BigInt(milliseconds) : milliseconds + rest / 1e6;
-      if (asBigInts) fields[`${name}Ns`] = BigInt(milliseconds) * 1_000_000n + BigInt(rest);
-    }
+  }
+}
+
+addTypeTests(Stats.prototype as Fields, ({ mode }) => Number(mode) & TYPE_BITS);
+for (const name of TIMES) {
+  addLazyField(Stats.prototype, name, (fields) => new Date(Math.round(Number(fields[`${name}Ms`]))));
+  addLazyField(Stats.prototype, `${name}Instant`, (fields) => {
+    const nanoseconds = fields[`${name}Ns`] ?? BigInt(Math.round(Number(fields[`${name}Ms`]) * 1e3)) * 1000n;
+    return new Temporal.Instant(BigInt(nanoseconds));
+  });
+}
+
+/** What `statfs` says: the quota, in blocks. */
+export class StatFs {
+  constructor({ total, free }: { total: number; free: number }, asBigInts = false) {
+    const [blocks, bfree] = [total, free].map((bytes) => Math.floor(bytes / BLOCK_BYTES));
+    const sizes = { type: 0, bsize: BLOCK_BYTES, frsize: BLOCK_BYTES };
+    Object.assign(this, sizes, { blocks, bfree, bavail: bfree, files: 0, ffree: 0 });
+    if (asBigInts) makeBig(this as unknown as Fields);
   }
 }
 
 /** An entry of a listing. */
-export class Dirent extends Typed {
+export class Dirent {
   name: string | Uint8Array;
   parentPath: string;
-  path: string;
+  readonly #type: number;
 
-  constructor(name: string | Uint8Array, parentPath: string, isDirectory: boolean) {
-    super(isDirectory);
+  constructor(name: string | Uint8Array, parentPath: string, entry: Typed) {
     this.name = name;
     this.parentPath = parentPath;
-    this.path = parentPath;
+    this.#type = typeOf(entry);
+  }
+
+  /** What `parentPath` is called before Node 24. */
+  get path(): string {
+    return this.parentPath;
+  }
+
+  static {
+    addTypeTests(Dirent.prototype, (entry) => entry.#type);
   }
 }

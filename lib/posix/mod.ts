@@ -3,4 +3,4 @@ export { ERRNO, Refusal, refusalFor } from "./errno.ts";
 export { type AttributeChange, type OpenFlags, PosixFileSystem } from "./file_system.ts";
 export { inodeOf, nodeOf, type Stat, type Vnode } from "./layout.ts";
 export { folderOf } from "./origin_folder.ts";
-export { existing, type Reached, Subtree } from "./subtree.ts";
+export { existing, type LastLink, type Reached, Subtree } from "./subtree.ts";

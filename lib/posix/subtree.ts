@@ -1,9 +1,18 @@
-// One directory of the tree, and paths that cannot leave it.
-
+// One directory of the tree, and paths that cannot leave it. This is the one place where links are followed.
+import { Buffer } from "node:buffer";
 import { type Path, splitPath } from "../files/mod.ts";
 import { Refusal } from "./errno.ts";
 import type { PosixFileSystem } from "./file_system.ts";
 import { type Stat, TOP_NODE } from "./layout.ts";
+
+/** The most links that one path may lead through, as on Linux. */
+const MAX_HOPS = 40;
+
+/**
+ * What becomes of a link at the end of a path. `stat` follows it. `lstat` looks at it, unless a slash comes after it.
+ * Calls that make, remove or move a name keep it in any case.
+ */
+export type LastLink = "follow" | "look" | "keep";
 
 /** A path that has been followed as far as its last name. */
 export interface Reached {
@@ -25,6 +34,10 @@ function childOf(fs: PosixFileSystem, parent: Stat | undefined, name: string): S
   return name === "." || name === ".." ? parent : fs.peek(parent.node, name);
 }
 
+function stepsIn(path: string): string[] {
+  return splitPath(path).filter(Boolean);
+}
+
 /** The way down from the top of a subtree, one name at a time. It holds for one transaction. */
 class Trail {
   /** The names that lead from the top to where it is. */
@@ -36,6 +49,9 @@ class Trail {
   #left: Map<Stat, Map<string, Stat>> | undefined;
   /** The names as they were spelt. */
   readonly #spellings: string[] = [];
+  #hops = 0;
+  /** The last step that it took. */
+  lastStep = ".";
 
   constructor(fs: PosixFileSystem, top: Stat | undefined) {
     this.#fs = fs;
@@ -52,14 +68,40 @@ class Trail {
     return this.#stats.at(-2);
   }
 
-  /** @throws {Refusal} ENOENT or ENOTDIR unless it is at a directory. */
+  /**
+   * Takes one step, and stops at a link that it finds there.
+   *
+   * @throws {Refusal} ENOENT, ENOTDIR or ELOOP unless it is at a directory, or at a link to one.
+   */
   follow(name: string): void {
+    this.passLinks();
+    this.lastStep = name;
     const child = this.#left?.get(this.stat!)?.get(name) ?? childOf(this.#fs, this.stat, name);
     if (name === "..") return this.#goUp();
     if (name === ".") return;
     this.#stats.push(child);
     this.#spellings.push(name);
     this.names.push(child?.name ?? name);
+  }
+
+  /** Goes on to where a link leads, if it is at one. Returns whether a target ended with a slash. */
+  passLinks(): boolean {
+    let wantsDirectory = false;
+    while (this.stat?.isLink) {
+      if (++this.#hops > MAX_HOPS) throw new Refusal("ELOOP");
+      const target = Buffer.from(this.#fs.readlink(this.stat.node)).toString();
+      this.#backTo(target.startsWith("/") ? 0 : this.names.length - 1);
+      for (const name of stepsIn(target)) this.follow(name);
+      wantsDirectory ||= target.endsWith("/");
+    }
+    return wantsDirectory;
+  }
+
+  #backTo(depth: number): void {
+    this.names.length = depth;
+    this.#spellings.length = depth;
+    this.#stats.length = depth + 1;
+    this.lastStep = ".";
   }
 
   #goUp(): void {
@@ -71,17 +113,20 @@ class Trail {
   }
 
   /** Makes a directory of the last name, which is missing. */
-  makeDirectory(): void {
-    this.#stats[this.names.length] = this.#fs.make(this.parent!.node, this.names.at(-1)!, true);
+  makeDirectory(permissions?: number): void {
+    this.#stats[this.names.length] = this.#fs.make(this.parent!.node, this.names.at(-1)!, true, permissions);
   }
 }
 
-/** Follows paths as the kernel does, with ".." stopping at the top. */
+/** Follows paths as the kernel does, with ".." stopping at the top, where a target that begins with "/" starts. */
 export class Subtree {
   readonly fs: PosixFileSystem;
   readonly #top: Path;
 
-  /** `top` leads from the top of `fs` to this one's. It is followed anew each time, since it may be cleared. */
+  /**
+   * `top` leads from the top of `fs` to this one's. It is looked up anew each time, since it may be cleared, and never
+   * through a link, which whoever has a view of a directory above could aim anywhere.
+   */
   constructor(fs: PosixFileSystem, top: Path) {
     this.fs = fs;
     this.#top = top;
@@ -91,24 +136,43 @@ export class Subtree {
   trail(names: Path): Trail {
     const { fs } = this;
     const top = this.#top.reduce<Stat | undefined>((at, name) => childOf(fs, at, name), fs.getattr(TOP_NODE));
+    if (top && !top.directory) throw new Refusal("ENOTDIR");
     const trail = new Trail(fs, top);
     for (const name of names) trail.follow(name);
     return trail;
   }
 
-  /** @throws {Refusal} ENOENT or ENOTDIR if a directory on the way is missing, or is a file. */
-  reach(path: string): Reached {
+  /** @throws {Refusal} ENOENT or ENOTDIR if a directory on the way is missing, or is a file. ELOOP for a loop. */
+  reach(path: string, last: LastLink = "follow"): Reached {
     if (path === "") throw new Refusal("ENOENT");
-    const steps = splitPath(path).filter(Boolean);
-    const { parent, stat, names } = this.fs.together("read", () => this.trail(steps));
-    const name = steps.at(-1) ?? ".";
-    const endsWithDots = name === "." || name === "..";
-    return { parent: endsWithDots ? undefined : parent!.node, name, stat, names, wantsDirectory: path.endsWith("/") };
+    const steps = stepsIn(path);
+    const hasSlash = path.endsWith("/");
+    const follows = last === "follow" || (last === "look" && hasSlash);
+    return this.fs.together("read", () => {
+      const trail = this.trail(steps);
+      const wantsDirectory = (follows && trail.passLinks()) || hasSlash;
+      const { lastStep: name, stat, names } = trail;
+      const endsWithDots = name === "." || name === "..";
+      return { parent: endsWithDots ? undefined : trail.parent!.node, name, stat, names, wantsDirectory };
+    });
+  }
+
+  /** The names of as much of a path as exists, with its links followed but for one at its end. */
+  existingPart(path: string): Path {
+    return this.fs.together("read", () => {
+      const trail = this.trail([]);
+      for (const name of stepsIn(path)) {
+        trail.passLinks();
+        if (!trail.stat?.directory) break;
+        trail.follow(name);
+      }
+      return trail.names;
+    });
   }
 
   /** @throws {Refusal} If nothing is at the path. */
-  stat(path: string): Stat {
-    return existing(this.reach(path));
+  stat(path: string, last?: LastLink): Stat {
+    return existing(this.reach(path, last));
   }
 
   /** A directory's entries, in order. */

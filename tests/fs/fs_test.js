@@ -100,10 +100,10 @@ Deno.test("an error has Node's fields in all three forms", async () => {
   await assert.rejects(fs.promises.rename("a", "b"), expected);
 });
 
-Deno.test("a symbolic link is refused with EPERM", () => {
+Deno.test("a hard link is refused with EPERM", () => {
   using t = fresh();
   const fs = createFs(t.site, "opfs");
-  assert.throws(() => fs.symlinkSync("a", "b"), { code: "EPERM" });
+  assert.throws(() => fs.linkSync("a", "b"), { code: "EPERM" });
 });
 
 Deno.test("no path leaves a view", () => {
