@@ -43,6 +43,7 @@ function addLazyField(prototype: object, name: string, compute: (fields: Fields)
     Object.defineProperty(this, name, { value, writable: true, enumerable: true, configurable: true });
   }
   function get(this: Fields): unknown {
+    if (this === prototype) return undefined;
     const value = compute(this);
     set.call(this, value);
     return value;
@@ -85,6 +86,7 @@ export class Stats {
 addTypeTests(Stats.prototype as Fields, ({ mode }) => Number(mode) & TYPE_BITS);
 for (const name of TIMES) {
   addLazyField(Stats.prototype, name, (fields) => new Date(Math.round(Number(fields[`${name}Ms`]))));
+  if (typeof Temporal === "undefined") continue;
   addLazyField(Stats.prototype, `${name}Instant`, (fields) => {
     const nanoseconds = fields[`${name}Ns`] ?? BigInt(Math.round(Number(fields[`${name}Ms`]) * 1e3)) * 1000n;
     return new Temporal.Instant(BigInt(nanoseconds));
