@@ -17,7 +17,7 @@ testWith(FUSE, "a trusted mount keeps modes, links and access times, and the vie
   const at = (name) => m.at("opfs", name);
   fs.mkdirSync(at("private"), 0o700);
   fs.writeFileSync(at("run.sh"), "#!/bin/sh\n", { mode: 0o700 });
-  fs.appendFileSync(at("run.sh"), "echo ran\n");
+  output("sh", ["-c", 'echo echo ran >> "$0"', at("run.sh")]);
   fs.symlinkSync("../run.sh", at("private/link"));
   assert.equal(output(at("private/link"), []), "ran\n");
   assert.deepEqual(["/private", "/run.sh"].map((path) => permissionsOf(view.statSync(path))), ["700", "700"]);
@@ -36,7 +36,7 @@ testWith(FUSE, "the name rule and the quota hold for links", async () => {
   m.site.setQuota({ persistent: 1000 });
   const at = (name) => m.at("persistent", name);
   assert.throws(() => fs.symlinkSync("target", at("a\\b")), { code: "EINVAL" });
-  assert.throws(() => fs.symlinkSync("t".repeat(2000), at("long")), (error) => Math.abs(error.errno) === 122);
+  assert.match(run("ln", ["-s", "t".repeat(2000), at("long")]).stderr, /quota exceeded/);
   assert.deepEqual(fs.readdirSync(at("")), []);
 });
 
@@ -51,7 +51,6 @@ testWith(FUSE, "a write through a web API makes a plain file of a link or a prog
   await save(root, "run.sh", SCRIPT);
   assert.equal(fs.readFileSync(at("link"), "utf8"), m.path);
   assert.equal(fs.lstatSync(at("link")).isFile(), true);
-  fs.readdirSync(at(""));
   assert.equal(permissionsOf(createFs(m.site, "opfs").statSync("/run.sh")), "644");
 });
 
