@@ -13,6 +13,7 @@ import { mountScenarios } from "./scenarios/mount.ts";
 import { neighbourScenarios } from "./scenarios/neighbours.ts";
 import { profileScenarios } from "./scenarios/profile.ts";
 import { recordScenarios } from "./scenarios/records.ts";
+import { repositoryScenario } from "./scenarios/repository.ts";
 import { startupScenario } from "./scenarios/startup.ts";
 import { storeScenarios } from "./scenarios/store.ts";
 import { tabScenarios } from "./scenarios/tabs.ts";
@@ -30,6 +31,7 @@ const operands = Deno.args.filter((arg) => arg !== "--quick" && arg !== "--json"
 const all = [
   ...browserScenarios(quick),
   ...recordScenarios(quick),
+  repositoryScenario(quick),
   ...storeScenarios(quick),
   ...profileScenarios(quick),
   startupScenario,
