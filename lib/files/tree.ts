@@ -198,7 +198,8 @@ export function emptyRoot(tx: WriteTransaction, root: Inode): void {
 /** Sets the mode or the access time. */
 export function setAttributes(tx: WriteTransaction, inode: Inode, change: { mode?: number; atime?: number }): Inode {
   journalChange(tx, "modified", inode);
-  return tx.inodes.update(inode.id, { ...change, ctime: tx.now() });
+  const atime = change.atime === undefined ? undefined : clampTime(change.atime);
+  return tx.inodes.update(inode.id, { ...change, atime, ctime: tx.now() });
 }
 
 /** Sets the modification time, as far as a Date can hold it. */

@@ -6,7 +6,8 @@ import { type Job, step } from "../base/mod.ts";
 import { startsWith } from "../files/mod.ts";
 import { existing, type LastLink, type Stat, type Subtree } from "../posix/mod.ts";
 import type { FsArguments } from "./arguments.ts";
-import { ignoring, nodeError, syscall, treeError } from "./errors.ts";
+import { typeError } from "./checks.ts";
+import { ignoring, syscall, treeError } from "./errors.ts";
 import type { TreeOperations } from "./tree_operations.ts";
 
 /** Whether one absolute path is another, or lies below it, going by their text. */
@@ -43,7 +44,7 @@ export class TreeCopy {
       const answer = filter!(from, to);
       if (typeof Object(answer).then !== "function") return answer;
       const message = 'Expected boolean to be returned from the "filter" function but got an instance of Promise.';
-      throw nodeError("ERR_INVALID_RETURN_VALUE", message, TypeError as ErrorConstructor);
+      throw typeError("ERR_INVALID_RETURN_VALUE", message);
     }
     return !!(yield* step(askNow, async () => await filter(from, to)));
   }

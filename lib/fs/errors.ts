@@ -1,6 +1,6 @@
 // Errors as node:fs throws them.
 import { constants as systemConstants } from "node:os";
-import { Fault, isFault, type Job, printable } from "../base/mod.ts";
+import { Fault, isFault, type Job, nextTurn, printable, step } from "../base/mod.ts";
 import { ERRNO, Refusal, refusalFor } from "../posix/mod.ts";
 
 const DESCRIPTIONS: Partial<Record<keyof typeof ERRNO, string>> = {
@@ -77,4 +77,28 @@ export function treeError(code: keyof typeof TREE_ERRORS, syscall: string, path:
 /** One of Node's own errors, which have a code and no errno. */
 export function nodeError(code: string, message: string, Class: ErrorConstructor = Error): Error {
   return Object.assign(new Class(message), { code });
+}
+
+/** Node's AbortError. */
+export function abortError(signal: AbortSignal): Error {
+  const error = new Error("The operation was aborted", { cause: signal.reason });
+  return Object.assign(error, { code: "ABORT_ERR", name: "AbortError" });
+}
+
+/** Lets the caller's own code run, and fails if the signal is aborted by then. The synchronous form heeds no signal. */
+export function heed(signal: AbortSignal): Job<void> {
+  return step(() => {}, async () => {
+    if (!signal.aborted) await nextTurn();
+    if (signal.aborted) throw abortError(signal);
+  });
+}
+
+function* afterHeeding<T>(signal: AbortSignal, job: Job<T>): Job<T> {
+  yield* heed(signal);
+  return yield* job;
+}
+
+/** The same job, which does not start if a signal is aborted in this turn of the event loop. */
+export function unlessAborted<T>(signal: AbortSignal | undefined, job: Job<T>): Job<T> {
+  return signal ? afterHeeding(signal, job) : job;
 }

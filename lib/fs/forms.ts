@@ -1,54 +1,30 @@
 // The synchronous, callback and promise forms of the operations.
 import { constants } from "node:fs";
-import { runtime } from "../base/mod.ts";
+import type { Job } from "../base/mod.ts";
 import type { Place } from "../files/mod.ts";
-import { existing, type Subtree } from "../posix/mod.ts";
-import { reportUncaught, runAsync } from "../web/mod.ts";
-import { type FsArguments, toFsOptions, toPath, wrongArgument } from "./arguments.ts";
-import { syscall } from "./errors.ts";
-import { createFileHandle, isChunks, isFileHandle, withBuffer } from "./file_handle.ts";
-import { operationsOn } from "./operations.ts";
+import { existing, Refusal, type Subtree } from "../posix/mod.ts";
+import { runAsync } from "../web/mod.ts";
+import { type FsArguments, toFsOptions, toPath, toSeconds } from "./arguments.ts";
+import { callbackForm, existsForm } from "./callbacks.ts";
+import { syscall, systemError } from "./errors.ts";
+import { createFileHandle, isChunks, isFileHandle } from "./file_handle.ts";
+import { type Operation, operationsOn } from "./operations.ts";
 import { Dirent, Stats } from "./stats.ts";
 import { type Call, createReadStream, createWriteStream } from "./streams.ts";
 import { watchEvents, watchPlace } from "./watcher.ts";
 
-const PROMISIFY = Symbol.for("nodejs.util.promisify.custom");
-
 type Callback = (...results: unknown[]) => void;
 
-/** The callbacks of these also get the buffer. */
-const COUNT_NAMES: Record<string, string> = {
-  read: "bytesRead",
-  readv: "bytesRead",
-  write: "bytesWritten",
-  writev: "bytesWritten",
-};
-
-function callbackForm(name: string, start: (args: unknown[]) => Promise<unknown>) {
-  const complete = (args: unknown[]) => (name === "read" ? [args[0], ...withBuffer(args.slice(1))] : args);
-  function withCallback(...given: unknown[]): void {
-    const callback = typeof given.at(-1) === "function" ? given.pop() as Callback : undefined;
-    if (!callback && name !== "close") throw wrongArgument("callback", "a function");
-    const args = complete(given);
-    const extra = name in COUNT_NAMES ? [args[1]] : [];
-    start(args).then((result) => callback?.(null, ...result === undefined ? [] : [result], ...extra), callback).catch(
-      reportUncaught,
-    );
-  }
-  const promised = async (...given: unknown[]) => {
-    const args = complete(given);
-    return { [COUNT_NAMES[name]]: await start(args), [name.endsWith("v") ? "buffers" : "buffer"]: args[1] };
-  };
-  return name in COUNT_NAMES ? Object.assign(withCallback, { [PROMISIFY]: promised }) : withCallback;
-}
+const REMOVE_ALL = { recursive: true, force: true };
 
 /** An object shaped like node:fs. All its state is in closures, so nothing on it leads to the store. */
 export function viewOf(top: Place, tree: Subtree, readOnly: boolean): object {
   const { files } = top;
-  const { byPath, byDescriptor } = operationsOn(tree, readOnly);
+  const { byPath, byDescriptor, textualRealpath } = operationsOn(tree, readOnly);
   const operations = { ...byPath, ...byDescriptor };
-  const start = (name: string, args: unknown[]) => runAsync(files, operations[name](...args));
-  const call: Call = async <T>(name: string, ...args: unknown[]) => await start(name, args) as T;
+  const start = (job: Job<unknown>) => runAsync(files, job);
+  const syncForm = (operation: Operation) => (...args: unknown[]) => files.volume.run(operation(...args));
+  const call: Call = async <T>(name: string, ...args: unknown[]) => await start(operations[name](...args)) as T;
   const forEach = (names: object, make: (name: string) => [string, unknown][]) =>
     Object.fromEntries(Object.keys(names).flatMap(make));
 
@@ -70,7 +46,7 @@ export function viewOf(top: Place, tree: Subtree, readOnly: boolean): object {
     }
   }
 
-  const open = async (path: unknown, flags: unknown) => createFileHandle(call, await call("open", path, flags));
+  const open = async (...args: unknown[]) => createFileHandle(call, await call("open", ...args));
   const writeChunks = (name: string, flag: string) => async (file: unknown, data: unknown, options: unknown) => {
     if (isFileHandle(file)) return await file.writeFile(data, options);
     if (!isChunks(data)) return await call(name, file, data, options);
@@ -80,6 +56,12 @@ export function viewOf(top: Place, tree: Subtree, readOnly: boolean): object {
   const promises = {
     ...forEach(byPath, (name) => [[name, (...args: unknown[]) => call(name, ...args)]]),
     open,
+    lchmod: async (path: unknown) => await Promise.reject(systemError(new Refusal("ENOSYS"), "lchmod", toPath(path))),
+    async mkdtempDisposable(prefix: unknown, options: unknown) {
+      const path = await call("mkdtemp", prefix, options);
+      const remove = () => call("rm", path, REMOVE_ALL);
+      return { path, remove, [Symbol.asyncDispose]: remove };
+    },
     writeFile: writeChunks("writeFile", "w"),
     appendFile: writeChunks("appendFile", "a"),
     watch: (path: unknown, options: unknown) =>
@@ -87,10 +69,9 @@ export function viewOf(top: Place, tree: Subtree, readOnly: boolean): object {
     constants,
   };
   const view = forEach(operations, (name) => [
-    [name, callbackForm(name, (args) => start(name, args))],
-    [`${name}Sync`, (...args: unknown[]) => files.volume.run(operations[name](...args))],
+    [name, callbackForm(name, operations[name], start)],
+    [`${name}Sync`, syncForm(operations[name])],
   ]);
-  for (const name of ["realpath", "realpathSync"]) Object.assign(view[name] as object, { native: view[name] });
   return {
     ...view,
     promises,
@@ -98,7 +79,15 @@ export function viewOf(top: Place, tree: Subtree, readOnly: boolean): object {
     Stats,
     Dirent,
     existsSync,
-    exists: (path: unknown, callback: Callback) => runtime.microtask(() => callback(existsSync(path))),
+    exists: existsForm(byPath.access, start),
+    realpath: Object.assign(callbackForm("realpath", textualRealpath, start), { native: view.realpath }),
+    realpathSync: Object.assign(syncForm(textualRealpath), { native: view.realpathSync }),
+    mkdtempDisposableSync(prefix: unknown, options: unknown) {
+      const path = syncForm(byPath.mkdtemp)(prefix, options);
+      const remove = () => void syncForm(byPath.rm)(path, REMOVE_ALL);
+      return { path, remove, [Symbol.dispose]: remove };
+    },
+    _toUnixTimestamp: toSeconds,
     createReadStream: (path: unknown, options: unknown) => createReadStream(call, path, options),
     createWriteStream: (path: unknown, options: unknown) => createWriteStream(call, path, options),
     watch(path: unknown, ...rest: unknown[]) {

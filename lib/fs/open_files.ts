@@ -4,8 +4,9 @@ import { type Job, step } from "../base/mod.ts";
 import { MAX_OPEN } from "../buckets/mod.ts";
 import { BATCH_BYTES } from "../files/mod.ts";
 import { existing, type PosixFileSystem, Refusal, type Stat, type Subtree } from "../posix/mod.ts";
-import { type OpenMode, toOffset } from "./arguments.ts";
-import { nodeError, syscall, systemError } from "./errors.ts";
+import type { OpenMode } from "./arguments.ts";
+import { rangeError } from "./checks.ts";
+import { heed, syscall, systemError } from "./errors.ts";
 
 interface Opened {
   readonly node: number;
@@ -67,10 +68,9 @@ export class OpenFiles {
   }
 
   /** A step on a descriptor. */
-  use<T>(name: string, fd: unknown, body: (opened: Opened) => T): Job<T> {
-    const descriptor = toOffset(fd, "fd");
+  use<T>(name: string, fd: number, body: (opened: Opened) => T): Job<T> {
     return syscall(name, undefined, () => {
-      const opened = this.#open.get(descriptor);
+      const opened = this.#open.get(fd);
       if (!opened) throw new Refusal("EBADF");
       return body(opened);
     });
@@ -87,7 +87,7 @@ export class OpenFiles {
     }
   }
 
-  read(fd: unknown, into: Uint8Array, position: number | undefined): Job<number> {
+  read(fd: number, into: Uint8Array, position: number | undefined): Job<number> {
     return this.use("read", fd, (opened) => {
       if (!opened.mode.read) throw new Refusal("EBADF");
       const count = this.#fs.read(opened.node, position ?? opened.position, into);
@@ -96,9 +96,10 @@ export class OpenFiles {
     });
   }
 
-  *write(fd: unknown, bytes: Uint8Array, position: number | undefined): Job<number> {
+  *write(fd: number, bytes: Uint8Array, position: number | undefined, signal?: AbortSignal): Job<number> {
     let done = 0;
     do {
+      if (signal && done > 0) yield* heed(signal);
       const piece = bytes.subarray(done, done + BATCH_BYTES);
       yield* this.use("write", fd, (opened) => {
         if (!opened.mode.write) throw new Refusal("EBADF");
@@ -125,13 +126,7 @@ export class OpenFiles {
 
   #readFrom(node: number, at: number): Uint8Array {
     const size = Math.max(0, this.#fs.getattr(node).size - at);
-    if (size > MAX_READ_BYTES) {
-      throw nodeError(
-        "ERR_FS_FILE_TOO_LARGE",
-        `The file's ${size} bytes are over 2 GiB`,
-        RangeError as ErrorConstructor,
-      );
-    }
+    if (size > MAX_READ_BYTES) throw rangeError("ERR_FS_FILE_TOO_LARGE", `File size (${size}) is greater than 2 GiB`);
     const bytes = new Uint8Array(size);
     return bytes.subarray(0, this.#fs.read(node, at, bytes));
   }
@@ -156,14 +151,14 @@ export class OpenFiles {
   }
 
   /** A short file is written in one commit, and so whole or not at all. */
-  *writeFile(file: string | number, bytes: Uint8Array, mode: OpenMode): Job<void> {
+  *writeFile(file: string | number, bytes: Uint8Array, mode: OpenMode, signal?: AbortSignal): Job<void> {
     if (typeof file === "number") {
-      yield* this.write(file, bytes, undefined);
+      yield* this.write(file, bytes, undefined, signal);
       return;
     }
     const isShort = bytes.length <= BATCH_BYTES && mode.write;
     if (!isShort) {
-      yield* this.#withDescriptor(file, mode, (fd) => this.write(fd, bytes, undefined));
+      yield* this.#withDescriptor(file, mode, (fd) => this.write(fd, bytes, undefined, signal));
       return;
     }
     yield* this.change("open", file, () => {

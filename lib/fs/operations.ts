@@ -1,209 +1,213 @@
-// node:fs's functions as jobs: their arguments, and their results.
+// node:fs's functions that take a path, as jobs: their arguments, and their results.
 import { constants } from "node:fs";
 import { posix } from "node:path";
 import type { Job } from "../base/mod.ts";
 import { formatPath } from "../files/mod.ts";
-import {
-  type AttributeChange,
-  type LastLink,
-  type PosixFileSystem,
-  Refusal,
-  type Stat,
-  type Subtree,
-} from "../posix/mod.ts";
+import { existing, type LastLink, Refusal, type Stat, type Subtree } from "../posix/mod.ts";
 import { toBytes } from "../web/mod.ts";
 import {
+  checkOwner,
   encoded,
   encodedName,
   type FsArguments,
+  toCopyOptions,
   toData,
+  toFd,
   toFsOptions,
+  toLength,
+  toMkdirOptions,
   toMode,
-  toModificationTime,
-  toNewPermissions,
-  toOffset,
+  toModeBits,
   toPath,
   toPermissions,
-  toPosition,
-  wrongArgument,
+  toRemovalOptions,
+  toStatOptions,
+  toTimes,
 } from "./arguments.ts";
+import { toBoolean, toObject, wrongType, wrongValue } from "./checks.ts";
 import { TreeCopy } from "./copy.ts";
+import { onDescriptors } from "./descriptor_operations.ts";
 import { Dir } from "./dir.ts";
-import { syscall } from "./errors.ts";
+import { ignoring, syscall, unlessAborted } from "./errors.ts";
 import { OpenFiles } from "./open_files.ts";
-import { Dirent, Stats } from "./stats.ts";
+import { Dirent, StatFs, Stats } from "./stats.ts";
 import { TreeOperations } from "./tree_operations.ts";
 
-/** A function of node:fs. It takes its arguments at once, and does its work as the job runs. */
+/** A function of node:fs. It checks its arguments at once, and does its work as the job runs. */
 export type Operation = (...args: unknown[]) => Job<unknown>;
+
+const LINK_TYPES: unknown[] = ["dir", "file", "junction", null, undefined];
 
 function* mapped<T, U>(job: Job<T>, change: (result: T) => U): Job<U> {
   return change(yield* job);
 }
 
-/** The part of a buffer and the position, which `read` and `write` take in a row or as an object. */
-function toSlice(buffer: unknown, rest: unknown[]): [Uint8Array, number | undefined] {
-  if (!ArrayBuffer.isView(buffer)) throw wrongArgument("buffer", "a Buffer, a TypedArray or a DataView");
-  const given = typeof rest[0] === "object" && rest[0] !== null
-    ? rest[0]
-    : { offset: rest[0], length: rest[1], position: rest[2] };
-  const { offset, length, position } = given as Record<string, unknown>;
-  const start = toOffset(offset ?? 0, "offset", buffer.byteLength);
-  const count = toOffset(length ?? buffer.byteLength - start, "length", buffer.byteLength - start);
-  return [toBytes(buffer)!.subarray(start, start + count), toPosition(position)];
-}
-
-function toTimes(atime: unknown, mtime: unknown): AttributeChange {
-  return { atime: toModificationTime(atime).mtime, time: toModificationTime(mtime) };
-}
-
 /** A path, a descriptor, or a FileHandle. */
 function toFile(value: unknown): string | number {
-  const { fd } = Object(value);
-  return typeof value === "number" ? value : typeof fd === "number" ? fd : toPath(value);
+  const fd = typeof value === "object" ? Object(value).fd : value;
+  return typeof fd === "number" && fd === (fd | 0) ? toFd(fd) : toPath(value);
 }
 
-function onDescriptors(fs: PosixFileSystem, files: OpenFiles, readOnly: boolean): Record<string, Operation> {
-  function* vectored(method: "read" | "write", fd: unknown, buffers: unknown, position: unknown): Job<number> {
-    const start = toPosition(position);
-    let done = 0;
-    for (const buffer of buffers as unknown[]) {
-      done += yield* files[method](fd, toData(buffer), start === undefined ? start : start + done);
-    }
-    return done;
+/** Moves a file's bytes to the caller's own buffer, which is given or comes from a function. */
+function intoBuffer(bytes: Uint8Array, given: unknown): Uint8Array {
+  const name = typeof given === "function" ? "options.buffer()" : "options.buffer";
+  const buffer = typeof given === "function" ? given(bytes.length) : given;
+  if (!ArrayBuffer.isView(buffer)) throw wrongType(name, "an instance of Buffer, TypedArray, or DataView", buffer);
+  if (buffer.byteLength < bytes.length) {
+    throw wrongValue(`${name}.byteLength`, buffer.byteLength, `is smaller than the file size of ${bytes.length} bytes`);
   }
-  const change = (name: string, fd: unknown, what: AttributeChange) =>
-    files.use(name, fd, ({ node, mode }) => {
-      if (what.size !== undefined && !mode.write) throw new Refusal("EINVAL");
-      if (readOnly) throw new Refusal("EROFS");
-      fs.setattr(node, what);
-    });
-  const flush = (name: string) => (fd: unknown) => files.use(name, fd, ({ node }) => fs.flush(node));
-  return {
-    open: (path, flags, mode) => files.open(toPath(path), toMode(flags ?? "r", mode)),
-    close: (fd) => files.close(toOffset(fd, "fd")),
-    read: (fd, buffer, ...rest) => files.read(fd, ...toSlice(buffer, rest)),
-    write: (fd, data, ...rest) =>
-      typeof data === "string"
-        ? files.write(fd, toData(data, toFsOptions(rest[1]).encoding), toPosition(rest[0]))
-        : files.write(fd, ...toSlice(data, rest)),
-    readv: (fd, buffers, position) => vectored("read", fd, buffers, position),
-    writev: (fd, buffers, position) => vectored("write", fd, buffers, position),
-    fstat: (fd, options) =>
-      files.use("fstat", fd, ({ node }) => new Stats(fs.getattr(node), toFsOptions(options).bigint)),
-    fsync: flush("fsync"),
-    fdatasync: flush("fdatasync"),
-    ftruncate: (fd, size) => change("ftruncate", fd, { size: toOffset(size ?? 0, "len") }),
-    futimes: (fd, atime, mtime) => change("futime", fd, toTimes(atime, mtime)),
-    fchmod: (fd, mode) => change("fchmod", fd, { permissions: toPermissions(mode) }),
-    fchown: (fd) => change("fchown", fd, {}),
-  };
+  const part = toBytes(buffer)!.subarray(0, bytes.length);
+  part.set(bytes);
+  return part;
 }
 
 function onWholeFiles(files: OpenFiles): Record<string, Operation> {
-  const write = (flag: string): Operation => (file, data, given) => {
-    const options = toFsOptions(given);
-    return files.writeFile(toFile(file), toData(data, options.encoding), toMode(options.flag ?? flag, options.mode));
+  const write = (usualFlag: string): Operation => (file, data, options) => {
+    const { encoding, flag, flush, mode, signal } = toFsOptions(options);
+    toBoolean(flush ?? false, "options.flush");
+    const bytes = toData(data, encoding);
+    return unlessAborted(signal, files.writeFile(toFile(file), bytes, toMode(flag || usualFlag, mode), signal));
   };
   return {
-    readFile(file, given) {
-      const { flag, encoding } = toFsOptions(given);
-      return mapped(files.readFile(toFile(file), toMode(flag ?? "r")), (bytes) => encoded(bytes, encoding));
+    readFile(file, options) {
+      const { buffer, encoding, flag, signal } = toFsOptions(options);
+      if (buffer !== undefined && typeof buffer !== "function" && !ArrayBuffer.isView(buffer)) {
+        throw wrongType("options.buffer", "of type function or an instance of Buffer, TypedArray, or DataView", buffer);
+      }
+      const reading = unlessAborted(signal, files.readFile(toFile(file), toMode(flag ?? "r")));
+      return mapped(reading, (bytes) => encoded(buffer ? intoBuffer(bytes, buffer) : bytes, encoding));
     },
     writeFile: write("w"),
     appendFile: write("a"),
   };
 }
 
-function onPaths(tree: Subtree, files: OpenFiles, readOnly: boolean): Record<string, Operation> {
-  const names = new TreeOperations(tree, files);
-  const look = <T>(name: string, given: unknown, body: (stat: Stat, path: string) => T, last?: LastLink) => {
-    const path = toPath(given);
-    return syscall(name, path, () => body(tree.stat(path, last), path));
+function realPath(tree: Subtree, name: string, path: string, options: FsArguments): Job<unknown> {
+  return syscall(name, path, () => {
+    const reached = tree.reach(path);
+    existing(reached);
+    return encodedName(formatPath(reached.names), options);
+  });
+}
+
+/** The functions that change nothing. */
+function queries(tree: Subtree, names: TreeOperations, readOnly: boolean): Record<string, Operation> {
+  const look = <T>(name: string, path: string, body: (stat: Stat) => T, last?: LastLink) =>
+    syscall(name, path, () => body(tree.stat(path, last)));
+  const stat = (name: string, last: LastLink): Operation => (path, options) => {
+    const { bigint, signal, throwIfNoEntry } = toStatOptions(options);
+    const job = unlessAborted(signal, look(name, toPath(path), (stat) => new Stats(stat, bigint), last));
+    return throwIfNoEntry === false ? ignoring(["ENOENT", "ENOTDIR"], job) : job;
   };
-  const stat = (name: string, last: LastLink): Operation =>
-    function* (path, given) {
-      const { bigint, throwIfNoEntry } = toFsOptions(given);
-      try {
-        return yield* look(name, path, (stat) => new Stats(stat, bigint), last);
-      } catch (error) {
-        if (throwIfNoEntry !== false || !["ENOENT", "ENOTDIR"].includes(Object(error).code)) throw error;
-      }
-    };
-  const refuseLink = () => {
-    throw new Refusal("EPERM", "a file has only one name");
-  };
-  const keepOwner = (name: string, last: LastLink): Operation => (path) => names.setattr(name, toPath(path), {}, last);
-  const utimes = (name: string, last: LastLink): Operation => (path, atime, mtime) =>
-    names.setattr(name, toPath(path), toTimes(atime, mtime), last);
-  const list = (path: string, options: FsArguments, name?: string) =>
-    mapped(
-      names.readdir(path, !!options.recursive, name),
+  function list(path: string, options: FsArguments, name?: string): Job<unknown[]> {
+    const recursive = toBoolean(options.recursive ?? false, "options.recursive");
+    return mapped(
+      names.readdir(path, recursive, name),
       (found) =>
         found.map(({ within, entry }) =>
           options.withFileTypes
             ? new Dirent(encodedName(entry.name, options), within ? posix.join(path, within) : path, entry)
-            : encodedName(posix.join(within, entry.name), options)
+            : encodedName(within ? `${within}/${entry.name}` : entry.name, options)
         ),
     );
+  }
   return {
     stat: stat("stat", "follow"),
     lstat: stat("lstat", "look"),
-    access: (path, mode) =>
-      look("access", path, ({ directory, permissions }) => {
-        if (readOnly && Number(mode) & constants.W_OK) throw new Refusal("EROFS");
-        if (!directory && !(permissions & 0o111) && Number(mode) & constants.X_OK) throw new Refusal("EACCES");
-      }),
-    realpath: (path, options) =>
-      look("realpath", path, (_, text) => encodedName(formatPath(tree.reach(text).names), toFsOptions(options))),
-    readlink: (path, options) =>
-      mapped(names.readlink(toPath(path)), (target) => encoded(target, toFsOptions(options).encoding ?? "utf8")),
-    statfs: (path) =>
-      look("statfs", path, ({ node }) => {
-        const { total, free } = tree.fs.statfs(node);
-        const [blocks, bfree] = [total, free].map((bytes) => Math.floor(bytes / 4096));
-        return { type: 0, bsize: 4096, blocks, bfree, bavail: bfree, files: 0, ffree: 0 };
-      }),
+    access(given, mode) {
+      const path = toPath(given);
+      const wanted = toModeBits(mode);
+      return look("access", path, ({ directory, permissions }) => {
+        if (readOnly && wanted & constants.W_OK) throw new Refusal("EROFS");
+        if (wanted & constants.X_OK && !directory && !(permissions & 0o111)) throw new Refusal("EACCES");
+      });
+    },
+    realpath: (path, options) => realPath(tree, "realpath", toPath(path), toFsOptions(options)),
+    readlink(path, options) {
+      const { encoding } = toFsOptions(options);
+      return mapped(names.readlink(toPath(path)), (target) => encoded(target, encoding || "utf8"));
+    },
+    statfs: (path, options) =>
+      look("statfs", toPath(path), ({ node }) => new StatFs(tree.fs.statfs(node), Object(options).bigint)),
     readdir: (path, options) => list(toPath(path), toFsOptions(options)),
     opendir: (path, options) =>
       mapped(
         list(toPath(path), { ...toFsOptions(options), withFileTypes: true }, "opendir"),
         (entries) => new Dir(toPath(path), entries),
       ),
-    mkdir: (path, options) =>
-      names.mkdir(
-        toPath(path),
-        !!Object(options).recursive,
-        toNewPermissions(typeof options === "object" ? Object(options).mode : options, 0o777),
-      ),
-    mkdtemp: (prefix, options) =>
-      mapped(names.mkdtemp(toPath(prefix)), (path) => encodedName(path, toFsOptions(options))),
-    rmdir: (path, options) => names.rmdir(toPath(path), !!toFsOptions(options).recursive),
+  };
+}
+
+/** The functions that make, move and remove entries. */
+function onNames(tree: Subtree, names: TreeOperations): Record<string, Operation> {
+  return {
+    mkdir(path, options) {
+      const { recursive, permissions } = toMkdirOptions(options);
+      return names.mkdir(toPath(path), recursive, permissions);
+    },
+    mkdtemp(prefix, given) {
+      const options = toFsOptions(given);
+      return mapped(names.mkdtemp(toPath(prefix, "prefix")), (path) => encodedName(path, options));
+    },
+    rmdir: (path, options = {}) => names.rmdir(toPath(path), !!toObject(options, "options").recursive),
     unlink: (path) => names.unlink(toPath(path)),
-    rm: (path, options) => names.rm(toPath(path), toFsOptions(options)),
-    rename: (from, to) => names.rename(toPath(from), toPath(to)),
+    rm: (path, options) => names.rm(toPath(path), toRemovalOptions(options)),
+    rename: (from, to) => names.rename(toPath(from, "oldPath"), toPath(to, "newPath")),
     copyFile: (from, to, mode) =>
-      names.copyFile(toPath(from), toPath(to), (Number(mode) & constants.COPYFILE_EXCL) !== 0),
-    cp: (from, to, options) => new TreeCopy(tree, names, toFsOptions(options)).run(toPath(from), toPath(to)),
-    truncate: (path, size) => names.setattr("open", toPath(path), { size: toOffset(size ?? 0, "len") }),
+      names.copyFile(toPath(from, "src"), toPath(to, "dest"), (toModeBits(mode) & constants.COPYFILE_EXCL) !== 0),
+    cp: (from, to, options) =>
+      new TreeCopy(tree, names, toCopyOptions(options)).run(toPath(from, "src"), toPath(to, "dest")),
+    link: (from, to) =>
+      syscall("link", toPath(from, "existingPath"), () => {
+        throw new Refusal("EPERM", "a file has only one name");
+      }, toPath(to, "newPath")),
+    symlink(target, path, type) {
+      if (!LINK_TYPES.includes(type)) {
+        throw wrongValue("type", type, "must be one of: 'dir', 'file', 'junction', null, undefined");
+      }
+      return names.symlink(toPath(target, "target"), toPath(path));
+    },
+  };
+}
+
+function onAttributes(names: TreeOperations): Record<string, Operation> {
+  const keepOwner = (name: string, last: LastLink): Operation => (given, uid, gid) => {
+    const path = toPath(given);
+    checkOwner(uid, gid);
+    return names.setattr(name, path, {}, last);
+  };
+  const utimes = (name: string, last: LastLink): Operation => (path, atime, mtime) =>
+    names.setattr(name, toPath(path), toTimes(atime, mtime), last);
+  return {
+    truncate: (path, size) => names.setattr("open", toPath(path), { size: toLength(size) }),
     utimes: utimes("utime", "follow"),
     lutimes: utimes("lutime", "look"),
     chmod: (path, mode) => names.setattr("chmod", toPath(path), { permissions: toPermissions(mode) }),
     chown: keepOwner("chown", "follow"),
     lchown: keepOwner("lchown", "look"),
-    link: (from, to) => syscall("link", toPath(from), refuseLink, toPath(to)),
-    symlink: (target, path) => names.symlink(toPath(target), toPath(path)),
   };
 }
 
-/** Those that node:fs/promises has too, and those that take a descriptor. */
-export function operationsOn(
-  tree: Subtree,
-  readOnly: boolean,
-): Record<"byPath" | "byDescriptor", Record<string, Operation>> {
+/** The functions of one view. */
+interface Operations {
+  /** Those that node:fs/promises has too. */
+  byPath: Record<string, Operation>;
+  byDescriptor: Record<string, Operation>;
+  /** `realpath` but for its native and promise forms. It drops the name before a ".." without looking at it. */
+  textualRealpath: Operation;
+}
+
+export function operationsOn(tree: Subtree, readOnly: boolean): Operations {
   const files = new OpenFiles(tree, readOnly);
+  const names = new TreeOperations(tree, files);
   return {
-    byPath: { ...onWholeFiles(files), ...onPaths(tree, files, readOnly) },
+    byPath: {
+      ...onWholeFiles(files),
+      ...queries(tree, names, readOnly),
+      ...onNames(tree, names),
+      ...onAttributes(names),
+    },
     byDescriptor: onDescriptors(tree.fs, files, readOnly),
+    textualRealpath: (path, options) => realPath(tree, "lstat", posix.resolve("/", toPath(path)), toFsOptions(options)),
   };
 }
