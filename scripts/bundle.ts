@@ -31,7 +31,8 @@ const PARTS: Part[] = [
   },
   { file: "library-transfer.js", modules: /^(transfer\.ts|lib\/(transfer|check)\/)/, isCached: true },
   { file: "library-runners.js", modules: /^lib\/(vitest|jest)\// },
-  { file: "library-fs.js", modules: /^lib\/(fs|posix)\//, isCached: true },
+  { file: "library-fs.js", modules: /^lib\/(fs|posix)\/(?!objects\/patterns)/, isCached: true },
+  { file: "library-patterns.js", modules: /^lib\/fs\//, isOnDemand: true },
   { file: "library-fake-indexeddb.js", modules: /^lib\/fake_indexeddb\//, isReloaded: true },
   {
     file: "library-browser.js",

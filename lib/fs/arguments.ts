@@ -139,6 +139,15 @@ export function toData(value: unknown, encoding?: FsArguments["encoding"], name 
   throw wrongType(name, "of type string or an instance of Buffer, TypedArray, or DataView", value);
 }
 
+export const DEFAULT_READ_BYTES = 16 * 1024;
+
+/** `read` takes a buffer and then the rest, or everything as one object, or nothing. */
+export function withReadBuffer(args: unknown[]): unknown[] {
+  if (ArrayBuffer.isView(args[0])) return args;
+  const { buffer = Buffer.alloc(DEFAULT_READ_BYTES) } = toObject(args[0] ?? {}, "options");
+  return [buffer, args[0]];
+}
+
 export function encoded(bytes: Uint8Array, encoding: FsArguments["encoding"]): string | Buffer {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   return encoding && encoding !== "buffer" ? buffer.toString(encoding) : buffer;

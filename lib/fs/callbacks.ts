@@ -1,7 +1,7 @@
 // The callback form of the operations.
-import { Buffer } from "node:buffer";
 import type { Job } from "../base/mod.ts";
 import { reportUncaught } from "../web/mod.ts";
+import { withReadBuffer } from "./arguments.ts";
 import { toFunction, toObject } from "./checks.ts";
 import type { Operation } from "./operations.ts";
 
@@ -21,12 +21,10 @@ const RESULT_NAMES: Record<string, [count: string, buffer: string]> = {
 /** Where the callback is missing too, Node complains first of the other arguments of these. */
 const CHECKED_FIRST = /^(access|open|close|copyFile|readv?|writev?|f?chmod|f?truncate|fchown|futimes)$/;
 
-/** After the descriptor, `read` takes a buffer and then the rest, or everything as one object, or nothing. */
+/** The arguments of `read`, with a buffer after the descriptor. */
 function withBuffer([fd, ...rest]: unknown[]): unknown[] {
   if (rest.length === 2) toObject(rest[1] ?? {}, "options");
-  if (rest.length > 1 || ArrayBuffer.isView(rest[0])) return [fd, ...rest];
-  const { buffer = Buffer.alloc(16 * 1024) } = toObject(rest[0] ?? {}, "options");
-  return [fd, buffer, rest[0]];
+  return [fd, ...rest.length > 1 ? rest : withReadBuffer(rest)];
 }
 
 /** A bad argument is thrown at once, and any other error goes to the callback. */

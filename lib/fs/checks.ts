@@ -68,6 +68,11 @@ export function toBoolean(value: unknown, name: string): boolean {
   return value;
 }
 
+export function toText(value: unknown, name: string): string {
+  if (typeof value !== "string") throw wrongType(name, "of type string", value);
+  return value;
+}
+
 export function toObject(value: unknown, name: string): Record<string, unknown> {
   if (typeof value !== "object" || !value || Array.isArray(value)) throw wrongType(name, "of type object", value);
   return value as Record<string, unknown>;

@@ -85,6 +85,10 @@ export function abortError(signal: AbortSignal): Error {
   return Object.assign(error, { code: "ABORT_ERR", name: "AbortError" });
 }
 
+export function throwIfAborted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw abortError(signal);
+}
+
 /** Lets the caller's own code run, and fails if the signal is aborted by then. The synchronous form heeds no signal. */
 export function heed(signal: AbortSignal): Job<void> {
   return step(() => {}, async () => {

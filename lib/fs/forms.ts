@@ -4,16 +4,13 @@ import type { Job } from "../base/mod.ts";
 import type { Place } from "../files/mod.ts";
 import { existing, Refusal, type Subtree } from "../posix/mod.ts";
 import { runAsync } from "../web/mod.ts";
-import { type FsArguments, toFsOptions, toPath, toSeconds } from "./arguments.ts";
+import { toPath, toSeconds } from "./arguments.ts";
 import { callbackForm, existsForm } from "./callbacks.ts";
 import { syscall, systemError } from "./errors.ts";
-import { createFileHandle, isChunks, isFileHandle } from "./file_handle.ts";
+import { addObjects } from "./objects/all.ts";
+import type { Call, Door } from "./objects/door.ts";
 import { type Operation, operationsOn } from "./operations.ts";
 import { Dirent, Stats } from "./stats.ts";
-import { type Call, createReadStream, createWriteStream } from "./streams.ts";
-import { watchEvents, watchPlace } from "./watcher.ts";
-
-type Callback = (...results: unknown[]) => void;
 
 const REMOVE_ALL = { recursive: true, force: true };
 
@@ -28,15 +25,19 @@ export function viewOf(top: Place, tree: Subtree, readOnly: boolean): object {
   const forEach = (names: object, make: (name: string) => [string, unknown][]) =>
     Object.fromEntries(Object.keys(names).flatMap(make));
 
-  function startWatching(given: unknown, options: FsArguments) {
-    const path = toPath(given);
-    const begin = () => {
-      const reached = tree.reach(path);
-      existing(reached);
-      return watchPlace({ files, path: [...top.path, ...reached.names] }, options);
-    };
-    return files.volume.run(syscall("watch", path, begin));
-  }
+  const door: Door = {
+    call,
+    job: <T>(name: string, ...args: unknown[]) => operations[name](...args) as Job<T>,
+    run: (job) => files.volume.run(job),
+    runAsync: (job) => runAsync(files, job),
+    at: (name, path, action) =>
+      syscall(name, path, () => {
+        const reached = tree.reach(path);
+        existing(reached);
+        return action({ files, path: [...top.path, ...reached.names] });
+      }),
+    isClosed: () => files.volume.closed,
+  };
 
   function existsSync(path: unknown): boolean {
     try {
@@ -46,33 +47,21 @@ export function viewOf(top: Place, tree: Subtree, readOnly: boolean): object {
     }
   }
 
-  const open = async (...args: unknown[]) => createFileHandle(call, await call("open", ...args));
-  const writeChunks = (name: string, flag: string) => async (file: unknown, data: unknown, options: unknown) => {
-    if (isFileHandle(file)) return await file.writeFile(data, options);
-    if (!isChunks(data)) return await call(name, file, data, options);
-    const handle = await open(file, toFsOptions(options).flag ?? flag);
-    await handle.writeFile(data, options).finally(handle.close);
-  };
   const promises = {
     ...forEach(byPath, (name) => [[name, (...args: unknown[]) => call(name, ...args)]]),
-    open,
     lchmod: async (path: unknown) => await Promise.reject(systemError(new Refusal("ENOSYS"), "lchmod", toPath(path))),
     async mkdtempDisposable(prefix: unknown, options: unknown) {
       const path = await call("mkdtemp", prefix, options);
       const remove = () => call("rm", path, REMOVE_ALL);
-      return { path, remove, [Symbol.asyncDispose]: remove };
+      return { __proto__: null, path, remove, [Symbol.asyncDispose]: remove };
     },
-    writeFile: writeChunks("writeFile", "w"),
-    appendFile: writeChunks("appendFile", "a"),
-    watch: (path: unknown, options: unknown) =>
-      watchEvents(() => startWatching(path, toFsOptions(options)), toFsOptions(options).signal),
     constants,
   };
   const view = forEach(operations, (name) => [
     [name, callbackForm(name, operations[name], start)],
     [`${name}Sync`, syncForm(operations[name])],
   ]);
-  return {
+  const whole = {
     ...view,
     promises,
     constants,
@@ -88,12 +77,7 @@ export function viewOf(top: Place, tree: Subtree, readOnly: boolean): object {
       return { path, remove, [Symbol.dispose]: remove };
     },
     _toUnixTimestamp: toSeconds,
-    createReadStream: (path: unknown, options: unknown) => createReadStream(call, path, options),
-    createWriteStream: (path: unknown, options: unknown) => createWriteStream(call, path, options),
-    watch(path: unknown, ...rest: unknown[]) {
-      const listener = rest.find((argument) => typeof argument === "function") as Callback | undefined;
-      const watcher = startWatching(path, toFsOptions(rest[0]));
-      return listener ? watcher.on("change", listener) : watcher;
-    },
   };
+  addObjects(whole, door);
+  return whole;
 }

@@ -24,10 +24,10 @@ import {
   toStatOptions,
   toTimes,
 } from "./arguments.ts";
-import { toBoolean, toObject, wrongType, wrongValue } from "./checks.ts";
+import { MAX_UINT32, toBoolean, toInteger, toObject, wrongType, wrongValue } from "./checks.ts";
 import { TreeCopy } from "./copy.ts";
 import { onDescriptors } from "./descriptor_operations.ts";
-import { Dir } from "./dir.ts";
+import { Dir } from "./objects/dir.ts";
 import { ignoring, syscall, unlessAborted } from "./errors.ts";
 import { OpenFiles } from "./open_files.ts";
 import { Dirent, StatFs, Stats } from "./stats.ts";
@@ -130,11 +130,12 @@ function queries(tree: Subtree, names: TreeOperations, readOnly: boolean): Recor
     statfs: (path, options) =>
       look("statfs", toPath(path), ({ node }) => new StatFs(tree.fs.statfs(node), Object(options).bigint)),
     readdir: (path, options) => list(toPath(path), toFsOptions(options)),
-    opendir: (path, options) =>
-      mapped(
-        list(toPath(path), { ...toFsOptions(options), withFileTypes: true }, "opendir"),
-        (entries) => new Dir(toPath(path), entries),
-      ),
+    opendir(given, settings) {
+      const path = toPath(given);
+      const options: FsArguments & { bufferSize?: unknown } = { ...toFsOptions(settings), withFileTypes: true };
+      if ("bufferSize" in options) toInteger(options.bufferSize, "options.bufferSize", 1, MAX_UINT32);
+      return mapped(list(path, options, "opendir"), (entries) => new Dir(path, entries));
+    },
   };
 }
 

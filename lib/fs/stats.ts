@@ -93,6 +93,13 @@ for (const name of TIMES) {
   });
 }
 
+/** What `watchFile` says of a file that is missing. */
+export function noStats(asBigInts: boolean): object {
+  const zeros = { node: 0, links: 0, size: 0, permissions: 0, mtime: 0, nanos: 0, ctime: 0, born: 0 };
+  const zero = asBigInts ? 0n : 0;
+  return Object.assign(new Stats(zeros as Stat, asBigInts), { mode: zero, blksize: zero });
+}
+
 /** What `statfs` says: the quota, in blocks. */
 export class StatFs {
   constructor({ total, free }: { total: number; free: number }, asBigInts = false) {

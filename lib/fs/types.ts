@@ -53,6 +53,35 @@ export type CallbackFunction =
 export type Fs =
   & Pick<
     typeof fs,
-    CallbackFunction | `${CallbackFunction}Sync` | "createReadStream" | "createWriteStream" | "watch" | "constants"
+    | CallbackFunction
+    | `${CallbackFunction}Sync`
+    | "constants"
+    | "createReadStream"
+    | "createWriteStream"
+    | "Dir"
+    | "Dirent"
+    | "openAsBlob"
+    | "ReadStream"
+    | "Stats"
+    | "unwatchFile"
+    | "watch"
+    | "watchFile"
+    | "WriteStream"
+    // Older versions of @types/node lack these.
+    | Extract<keyof typeof fs, "glob" | "globSync">
   >
-  & { promises: Pick<typeof fs.promises, PathFunction | "watch" | "constants"> };
+  & {
+    openAsBlobSync(...args: Parameters<typeof fs.openAsBlob>): Awaited<ReturnType<typeof fs.openAsBlob>>;
+    mkdtempDisposableSync(prefix: fs.PathLike, options?: fs.EncodingOption): Disposable & {
+      path: string;
+      remove(): void;
+    };
+    promises:
+      & Pick<typeof fs.promises, PathFunction | "watch" | "constants" | Extract<keyof typeof fs.promises, "glob">>
+      & {
+        mkdtempDisposable(
+          prefix: fs.PathLike,
+          options?: fs.EncodingOption,
+        ): Promise<AsyncDisposable & { path: string; remove(): Promise<void> }>;
+      };
+  };

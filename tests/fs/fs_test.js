@@ -119,16 +119,22 @@ Deno.test("no path leaves a view", () => {
   assert.throws(() => fs.renameSync("/", "/x"), { code: "EBUSY" });
 });
 
-Deno.test("nothing on a view leads to the site", () => {
+Deno.test("nothing on a view leads to the site", async () => {
   using t = fresh();
   const fs = createFs(t.site, "opfs/plugin");
   fs.writeFileSync("../../mine", "");
-  const reached = new Set([fs, fs.statSync("/"), fs.opendirSync("/")]);
+  const handle = await fs.promises.open("/mine");
+  const objects = [handle, handle.createReadStream(), fs.watch("/"), fs.watchFile("/mine", () => {})];
+  const reached = new Set([fs, fs.statSync("/"), fs.opendirSync("/"), ...objects]);
   for (const value of reached) {
     for (const key of Reflect.ownKeys(value)) {
-      if (Object(Object.getOwnPropertyDescriptor(value, key).value) === value[key]) reached.add(value[key]);
+      const field = Object.getOwnPropertyDescriptor(value, key).value;
+      if (Object(field) === field) reached.add(field);
     }
   }
+  objects[2].close();
+  fs.unwatchFile("/mine");
+  await handle.close();
   assert.deepEqual(
     [...reached].filter((value) => /^(Site|Store|Volume|Files|Shelf|Subtree)$/.test(value.constructor?.name)),
     [],

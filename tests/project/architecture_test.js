@@ -65,7 +65,7 @@ const LAYERS = [
 ];
 
 /** Folders that only group a layer's files by subject. */
-const GROUPS = /^(lib\/(?:store|buckets|transfer|cli|web(?=\/(?:blobs|events|idl))))\//;
+const GROUPS = /^(lib\/(?:store|buckets|fs|transfer|cli|web(?=\/(?:blobs|events|idl))))\//;
 const layerOf = (path) => GROUPS.exec(path)?.[1] ?? dirname(path);
 
 /** The source files, by path. */
