@@ -96,7 +96,7 @@ export class NodeAdapter implements RuntimeAdapter {
       return error.stack;
     }
     try {
-      runtime.process().getBuiltinModule("node:vm").runInNewContext("throw error", { error });
+      runtime.builtin("node:vm").runInNewContext("throw error", { error });
     } catch {
       // It is the same error.
     }

@@ -24,7 +24,7 @@ export function crc32(bytes: Uint8Array): number {
   if (bytes.length <= SHORT_BYTES) return portableCrc32(bytes);
   allowance -= bytes.length;
   if (allowance >= 0) return portableCrc32(bytes);
-  zlibCrc32 ??= runtime.process().getBuiltinModule("node:zlib").crc32;
+  zlibCrc32 ??= runtime.builtin("node:zlib").crc32;
   return zlibCrc32(bytes);
 }
 

@@ -1,7 +1,8 @@
 // The one clock for deadlines. It is the runtime's own, so a test's fake timers neither stop it nor move it.
 import { runtime } from "./runtime.ts";
+import { Atomics, sharedWords } from "./shared_memory.ts";
 
-const sleeper = new Int32Array(new SharedArrayBuffer(4));
+const sleeper = sharedWords(1);
 
 /** Milliseconds since some moment in the past. It never goes back. */
 export function monotonicNow(): number {

@@ -2,6 +2,7 @@
 
 import { native } from "./native.ts";
 import { runtime } from "./runtime.ts";
+import { Atomics, sharedWords } from "./shared_memory.ts";
 
 /** Node's types have the global class, and no type of its name. */
 export type WebPort = typeof MessagePort.prototype;
@@ -25,7 +26,7 @@ type Methods<T> = Record<keyof T, (...args: any[]) => unknown>;
 
 /** The runtime's `node:worker_threads`. */
 export function threads(): typeof import("node:worker_threads") {
-  return runtime.process().getBuiltinModule("node:worker_threads");
+  return runtime.builtin("node:worker_threads");
 }
 
 /** The two ends of a new channel of the runtime's own. */
@@ -94,7 +95,7 @@ export class Link<Service extends Methods<Service>> {
     ...args: Parameters<Service[M]>
   ): Awaited<ReturnType<Service[M]>> {
     const [here, reply] = newChannel();
-    const done = new Int32Array(new SharedArrayBuffer(4));
+    const done = sharedWords(1);
     this.#port.postMessage({ method, args, reply, done } satisfies Call, [reply]);
     Atomics.wait(done, 0, 0);
     const answer = threads().receiveMessageOnPort(here as never)!.message;

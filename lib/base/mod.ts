@@ -14,6 +14,7 @@ export { NO_WAIT, Patience, type WaitPolicy } from "./patience.ts";
 export { type Connection, type ConnectOptions, sqliteName, type SqlValue, type Statement } from "./platform.ts";
 export { runtime } from "./runtime.ts";
 export { nextTurn, whenMicrotasksEnd, yieldIfDue } from "./scheduler.ts";
+export { Atomics, sharedWords } from "./shared_memory.ts";
 export { canOpenUris } from "./sqlite_uris.ts";
 export { hasWalResetBug } from "./sqlite_version.ts";
 export { errorCode, systemFault, unlessMissing } from "./system_errors.ts";

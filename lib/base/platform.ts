@@ -87,6 +87,8 @@ export interface Platform {
   connect(path: string, options?: ConnectOptions): Connection;
   /** Node's `process`. Deno needs 15 ms to make it, and a classic worker hides the global one. */
   process(): typeof process;
+  /** One of Node's modules, even where a sandbox has since locked `process.getBuiltinModule`. */
+  readonly builtin: typeof process.getBuiltinModule;
   /** Whether Deno has been given a permission, without asking for it. Node has them all. */
   may(permission: { name: "env" | "read" | "write" | "net" | "run" | "ffi" | "sys"; variable?: string }): boolean;
   /** Undefined when nothing is there. */

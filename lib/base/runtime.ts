@@ -12,6 +12,7 @@ const digest = crypto.subtle.digest.bind(crypto.subtle);
 
 // These are taken at their first use, since Deno needs 15 ms to make `process`.
 let nextTick: ((action: () => void) => void) | undefined;
+let getBuiltinModule: typeof process.getBuiltinModule | undefined;
 let ownProcess: typeof process | undefined;
 
 /** The platform, on Deno. */
@@ -20,7 +21,7 @@ export const runtime: Platform = {
   native(name) {
     // A realm puts its own in the place of these two globals.
     const isOfMessages = name === "MessageChannel" || name === "MessagePort";
-    return isOfMessages ? runtime.process().getBuiltinModule("node:worker_threads")[name] : globalThis[name];
+    return isOfMessages ? runtime.builtin("node:worker_threads")[name] : globalThis[name];
   },
   ownCode: () => undefined,
   threadFile: () => new URL("../realm/worker_main.ts", import.meta.url).href,
@@ -70,7 +71,12 @@ export const runtime: Platform = {
   },
   process() {
     nextTick ??= process.nextTick;
+    getBuiltinModule ??= process.getBuiltinModule;
     return ownProcess ??= process;
+  },
+  builtin(name: string) {
+    if (!getBuiltinModule) runtime.process();
+    return getBuiltinModule!(name)!;
   },
   after(milliseconds, action) {
     const timer = setTimeout(action, milliseconds);

@@ -4,11 +4,14 @@ import { chooseDriver, type Driver } from "./node_drivers.ts";
 import type { NativeName, Platform } from "./platform.ts";
 import { unlessMissing } from "./system_errors.ts";
 
-// An import would touch every export of these, and so load modules that they otherwise leave until they are needed.
-const fs = process.getBuiltinModule("node:fs");
-const timers = process.getBuiltinModule("node:timers");
+// Taken now, since a sandbox such as just-bash's locks it while a script runs.
+const builtin = process.getBuiltinModule;
 
-const mainGlobal: typeof globalThis = process.getBuiltinModule("node:vm").runInThisContext("globalThis");
+// An import would touch every export of these, and so load modules that they otherwise leave until they are needed.
+const fs = builtin("node:fs");
+const timers = builtin("node:timers");
+
+const mainGlobal: typeof globalThis = builtin("node:vm").runInThisContext("globalThis");
 
 // Taken now, so that a test runner's fake timers do not stall the store.
 const { setImmediate, setTimeout, clearTimeout } = timers;
@@ -49,13 +52,13 @@ function globalStreamClass(name: NativeName): unknown {
 }
 
 function native(name: NativeName): unknown {
-  if (name === "crypto") return process.getBuiltinModule("node:crypto").webcrypto;
+  if (name === "crypto") return builtin("node:crypto").webcrypto;
   const home = HOMES[name];
-  return globalStreamClass(name) ?? Reflect.get(home ? process.getBuiltinModule(home)! : mainGlobal, name);
+  return globalStreamClass(name) ?? Reflect.get(home ? builtin(home)! : mainGlobal, name);
 }
 
 function inTemporaryFolder(name: string): string {
-  return process.getBuiltinModule("node:path").join(process.getBuiltinModule("node:os").tmpdir(), name);
+  return builtin("node:path").join(builtin("node:os").tmpdir(), name);
 }
 
 /** The npm build is CommonJS. */
@@ -86,6 +89,7 @@ export const runtime: Platform = {
   },
   connect: (path, options = {}) => (driver ??= chooseDriver()).connect(path, options),
   process: () => process,
+  builtin,
   may(permission) {
     // Deno can run the npm package too.
     const { Deno } = mainGlobal as { Deno?: { permissions?: { querySync(what: object): { state: string } } } };

@@ -70,7 +70,7 @@ function bytesOf(value: object): Uint8Array | undefined {
 
 function encodeArray(array: unknown[], above: unknown[]): string | undefined {
   if (above.length >= MAX_DEPTH) throw dataError(`A key is nested at most ${MAX_DEPTH} deep`);
-  if (above.includes(array) || runtime.process().getBuiltinModule("node:util").types.isProxy(array)) return undefined;
+  if (above.includes(array) || runtime.builtin("node:util").types.isProxy(array)) return undefined;
   above.push(array);
   let text = ARRAY;
   for (let index = 0, { length } = array; index < length; index++) {

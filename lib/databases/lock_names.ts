@@ -9,7 +9,7 @@ const MAX_PLAIN_NAME = 1024;
 /** A database's name as its locks have it. A shortened one is longer than any that is plain, so the two never meet. */
 function shortened(name: string): string {
   if (name.length <= MAX_PLAIN_NAME) return name;
-  const hash = runtime.process().getBuiltinModule("node:crypto").createHash("sha256");
+  const hash = runtime.builtin("node:crypto").createHash("sha256");
   return name.slice(0, MAX_PLAIN_NAME) + hash.update(name, "utf16le").digest("hex");
 }
 

@@ -73,7 +73,7 @@ export function installBrowser(site: Site): () => void {
 function toScriptUrl(reference: unknown): URL {
   const text = `${reference}`;
   const isUrl = /^[a-z][a-z0-9+.-]+:/i.test(text) && native.URL.canParse(text);
-  return isUrl ? new native.URL(text) : runtime.process().getBuiltinModule("node:url").pathToFileURL(text);
+  return isUrl ? new native.URL(text) : runtime.builtin("node:url").pathToFileURL(text);
 }
 
 /**

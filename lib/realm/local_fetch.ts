@@ -50,8 +50,8 @@ function respondWith({ classes }: Realm, url: URL, method: string, bytes: Uint8A
 }
 
 async function fetchFile(realm: Realm, url: URL, method: string, file: string): Promise<Response> {
-  const path = runtime.process().getBuiltinModule("node:url").fileURLToPath(file);
-  const bytes = await runtime.process().getBuiltinModule("node:fs").promises.readFile(path).catch((cause) => {
+  const path = runtime.builtin("node:url").fileURLToPath(file);
+  const bytes = await runtime.builtin("node:fs").promises.readFile(path).catch((cause) => {
     throw new TypeError(`Failed to fetch ${quote(url.href)}`, { cause });
   });
   return respondWith(realm, url, method, bytes, typeOfName(path) || "application/octet-stream");

@@ -10,7 +10,7 @@ const METHODS = [
 ];
 
 function createFormatter(send: (line: Line) => void): object {
-  const { Console } = runtime.process().getBuiltinModule("node:console");
+  const { Console } = runtime.builtin("node:console");
   const writer = (stream: Line["stream"]) =>
     ({ write: (text: string) => send({ kind: "console", stream, text }) }) as never;
   return new Console({ stdout: writer("stdout"), stderr: writer("stderr"), ignoreErrors: false, colorMode: false });

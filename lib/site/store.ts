@@ -34,7 +34,7 @@ export interface OriginUsage {
 export interface EvictionEvent extends Event, Readonly<Eviction> {}
 
 function toFilePath(path: unknown, problem: string): string {
-  const name = isUrl(path) ? runtime.process().getBuiltinModule("node:url").fileURLToPath(path.href) : path;
+  const name = isUrl(path) ? runtime.builtin("node:url").fileURLToPath(path.href) : path;
   if (typeof name !== "string" || name === "" || name.includes("\0")) throw new TypeError(problem);
   return name;
 }

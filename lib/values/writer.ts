@@ -213,7 +213,7 @@ function isDomException(value: object): value is DOMException {
  * @throws {DOMException} DataCloneError, unless all that is in the value can be cloned.
  */
 export function writeValue(value: unknown, purpose: Purpose, isHost: IsHost, wanted?: readonly string[]): Serialized {
-  types ??= runtime.process().getBuiltinModule("node:util").types;
+  types ??= runtime.builtin("node:util").types;
   return new ValueWriter(purpose, isHost, wanted).write(value);
 }
 

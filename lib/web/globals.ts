@@ -9,7 +9,7 @@ class Navigator {
   }
 
   get hardwareConcurrency(): number {
-    return runtime.process().getBuiltinModule("node:os").availableParallelism();
+    return runtime.builtin("node:os").availableParallelism();
   }
 }
 

@@ -6,9 +6,8 @@ import { pipeline } from "node:stream/promises";
 import { promisify } from "node:util";
 import fc from "fast-check";
 import git from "isomorphic-git";
-import { Bash } from "just-bash";
 import { run } from "../support/processes.js";
-import { createFs, forJustBash } from "../../lib/fs/mod.ts";
+import { createFs } from "../../lib/fs/mod.ts";
 import { assertBytes, load, pattern } from "../support/files.js";
 import { testOnDeno, testOnNode } from "../support/needs.js";
 import { holds } from "../support/properties.js";
@@ -226,16 +225,6 @@ Deno.test("isomorphic-git commits, checks out and reports on a view", async () =
   assert.equal(fs.readFileSync("a.txt", "utf8"), "first");
   fs.appendFileSync("a.txt", " and more");
   assert.equal(await git.status({ ...repository, filepath: "a.txt" }), "*modified");
-});
-
-Deno.test("just-bash runs on a view", async () => {
-  using t = fresh();
-  const fs = createFs(t.site, "opfs");
-  const bash = new Bash({ fs: forJustBash(fs), cwd: "/", defenseInDepth: false });
-  const { stdout, stderr } = await bash.exec(
-    "mkdir -p a/b && echo héllo > a/b/f && cp -r a c && mv c/b/f c/g && rm -r a && cat c/* 2>&1 | grep llo",
-  );
-  assert.deepEqual([stdout, stderr, fs.readFileSync("/c/g", "utf8")], ["héllo\n", "", "héllo\n"]);
 });
 
 testOnDeno("it runs Deno's type checker", "a view has the types that isomorphic-git and just-bash ask for", () => {

@@ -31,7 +31,7 @@ function describeKey(key: CryptoKey): HostDescription {
   const { name, hash, namedCurve, length } = key.algorithm as Algorithm & Record<string, unknown>;
   const algorithm = { name, hash, namedCurve, length };
   try {
-    const inner = runtime.process().getBuiltinModule("node:crypto").KeyObject.from(key as never);
+    const inner = runtime.builtin("node:crypto").KeyObject.from(key as never);
     const bytes = type === "secret" ? inner.export() : inner.export({ format: "der", type: KEY_FORMATS[type] });
     return { is: "CryptoKey", type, data: bytes.toString("base64"), algorithm, extractable, usages: [...usages] };
   } catch (error) {

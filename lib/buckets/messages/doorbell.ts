@@ -1,5 +1,5 @@
 // Wakes the connections of this program's other threads, which would otherwise wait for their next poll.
-import { runtime } from "../../base/mod.ts";
+import { Atomics, runtime, sharedWords } from "../../base/mod.ts";
 
 /** After a ring it is deaf for this long, so that it reads the messages of a busy thread in batches. */
 const DEAF_MS = 2;
@@ -12,7 +12,7 @@ export class Doorbell {
   #heard: number;
   #isClosed = false;
 
-  constructor(onRing: () => void, rings: Int32Array = new Int32Array(new SharedArrayBuffer(4))) {
+  constructor(onRing: () => void, rings: Int32Array = sharedWords(1)) {
     this.rings = rings;
     this.#onRing = onRing;
     this.#heard = Atomics.load(rings, 0);

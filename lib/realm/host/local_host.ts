@@ -81,7 +81,7 @@ export class LocalHost implements Host {
 
   /** It also knows the URLs that the runtime has made by itself, as it does for a program that installs no globals. */
   blobAt(url: string): Blob | undefined {
-    const { resolveObjectURL } = runtime.process().getBuiltinModule("node:buffer");
+    const { resolveObjectURL } = runtime.builtin("node:buffer");
     const plain = url.replace(/#.*/s, "");
     return this.#blobs.get(plain) ?? resolveObjectURL?.(plain) as Blob | undefined;
   }

@@ -51,8 +51,8 @@ export function findSiteFile(
   url: URL,
   endings: readonly string[] = [""],
 ): string | undefined {
-  const { fileURLToPath, pathToFileURL } = runtime.process().getBuiltinModule("node:url");
-  const { statSync } = runtime.process().getBuiltinModule("node:fs");
+  const { fileURLToPath, pathToFileURL } = runtime.builtin("node:url");
+  const { statSync } = runtime.builtin("node:fs");
   const isFile = (candidate: string) => {
     try {
       return statSync(fileURLToPath(candidate)).isFile();

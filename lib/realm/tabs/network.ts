@@ -138,7 +138,7 @@ export class Network {
   }
 
   readFile(file: string): string {
-    return readText(runtime.process().getBuiltinModule("node:url").fileURLToPath(file));
+    return readText(runtime.builtin("node:url").fileURLToPath(file));
   }
 
   textOf(response: SentResponse): Promise<string> {

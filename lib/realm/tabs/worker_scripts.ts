@@ -73,9 +73,9 @@ export async function fetchImport(
 
 /** A digest of a module's file, or of the code of one that the bundler makes up. Undefined if it cannot be had. */
 export async function digestOfModule(host: Host, url: string): Promise<string | undefined> {
-  const { readFileSync } = runtime.process().getBuiltinModule("node:fs");
-  const { fileURLToPath } = runtime.process().getBuiltinModule("node:url");
-  const { createHash } = runtime.process().getBuiltinModule("node:crypto");
+  const { readFileSync } = runtime.builtin("node:fs");
+  const { fileURLToPath } = runtime.builtin("node:url");
+  const { createHash } = runtime.builtin("node:crypto");
   try {
     const source = url.startsWith("file:")
       ? readFileSync(fileURLToPath(url))

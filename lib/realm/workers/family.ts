@@ -53,7 +53,7 @@ export class WorkerFamily {
       );
     }
     const { layout } = this.host;
-    const { pathToFileURL } = runtime.process().getBuiltinModule("node:url");
+    const { pathToFileURL } = runtime.builtin("node:url");
     const top = pathToFileURL(layout.roots.at(-1)!).href;
     // One that is missing is reported by the worker, under the name where it would have been.
     const file = findSiteFile(layout, url, SCRIPT_ENDINGS) ??

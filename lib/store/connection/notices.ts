@@ -41,7 +41,7 @@ function decode(bytes: Uint8Array): number[] | undefined {
 }
 
 /** On Deno too, since its test runner would take a `Deno.FsFile` that stays open for a leak of the test's. */
-const fs = () => runtime.process().getBuiltinModule("node:fs");
+const fs = () => runtime.builtin("node:fs");
 
 /** Runs an action on side files. Returns undefined if the system refuses it, as a full disk does. */
 function unlessRefused<T>(action: () => T): T | undefined {

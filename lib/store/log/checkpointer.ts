@@ -7,7 +7,7 @@
 // empty file and delete the live log beside it, or copy that log into another file. So the helper opens only the file
 // that the writer has open.
 
-import { canOpenUris, deadlineIn, native, runtime, sqliteName, threads } from "../../base/mod.ts";
+import { Atomics, canOpenUris, deadlineIn, native, runtime, sharedWords, sqliteName, threads } from "../../base/mod.ts";
 import type { FileIdentity } from "../connection/file_identity.ts";
 
 const [IDLE, ASKED, WORKING, ENDED] = [0, 1, 2, 3];
@@ -63,7 +63,7 @@ let isUnavailable = false;
 let latest: { path: string; isOverdue: () => boolean } | undefined;
 
 function startHelper(): Int32Array {
-  const shared = new SharedArrayBuffer(4 * WORDS + MAX_REQUEST_BYTES);
+  const shared = sharedWords(WORDS + MAX_REQUEST_BYTES / 4).buffer;
   const workerData = { shared, driver: runtime.driverName() };
   const onError = () => void (isUnavailable = true);
   if (!runtime.startQuickThread?.(HELPER, workerData, onError)) {
