@@ -28,6 +28,8 @@ export interface KeptBottle {
   readonly kind: string;
   readonly root: number;
   readonly used: number;
+  /** Of files, the inode at the top of their tree. */
+  readonly top?: number;
 }
 
 /** One bucket, with its policies. */
@@ -47,6 +49,10 @@ export interface CheckpointInfo {
 
 export function itemOf({ kind, root }: Omit<KeptBottle, "used">): UnlinkedItem {
   return { kind: kind === FILES.name ? KEPT_FILES.name : kind, id: root, bottle: 0, billed: 0 };
+}
+
+export function filesIn(bucket: KeptBucket | undefined): KeptBottle | undefined {
+  return bucket?.bottles.find(({ kind }) => kind === FILES.name);
 }
 
 export function manifestOf(row: CheckpointRow): KeptBucket[] {
@@ -119,10 +125,9 @@ export function createCheckpoint(shelf: Shelf, name: string): CheckpointInfo {
     const id = tx.ids.next();
     const number = tx.checkpoints.count(keyText(key)) + 1;
     const keep = (live: KeptBottle) => {
-      const kept = {
-        ...live,
-        root: live.kind === FILES.name ? keepFiles(tx, live.root) : keepRecords(tx, live, number),
-      };
+      const kept = live.kind === FILES.name
+        ? { ...live, ...keepFiles(tx, live, number) }
+        : { ...live, root: keepRecords(tx, live, number) };
       tx.unlinked.keep(itemOf(kept), -id);
       return kept;
     };

@@ -1,8 +1,8 @@
 // What has changed since a checkpoint.
 
-import { isNamedBucket, type ReadTransaction, type Shelf, type StorageKind } from "../buckets/mod.ts";
+import { isNamedBucket, type ReadTransaction, type StorageKind } from "../buckets/mod.ts";
 import { type DatabaseSchema, hasDeletedRanges, INDEXED_DB, schemasIn, type StoreSchema } from "../databases/mod.ts";
-import { FILES, flushBuffered } from "../files/mod.ts";
+import { FILES } from "../files/mod.ts";
 import {
   CACHE_NAME_KEYS,
   type CacheName,
@@ -16,9 +16,10 @@ import {
   unescapeText,
 } from "../records/mod.ts";
 import type { CheckpointRow, StorageKey, StoredRecord } from "../store/mod.ts";
-import { findCheckpoint, type KeptBucket, liveBuckets, manifestOf } from "./checkpoint.ts";
-import { isSameRecord, isSameRun, isSameSlot, readRun, type StoredRun } from "./compare.ts";
-import { keptEntries, type Listed, liveEntries } from "./kept_files.ts";
+import { filesIn, type KeptBucket, liveBuckets, manifestOf } from "./checkpoint.ts";
+import { isSameRecord, isSameRun, isSameSlot } from "./compare.ts";
+import { treesToCompare } from "./kept_files.ts";
+import type { Listed } from "./listed.ts";
 import { pairEntries } from "./tree_diff.ts";
 
 /** One difference between a checkpoint and the present. */
@@ -33,9 +34,21 @@ export interface CheckpointChange {
   path?: string;
   /** For a database or a cache its name, for a value its key, and for a service worker its scope. */
   name?: string;
+  /** A rename is a removal and an addition. The addition has the old path here, even if the file was edited too. */
+  renamedFrom?: string;
+  /** The removal has the new path here. */
+  renamedTo?: string;
+  /** The permission bits, such as 0o755. They are left out for a link, and if they are the default on both sides. */
+  mode?: number;
+  /** The same at the checkpoint. */
+  oldMode?: number;
+  /** Where the file leads, if it is a symbolic link. */
+  target?: string;
+  /** The same at the checkpoint. */
+  oldTarget?: string;
 }
 
-/** A change, with a file's bytes before and after it. */
+/** A change, with a file or a directory before and after it. */
 export interface Difference {
   readonly change: CheckpointChange;
   readonly before?: Listed;
@@ -68,10 +81,14 @@ function* differing<T>(before: Iterable<[string, T]>, after: Iterable<[string, T
 /** The roots of one kind's bottle, kept and live; 0 where there is none. */
 type Roots = [kept: number, live: number];
 
-function* fileDifferences(tx: ReadTransaction, root: string, [kept, live]: Roots): Generator<Difference, void> {
+function* fileDifferences(
+  tx: ReadTransaction,
+  root: string,
+  [kept, live]: (KeptBucket | undefined)[],
+): Generator<Difference, void> {
   const isSame = (a: Listed, b: Listed) =>
     a.mode === b.mode && (a.isDirectory || a.version === b.version || isSameRun(tx, a, b));
-  for (const { path, before, after } of pairEntries(keptEntries(tx, kept), live ? liveEntries(tx, live) : [])) {
+  for (const { path, before, after } of pairEntries(treesToCompare(tx, filesIn(kept), filesIn(live)?.root))) {
     const type = typeOfChange(before, after, isSame);
     const kind = (before ?? after)!.isDirectory ? "directory" : "file";
     if (type) yield { change: { type, kind, root, path }, before, after };
@@ -119,7 +136,7 @@ function* bucketDifferences(
 ): Generator<Difference, void> {
   const roots = (kind: StorageKind) =>
     pair.map((bucket) => bucket?.bottles.find((it) => it.kind === kind.name)?.root ?? 0) as Roots;
-  yield* fileDifferences(tx, root, roots(FILES));
+  yield* fileDifferences(tx, root, pair);
   const others = {
     database: databaseDifferences(tx, roots(INDEXED_DB)),
     cache: cacheDifferences(tx, roots(CACHES)),
@@ -134,11 +151,18 @@ function* bucketDifferences(
   }
 }
 
-/** All that differs, bucket by bucket. With `only`, just the files. */
-export function differences(tx: ReadTransaction, key: StorageKey, row: CheckpointRow, only?: "files"): Difference[] {
+/** All that differs, bucket by bucket. With `only`, just the files of the buckets that it picks. */
+export function differences(
+  tx: ReadTransaction,
+  key: StorageKey,
+  row: CheckpointRow,
+  only?: (root: string) => boolean,
+): Difference[] {
   const view = (bucket: KeptBucket): [string, KeptBucket] => [
     bucket.name,
-    only ? { ...bucket, bottles: bucket.bottles.filter(({ kind }) => kind === FILES.name) } : bucket,
+    only
+      ? { ...bucket, bottles: bucket.bottles.filter(({ kind }) => kind === FILES.name && only(bucket.name)) }
+      : bucket,
   ];
   const policies = ({ persisted, strict, quota, expires }: KeptBucket) => `${[persisted, strict, quota, expires]}`;
   return [...differing(manifestOf(row).map(view), liveBuckets(tx, key).map(view), () => false)].flatMap(
@@ -148,26 +172,5 @@ export function differences(tx: ReadTransaction, key: StorageKey, row: Checkpoin
       const own: Difference[] = isNews ? [{ change: { type, kind: "bucket", root: name } }] : [];
       return own.concat([...bucketDifferences(tx, name, [a, b])]);
     },
-  );
-}
-
-/**
- * What has changed since a checkpoint, at one moment. `bytes.visit` gets each changed file of at most `limit` bytes.
- *
- * @throws {Fault} If there is no such checkpoint.
- */
-export function diffCheckpoint(
-  { volume, key }: Shelf,
-  name: string,
-  bytes?: { limit: number; visit(change: CheckpointChange, before: Uint8Array, after: Uint8Array): void },
-): CheckpointChange[] {
-  flushBuffered(volume, () => true);
-  return volume.read((tx) =>
-    differences(tx, key, findCheckpoint(tx, key, name)).map(({ change, before, after }) => {
-      const read = (run: StoredRun | undefined) => (run ? readRun(tx, run) : new Uint8Array());
-      const isWanted = bytes && change.kind === "file" && Math.max(before?.size ?? 0, after?.size ?? 0) <= bytes.limit;
-      if (isWanted) bytes.visit(change, read(before), read(after));
-      return change;
-    })
   );
 }

@@ -1,12 +1,15 @@
 // How the files below one folder differ from a checkpoint's, with both sides of each change.
 
 import { Fault, quote } from "../base/mod.ts";
-import type { Shelf, Volume } from "../buckets/mod.ts";
-import { flushBuffered, formatPath, isLinkMode, type Path, permissionsOf, readStored } from "../files/mod.ts";
-import { findCheckpoint } from "./checkpoint.ts";
+import type { ReadTransaction, Shelf } from "../buckets/mod.ts";
+import { flushBuffered, formatPath, isLinkMode, lookUp, type Path, permissionsOf, readStored } from "../files/mod.ts";
+import { type CheckpointRow, isDirectory, type StorageKey } from "../store/mod.ts";
+import { filesIn, findCheckpoint, itemOf, type KeptBottle, liveBuckets, manifestOf } from "./checkpoint.ts";
 import { readRun } from "./compare.ts";
-import { differences } from "./diff.ts";
-import type { Listed } from "./kept_files.ts";
+import { addDetails } from "./details.ts";
+import { type CheckpointChange, type Difference, differences } from "./diff.ts";
+import { keptFile } from "./kept_tree.ts";
+import type { Listed } from "./listed.ts";
 
 const PIECE_BYTES = 1024 * 1024;
 
@@ -35,18 +38,35 @@ export interface EntryChange {
   readonly after?: EntrySide;
 }
 
-function* readPieces(volume: Volume, entry: Listed): Generator<Uint8Array, void> {
-  if (entry.isDirectory) return;
-  if (entry.inode) return yield* readStored(volume, entry.inode);
-  for (let at = 0; at < entry.size; at += PIECE_BYTES) {
+/** Any change, with the sides that it has if it is one of a file or a directory. */
+export interface DetailedChange extends Omit<EntryChange, "path"> {
+  readonly change: CheckpointChange;
+}
+
+/** A folder in one root. */
+interface Folder {
+  readonly root: string;
+  readonly path: Path;
+}
+
+function* readKept(
+  { volume }: Shelf,
+  row: CheckpointRow,
+  bottle: KeptBottle,
+  file: Listed,
+): Generator<Uint8Array, void> {
+  for (let at = 0; at < file.size; at += PIECE_BYTES) {
     yield volume.read((tx) => {
-      if (tx.extents.exist(entry.content)) return readRun(tx, entry, at, PIECE_BYTES);
-      throw new Fault("changed", `The checkpoint was deleted while its ${quote(entry.name)} was being read`);
+      if (!tx.unlinked.isHeld(itemOf(bottle), -row.id)) {
+        throw new Fault("changed", `The checkpoint ${quote(row.name)} was restored or deleted while it was being read`);
+      }
+      // A file that had not changed may have been set aside since.
+      return readRun(tx, file.inode ? keptFile(tx, bottle.root, file.id) : file, at, PIECE_BYTES);
     });
   }
 }
 
-function sideOf(volume: Volume, entry: Listed): EntrySide {
+function sideOf(entry: Listed, readBytes: EntrySide["read"]): EntrySide {
   const { isDirectory, mode, size, mtime, nanos } = entry;
   return {
     kind: isDirectory ? "directory" : isLinkMode(mode) ? "link" : "file",
@@ -54,8 +74,63 @@ function sideOf(volume: Volume, entry: Listed): EntrySide {
     size: isDirectory ? 0 : size,
     mtime,
     nanos,
-    read: () => readPieces(volume, entry),
+    *read() {
+      if (!isDirectory) yield* readBytes();
+    },
   };
+}
+
+function withSides(shelf: Shelf, row: CheckpointRow, found: Difference[]): DetailedChange[] {
+  const kept = new Map(manifestOf(row).map((bucket) => [bucket.name, filesIn(bucket)!]));
+  return found.map(({ change, before, after }) => ({
+    change,
+    before: before && sideOf(before, () => readKept(shelf, row, kept.get(change.root)!, before)),
+    after: after && sideOf(after, () => readStored(shelf.volume, after.inode!)),
+  }));
+}
+
+/** A folder's path as it is stored, which a name rule may spell otherwise. Undefined if there is no such folder now. */
+function storedPath(tx: ReadTransaction, key: StorageKey, { root, path }: Folder): Path | undefined {
+  const bottle = filesIn(liveBuckets(tx, key).find(({ name }) => name === root));
+  let inode = bottle && tx.inodes.get(bottle.root);
+  const names: string[] = [];
+  for (const name of path) {
+    inode = inode && lookUp(tx, inode, name);
+    if (!inode || !isDirectory(inode)) return undefined;
+    names.push(inode.name);
+  }
+  return names;
+}
+
+/** @throws {Fault} If the folder is not there, and had nothing in it at the checkpoint. */
+function differencesBelow(tx: ReadTransaction, key: StorageKey, row: CheckpointRow, folder: Folder): Difference[] {
+  const stored = storedPath(tx, key, folder);
+  const prefix = formatPath([...stored ?? folder.path, ""]);
+  const found = differences(tx, key, row, (root) => root === folder.root)
+    .filter(({ change }) => change.path?.startsWith(prefix));
+  if (stored || found.length > 0) return found;
+  throw new Fault("not-found", `There is no folder ${quote(formatPath(folder.path))} in ${folder.root}`);
+}
+
+/** The path of a change from the folder that it is below. */
+export function pathBelow(folder: Path, { path }: CheckpointChange): string {
+  return path!.split("/").slice(folder.length + 1).join("/");
+}
+
+/**
+ * What `diffCheckpoint` finds, in the whole origin or below one folder, with the sides of each change.
+ *
+ * @throws {Fault} If there is no such checkpoint or folder.
+ */
+export function diffInDetail(shelf: Shelf, name: string, folder?: Folder): DetailedChange[] {
+  const { volume, key } = shelf;
+  flushBuffered(volume, () => true);
+  return volume.read((tx) => {
+    const row = findCheckpoint(tx, key, name);
+    const found = folder ? differencesBelow(tx, key, row, folder) : differences(tx, key, row);
+    addDetails(tx, found);
+    return withSides(shelf, row, found);
+  });
 }
 
 /**
@@ -63,16 +138,14 @@ function sideOf(volume: Volume, entry: Listed): EntrySide {
  * directory comes before its entries, and each of those is listed if it was added or removed. A rename is a removal and
  * an addition. So is a change between a directory and anything else: the path is there twice, with the directory first.
  *
- * @throws {Fault} If there is no such checkpoint.
+ * @throws {Fault} If there is no such checkpoint or folder.
  */
-export function diffFolder({ volume, key }: Shelf, name: string, root: string, folder: Path = []): EntryChange[] {
+export function diffFolder(shelf: Shelf, name: string, root: string, folder: Path = []): EntryChange[] {
+  const { volume, key } = shelf;
   flushBuffered(volume, () => true);
-  const prefix = folder.length > 0 ? `${formatPath(folder)}/` : "/";
-  return volume.read((tx) => differences(tx, key, findCheckpoint(tx, key, name), "files"))
-    .filter(({ change }) => change.root === root && change.path?.startsWith(prefix))
-    .map(({ change, before, after }) => ({
-      path: change.path!.slice(prefix.length),
-      before: before && sideOf(volume, before),
-      after: after && sideOf(volume, after),
-    }));
+  return volume.read((tx) => {
+    const row = findCheckpoint(tx, key, name);
+    const found = withSides(shelf, row, differencesBelow(tx, key, row, { root, path: folder }));
+    return found.map(({ change, before, after }) => ({ path: pathBelow(folder, change), before, after }));
+  });
 }

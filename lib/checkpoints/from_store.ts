@@ -6,9 +6,10 @@ import { finishCommits } from "../databases/mod.ts";
 import { FILES } from "../files/mod.ts";
 import type { StorageKey } from "../store/mod.ts";
 import { BottleCopy, type CopyWrite } from "./bottle_copy.ts";
-import { itemOf, type KeptBucket, liveBuckets } from "./checkpoint.ts";
+import { filesIn, itemOf, type KeptBucket, liveBuckets } from "./checkpoint.ts";
 import { type CheckpointChange, typeOfChange } from "./diff.ts";
-import { keptEntries, type Listed, liveEntries } from "./kept_files.ts";
+import { treesToCompare } from "./kept_files.ts";
+import type { Listed } from "./listed.ts";
 import { replaceBuckets } from "./restore.ts";
 import { pairEntries } from "./tree_diff.ts";
 
@@ -47,16 +48,16 @@ function* fill(copy: BottleCopy, source: Volume, volume: Volume, signal: AbortSi
 
 /** Reading the files would hold up every other writer. So one counts as changed unless it is plainly the same. */
 function isUntouched(a: Listed, b: Listed): boolean {
+  if (a.mode !== b.mode) return false;
   return a.isDirectory || (a.version === b.version && a.size === b.size && a.mtime === b.mtime && a.nanos === b.nanos);
 }
 
 function* fileChanges(tx: ReadTransaction, key: StorageKey, manifest: KeptBucket[]): Generator<CheckpointChange, void> {
-  const rootsOf = (buckets: KeptBucket[]) =>
-    new Map(buckets.map(({ name, bottles }) => [name, bottles.find(({ kind }) => kind === FILES.name)?.root]));
-  const kept = rootsOf(manifest);
-  for (const [root, live] of rootsOf(liveBuckets(tx, key))) {
+  const kept = new Map(manifest.map((bucket) => [bucket.name, filesIn(bucket)]));
+  for (const bucket of liveBuckets(tx, key)) {
+    const root = bucket.name;
     try {
-      const pairs = pairEntries(keptEntries(tx, kept.get(root) ?? 0), live ? liveEntries(tx, live) : []);
+      const pairs = pairEntries(treesToCompare(tx, kept.get(root), filesIn(bucket)?.root));
       for (const { path, before, after } of pairs) {
         const type = typeOfChange(before, after, isUntouched);
         if (type) yield { type, kind: (before ?? after)!.isDirectory ? "directory" : "file", root, path };

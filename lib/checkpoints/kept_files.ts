@@ -1,55 +1,40 @@
-// A bottle of files as a checkpoint keeps it: one record for each entry, whose long part shares the file's chunks.
+// A bottle of files as a checkpoint keeps it: a space of records, whose long parts share the files' chunks.
 //
-// A record has its entry's name and depth, and its key is its number in a walk of the tree. With whole paths as keys, as
-// format 2 had them, a deep tree took the square of its size.
+// A checkpoint's space has only the inodes that have changed since, as kept_tree.ts reads them. A copy from another
+// store is a list instead: a record has its entry's name and depth, and its key is its number in a walk of the tree.
+// Format 2's checkpoints are such lists too, with whole paths as keys.
 
 import type { ReadTransaction, StorageKind, WriteTransaction } from "../buckets/mod.ts";
-import { allEntries, costOf, inExtents, keyOf, type NameRule } from "../files/mod.ts";
+import { costOf, keyOf, type NameRule } from "../files/mod.ts";
 import {
   END,
+  isKeptWhole,
   type LooseRecord,
   newRecord,
-  putRecord,
   recordKind,
   recordsIn,
   ROOT_SLOT,
   unescapeText,
 } from "../records/mod.ts";
-import { type Inode, isDirectory } from "../store/mod.ts";
+import { KeptTree, liveChildren } from "./kept_tree.ts";
+import { depthFirst, type Listed, listedInode } from "./listed.ts";
 
 export const KEPT_FILES: StorageKind = recordKind("kept-files");
 
 /** Keys are numbers in base 36, padded to this length so that they sort. */
 const KEY_LENGTH = 7;
 
-/** An entry, kept or live. In a list of them, a directory comes just before all that is below it. */
-export interface Listed {
-  readonly name: string;
-  /** 0 for the root, 1 for its entries, and so on. */
-  readonly depth: number;
-  readonly isDirectory: boolean;
-  /** A file's bytes, or a directory's number of entries. */
-  readonly size: number;
-  readonly content: number;
-  readonly mtime: number;
-  readonly nanos: number;
-  readonly mode: number;
-  /** If two files have the same, they have the same bytes. */
-  readonly version: string;
-  /** Only for a live entry. */
-  readonly inode?: Inode;
+/** Where a tree is kept. */
+export interface KeptFiles {
+  /** The space. */
+  readonly root: number;
+  /** The inode at its top. A list has none. */
+  readonly top?: number;
 }
 
 /** A live tree. */
-export function* liveEntries(tx: ReadTransaction, root: number): Generator<Listed, void> {
-  const pending = [{ inode: tx.inodes.get(root)!, depth: 0 }];
-  while (pending.length > 0) {
-    const { inode, depth } = pending.pop()!;
-    const { id, name, size, content, mtime, nanos, mode } = inode;
-    const version = `${id}.${inode.version}`;
-    yield { name, depth, isDirectory: isDirectory(inode), size, content, mtime, nanos, mode, version, inode };
-    for (const child of allEntries(tx, inode)) pending.push({ inode: child, depth: depth + 1 });
-  }
+export function liveEntries(tx: ReadTransaction, root: number): Iterable<Listed> {
+  return depthFirst(listedInode(tx.inodes.get(root)!), (entry) => liveChildren(tx, entry));
 }
 
 /** The depth and the name of an entry that format 2 has kept under its path. */
@@ -58,13 +43,28 @@ function placeOfPath(key: string): [depth: number, name: string] {
   return [names.length, unescapeText(names.at(-1) ?? "")];
 }
 
-/** A kept tree. */
-export function* keptEntries(tx: ReadTransaction, space: number): Generator<Listed, void> {
+function* listEntries(tx: ReadTransaction, space: number): Generator<Listed, void> {
   for (const { key, value, content } of recordsIn(tx, space, ROOT_SLOT)) {
     const [isDirectory, size, mtime, nanos, version, ...place] = JSON.parse(value as string);
     const [depth, name, mode = 0] = place.length > 0 ? place : placeOfPath(key);
-    yield { name, depth, content, isDirectory, size, mtime, nanos, mode, version };
+    yield { id: parseInt(version), name, depth, content, isDirectory, size, mtime, nanos, mode, version };
   }
+}
+
+function keptEntries(tx: ReadTransaction, { root, top }: KeptFiles): Iterable<Listed> {
+  return top === undefined ? listEntries(tx, root) : new KeptTree(tx, root, top).entries();
+}
+
+/** A kept tree and the live one below `root`, if there are such. What is known to be the same may be left out of both. */
+export function treesToCompare(
+  tx: ReadTransaction,
+  kept: KeptFiles | undefined,
+  root: number | undefined,
+): Iterable<Listed>[] {
+  const live = root ? liveEntries(tx, root) : [];
+  if (kept?.top === undefined) return [kept ? listEntries(tx, kept.root) : [], live];
+  const tree = new KeptTree(tx, kept.root, kept.top);
+  return root && tree.leadsTo(root) ? tree.withoutUnchanged() : [tree.entries(), live];
 }
 
 /** The record of the entry that has this number in a walk of its tree. */
@@ -75,25 +75,22 @@ export function keptRecord(number: number, entry: Listed, bytes: Parameters<type
   return { ...newRecord(key, value, bytes), staysInRow: true };
 }
 
-/** Returns the space that holds the copy. */
-export function keepFiles(tx: WriteTransaction, root: number): number {
-  const space = tx.ids.next();
-  const copies: [number, number][] = [];
-  let count = 0;
-  for (const entry of liveEntries(tx, root)) {
-    const { isDirectory, size, inode } = entry;
-    const long = isDirectory || size === 0 ? undefined : { content: tx.ids.next(), size };
-    if (long) copies.push([inExtents(tx, inode!).content, long.content]);
-    putRecord(tx, space, keptRecord(count++, entry, long));
-  }
-  tx.extents.shareAll(copies);
-  return space;
+/** Keeps a live tree for the origin's checkpoint of that `number`. Mostly that takes a time which does not depend on it. */
+export function keepFiles(
+  tx: WriteTransaction,
+  { root, used }: { root: number; used: number },
+  number: number,
+): KeptFiles {
+  // Older checkpoints may rely on a removed tree that the collector has yet to reach, and a whole copy would lack it.
+  const isWhole = isKeptWhole(used, number) && !tx.unlinked.nextGarbage();
+  const whole = isWhole ? Array.from(liveEntries(tx, root), ({ inode }) => inode!) : undefined;
+  return { root: tx.keptInodes.begin(tx.inodes.get(root)!.bottle, whole), top: root };
 }
 
 /** Makes a tree for a bottle from a kept one. Returns its root, and what it costs. */
 export function restoreFiles(
   tx: WriteTransaction,
-  space: number,
+  kept: KeptFiles,
   bottle: number,
   rule: NameRule,
 ): { root: number; used: number } {
@@ -102,7 +99,8 @@ export function restoreFiles(
   /** The directories that lead to the entry at hand. */
   const trail: number[] = [];
   let used = 0;
-  for (const { name, depth, isDirectory, size, content, mtime, nanos, mode } of keptEntries(tx, space)) {
+  for (const entry of keptEntries(tx, kept)) {
+    const { name, depth, isDirectory, size, content, mtime, nanos, mode } = entry;
     const id = tx.ids.next();
     trail[depth] = id;
     const place = depth === 0 ? { parent: 0, key: `${id}` } : { parent: trail[depth - 1], key: keyOf(rule, name) };
@@ -121,7 +119,8 @@ export function restoreFiles(
       atime: null,
       mode,
     });
-    if (content) copies.push([content, id]);
+    if (entry.inode?.isInline) tx.extents.addFromInode(entry.inode, id);
+    else if (content) copies.push([content, id]);
     if (depth > 0) used += costOf(inode);
   }
   tx.extents.shareAll(copies);

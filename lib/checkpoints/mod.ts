@@ -7,9 +7,17 @@ export {
   listCheckpoints,
   purgeBuckets,
 } from "./checkpoint.ts";
-export { type CheckpointChange, diffCheckpoint } from "./diff.ts";
+export { diffCheckpoint } from "./details.ts";
+export type { CheckpointChange } from "./diff.ts";
 // For carrying a folder's changes elsewhere: to a real folder, or into a patch.
-export { diffFolder, type EntryChange, type EntrySide } from "./folder_diff.ts";
+export {
+  type DetailedChange,
+  diffFolder,
+  diffInDetail,
+  type EntryChange,
+  type EntrySide,
+  pathBelow,
+} from "./folder_diff.ts";
 export { restoreFromStore } from "./from_store.ts";
 export { KEPT_FILES } from "./kept_files.ts";
 export { restoreCheckpoint } from "./restore.ts";

@@ -14,8 +14,16 @@ import {
 } from "../buckets/mod.ts";
 import { FILES } from "../files/mod.ts";
 import { restoreRecords } from "../records/mod.ts";
-import type { BucketRecord, FileChange, StorageKey } from "../store/mod.ts";
-import { findCheckpoint, type KeptBottle, type KeptBucket, liveBuckets, manifestOf } from "./checkpoint.ts";
+import type { BucketRecord, CheckpointRow, FileChange, StorageKey } from "../store/mod.ts";
+import {
+  filesIn,
+  findCheckpoint,
+  itemOf,
+  type KeptBottle,
+  type KeptBucket,
+  liveBuckets,
+  manifestOf,
+} from "./checkpoint.ts";
 import { type CheckpointChange, differences } from "./diff.ts";
 import { restoreFiles } from "./kept_files.ts";
 
@@ -37,9 +45,7 @@ export interface Replacement {
 
 function restoreBottle(tx: WriteTransaction, bucket: BucketRecord, kept: KeptBottle, from: Replacement): void {
   const id = tx.ids.next();
-  const { root, used } = kept.kind === FILES.name
-    ? restoreFiles(tx, kept.root, id, bucket.names)
-    : from.liveRecords(kept);
+  const { root, used } = kept.kind === FILES.name ? restoreFiles(tx, kept, id, bucket.names) : from.liveRecords(kept);
   tx.catalog.saveBottle({ id, bucket: bucket.id, kind: kept.kind, root });
   tx.accounts.open(id);
   adjustUsage(tx, id, used);
@@ -83,15 +89,35 @@ export function replaceBuckets(tx: WriteTransaction, key: StorageKey, replacemen
   }
 }
 
+/** A checkpoint that has just been restored is the same as the live trees, so it lets go of its own and shares those. */
+function shareFilesAgain(tx: WriteTransaction, key: StorageKey, row: CheckpointRow): void {
+  const live = new Map(liveBuckets(tx, key).map((bucket) => [bucket.name, filesIn(bucket)]));
+  const share = (old: KeptBottle, top: number) => {
+    const kept = { ...old, root: tx.keptInodes.begin(tx.inodes.get(top)!.bottle), top };
+    tx.unlinked.take(itemOf(old), -row.id);
+    tx.unlinked.discard(itemOf(old));
+    tx.unlinked.keep(itemOf(kept), -row.id);
+    return kept;
+  };
+  const manifest = manifestOf(row).map((bucket) => {
+    // A bucket that has expired since is not live.
+    const top = live.get(bucket.name)?.root;
+    const bottles = bucket.bottles.map((bottle) => top && bottle.kind === FILES.name ? share(bottle, top) : bottle);
+    return { ...bucket, bottles };
+  });
+  tx.checkpoints.save({ ...row, manifest: JSON.stringify(manifest) });
+}
+
 /** @throws {Fault} If there is no such checkpoint. */
 export function restoreCheckpoint({ volume, key }: Shelf, name: string): void {
   volume.write((tx) => {
     const row = findCheckpoint(tx, key, name);
-    const changes = differences(tx, key, row, "files").map(({ change }) => change).filter(({ path }) => path);
+    const changes = differences(tx, key, row, () => true).map(({ change }) => change).filter(({ path }) => path);
     replaceBuckets(tx, key, {
       manifest: manifestOf(row),
       changes,
       liveRecords: ({ root }) => restoreRecords(tx, root),
     });
+    shareFilesAgain(tx, key, row);
   });
 }

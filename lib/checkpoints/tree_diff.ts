@@ -1,6 +1,6 @@
 // The differences between two trees of files, in time and memory that do not depend on how deep they are.
 
-import type { Listed } from "./kept_files.ts";
+import type { Listed } from "./listed.ts";
 
 /** What two trees have at one path. */
 export interface EntryPair {
@@ -35,7 +35,7 @@ function addTree(top: Node, side: "before" | "after", entries: Iterable<Listed>)
  * Pairs up the entries of two trees, in order of path. A directory and a file of one name are not a pair: they are one
  * removal and one addition, with the directory first.
  */
-export function* pairEntries(before: Iterable<Listed>, after: Iterable<Listed>): Generator<EntryPair, void> {
+export function* pairEntries([before, after]: Iterable<Listed>[]): Generator<EntryPair, void> {
   const top: Node = { path: "" };
   addTree(top, "before", before);
   addTree(top, "after", after);

@@ -85,6 +85,7 @@ function changeData(
   }
   if (size < file.size) reduceCredit(tx, file.bottle, file.id, size);
   journalChange(tx, "modified", file);
+  tx.inodes.beforeWrite(file.id);
   const { content, data } = store() ?? {};
   const { mtime, nanos, ctime } = modifiedNow(tx, file);
   const mode = knowsModes ? file.mode : disarmed(file.mode);

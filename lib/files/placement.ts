@@ -60,7 +60,7 @@ export function overlayRuns(tx: WriteTransaction, file: Inode, runs: readonly Ru
 /** The file with its bytes in extents, where they can be shared, cut and grafted. To programs, nothing has changed. */
 export function inExtents(tx: WriteTransaction, file: Inode): Inode {
   if (!file.isInline) return file;
-  tx.extents.addFromInode(file);
+  tx.extents.addFromInode(file, file.content);
   return tx.inodes.update(file.id, { data: null });
 }
 

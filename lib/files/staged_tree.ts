@@ -71,6 +71,7 @@ export class StagedTree {
       this.append(tx, id, tx.inodes.inlineBytes(source), path);
       return true;
     }
+    tx.inodes.beforeWrite(id);
     const size = tx.contents.shareSome(source.content, file.content, file.size, source.size);
     this.#charge(tx, size - file.size, path);
     tx.inodes.update(id, { size });
@@ -80,6 +81,7 @@ export class StagedTree {
   append(tx: WriteTransaction, id: number, bytes: Uint8Array, path: string): void {
     const file = this.#get(tx, id);
     this.#charge(tx, bytes.length, path);
+    tx.inodes.beforeWrite(id);
     tx.inodes.update(id, overlayRuns(tx, file, [[file.size, bytes]]));
   }
 

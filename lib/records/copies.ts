@@ -10,6 +10,11 @@ import { addLayer, layersOf, ROOT_SLOT } from "./slots.ts";
  */
 const BYTES_FOR_EACH_COPY = 1024;
 
+/** Whether the origin's checkpoint of that `number` is to have all of a bottle that uses so many bytes. */
+export function isKeptWhole(used: number, number: number): boolean {
+  return used <= BYTES_FOR_EACH_COPY || number % Math.ceil(used / BYTES_FOR_EACH_COPY) === 0;
+}
+
 /**
  * Keeps a bottle's root as it is now, for the origin's checkpoint of that `number`. Mostly that takes a time which
  * depends only on its number of slots. It must have nothing left to merge.
@@ -19,7 +24,7 @@ export function keepRecords(
   { root, used }: { root: number; used: number },
   number: number,
 ): number {
-  const isWhole = used <= BYTES_FOR_EACH_COPY || number % Math.ceil(used / BYTES_FOR_EACH_COPY) === 0;
+  const isWhole = isKeptWhole(used, number);
   const copyOf = (source: number) => {
     const copy = tx.ids.next();
     tx.copies.add(copy, source);

@@ -9,7 +9,7 @@ export {
   entryRecord,
   StoredCache,
 } from "./cache_entries.ts";
-export { keepRecords, restoreRecords } from "./copies.ts";
+export { isKeptWhole, keepRecords, restoreRecords } from "./copies.ts";
 export { ABOVE, ALL_KEYS, END, escapeText, keysUnder, spanAfter, unescapeText } from "./key_text.ts";
 export { findAndUse, type KeepPart, withLastingParts } from "./lasting_parts.ts";
 export { recordsIn } from "./layered.ts";

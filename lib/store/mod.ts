@@ -44,3 +44,4 @@ export type { SpaceRecord } from "./tables/space_table.ts";
 export { openTables, type Tables } from "./tables/tables.ts";
 export { CONTENT, type UnlinkedItem } from "./tables/unlinked.ts";
 export { ChromiumLocalStorage } from "./chromium_local_storage.ts";
+export type { KeptInode } from "./tables/kept_inodes.ts";

@@ -88,7 +88,7 @@ function queries(entryCost: number): [rule: string, message: string, sql: string
     [
       "owners",
       "a copy of a space, or its source, has no owner",
-      `SELECT copy AS space FROM copies UNION SELECT source FROM copies
+      `SELECT copy AS space FROM copies UNION SELECT source FROM copies WHERE source > 0
        EXCEPT SELECT id FROM spaces EXCEPT SELECT root FROM bottles EXCEPT SELECT id FROM unlinked`,
     ],
     [

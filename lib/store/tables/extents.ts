@@ -113,10 +113,11 @@ export class Extents {
   }
 
   /** Gives a content the bytes in its inode's row, unread and with their checksum, so that damage stays known as damage. */
-  addFromInode({ id, size }: { id: number; size: number }): void {
+  addFromInode({ id, size }: { id: number; size: number }, target: number): void {
     const chunk = this.#db.run("INSERT INTO chunks (data) SELECT data FROM inodes WHERE id = ?", id).lastInsertRowid;
-    const sql = "INSERT INTO extents SELECT content, 0, size, ?, coalesce(data_checksum, 0) FROM inodes WHERE id = ?";
-    this.#db.run(sql, Number(chunk), id);
+    const sql = `INSERT INTO extents
+      SELECT ?, 0, size, ?, (coalesce(data_checksum, 0) + ? - content) & 4294967295 FROM inodes WHERE id = ?`;
+    this.#db.run(sql, target, Number(chunk), target, id);
     this.#db.commit.growth += size;
   }
 

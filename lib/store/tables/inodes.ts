@@ -53,6 +53,16 @@ export interface Ancestry {
   readonly path: string;
 }
 
+/** Hears of every change, for the sake of checkpoints. */
+export interface InodeKeeper {
+  /** The inode's row or extents are about to change. */
+  setAside(inode: Inode): void;
+  /** It has been made in a bottle, or moved there. */
+  entered(inode: InodeFields): void;
+  /** It is deleted, or moved to another bottle. */
+  left(inode: Inode): void;
+}
+
 const CACHE_LIMIT = 6000;
 
 /** A row in the order of `SELECT`. */
@@ -94,9 +104,10 @@ function matches(inode: InodeFields, checksum: number): boolean {
     [parent, bottle, content, size, version, mtime, nanos, ctime, born, mode].every(Number.isSafeInteger);
 }
 
-/** The `inodes` table, behind a cache that lasts until another connection commits. */
+/** The `inodes` table, behind a cache that lasts until another connection commits. No change reaches a checkpoint. */
 export class Inodes {
   readonly #db: Database;
+  readonly #kept: InodeKeeper;
 
   readonly #byId = new Map<number, Inode>();
   readonly #byKey = new Map<string, number>();
@@ -105,8 +116,9 @@ export class Inodes {
   /** The latest directory whose ancestry was followed. The next entry is mostly in it, or just below it. */
   #traced: { id: number; ancestry: Ancestry } | undefined;
 
-  constructor(db: Database) {
+  constructor(db: Database, kept: InodeKeeper) {
     this.#db = db;
+    this.#kept = kept;
     db.cache(() => this.#clear());
   }
 
@@ -211,8 +223,14 @@ export class Inodes {
     const { id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime, born, atime, mode } = fields;
     const numbers = [atime, bottle, content, size, version, mtime, nanos, ctime, born, mode, checksumOf(fields)];
     this.#db.run(INSERT, id, parent, key, name, ...numbers);
+    this.#kept.entered(fields);
     this.#db.commit.growth += 100 + 3 * name.length + 6 * key.length;
     return this.#remember(changed(fields, {}, false));
+  }
+
+  /** Must come before any change to the extents of a file that stays, so that a checkpoint can keep them. */
+  beforeWrite(id: number): void {
+    this.#kept.setAside(this.get(id)!);
   }
 
   /** Changes some fields of the inode as it is now. */
@@ -221,6 +239,11 @@ export class Inodes {
     const { data } = change;
     const inode = changed(old, change, data === undefined ? old.isInline : data !== null);
     const { parent, key, name, bottle, content, size, version, mtime, nanos, ctime } = inode;
+    this.#kept.setAside(old);
+    if (bottle !== old.bottle) {
+      this.#kept.left(old);
+      this.#kept.entered(inode);
+    }
     // Naming these columns dirties a page of the index, so they are written only when they change.
     if (parent !== old.parent || key !== old.key || name !== old.name) {
       this.#db.run("UPDATE inodes SET parent = ?, key = ?, name = ? WHERE id = ?", parent, key, name, id);
@@ -240,7 +263,10 @@ export class Inodes {
     return this.#remember(inode);
   }
 
+  /** The caller frees a file's extents afterwards. */
   delete(inode: Inode): void {
+    this.#kept.setAside(inode);
+    this.#kept.left(inode);
     this.#db.run("DELETE FROM inodes WHERE id = ?", inode.id);
     this.#byId.delete(inode.id);
     if (isDirectory(inode)) this.#traced = undefined;

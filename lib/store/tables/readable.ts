@@ -37,6 +37,7 @@ export interface ReadableTables {
   readonly holders: Only<"holders", "self" | "isAlive" | "onDisk">;
   readonly inodes: Only<"inodes", "get" | "child" | "ancestryOf" | "inlineBytes" | "children" | "keys">;
   readonly journal: Only<"journal", "latest" | "since" | "hasOutrun" | "hasLost">;
+  readonly keptInodes: Only<"keptInodes", "bottleOf" | "get" | "all">;
   readonly locks: Only<
     "locks",
     "get" | "firstOn" | "anyIn" | "below" | "holders" | "othersReserving" | "reservationsOf" | "freezerOf"

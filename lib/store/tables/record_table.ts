@@ -40,7 +40,7 @@ const REMAINS_OF_GROUP = `SELECT cost, content FROM records WHERE space = ? AND 
   Array(GROUP_ROWS).fill("?")
 })`;
 
-const TOMBSTONE: RowBody = { value: null, cost: 0, content: 0, size: 0 };
+export const TOMBSTONE: RowBody = { value: null, cost: 0, content: 0, size: 0 };
 
 /** Every record that leaves here has matched its checksum. Every change leaves its space's copy as it was. */
 export class RecordTable {
@@ -191,11 +191,18 @@ export class RecordTable {
     this.#forget(space, key);
     this.#db.run("DELETE FROM records WHERE space = ? AND key = ?", space, key);
     const copy = this.#copies.copyOf(space);
-    // Otherwise keys that come and go would fill the disk with tombstones, outside the quota.
-    if (copy !== undefined) {
-      this.#db.run("DELETE FROM records WHERE space = ? AND key = ? AND value IS NULL", copy, key);
-    }
+    if (copy !== undefined) this.dropTombstone(copy, key);
     return old;
+  }
+
+  /** Gives a copy what a key had before it changed, unless the copy has that already. */
+  addToCopy(copy: number, key: string, row: RowBody): void {
+    this.#insert(copy, key, row);
+  }
+
+  /** Otherwise keys that come and go would fill a copy with tombstones, outside the quota. */
+  dropTombstone(copy: number, key: string): void {
+    this.#db.run("DELETE FROM records WHERE space = ? AND key = ? AND value IS NULL", copy, key);
   }
 
   /** The last key of a space's first few records: at most `count`, and no more than make about `bytes`. */

@@ -15,6 +15,7 @@ import { Grants } from "./grants.ts";
 import { Ids } from "./ids.ts";
 import { Inodes } from "./inodes.ts";
 import { Journal } from "./journal.ts";
+import { KeptInodes } from "./kept_inodes.ts";
 import { LockTable } from "./lock_table.ts";
 import { RecordTable } from "./record_table.ts";
 import { SpaceTable } from "./space_table.ts";
@@ -30,6 +31,7 @@ export interface Tables {
   readonly catalog: Catalog;
   readonly accounts: Accounts;
   readonly inodes: Inodes;
+  readonly keptInodes: KeptInodes;
   readonly unlinked: Unlinked;
   readonly extents: Extents;
   readonly contents: Contents;
@@ -52,6 +54,8 @@ export function openTables(name: string, options: OpenOptions): Tables {
   const extents = new Extents(db);
   const contents = new Contents(extents, unlinked, ids);
   const copies = new CopyTable(db);
+  const records = new RecordTable(db, contents, copies, ids);
+  const keptInodes = new KeptInodes(db, records, copies, extents, ids);
   return {
     db,
     holders,
@@ -60,11 +64,12 @@ export function openTables(name: string, options: OpenOptions): Tables {
     ids,
     catalog: new Catalog(db),
     accounts: new Accounts(db),
-    inodes: new Inodes(db),
+    inodes: new Inodes(db, keptInodes),
+    keptInodes,
     unlinked,
     extents,
     contents,
-    records: new RecordTable(db, contents, copies, ids),
+    records,
     copies,
     spaces: new SpaceTable(db),
     checkpoints: new CheckpointTable(db),
