@@ -1,5 +1,6 @@
 // What a diff says of a file beyond "added", "changed" or "removed": its mode, its target, and its other path.
 
+import { native } from "../base/mod.ts";
 import type { ReadTransaction, Shelf } from "../buckets/mod.ts";
 import { flushBuffered, isLinkMode, permissionsOf } from "../files/mod.ts";
 import { findCheckpoint } from "./checkpoint.ts";
@@ -13,7 +14,7 @@ function addModes(tx: ReadTransaction, { change, before, after }: Difference): v
   const sides = [[before, "oldMode", "oldTarget"], [after, "mode", "target"]] as const;
   for (const [entry, mode, target] of sides) {
     if (!entry) continue;
-    if (isLinkMode(entry.mode)) change[target] = new TextDecoder().decode(readRun(tx, entry));
+    if (isLinkMode(entry.mode)) change[target] = native.Buffer.from(readRun(tx, entry)).toString();
     else if (hasOwnMode) change[mode] = permissionsOf(entry.mode, entry.isDirectory);
   }
 }

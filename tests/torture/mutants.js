@@ -187,6 +187,14 @@ const MUTANTS = [
     /FAILED/,
   ],
   [
+    "a checkpoint sees a write in place",
+    "lib/files/file_data.ts",
+    "tx.inodes.beforeWrite(file.id);",
+    "",
+    tests("checkpoints/kept_tree"),
+    /FAILED/,
+  ],
+  [
     "a deleted range shows until it has been removed",
     "lib/databases/reads.ts",
     "!spanWith(deleted, item.primaryKey) && ",
