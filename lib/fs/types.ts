@@ -68,7 +68,7 @@ export type Fs =
     | "watchFile"
     | "WriteStream"
     // Older versions of @types/node lack these.
-    | Extract<keyof typeof fs, "glob" | "globSync">
+    | Extract<keyof typeof fs, "glob" | "globSync" | "Utf8Stream">
   >
   & {
     openAsBlobSync(...args: Parameters<typeof fs.openAsBlob>): Awaited<ReturnType<typeof fs.openAsBlob>>;

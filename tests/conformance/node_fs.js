@@ -15,6 +15,8 @@ const LEFT_OUT = {
   // A view belongs to one thread, so the other would be testing the real disk.
   "starts a process or a thread": /child_process|spawnPromisified|new Worker\(/,
 };
+/** The suite looks at `localStorage`, which warns, and some tests allow no warning. */
+const FLAGS = ["--no-experimental-webstorage"];
 const TIMEOUT_MS = 30_000;
 
 const { values: flags, positionals: [checkout, pattern = ""] } = parseArgs({
@@ -38,7 +40,7 @@ function runFile(file, source, onView) {
   // A view's working directory is its root.
   const options = { cwd: onView ? "/" : suite, env, timeout: TIMEOUT_MS, killSignal: "SIGKILL" };
   return new Promise((done) => {
-    execFile(flags.node, [...ownFlags, ...swap, file], options, (error, stdout, stderr) => {
+    execFile(flags.node, [...FLAGS, ...ownFlags, ...swap, file], options, (error, stdout, stderr) => {
       done({ hasFailed: !!error, isSkipped: /^1\.\.0 # Skipped/m.test(stdout), output: `${stderr}${stdout}` });
     });
   });

@@ -25,6 +25,8 @@ const words = new Set(fs.readFileSync(test, "utf8").split(/['"`/]/));
 for (const name of fs.readdirSync(fixtures).filter((name) => words.has(name))) copyIn(join(fixtures, name));
 copyIn(test);
 view.mkdirSync(fixtures, { recursive: true });
+// Some tests take the checkout for their working directory.
+view.symlinkSync(join(SUITE, "test"), "/test");
 view.mkdirSync(NODE_TEST_DIR, { recursive: true });
 
 /** A module that has the names of Node's own, with the view's values. */

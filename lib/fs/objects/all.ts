@@ -11,6 +11,7 @@ import type { StreamClass, StreamFs } from "./file_stream.ts";
 import { globsOf } from "./glob.ts";
 import { defineReadStream } from "./read_stream.ts";
 import { statWatchersOf } from "./stat_watcher.ts";
+import { defineUtf8Stream } from "./utf8_stream.ts";
 import { watchEvents, watchPath } from "./watcher.ts";
 import { defineWriteStream } from "./write_stream.ts";
 
@@ -58,6 +59,7 @@ export function addObjects(view: { promises: object }, door: Door): void {
     ...{ ReadStream, WriteStream, FileReadStream: ReadStream, FileWriteStream: WriteStream, Dir },
     glob,
     globSync,
+    Utf8Stream: defineUtf8Stream(view),
     ...statWatchersOf(door),
     ...blobsOf(door),
     createReadStream: create("ReadStream"),

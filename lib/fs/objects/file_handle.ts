@@ -110,6 +110,7 @@ export class FileHandle extends EventEmitter {
         const bytes = ArrayBuffer.isView(chunk) ? chunk : Buffer.from(chunk as string, encoding as BufferEncoding);
         await this.#door.call("writeFile", fd, bytes, options);
       }
+      throwIfAborted(signal);
     });
   }
 
@@ -187,7 +188,7 @@ export class FileHandle extends EventEmitter {
         const bytes = new Uint8Array(request.view!.byteLength);
         const { bytesRead } = await this.read(bytes);
         if (hasEnded) return;
-        if (bytesRead > 0) return controller.enqueue(bytes.subarray(0, bytesRead));
+        if (bytesRead > 0) return controller.enqueue(bytes.slice(0, bytesRead));
         end(controller);
         await finish();
       },
