@@ -57,7 +57,7 @@ export class Dir {
 
   read(callback?: Callback): Promise<unknown> | undefined {
     if (callback === undefined) return new Promise((resolve) => this.read((_, entry) => resolve(entry)));
-    toFunction(callback, "callback");
+    if (this.#entries) toFunction(callback, "callback");
     const entry = this.#next();
     this.#reading++;
     runtime.nextTick(() => {
