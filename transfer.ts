@@ -32,6 +32,7 @@ export {
 export type {
   ByteSource,
   ExportOptions,
+  FolderFilter,
   ImportOptions,
   ImportResult,
   SeedablePage,

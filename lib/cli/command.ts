@@ -8,6 +8,8 @@ export interface Option {
   help: string;
   short?: string;
   value?: string;
+  /** Whether it may be given several times, each with its own argument. */
+  repeats?: boolean;
 }
 
 /** The options given, by long name. */
@@ -16,6 +18,8 @@ export interface Flags {
   has(name: string): boolean;
   /** The argument of an option that takes one. */
   get(name: string): string | undefined;
+  /** The arguments of an option that repeats. */
+  all(name: string): string[];
 }
 
 /** One of the things that `originfs` does. */

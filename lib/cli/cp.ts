@@ -1,13 +1,14 @@
 // The `cp` command.
-import { basename, resolve } from "node:path";
+import { basename, dirname, resolve } from "node:path";
 import * as transfer from "../transfer/mod.ts";
 import { Fault, quote } from "../base/mod.ts";
-import { type Place, toTime } from "../files/mod.ts";
+import { isLinkMode, type Place, toTime } from "../files/mod.ts";
 import { isDirectory } from "../store/mod.ts";
 import { isAddress, parsePathAddress, PARTITION, placeOf } from "./address.ts";
 import { type Command, type Flags, UsageError } from "./command.ts";
 import { destination } from "./editing.ts";
-import { folderBytes, runImport, SKIP_INVALID } from "./transfer/import.ts";
+import { exportToFolder, TRUSTED } from "./transfer/export.ts";
+import { assertNoFilter, filterOf, FOLDER_FILTER, folderBytes, runImport, SKIP_INVALID } from "./transfer/import.ts";
 import { measure, printFile } from "./listing.ts";
 import { printResult } from "./output.ts";
 import { withProgress } from "./progress.ts";
@@ -39,7 +40,9 @@ async function storeFile(source: string, to: Place): Promise<void> {
         show(draft.size);
       }
     });
-    volume.run(draft.publish(toTime(info?.mtimeMs)));
+    volume.run(
+      draft.publish(toTime(info?.mtimeMs), undefined, info?.isFile() ? transfer.modeOfLocal(info) : undefined),
+    );
   } finally {
     draft.discard();
   }
@@ -52,9 +55,9 @@ async function copyIn(source: string, target: Target<Place>, flags: Flags): Prom
   const to = destination(target.at, name, target.mustBeDirectory(isFolder));
   const { volume } = to.files;
   if (!isFolder) return await storeFile(source, to);
-  const items = transfer.readFolder(volume, source);
+  const items = transfer.readFolder(volume, source, filterOf(flags));
   await withProgress(
-    () => folderBytes(volume, source),
+    () => folderBytes(volume, source, flags),
     (show) => runImport(volume, [{ target: to, items }], flags, show),
   );
 }
@@ -72,7 +75,7 @@ async function copyWithin(from: Place, target: Target<Place>): Promise<void> {
   await transfer.importSources(volume, [{ target: to, items }], {});
 }
 
-async function copyOut(from: Place, target: Target<string>): Promise<void> {
+async function copyOut(from: Place, target: Target<string>, flags: Flags): Promise<void> {
   if (target.at === "-") return await printFile(from);
   const { volume } = from.files;
   const entry = from.files.find(from.path);
@@ -83,9 +86,15 @@ async function copyOut(from: Place, target: Target<string>): Promise<void> {
       const exporter = new transfer.Exporter(volume, { signal, onProgress: ({ bytes }) => show(bytes) });
       const prefix = isInside && isDirectory(entry) && entry.name ? [entry.name] : [];
       const items = exporter.items([{ ...from, prefix }]);
-      if (isInside || isDirectory(entry)) return await transfer.writeFolder(volume, target.at, items);
+      const links = { trusted: flags.has("trusted"), within: prefix };
+      if (isInside || isDirectory(entry)) return await exportToFolder(volume, target.at, items, links);
       for await (const item of items) {
-        if (item.kind === "file") await transfer.writeLocal(volume, target.at, item.body(), item.mtime);
+        if (isLinkMode(entry.mode)) {
+          transfer.assertFolder(dirname(target.at));
+          await exportToFolder(volume, dirname(target.at), [{ ...item, path: [basename(target.at)] }], links);
+        } else if (item.kind === "file") {
+          await transfer.writeLocal(volume, target.at, item.body(), item);
+        }
       }
     }));
 }
@@ -94,7 +103,13 @@ export const cpCommand: Command = {
   name: "cp",
   operands: "STORE SOURCE... TARGET",
   summary: "Copy into, out of or inside the store",
-  options: { recursive: { short: "r", help: "Copy directories" }, ...SKIP_INVALID, ...PARTITION },
+  options: {
+    recursive: { short: "r", help: "Copy directories" },
+    ...SKIP_INVALID,
+    ...FOLDER_FILTER,
+    ...TRUSTED,
+    ...PARTITION,
+  },
   examples: [
     "cp -r app.db ./photos filesystem:https://example.com/persistent/photos",
     "cp app.db filesystem:https://example.com/opfs/report.pdf .",
@@ -108,6 +123,7 @@ export const cpCommand: Command = {
     const sources = operands.map((text) => ({ text, address: parse(text) }));
     const locals = sources.filter(({ address }) => !address).map(({ text }) => text);
     if (!to && locals.length > 0) throw new UsageError("The source or the target must be a filesystem: URL");
+    if (locals.length === 0) assertNoFilter(flags);
     for (const path of locals) if (path !== "-" && transfer.statOf(path).isDirectory()) requireRecursive(path, flags);
     const mustBeDirectory = (sourceIsDirectory: boolean) =>
       sources.length > 1 || (last.endsWith("/") && !sourceIsDirectory);
@@ -115,7 +131,7 @@ export const cpCommand: Command = {
       for (const { text, address } of sources) {
         const from = address && placeOf(volume, address);
         if (from && isDirectory(from.files.find(from.path))) requireRecursive(text, flags);
-        if (!to) await copyOut(from!, { at: last, mustBeDirectory });
+        if (!to) await copyOut(from!, { at: last, mustBeDirectory }, flags);
         else if (from) await copyWithin(from, { at: placeOf(volume, to), mustBeDirectory });
         else await copyIn(text, { at: placeOf(volume, to), mustBeDirectory }, flags);
       }

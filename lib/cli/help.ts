@@ -20,8 +20,10 @@ function parserFor(command: Command): Parser {
   const { name, operands, summary } = command;
   const options = optionsOf(command);
   const parser = new Parser(`originfs ${name}`).usage(`${operands} [OPTIONS]`).description(`${summary}.`);
-  for (const [long, { short, value, help }] of Object.entries(options)) {
-    parser.option(`${short ? `-${short}, ` : ""}--${long}${value ? ` <${value}>` : ""}`, help);
+  for (const [long, { short, value, help, repeats }] of Object.entries(options)) {
+    const spelling = `${short ? `-${short}, ` : ""}--${long}${value ? ` <${value}>` : ""}`;
+    if (repeats) parser.option(spelling, help, (next: string, earlier: string[] = []) => [...earlier, next]);
+    else parser.option(spelling, help);
   }
   const isShortTaken = Object.values(options).some(({ short }) => short === "h");
   return parser.helpOption(false).option(isShortTaken ? "--help" : "-h, --help", "Show this help");
@@ -58,12 +60,15 @@ export function parse(command: Command, args: string[]): { operands: string[]; f
   const parser = parserFor(command).configureOutput({ outputError() {} }).exitOverride(usageError);
   const { operands, unknown: [unknown] } = parser.parseOptions(args);
   if (unknown) throw new UsageError(`${command.name} has no option ${quote(unknown)}`);
-  const given = new Map<string, string | undefined>();
+  const given = new Map<string, string[]>();
   for (const option of parser.options) {
     const value = parser.getOptionValue(option.attributeName());
-    const isNextOption = typeof value === "string" && value.startsWith("--") && args.includes(value);
-    if (isNextOption) throw new UsageError(`${option.long} needs a value`);
-    if (value !== undefined) given.set(option.name(), option.required ? value : undefined);
+    if (value === undefined) continue;
+    const values: string[] = option.required ? [value].flat() : [];
+    const tookNextOption = values.some((text) => text.startsWith("--") && args.includes(text));
+    if (tookNextOption) throw new UsageError(`${option.long} needs a value`);
+    given.set(option.name(), values);
   }
-  return { operands, flags: given };
+  const all = (name: string) => given.get(name) ?? [];
+  return { operands, flags: { has: (name) => given.has(name), get: (name) => all(name).at(-1), all } };
 }

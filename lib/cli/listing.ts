@@ -1,6 +1,7 @@
 // The commands that only look: `ls`, `du` and `cat`.
+import { Buffer } from "node:buffer";
 import { Shelf, type Volume } from "../buckets/mod.ts";
-import { costOf, type Place, readStored, walk } from "../files/mod.ts";
+import { costOf, isLinkMode, permissionsOf, type Place, readStored, walk } from "../files/mod.ts";
 import { type Inode, isDirectory } from "../store/mod.ts";
 import {
   type Address,
@@ -62,6 +63,14 @@ function* followedBy<T>(first: Iterable<T>, second: Iterable<T>): Generator<T, v
   yield* second;
 }
 
+function targetOf({ files, inode }: Row): string {
+  return Buffer.concat([...readStored(files.volume, inode)]).toString();
+}
+
+function octalMode(inode: Inode): string {
+  return permissionsOf(inode.mode, isDirectory(inode)).toString(8).padStart(3, "0");
+}
+
 function describe(row: Row) {
   const { inode, label, files } = row;
   return {
@@ -71,15 +80,23 @@ function describe(row: Row) {
     size: isDirectory(inode) ? null : inode.size,
     modified: new Date(inode.mtime).toJSON(),
     url: urlOf(row),
+    ...isLinkMode(inode.mode) ? { target: targetOf(row) } : inode.mode !== 0 && { mode: octalMode(inode) },
     topLevelSite: files.key.partition || null,
   };
 }
 
-function line({ inode, label }: Row, long: boolean): string {
+/** What sets an entry apart from those that the web APIs make. */
+function remarkOn(row: Row): string {
+  if (isLinkMode(row.inode.mode)) return ` -> ${targetOf(row)}`;
+  return row.inode.mode === 0 ? "" : `  (${octalMode(row.inode)})`;
+}
+
+function line(row: Row, long: boolean): string {
+  const { inode, label } = row;
   const name = isDirectory(inode) ? `${label}/` : label;
   if (!long) return name;
   const time = new Date(inode.mtime).toJSON()?.replace(/\.\d+/, "");
-  return `${`${isDirectory(inode) ? "-" : inode.size}`.padStart(12)}  ${time}  ${name}`;
+  return `${`${isDirectory(inode) ? "-" : inode.size}`.padStart(12)}  ${time}  ${name}${remarkOn(row)}`;
 }
 
 function originLines(volume: Volume, json: boolean): Iterable<string> {
@@ -96,7 +113,7 @@ export const lsCommand: Command = {
   operands: "STORE [URL]",
   summary: "List a directory, an origin's roots, databases and caches, or the origins and their usage",
   options: {
-    long: { short: "l", help: "Show sizes in bytes, and times in UTC" },
+    long: { short: "l", help: "Show sizes in bytes, times in UTC, links' targets, and modes other than 644 and 755" },
     recursive: { short: "R", help: "List all that is below" },
     ...PARTITION,
   },

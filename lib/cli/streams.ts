@@ -15,8 +15,8 @@ export function inputBeside(volume: Volume, path: string): AsyncGenerator<Uint8A
 }
 
 /** Writes a local file whole, or with "-" standard output. */
-export async function output(volume: Volume, path: string, chunks: Chunks, mtime?: number): Promise<void> {
-  if (path !== "-") return writeLocal(volume, path, chunks, mtime);
+export async function output(volume: Volume, path: string, chunks: Chunks): Promise<void> {
+  if (path !== "-") return writeLocal(volume, path, chunks);
   for await (const chunk of chunks) await print(chunk);
 }
 

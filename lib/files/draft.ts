@@ -18,7 +18,7 @@ import { PageBuffer } from "./page_buffer.ts";
 import { formatPath, notFound, type Path, pathOf } from "./paths.ts";
 import { inExtents, type Run, sizeAfter, writeRuns } from "./placement.ts";
 import { findEntry, findOrCreate, parentForWriting, peekEntry } from "./resolve.ts";
-import { setTime, type Time } from "./tree.ts";
+import { setAttributes, setTime, type Time } from "./tree.ts";
 
 /** What a draft becomes. */
 export type DraftPlan =
@@ -196,11 +196,11 @@ export class Draft {
   }
 
   /** Makes the draft the file's content and unlocks, unless `precondition` throws. A failure discards the draft. */
-  publish(time?: Time, precondition?: () => void): Job<void> {
-    return this.#orDiscard(this.#publish(time, precondition));
+  publish(time?: Time, precondition?: () => void, mode?: number): Job<void> {
+    return this.#orDiscard(this.#publish(time, precondition, mode));
   }
 
-  *#publish(time: Time | undefined, precondition: (() => void) | undefined): Job<void> {
+  *#publish(time: Time | undefined, precondition: (() => void) | undefined, mode: number | undefined): Job<void> {
     const isDone = yield* step(() => {
       this.#lock.assertHeld();
       if (this.#emptiesFile) this.#beforeWrite();
@@ -211,6 +211,7 @@ export class Draft {
         if (this.#isLongPatch(tx, file)) return false;
         const changed = this.patchStart === undefined ? this.#replace(tx, file) : this.#patch(tx, file);
         if (time) setTime(tx, changed, time);
+        if (mode !== undefined && mode !== changed.mode) setAttributes(tx, changed, { mode });
         this.#finish(tx);
         return true;
       });

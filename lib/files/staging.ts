@@ -28,8 +28,8 @@ export interface IncomingCopy {
 
 /** An entry to add. Its path is relative to the top of the import, and its time is in milliseconds. */
 export type IncomingEntry =
-  | { kind: "directory"; path: Path; mtime?: number }
-  | { kind: "file"; path: Path; mtime?: number; size: number }
+  | { kind: "directory"; path: Path; mtime?: number; mode?: number }
+  | { kind: "file"; path: Path; mtime?: number; mode?: number; size: number }
   | IncomingCopy;
 
 /** An entry, or the next bytes of the file added last. */
@@ -125,14 +125,14 @@ export class Staging {
     return at;
   }
 
-  #addFile(tx: WriteTransaction, names: Path, size: number): Staged {
+  #addFile(tx: WriteTransaction, names: Path, { size, mode }: { size: number; mode?: number }): Staged {
     const name = names.at(-1) ?? "";
     const parent = this.#descend(tx, this.#base, names.slice(0, -1));
     const path = `${parent.path}/${name}`;
     // An archive that was appended to holds a name twice, and means the later one.
     const earlier = this.#exact(tx, parent, name);
     if (earlier && !isDirectory(earlier)) unlink(tx, earlier);
-    const { id } = this.#tree.add(tx, parent.id, parent.path, name, false);
+    const { id } = this.#tree.add(tx, parent.id, parent.path, name, false, mode);
     assertRoom(tx, bucketOf(tx, this.#bottle), size, () => path);
     return { id, path };
   }
@@ -161,12 +161,12 @@ export class Staging {
       throw new Fault("bad-input", `${from} is a hard link to ${to}, which is not among the files imported before it`);
     }
     if (this.#findFile(tx, copy.path)?.id === original.id) return undefined;
-    return { ...this.#addFile(tx, copy.path, original.size), original };
+    return { ...this.#addFile(tx, copy.path, original), original };
   }
 
   #addEntry(tx: WriteTransaction, entry: IncomingEntry): Staged | undefined {
     if (entry.kind === "directory") return this.#descend(tx, this.#base, entry.path);
-    return entry.kind === "file" ? this.#addFile(tx, entry.path, entry.size) : this.#addCopy(tx, entry);
+    return entry.kind === "file" ? this.#addFile(tx, entry.path, entry) : this.#addCopy(tx, entry);
   }
 
   /** Adds an entry, empty, and any directories missing above it. Returns it unless its name is refused. */
@@ -177,6 +177,7 @@ export class Staging {
       const time = toTime(entry.mtime);
       if (time) this.#tree.setTime(tx, staged.id, time);
       if (entry.kind !== "directory") batch.files++;
+      else if (entry.mode) tx.inodes.update(staged.id, { mode: entry.mode });
       return staged;
     } catch (error) {
       if (!isRefused(error)) throw error;

@@ -1,6 +1,6 @@
 // Leaves out the `._` files that macOS adds to archives and folders.
 import { quote } from "../base/mod.ts";
-import type { Path } from "../files/mod.ts";
+import { isLinkMode, type Path } from "../files/mod.ts";
 import { peek } from "./chunks.ts";
 import { type Item, notice, type Source } from "./item.ts";
 
@@ -14,7 +14,8 @@ export async function* withoutAppleDouble(items: Source["items"]): AsyncGenerato
     return notice("ignored", `${quote(path.join("/"))} holds only the attributes that macOS adds to a file`);
   };
   for await (const item of items) {
-    if ((item.kind !== "file" && item.kind !== "copy") || !item.path.at(-1)?.startsWith("._")) {
+    const hasBytes = item.kind === "copy" || (item.kind === "file" && !isLinkMode(item.mode ?? 0));
+    if (!hasBytes || !item.path.at(-1)?.startsWith("._")) {
       yield item;
       continue;
     }

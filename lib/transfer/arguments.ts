@@ -6,6 +6,7 @@ import { filesOf, type Place } from "../files/mod.ts";
 import type { Site } from "../site/mod.ts";
 import { isBlob, isFilesystemUrl, isUrl, literalUrl, parseUrl, sites, webError } from "../web/mod.ts";
 import { iterate } from "./chunks.ts";
+import { RefusedLinks } from "./folder_writer.ts";
 import { RefusedEntries } from "./importer.ts";
 import type { Chunks } from "./item.ts";
 import { assertNotStore, readLocal, statOf } from "./local_files.ts";
@@ -61,6 +62,7 @@ export async function asPublic<T>(body: () => Promise<T>): Promise<T> {
     return await body();
   } catch (error) {
     if (error instanceof RefusedEntries) error.message += "\nSet skipInvalid to import the rest.";
+    if (error instanceof RefusedLinks) error.message += "\nSet trusted to make such links.";
     throw webError(error);
   }
 }

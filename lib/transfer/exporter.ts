@@ -65,7 +65,8 @@ export class Exporter {
 
   #file(inode: Inode, path: Path, start = 0): FileItem {
     this.progress.files++;
-    return { kind: "file", path, mtime: inode.mtime, size: inode.size - start, body: () => this.#body(inode, start) };
+    const { mtime, mode } = inode;
+    return { kind: "file", path, mtime, mode, size: inode.size - start, body: () => this.#body(inode, start) };
   }
 
   /** The entries of a part, less any that are damaged. A file stands for itself. */
@@ -105,7 +106,9 @@ export class Exporter {
     for await (const { inode, path: relative, part } of this.#foundIn(parts)) {
       const path = [...part.prefix ?? [], ...relative];
       if (path.length === 0) continue;
-      yield isDirectory(inode) ? { kind: "directory", path, mtime: inode.mtime } : this.#file(inode, path);
+      yield isDirectory(inode)
+        ? { kind: "directory", path, mtime: inode.mtime, mode: inode.mode }
+        : this.#file(inode, path);
     }
   }
 

@@ -1,18 +1,20 @@
 // Brings any source's items into a store, all or nothing.
 import { Fault, step } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
-import { BATCH_BYTES, type Incoming, Staging } from "../files/mod.ts";
+import { BATCH_BYTES, type Incoming, isLinkMode, Staging } from "../files/mod.ts";
 import { CHUNK_BYTES } from "./chunks.ts";
 import {
   type DirectoryItem,
   type FileItem,
   isRemark,
   type Notice,
+  refusal,
   type Remark,
   type Source,
   type TransferOptions,
   type TransferProgress,
 } from "./item.ts";
+import { leadsOut, LinkJudge, readTarget } from "./links.ts";
 import { bodyBytesOf, isContainer, ownBytesOf, type RecordItem, type RecordSource } from "./records/items.ts";
 import { StagedRecords } from "./records/staged_records.ts";
 
@@ -25,8 +27,9 @@ export type Sources = Iterable<Source | RecordSource | Remark> | AsyncIterable<S
 /** The options of every import. */
 export interface ImportOptions extends TransferOptions {
   /**
-   * Leaves out links, devices, paths that lead outside the target, names that its rule refuses, and the later of two
-   * names that it takes for one. Without this, any of them fails the import, with a message that lists them all.
+   * Leaves out devices, paths that lead outside the target, names that its rule refuses, and the later of two names
+   * that it takes for one. Without this, any of them fails the import, with a message that lists them all. It also
+   * leaves out the links that an export would refuse, which are otherwise kept.
    */
   skipInvalid?: boolean;
 }
@@ -110,6 +113,15 @@ class Importer {
     }
   }
 
+  /** Each link is judged alone: if all those that are kept stay inside, so does any chain of them. */
+  async #skipsLink({ path, mode = 0, body }: FileItem): Promise<boolean> {
+    if (!isLinkMode(mode)) return false;
+    const target = await readTarget(path, body());
+    const isSkipped = new LinkJudge(() => undefined).mayLeadOut(path, target);
+    if (isSkipped) this.hear(refusal(path.join("/"), leadsOut(target)));
+    return isSkipped;
+  }
+
   async stage(staging: Staging, items: Source["items"]): Promise<void> {
     const directories: DirectoryItem[] = [];
     for await (const item of items) {
@@ -117,6 +129,7 @@ class Importer {
         this.hear(item);
         continue;
       }
+      if (item.kind === "file" && this.#options.skipInvalid && await this.#skipsLink(item)) continue;
       if (this.#queue(item)) await this.#flush(staging);
       if (item.kind === "directory") directories.push(item);
       else if (item.kind === "file" && !this.willFail) await this.#readBody(staging, item);

@@ -11,6 +11,8 @@ export interface DirectoryItem {
   kind: "directory";
   path: Path;
   mtime?: number;
+  /** As the store keeps it. */
+  mode?: number;
   /** What an archive says beside it, which unpacking does not show. */
   comment?: string;
 }
@@ -20,6 +22,8 @@ export interface FileItem {
   kind: "file";
   path: Path;
   mtime?: number;
+  /** As the store keeps it. It may say that this is a link, whose body is its target. */
+  mode?: number;
   size: number;
   body(): Chunks;
 }

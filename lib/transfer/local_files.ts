@@ -4,8 +4,15 @@ import { basename, dirname, join } from "node:path";
 import { errorCode, Fault, quote, systemFault, unlessMissing } from "../base/mod.ts";
 import { randomId } from "../store/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
+import { checkNewName } from "../files/mod.ts";
 import { CHUNK_BYTES } from "./chunks.ts";
-import type { Chunks } from "./item.ts";
+import type { Chunks, FileItem } from "./item.ts";
+import { outgoingPermissions } from "./links.ts";
+
+export const HAS_MODES = process.platform !== "win32";
+
+/** What a written file gets beside its bytes. */
+type Attributes = Pick<FileItem, "mtime" | "mode">;
 
 /** Runs `action`, and turns the system's errors into faults that say what could not be done to which path. */
 export function callOnDisk<T>(verb: string, path: string, action: () => T): T {
@@ -25,6 +32,34 @@ export function statOf(path: string): fs.Stats {
 /** The same, or undefined if nothing is there. */
 export function statIfAny(path: string): fs.Stats | undefined {
   return callOnDisk("read", path, () => unlessMissing(() => fs.statSync(path)));
+}
+
+/** What is at a path, be it a link, or undefined if nothing is there. */
+export function lstatIfAny(path: string): fs.Stats | undefined {
+  return callOnDisk("read", path, () => unlessMissing(() => fs.lstatSync(path)));
+}
+
+/** A link's target, with slashes. */
+export function readLocalLink(path: string): string {
+  const target = callOnDisk("read", path, () => fs.readlinkSync(path));
+  return process.platform === "win32" ? target.replaceAll("\\", "/") : target;
+}
+
+/** The target of the link at a path; undefined if something else is there, or nothing is or can be. */
+export function targetIfLink(path: string): string | undefined {
+  try {
+    return fs.lstatSync(path).isSymbolicLink() ? readLocalLink(path) : undefined;
+  } catch (error) {
+    if (["ENOENT", "ENOTDIR", "ENAMETOOLONG"].includes(errorCode(error) ?? "")) return undefined;
+    return callOnDisk("read", path, () => {
+      throw error;
+    });
+  }
+}
+
+/** @throws {Fault} If this system cannot give a file that name. */
+export function checkLocalName(name: string): void {
+  checkNewName(process.platform === "win32" ? "portable" : "web", "", name);
 }
 
 /** The names in a folder, in order; none if it is missing or cannot be read. */
@@ -49,13 +84,14 @@ export function identityOf(path: string, followLink = false): string | undefined
 
 /**
  * A test for the files that make up an open store, under any of their names. They must not be opened, since closing
- * any descriptor of a file drops the locks that SQLite holds on it.
+ * any descriptor of a file drops the locks that SQLite holds on it. Given `info`, it mostly need not ask the disk.
  */
-export function storeFileTest(volume: Volume): (path: string, followLink?: boolean) => boolean {
+export function storeFileTest(volume: Volume): (path: string, followLink?: boolean, info?: fs.Stats) => boolean {
   const paths = volume.path ? ["", "-wal", "-shm", "-journal", "-holders"].map((end) => volume.path + end) : [];
   const own = paths.map((path) => identityOf(path));
-  return (path, followLink) => {
-    if (paths.length === 0) return false;
+  const roughNumbers = paths.map((path) => lstatIfAny(path)?.ino);
+  return (path, followLink, info) => {
+    if (paths.length === 0 || (info?.ino && own[0] && !roughNumbers.includes(info.ino))) return false;
     const identity = identityOf(path, followLink);
     if (identity) return own.includes(identity);
     const folder = unlessMissing(() => fs.realpathSync(dirname(path)));
@@ -89,9 +125,33 @@ export function* readLocal(path: string, size = 0): Generator<Uint8Array, void> 
   }
 }
 
-async function writeAll(actual: string, flags: string, path: string, chunks: Chunks, mode?: number): Promise<void> {
-  const descriptor = callOnDisk("write", path, () => fs.openSync(actual, flags, mode));
+/** A disk without permissions, such as FAT, refuses to change them, and still takes the files. */
+function setPermissions(path: string, change: () => void): void {
+  callOnDisk("set the mode of", path, () => {
+    try {
+      if (HAS_MODES) change();
+    } catch (error) {
+      if (!["EPERM", "ENOTSUP", "ENOSYS"].includes(errorCode(error) ?? "")) throw error;
+    }
+  });
+}
+
+/** Its owner keeps every right, without which nothing could be put into it or taken out. */
+export function setFolderPermissions(path: string, permissions: number): void {
+  setPermissions(path, () => fs.chmodSync(path, permissions | 0o700));
+}
+
+/** Writes the file `actual`, which errors call `path`. With `permissions` it gets just those, whatever the umask. */
+export async function writeAll(
+  actual: string,
+  flags: string,
+  path: string,
+  chunks: Chunks,
+  permissions?: number,
+): Promise<void> {
+  const descriptor = callOnDisk("write", path, () => fs.openSync(actual, flags, permissions));
   try {
+    if (permissions !== undefined) setPermissions(path, () => fs.fchmodSync(descriptor, permissions));
     for await (const chunk of chunks) {
       for (let at = 0; at < chunk.length;) {
         at += callOnDisk("write", path, () => fs.writeSync(descriptor, chunk, at, chunk.length - at));
@@ -102,20 +162,29 @@ async function writeAll(actual: string, flags: string, path: string, chunks: Chu
   }
 }
 
-export function setLocalTime(path: string, mtime: number | undefined): void {
+export function setLocalTime(path: string, mtime: number | undefined, set = fs.utimesSync): void {
   if (mtime === undefined) return;
   // Half a millisecond more, because the trip through seconds in floating point may round down.
   const time = mtime < 0 ? new Date(mtime) : (mtime + 0.5) / 1000;
-  callOnDisk("set the time of", path, () => fs.utimesSync(path, new Date(), time));
+  callOnDisk("set the time of", path, () => set(path, new Date(), time));
 }
+
+const asideOf = (path: string) => join(dirname(path), `.originfs-${randomId()}.part`);
 
 /**
  * Writes a file aside and renames it, so that `path` never holds a part. A link at `path` is replaced, not followed.
+ * With the default mode, it has the permissions of the `old` file, or else those that the umask leaves.
  */
-export async function replaceLocal(path: string, chunks: Chunks, mtime?: number, old?: fs.Stats): Promise<void> {
-  const aside = join(dirname(path), `.originfs-${randomId()}.part`);
+export async function replaceLocal(
+  path: string,
+  chunks: Chunks,
+  { mtime, mode }: Attributes,
+  old?: fs.Stats,
+): Promise<void> {
+  const aside = asideOf(path);
+  const inherited = old?.isFile() ? old.mode & 0o777 : undefined;
   try {
-    await writeAll(aside, "wx", path, chunks, old?.isFile() ? old.mode & 0o777 : undefined);
+    await writeAll(aside, "wx", path, chunks, mode ? outgoingPermissions(mode, false) : inherited);
     setLocalTime(aside, mtime);
     callOnDisk("write", path, () => fs.renameSync(aside, path));
   } catch (error) {
@@ -124,10 +193,23 @@ export async function replaceLocal(path: string, chunks: Chunks, mtime?: number,
   }
 }
 
+/** The same for a link. */
+export function replaceWithLink(path: string, target: string, mtime: number | undefined): void {
+  const aside = asideOf(path);
+  callOnDisk("make the link", path, () => fs.symlinkSync(target, aside));
+  try {
+    setLocalTime(aside, mtime, fs.lutimesSync);
+    callOnDisk("make the link", path, () => fs.renameSync(aside, path));
+  } catch (error) {
+    fs.unlinkSync(aside);
+    throw error;
+  }
+}
+
 /** Writes to a path that the user named. A link is followed, and a pipe or a device is written to as it is. */
-export function writeLocal(volume: Volume, path: string, chunks: Chunks, mtime?: number): Promise<void> {
+export function writeLocal(volume: Volume, path: string, chunks: Chunks, attributes: Attributes = {}): Promise<void> {
   assertNotStore(volume, path);
   const old = statIfAny(path);
   if (old && !old.isFile()) return writeAll(path, "w", path, chunks);
-  return replaceLocal(old ? fs.realpathSync(path) : path, chunks, mtime, old);
+  return replaceLocal(old ? fs.realpathSync(path) : path, chunks, attributes, old);
 }

@@ -6,7 +6,9 @@ import { withoutAppleDouble } from "./apple_double.ts";
 import { asPublic, type ByteSource, isByteSource, shelfOf, toChunks, toLocalPath, toPlace } from "./arguments.ts";
 import { toStream } from "./chunks.ts";
 import { Exporter, type ExportOptions } from "./exporter.ts";
-import { readFolder, writeFolder } from "./folder.ts";
+import { readFolder } from "./folder.ts";
+import { writeFolder } from "./folder_writer.ts";
+import type { FolderFilter } from "./ignore_rules.ts";
 import { type ImportOptions, type ImportResult, importSources } from "./importer.ts";
 import type { TransferOptions, TransferProgress } from "./item.ts";
 import { loadProfile, loadTar, packTar } from "./lazy_formats.ts";
@@ -18,8 +20,8 @@ import { parseJson, parseState, stateSources } from "./playwright/state_import.t
 const volumeOf = (store: Store) => stores.of(store, "The first argument").volume;
 
 /**
- * Imports what is in a local folder, with its times. Like every import it is all or nothing, joins directories that
- * exist, and replaces files.
+ * Imports what is in a local folder, with its times, modes and links. Like every import it is all or nothing, joins
+ * directories that exist, and replaces files.
  *
  * @example
  * ```ts ignore
@@ -27,27 +29,27 @@ const volumeOf = (store: Store) => stores.of(store, "The first argument").volume
  * ```
  *
  * @param to A directory of the site, made if need be: "ROOT/PATH", or a `filesystem:` URL.
- * @throws {TypeError} Listing every link and refused name, unless `skipInvalid` is set.
+ * @throws {TypeError} Listing every refused name, unless `skipInvalid` is set.
  * @throws {DOMException} QuotaExceededError, or NotFoundError if there is no such folder.
  */
 export function importFolder(
   site: Site,
   folder: string | URL,
   to: string,
-  options?: ImportOptions,
+  options?: ImportOptions & FolderFilter,
 ): Promise<ImportResult> {
   return asPublic(() => {
     const shelf = shelfOf(site);
-    const items = withoutAppleDouble(readFolder(shelf.volume, toLocalPath(folder)));
+    const items = withoutAppleDouble(readFolder(shelf.volume, toLocalPath(folder), options ?? {}));
     return importSources(shelf.volume, [{ target: toPlace(shelf, to), items }], options ?? {});
   });
 }
 
 /**
- * Imports a tar or tar.gz archive as it streams in, with its times.
+ * Imports a tar or tar.gz archive as it streams in, with its times, modes and links.
  *
  * @param to A directory of the site, made if need be: "ROOT/PATH", or a `filesystem:` URL.
- * @throws {TypeError} If the archive is malformed; or listing every symbolic link and refused name, without `skipInvalid`.
+ * @throws {TypeError} If the archive is malformed; or listing every refused name, without `skipInvalid`.
  * @throws {DOMException} QuotaExceededError, as soon as an entry cannot fit.
  */
 export function importTar(site: Site, archive: ByteSource, to: string, options?: ImportOptions): Promise<ImportResult> {
@@ -117,21 +119,25 @@ export function importChromiumProfile(
 }
 
 /**
- * Writes what is in a stored directory to a local folder, made if need be, with its times. Each file appears whole.
+ * Writes what is in a stored directory to a local folder, made if need be, with its times, modes and links. Each file
+ * appears whole, and nothing is written through a link.
  *
  * @param from A directory or a file of the site: "ROOT/PATH", or a `filesystem:` URL.
+ * @throws {TypeError} Listing the links that may lead out of the folder, unless `trusted` is set. All else is written.
  * @throws {DOMException} NotFoundError; or NotReadableError if a file is damaged, or changes while it is read.
  */
 export function exportFolder(
   site: Site,
   from: string,
   folder: string | URL,
-  options?: ExportOptions,
+  options?: ExportOptions & { trusted?: boolean },
 ): Promise<TransferProgress> {
   return asPublic(async () => {
     const shelf = shelfOf(site);
     const exporter = new Exporter(shelf.volume, options ?? {});
-    await writeFolder(shelf.volume, toLocalPath(folder), exporter.items([toPlace(shelf, from)]));
+    await writeFolder(shelf.volume, toLocalPath(folder), exporter.items([toPlace(shelf, from)]), {
+      trusted: options?.trusted === true,
+    });
     return exporter.progress;
   });
 }

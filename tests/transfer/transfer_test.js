@@ -58,14 +58,14 @@ Deno.test("an import joins directories, replaces files and takes the later of tw
   assert.deepEqual(await opfs(f.site), { d: { old: "x", same: "second" } });
 });
 
-Deno.test("refused names, collisions, links and escapes are all listed, and can be skipped", async () => {
+Deno.test("refused names, collisions and escapes are all listed, and can be skipped with the links that lead out", async () => {
   using f = fresh();
   const archive = await packTar([
     ...["ok", "OK", "what?", "aux/a", "aux/b", "Docs/a", "docs/b", "../up", "/etc/x"].map((name) => file(name)),
     { header: { name: "link", type: "symlink", linkname: "/", size: 0 } },
   ]);
   const { message } = await importTar(f.site, archive, "persistent/to").then(assert.fail, (error) => error);
-  for (const part of ["7 entries", "/OK", "what?", "/aux", "/docs", "../up", "/etc/x", "is a link", "skipInvalid"]) {
+  for (const part of ["6 entries", "/OK", "what?", "/aux", "/docs", "../up", "/etc/x", "skipInvalid"]) {
     assert.ok(message.includes(part), `${part} is missing from ${message}`);
   }
   assert.deepEqual(f.store.origins(), []);

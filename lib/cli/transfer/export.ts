@@ -14,7 +14,7 @@ import {
   urlOf,
 } from "../address.ts";
 import { recordUsage } from "../bottles.ts";
-import { choice, type Command, UsageError } from "../command.ts";
+import { choice, type Command, type Option, UsageError } from "../command.ts";
 import { measure } from "../listing.ts";
 import { printLines, toJson, warn } from "../output.ts";
 import { withProgress } from "../progress.ts";
@@ -25,6 +25,20 @@ import { interruptibly, output } from "../streams.ts";
 
 const FORMATS = ["folder", "tar", "tar.gz", "playwright"] as const;
 type Format = typeof FORMATS[number];
+
+export const TRUSTED: Record<string, Option> = {
+  trusted: { help: "Make links in a local folder even if they lead out of it" },
+};
+
+/** Like `writeFolder`, with a failure that names the flag. */
+export async function exportToFolder(...args: Parameters<typeof transfer.writeFolder>): Promise<void> {
+  try {
+    await transfer.writeFolder(...args);
+  } catch (error) {
+    if (error instanceof transfer.RefusedLinks) error.message += "\nAdd --trusted to make such links.";
+    throw error;
+  }
+}
 
 function formatOf(target: string): Format {
   if (target === "-" || /\.tar$/i.test(target)) return "tar";
@@ -66,6 +80,7 @@ export const exportCommand: Command = {
     sahpool: { help: "Export only SQLite-WASM's opfs-sahpool databases, as plain files under their real names" },
     records: { help: "Put localStorage and IndexedDB in a Playwright storage state too" },
     rescue: { help: "From a damaged store, export every file that can be read, and list the rest" },
+    ...TRUSTED,
     ...PARTITION,
   },
   examples: [
@@ -113,7 +128,10 @@ export const exportCommand: Command = {
           if (format === "playwright") {
             await output(volume, target, stateChunks(volume, exporter, parts, address, flags));
           } else if (format === "folder") {
-            await transfer.writeFolder(volume, target, exporter.items(parts));
+            const onRefused = rescue
+              ? (message: string) => losses.push(`left out without --trusted: ${message}`)
+              : undefined;
+            await exportToFolder(volume, target, exporter.items(parts), { trusted: flags.has("trusted"), onRefused });
           } else {
             const entries = isArchive ? archiveEntries(volume, exporter, address) : exporter.items(parts);
             await output(volume, target, transfer.packTar(entries, format === "tar.gz"));

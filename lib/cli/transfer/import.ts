@@ -16,8 +16,27 @@ import { input } from "../streams.ts";
 const FORMATS = ["folder", "tar", "playwright", "chromium"] as const;
 
 export const SKIP_INVALID: Record<string, Option> = {
-  "skip-invalid": { help: "Leave out links, refused names and case collisions, instead of failing" },
+  "skip-invalid": { help: "Leave out refused names and case collisions, instead of failing, and links that lead out" },
 };
+
+export const FOLDER_FILTER: Record<string, Option> = {
+  gitignore: { help: "Leave out what a local folder's .gitignore files and .git/info/exclude name" },
+  exclude: {
+    value: "PATTERN",
+    repeats: true,
+    help: "Leave out of a local folder what this line of a .gitignore would",
+  },
+};
+
+export function filterOf(flags: Flags): transfer.FolderFilter {
+  return { gitignore: flags.has("gitignore"), exclude: flags.all("exclude") };
+}
+
+/** @throws {UsageError} If a filter was asked for, which would be without effect. */
+export function assertNoFilter(flags: Flags): void {
+  const given = Object.keys(FOLDER_FILTER).find((name) => flags.has(name));
+  if (given) throw new UsageError(`--${given} is for a local folder that goes into the store`);
+}
 
 /** An import that is ready to run: its input has been checked as far as it can be before a store is made for it. */
 type Plan = (volume: Volume) => Promise<Imported>;
@@ -56,9 +75,11 @@ export async function runImport(
   }
 }
 
-export function folderBytes(volume: Volume, folder: string): number {
+export function folderBytes(volume: Volume, folder: string, flags: Flags): number {
   let bytes = 0;
-  for (const item of transfer.readFolder(volume, folder)) bytes += item.kind === "file" ? item.size : 0;
+  for (const item of transfer.readFolder(volume, folder, filterOf(flags))) {
+    bytes += item.kind === "file" ? item.size : 0;
+  }
   return bytes;
 }
 
@@ -81,11 +102,11 @@ function planFolder(folder: string, address: Address | undefined, flags: Flags):
   assertNoPartitionAlone(address, flags);
   if (!address && !transfer.namesItsOrigins(folder)) throw needsUrl("A folder");
   return async (volume) => {
-    const items = transfer.readFolder(volume, folder);
+    const items = transfer.readFolder(volume, folder, filterOf(flags));
     const sources = address?.root
       ? intoDirectory(volume, { ...address, root: address.root }, items)
       : (await transfer.ExportReader.open(items)).sources(volume, address?.key);
-    return withProgress(() => folderBytes(volume, folder), (show) => runImport(volume, sources, flags, show));
+    return withProgress(() => folderBytes(volume, folder, flags), (show) => runImport(volume, sources, flags, show));
   };
 }
 
@@ -138,6 +159,7 @@ async function plan(source: string, address: Address | undefined, flags: Flags):
     (info?.isDirectory() ? address?.root || transfer.namesItsOrigins(source) ? "folder" : "chromium" : undefined);
   if (flags.has("temporary") && format !== "chromium") throw new UsageError("--temporary is for a Chromium profile");
   if (format === "folder") return planFolder(source, address, flags);
+  assertNoFilter(flags);
   if (format === "chromium") {
     return planProfile(source, address, flags).catch((error) => {
       if (error instanceof Fault && error.message.includes("not a Chromium profile") && !flags.has("format")) {
@@ -163,6 +185,7 @@ export const importCommand: Command = {
   options: {
     format: { value: "FORMAT", help: `${FORMATS.join(", ")}; by default, what SOURCE turns out to be` },
     ...SKIP_INVALID,
+    ...FOLDER_FILTER,
     list: { help: "Import nothing, but name a profile's origins and their sizes. STORE may be left out" },
     temporary: { help: "Put a profile's OPFS and temporary files in temporary, not in opfs" },
     records: { help: "Take localStorage and IndexedDB from a Playwright storage state too" },
@@ -171,6 +194,7 @@ export const importCommand: Command = {
   },
   examples: [
     "import app.db site.tar.gz filesystem:https://example.com/opfs/",
+    "import --gitignore --exclude .env app.db ./project https://example.com/opfs/project",
     "import app.db backup.tar https://copy.example",
     "import app.db state.json",
     "import --list ~/.config/chromium/Default",

@@ -58,7 +58,12 @@ export async function* originEntries(
     }
     // A root's time is that of its making, which is no part of the data. An origin with nothing but files unpacks to
     // nothing but those, and has its name where tar does not show it.
-    yield { kind: "directory", path: item.path, comment: isIntroduced ? undefined : JSON.stringify(about) };
+    yield {
+      kind: "directory",
+      path: item.path,
+      mode: item.mode,
+      comment: isIntroduced ? undefined : JSON.stringify(about),
+    };
     isIntroduced = true;
   }
 }

@@ -2,18 +2,20 @@
 
 import { createTarDecoder, createTarPacker, type TarHeader } from "npm:modern-tar@0.8.7";
 import { Fault, quote } from "../../base/mod.ts";
-import type { Path } from "../../files/mod.ts";
+import { isLinkMode, type Path } from "../../files/mod.ts";
 import { aligned, peek, toStream } from "../chunks.ts";
 import type { Exported } from "../exporter.ts";
 import { gunzip } from "./gzip.ts";
 import { type Chunks, type Item, type Refusal, refusal, splitArchivePath } from "../item.ts";
+import { incomingMode, linkItem, outgoingPermissions, readTarget } from "../links.ts";
 import { HeaderScanner, type RawEntry, TAR_BLOCK } from "./tar_headers.ts";
 
 const GZIP_MAGIC = "1f8b";
 const OTHER_FORMATS = { "504b0304": "zip", "fd377a585a00": "xz", "28b52ffd": "zstd", "425a68": "bzip2" };
 const MAGIC_AT = 257;
-/** The type flags of a file, a hard link, a contiguous file, a directory, and GNU's directory in an incremental archive. */
-const PLAIN_TYPES = "0175D";
+/** The type flags of a file, two kinds of link, a contiguous file, a directory, and GNU's directory in an incremental archive. */
+const PLAIN_TYPES = "01275D";
+const SYMBOLIC_LINK = "2";
 const HARD_LINK = "1";
 const VOLUME_LABEL = "V";
 
@@ -38,7 +40,6 @@ async function* scanned(chunks: Chunks, scanner: HeaderScanner): AsyncGenerator<
 
 function problemWith({ type, isContinued }: RawEntry, { pax = {} }: TarHeader): string | undefined {
   if (isContinued) return "is only the rest of a file that began in an earlier volume: unpack all the volumes with tar";
-  if (type === "2") return "is a link";
   if ("346".includes(type)) return "is a device or a pipe";
   const isSparse = type === "S" || Object.keys(pax).some((key) => key.startsWith("GNU.sparse."));
   if (isSparse) return "is stored as a sparse file: make the archive without --sparse";
@@ -65,8 +66,11 @@ function itemOf(raw: RawEntry, header: TarHeader, body: ReadableStream<Uint8Arra
     if ("kind" in original) return refusal(header.name, `is a hard link that cannot be followed: ${original.message}`);
     return { kind: "copy", path, mtime, original: { path: original } };
   }
-  if (header.type === "directory") return { kind: "directory", path, mtime, comment: header.pax?.comment };
-  return { kind: "file", path, mtime, size: header.size, body: () => bodyOf(body) };
+  if (raw.type === SYMBOLIC_LINK) return linkItem(header.name, path, raw.linkName.toString(), mtime);
+  const isDirectory = header.type === "directory";
+  const mode = header.mode === undefined ? 0 : incomingMode(header.mode, isDirectory);
+  if (isDirectory) return { kind: "directory", path, mtime, mode, comment: header.pax?.comment };
+  return { kind: "file", path, mtime, mode, size: header.size, body: () => bodyOf(body) };
 }
 
 async function* bodyOf(stream: ReadableStream<Uint8Array>): AsyncGenerator<Uint8Array, void> {
@@ -102,17 +106,20 @@ export async function* readTar(input: Chunks): AsyncGenerator<Item, void> {
   }
 }
 
-function headerOf(item: Exported): TarHeader {
+function headerOf(item: Exported, linkname: string | undefined): TarHeader {
   const name = item.path.join("/") + (item.kind === "directory" ? "/" : "");
   const mtime = item.mtime ?? 0;
   const pax: Record<string, string> = {};
   if (/[^ -~]/.test(name)) pax.path = name;
+  if (linkname && /[^ -~]/.test(linkname)) pax.linkpath = linkname;
   if (item.kind === "directory" && item.comment) pax.comment = item.comment;
   if (mtime % 1000 !== 0 || mtime < 0 || mtime >= 8 ** 11 * 1000) pax.mtime = (mtime / 1000).toFixed(3);
   return {
     name,
-    type: item.kind,
-    size: item.kind === "file" ? item.size : 0,
+    type: linkname ? "symlink" : item.kind,
+    linkname,
+    mode: outgoingPermissions(item.mode, item.kind === "directory"),
+    size: item.kind === "file" && !linkname ? item.size : 0,
     mtime: new Date(Math.max(0, mtime)),
     pax,
   };
@@ -123,8 +130,10 @@ export async function* writeTar(items: AsyncIterable<Exported>): AsyncGenerator<
   const { readable, controller } = createTarPacker();
   const packing = (async () => {
     for await (const item of items) {
-      const writer = controller.add(headerOf(item)).getWriter();
-      for await (const chunk of item.kind === "file" ? item.body() : []) await writer.write(chunk);
+      const body = item.kind === "file" ? item.body() : [];
+      const target = isLinkMode(item.mode ?? 0) ? await readTarget(item.path, body) : undefined;
+      const writer = controller.add(headerOf(item, target)).getWriter();
+      for await (const chunk of target ? [] : body) await writer.write(chunk);
       await writer.close();
     }
     controller.finalize();
