@@ -16,6 +16,7 @@
  * @module
  */
 export {
+  applyCheckpoint,
   exportFolder,
   exportOrigin,
   exportStorageState,
@@ -30,6 +31,10 @@ export {
   type StateOptions,
 } from "./lib/transfer/mod.ts";
 export type {
+  AppliedChange,
+  ApplyConflict,
+  ApplyOptions,
+  ApplyResult,
   ByteSource,
   ExportOptions,
   FolderFilter,

@@ -5,7 +5,7 @@ import { checkTarget, LINK_MODE, modeWith, type Path, permissionsOf } from "../f
 import { type Chunks, type FileItem, type Refusal, refusal } from "./item.ts";
 
 /** Setuid, setgid and the sticky bit cross in neither direction. */
-const CARRIED_BITS = 0o777;
+export const CARRIED_BITS = 0o777;
 /** No system follows a longer chain. */
 const MAX_CHAIN = 64;
 

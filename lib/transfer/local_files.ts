@@ -10,6 +10,7 @@ import type { Chunks, FileItem } from "./item.ts";
 import { outgoingPermissions } from "./links.ts";
 
 export const HAS_MODES = process.platform !== "win32";
+export const OWNER_BITS = 0o700;
 
 /** What a written file gets beside its bytes. */
 type Attributes = Pick<FileItem, "mtime" | "mode">;
@@ -138,7 +139,7 @@ function setPermissions(path: string, change: () => void): void {
 
 /** Its owner keeps every right, without which nothing could be put into it or taken out. */
 export function setFolderPermissions(path: string, permissions: number): void {
-  setPermissions(path, () => fs.chmodSync(path, permissions | 0o700));
+  setPermissions(path, () => fs.chmodSync(path, permissions | OWNER_BITS));
 }
 
 /** Writes the file `actual`, which errors call `path`. With `permissions` it gets just those, whatever the umask. */
