@@ -51,7 +51,7 @@ export function targetIfLink(path: string): string | undefined {
   try {
     return fs.lstatSync(path).isSymbolicLink() ? readLocalLink(path) : undefined;
   } catch (error) {
-    if (["ENOENT", "ENOTDIR", "ENAMETOOLONG"].includes(errorCode(error) ?? "")) return undefined;
+    if (["ENOENT", "ENOTDIR", "ENAMETOOLONG", "ELOOP"].includes(errorCode(error) ?? "")) return undefined;
     return callOnDisk("read", path, () => {
       throw error;
     });

@@ -14,7 +14,14 @@ export {
 } from "./public_api.ts";
 export { withoutAppleDouble } from "./apple_double.ts";
 export type { ApplyConflict } from "./apply/plan.ts";
-export { type AppliedChange, applyChanges, applyCheckpoint, type ApplyOptions, type ApplyResult, conflictsFault } from "./apply/public_api.ts";
+export {
+  type AppliedChange,
+  applyChanges,
+  applyCheckpoint,
+  type ApplyOptions,
+  type ApplyResult,
+  conflictsFault,
+} from "./apply/public_api.ts";
 export { folderOf, namesItsOrigins } from "./archive/layout.ts";
 export { exportOrigin, importOrigin, openArchive } from "./archive/public_api.ts";
 export { ExportReader } from "./archive/reader.ts";

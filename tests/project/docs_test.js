@@ -37,6 +37,14 @@ testWith(["bash"], "the guide's commands work", () => {
   assert.equal(runShell("originfs cat restored.db https://example.com/persistent/photos/a.jpg", folder), "picture");
 });
 
+testWith(["bash"], "the guide's commands carry an agent's work back", () => {
+  using folder = scratch();
+  fs.mkdirSync(folder("repo"));
+  const printed = runShell(blocksOf("Give an agent a repository", "sh", "docs/sandbox.md")[0], folder);
+  assert.match(printed, /A report.txt\nA report.txt\n$/);
+  assert.equal(fs.readFileSync(folder("repo/report.txt"), "utf8"), "Done\n");
+});
+
 testWith([...FUSE, "bash"], "the README's mount works", () => {
   using folder = scratch();
   runExample(blocksOf("A store of your own", "js")[0], folder);

@@ -89,7 +89,10 @@ Deno.test("an edit that the user makes during an apply is kept, and a signal lea
   make("/", { a: "agent", b: "agent" }, f.view);
   const stop = new AbortController();
   await assert.rejects(f.apply({ signal: stop.signal, onProgress: () => stop.abort() }), { name: "AbortError" });
-  assert.deepEqual(fs.readdirSync(f.real).map((name) => fs.readFileSync(`${f.real}/${name}`, "utf8")).sort(), ["a", "b"]);
+  assert.deepEqual(fs.readdirSync(f.real).map((name) => fs.readFileSync(`${f.real}/${name}`, "utf8")).sort(), [
+    "a",
+    "b",
+  ]);
   const onProgress = ({ files }) => files === 1 && fs.writeFileSync(`${f.real}/b`, "user");
   await assert.rejects(f.apply({ onProgress }), /changed during the apply/);
   assert.equal(fs.readFileSync(`${f.real}/b`, "utf8"), "user");
@@ -144,7 +147,8 @@ Deno.test("the command lists its plan, as text and as JSON, and fails on a confl
   using f = await imported({ a: "a", b: "b" });
   make("/", { a: "agent", "d/out": { link: "/" } }, f.view);
   f.view.rmSync("/b");
-  const run = (...flags) => originfs(["checkpoint", "apply", f.path, `${ORIGIN}/opfs/work`, "before", f.real, ...flags]);
+  const run = (...flags) =>
+    originfs(["checkpoint", "apply", f.path, `${ORIGIN}/opfs/work`, "before", f.real, ...flags]);
   const refused = run("--json");
   const { changes, conflicts } = JSON.parse(refused.stdout);
   assert.deepEqual([refused.status, changes, conflicts.map(({ path }) => path)], [1, [], ["d/out"]]);

@@ -14,7 +14,12 @@ const joined = (names, maxLength) =>
   fc.array(fc.constantFrom(...names), { minLength: 1, maxLength }).map((steps) => steps.join("/"));
 const path = joined(["a", "a", "b", "c", "door"], 2);
 const target = joined(["a", "b", "c", "door", "..", ".", "outside"], 3);
-const action = fc.tuple(fc.constantFrom("write", "mkdir", "link", "link", "absolute", "rename", "remove", "chmod"), path, path, target);
+const action = fc.tuple(
+  fc.constantFrom("write", "mkdir", "link", "link", "absolute", "rename", "remove", "chmod"),
+  path,
+  path,
+  target,
+);
 const rounds = fc.array(fc.array(action, { minLength: 1, maxLength: 6 }), { minLength: 1, maxLength: 4 });
 
 function act(view, [verb, at, to, target], outside) {
@@ -39,7 +44,8 @@ function leaves(top, link) {
   for (let hops = 0; steps.length > 0 && hops < 100;) {
     const next = join(at, steps.shift());
     if (!`${next}/`.startsWith(`${top}/`)) return true;
-    const isLink = fs.existsSync(at) && fs.statSync(at).isDirectory() && fs.lstatSync(next, { throwIfNoEntry: false })?.isSymbolicLink();
+    const isLink = fs.existsSync(at) && fs.statSync(at).isDirectory() &&
+      fs.lstatSync(next, { throwIfNoEntry: false })?.isSymbolicLink();
     if (!isLink) {
       at = next;
       continue;
@@ -70,7 +76,9 @@ function confines(carry) {
       await carry({ site, view, real, trusted });
       await site.checkpoints.delete("before");
       assert.deepEqual(surroundings(), before);
-      const links = Object.entries(survey(real)).filter(([path, line]) => line.startsWith("->") && `${path} ${line}` !== "door -> ../outside");
+      const links = Object.entries(survey(real)).filter(([path, line]) =>
+        line.startsWith("->") && `${path} ${line}` !== "door -> ../outside"
+      );
       if (!trusted) assert.deepEqual(links.filter(([path]) => leaves(real, join(real, path))), []);
     }
   });

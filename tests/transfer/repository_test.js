@@ -24,7 +24,8 @@ testWith(["git"], "what isomorphic-git commits in the view is a clean, sound rep
 
   const fs = createFs(f.site, "opfs/work");
   const repository = { fs, dir: "/" };
-  const unclean = async () => (await isomorphicGit.statusMatrix(repository)).filter(([, ...row]) => `${row}` !== "1,1,1");
+  const unclean = async () =>
+    (await isomorphicGit.statusMatrix(repository)).filter(([, ...row]) => `${row}` !== "1,1,1");
   assert.deepEqual(await unclean(), []);
   assert.equal(fs.existsSync("/build"), false);
 

@@ -15,9 +15,10 @@ import { type Command, type Flags, UsageError } from "../command.ts";
 import { jsonLines, printLines, toJson } from "../output.ts";
 import { count, formatSize } from "../sizes.ts";
 import { withStore } from "../store_file.ts";
+import { APPLY_OPTIONS, runApply } from "../transfer/apply.ts";
 import { printDiff } from "./checkpoint_diff.ts";
 
-const ACTIONS = ["create", "list", "diff", "restore", "delete"];
+const ACTIONS = ["create", "list", "diff", "apply", "restore", "delete"];
 
 function infoLine({ name, created, usage }: CheckpointInfo): string {
   return `${new Date(created).toJSON().replace(/\.\d+/, "")}  ${formatSize(usage).padStart(10)}  ${name}`;
@@ -50,19 +51,21 @@ function act(shelf: Shelf, action: string, name: string, flags: Flags): Iterable
 
 export const checkpointCommand: Command = {
   name: "checkpoint",
-  operands: "ACTION STORE [ORIGIN] [NAME]",
-  summary: "Keep a moment of an origin's storage, compare with it, or go back: create, list, diff, restore, delete",
+  operands: "ACTION STORE [ORIGIN] [NAME] [FOLDER]",
+  summary: "Keep a moment of an origin's storage, and work with it: create, list, diff, apply, restore, delete",
   options: {
     patch: { help: "With diff: print a patch for git apply. Give a folder's URL to have paths from there" },
+    ...APPLY_OPTIONS,
     ...PARTITION,
   },
   examples: [
     "checkpoint create app.db https://example.com before",
     "checkpoint list app.db",
     "checkpoint diff --patch app.db https://example.com/opfs/repo before",
+    "checkpoint apply app.db https://example.com/opfs/repo before ./repo",
     "checkpoint restore app.db https://example.com before",
   ],
-  run([first, second, origin, name], flags) {
+  run([first, second, origin, name, folder], flags) {
     // Every other command takes the store first, so this one allows that too.
     const [action, store] = ACTIONS.includes(first) ? [first, second] : [second, first];
     if (!ACTIONS.includes(action)) throw new UsageError(`The action is one of ${ACTIONS.join(", ")}`);
@@ -75,6 +78,10 @@ export const checkpointCommand: Command = {
     if (flags.has("patch") && (action !== "diff" || flags.has("json"))) {
       throw new UsageError("--patch is for diff, without --json");
     }
+    if (action === "apply") return runApply(store, [origin, name, folder], flags);
+    if (folder !== undefined) throw new UsageError(`${action} takes no FOLDER`);
+    const misplaced = Object.keys(APPLY_OPTIONS).find((option) => flags.has(option));
+    if (misplaced) throw new UsageError(`--${misplaced} is for apply`);
     if (origin === undefined) {
       return withStore(store, "read", (volume) => printLines(allLines(volume, flags.has("json"))));
     }

@@ -14,7 +14,7 @@ import type { Flags } from "../command.ts";
 import { jsonLines, printLines } from "../output.ts";
 import { filePatch, gitMode, gitTakes, type PatchedFile } from "./git_patch.ts";
 
-const MARKS = { added: "A", changed: "M", removed: "D" };
+export const MARKS = { added: "A", changed: "M", removed: "D" };
 /** A patch is printed in blocks of about this many lines. */
 const BLOCK_LINES = 1000;
 

@@ -4,14 +4,13 @@ import { parsePathAddress, placeOf } from "../address.ts";
 import { type Flags, type Option, UsageError } from "../command.ts";
 import { printLines, toJson, warn } from "../output.ts";
 import { withStore } from "../store_file.ts";
+import { MARKS } from "../stores/checkpoint_diff.ts";
 import { interruptibly } from "../streams.ts";
 
 export const APPLY_OPTIONS: Record<string, Option> = {
   "dry-run": { help: "With apply: list the changes and the conflicts, and change nothing" },
   "trusted": { help: "With apply: make links even if they lead out of the folder" },
 };
-
-export const MARKS = { added: "A", changed: "M", removed: "D" };
 
 function changeLine({ type, kind, path }: AppliedChange): string {
   return `${MARKS[type]} ${path}${kind === "directory" ? "/" : ""}`;

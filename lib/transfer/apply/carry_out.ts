@@ -97,7 +97,9 @@ class Run {
 /** Removals come last, so that a renamed file is never without a name, but for those that make way. */
 function takeSteps(run: Run, steps: readonly Step[]): void {
   const puts = steps.filter(({ after }) => after);
-  const wanted = new Set(puts.filter((step) => !step.before || needsRemovalFirst(step)).map(({ path }) => folded(path)));
+  const wanted = new Set(
+    puts.filter((step) => !step.before || needsRemovalFirst(step)).map(({ path }) => folded(path)),
+  );
   const isInTheWay = ({ path }: Step) => path.some((_, i) => wanted.has(folded(path.slice(0, i + 1))));
   const removals = steps.filter((step) => step.found && (!step.after || needsRemovalFirst(step))).reverse();
   for (const step of removals) if (isInTheWay(step)) run.remove(step);

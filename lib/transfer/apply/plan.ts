@@ -3,9 +3,9 @@ import type { Stats } from "node:fs";
 import { quote, yieldIfDue } from "../../base/mod.ts";
 import type { Volume } from "../../buckets/mod.ts";
 import type { EntryChange, EntrySide } from "../../checkpoints/mod.ts";
-import type { Path } from "../../files/mod.ts";
+import { checkNameLength, type Path } from "../../files/mod.ts";
 import { leadsOut, LinkJudge, readTarget } from "../links.ts";
-import { checkLocalName, identityOf, lstatIfAny, storeFileTest, targetIfLink } from "../local_files.ts";
+import { checkLocalName, identityOf, storeFileTest, targetIfLink } from "../local_files.ts";
 import { RealFolder } from "./real_folder.ts";
 
 /** The folder, at the top, in which new files wait until all of them are written. */
@@ -76,7 +76,7 @@ class Planner {
   /** On a disk that ignores case, a rename to another spelling finds the old entry under its new name. */
   #isOldSpelling({ path, before }: Step): boolean {
     const old = before ? undefined : this.#removals.get(folded(path));
-    if (!old || !this.#folder.at(old.path)) return false;
+    if (!old || !this.#folder.at(old.path) || !this.#folder.at(path)) return false;
     const [oldFile, newFile] = [old.path, path].map((it) => this.#folder.fileOf(it));
     return identityOf(oldFile) !== undefined && identityOf(oldFile) === identityOf(newFile);
   }
@@ -91,7 +91,9 @@ class Planner {
 
   async #judgeRemoval(step: Step): Promise<Verdict> {
     if (!step.found) return "needless";
-    if (step.before!.kind !== "directory") return await this.#folder.matches(step.path, step.before!) ? "take" : CHANGED;
+    if (step.before!.kind !== "directory") {
+      return await this.#folder.matches(step.path, step.before!) ? "take" : CHANGED;
+    }
     if (!step.found.isDirectory()) return CHANGED;
     const survivor = this.#survivorIn(step);
     if (survivor === undefined) return "take";
@@ -105,8 +107,7 @@ class Planner {
     if (!this.#steps.has(parent.join("/")) && !this.#folder.isFolder(parent)) {
       return { conflict: `belongs in ${quote(parent.join("/"))}, which is no longer a folder` };
     }
-    // A path that is too long for the system fails here, before anything has changed.
-    lstatIfAny(this.#folder.fileOf(step.path));
+    checkNameLength(this.#folder.fileOf(parent), step.path.at(-1)!);
     return "take";
   }
 
@@ -125,8 +126,10 @@ class Planner {
     const { path, target } = step;
     path.forEach(checkLocalName);
     if (folded(path.slice(0, 1)) === WAITING_ROOM) return { conflict: "has a name that apply needs for itself" };
-    if (this.#isStoreFile(this.#folder.fileOf(path))) return { conflict: "is a part of the store itself" };
     step.found = this.#isOldSpelling(step) ? undefined : this.#folder.at(path);
+    if (step.found && this.#isStoreFile(this.#folder.fileOf(path))) {
+      return { conflict: "is a part of the store itself" };
+    }
     const verdict = await this.#judgeChange(step);
     const isRefusedLink = verdict === "take" && target !== undefined && this.#judge?.mayLeadOut(path, target);
     return isRefusedLink ? { conflict: `${leadsOut(target)}, and the change is not trusted` } : verdict;

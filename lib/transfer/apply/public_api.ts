@@ -50,7 +50,12 @@ export function conflictsFault(conflicts: readonly ApplyConflict[]): Fault {
 }
 
 /** With any conflict, it changes nothing. */
-export async function applyChanges(from: Place, name: string, top: string, options: ApplyOptions): Promise<ApplyResult> {
+export async function applyChanges(
+  from: Place,
+  name: string,
+  top: string,
+  options: ApplyOptions,
+): Promise<ApplyResult> {
   const { volume, key, root } = from.files;
   assertFolder(top);
   assertNotStore(volume, top);
