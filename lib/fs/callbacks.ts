@@ -37,7 +37,7 @@ export function callbackForm(name: string, operation: Operation, start: Start): 
       return void start(operation(...given)).catch(reportUncaught);
     }
     if (at < 0 && CHECKED_FIRST.test(name)) operation(...complete(given));
-    const callback = toFunction(given[at], "cb");
+    const callback = toFunction(given[at], name === "opendir" ? "callback" : "cb");
     const args = complete(given.slice(0, at));
     const succeed = (result: unknown) => result === undefined ? callback(null) : callback(null, result);
     const outcome = start(operation(...args));

@@ -90,6 +90,12 @@ export class TreeCopy {
     const [source, target] = yield* this.#check(from, to);
     if (source.isLink) return yield* this.#copyLink(from, to, target);
     const { force = true, errorOnExist, preserveTimestamps } = this.#options;
+    // Only Node's asynchronous forms mind a directory that exists.
+    if (
+      source.directory && target && errorOnExist && !force && (yield* step(() => false, () => Promise.resolve(true)))
+    ) {
+      throw treeError("ERR_FS_CP_EEXIST", "cp", to, `${to} already exists`);
+    }
     if (source.directory) yield* this.#copyDirectory(from, to, target ? undefined : source.permissions);
     else if (!target || force) yield* this.#copyFile(from, to, target);
     else if (errorOnExist) throw treeError("ERR_FS_CP_EEXIST", "cp", to, `${to} already exists`);

@@ -14,7 +14,7 @@ import {
   toStatOptions,
   toTimes,
 } from "./arguments.ts";
-import { outOfRange, toInteger, toObject, wrongType, wrongValue } from "./checks.ts";
+import { MAX_INT32, outOfRange, toInteger, toObject, wrongType, wrongValue } from "./checks.ts";
 import { unlessAborted } from "./errors.ts";
 import type { OpenFiles } from "./open_files.ts";
 import type { Operation } from "./operations.ts";
@@ -74,7 +74,10 @@ function toWriteSlice(data: unknown, rest: unknown[]): Slice {
   if (room < 0) throw outOfRange("offset", `<= ${data.byteLength}`, offset);
   if (length > room) throw outOfRange("length", `<= ${room}`, length);
   if (length < 0) throw outOfRange("length", ">= 0", length);
-  return [toBytes(data)!.subarray(offset, offset + toInteger(length, "length")), toPosition(range.position)];
+  return [
+    toBytes(data)!.subarray(offset, offset + toInteger(length, "length", 0, MAX_INT32)),
+    toPosition(range.position),
+  ];
 }
 
 function toBuffers(value: unknown): Uint8Array[] {

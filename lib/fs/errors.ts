@@ -76,7 +76,12 @@ export function treeError(code: keyof typeof TREE_ERRORS, syscall: string, path:
 
 /** One of Node's own errors, which have a code and no errno. */
 export function nodeError(code: string, message: string, Class: ErrorConstructor = Error): Error {
-  return Object.assign(new Class(message), { code });
+  const error = Object.assign(new Class(message), { code });
+  return Object.defineProperty(error, "toString", { value: textWithCode, writable: true, configurable: true });
+}
+
+function textWithCode(this: NodeJS.ErrnoException): string {
+  return `${this.name} [${this.code}]: ${this.message}`;
 }
 
 /** Node's AbortError. */

@@ -55,3 +55,12 @@ Deno.test("a recursive mkdir returns its first directory as the path spells it, 
   assert.throws(() => fs.mkdirSync("", recursive), { code: "ENOENT" });
   assert.ok(!fs.existsSync("/new"));
 });
+
+Deno.test("with errorOnExist, only the asynchronous cp minds a directory that exists", async () => {
+  using t = fresh();
+  const fs = createFs(t.site, "opfs");
+  for (const path of ["/a", "/b"]) fs.mkdirSync(path);
+  const options = { recursive: true, errorOnExist: true, force: false };
+  fs.cpSync("/a", "/b", options);
+  await assert.rejects(fs.promises.cp("/a", "/b", options), { code: "ERR_FS_CP_EEXIST" });
+});

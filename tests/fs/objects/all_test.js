@@ -160,3 +160,13 @@ testView("a Utf8Stream gathers, drops past its limit, and reopens", async (fs) =
   assert.deepEqual(["a", "b"].map((name) => fs.readFileSync(`/logs/${name}`, "utf8")), ["abcé", "z"]);
   assert.throws(() => stream.write("late"), { code: "ERR_INVALID_STATE" });
 });
+
+testView("writeFile of chunks heeds a signal, even if no chunk comes", async (fs) => {
+  const controller = new AbortController();
+  const chunks = { [Symbol.iterator]: () => (controller.abort(), [].values()) };
+  await assert.rejects(fs.promises.writeFile("/new", chunks, { signal: controller.signal }), { name: "AbortError" });
+});
+
+testView("an error's text has its code", (fs) => {
+  assert.throws(() => fs.opendir("/"), /^TypeError \[ERR_INVALID_ARG_TYPE\]: The "callback" argument/);
+});

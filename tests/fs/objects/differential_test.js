@@ -215,16 +215,22 @@ compare(
   },
 );
 
-const segment = oneOf("*", "**", "dir", "sub", "*.js", ".*", "{dir,file}", "[a-d]*", "?ub", "a.js", "!(dir)", "nope");
+const segment = oneOf("*", "**", "dir", "sub", "*.js", ".*", "{dir,file}", "[a-d]*", "?ub", "a.js", "!(dir)", "link");
 
 compare(
   "a glob finds what Node's finds",
   200,
   fc.record({
     pattern: fc.array(segment, { minLength: 1, maxLength: 4 }).map((segments) => segments.join("/")),
-    options: some({ exclude: oneOf(["**/sub"], ["*/*.js"], ["file"]), maxDepth: fc.nat(3) }),
+    options: some({
+      exclude: oneOf(["**/sub"], ["*/*.js"], ["file"]),
+      maxDepth: fc.nat(3),
+      followSymlinks: fc.boolean(),
+    }),
   }),
   async (fs, root, { pattern, options }, log) => {
+    fs.symlinkSync("dir/sub", `${root}/link`);
+    fs.symlinkSync("..", `${root}/dir/sub/up`);
     log.push(fs.globSync(pattern, { ...options, cwd: root }).sort());
     const entries = await collect(fs.promises.glob(pattern, { ...options, cwd: root, withFileTypes: true }));
     log.push(entries.map((entry) => `${relative(root, `${entry.parentPath}/${entry.name}`)} ${entry.isFile()}`).sort());
