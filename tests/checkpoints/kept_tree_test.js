@@ -126,7 +126,7 @@ const step = fc.record({
 });
 
 Deno.test("every checkpoint agrees with a full copy, whatever happens after it", () =>
-  holds(8, fc.array(step, { minLength: 100, maxLength: 140 }), async (steps) => {
+  holds(8, fc.noShrink(fc.array(step, { minLength: 100, maxLength: 140 })), async (steps) => {
     using t = fresh();
     using second = openStore(t.path);
     const copies = new Map();
