@@ -75,7 +75,7 @@ export function toModeBits(value: unknown): number {
   if (!Number.isFinite(bits)) throw rangeError("ERR_OUT_OF_RANGE", "mode is out of range");
   const whole = Math.trunc(bits);
   if (whole >= 0 && whole <= 7) return whole;
-  throw rangeError("ERR_OUT_OF_RANGE", `mode is out of range: >= 0 && <= 7. Received ${whole}`);
+  throw rangeError("ERR_OUT_OF_RANGE", "mode is out of range: >= 0 && <= 7");
 }
 
 /** FsArguments, or an encoding in their place. */
@@ -191,7 +191,7 @@ const UMASK = 0o022;
 
 /** A number, or octal digits. */
 export function toPermissions(value: unknown, name = "mode"): number {
-  if (typeof value !== "string") return toInteger(value, name, 0, MAX_UINT32);
+  if (typeof value !== "string") return toInteger(value ?? undefined, name, 0, MAX_UINT32);
   if (!/^[0-7]+$/.test(value)) throw wrongValue(name, value, "must be a 32-bit unsigned integer or an octal string");
   return toPermissions(parseInt(value, 8), name);
 }

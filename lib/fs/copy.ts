@@ -1,6 +1,5 @@
 // node:fs's `cp`.
 import { Buffer } from "node:buffer";
-import { constants } from "node:fs";
 import { posix } from "node:path";
 import { type Job, step } from "../base/mod.ts";
 import { startsWith } from "../files/mod.ts";
@@ -97,7 +96,7 @@ export class TreeCopy {
       throw treeError("ERR_FS_CP_EEXIST", "cp", to, `${to} already exists`);
     }
     if (source.directory) yield* this.#copyDirectory(from, to, target ? undefined : source.permissions);
-    else if (!target || force) yield* this.#copyFile(from, to, target);
+    else if (!target || force) yield* this.#names.copyFile(from, to, false, !!target);
     else if (errorOnExist) throw treeError("ERR_FS_CP_EEXIST", "cp", to, `${to} already exists`);
     else return;
     if (preserveTimestamps) yield* this.#names.setattr("utime", to, { time: source, atime: source.atime });
@@ -113,12 +112,6 @@ export class TreeCopy {
       );
       if (yield* this.#isWanted(source, target)) yield* this.#copy(source, target);
     }
-  }
-
-  *#copyFile(from: string, to: string, target: Stat | undefined): Job<void> {
-    // A link that is in the way is replaced, and what it leads to is left alone.
-    if (target && (yield* this.#find(to, "look"))?.isLink) yield* this.#names.unlink(to);
-    yield* this.#names.copyFile(from, to, !target && (Number(this.#options.mode) & constants.COPYFILE_EXCL) !== 0);
   }
 
   *#targetOf(link: string, isVerbatim?: boolean): Job<string> {

@@ -1,5 +1,5 @@
 // node:fs's functions that take a descriptor, as jobs: their arguments, and their results.
-import type { Job } from "../base/mod.ts";
+import { type Job, step } from "../base/mod.ts";
 import { type AttributeChange, type PosixFileSystem, Refusal } from "../posix/mod.ts";
 import { toBytes } from "../web/mod.ts";
 import {
@@ -105,7 +105,11 @@ export function onDescriptors(fs: PosixFileSystem, files: OpenFiles, readOnly: b
   return {
     open: (path, flags, mode) => files.open(toPath(path), toMode(flags ?? "r", mode)),
     close: (fd) => files.close(toFd(fd)),
-    read: (fd, buffer, ...rest) => files.read(toFd(fd), ...toReadSlice(buffer, rest)),
+    read(given, buffer, ...rest) {
+      const fd = toFd(given);
+      const [into, position] = toReadSlice(buffer, rest);
+      return into.length > 0 ? files.read(fd, into, position) : step(() => 0);
+    },
     write: (fd, data, ...rest) => files.write(toFd(fd), ...toWriteSlice(data, rest)),
     readv: vectored("read"),
     writev: vectored("write"),

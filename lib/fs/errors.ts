@@ -10,6 +10,7 @@ const DESCRIPTIONS: Partial<Record<keyof typeof ERRNO, string>> = {
   EACCES: "permission denied",
   ELOOP: "too many symbolic links encountered",
   EMFILE: "too many open files",
+  ESTALE: "stale file handle",
   ENOSYS: "function not implemented",
   EBUSY: "resource busy or locked",
   EEXIST: "file already exists",

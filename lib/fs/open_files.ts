@@ -44,7 +44,8 @@ export class OpenFiles {
   /** The file that a path leads to under a mode, made if it is missing and may be. */
   #fileAt(path: string, mode: OpenMode): Stat {
     const mustBeNew = mode.create && mode.exclusive;
-    const reached = this.#tree.reach(path, mustBeNew ? "keep" : mode.refusesLink ? "look" : "follow");
+    const keepsLink = mustBeNew || (mode.create && path.endsWith("/"));
+    const reached = this.#tree.reach(path, keepsLink ? "keep" : mode.refusesLink ? "look" : "follow");
     if (mode.create && reached.wantsDirectory && reached.parent !== undefined) throw new Refusal("EISDIR");
     if (mustBeNew && reached.stat) throw new Refusal("EEXIST");
     if (mode.create && !reached.stat && reached.parent !== undefined) {
@@ -90,6 +91,7 @@ export class OpenFiles {
   read(fd: number, into: Uint8Array, position: number | undefined): Job<number> {
     return this.use("read", fd, (opened) => {
       if (!opened.mode.read) throw new Refusal("EBADF");
+      if (opened.handle === undefined) throw new Refusal("EISDIR");
       const count = this.#fs.read(opened.node, position ?? opened.position, into);
       if (position === undefined) opened.position += count;
       return count;

@@ -82,7 +82,7 @@ export class TreeOperations {
     } while (followed < names.length && (followed % NAMES_AT_ONCE !== 0 || !isOverdue()));
     trail.passLinks();
     if (!trail.stat) throw new Refusal("ENOENT");
-    if (followed === names.length && !trail.stat.directory) throw new Refusal("EEXIST");
+    if (followed === names.length && !trail.stat.directory) throw new Refusal(names.at(-1) ? "EEXIST" : "ENOTDIR");
     return { followed, firstMade, at: trail.names };
   }
 
@@ -96,7 +96,9 @@ export class TreeOperations {
     while (progress.followed < names.length) {
       progress = yield* this.#files.change("mkdir", path, () => this.#makeSome(names, progress, permissions));
     }
-    return progress.firstMade === undefined ? undefined : names.slice(0, progress.firstMade).join("/");
+    const { firstMade } = progress;
+    if (firstMade === undefined) return undefined;
+    return names.slice(firstMade).some(Boolean) ? names.slice(0, firstMade).join("/") : path;
   }
 
   *mkdir(path: string, recursive: boolean, permissions?: number): Job<string | undefined> {
@@ -162,17 +164,19 @@ export class TreeOperations {
       const source = this.#tree.reach(from, "keep");
       const target = this.#tree.reach(to, "keep");
       if (source.parent === undefined || target.parent === undefined) throw new Refusal("EBUSY");
-      const { node } = existing({ ...source, wantsDirectory: source.wantsDirectory || target.wantsDirectory });
+      const { node } = existing({ ...source, wantsDirectory: false });
       if (node !== target.stat?.node && startsWith(target.names, source.names)) throw new Refusal("EINVAL");
       if (node !== target.stat?.node && startsWith(source.names, target.names)) throw new Refusal("ENOTEMPTY");
+      existing({ ...source, wantsDirectory: source.wantsDirectory || target.wantsDirectory });
       this.#fs.rename(source.parent, source.name, target.parent, target.name, true);
     }, to);
   }
 
-  /** The copy shares the source's chunks, and has its mode. */
-  copyFile(from: string, to: string, isExclusive: boolean): Job<void> {
+  /** The copy shares the source's chunks, and has its mode. With `replaces`, it is a new file in the place of the old. */
+  copyFile(from: string, to: string, isExclusive: boolean, replaces = false): Job<void> {
     return this.#files.change("copyfile", from, () => {
       const source = this.#tree.stat(from);
+      if (replaces) this.#remove(this.#tree.reach(to, "keep"), false);
       const { parent, name, stat, wantsDirectory } = this.#tree.reach(to, isExclusive ? "keep" : "follow");
       if (wantsDirectory && parent !== undefined) throw new Refusal("EISDIR");
       if (stat && isExclusive) throw new Refusal("EEXIST");

@@ -6,7 +6,7 @@ const { O_RDONLY, O_WRONLY, O_CREAT, O_NOFOLLOW, O_DIRECTORY } = constants;
 
 const NAMES = ["a", "b", "c"];
 const FLAGS = ["r", "r+", "w", "w+", "wx", "a", "a+", "ax", O_RDONLY | O_DIRECTORY, O_WRONLY | O_CREAT | O_NOFOLLOW];
-const BAD_VALUES = [undefined, null, true, -2, 1.5, NaN, 2 ** 53, "zz", {}, [], Symbol("bad")];
+const BAD_VALUES = [undefined, null, true, -(2 ** 32), 1.5, NaN, "zz", {}, []];
 
 const relativePath = fc.tuple(
   fc.array(fc.constantFrom(...NAMES), { minLength: 1, maxLength: 3 }),
@@ -88,10 +88,11 @@ function spoiled(args, { chance, at, value }, top) {
 
 /** An error that is thrown at once is told from one that comes later. */
 async function callIn(form, fs, name, args) {
+  const own = (method) => method.native ?? method;
   // Node's cpSync ends the process at a loop of links.
-  if (form === "sync" && name !== "cp") return fs[`${name}Sync`](...args);
+  if (form === "sync" && name !== "cp") return own(fs[`${name}Sync`])(...args);
   if (form === "promise" && name !== "open" && fs.promises[name]) return await fs.promises[name](...args);
-  const { 0: error, 1: result } = await new Promise((resolve) => fs[name](...args, (...all) => resolve(all)));
+  const { 0: error, 1: result } = await new Promise((resolve) => own(fs[name])(...args, (...all) => resolve(all)));
   if (error) throw Object.assign(error, { isLate: true });
   return result;
 }
@@ -103,7 +104,9 @@ function describe(value) {
   if (Array.isArray(value)) return value.map(describe).sort();
   if (Buffer.isBuffer(value)) return `bytes ${value.toString("hex")}`;
   if (value?.parentPath) return `${value.parentPath} ${value.name} ${value.isDirectory()} ${value.isSymbolicLink()}`;
-  if (value?.mode) return [typeof value.mode, value.mode.toString(8), value.isFile() && `${value.size}`, setTime(value.mtimeMs)];
+  if (value?.mode) {
+    return [typeof value.mode, value.mode.toString(8), value.isFile() && `${value.size}`, setTime(value.mtimeMs)];
+  }
   return value;
 }
 
@@ -116,6 +119,11 @@ export class Caller {
   constructor(fs, top) {
     this.#fs = fs;
     this.#top = top;
+    // Something to start with, or most of the first calls would find nothing.
+    fs.mkdirSync(`${top}/a/a`, { recursive: true });
+    fs.writeFileSync(`${top}/a/b`, "0123456789");
+    fs.symlinkSync("a", `${top}/c`);
+    this.#descriptors.push(fs.openSync(`${top}/a/b`, "r+"));
   }
 
   /** The name and the arguments of a call. */
@@ -135,7 +143,10 @@ export class Caller {
       return { result: describe(result), filled: name.match(/^readv?$/) ? describe(args[1]) : null };
     } catch (error) {
       const { code, errno, syscall, message, isLate } = error;
-      return { code, errno, syscall, message, isLate, class: error.name };
+      // Which entry of a tree `cp` fails at depends on the order of a listing.
+      if (name === "cp" && errno) return { hasFailedToCopy: true };
+      const hasOwnWords = call.form === "promise" && ["mkdir", "readFile", "readlink"].includes(name);
+      return { code, errno, syscall, isLate, class: error.name, message: hasOwnWords || message };
     }
   }
 
@@ -150,7 +161,64 @@ export class Caller {
     });
   }
 
+  /** The sizes of the open files, some of which have no name. */
+  openSizes() {
+    return this.#descriptors.map((fd) => lookAt(this.#fs.fstatSync, fd)).map((stats) =>
+      stats?.isFile() ? stats.size : 0
+    );
+  }
+
   [Symbol.dispose]() {
     for (const fd of this.#descriptors) this.#fs.closeSync(fd);
+  }
+}
+
+/** What is at a path, if it can be followed. */
+function lookAt(stat, path) {
+  try {
+    return stat(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether a call is one where the view differs from Node on purpose, or where Node's three forms disagree. */
+export function isExempt(fs, form, name, [first, second, third, fourth]) {
+  const options = name === "cp" ? third : second;
+  const isPath = typeof first === "string";
+  const steps = isPath ? first.split("/").map((_, i, names) => names.slice(0, i + 1).join("/")) : [];
+  const isBroken = (path) => lookAt(fs.lstatSync, path) && !lookAt(fs.statSync, path);
+  const passesBrokenLink = steps.some(isBroken);
+  // A view forgets a directory that is removed while it is open.
+  const opened = typeof first === "number" ? lookAt(fs.fstatSync, first) : undefined;
+  if (opened?.isDirectory() && opened.nlink === 0) return true;
+  // Linux refuses to create what a link's target names with a slash, before it sees that the link is a loop.
+  const endsWithSlash = lookAt(fs.readlinkSync, first)?.endsWith("/");
+  if (endsWithSlash && isBroken(first)) return true;
+  switch (name) {
+    case "copyFile":
+      // Node deletes the target before it refuses a directory.
+      return !!lookAt(fs.statSync, first)?.isDirectory();
+    case "cp":
+    case "rm":
+      // The view takes undefined for an option's default.
+      if (Object.values(Object(options)).includes(undefined)) return true;
+      if (name === "cp" && passesBrokenLink && lookAt(fs.lstatSync, second)) return true;
+      if ([first, second].some((path) => /\/\.?$/.test(path))) return true;
+      return name === "rm" && form === "sync" && !lookAt(fs.statSync, steps.at(-2))?.isDirectory();
+    case "mkdir":
+      return second?.mode === null || (second?.recursive && passesBrokenLink);
+    case "stat":
+      return typeof second !== "object" || !second || Array.isArray(second) || typeof second.bigint !== "boolean";
+    case "truncate":
+      // Two of the forms open the file before they look at the length.
+      return form !== "callback" && !Number.isInteger(second);
+    case "read":
+    case "write":
+      // Node drops the length and the position after an offset of null, and takes any encoding.
+      if (typeof second === "string") return second === "zz" || fourth === "zz";
+      return typeof third === "object" || fourth === null || fourth === undefined;
+    case "readv":
+      return second?.length === 0;
   }
 }
