@@ -148,7 +148,7 @@ export class OpenFiles {
       return directory ? undefined : this.#readFrom(node, 0);
     };
     const bytes = yield* syscall("open", file, () => this.#fs.together("read", read));
-    if (!bytes) throw systemError(new Refusal("EISDIR"), "read");
+    if (!bytes) throw systemError(new Refusal("EISDIR"), "read", file);
     return bytes;
   }
 

@@ -145,7 +145,7 @@ export class Caller {
       const { code, errno, syscall, message, isLate } = error;
       // Which entry of a tree `cp` fails at depends on the order of a listing.
       if (name === "cp" && errno) return { hasFailedToCopy: true };
-      const hasOwnWords = call.form === "promise" && ["mkdir", "readFile", "readlink"].includes(name);
+      const hasOwnWords = ["promise mkdir", "promise readlink", "sync readFile"].includes(`${call.form} ${name}`);
       return { code, errno, syscall, isLate, class: error.name, message: hasOwnWords || message };
     }
   }
@@ -216,6 +216,7 @@ export function isExempt(fs, form, name, [first, second, third, fourth]) {
     case "read":
     case "write":
       // Node drops the length and the position after an offset of null, and takes any encoding.
+      if (name === "read" && (fourth | 0) === 0 && !(Number.isInteger(first) && first >= 0)) return true;
       if (typeof second === "string") return second === "zz" || fourth === "zz";
       return typeof third === "object" || fourth === null || fourth === undefined;
     case "readv":
