@@ -8,8 +8,8 @@ const load = (path) => import(new URL(path, import.meta.url).href);
 const { host, folder, workload, name, options, api, memory } = JSON.parse(process.argv[2]);
 const step = (await load(`workloads/${workload}.js`))[name];
 
-async function withDriver(driver) {
-  const files = await (await load(driver)).open(folder, api);
+async function withDriver(driver, path) {
+  const files = await (await load(driver)).open(folder, api, path);
   const figures = await step(files, options);
   await files.close?.();
   return figures;
@@ -38,6 +38,9 @@ const figures = await {
   bare: () => withDriver("drivers/bare.js"),
   none: () => step(undefined, options),
   view: () => withDriver("drivers/view.js"),
+  viewInMemory: () => withDriver("drivers/view.js", ":memory:"),
+  bareInMemory: () => withDriver("drivers/bare.js", ":memory:"),
+  memfs: () => withDriver("drivers/memfs.js"),
   plain: () => withDriver("drivers/plain.js"),
   agentfs: () => withDriver("agentfs/driver.js"),
   folder: () => step(folder, options),

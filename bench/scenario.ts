@@ -7,7 +7,7 @@ export interface Step {
   name: string;
   options: object;
   /** The API that originfs and Chromium are driven through. */
-  api: "opfs" | "entries";
+  api: "opfs" | "entries" | "view";
   /** Whether to add the peak memory of the process. */
   memory?: boolean;
 }

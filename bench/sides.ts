@@ -50,6 +50,9 @@ export const bare = inChild("bare SQL", "bare", DENO, RELAXED);
 export const noStorage = inChild("no storage", "none", DENO, "none");
 export const agentfs = inChild("agentfs", "agentfs", ["node"], "its defaults, under Node; its fsync() is not called");
 export const view = inChild("originfs", "view", DENO, RELAXED);
+export const viewInMemory = inChild("originfs", "viewInMemory", DENO, RELAXED);
+export const bareInMemory = inChild("bare SQL in memory", "bareInMemory", DENO, "none");
+export const memfs = inChild("memfs", "memfs", DENO, "none");
 export const inMemory = inChild("originfs in memory", "memory", DENO, "none");
 export const fakeIndexedDb = inChild("fake-indexeddb", "fake", DENO, "none");
 /** For workloads that open stores themselves. */

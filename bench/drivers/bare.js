@@ -14,8 +14,8 @@ const SELECT_RANGE = `SELECT start, checksum, data, chunk FROM extents JOIN chun
   WHERE content = ? AND start >= ? AND start < ?`;
 
 /** `api` is the one that it is the floor of. A stream locks its file, and a small write of a FileWriter does not. */
-export function open(folder, api) {
-  const { db, disk, holders, ids } = openTables(`${folder}/store.db`, {});
+export function open(folder, api, path = `${folder}/store.db`) {
+  const { db, disk, holders, ids } = openTables(path, {});
   const insertInode = (id, parent, name) => db.run(INSERT_INODE, id, parent, name, name, id);
   const find = (name) => db.get("SELECT id, size FROM inodes WHERE parent = ? AND key = ?", ROOT, name);
   db.write(() => insertInode(ids.next(), 0, "root"));
@@ -34,14 +34,14 @@ export function open(folder, api) {
     report(id, growth);
   }
 
-  function create(name) {
-    return db.write(() => {
-      const id = ids.next();
-      insertInode(id, ROOT, name);
-      account(ROOT, 1);
-      return id;
-    });
+  function addFile(name) {
+    const id = ids.next();
+    insertInode(id, ROOT, name);
+    account(ROOT, 1);
+    return id;
   }
+
+  const create = (name) => db.write(() => addFile(name));
 
   function lock(id) {
     db.write(() => {
@@ -61,14 +61,20 @@ export function open(folder, api) {
     db.commit.growth += bytes.length;
   }
 
+  function saveInline(id, data) {
+    db.run(SAVE_INLINE, data.length, crc32(data), data, id);
+    db.commit.growth += data.length;
+    report(id, data.length);
+  }
+
   function writeInline(name, data) {
+    // The view makes and fills a file in one commit.
+    if (api === "view") return db.write(() => saveInline(addFile(name), data));
     const id = create(name);
     const isLocked = api === "opfs";
     if (isLocked) lock(id);
     db.write(() => {
-      db.run(SAVE_INLINE, data.length, crc32(data), data, id);
-      db.commit.growth += data.length;
-      report(id, data.length);
+      saveInline(id, data);
       if (isLocked) unlock(id);
     });
   }

@@ -2,7 +2,19 @@
 import { fileURLToPath } from "node:url";
 import { chromium } from "../chromium.ts";
 import { MiB, overFloor, type Scenario, speedAgainst, steps, timeAgainst } from "../scenario.ts";
-import { agentfs, bare, noStorage, originfs, output, plain, strict, view } from "../sides.ts";
+import {
+  agentfs,
+  bare,
+  bareInMemory,
+  memfs,
+  noStorage,
+  originfs,
+  output,
+  plain,
+  strict,
+  view,
+  viewInMemory,
+} from "../sides.ts";
 
 function installAgentfs(): Promise<void> {
   const folder = fileURLToPath(new URL("../agentfs", import.meta.url));
@@ -31,6 +43,17 @@ function smallThroughView(count: number): Scenario {
     name: "small-view",
     sides: [view, agentfs],
     targets: [speedAgainst(agentfs, "total", 5)],
+  };
+}
+
+function smallInMemory(count: number): Scenario {
+  return {
+    name: "small-memory",
+    title: `${count} files of 1 KiB through the promises of a view of a store in memory`,
+    sides: [viewInMemory, memfs, bareInMemory],
+    round: (side, folder) =>
+      steps(side, folder, { workload: "small", api: "view", options: { count } }, "createAndConsume"),
+    targets: [timeAgainst(memfs, "total", 2), overFloor(bareInMemory, "total")],
   };
 }
 
@@ -90,6 +113,7 @@ export function browserScenarios(quick: boolean): Scenario[] {
     small("entries", quick ? 200 : 5000),
     small("opfs", quick ? 200 : 5000),
     smallThroughView(quick ? 200 : 5000),
+    smallInMemory(quick ? 200 : 5000),
     streams((quick ? 16 : 256) * MiB),
     access("access-within-cache", (quick ? 8 : 32) * MiB, quick ? 1000 : 8000, 1.5),
     access("access-beyond-cache", (quick ? 56 : 128) * MiB, quick ? 1000 : 8000, 4),

@@ -27,11 +27,19 @@ export async function create(files, { count }) {
   };
 }
 
-export async function consume(files, { count }) {
-  const times = {
-    "read, cold": await timeRead(files, count),
-    delete: await time(() => each(count, (i) => files.remove(nameOf(i)))),
-  };
+async function timeRemoval(files, count) {
+  const milliseconds = await time(() => each(count, (i) => files.remove(nameOf(i))));
   checkEqual("The number of files left", await files.count(), 0);
-  return times;
+  return milliseconds;
+}
+
+export async function consume(files, { count }) {
+  return { "read, cold": await timeRead(files, count), delete: await timeRemoval(files, count) };
+}
+
+/** Both in one process, for files that would not outlast it. */
+export async function createAndConsume(files, options) {
+  const { create: write, list, "read, cached": read } = await create(files, options);
+  const removal = await timeRemoval(files, options.count);
+  return { create: write, list, read, delete: removal, total: write + list + read + removal };
 }
