@@ -61,6 +61,14 @@ export interface SecondConnection {
   readonly statements: Map<string, Statement>;
 }
 
+/**
+ * To see whether it can skip an ORDER BY, the SQLite of Node 24 looks at the value in `column = ?`, and so compiles the
+ * statement anew for each run. That takes ten times as long as a short query. It does not look behind a plus sign.
+ */
+function withStablePlan(sql: string): string {
+  return sql.includes("ORDER BY") ? sql.replaceAll(" = ?", " = +?") : sql;
+}
+
 /** A connection to a store. */
 export class Database {
   /** The store's name as the user gave it, for messages. */
@@ -144,7 +152,7 @@ export class Database {
   #statement(sql: string): Statement {
     let statement = this.#statements.get(sql);
     if (!statement) {
-      statement = this.#connected().prepare(sql);
+      statement = this.#connected().prepare(withStablePlan(sql));
       this.#statements.set(sql, statement);
     }
     return statement;
