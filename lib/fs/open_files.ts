@@ -165,7 +165,7 @@ export class OpenFiles {
     }
     yield* this.change("open", file, () => {
       const { node, size } = this.#fileAt(file, mode);
-      this.#fs.writeOnce(node, mode.append ? size : 0, bytes, mode.truncate);
+      if (bytes.length > 0 || mode.truncate) this.#fs.writeOnce(node, mode.append ? size : 0, bytes, mode.truncate);
     });
   }
 }

@@ -122,6 +122,8 @@ class Trail {
 export class Subtree {
   readonly fs: PosixFileSystem;
   readonly #top: Path;
+  /** The top of `fs`, which never changes. */
+  #start: Stat | undefined;
 
   /**
    * `top` leads from the top of `fs` to this one's. It is looked up anew each time, since it may be cleared, and never
@@ -135,7 +137,8 @@ export class Subtree {
   /** Follows some names, in the caller's transaction. */
   trail(names: Path): Trail {
     const { fs } = this;
-    const top = this.#top.reduce<Stat | undefined>((at, name) => childOf(fs, at, name), fs.getattr(TOP_NODE));
+    this.#start ??= fs.getattr(TOP_NODE);
+    const top = this.#top.reduce<Stat | undefined>((at, name) => childOf(fs, at, name), this.#start);
     if (top && !top.directory) throw new Refusal("ENOTDIR");
     const trail = new Trail(fs, top);
     for (const name of names) trail.follow(name);

@@ -157,7 +157,12 @@ export class Caller {
       const path = `${folder}/${name}`;
       const stats = fs.lstatSync(path);
       if (stats.isDirectory()) return [name, stats.mode, this.tree(path)];
-      return [name, stats.mode, stats.isFile() ? fs.readFileSync(path, "hex") : fs.readlinkSync(path)];
+      return [
+        name,
+        stats.mode,
+        setTime(stats.mtimeMs),
+        stats.isFile() ? fs.readFileSync(path, "hex") : fs.readlinkSync(path),
+      ];
     });
   }
 
@@ -182,6 +187,13 @@ function lookAt(stat, path) {
   }
 }
 
+function hasSetTimes(fs, path) {
+  const stats = lookAt(fs.statSync, path);
+  if (!stats?.isDirectory()) return !!stats && setTime(stats.mtimeMs) !== "now";
+  const entries = fs.readdirSync(path, { withFileTypes: true });
+  return entries.some((entry) => !entry.isSymbolicLink() && hasSetTimes(fs, `${path}/${entry.name}`));
+}
+
 /** Whether a call is one where the view differs from Node on purpose, or where Node's three forms disagree. */
 export function isExempt(fs, form, name, [first, second, third, fourth]) {
   const options = name === "cp" ? third : second;
@@ -195,6 +207,8 @@ export function isExempt(fs, form, name, [first, second, third, fourth]) {
   // Linux refuses to create what a link's target names with a slash, before it sees that the link is a loop.
   const endsWithSlash = lookAt(fs.readlinkSync, first)?.endsWith("/");
   if (endsWithSlash && isBroken(first)) return true;
+  // A copy is new in a view, but has its source's times on Node 26.
+  if (["cp", "copyFile"].includes(name) && hasSetTimes(fs, first)) return true;
   switch (name) {
     case "copyFile":
       // Node deletes the target before it refuses a directory.
