@@ -9,6 +9,9 @@ export function repositoryScenario(quick: boolean): Scenario {
     title: `${count} small files, of which ten change`,
     sides: [unopened],
     round: (side, folder) => steps(side, folder, { workload: "repository", api: "opfs", options: { count } }, "work"),
-    targets: ["checkpoint", "diff"].map((row) => rowRatio(row, "cp -r", { atMost: 0.1 })),
+    targets: [
+      rowRatio("import", "cp -r", { atMost: 3 }),
+      ...["checkpoint", "diff", "apply"].map((row) => rowRatio(row, "cp -r", { atMost: 0.1 })),
+    ],
   };
 }

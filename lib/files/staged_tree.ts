@@ -1,4 +1,5 @@
 // Entries built unseen in a bottle, over any number of transactions, under its name rule.
+import { type Fault, isFault } from "../base/mod.ts";
 import {
   adjustUsage,
   charge,
@@ -10,10 +11,41 @@ import {
 } from "../buckets/mod.ts";
 import { type Inode, isDirectory, type UnlinkedItem } from "../store/mod.ts";
 import { journalChange } from "./changes.ts";
-import { createTop, destroy, unlinkedTree } from "./kind.ts";
+import { createTop, destroy, newborn, unlinkedTree } from "./kind.ts";
 import { assertReplaceable, insertInto } from "./move.ts";
 import { overlayRuns } from "./placement.ts";
-import { addEntry, allEntries, clampTime, lookUp, pathOfParent, type Time, unlink } from "./tree.ts";
+import {
+  addEntry,
+  allEntries,
+  clampTime,
+  countEntries,
+  keyForNewEntry,
+  lookUp,
+  pathOfParent,
+  type Time,
+  unlink,
+} from "./tree.ts";
+
+/** A file whose bytes fit in its inode's row. */
+export interface SmallFile {
+  readonly name: string;
+  readonly mode: number;
+  readonly mtime: number | undefined;
+  readonly bytes: Uint8Array;
+}
+
+/** Whether an error is about one entry, so that the import could go on without it. */
+export function isRefused(error: unknown): error is Fault {
+  return isFault(error, "bad-name", "name-too-long", "exists", "directory-full", "bad-input");
+}
+
+export function unlessRefused<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch (error) {
+    if (!isRefused(error)) throw error;
+  }
+}
 
 /** The entries appear in one commit. If their holder dies first, they are garbage. */
 export class StagedTree {
@@ -56,6 +88,42 @@ export class StagedTree {
     const inode = addEntry(tx, this.#get(tx, directory), directoryPath, name, asDirectory, mode);
     this.#charge(tx, ENTRY_COST, `${directoryPath}/${name}`);
     return inode;
+  }
+
+  /** Adds whole files to one staged directory, with one write for each, up to the first whose name is refused or taken. */
+  addSmallFiles(tx: WriteTransaction, parent: number, directoryPath: string, files: readonly SmallFile[]): Inode[] {
+    const directory = this.#get(tx, parent);
+    const { bottle } = directory;
+    const { version, nanos, ctime, born, atime } = newborn(tx);
+    const added: Inode[] = [];
+    for (const { name, mode, mtime = ctime, bytes } of files) {
+      const key = unlessRefused(() =>
+        keyForNewEntry(tx, directory, directoryPath, name, directory.size + added.length)
+      );
+      if (key === undefined) break;
+      const size = bytes.length;
+      this.#charge(tx, ENTRY_COST + size, `${directoryPath}/${name}`);
+      const id = tx.ids.next();
+      const fields = {
+        id,
+        parent,
+        key,
+        name,
+        bottle,
+        content: id,
+        size,
+        version,
+        mtime,
+        nanos,
+        ctime,
+        born,
+        atime,
+        mode,
+      };
+      added.push(tx.inodes.insert(fields, bytes));
+    }
+    if (added.length > 0) countEntries(tx, parent, added.length);
+    return added;
   }
 
   /** The staged entry that a name means. */

@@ -1,5 +1,5 @@
 // What an import has brought into one file system so far, unseen.
-import { BATCH_MS, deadlineIn, Fault, isFault, quote } from "../base/mod.ts";
+import { BATCH_MS, deadlineIn, Fault, quote } from "../base/mod.ts";
 import {
   assertRoom,
   bucketOf,
@@ -10,12 +10,15 @@ import {
   type Volume,
   type WriteTransaction,
 } from "../buckets/mod.ts";
-import { type Inode, isDirectory } from "../store/mod.ts";
+import { type Inode, isDirectory, MAX_INLINE_BYTES } from "../store/mod.ts";
 import type { Files, Place } from "./files.ts";
-import type { Path } from "./paths.ts";
+import { type Path, startsWith } from "./paths.ts";
 import { findRoot, rootForWriting } from "./resolve.ts";
-import { StagedTree } from "./staged_tree.ts";
+import { isRefused, type SmallFile, StagedTree, unlessRefused } from "./staged_tree.ts";
 import { toTime, unlink } from "./tree.ts";
+
+/** So many small files are added between two looks at the clock. */
+const RUN_FILES = 64;
 
 /** A file with the bytes of one that came earlier in the same import, as a hard link in an archive is. */
 export interface IncomingCopy {
@@ -53,9 +56,20 @@ interface Staged {
   original?: Inode;
 }
 
-/** Whether an error is about one entry, so that the import could go on without it. */
-function isRefused(error: unknown): error is Fault {
-  return isFault(error, "bad-name", "name-too-long", "exists", "directory-full", "bad-input");
+/** The files from `start` on, as long as they are in one directory and each is followed by all of its few bytes. */
+function smallFilesAt(items: readonly Incoming[], start: number): SmallFile[] {
+  const files: SmallFile[] = [];
+  let directory: Path | undefined;
+  for (let at = start; at + 1 < items.length && files.length < RUN_FILES; at += 2) {
+    const entry = items[at];
+    const bytes = items[at + 1];
+    if (!("kind" in entry) || entry.kind !== "file" || "kind" in bytes) break;
+    if (bytes.length !== entry.size || entry.size === 0 || entry.size > MAX_INLINE_BYTES) break;
+    directory ??= entry.path.slice(0, -1);
+    if (entry.path.length !== directory.length + 1 || !startsWith(entry.path, directory)) break;
+    files.push({ name: entry.path.at(-1)!, mode: entry.mode ?? 0, mtime: toTime(entry.mtime)?.mtime, bytes });
+  }
+  return files;
 }
 
 /** One source's entries. Each method is one transaction. */
@@ -185,6 +199,20 @@ export class Staging {
     }
   }
 
+  /** The quick way for most of a repository. Returns the last file that it added; `#add` deals with any other. */
+  #addSmallFiles(tx: WriteTransaction, items: readonly Incoming[], batch: StagedBatch): Staged | undefined {
+    const files = smallFilesAt(items, batch.count);
+    if (files.length === 0) return undefined;
+    const { path } = items[batch.count] as IncomingEntry;
+    const parent = unlessRefused(() => this.#descend(tx, this.#base, path.slice(0, -1)));
+    const added = parent ? this.#tree.addSmallFiles(tx, parent.id, parent.path, files) : [];
+    batch.count += 2 * added.length;
+    batch.files += added.length;
+    for (const { size } of added) batch.bytes += size;
+    const last = added.at(-1);
+    return last && { id: last.id, path: `${parent!.path}/${last.name}` };
+  }
+
   /** Gives a copy some more of its original's bytes. */
   #copySome(tx: WriteTransaction, copy: Staged, original: Inode, batch: StagedBatch): Staged | undefined {
     if (!this.#tree.shareSome(tx, copy.id, original, copy.path)) return copy;
@@ -202,6 +230,11 @@ export class Staging {
       const isOverdue = deadlineIn(BATCH_MS);
       let file = this.#file;
       do {
+        const lastSmallFile = this.#addSmallFiles(tx, items, batch);
+        if (lastSmallFile) {
+          file = lastSmallFile;
+          continue;
+        }
         const item = items[batch.count];
         if (file?.original) {
           file = this.#copySome(tx, file, file.original, batch);

@@ -93,6 +93,30 @@ export function pathOfParent(tx: ReadTransaction, directory: Inode): string {
 }
 
 /**
+ * The key for a new entry of a directory that has this many so far.
+ *
+ * @throws {Fault} If the name rule refuses it, or the name is taken.
+ */
+export function keyForNewEntry(
+  tx: ReadTransaction,
+  directory: Inode,
+  directoryPath: string,
+  name: string,
+  entries = directory.size,
+): string {
+  const rule = bucketOf(tx, directory.bottle).names;
+  checkNewName(rule, directoryPath, name);
+  const key = keyOf(rule, name);
+  const taken = entries > 0 && tx.inodes.child(directory.id, key);
+  if (taken) {
+    const spelling = taken.name === name ? "" : ` as ${quote(taken.name)}`;
+    throw new Fault("exists", `${quote(`${directoryPath}/${name}`)} already exists${spelling}`);
+  }
+  checkEntryCount(rule, directoryPath, entries + 1);
+  return key;
+}
+
+/**
  * Adds an empty file or directory under the name rule, without charging or reporting it. `directoryPath` is where the
  * directory is, or will be once it is published.
  */
@@ -104,15 +128,7 @@ export function addEntry(
   asDirectory: boolean,
   mode = 0,
 ): Inode {
-  const rule = bucketOf(tx, directory.bottle).names;
-  checkNewName(rule, directoryPath, name);
-  const key = keyOf(rule, name);
-  const taken = directory.size > 0 && tx.inodes.child(directory.id, key);
-  if (taken) {
-    const spelling = taken.name === name ? "" : ` as ${quote(taken.name)}`;
-    throw new Fault("exists", `${quote(`${directoryPath}/${name}`)} already exists${spelling}`);
-  }
-  checkEntryCount(rule, directoryPath, directory.size + 1);
+  const key = keyForNewEntry(tx, directory, directoryPath, name);
   countEntries(tx, directory.id, 1);
   const id = tx.ids.next();
   const content = asDirectory ? 0 : id;

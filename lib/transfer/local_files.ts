@@ -1,4 +1,5 @@
 // Local files, with errors that name them.
+import { Buffer } from "node:buffer";
 import * as fs from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { errorCode, Fault, quote, systemFault, unlessMissing } from "../base/mod.ts";
@@ -115,11 +116,15 @@ export function* readLocal(path: string, size = 0): Generator<Uint8Array, void> 
   const descriptor = callOnDisk("read", path, () => fs.openSync(path, "r"));
   try {
     for (let left = size;;) {
-      const buffer = new Uint8Array(left > 0 ? Math.min(left, CHUNK_BYTES) : left === 0 ? 1 : 65_536);
+      // With room for one byte more than is expected, the read of the last bytes also shows that the file ends there.
+      const buffer = Buffer.allocUnsafe(left >= 0 ? Math.min(left + 1, CHUNK_BYTES) : 65_536);
       const length = callOnDisk("read", path, () => fs.readSync(descriptor, buffer, 0, buffer.length, null));
       if (length === 0) return;
       left -= length;
-      yield length === buffer.length ? buffer : buffer.slice(0, length);
+      const isAtEnd = left === 0 && length < buffer.length;
+      if (isAtEnd || length === buffer.length) yield new Uint8Array(buffer.buffer, buffer.byteOffset, length);
+      else yield new Uint8Array(buffer.subarray(0, length));
+      if (isAtEnd) return;
     }
   } finally {
     fs.closeSync(descriptor);

@@ -76,7 +76,7 @@ const SELECT = `SELECT ${INODE_COLUMNS}, data IS NOT NULL FROM inodes`;
 const BY_ID = `${SELECT} WHERE id = ?`;
 const BY_KEY = `${SELECT} WHERE parent = ? AND key = ?`;
 const AFTER_KEY = `${SELECT} WHERE parent = ? AND key > ? ORDER BY key LIMIT +?`;
-const INSERT = `INSERT INTO inodes (${INODE_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
+const INSERT = `INSERT INTO inodes (${INODE_COLUMNS}, data_checksum, data) VALUES (?${", ?".repeat(16)})`;
 const SET_FIELDS = "bottle = ?, content = ?, size = ?, version = ?, mtime = ?, nanos = ?, ctime = ?, checksum = ?";
 const UPDATE = `UPDATE inodes SET ${SET_FIELDS} WHERE id = ?`;
 const UPDATE_WITH_DATA = `UPDATE inodes SET ${SET_FIELDS}, data_checksum = ?, data = ? WHERE id = ?`;
@@ -219,13 +219,14 @@ export class Inodes {
     return this.#db.column<string>("SELECT key FROM inodes WHERE parent = ? ORDER BY key", parent);
   }
 
-  insert(fields: InodeFields): Inode {
+  /** `data` is all of a file's bytes, to keep in its row. */
+  insert(fields: InodeFields, data: Uint8Array | null = null): Inode {
     const { id, parent, key, name, bottle, content, size, version, mtime, nanos, ctime, born, atime, mode } = fields;
     const numbers = [atime, bottle, content, size, version, mtime, nanos, ctime, born, mode, checksumOf(fields)];
-    this.#db.run(INSERT, id, parent, key, name, ...numbers);
+    this.#db.run(INSERT, id, parent, key, name, ...numbers, data && bytesChecksum(content, 0, size, data), data);
     this.#kept.entered(fields);
-    this.#db.commit.growth += 100 + 3 * name.length + 6 * key.length;
-    return this.#remember(changed(fields, {}, false));
+    this.#db.commit.growth += 100 + 3 * name.length + 6 * key.length + (data?.length ?? 0);
+    return this.#remember(changed(fields, {}, data !== null));
   }
 
   /** Must come before any change to the extents of a file that stays, so that a checkpoint can keep them. */
