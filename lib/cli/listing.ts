@@ -85,18 +85,13 @@ function describe(row: Row) {
   };
 }
 
-/** What sets an entry apart from those that the web APIs make. */
-function remarkOn(row: Row): string {
-  if (isLinkMode(row.inode.mode)) return ` -> ${targetOf(row)}`;
-  return row.inode.mode === 0 ? "" : `  (${octalMode(row.inode)})`;
-}
-
 function line(row: Row, long: boolean): string {
   const { inode, label } = row;
   const name = isDirectory(inode) ? `${label}/` : label;
   if (!long) return name;
   const time = new Date(inode.mtime).toJSON()?.replace(/\.\d+/, "");
-  return `${`${isDirectory(inode) ? "-" : inode.size}`.padStart(12)}  ${time}  ${name}${remarkOn(row)}`;
+  const arrow = isLinkMode(inode.mode) ? ` -> ${targetOf(row)}` : "";
+  return `${`${isDirectory(inode) ? "-" : inode.size}`.padStart(12)}  ${time}  ${name}${arrow}`;
 }
 
 function originLines(volume: Volume, json: boolean): Iterable<string> {
@@ -113,7 +108,8 @@ export const lsCommand: Command = {
   operands: "STORE [URL]",
   summary: "List a directory, an origin's roots, databases and caches, or the origins and their usage",
   options: {
-    long: { short: "l", help: "Show sizes in bytes, times in UTC, links' targets, and modes other than 644 and 755" },
+    long: { short: "l", help: "Show sizes in bytes, times in UTC, and links' targets" },
+    modes: { help: "Begin each line with the permissions, such as 755" },
     recursive: { short: "R", help: "List all that is below" },
     ...PARTITION,
   },
@@ -123,11 +119,12 @@ export const lsCommand: Command = {
     return withStore(store, "read", (volume) => {
       if (!address && !flags.has("recursive")) return printLines(originLines(volume, flags.has("json")));
       const all = rows(volume, address, flags.has("recursive"));
+      const modeColumn = ({ inode }: Row) => flags.has("modes") ? `${octalMode(inode)}  ` : "";
       const held = address && !address.root ? heldBy(knownShelf(volume, address.key)) : [];
       return printLines(
         flags.has("json")
           ? jsonLines(followedBy<object>(map(all, describe), held))
-          : followedBy(map(all, (row) => line(row, flags.has("long"))), held.map(heldLine)),
+          : followedBy(map(all, (row) => modeColumn(row) + line(row, flags.has("long"))), held.map(heldLine)),
       );
     });
   },

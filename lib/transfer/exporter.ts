@@ -1,8 +1,10 @@
 // Reads stored trees for an export.
+import { isUtf8 } from "node:buffer";
 import { Fault, quote, step, yieldIfDue } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
 import {
   type Found,
+  isLinkMode,
   type OnDamage,
   type Path,
   type Place,
@@ -14,6 +16,7 @@ import {
 import { type Inode, isDirectory } from "../store/mod.ts";
 import { runAsync } from "../web/mod.ts";
 import type { DirectoryItem, FileItem, TransferOptions, TransferProgress } from "./item.ts";
+import { NOT_TEXT } from "./links.ts";
 import { bodyBytesOf, isContainer, ownBytesOf, type RecordItem } from "./records/items.ts";
 import { POOL_DIRECTORY, POOL_HEADER_BYTES, realPathOf } from "./sahpool.ts";
 
@@ -58,7 +61,10 @@ export class Exporter {
   #isWhole({ inode, path }: Found, onDamage: OnDamage): boolean {
     return !!rescuing(path, onDamage, () => {
       let length = 0;
-      for (const chunk of readStored(this.#volume, inode)) length += chunk.length;
+      for (const chunk of readStored(this.#volume, inode)) {
+        if (isLinkMode(inode.mode) && !isUtf8(chunk)) throw new Fault("damaged", `It ${NOT_TEXT}`);
+        length += chunk.length;
+      }
       return length === inode.size;
     });
   }

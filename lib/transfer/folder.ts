@@ -1,4 +1,5 @@
 // Reads local folders.
+import { Buffer } from "node:buffer";
 import * as fs from "node:fs";
 import { join, sep } from "node:path";
 import * as local from "./local_files.ts";
@@ -7,7 +8,7 @@ import type { Volume } from "../buckets/mod.ts";
 import type { Path } from "../files/mod.ts";
 import { type FolderFilter, IgnoreRules } from "./ignore_rules.ts";
 import { type Item, notice, refusal } from "./item.ts";
-import { incomingMode, linkItem } from "./links.ts";
+import { incomingMode, linkItem, NOT_TEXT } from "./links.ts";
 
 /** @throws {Fault} Unless `path` leads to a folder. */
 export function assertFolder(path: string): fs.Stats {
@@ -51,7 +52,10 @@ export function* readFolder(volume: Volume, top: string, filter: FolderFilter = 
 
 function localItem(file: string, path: Path, info: fs.Stats): Item {
   const { size, mtimeMs: mtime } = info;
-  if (info.isSymbolicLink()) return linkItem(file, path, local.readLocalLink(file), mtime);
+  if (info.isSymbolicLink()) {
+    const target = local.readLocalLink(file);
+    return target.includes("\ufffd") ? refusal(file, NOT_TEXT) : linkItem(file, path, Buffer.from(target), mtime);
+  }
   if (!info.isFile()) return refusal(file, "is a device, pipe or socket");
   return { kind: "file", path, mtime, mode: modeOfLocal(info), size, body: () => local.readLocal(file, size) };
 }

@@ -9,6 +9,8 @@ export const CARRIED_BITS = 0o777;
 /** No system follows a longer chain. */
 const MAX_CHAIN = 64;
 
+export const NOT_TEXT = "is a link whose target is not UTF-8";
+
 /** The mode to store for an entry that has these permissions outside. */
 export function incomingMode(permissions: number, isDirectory: boolean): number {
   return modeWith(permissions & CARRIED_BITS, isDirectory);
@@ -20,10 +22,8 @@ export function outgoingPermissions(mode: number | undefined, isDirectory: boole
 }
 
 /** A link travels as it is stored: as a file that holds its target. `name` is for the message. */
-export function linkItem(name: string, path: Path, text: string, mtime?: number): FileItem | Refusal {
-  // Whoever decoded it has put this character for bytes that are not UTF-8.
-  if (text.includes("\ufffd")) return refusal(name, "is a link whose target is not UTF-8");
-  const target = Buffer.from(text);
+export function linkItem(name: string, path: Path, target: Uint8Array, mtime?: number): FileItem | Refusal {
+  if (!isUtf8(target)) return refusal(name, NOT_TEXT);
   try {
     checkTarget(target);
   } catch (error) {
@@ -39,7 +39,7 @@ export async function readTarget(path: Path, body: Chunks): Promise<string> {
   for await (const chunk of body) chunks.push(chunk);
   const target = Buffer.concat(chunks);
   if (isUtf8(target)) return target.toString();
-  throw new Fault("bad-name", `${quote(path.join("/"))} is a link whose target is not UTF-8`);
+  throw new Fault("bad-name", `${quote(path.join("/"))} ${NOT_TEXT}`);
 }
 
 /**

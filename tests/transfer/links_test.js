@@ -117,7 +117,7 @@ Deno.test("cp, ls and a rescue know modes and links", () => {
   const run = (name, ...args) => originfs([name, f.path, ...args], { cwd: f.folder() });
   const expected = survey(make(f.folder("in"), { ...PROJECT, out: { link: "../store.db" } }));
   assert.equal(run("cp", "-r", "in", "in/bin/run", url).status, 0);
-  assert.match(run("ls", "-lR", url).stdout, /in\/tools -> bin\n[^]* run {2}\(755\)\n/);
+  assert.match(run("ls", "-lR", "--modes", url).stdout, /in\/tools -> bin\n755 .* run\n/);
   const listed = JSON.parse(run("ls", "--json", `${url}/in/bin`).stdout);
   assert.deepEqual(listed.map(({ mode, target }) => mode ?? target), ["750", "755", "../private/key"]);
 

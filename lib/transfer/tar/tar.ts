@@ -1,5 +1,6 @@
 // Reads and writes tar archives.
 
+import { Buffer } from "node:buffer";
 import { createTarDecoder, createTarPacker, type TarHeader } from "npm:modern-tar@0.8.7";
 import { Fault, quote } from "../../base/mod.ts";
 import { isLinkMode, type Path } from "../../files/mod.ts";
@@ -66,7 +67,7 @@ function itemOf(raw: RawEntry, header: TarHeader, body: ReadableStream<Uint8Arra
     if ("kind" in original) return refusal(header.name, `is a hard link that cannot be followed: ${original.message}`);
     return { kind: "copy", path, mtime, original: { path: original } };
   }
-  if (raw.type === SYMBOLIC_LINK) return linkItem(header.name, path, raw.linkName.toString(), mtime);
+  if (raw.type === SYMBOLIC_LINK) return linkItem(header.name, path, Buffer.from(raw.linkName), mtime);
   const isDirectory = header.type === "directory";
   const mode = header.mode === undefined ? 0 : incomingMode(header.mode, isDirectory);
   if (isDirectory) return { kind: "directory", path, mtime, mode, comment: header.pax?.comment };
