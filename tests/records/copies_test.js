@@ -33,8 +33,8 @@ Deno.test("a checkpoint adds no records, nor does a restore", async () => {
   await change(t.site, (store) => store.put("changed", 1));
   assert.equal(rowsIn(t.site), rows + 1);
   await t.site.checkpoints.restore("first");
-  // A bottle as small as this localStorage was copied whole, and now shares its one record.
-  assert.equal(rowsIn(t.site), rows - 1);
+  // Bottles as small as this localStorage and the empty tree of files were copied whole. Each now shares its one record.
+  assert.equal(rowsIn(t.site), rows - 2);
 });
 
 Deno.test("keys that come and go leave nothing in a checkpoint", async () => {
