@@ -67,10 +67,12 @@ for (const when of ["before", "just after"]) {
     using t = fresh();
     const fs = createFs(t.site, "opfs");
     fs.writeFileSync("a", "old");
+    // The function is called outside the promise, so that an error that it throws at once fails the test.
     const byCallback = (name, ...args) => {
-      const { promise, reject } = Promise.withResolvers();
-      fs[name](...args, reject);
-      return promise;
+      let callback;
+      const outcome = new Promise((_, reject) => callback = reject);
+      fs[name](...args, callback);
+      return outcome;
     };
     for (
       const [name, ...args] of [["writeFile", "a", "new"], ["appendFile", "a", "new"], ["readFile", "a"], ["stat", "a"]]
