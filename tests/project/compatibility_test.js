@@ -71,6 +71,13 @@ for (let version = 1; version <= MIGRATIONS.length; version++) {
     assert.deepEqual([...readSharedStorage(site)], [["key", "value"]]);
     if (version >= 2) await assertHasRecords(site, bucket);
     await put(root, "copy.txt", "still writable");
+    for (let round = 0; version >= 2 && round < 2; round++) {
+      await site.checkpoints.restore("first");
+      const restored = (await site.requestFileSystem(1)).root;
+      assert.equal((await entryTree(restored))["copy.txt"], text.slice(0, 70_000));
+      await put(restored, "copy.txt", "changed again");
+      assert.deepEqual((await site.checkpoints.diff("first")).map(({ path }) => path), ["/copy.txt"]);
+    }
     store.close();
     assertWhole(folder("store.db"));
   });
