@@ -10,7 +10,7 @@ const HAS_PERMISSIONS = 0o10000;
 export const LINK_MODE = 0o20000;
 
 /** As on Linux. */
-export const MAX_TARGET_BYTES = 4095;
+const MAX_TARGET_BYTES = 4095;
 
 export function isLinkMode(mode: number): boolean {
   return mode === LINK_MODE;

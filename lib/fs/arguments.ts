@@ -2,6 +2,7 @@
 import { Buffer } from "node:buffer";
 import { constants } from "node:fs";
 import { fileURLToPath } from "node:url";
+import type { Job } from "../base/mod.ts";
 import type { AttributeChange, OpenFlags } from "../posix/mod.ts";
 import { tagOf, toBytes } from "../web/mod.ts";
 import {
@@ -17,6 +18,9 @@ import {
   wrongType,
   wrongValue,
 } from "./checks.ts";
+
+/** A function of node:fs. It checks its arguments at once, and does its work as the job runs. */
+export type Operation = (...args: unknown[]) => Job<unknown>;
 
 /** All the options that any of them takes. */
 export interface FsArguments {

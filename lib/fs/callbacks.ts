@@ -2,8 +2,8 @@
 import type { Job } from "../base/mod.ts";
 import { reportUncaught } from "../web/mod.ts";
 import { withReadBuffer } from "./arguments.ts";
+import type { Operation } from "./arguments.ts";
 import { toFunction, toObject } from "./checks.ts";
-import type { Operation } from "./operations.ts";
 
 const PROMISIFY = Symbol.for("nodejs.util.promisify.custom");
 

@@ -4,6 +4,7 @@ import { type AttributeChange, type PosixFileSystem, Refusal } from "../posix/mo
 import { toBytes } from "../web/mod.ts";
 import {
   checkOwner,
+  type Operation,
   toData,
   toFd,
   toFsOptions,
@@ -17,7 +18,6 @@ import {
 import { MAX_INT32, outOfRange, toInteger, toObject, wrongType, wrongValue } from "./checks.ts";
 import { unlessAborted } from "./errors.ts";
 import type { OpenFiles } from "./open_files.ts";
-import type { Operation } from "./operations.ts";
 import { Stats } from "./stats.ts";
 
 /** A part of a buffer, and a position in the file. Undefined stands for the descriptor's own. */

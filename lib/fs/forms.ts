@@ -4,12 +4,12 @@ import type { Job } from "../base/mod.ts";
 import type { Place } from "../files/mod.ts";
 import { existing, Refusal, type Subtree } from "../posix/mod.ts";
 import { runAsync } from "../web/mod.ts";
-import { toPath, toSeconds } from "./arguments.ts";
+import { type Operation, toPath, toSeconds } from "./arguments.ts";
 import { callbackForm, existsForm } from "./callbacks.ts";
 import { syscall, systemError } from "./errors.ts";
 import { addObjects } from "./objects/all.ts";
 import type { Call, Door } from "./objects/door.ts";
-import { type Operation, operationsOn } from "./operations.ts";
+import { operationsOn } from "./operations.ts";
 import { Dirent, Stats } from "./stats.ts";
 
 const REMOVE_ALL = { recursive: true, force: true };

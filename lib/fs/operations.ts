@@ -10,6 +10,7 @@ import {
   encoded,
   encodedName,
   type FsArguments,
+  type Operation,
   toCopyOptions,
   toData,
   toFd,
@@ -32,9 +33,6 @@ import { ignoring, syscall, unlessAborted } from "./errors.ts";
 import { OpenFiles } from "./open_files.ts";
 import { Dirent, StatFs, Stats } from "./stats.ts";
 import { TreeOperations } from "./tree_operations.ts";
-
-/** A function of node:fs. It checks its arguments at once, and does its work as the job runs. */
-export type Operation = (...args: unknown[]) => Job<unknown>;
 
 const LINK_TYPES: unknown[] = ["dir", "file", "junction", null, undefined];
 
