@@ -35,14 +35,17 @@ const methods = {
     if (length <= 0) return void this.push(null);
     const buffer = Buffer.alloc(length);
     const endWork = beginWork(this);
-    fsOf(this).read(this.fd!, buffer, 0, length, this.pos, (error, count) =>
-      endWork(error, () => {
-        if (this.destroyed) return;
-        if (error) return fail(this, error);
-        if (this.pos !== undefined) this.pos += count;
-        this.bytesRead += count;
-        this.push(count > 0 ? trimmed(buffer, count) : null);
-      }));
+    const deliver = (error: Error | null, count: number) => {
+      if (this.destroyed) return;
+      if (error) return fail(this, error);
+      if (this.pos !== undefined) this.pos += count;
+      this.bytesRead += count;
+      this.push(count > 0 ? trimmed(buffer, count) : null);
+    };
+    fsOf(this).read(this.fd!, buffer, 0, length, this.pos, (error, count) => {
+      // As on Node, timers get a turn between two chunks.
+      runtime.nextTurn(() => endWork(error, () => deliver(error, count)));
+    });
   },
   close(this: ReadStream, callback?: Done): void {
     if (typeof callback === "function") finished(this, callback);

@@ -50,14 +50,16 @@ function compare(name, runs, inputs, play) {
 /** The same functions, and a way to wait until none of them is at work. */
 function watched(fs) {
   let pending = 0;
+  let quiet = 0;
   const counted = (name) => (...args) => {
     const callback = args.pop();
     fs[name](...args, (...results) => (pending--, callback(...results)));
     pending++;
+    quiet = 0;
   };
   const names = ["open", "close", "read", "write", "writev", "fsync"];
   async function settle() {
-    for (let quiet = 0; quiet < 4; quiet = pending > 0 ? 0 : quiet + 1) await turn();
+    for (quiet = 0; quiet < 4; quiet = pending > 0 ? 0 : quiet + 1) await turn();
   }
   return { functions: Object.fromEntries(names.map((name) => [name, counted(name)])), settle };
 }
