@@ -3,7 +3,7 @@
 //
 // All the code is CommonJS, once. Each entry point is two thin files over that, one to require and one to import. So
 // Jest can load it, and no mixture of the two ways gives a program two copies of the library.
-import { chmodSync, copyFileSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, posix, relative, resolve } from "node:path";
 
 import ts from "npm:typescript@5.9.3";
@@ -118,7 +118,9 @@ function writeSignposts(top: string): void {
 
 rmSync(out, { recursive: true, force: true });
 const entryModules = Object.values(ENTRIES).map((path) => path.slice(2));
-writeNotices(await bundle([...entryModules, FAKE_INDEXEDDB_EXPORTS, ...internals], join(out, "parts")));
+const bundled = await bundle([...entryModules, FAKE_INDEXEDDB_EXPORTS, ...internals], join(out, "parts"));
+// The explorer's page comes bundled already.
+writeNotices([...bundled, "node_modules/preact"]);
 const program = compile([...Object.values(ENTRIES), ...internals], join(out, "types"));
 write(`types/${GLOBAL_TYPES}`, forNode(readFileSync(join(PROJECT, GLOBAL_TYPES), "utf8")));
 write("types/package.json", `{ "type": "commonjs" }\n`);
@@ -126,7 +128,6 @@ for (const [name, path] of Object.entries(ENTRIES)) writeEntry(program, name, pa
 for (const path of internals) writeInternal(program, path);
 writeSignposts(folder ? out : PROJECT);
 chmodSync(join(out, "cli.js"), 0o755);
-cpSync(join(PROJECT, "lib/explore/page"), join(out, "page"), { recursive: true });
 
 // A folder built elsewhere is a package by itself: the project's manifest, with its paths made relative to here.
 if (folder) {

@@ -1,25 +1,37 @@
-// The explorer's server: its page, the JSON that the page shows, and WebDAV for what it does to files.
-import { readFile } from "node:fs/promises";
+// The explorer's server: its page, the endpoints that the page calls, and WebDAV for what it does to files.
 import type { IncomingMessage } from "node:http";
 import { native } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
-import { encodePath, type LocalServer, SecretPath, streamOf, textResponse } from "../server/mod.ts";
-import { Exporter, loadTar } from "../transfer/mod.ts";
+import { type LocalServer, SecretPath, textResponse } from "../server/mod.ts";
 import { typeOfName } from "../web/mod.ts";
-import { davHandler, HttpError, listenInSecret, namesIn, type ServerPlan, Share } from "../webdav/mod.ts";
-import { Folders } from "./folders.ts";
-import { QUERIES } from "./queries.ts";
+import { davHandler, HttpError, listenInSecret, readBody, type ServerPlan, Share } from "../webdav/mod.ts";
+import type { State } from "./answers.ts";
+import { PAGE_FILES } from "./built_page.ts";
+import type { Endpoints, Query } from "./endpoints.ts";
+import { archive } from "./files/archive.ts";
+import { FILE_ENDPOINTS } from "./files/endpoints.ts";
+import { ORIGIN_ENDPOINTS } from "./origins/endpoints.ts";
+import { RECORD_ENDPOINTS } from "./records/endpoints.ts";
+import { ShownStore } from "./shown_store.ts";
 
-const PAGE_FILES = ["index.html", "style.css", "app.js", "dom.js", "files.js", "records.js", "server.js", "sidebar.js"];
 const PAGE_POLICY =
   "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; media-src 'self'; " +
   "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
-async function pageFile(name: string): Promise<Response> {
-  const url = new native.URL(`page/${name}`, import.meta.url);
-  // Deno may have loaded this module from a registry.
-  const body = url.protocol === "file:" ? await readFile(url, "utf8") : await (await fetch(url)).text();
-  return new Response(body, {
+const MAX_ACTION_BYTES = 64 * 1024 * 1024;
+
+const state: Query = ({ version, share: { readOnly, volume } }): State => {
+  return { version, readOnly, store: volume.path ?? ":memory:" };
+};
+
+const SUBJECTS: Endpoints[] = [{ queries: { state } }, ORIGIN_ENDPOINTS, FILE_ENDPOINTS, RECORD_ENDPOINTS];
+const QUERIES = new Map(SUBJECTS.flatMap(({ queries = {} }) => Object.entries(queries)));
+const DOWNLOADS = new Map(SUBJECTS.flatMap(({ downloads = {} }) => Object.entries(downloads)));
+const ACTIONS = new Map(SUBJECTS.flatMap(({ actions = {} }) => Object.entries(actions)));
+
+function pageFile(name: string): Response {
+  if (!Object.hasOwn(PAGE_FILES, name)) throw new HttpError(404, "There is no such page");
+  return new Response(PAGE_FILES[name], {
     headers: {
       "content-type": `${typeOfName(name)}; charset=utf-8`,
       "content-security-policy": PAGE_POLICY,
@@ -28,74 +40,73 @@ async function pageFile(name: string): Promise<Response> {
   });
 }
 
-/** A folder as a tar, which is streamed. */
-async function archive(share: Share, path: string): Promise<Response> {
-  share.assertInPlace();
-  const names = namesIn(path);
-  const place = await share.call(() => share.fs.placeOf(share.find(names).stat.node));
-  if (!place) throw new HttpError(400, "Only a file system, or a folder in one, can be downloaded");
-  const name = names.at(-1)!;
-  const tar = (await loadTar()).writeTar(new Exporter(share.volume, {}).items([{ ...place, prefix: [name] }]));
-  const fileName = encodePath([`${name}.tar`]);
-  const chunks = async function* () {
-    yield* tar;
-  };
-  return new Response(streamOf(chunks()), {
-    headers: { "content-type": "application/x-tar", "content-disposition": `attachment; filename*=UTF-8''${fileName}` },
-  });
+/** Aborted if the connection ends. It is kept alive between requests, and so gets one signal for all of them. */
+const signals = new WeakMap<object, AbortSignal>();
+
+function signalOf({ socket }: IncomingMessage): AbortSignal {
+  if (!signals.has(socket)) {
+    const controller = new AbortController();
+    socket.once("close", () => controller.abort());
+    signals.set(socket, controller.signal);
+  }
+  return signals.get(socket)!;
 }
 
 class Explorer {
+  readonly #store: ShownStore;
   readonly #share: Share;
   readonly #dav: ReturnType<typeof davHandler>;
-  readonly #folders: Folders;
-  /** Rises when the store may have changed. The page asks for it, to follow changes. */
-  #version = 0;
 
   constructor(share: Share) {
+    this.#store = new ShownStore(share);
     this.#share = share;
     this.#dav = davHandler(share);
-    this.#folders = new Folders(share);
-    share.volume.onOthersCommit(() => this.#noteChange());
   }
 
-  #noteChange(): void {
-    this.#version++;
-    this.#folders.forget();
-  }
-
-  /** Each answer is of one moment of the store. */
-  #query(name: string, parameters: URLSearchParams): unknown {
-    const { fs, volume, readOnly } = this.#share;
-    return fs.together("read", () => {
-      if (name === "state") return { version: this.#version, readOnly, store: volume.path ?? ":memory:" };
-      if (name === "folder") return this.#folders.page(parameters);
-      if (!Object.hasOwn(QUERIES, name)) throw new HttpError(404, "There is no such query");
-      return QUERIES[name](this.#share, parameters);
-    });
-  }
-
-  async #answerQuery(path: string): Promise<Response> {
+  async #bodyOf(request: IncomingMessage): Promise<Record<string, unknown>> {
+    const bytes = await readBody({ request, idleTimeout: this.#share.idleTimeout }, MAX_ACTION_BYTES);
     try {
-      this.#share.assertInPlace();
+      return Object(await new Response(bytes).json());
+    } catch {
+      throw new HttpError(400, "The body must be JSON");
+    }
+  }
+
+  async #act(request: IncomingMessage, name: string): Promise<Response> {
+    const action = ACTIONS.get(name);
+    if (!action) throw new HttpError(405, "This can only be read");
+    if (this.#share.readOnly) throw new HttpError(403, "The store is read-only");
+    const body = await this.#bodyOf(request);
+    const result = await action(this.#store, body).finally(() => this.#store.noteChange());
+    return Response.json(result ?? null);
+  }
+
+  async #call(request: IncomingMessage, path: string): Promise<Response> {
+    const share = this.#share;
+    try {
+      share.assertInPlace();
     } catch (error) {
       // The page shows this. It asks twice a second, so a thrown refusal would flood the log.
       return textResponse(500, (error as Error).message);
     }
     const { pathname, searchParams } = new native.URL(`http://localhost${path}`);
-    return Response.json(await this.#share.call(() => this.#query(pathname.slice(1), searchParams)));
+    const name = pathname.slice(1);
+    if (request.method === "POST") return await this.#act(request, name);
+    const download = DOWNLOADS.get(name);
+    if (download) return await download(this.#store, searchParams, signalOf(request));
+    const query = QUERIES.get(name);
+    if (!query) throw new HttpError(404, "There is no such query");
+    return Response.json(await share.call(() => share.fs.together("read", () => query(this.#store, searchParams))));
   }
 
   async answer(request: IncomingMessage, url: string): Promise<Response> {
     const [, first, rest] = /^\/([^/?]*)(.*)$/s.exec(url)!;
     const isReading = request.method === "GET" || request.method === "HEAD";
-    if (first === "files") return this.#dav(request, rest).finally(() => isReading || this.#noteChange());
+    if (first === "files") return this.#dav(request, rest).finally(() => isReading || this.#store.noteChange());
+    if (first === "api" && (isReading || request.method === "POST")) return await this.#call(request, rest);
     if (!isReading) throw new HttpError(405, "This can only be read");
     if (first === "archive") return archive(this.#share, rest);
-    if (first === "api") return await this.#answerQuery(rest);
-    const name = first || "index.html";
-    if (!PAGE_FILES.includes(name)) throw new HttpError(404, "There is no such page");
-    return pageFile(name);
+    return pageFile(first || "index.html");
   }
 }
 

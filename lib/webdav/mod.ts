@@ -1,6 +1,6 @@
 // The mount's tree over WebDAV.
 export { davHandler } from "./handler.ts";
-export { namesIn } from "./request.ts";
+export { namesIn, readBody } from "./request.ts";
 export { listenInSecret, type ServerPlan, startWebDav } from "./server.ts";
 export { Share } from "./share.ts";
 export { HttpError } from "./status.ts";

@@ -65,7 +65,7 @@ const LAYERS = [
 ];
 
 /** Folders that only group a layer's files by subject. */
-const GROUPS = /^(lib\/(?:store|buckets|fs|transfer|cli|web(?=\/(?:blobs|events|idl))))\//;
+const GROUPS = /^(lib\/(?:store|buckets|fs|transfer|explore|cli|web(?=\/(?:blobs|events|idl))))\//;
 const layerOf = (path) => GROUPS.exec(path)?.[1] ?? dirname(path);
 
 /** The source files, by path. */
@@ -76,6 +76,8 @@ const SOURCES = new Map(
     .filter((path) => path.endsWith(".ts"))
     .map((path) => [path, fs.readFileSync(PROJECT + path, "utf8")]),
 );
+// All but its opening comment is the text of a page.
+SOURCES.set("lib/explore/built_page.ts", SOURCES.get("lib/explore/built_page.ts").split("\n")[0]);
 
 /** The files that one imports, for types or for values, at once or later. */
 function importsOf(sources, path) {

@@ -1,0 +1,41 @@
+// The store that an explorer shows, and what the server remembers of it between two changes.
+import type { Shelf } from "../buckets/mod.ts";
+import { quote } from "../base/mod.ts";
+import { HttpError, type Share } from "../webdav/mod.ts";
+
+const REMEMBERED_LISTS = 4;
+
+export class ShownStore {
+  readonly share: Share;
+  /** Rises when the store may have changed. The page asks for it, to follow changes. */
+  version = 0;
+  readonly #remembered = new Map<string, unknown>();
+
+  constructor(share: Share) {
+    this.share = share;
+    share.volume.onOthersCommit(() => this.noteChange());
+  }
+
+  noteChange(): void {
+    this.version++;
+    this.#remembered.clear();
+  }
+
+  /** Keeps the latest few results until the store changes, so that scrolling through a long list makes it once. */
+  remember<T>(key: unknown[], make: () => T): T {
+    const text = JSON.stringify(key);
+    if (!this.#remembered.has(text)) this.#remembered.set(text, make());
+    if (this.#remembered.size > REMEMBERED_LISTS) this.#remembered.delete(this.#remembered.keys().next().value!);
+    return this.#remembered.get(text) as T;
+  }
+
+  /** @throws {HttpError} Unless the store has the origin that the mount would show as this folder. */
+  shelf(folder: unknown): Shelf {
+    const node = typeof folder === "string" ? this.share.follow([folder])?.stat?.node : undefined;
+    const shelf = node === undefined ? undefined : this.share.fs.shelfOf(node);
+    if (!shelf) {
+      throw new HttpError(404, `The origin ${quote(String(folder))} is not in the store, or has been deleted`);
+    }
+    return shelf;
+  }
+}
