@@ -2,7 +2,8 @@
 import { appendFileSync } from "node:fs";
 import process from "node:process";
 import { monotonicNow, nextTurn } from "../lib/base/mod.ts";
-import type { Volume, VolumeOptions } from "../lib/buckets/mod.ts";
+import type { Volume } from "../lib/buckets/mod.ts";
+import type { StorePlan } from "../lib/daemons/mod.ts";
 import { openVolume } from "../lib/kinds/mod.ts";
 import { refusalFor } from "../lib/posix/mod.ts";
 import type { StorageKey } from "../lib/store/mod.ts";
@@ -19,10 +20,8 @@ const TICK_MS = 25;
 const CLOSING_MS = 1;
 
 /** All that a daemon needs to know. It survives JSON. */
-export interface MountPlan {
-  store: string;
+export interface MountPlan extends StorePlan {
   directory: string;
-  volume: Pick<VolumeOptions, "quota" | "capacity" | "names" | "strict" | "readOnly">;
   only?: StorageKey;
   allowOther?: boolean;
   trusted?: boolean;

@@ -6,6 +6,7 @@
 import { resolve } from "node:path";
 import { Fault } from "../lib/base/mod.ts";
 import { storageKey } from "../lib/buckets/mod.ts";
+import { planFor } from "../lib/daemons/mod.ts";
 import { flushBuffered } from "../lib/files/mod.ts";
 import type { Store } from "../lib/site/mod.ts";
 import { stores, toDictionary, webError } from "../lib/web/mod.ts";
@@ -62,11 +63,9 @@ export async function mount(store: Store, directory: string, options?: MountOpti
   try {
     volume.assertOpen();
     flushBuffered(volume, () => true);
-    const { quota, capacity, names, strict } = volume.options;
     const plan = {
-      store: volume.share() ?? ":memory:",
+      ...planFor(volume, !!readOnly),
       directory: realPathOf(directory),
-      volume: { quota, capacity, names, strict, readOnly: !!readOnly || volume.readOnly },
       only: origin === undefined ? undefined : storageKey(origin, topLevelSite),
       allowOther,
       trusted: trusted === true,

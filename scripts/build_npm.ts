@@ -24,6 +24,7 @@ const ENTRIES: Record<string, string> = {
   jest_runtime: "./lib/jest/jest_runtime.ts",
   jest_setup: "./lib/jest/jest_setup.ts",
   vitest_setup: "./lib/vitest/vitest_setup.ts",
+  explorer_main: "./lib/daemons/explorer_main.ts",
   daemon_main: "./fuse/daemon_main.ts",
 };
 

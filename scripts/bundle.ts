@@ -26,7 +26,7 @@ interface Part {
 const PARTS: Part[] = [
   {
     file: "library-tools.js",
-    modules: /^(cli\.ts|fuse\/|lib\/(cli|explore|webdav|server)\/)/,
+    modules: /^(cli\.ts|fuse\/|lib\/(cli|explore|webdav|server)\/|lib\/daemons\/explorer_main)/,
     isCached: true,
   },
   { file: "library-transfer.js", modules: /^(transfer\.ts|lib\/(transfer|check)\/)/, isCached: true },
@@ -36,7 +36,7 @@ const PARTS: Part[] = [
   { file: "library-fake-indexeddb.js", modules: /^lib\/fake_indexeddb\//, isReloaded: true },
   {
     file: "library-browser.js",
-    modules: /^lib\/(browser|host|realm|cordova)\/(?!host\/data_url)/,
+    modules: /^lib\/(browser|host|realm|cordova|daemons)\/(?!host\/data_url)/,
     isInThreads: true,
     isCached: true,
   },

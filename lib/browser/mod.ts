@@ -21,7 +21,7 @@ import { ambientRealm, type Controls, openTab as open, type Tab, type TabOptions
 import type { ResetOptions } from "../reset/mod.ts";
 import { type Site, type Store, warnOfUnknownOptions } from "../site/mod.ts";
 
-export type { Controls, PickerAnswer, Tab, TabOptions } from "../realm/mod.ts";
+export type { Controls, Explorer, PickerAnswer, Tab, TabOptions } from "../realm/mod.ts";
 export type { ResetOptions } from "../reset/mod.ts";
 
 // It never runs. `deno compile` takes the workers' program along because of it.

@@ -6,6 +6,7 @@ import type { Site } from "../site/mod.ts";
 import { callAsync, GlobalPatch, sites } from "../web/mod.ts";
 import type { Browsing } from "./browsing.ts";
 import type { WorkerEvent } from "./calls/mod.ts";
+import { explore, type Explorer } from "./explorer.ts";
 import type { SharedControls } from "./host/mod.ts";
 import type { PickerAnswer, Pickers } from "./pickers.ts";
 import { deliverToAll } from "./tabs/mod.ts";
@@ -60,6 +61,13 @@ export interface Controls {
   periodicSync(tag: string): Promise<void>;
   /** The same for `push`, and the service workers that have subscribed. */
   push(data?: string | Uint8Array): Promise<void>;
+  /**
+   * Serves the explorer for the test's own store, and prints its address. It runs in a process of its own, so it
+   * answers while the test is stopped in a debugger. `reset()` leaves it running.
+   *
+   * @throws {TypeError} If the store was opened as ":memory:".
+   */
+  explore(): Promise<Explorer>;
 }
 
 /** The globals that a browser gives to workers alone. */
@@ -113,5 +121,6 @@ export function createControls(
     periodicSync: (tag) => deliver({ type: "periodicsync", tag: `${tag}` }),
     push: (data) =>
       deliver({ type: "push", data: typeof data === "string" ? new native.TextEncoder().encode(data) : data ?? null }),
+    explore: () => explore(shelf.volume),
   };
 }

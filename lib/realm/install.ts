@@ -41,6 +41,8 @@ export class InstalledRealm {
   readonly controls: Controls;
   /** All that has been changed, and all that is to be done at the end. */
   readonly patch: GlobalPatch = new GlobalPatch();
+  /** Lets a test runner see the data once more. */
+  beforeReset: (() => void) | undefined;
   readonly #pickers = new Pickers();
 
   constructor({ kind, url, site, host, brief }: RealmPlan) {
@@ -75,6 +77,7 @@ export class InstalledRealm {
 
   /** Gives the next test a fresh start. */
   async reset(options?: ResetOptions): Promise<void> {
+    this.beforeReset?.();
     this.host.controls.failNextWrite(undefined);
     this.#pickers.forget();
     this.browsing.end();

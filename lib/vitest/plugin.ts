@@ -10,18 +10,27 @@ export interface PluginOptions {
   origin?: string;
   /** A store's file, which all test files then share. Default: `ORIGINFS_STORE`, or else a private store for each. */
   store?: string;
+  /**
+   * Keeps a copy of the store of each test that fails, and prints the command that opens it. A string is the folder for
+   * the copies, from the working directory. For `true` that is `node_modules/.cache/originfs`.
+   */
+  keepFailed?: boolean | string;
 }
 
 /**
  * Makes the plugin. It does nothing outside Vitest, so it can stand in a configuration that the app uses too.
  *
- * @throws {TypeError} If an option is not a string.
+ * @throws {TypeError} If an option has the wrong type.
  */
 export function originfs(options?: PluginOptions): { name: string }[] {
-  const { origin, store } = toDictionary(options, "The options");
-  warnOfUnknownOptions(options, ["origin", "store"], "originfs()");
+  const { origin, store, keepFailed } = toDictionary(options, "The options");
+  warnOfUnknownOptions(options, ["origin", "store", "keepFailed"], "originfs()");
   for (const [name, value] of Object.entries({ origin, store })) {
     if (value !== undefined && typeof value !== "string") throw new TypeError(`The ${name} option must be a string`);
   }
-  return createPlugins({ ...origin && { ORIGINFS_ORIGIN: origin }, ...store && { ORIGINFS_STORE: store } });
+  if (!["undefined", "boolean", "string"].includes(typeof keepFailed)) {
+    throw new TypeError("The keepFailed option must be a boolean, or the path of a folder");
+  }
+  const variables = { ...origin && { ORIGINFS_ORIGIN: origin }, ...store && { ORIGINFS_STORE: store } };
+  return createPlugins(variables, keepFailed === true ? "node_modules/.cache/originfs" : keepFailed || undefined);
 }
