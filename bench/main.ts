@@ -8,6 +8,7 @@ import { cpus } from "node:os";
 import { measure } from "./measure.ts";
 import { formatResult, formatSummary } from "./report.ts";
 import { browserScenarios } from "./scenarios/browser.ts";
+import { explorerScenarios } from "./scenarios/explorer.ts";
 import { mockScenario } from "./scenarios/mock.ts";
 import { mountScenarios } from "./scenarios/mount.ts";
 import { neighbourScenarios } from "./scenarios/neighbours.ts";
@@ -39,6 +40,7 @@ const all = [
   ...tabScenarios,
   ...neighbourScenarios(quick),
   webDavScenario(quick),
+  ...explorerScenarios(quick),
   ...mountScenarios(quick),
 ];
 

@@ -7,9 +7,11 @@ import { typeOfName } from "../web/mod.ts";
 import { davHandler, HttpError, listenInSecret, readBody, type ServerPlan, Share } from "../webdav/mod.ts";
 import type { State } from "./answers.ts";
 import { PAGE_FILES } from "./built_page.ts";
+import { CACHE_ENDPOINTS } from "./caches/endpoints.ts";
 import type { Endpoints, Query } from "./endpoints.ts";
 import { archive } from "./files/archive.ts";
 import { FILE_ENDPOINTS } from "./files/endpoints.ts";
+import { LOCAL_ENDPOINTS } from "./local/endpoints.ts";
 import { ORIGIN_ENDPOINTS } from "./origins/endpoints.ts";
 import { RECORD_ENDPOINTS } from "./records/endpoints.ts";
 import { ShownStore } from "./shown_store.ts";
@@ -24,7 +26,14 @@ const state: Query = ({ version, share: { readOnly, volume } }): State => {
   return { version, readOnly, store: volume.path ?? ":memory:" };
 };
 
-const SUBJECTS: Endpoints[] = [{ queries: { state } }, ORIGIN_ENDPOINTS, FILE_ENDPOINTS, RECORD_ENDPOINTS];
+const SUBJECTS: Endpoints[] = [
+  { queries: { state } },
+  ORIGIN_ENDPOINTS,
+  FILE_ENDPOINTS,
+  RECORD_ENDPOINTS,
+  CACHE_ENDPOINTS,
+  LOCAL_ENDPOINTS,
+];
 const QUERIES = new Map(SUBJECTS.flatMap(({ queries = {} }) => Object.entries(queries)));
 const DOWNLOADS = new Map(SUBJECTS.flatMap(({ downloads = {} }) => Object.entries(downloads)));
 const ACTIONS = new Map(SUBJECTS.flatMap(({ actions = {} }) => Object.entries(actions)));

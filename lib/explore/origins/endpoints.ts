@@ -7,6 +7,7 @@ import { StoredCache } from "../../records/mod.ts";
 import type { Endpoints, Query } from "../endpoints.ts";
 import { pageOf } from "../paging.ts";
 import { nameIn } from "../parameters.ts";
+import type { Contents } from "./answers.ts";
 
 const origins: Query = ({ share: { volume } }, query) =>
   pageOf(Shelf.all(volume), query, (shelf) => folderOf(shelf.record()!), (shelf) => ({
@@ -16,7 +17,7 @@ const origins: Query = ({ share: { volume } }, query) =>
     persistent: shelf.estimate("persistent"),
   }));
 
-const contents: Query = (shown, query) => {
+const contents: Query = (shown, query): Contents => {
   const shelf = shown.shelf(query.get("origin"));
   const buckets = shelf.roots().map((root) => shelf.bucket(root));
   const databases = buckets.flatMap((bucket) =>

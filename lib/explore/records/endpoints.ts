@@ -1,4 +1,4 @@
-// What the page asks about databases, caches and localStorage.
+// What the page asks about databases.
 import { inspect } from "node:util";
 import {
   count,
@@ -10,9 +10,8 @@ import {
   readSchema,
   scan,
 } from "../../databases/mod.ts";
-import { ALL_KEYS, LocalValues, type LooseRecord, RecordBottle, spanAfter, StoredCache } from "../../records/mod.ts";
+import { ALL_KEYS, type LooseRecord, RecordBottle, spanAfter } from "../../records/mod.ts";
 import type { Endpoints, Query } from "../endpoints.ts";
-import { pageOf } from "../paging.ts";
 import { found, nameIn } from "../parameters.ts";
 
 const PAGE_ROWS = 100;
@@ -44,21 +43,4 @@ const records: Query = (shown, query) => {
   };
 };
 
-const cache: Query = (shown, query) => {
-  const name = nameIn(query, "name");
-  const caches = StoredCache.all(shown.shelf(query.get("origin")).bucket(query.get("root") ?? ""));
-  const entries = found(caches.find((cache) => cache.name === name), "cache", name).entries();
-  return pageOf(entries, query, ({ record }) => record.key, ({ entry: { url, response }, record }) => ({
-    url: shorten(url),
-    status: response.status,
-    type: response.headers.find(([header]) => header === "content-type")?.[1] ?? "",
-    size: record.size,
-  }));
-};
-
-const local: Query = (shown, query) => {
-  const values = new LocalValues(shown.shelf(query.get("origin")));
-  return pageOf(values.keys(), query, (key) => key, (key) => ({ key: shorten(key), value: shorten(values.get(key)!) }));
-};
-
-export const RECORD_ENDPOINTS: Endpoints = { queries: { records, cache, local } };
+export const RECORD_ENDPOINTS: Endpoints = { queries: { records } };
