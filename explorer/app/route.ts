@@ -36,7 +36,28 @@ function readAddress(): Route {
 }
 
 export const route = new Observable(readAddress());
-addEventListener("hashchange", () => route.value = readAddress());
+addEventListener("hashchange", followAddress);
+
+/** Stands in the way while something would be lost by going elsewhere. */
+interface Guard {
+  /** Whether nothing is lost by going to a place. */
+  stays(target: Route): boolean;
+  mayLeave(): Promise<boolean>;
+}
+
+let guard: Guard | undefined;
+
+/** Returns the function that takes the guard away. */
+export function guardRoute(added: Guard): () => void {
+  guard = added;
+  return () => guard = guard === added ? undefined : guard;
+}
+
+async function followAddress(): Promise<void> {
+  const target = readAddress();
+  if (!guard || guard.stays(target) || await guard.mayLeave()) route.value = readAddress();
+  else history.pushState(null, "", hrefOf(route.value));
+}
 
 export function hrefOf<R extends Route>(target: R): string {
   return `#${encodeURIComponent(JSON.stringify(target))}`;
@@ -46,5 +67,5 @@ export function hrefOf<R extends Route>(target: R): string {
 export function go<R extends Route>(target: R, how: "push" | "replace" = "push"): void {
   if (hrefOf(target) === location.hash) return;
   history[`${how}State`](null, "", hrefOf(target));
-  route.value = readAddress();
+  followAddress();
 }

@@ -1,6 +1,7 @@
 // The preview of some bytes: a file's, a Blob's or a cached response's.
 import { useEffect, useState } from "preact/hooks";
 import { request } from "../app/server.ts";
+import { DownloadLink } from "../parts/download.tsx";
 import { Problem } from "../parts/panels.tsx";
 import { formatSize, nameOf } from "../parts/text.ts";
 import { characterStart, encodingOf } from "./encodings.ts";
@@ -140,7 +141,7 @@ export function Preview(props: Previewed) {
             {Object.entries(FORMS).map(([value, title]) => <option key={value} value={value}>{title}</option>)}
           </select>
         )}
-        <a class="button" href={url} download={name}>Download</a>
+        <DownloadLink url={url} name={name} />
       </div>
       {error && <Problem error={error} />}
       {hasFailed && (

@@ -24,3 +24,9 @@ export interface Page<Row> {
   /** What to pass as `from` for the following part, if there is one. */
   next: string | undefined;
 }
+
+/** How far the download that has a ticket has come. */
+export interface DownloadState {
+  stage: "unknown" | "running" | "ended";
+  failure?: string;
+}

@@ -8,8 +8,9 @@ import { davHandler, HttpError, listenInSecret, readBody, type ServerPlan, Share
 import type { State } from "./answers.ts";
 import { PAGE_FILES } from "./built_page.ts";
 import { CACHE_ENDPOINTS } from "./caches/endpoints.ts";
+import { Tickets } from "./downloads.ts";
 import type { Endpoints, Query } from "./endpoints.ts";
-import { archive } from "./files/archive.ts";
+import { archive, fileCopy } from "./files/copies.ts";
 import { FILE_ENDPOINTS } from "./files/endpoints.ts";
 import { LOCAL_ENDPOINTS } from "./local/endpoints.ts";
 import { ORIGIN_ENDPOINTS } from "./origins/endpoints.ts";
@@ -64,6 +65,7 @@ function signalOf({ socket }: IncomingMessage): AbortSignal {
 class Explorer {
   readonly #store: ShownStore;
   readonly #share: Share;
+  readonly #tickets = new Tickets();
   readonly #dav: ReturnType<typeof davHandler>;
 
   constructor(share: Share) {
@@ -101,6 +103,7 @@ class Explorer {
     const { pathname, searchParams } = new native.URL(`http://localhost${path}`);
     const name = pathname.slice(1);
     if (request.method === "POST") return await this.#act(request, name);
+    if (name === "download") return Response.json(this.#tickets.stateOf(searchParams.get("of") ?? ""));
     const download = DOWNLOADS.get(name);
     if (download) return await download(this.#store, searchParams, signalOf(request));
     const query = QUERIES.get(name);
@@ -108,10 +111,18 @@ class Explorer {
     return Response.json(await share.call(() => share.fs.together("read", () => query(this.#store, searchParams))));
   }
 
-  async answer(request: IncomingMessage, url: string): Promise<Response> {
+  answer(request: IncomingMessage, url: string): Promise<Response> {
+    const ticket = /[?&]ticket=([\w-]{1,64})$/.exec(url)?.[1];
+    return ticket ? this.#tickets.follow(ticket, () => this.#route(request, url)) : this.#route(request, url);
+  }
+
+  async #route(request: IncomingMessage, url: string): Promise<Response> {
     const [, first, rest] = /^\/([^/?]*)(.*)$/s.exec(url)!;
     const isReading = request.method === "GET" || request.method === "HEAD";
-    if (first === "files") return this.#dav(request, rest).finally(() => isReading || this.#store.noteChange());
+    if (first === "files") {
+      const copy = await fileCopy(this.#share, request, rest);
+      return copy ?? await this.#dav(request, rest).finally(() => isReading || this.#store.noteChange());
+    }
     if (first === "api" && (isReading || request.method === "POST")) return await this.#call(request, rest);
     if (!isReading) throw new HttpError(405, "This can only be read");
     if (first === "archive") return archive(this.#share, rest);

@@ -23,3 +23,17 @@ const KINDS: readonly StorageKind[] = [
 export function openVolume(name: string, options: VolumeOptions = {}): Volume {
   return new Volume(name, options, KINDS);
 }
+
+/** The same store on a connection of its own, which sees no later change. Undefined for a store in memory. */
+export function heldStill(volume: Volume): Volume | undefined {
+  volume.assertOpen();
+  if (volume.path === undefined) return undefined;
+  const reader = openVolume(volume.path, { readOnly: true, now: () => volume.now() });
+  try {
+    reader.holdStill();
+  } catch (error) {
+    reader.close();
+    throw error;
+  }
+  return reader;
+}

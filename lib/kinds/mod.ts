@@ -1,2 +1,2 @@
 // Opens a store with every kind of storage that it can hold.
-export { openVolume } from "./kinds.ts";
+export { heldStill, openVolume } from "./kinds.ts";

@@ -3,4 +3,4 @@ export { davHandler } from "./handler.ts";
 export { namesIn, readBody } from "./request.ts";
 export { listenInSecret, type ServerPlan, startWebDav } from "./server.ts";
 export { Share } from "./share.ts";
-export { HttpError } from "./status.ts";
+export { HttpError, toHttpError } from "./status.ts";

@@ -31,7 +31,8 @@ const STATUSES: Partial<Record<keyof typeof ERRNO, [number, string]>> = {
   EMFILE: [503, "Too many files are open"],
 };
 
-function toHttpError(error: unknown): HttpError {
+/** Any error as a status, and the words for it. */
+export function toHttpError(error: unknown): HttpError {
   if (error instanceof HttpError) return error;
   const { code, message } = refusalFor(error);
   const [status, words] = STATUSES[code] ?? [500, code];

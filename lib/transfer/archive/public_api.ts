@@ -1,6 +1,6 @@
 // The functions of the `transfer` entry point for the archive of a whole origin.
-import { Shelf } from "../../buckets/mod.ts";
-import { openVolume } from "../../kinds/mod.ts";
+import { Shelf, type Volume } from "../../buckets/mod.ts";
+import { heldStill } from "../../kinds/mod.ts";
 import type { Site } from "../../site/mod.ts";
 import { webError } from "../../web/mod.ts";
 import { asPublic, type ByteSource, shelfOf, toChunks } from "../arguments.ts";
@@ -11,15 +11,6 @@ import type { Chunks, TransferOptions } from "../item.ts";
 import { loadTar, packTar } from "../lazy_formats.ts";
 import { ExportReader } from "./reader.ts";
 import { originEntries } from "./writer.ts";
-
-/** The same shelf on a connection of its own, which sees no later change. Undefined for a store in memory. */
-function heldStill({ volume, key }: Shelf): Shelf | undefined {
-  volume.assertOpen();
-  if (volume.path === undefined) return undefined;
-  const reader = openVolume(volume.path, { readOnly: true, now: () => volume.now() });
-  reader.holdStill();
-  return new Shelf(reader, key);
-}
 
 /**
  * An archive of all that a site has stored, of every kind, made as it is read. It is a tar, and the same data gives the
@@ -35,16 +26,16 @@ function heldStill({ volume, key }: Shelf): Shelf | undefined {
 export function exportOrigin(site: Site, options?: TransferOptions & { gzip?: boolean }): ReadableStream<Uint8Array> {
   const live = shelfOf(site);
   return toStream(async function* () {
-    let still: Shelf | undefined;
+    let still: Volume | undefined;
     try {
-      still = heldStill(live);
-      const shelf = still ?? live;
+      still = heldStill(live.volume);
+      const shelf = still ? new Shelf(still, live.key) : live;
       const exporter = new Exporter(shelf.volume, { signal: options?.signal, onProgress: options?.onProgress });
       yield* packTar(originEntries(exporter, shelf), !!options?.gzip);
     } catch (error) {
       throw webError(error);
     } finally {
-      still?.volume.close();
+      still?.close();
     }
   }());
 }
