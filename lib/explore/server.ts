@@ -105,7 +105,7 @@ class Explorer {
     if (request.method === "POST") return await this.#act(request, name);
     if (name === "download") return Response.json(this.#tickets.stateOf(searchParams.get("of") ?? ""));
     const download = DOWNLOADS.get(name);
-    if (download) return await download(this.#store, searchParams, signalOf(request));
+    if (download) return await download(this.#store, searchParams, signalOf(request), request);
     const query = QUERIES.get(name);
     if (!query) throw new HttpError(404, "There is no such query");
     return Response.json(await share.call(() => share.fs.together("read", () => query(this.#store, searchParams))));

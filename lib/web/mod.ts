@@ -3,7 +3,7 @@ export { isRuntimeBlob, peekBytes, readBlob, readBlobSync, slices } from "./blob
 export { asText } from "./blobs/blob_formats.ts";
 export { PortableFileReader } from "./blobs/file_reader.ts";
 export { FileReaderSync } from "./blobs/file_reader_sync.ts";
-export { rangeOfFile, streamRange } from "./blobs/file_stream.ts";
+export { type FileRange, rangeOfFile, streamRange } from "./blobs/file_stream.ts";
 export { heldBlob, lazyBlob, type MakeBlob } from "./blobs/lazy_blob.ts";
 export { typeOfName } from "./blobs/mime.ts";
 export { MAX_HELD_BYTES, snapshotFile } from "./blobs/stored_file.ts";

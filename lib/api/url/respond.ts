@@ -2,7 +2,7 @@
 import { isFault, native, step } from "../../base/mod.ts";
 import { type Files, type Path, readVersion } from "../../files/mod.ts";
 import type { Inode } from "../../store/mod.ts";
-import { ownRealm, rangeOfFile, runAsync, streamRange, typeOfName } from "../../web/mod.ts";
+import { type FileRange, ownRealm, rangeOfFile, runAsync, streamRange, typeOfName } from "../../web/mod.ts";
 import { etagOf, failedPrecondition, rangeApplies } from "./preconditions.ts";
 
 /** The parts of a request that decide the answer. */
@@ -67,17 +67,27 @@ export async function respond(files: Files, path: Path, request: FileRequest): P
   const failed = failedPrecondition(request.headers, validators);
   if (failed) return plain(failed, failed === 304 ? "Not Modified" : "Precondition Failed", headers);
 
-  const rangeHeader = rangeApplies(request.headers, validators) && request.headers.get("range");
-  const range = rangeHeader ? await requestedRange(rangeHeader, file.size) : "all";
-  if (range === "none") return plain(416, "Range Not Satisfiable", { "content-range": `bytes */${file.size}` });
-  const { start, end } = range === "all" ? { start: 0, end: file.size } : range;
   const type = typeOfName(file.name) || "application/octet-stream";
   headers.set("content-type", request.labelsCharset && isUtf8Text(files, file, type) ? `${type}; charset=utf-8` : type);
+  const rangeHeader = rangeApplies(request.headers, validators) ? request.headers.get("range") : null;
+  return await respondWithRange(rangeOfFile(files.volume, file), rangeHeader, headers, request);
+}
+
+/** Answers with some stored bytes, or with the part of them that a `Range` header asks for. It adds to `headers`. */
+export async function respondWithRange(
+  whole: FileRange,
+  rangeHeader: string | null,
+  headers: Headers,
+  { method, signal }: Pick<FileRequest, "method" | "signal">,
+): Promise<Response> {
+  const size = whole.end - whole.start;
+  const range = rangeHeader ? await requestedRange(rangeHeader, size) : "all";
+  if (range === "none") return plain(416, "Range Not Satisfiable", { "content-range": `bytes */${size}` });
+  const { start, end } = range === "all" ? { start: 0, end: size } : range;
   headers.set("content-length", `${end - start}`);
-  if (range !== "all") headers.set("content-range", `bytes ${start}-${end - 1}/${file.size}`);
-  const body = request.method === "HEAD"
-    ? null
-    : streamRange({ ...rangeOfFile(files.volume, file), start, end }, request.signal);
+  if (range !== "all") headers.set("content-range", `bytes ${start}-${end - 1}/${size}`);
+  const part = { ...whole, start: whole.start + start, end: whole.start + end };
+  const body = method === "HEAD" ? null : streamRange(part, signal);
   const [status, statusText] = range === "all" ? [200, "OK"] : [206, "Partial Content"];
   return new ownRealm.classes.Response(body, { status, statusText, headers });
 }
