@@ -4,7 +4,7 @@ import type { BucketRecord, StorageKey } from "../store/mod.ts";
 import { isNamedBucket } from "./bucket_names.ts";
 import { defaultPolicies, ensureBucket, type Policies } from "./creation.ts";
 import { goneFault, ifLive } from "./live_buckets.ts";
-import { poolOf, quotaOf, roomFor, usageOfBucket, usageOfPool } from "./quota/quota.ts";
+import { poolOf, quotaOf, roomFor, usageOfBottles, usageOfBucket, usageOfPool } from "./quota/quota.ts";
 import { isSameKey } from "./storage_key.ts";
 import type { ReadTransaction, WriteTransaction } from "./transaction.ts";
 import type { Volume } from "./volume.ts";
@@ -90,8 +90,7 @@ export class Bucket {
   usageByKind(): Map<string, number> {
     return this.volume.read((tx) => {
       const record = this.find(tx);
-      const bottles = record ? tx.catalog.bottles(record.id) : [];
-      return new Map(bottles.map(({ kind, id }) => [kind, tx.accounts.get(id).used]));
+      return record ? usageOfBottles(tx, record) : new Map();
     });
   }
 

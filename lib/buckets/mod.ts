@@ -27,7 +27,7 @@ export { dropBuckets, dropCheckpoint, evictExpired, noteDropped } from "./quota/
 export { adjustUsage, assertRoom, charge, ENTRY_COST, type Pool, roomFor } from "./quota/quota.ts";
 export type { RetainedData } from "./quota/retained_data.ts";
 export { setStoreLimits, storeEstimate, storeLimits } from "./quota/store_limits.ts";
-export { Shelf } from "./shelf.ts";
+export { Shelf, type StoredBucket } from "./shelf.ts";
 export { grant, hasGrant, listGrants, revokeGrant } from "./storage_access.ts";
 export { isSameKey, isSecure, keyText, originOfUrl, parseOrigin, siteOf, storageKey } from "./storage_key.ts";
 export {

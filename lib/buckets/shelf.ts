@@ -1,14 +1,22 @@
 // All that one origin keeps in one partition, which the Storage Standard calls a shelf.
 import { type Job, step } from "../base/mod.ts";
-import type { OriginRecord, StorageKey } from "../store/mod.ts";
+import type { BucketRecord, OriginRecord, StorageKey } from "../store/mod.ts";
 import { Bucket, type Estimate } from "./bucket.ts";
 import { BUCKET_PREFIX, checkBucketName, isNamedBucket, isRoot } from "./bucket_names.ts";
 import { ensureBucket, ensureOrigin, type Policies } from "./creation.ts";
 import { ifLive } from "./live_buckets.ts";
 import { dropBuckets, dropCheckpoint, evict, evictExpired, hasExpired } from "./quota/eviction.ts";
-import { type Pool, quotaOf, usageOfPool } from "./quota/quota.ts";
+import { type Pool, poolOf, quotaOf, usageOfBottles, usageOfBucket, usageOfPool } from "./quota/quota.ts";
 import { keyText } from "./storage_key.ts";
 import type { Volume } from "./volume.ts";
+
+/** A bucket's row, and what it uses. One that has expired counts against the quota until it is evicted. */
+export interface StoredBucket extends BucketRecord {
+  readonly pool: Pool;
+  readonly hasExpired: boolean;
+  readonly usage: number;
+  readonly usageByKind: Map<string, number>;
+}
 
 /** The buckets of one storage key, and their quotas. */
 export class Shelf {
@@ -45,6 +53,20 @@ export class Shelf {
       const origin = this.record();
       const buckets = origin ? tx.catalog.buckets(origin.id) : [];
       return buckets.filter((bucket) => ifLive(tx, bucket)).map(({ name }) => name).filter(isRoot);
+    });
+  }
+
+  /** Every bucket that counts against a quota. */
+  storedBuckets(): StoredBucket[] {
+    return this.volume.read((tx) => {
+      const origin = this.record();
+      return (origin ? tx.catalog.buckets(origin.id) : []).map((bucket) => ({
+        ...bucket,
+        pool: poolOf(bucket.name),
+        hasExpired: !ifLive(tx, bucket),
+        usage: usageOfBucket(tx, bucket),
+        usageByKind: usageOfBottles(tx, bucket),
+      }));
     });
   }
 

@@ -67,7 +67,11 @@ export function typeOfChange<T>(
 }
 
 /** Pairs two collections up by name, and gives the pairs that differ, in order. */
-function* differing<T>(before: Iterable<[string, T]>, after: Iterable<[string, T]>, isSame: (a: T, b: T) => boolean) {
+export function* differing<T>(
+  before: Iterable<[string, T]>,
+  after: Iterable<[string, T]>,
+  isSame: (a: T, b: T) => boolean,
+): Generator<{ type: CheckpointChange["type"]; name: string; a?: T; b?: T }, void> {
   const old = new Map(before);
   const now = new Map(after);
   for (const name of [...new Set([...old.keys(), ...now.keys()])].sort()) {
@@ -80,6 +84,10 @@ function* differing<T>(before: Iterable<[string, T]>, after: Iterable<[string, T
 
 /** The roots of one kind's bottle, kept and live; 0 where there is none. */
 type Roots = [kept: number, live: number];
+
+export function rootsOf(pair: (KeptBucket | undefined)[], kind: StorageKind): Roots {
+  return pair.map((bucket) => bucket?.bottles.find((it) => it.kind === kind.name)?.root ?? 0) as Roots;
+}
 
 function* fileDifferences(
   tx: ReadTransaction,
@@ -99,13 +107,16 @@ function byName<T extends { name: string }>(items: T[]): [string, T][] {
   return items.map((item) => [item.name, item]);
 }
 
-function cacheNames(tx: ReadTransaction, root: number): CacheName[] {
+export function cacheNames(tx: ReadTransaction, root: number): CacheName[] {
   return Array.from(recordsIn(tx, root, ROOT_SLOT, CACHE_NAME_KEYS), ({ value }) => JSON.parse(value as string));
 }
 
+/** A schema as JSON, without where its records are. */
+export function shapeOf(schema: DatabaseSchema): string {
+  return JSON.stringify(schema, (field, value) => (field === "slot" ? undefined : value));
+}
+
 function databaseDifferences(tx: ReadTransaction, roots: Roots) {
-  const shape = (schema: DatabaseSchema) =>
-    JSON.stringify(schema, (field, value) => (field === "slot" ? undefined : value));
   const [before, after] = roots.map((root) => byName(schemasIn(tx, root)));
   const isSameStore = (...pair: StoreSchema[]) =>
     !hasDeletedRanges(tx, roots[1], pair[1].slot) &&
@@ -113,7 +124,7 @@ function databaseDifferences(tx: ReadTransaction, roots: Roots) {
   return differing(
     before,
     after,
-    (a, b) => shape(a) === shape(b) && a.stores.every((store, i) => isSameStore(store, b.stores[i])),
+    (a, b) => shapeOf(a) === shapeOf(b) && a.stores.every((store, i) => isSameStore(store, b.stores[i])),
   );
 }
 
@@ -134,8 +145,7 @@ function* bucketDifferences(
   root: string,
   pair: (KeptBucket | undefined)[],
 ): Generator<Difference, void> {
-  const roots = (kind: StorageKind) =>
-    pair.map((bucket) => bucket?.bottles.find((it) => it.kind === kind.name)?.root ?? 0) as Roots;
+  const roots = (kind: StorageKind) => rootsOf(pair, kind);
   yield* fileDifferences(tx, root, pair);
   const others = {
     database: databaseDifferences(tx, roots(INDEXED_DB)),

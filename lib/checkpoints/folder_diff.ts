@@ -1,6 +1,6 @@
 // How the files below one folder differ from a checkpoint's, with both sides of each change.
 
-import { Fault, quote } from "../base/mod.ts";
+import { Fault, native, quote } from "../base/mod.ts";
 import type { ReadTransaction, Shelf } from "../buckets/mod.ts";
 import { flushBuffered, formatPath, isLinkMode, lookUp, type Path, permissionsOf, readStored } from "../files/mod.ts";
 import { type CheckpointRow, isDirectory, type StorageKey } from "../store/mod.ts";
@@ -12,6 +12,8 @@ import { keptFile } from "./kept_tree.ts";
 import type { Listed } from "./listed.ts";
 
 const PIECE_BYTES = 1024 * 1024;
+/** More than this is not compared as text. */
+export const MAX_TEXT_BYTES = 1024 * 1024;
 
 /** What one path had at the checkpoint, or has now. */
 export interface EntrySide {
@@ -47,6 +49,17 @@ export interface DetailedChange extends Omit<EntryChange, "path"> {
 interface Folder {
   readonly root: string;
   readonly path: Path;
+}
+
+/** Undefined unless a side is UTF-8 text that is short enough to compare. */
+export function textOfSide(side: Pick<EntrySide, "size" | "read">): string | undefined {
+  if (side.size > MAX_TEXT_BYTES) return undefined;
+  const bytes = native.Buffer.concat([...side.read()]);
+  try {
+    return bytes.includes(0) ? undefined : new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
+  } catch {
+    return undefined;
+  }
 }
 
 function* readKept(

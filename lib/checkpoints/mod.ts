@@ -16,8 +16,11 @@ export {
   diffInDetail,
   type EntryChange,
   type EntrySide,
+  MAX_TEXT_BYTES,
   pathBelow,
+  textOfSide,
 } from "./folder_diff.ts";
 export { restoreFromStore } from "./from_store.ts";
 export { KEPT_FILES } from "./kept_files.ts";
+export { readRecordChanges, type RecordChange } from "./record_diff.ts";
 export { restoreCheckpoint } from "./restore.ts";

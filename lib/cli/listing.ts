@@ -1,7 +1,7 @@
 // The commands that only look: `ls`, `du` and `cat`.
 import { Buffer } from "node:buffer";
 import { Shelf, type Volume } from "../buckets/mod.ts";
-import { costOf, isLinkMode, permissionsOf, type Place, readStored, walk } from "../files/mod.ts";
+import { isLinkMode, permissionsOf, type Place, readStored, runningTotals, type Totals, walk } from "../files/mod.ts";
 import { type Inode, isDirectory } from "../store/mod.ts";
 import {
   type Address,
@@ -130,20 +130,11 @@ export const lsCommand: Command = {
   },
 };
 
-/** What is at a place and below it. `usage` is what that costs in quota. */
-export function measure(
-  { files, path }: Place,
-): { files: number; directories: number; bytes: number; usage: number } {
-  const sum = { files: 0, directories: 0, bytes: 0, usage: 0 };
-  const top = files.find(path);
-  const add = (inode: Inode) => {
-    sum[isDirectory(inode) ? "directories" : "files"]++;
-    sum.bytes += isDirectory(inode) ? 0 : inode.size;
-    sum.usage += costOf(inode);
-  };
-  if (path.length > 0) add(top);
-  for (const { inode } of isDirectory(top) ? walk(files.volume, top) : []) add(inode);
-  return sum;
+/** What is at a place and below it. */
+export function measure(place: Place): Totals {
+  let totals!: Totals;
+  for (const soFar of runningTotals(place)) totals = soFar;
+  return totals;
 }
 
 export const duCommand: Command = {

@@ -51,6 +51,12 @@ export function hasDeletedRanges(tx: ReadTransaction, root: number, slot: number
   return tx.records.get(root, noteKey(slot)) !== undefined;
 }
 
+/** The spans that its note covers. */
+export function deletedSpansIn(tx: ReadTransaction, root: number, slot: number): readonly KeySpan[] {
+  const note = tx.records.get(root, noteKey(slot));
+  return note ? rangesIn(note).spans : [];
+}
+
 function removeRecords(
   tx: WriteTransaction,
   bottle: BottleRecord,

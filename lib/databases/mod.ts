@@ -1,7 +1,7 @@
 // IndexedDB's databases, without requests or events: keys, schemas, object stores, indexes and who has them open.
 export { DatabaseBatch } from "./batch.ts";
 export { Connections } from "./connections.ts";
-export { hasDeletedRanges } from "./deleted_ranges.ts";
+export { deletedSpansIn, hasDeletedRanges } from "./deleted_ranges.ts";
 export { clearStore, deleteValues, dropDatabase, dropStore } from "./deletions.ts";
 export { betweenPages, constraintError } from "./indexes.ts";
 export { assertKeyPath, canInject, evaluate, indexKeys, inject, type KeyPath, MISSING } from "./key_path.ts";

@@ -23,3 +23,9 @@ export function found<T>(item: T | undefined, kind: string, name: string): T {
   if (item === undefined) throw new HttpError(404, `The ${kind} ${quote(name)} does not exist, or has been deleted`);
   return item;
 }
+
+/** The items that have the text of the parameter `search` in one of their texts, in any case. */
+export function searched<T>(items: readonly T[], query: URLSearchParams, textsOf: (item: T) => string[]): readonly T[] {
+  const wanted = query.get("search")?.toLowerCase();
+  return wanted ? items.filter((item) => textsOf(item).some((text) => text.toLowerCase().includes(wanted))) : items;
+}

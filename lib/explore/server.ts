@@ -8,6 +8,7 @@ import { davHandler, HttpError, listenInSecret, readBody, type ServerPlan, Share
 import type { State } from "./answers.ts";
 import { PAGE_FILES } from "./built_page.ts";
 import { CACHE_ENDPOINTS } from "./caches/endpoints.ts";
+import { CHECKPOINT_ENDPOINTS } from "./checkpoints/endpoints.ts";
 import { Tickets } from "./downloads.ts";
 import type { Endpoints, Query } from "./endpoints.ts";
 import { archive, fileCopy } from "./files/copies.ts";
@@ -34,10 +35,11 @@ const SUBJECTS: Endpoints[] = [
   RECORD_ENDPOINTS,
   CACHE_ENDPOINTS,
   LOCAL_ENDPOINTS,
+  CHECKPOINT_ENDPOINTS,
 ];
 const QUERIES = new Map(SUBJECTS.flatMap(({ queries = {} }) => Object.entries(queries)));
 const DOWNLOADS = new Map(SUBJECTS.flatMap(({ downloads = {} }) => Object.entries(downloads)));
-const ACTIONS = new Map(SUBJECTS.flatMap(({ actions = {} }) => Object.entries(actions)));
+export const ACTIONS = new Map(SUBJECTS.flatMap(({ actions = {} }) => Object.entries(actions)));
 
 function pageFile(name: string): Response {
   if (!Object.hasOwn(PAGE_FILES, name)) throw new HttpError(404, "There is no such page");

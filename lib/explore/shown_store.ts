@@ -7,8 +7,8 @@ const REMEMBERED_LISTS = 4;
 
 export class ShownStore {
   readonly share: Share;
-  /** Rises when the store may have changed. The page asks for it, to follow changes. */
-  version = 0;
+  #version = 0;
+  #nextExpiry = Infinity;
   readonly #remembered = new Map<string, unknown>();
 
   constructor(share: Share) {
@@ -16,9 +16,30 @@ export class ShownStore {
     share.volume.onOthersCommit(() => this.noteChange());
   }
 
+  /** Rises when the store may have changed. The page asks for it, to follow changes. */
+  get version(): number {
+    if (this.share.volume.now() >= this.#nextExpiry) this.noteChange();
+    return this.#version;
+  }
+
   noteChange(): void {
-    this.version++;
+    this.#version++;
+    this.#nextExpiry = Infinity;
     this.#remembered.clear();
+  }
+
+  /** A bucket expires with no commit to tell of it. */
+  expectChangeAt(time: number): void {
+    this.#nextExpiry = Math.min(this.#nextExpiry, time);
+  }
+
+  /** Looks at the store and changes it in one transaction, so that no other connection comes between. */
+  change<T>(body: () => T): Promise<T> {
+    const { share } = this;
+    return share.call(() => {
+      share.volume.admitData();
+      return share.fs.together("write", body);
+    });
   }
 
   /** Keeps the latest few results until the store changes, so that scrolling through a long list makes it once. */

@@ -34,6 +34,7 @@ export { inExtents } from "./placement.ts";
 export { EMPTY_ROOT, type EntryKind, findRoot, kindOf, rootForWriting } from "./resolve.ts";
 export { storedSpelling } from "./equivalent_names.ts";
 export { type Incoming, type IncomingCopy, Staging } from "./staging.ts";
+export { runningTotals, type Totals } from "./totals.ts";
 export {
   allEntries,
   clampTime,

@@ -68,6 +68,11 @@ function urlKey(url: string, withQuery: boolean): string {
   return escapeText(path) + END + (withQuery ? escapeText(query) + END : "");
 }
 
+/** Tells an entry from the others in its cache: its URL, and its request's headers. */
+export function requestText({ url, requestHeaders }: CacheEntry): string {
+  return [url, ...requestHeaders.map(([name, value]) => `(${name}: ${value})`)].join(" ");
+}
+
 /** The record of an entry. Of two entries in a cache, the one with the lower `order` is listed first. */
 export function entryRecord(entry: CacheEntry, order: number, body: CachePut["body"]): LooseRecord {
   const key = urlKey(entry.url, true) + order.toString(36).padStart(ORDER_DIGITS, "0");

@@ -7,6 +7,7 @@ export {
   type CachePut,
   type CacheRecord,
   entryRecord,
+  requestText,
   StoredCache,
 } from "./cache_entries.ts";
 export { isKeptWhole, keepRecords, restoreRecords } from "./copies.ts";
@@ -30,7 +31,8 @@ export {
   saveRegistration,
   type StoredRegistration,
   type StoredWorker,
+  WORKERS_SLOT,
 } from "./registrations.ts";
 export { storeRecords } from "./room.ts";
-export { readValues, sharedValueKey, type ValueWrite, writeValues } from "./shared_values.ts";
+export { readValues, sharedValueKey, sharedValueOf, type ValueWrite, writeValues } from "./shared_values.ts";
 export { addLayer, layersOf, type LooseRecord, newDebt, newRecord, putRecord, ROOT_SLOT, tombstone } from "./slots.ts";

@@ -18,7 +18,7 @@ import { storeRecords } from "./room.ts";
 import { newRecord, ROOT_SLOT, tombstone } from "./slots.ts";
 
 /** A registration's workers are apart from it, since their scripts are long and seldom needed. */
-const WORKERS_SLOT = 1;
+export const WORKERS_SLOT = 1;
 
 /** One version of a service worker. */
 export interface StoredWorker {

@@ -24,7 +24,6 @@ export type ValueWrite =
   | { type: "delete"; key: string }
   | { type: "clear" };
 
-const decodeValue = (record: StoredRecord): string => fromUtf16(record.value as Uint8Array).slice(MARK.length);
 const encodeKey = (key: string): string =>
   key.replace(/[^]/g, (unit) => unit.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0"));
 const decodeKey = (hex: string): string => hex.replace(/.{4}/g, (unit) => String.fromCharCode(parseInt(unit, 16)));
@@ -41,7 +40,7 @@ function apply(tx: WriteTransaction, bottle: BottleRecord, write: ValueWrite): v
     throw new Fault("bad-input", `A shared storage key has 1 to ${MAX_VALUE_LENGTH} characters`);
   }
   const stored = tx.records.get(bottle.root, encodeKey(key));
-  const old = stored && decodeValue(stored);
+  const old = stored && sharedValueOf(stored);
   if (write.type === "set" && write.ignoreIfPresent && old !== undefined) return;
   const start = write.type === "append" ? old ?? "" : "";
   const value = write.type === "delete" ? undefined : start + write.value;
@@ -65,10 +64,15 @@ export function sharedValueKey(record: StoredRecord): string {
   return decodeKey(record.key);
 }
 
+/** The value itself. */
+export function sharedValueOf(record: StoredRecord): string {
+  return fromUtf16(record.value as Uint8Array).slice(MARK.length);
+}
+
 /** All of an origin's keys and values. */
 export function readValues(shelf: Shelf): [string, string][] {
   return shelf.volume.read((tx) => {
     const { root } = RecordBottle.find(shelf.bucket(SHARED_STORAGE.name), SHARED_STORAGE).record(tx);
-    return Array.from(recordsIn(tx, root, ROOT_SLOT), (record) => [sharedValueKey(record), decodeValue(record)]);
+    return Array.from(recordsIn(tx, root, ROOT_SLOT), (record) => [sharedValueKey(record), sharedValueOf(record)]);
   });
 }

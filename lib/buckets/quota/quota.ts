@@ -147,3 +147,8 @@ export function usageOfPool(tx: ReadTransaction, origin: number, pool: Pool): nu
 export function storedInBucket(tx: ReadTransaction, bucket: BucketRecord): number {
   return tx.catalog.bottles(bucket.id).reduce((sum, bottle) => sum + tx.accounts.get(bottle.id).used, 0);
 }
+
+/** The same, by the names of the kinds of storage. */
+export function usageOfBottles(tx: ReadTransaction, bucket: BucketRecord): Map<string, number> {
+  return new Map(tx.catalog.bottles(bucket.id).map(({ kind, id }) => [kind, tx.accounts.get(id).used]));
+}

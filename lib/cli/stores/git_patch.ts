@@ -4,10 +4,9 @@ import { createHash } from "node:crypto";
 import { pipeline, Readable } from "node:stream";
 import { createDeflate } from "node:zlib";
 import { native } from "../../base/mod.ts";
-import type { EntrySide } from "../../checkpoints/mod.ts";
+import { type EntrySide, textOfSide } from "../../checkpoints/mod.ts";
 
-/** A larger file is given whole, as a binary one is. So is one that takes too long to compare. */
-const MAX_TEXT_BYTES = 1024 * 1024;
+/** A file that takes longer to compare is given whole, as a large or a binary one is. */
 const MAX_COMPARING_MS = 2000;
 const NO_FILE = "0".repeat(40);
 const BYTES_IN_LINE = 52;
@@ -48,20 +47,9 @@ function blobId(side: EntrySide | undefined): string {
   return hash.digest("hex");
 }
 
-function textOf(side: EntrySide | undefined): string | undefined {
-  if (!side) return "";
-  if (side.size > MAX_TEXT_BYTES) return undefined;
-  const bytes = native.Buffer.concat([...side.read()]);
-  try {
-    return bytes.includes(0) ? undefined : new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
-  } catch {
-    return undefined;
-  }
-}
-
 /** Undefined unless both sides are text. */
 async function hunks(before: EntrySide | undefined, after: EntrySide | undefined): Promise<string[] | undefined> {
-  const [old, now] = [before, after].map(textOf);
+  const [old, now] = [before, after].map((side) => side ? textOfSide(side) : "");
   if (old === undefined || now === undefined) return undefined;
   if (old === now) return [];
   const { createPatch, OMIT_HEADERS } = await import("npm:diff@8.0.4");
