@@ -1,21 +1,33 @@
-// The views of origins and checkpoints.
-import { go, type Views } from "../app/route.ts";
-import { List } from "../parts/list.tsx";
-import { View } from "../parts/panels.tsx";
+// The list of origins, and the table of the views of origins.
+import type { OriginRow } from "../../lib/explore/origins/answers.ts";
+import { go, type Route, type Views } from "../app/route.ts";
+import { type Column, List } from "../parts/list.tsx";
+import { SearchField, View } from "../parts/panels.tsx";
+import { originName } from "./names.ts";
+import { Gauge, OriginUsage } from "./usage.tsx";
+import { Workers } from "./workers.tsx";
 
-function Origins() {
+const COLUMNS: Column<OriginRow>[] = [
+  { title: "Origin", width: "minmax(0, 2fr)", cell: (row) => <span title={originName(row)}>{originName(row)}</span> },
+  { title: "Storage", width: "minmax(150px, 1fr)", cell: ({ shared }) => <Gauge {...shared} /> },
+  { title: "Persistent files", width: "minmax(150px, 1fr)", cell: ({ persistent }) => <Gauge {...persistent} /> },
+];
+
+function Origins({ route: { search } }: { route: Route }) {
+  const onSearch = (search?: string) => go({ view: "origins", search }, "replace");
   return (
-    <View title="Origins">
-      <List<{ id: string; origin: string }>
+    <View title="Origins" tools={<SearchField label="Search origins" value={search} onSearch={onSearch} />}>
+      <List
         label="Origins"
         query="origins"
-        columns={[{ title: "Origin", width: "1fr", cell: ({ origin }) => origin }]}
+        parameters={{ search }}
+        columns={COLUMNS}
         unit={["origin"]}
-        whenEmpty="Nothing has been stored yet."
-        onOpen={({ id }) => go({ view: "folder", origin: id, root: "opfs", path: [] })}
+        whenEmpty={search ? "No origin matches." : "Nothing has been stored yet."}
+        onOpen={({ folder }) => go({ view: "origin", origin: folder })}
       />
     </View>
   );
 }
 
-export const ORIGIN_VIEWS: Views = { origins: Origins };
+export const ORIGIN_VIEWS: Views = { origins: Origins, origin: OriginUsage, workers: Workers };
