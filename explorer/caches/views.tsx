@@ -11,7 +11,6 @@ import { Pairs } from "../parts/pairs.tsx";
 import { Details, Problem, SearchField, View } from "../parts/panels.tsx";
 import { formatSize, nameOf } from "../parts/text.ts";
 
-/** A URL of the cache's own origin is shown from its path on, which leaves room for what tells it from the others. */
 function RequestCell({ url, path, variant }: CacheRow) {
   return <span title={`${url} ${variant}`}>{path} {variant && <small>{nameOf(variant)}</small>}</span>;
 }
@@ -49,7 +48,12 @@ function Entry({ route }: { route: Route }) {
   const parameters = { ...parametersOf(route), id: route.open };
   const { value: entry, error } = useAnswer<CacheDetails>("cacheEntry", parameters);
   const tools = entry && !isReadOnly() && (
-    <button type="button" onClick={() => deleteEntry(route, route.open!, entry.url)}>Delete</button>
+    <button
+      type="button"
+      onClick={() => deleteEntry(route, route.open!, entry.url)}
+    >
+      Delete
+    </button>
   );
   return (
     <Details title={entry?.url ?? "Entry"} tools={tools} onClose={() => go({ ...route, open: undefined })}>
@@ -87,7 +91,14 @@ function Cache({ route }: { route: Route }) {
   );
   return (
     <>
-      <View title={<>{nameOf(name)} <small>cache {inBucket(root)}</small></>} tools={tools}>
+      <View
+        title={
+          <>
+            {nameOf(name)} <small>cache {inBucket(root)}</small>
+          </>
+        }
+        tools={tools}
+      >
         <List
           label="Entries"
           query="cache"

@@ -43,7 +43,12 @@ const COLUMNS: Column<ChangeRow>[] = [
   { title: "Change", width: "92px", cell: (change) => <span class={`badge ${typeOf(change)}`}>{typeOf(change)}</span> },
   { title: "Name", width: "minmax(0, 2fr)", cell: NameCell },
   { title: "Kind", width: "106px", class: "quiet", cell: kindOf },
-  { title: "Bucket", width: "minmax(116px, 1fr)", class: "quiet", cell: ({ root }) => <span title={root}>{root}</span> },
+  {
+    title: "Bucket",
+    width: "minmax(116px, 1fr)",
+    class: "quiet",
+    cell: ({ root }) => <span title={root}>{root}</span>,
+  },
 ];
 
 function Change({ route }: { route: Route }) {
@@ -60,7 +65,11 @@ function Change({ route }: { route: Route }) {
     </>
   );
   return (
-    <Details title={change ? titleOf(change) : "Change"} tools={tools} onClose={() => go({ ...route, open: undefined })}>
+    <Details
+      title={change ? titleOf(change) : "Change"}
+      tools={tools}
+      onClose={() => go({ ...route, open: undefined })}
+    >
       {error && <Problem error={error} />}
       {change && <Pairs pairs={[[typeOf(change), `${kindOf(change)} in ${change.root}`], ...factsOf(change)]} />}
       {comparisons.map((comparison, i) => <TextDiff key={comparison.title ?? i} {...comparison} />)}

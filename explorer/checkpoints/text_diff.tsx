@@ -47,7 +47,10 @@ export function TextDiff({ title, before, after, note }: Comparison) {
   const [limit, setLimit] = useState(FIRST_LINES);
   const drawn = useMemo(() =>
     lines.slice(0, limit).map(([mark], at) => (
-      <div key={at} class={CLASSES[mark]}><span class="mark">{mark}</span>{contentOf(lines, at)}</div>
+      <div key={at} class={CLASSES[mark]}>
+        <span class="mark">{mark}</span>
+        {contentOf(lines, at)}
+      </div>
     )), [lines, limit]);
   return (
     <div class="comparison">

@@ -23,7 +23,9 @@ export function withEscapes(value: string): string {
 /** @throws {Error} If a backslash begins no escape. */
 function withoutEscapes(text: string): string {
   return text.replace(/\\(?:[\\nrt]|u[\da-fA-F]{4})?/g, (escape) => {
-    if (escape === "\\") throw new Error("A backslash must be followed by another, by r, n or t, or by u and 4 digits.");
+    if (escape === "\\") {
+      throw new Error("A backslash must be followed by another, by r, n or t, or by u and 4 digits.");
+    }
     return JSON.parse(`"${escape}"`);
   });
 }
@@ -98,7 +100,12 @@ export function ItemEditor({ route, original, onDone }: EditorProps) {
     <form ref={form} class="item-editor" onSubmit={save} onKeyDown={onKey}>
       <div role="alert">{problem && <p class="problem">{problem}</p>}</div>
       {!original && (
-        <input aria-label="Key" placeholder="Key" value={key} onInput={(event) => setKey(event.currentTarget.value)} />
+        <input
+          aria-label="Key"
+          placeholder="Key"
+          value={key}
+          onInput={(event) => setKey(event.currentTarget.value)}
+        />
       )}
       {isEscaped && <p class="hint">{ESCAPES_HINT}</p>}
       <textarea

@@ -61,12 +61,18 @@ function Item({ route }: { route: Route }) {
     document.querySelector<HTMLElement>("[role=grid]")!.focus();
   }
   return (
-    <Details title={key === undefined ? "Item" : briefly(key)} tools={tools} onClose={() => go({ ...route, open: undefined })}>
+    <Details
+      title={key === undefined ? "Item" : briefly(key)}
+      tools={tools}
+      onClose={() => go({ ...route, open: undefined })}
+    >
       {error && <Problem error={error} />}
       {edited && item && item.version !== edited.version && (
         <p class="problem" role="alert">The value has changed since you began to edit it.</p>
       )}
-      {edited ? <ItemEditor route={route} original={edited} onDone={endEditing} /> : item && <Value value={item.value} />}
+      {edited
+        ? <ItemEditor route={route} original={edited} onDone={endEditing} />
+        : item && <Value value={item.value} />}
     </Details>
   );
 }

@@ -40,7 +40,9 @@ function Sizes({ bytes }: { bytes: number }) {
 function Pool({ pool, usage, quota, buckets }: PoolUsage) {
   return (
     <section class="pool">
-      <h2>{POOL_TITLES[pool]} <Gauge usage={usage} quota={quota} /></h2>
+      <h2>
+        {POOL_TITLES[pool]} <Gauge usage={usage} quota={quota} />
+      </h2>
       {buckets.length > 0 && (
         <table>
           <thead>
@@ -53,7 +55,9 @@ function Pool({ pool, usage, quota, buckets }: PoolUsage) {
           {buckets.map((bucket) => (
             <tbody key={bucket.root}>
               <tr class="bucket">
-                <th scope="row">{bucket.root} <small>{policiesOf(bucket)}</small></th>
+                <th scope="row">
+                  {bucket.root} <small>{policiesOf(bucket)}</small>
+                </th>
                 <Sizes bytes={bucket.usage} />
               </tr>
               {bucket.parts.map(({ what, bytes }, i) => (

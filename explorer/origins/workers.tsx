@@ -24,7 +24,9 @@ function RegistrationDetails({ route }: { route: Route }) {
       {value && <Pairs pairs={value.facts} />}
       {value?.scripts.map(({ state, url, text }) => (
         <details key={`${state} ${url}`} class="fold">
-          <summary>{url} <small>{state}</small></summary>
+          <summary>
+            {url} <small>{state}</small>
+          </summary>
           <pre class="block">{text}</pre>
         </details>
       ))}

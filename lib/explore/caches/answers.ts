@@ -5,6 +5,8 @@ export type HeaderList = [name: string, value: string][];
 export interface CacheRow {
   id: string;
   url: string;
+  /** The URL from its path on, if it is of the cache's own origin. Or else all of it. */
+  path: string;
   status: number;
   type: string;
   size: number;

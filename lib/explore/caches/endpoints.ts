@@ -1,8 +1,10 @@
 // What the page asks about caches, and does to them.
 import { type CacheEntry, type CacheRecord, requestText, StoredCache } from "../../records/mod.ts";
+import { HttpError } from "../../webdav/mod.ts";
 import type { Page } from "../answers.ts";
-import type { Action, Endpoints, Query } from "../endpoints.ts";
+import type { Action, Download, Endpoints, Query } from "../endpoints.ts";
 import { beginningOf, digestOf, idOf, shorten } from "../ids.ts";
+import { serveLongPart } from "../long_parts.ts";
 import { pageOf } from "../paging.ts";
 import { found, nameIn, searched, textIn } from "../parameters.ts";
 import type { ShownStore } from "../shown_store.ts";
@@ -38,9 +40,11 @@ function entryAmong(entries: CacheRecord[], id: string): CacheRecord {
 }
 
 const cache: Query = (shown, query): Page<CacheRow> => {
-  const entries = searched(cacheIn(shown, query).entries, query, ({ entry }) => [entry.url]);
-  return pageOf(entries, query, entryId, ({ entry, record }) => ({
+  const { cache, entries } = cacheIn(shown, query);
+  const { origin } = cache.bottle.key;
+  return pageOf(searched(entries, query, ({ entry }) => [entry.url]), query, entryId, ({ entry, record }) => ({
     url: shorten(entry.url),
+    path: shorten(entry.url.startsWith(`${origin}/`) ? entry.url.slice(origin.length) : entry.url),
     status: entry.response.status,
     type: shorten(headerIn(entry.response.headers, "content-type")),
     size: record.size,
@@ -63,6 +67,15 @@ const cacheEntry: Query = (shown, query): CacheDetails => {
   return { url, general, requestHeaders, responseHeaders: response.headers, body: response.hasBody ? body : undefined };
 };
 
+const cacheBody: Download = async (shown, query, _signal, request) => {
+  const { share } = shown;
+  const find = () => entryAmong(cacheIn(shown, query).entries, query.get("id") ?? "");
+  const stored = await share.call(() => share.fs.together("read", find));
+  if (versionOf(stored) !== query.get("version")) throw new HttpError(412, "The response has been replaced");
+  const type = headerIn(stored.entry.response.headers, "content-type");
+  return await serveLongPart(share.volume, { record: stored.record, type }, request);
+};
+
 const deleteCacheEntry: Action = (shown, body) =>
   shown.change(() => {
     const cache = cacheAt(shown, body.origin, textIn(body, "root"), textIn(body, "name"));
@@ -78,5 +91,6 @@ const deleteCache: Action = (shown, body) =>
 
 export const CACHE_ENDPOINTS: Endpoints = {
   queries: { cache, cacheEntry },
+  downloads: { cacheBody },
   actions: { deleteCacheEntry, deleteCache },
 };
