@@ -10,6 +10,10 @@ export class ServerError extends Error {
   }
 }
 
+export function unanswered(): ServerError {
+  return new ServerError(0, "The server does not answer. It has been stopped or suspended.");
+}
+
 /** A stored name as a parameter. JSON can carry a lone surrogate through a URL. */
 export const asName = (name: string | undefined): string | undefined => JSON.stringify(name);
 
@@ -22,7 +26,7 @@ export function apiUrl(endpoint: string, parameters: Parameters = {}): string {
 export async function request(url: string, init?: RequestInit): Promise<Response> {
   const response = await fetch(url, init).catch((error) => {
     if (error.name === "AbortError") throw error;
-    throw new ServerError(0, "The server does not answer. It has been stopped or suspended.");
+    throw unanswered();
   });
   if (!response.ok) throw new ServerError(response.status, (await response.text()).trim());
   return response;

@@ -65,13 +65,16 @@ function hexOf({ at, bytes }: Part): string {
   return lines.join("\n");
 }
 
-function textOf({ at, bytes }: Part, encoding: string): string {
+function textOf({ at, bytes }: Part, encoding: string, isGuess: boolean): string {
   const start = at === 0 ? 0 : characterStart(bytes, 0, encoding);
-  return new TextDecoder(encoding).decode(bytes.subarray(start, characterStart(bytes, TEXT_PART_BYTES, encoding)));
+  const whole = bytes.subarray(start, characterStart(bytes, TEXT_PART_BYTES, encoding));
+  // Latin-1 looks like UTF-8 for as long as it has no accent.
+  const isLatin1 = isGuess && encoding === "utf-8" && encodingOf(whole, true) === "windows-1252";
+  return new TextDecoder(isLatin1 ? "windows-1252" : encoding).decode(whole);
 }
 
 /** Text or hex, a part at a time. */
-function Parts({ url, size, form, first }: Previewed & { form: Form; first: Part }) {
+function Parts({ url, size, form, isGuess, first }: Previewed & { form: Form; isGuess: boolean; first: Part }) {
   const partBytes = form === "hex" ? HEX_PART_BYTES : TEXT_PART_BYTES;
   const count = Math.ceil(size / partBytes);
   const [wanted, setWanted] = useState(1);
@@ -99,7 +102,7 @@ function Parts({ url, size, form, first }: Previewed & { form: Form; first: Part
         </div>
       )}
       <pre key={part.at} class={form === "hex" ? "hex" : undefined} tabIndex={0}>
-        {form === "hex" ? hexOf(part) : textOf(part, form)}
+        {form === "hex" ? hexOf(part) : textOf(part, form, isGuess)}
       </pre>
     </>
   );
@@ -149,7 +152,7 @@ export function Preview(props: Previewed) {
       )}
       {first && (isMedia(form)
         ? <Media {...props} form={form} onError={() => setFailed(`${form} ${url}`)} />
-        : <Parts key={form} {...props} form={form} first={first} />)}
+        : <Parts key={form} {...props} form={form} isGuess={!chosen} first={first} />)}
     </div>
   );
 }

@@ -7,6 +7,7 @@ interface Notice {
   id: number;
   content: ComponentChildren;
   kind: "refusal" | "news";
+  cancel?(): void;
 }
 
 const notices = new Observable<Notice[]>([]);
@@ -16,10 +17,10 @@ function dismiss(id: number): void {
   notices.value = notices.value.filter((notice) => notice.id !== id);
 }
 
-/** Shows a message until it is dismissed. Returns the function that does so. */
-export function notify(content: ComponentChildren, kind: Notice["kind"] = "refusal"): () => void {
+/** Shows a message until it is dismissed. Returns the function that does so. With `cancel`, its button calls that. */
+export function notify(content: ComponentChildren, kind: Notice["kind"] = "refusal", cancel?: () => void): () => void {
   const id = ++lastId;
-  notices.value = [...notices.value, { id, content, kind }];
+  notices.value = [...notices.value, { id, content, kind, cancel }];
   return () => dismiss(id);
 }
 
@@ -39,10 +40,10 @@ export async function attempt(what: string, change: () => Promise<unknown>): Pro
 export function Notices() {
   return (
     <div id="notices" role="status">
-      {useValue(notices).map(({ id, content, kind }) => (
+      {useValue(notices).map(({ id, content, kind, cancel }) => (
         <div key={id} class={kind}>
           <span>{content}</span>
-          <button type="button" onClick={() => dismiss(id)}>Dismiss</button>
+          <button type="button" onClick={cancel ?? (() => dismiss(id))}>{cancel ? "Cancel" : "Dismiss"}</button>
         </div>
       ))}
     </div>

@@ -16,7 +16,7 @@ export { type ClaimRequest, countHolders, type QueueEntry, type QueuePolicy } fr
 export { Claim } from "./locks/claim_queue.ts";
 export { availableCredit, HeldLock, reduceCredit } from "./locks/held_lock.ts";
 export { MAX_OPEN } from "./locks/holdings.ts";
-export { assertAdmits, assertLockable, assertNotFrozen, type LockMode } from "./locks/locks.ts";
+export { assertAdmits, assertLockable, assertNotFrozen, type LockMode, userOf } from "./locks/locks.ts";
 export type { NamedLocks } from "./locks/named_locks.ts";
 export { Interference, longWork } from "./long_work.ts";
 export type { ChangeListener, News } from "./messages/change_feed.ts";

@@ -33,6 +33,7 @@ export {
   type InodeRow,
   isDirectory,
   MAX_INLINE_BYTES,
+  type Outline,
 } from "./tables/inodes.ts";
 export type { JournalFollower } from "./tables/journal.ts";
 export type { FileChange, JournalEntry, Message } from "./tables/message_types.ts";

@@ -2,5 +2,5 @@
 export { davHandler } from "./handler.ts";
 export { namesIn, readBody } from "./request.ts";
 export { listenInSecret, type ServerPlan, startWebDav } from "./server.ts";
-export { Share } from "./share.ts";
+export { etagFor, Share } from "./share.ts";
 export { HttpError, toHttpError } from "./status.ts";

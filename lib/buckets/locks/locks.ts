@@ -1,7 +1,7 @@
 // Which locks exclude which. docs/architecture.md has the table.
 import { Fault } from "../../base/mod.ts";
 import { busyFault, type LockRecord } from "../../store/mod.ts";
-import type { WriteTransaction } from "../transaction.ts";
+import type { ReadTransaction, WriteTransaction } from "../transaction.ts";
 import { confirmAlive } from "./dead_holders.ts";
 
 /**
@@ -21,6 +21,12 @@ const USERS: Record<string, string> = {
   "siloed": "a writable stream",
   "shared": "a writer on the mount or a FileWriter",
 };
+
+/** What a live holder has locked a file with, in words. */
+export function userOf(tx: ReadTransaction, bottle: number, target: number): string | undefined {
+  const lock = tx.locks.firstOn(bottle, target);
+  return lock && tx.holders.isAlive(lock.holder) ? USERS[lock.mode] : undefined;
+}
 
 /** Whether a lock lets in someone who wants the mode `wanted`, or with none, who wants the target to themselves. */
 function admits(held: string, wanted: LockMode | undefined): boolean {

@@ -40,6 +40,9 @@ export interface Inode {
 /** An inode's fields, apart from its bytes. */
 export type InodeFields = Omit<Inode, "isInline">;
 
+/** What a list on a screen needs of an inode. */
+export type Outline = Pick<Inode, "id" | "key" | "name" | "content" | "size" | "mtime" | "mode">;
+
 /** An inode as stored. */
 export type InodeRow = InodeFields & { checksum: number };
 
@@ -81,7 +84,7 @@ const SET_FIELDS = "bottle = ?, content = ?, size = ?, version = ?, mtime = ?, n
 const UPDATE = `UPDATE inodes SET ${SET_FIELDS} WHERE id = ?`;
 const UPDATE_WITH_DATA = `UPDATE inodes SET ${SET_FIELDS}, data_checksum = ?, data = ? WHERE id = ?`;
 
-export function isDirectory(inode: InodeFields): boolean {
+export function isDirectory(inode: Pick<Inode, "content">): boolean {
   return inode.content === 0;
 }
 
@@ -212,6 +215,14 @@ export class Inodes {
   /** Up to `limit` children in key order. Resuming by key is what keeps a listing right while entries come and go. */
   children(parent: number, afterKey: string, limit: number): Inode[] {
     return this.#db.arrays<Fields>(AFTER_KEY, parent, afterKey, limit).map((row) => this.#accept(row));
+  }
+
+  /** Like `children`, but faster, since they are neither verified nor cached. Nothing may be read or changed by them. */
+  outlines(parent: number, afterKey: string, limit: number): Outline[] {
+    const sql = "SELECT id, key, name, content, size, mtime, mode FROM inodes " +
+      "WHERE parent = ? AND key > ? ORDER BY key LIMIT +?";
+    const rows = this.#db.arrays<[number, string, string, ...number[]]>(sql, parent, afterKey, limit);
+    return rows.map(([id, key, name, content, size, mtime, mode]) => ({ id, key, name, content, size, mtime, mode }));
   }
 
   /** The keys of all children, unverified, so that a rescue can try each on its own. */

@@ -35,7 +35,7 @@ export interface ReadableTables {
   readonly extents: Only<"extents", "covering" | "load" | "exist" | "bytes" | "ownsChunk" | "startAfter">;
   readonly grants: Only<"grants", "has" | "list">;
   readonly holders: Only<"holders", "self" | "isAlive" | "onDisk">;
-  readonly inodes: Only<"inodes", "get" | "child" | "ancestryOf" | "inlineBytes" | "children" | "keys">;
+  readonly inodes: Only<"inodes", "get" | "child" | "ancestryOf" | "inlineBytes" | "children" | "outlines" | "keys">;
   readonly journal: Only<"journal", "latest" | "since" | "hasOutrun" | "hasLost">;
   readonly keptInodes: Only<"keptInodes", "bottleOf" | "get" | "all">;
   readonly locks: Only<
