@@ -62,8 +62,7 @@ function matching(items: Item[], text: string): Item[] {
 function Label({ item, route }: { item: Item; route: Route }) {
   const name = nameOf(item.label);
   const text = <>{name} {item.note && <small>{item.note}</small>}</>;
-  // A database leads to its first object store.
-  const { target } = item.children?.[0] ?? item;
+  const { target } = item;
   return <a href={hrefOf(target)} title={name} aria-current={isCurrent(item, route) ? "page" : undefined}>{text}</a>;
 }
 

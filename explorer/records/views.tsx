@@ -1,4 +1,12 @@
-// The views of records, caches and localStorage.
-import type { Views } from "../app/route.ts";
+// The view of a database, or of one of its object stores.
+import type { Route, Views } from "../app/route.ts";
+import { Database } from "./database.tsx";
+import { ObjectStore } from "./object_store.tsx";
+import { placeOf } from "./place.ts";
 
-export const RECORD_VIEWS: Views = {};
+function Records({ route }: { route: Route }) {
+  const key = JSON.stringify(placeOf(route));
+  return route.name === undefined ? <Database key={key} route={route} /> : <ObjectStore key={key} route={route} />;
+}
+
+export const RECORD_VIEWS: Views = { records: Records };

@@ -18,6 +18,11 @@ export function claimOn(scope: string, names: readonly string[], exclusive: bool
   return { scope, names, exclusive, note, mayBeNotice: true };
 }
 
+/** The lock that a transaction takes on an object store. */
+export function lockOfStore({ slot }: { slot: number }): string {
+  return `${slot}`;
+}
+
 /** The names of the locks of one bucket's databases. */
 export class LockNames {
   readonly scope: string;

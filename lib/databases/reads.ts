@@ -80,6 +80,21 @@ export function count(batch: DatabaseBatch, source: Source, span: KeySpan): numb
   });
 }
 
+/** What is left of a span without its first `skipped` records or entries. */
+export function spanFrom(batch: DatabaseBatch, source: Source, span: KeySpan, skipped: number): KeySpan {
+  return batch.bottle.volume.read((tx) => {
+    const space = batch.soleSpace(tx, (source.index ?? source.store).slot);
+    if (space !== undefined && batch.deletedSpans(source.store.slot).length === 0) {
+      return { from: tx.records.keyAt(space, span, skipped) ?? span.to, to: span.to };
+    }
+    let passed = 0;
+    for (const { position } of pagesOf(batch, source, span)) {
+      if (passed++ === skipped) return { from: position, to: span.to };
+    }
+    return { from: span.to, to: span.to };
+  });
+}
+
 /** The first that a query selects. */
 export function first(batch: DatabaseBatch, source: Source, query: Query): Found | undefined {
   if (source.index || !query.only) return scan(batch, source, query, false, 1)[0];

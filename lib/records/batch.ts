@@ -140,10 +140,16 @@ export class RecordBatch {
     );
   }
 
+  /** The space that has all of a slot's records and no tombstone, if there is one. */
+  soleSpace(tx: ReadTransaction, slot: number): number | undefined {
+    const spaces = this.#spaces(tx, slot);
+    return spaces.length === 1 && !this.#slots.has(slot) ? spaces[0] : undefined;
+  }
+
   count(slot: number, span: KeySpan): number {
     return this.#volume.read((tx) => {
-      const spaces = this.#spaces(tx, slot);
-      if (spaces.length === 1 && !this.#slots.has(slot)) return tx.records.count(spaces[0], span);
+      const space = this.soleSpace(tx, slot);
+      if (space !== undefined) return tx.records.count(space, span);
       let count = 0;
       for (const pages = this.pages(slot, span); !pages.finished;) count += pages.next().length;
       return count;

@@ -1,7 +1,14 @@
 // https://w3c.github.io/IndexedDB/#database-interface
 
 import { quote } from "../../base/mod.ts";
-import { assertKeyPath, constraintError, dropStore, type KeyPath, type StoreSchema } from "../../databases/mod.ts";
+import {
+  assertKeyPath,
+  constraintError,
+  dropStore,
+  type KeyPath,
+  lockOfStore,
+  type StoreSchema,
+} from "../../databases/mod.ts";
 import { randomId } from "../../store/mod.ts";
 import { defineInterface, defineNodeTarget, Internals, toDictionary, toEnum, toStrings } from "../../web/mod.ts";
 import type { Connection } from "./connection.ts";
@@ -64,7 +71,7 @@ export class IDBDatabase {
     if (wanted === "versionchange") throw new TypeError(`The mode must be "readonly" or "readwrite"`);
     const runner = connection.newRunner(wanted, hint);
     const transaction = createTransaction({ connection, runner, scope });
-    runner.startWhenLocked(connection.lockNames.scope, scope.map(({ slot }) => `${slot}`));
+    runner.startWhenLocked(connection.lockNames.scope, scope.map(lockOfStore));
     return transaction;
   }
 

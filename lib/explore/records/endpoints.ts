@@ -1,46 +1,78 @@
 // What the page asks about databases.
-import { inspect } from "node:util";
-import {
-  count,
-  DatabaseBatch,
-  decodeKey,
-  INDEXED_DB,
-  outlineOf,
-  ownLengthOf,
-  readSchema,
-  scan,
-} from "../../databases/mod.ts";
-import { ALL_KEYS, type LooseRecord, RecordBottle, spanAfter } from "../../records/mod.ts";
-import type { Endpoints, Query } from "../endpoints.ts";
-import { found, nameIn } from "../parameters.ts";
+import { HttpError } from "../../webdav/mod.ts";
+import type { Download, Endpoints, Query } from "../endpoints.ts";
+import { serveLongPart } from "../long_parts.ts";
+import type { ShownStore } from "../shown_store.ts";
+import type { OpenRecord } from "./answers.ts";
+import { clearRecords, deleteRecord, editRecord } from "./changes.ts";
+import { database, deleteDatabase } from "./databases.ts";
+import { previewOfRecord, records } from "./listing.ts";
+import { recordAt, storeAt, versionOf } from "./places.ts";
+import { keyText } from "./previews.ts";
+import { Recent } from "./recent.ts";
+import { readValue } from "./stored_value.ts";
+import { toTyped } from "./typed_values.ts";
+import { searchValues } from "./value_search.ts";
+import { ValueTree } from "./value_tree.ts";
 
-const PAGE_ROWS = 100;
-const MAX_SHOWN_LENGTH = 10_000;
-const MAX_DECODED_BYTES = 1024 * 1024;
+const NODES_AT_ONCE = 100;
 
-const shorten = (text: string) => text.length > MAX_SHOWN_LENGTH ? `${text.slice(0, MAX_SHOWN_LENGTH)}…` : text;
-const show = (value: unknown) => shorten(inspect(value, { depth: 6, breakLength: 100, colors: false }));
+/** By their versions, so that the page can go on opening a value that an app has replaced meanwhile. */
+const trees = new Recent<ValueTree>(3);
 
-function showRecord(bottle: RecordBottle, record: LooseRecord): string {
-  const length = ownLengthOf(record);
-  return length > MAX_DECODED_BYTES ? `(a value of ${length} bytes)` : show(outlineOf(bottle, record));
+/** @throws {HttpError} If the query names another version than the stored one. */
+function storedRecord(shown: ShownStore, query: URLSearchParams) {
+  const open = storeAt(shown, query);
+  const record = recordAt(open, query);
+  const version = versionOf(record);
+  if ((query.get("version") ?? version) !== version) throw new HttpError(409, "The record has just been changed");
+  return { bottle: open.batch.bottle, record, version };
 }
 
-/** An object store may hold millions of records, so `from` is the last key of the page before. */
-const records: Query = (shown, query) => {
-  const bottle = RecordBottle.find(shown.shelf(query.get("origin")).bucket(query.get("root") ?? ""), INDEXED_DB);
-  const batch = new DatabaseBatch(bottle);
-  const name = nameIn(query, "name");
-  const { stores } = readSchema(batch, nameIn(query, "database"));
-  const store = found(stores.find((store) => store.name === name), "object store", name);
-  const from = query.get("from");
-  const fetched = scan(batch, { store }, from ? spanAfter(ALL_KEYS, from, false) : ALL_KEYS, false, PAGE_ROWS + 1);
-  const part = fetched.slice(0, PAGE_ROWS);
-  return {
-    total: count(batch, { store }, ALL_KEYS),
-    rows: part.map(({ key, record }) => ({ key: show(decodeKey(key)), value: showRecord(bottle, record!) })),
-    next: fetched.length > PAGE_ROWS ? part.at(-1)!.key : undefined,
-  };
+function treeOf(shown: ShownStore, query: URLSearchParams): ValueTree {
+  const known = trees.get(shown, query.get("version") ?? "");
+  if (known) return known;
+  const { bottle, record, version } = storedRecord(shown, query);
+  try {
+    return trees.get(shown, version) ?? trees.set(shown, version, new ValueTree(readValue(bottle, record).value));
+  } catch (error) {
+    // It has a type that this runtime lacks.
+    throw error instanceof DOMException ? new HttpError(422, error.message) : error;
+  }
+}
+
+const record: Query = (shown, query): OpenRecord => {
+  const { record, version } = storedRecord(shown, query);
+  return { key: keyText(record.key), version, top: treeOf(shown, query).top };
 };
 
-export const RECORD_ENDPOINTS: Endpoints = { queries: { records } };
+const recordPreview: Query = (shown, query) => {
+  const { bottle, record } = storedRecord(shown, query);
+  return previewOfRecord(bottle, record);
+};
+
+const valueParts: Query = (shown, query) => {
+  const start = Math.max(0, Math.floor(Number(query.get("start"))) || 0);
+  return treeOf(shown, query).nodesIn(query.get("address") ?? "", start, NODES_AT_ONCE);
+};
+
+const typedValue: Query = (shown, query) => toTyped(treeOf(shown, query).valueAt(query.get("address") ?? ""));
+
+const blob: Download = async (shown, query, _signal, request) => {
+  const { share } = shown;
+  const part = await share.call(() =>
+    share.fs.together("read", () => {
+      const { bottle, record } = storedRecord(shown, query);
+      const standIn = readValue(bottle, record).standIns[Number(query.get("number"))];
+      if (!standIn || !("size" in standIn.description)) throw new HttpError(404, "The record has no such Blob");
+      return { record, type: standIn.description.type, start: standIn.start, size: standIn.size };
+    })
+  );
+  return await serveLongPart(share.volume, part, request);
+};
+
+export const RECORD_ENDPOINTS: Endpoints = {
+  queries: { database, records, record, recordPreview, valueParts, typedValue },
+  downloads: { blob, searchValues },
+  actions: { editRecord, deleteRecord, clearRecords, deleteDatabase },
+};

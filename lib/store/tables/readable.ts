@@ -42,7 +42,10 @@ export interface ReadableTables {
     "locks",
     "get" | "firstOn" | "anyIn" | "below" | "holders" | "othersReserving" | "reservationsOf" | "freezerOf"
   >;
-  readonly records: Only<"records", "get" | "getCached" | "scan" | "lastKey" | "count" | "remains" | "endOfBatch">;
+  readonly records: Only<
+    "records",
+    "get" | "getCached" | "scan" | "lastKey" | "keyAt" | "count" | "remains" | "endOfBatch"
+  >;
   readonly spaces: Only<"spaces", "layers" | "of" | "layeredSlot">;
   readonly unlinked: Only<"unlinked", "isHeld" | "nextGarbage" | "hasBilledGarbage" | "holders">;
 }

@@ -105,6 +105,12 @@ export class RecordTable {
     return this.#db.value(`SELECT count(*) FROM records WHERE space = ? AND ${IN_SPAN}`, space, from, to)!;
   }
 
+  /** The key that has `position` others of a span before it. */
+  keyAt(space: number, { from, to }: KeySpan, position: number): string | undefined {
+    const sql = `SELECT key FROM records WHERE space = ? AND ${IN_SPAN} ORDER BY key LIMIT 1 OFFSET +?`;
+    return this.#db.value<string>(sql, space, from, to, position);
+  }
+
   /** Returns whether the key was free. */
   #insert(space: number, key: string, row: RowBody): boolean {
     const sql = "INSERT OR IGNORE INTO records VALUES (?, ?, ?, ?, ?, ?, ?)";

@@ -1,0 +1,26 @@
+// What an explorer keeps between requests, whatever changes in the store meanwhile.
+import type { ShownStore } from "../shown_store.ts";
+
+/** For each explorer, the few items that it has used last. */
+export class Recent<T> {
+  readonly #limit: number;
+  readonly #items = new WeakMap<ShownStore, Map<string, T>>();
+
+  constructor(limit: number) {
+    this.#limit = limit;
+  }
+
+  get(shown: ShownStore, key: string): T | undefined {
+    const item = this.#items.get(shown)?.get(key);
+    return item === undefined ? undefined : this.set(shown, key, item);
+  }
+
+  set(shown: ShownStore, key: string, item: T): T {
+    const items = this.#items.get(shown) ?? new Map<string, T>();
+    this.#items.set(shown, items);
+    items.delete(key);
+    items.set(key, item);
+    if (items.size > this.#limit) items.delete(items.keys().next().value!);
+    return item;
+  }
+}
