@@ -1,4 +1,5 @@
 // The explorer, from a navigation or a keystroke to the rows on its page.
+import { createFs } from "../../lib/fs/mod.ts";
 import { openStore } from "../../mod.ts";
 import { withExplorer } from "../explorer_page.ts";
 import { rowLimit, type Scenario } from "../scenario.ts";
@@ -27,8 +28,35 @@ function cacheScenario(count: number): Scenario {
   };
 }
 
+function folderScenario(count: number, isWritten: boolean): Scenario {
+  const name = isWritten ? "explorer-folder-written" : "explorer-folder";
+  const route = { view: "folder", origin: FOLDER, root: "opfs", path: [] };
+  return {
+    name,
+    title: `the explorer shows and searches a folder of ${count} files${isWritten ? ", with 20 writes a second" : ""}`,
+    sides: [originfs],
+    prepare(fixtures) {
+      using store = openStore(`${fixtures}/${name}.db`);
+      const files = createFs(store.origin(ORIGIN), "opfs");
+      for (let i = 0; i < count; i++) files.writeFileSync(`/note ${i}.txt`, `note ${i}`);
+      return Promise.resolve();
+    },
+    async round(_side, _folder, fixtures) {
+      using store = openStore(`${fixtures}/${name}.db`);
+      const files = createFs(store.origin(ORIGIN), "opfs");
+      const writer = isWritten ? setInterval(() => files.writeFileSync("/note 1.txt", `${Date.now()}`), 50) : undefined;
+      return await withExplorer(`${fixtures}/${name}.db`, async ({ visit, search }) => ({
+        "first rows [ms]": await visit(route, "note 0.txt"),
+        "search [ms]": await search("Search by name", ` ${count - 1}.`, `note ${count - 1}.txt`),
+      })).finally(() => clearInterval(writer));
+    },
+    targets: TARGETS,
+  };
+}
+
 export function explorerScenarios(quick: boolean): Scenario[] {
   return [
     cacheScenario(quick ? 500 : 5000),
+    ...[false, true].map((isWritten) => folderScenario(quick ? 2000 : 20_000, isWritten)),
   ];
 }

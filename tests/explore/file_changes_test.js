@@ -16,7 +16,7 @@ const EDITS = [
   ["\ufeffa\r\nb\r\n", "a\nnew\nb\n", "\ufeffa\r\nnew\r\nb\r\n"],
   ["a\r\nb\nc\rd\r\ne", "top\na\nB\nc\ne", "top\r\na\r\nB\nc\re"],
   ["a\rb\n\nc", "a\n\nc", "a\r\rc"],
-  [Buffer.from([0xe9, 0x81, 0x80, 10]), "é\x81€\nñ", Buffer.from([0xe9, 0x81, 0x80, 10, 0xf1])],
+  [Buffer.from([0xe9, 32, 0x81, 0x80, 10]), "é \x81€\nñ", Buffer.from([0xe9, 32, 0x81, 0x80, 10, 0xf1])],
   [utf16("\ufeffж\r\n"), "ж\n😀", utf16("\ufeffж\r\n😀")],
   [utf16("wide\n").swap16(), "wider\n", utf16("wider\n").swap16()],
   ["", "first", "first"],
