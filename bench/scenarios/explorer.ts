@@ -4,6 +4,7 @@ import { openStore } from "../../mod.ts";
 import { withExplorer } from "../explorer_page.ts";
 import { rowLimit, type Scenario } from "../scenario.ts";
 import { originfs } from "../sides.ts";
+import { recordsScenario } from "./explorer_records.ts";
 
 const ORIGIN = "https://example.com";
 const FOLDER = "https_example.com";
@@ -56,6 +57,7 @@ function folderScenario(count: number, isWritten: boolean): Scenario {
 
 export function explorerScenarios(quick: boolean): Scenario[] {
   return [
+    recordsScenario(quick ? 10_000 : 200_000),
     cacheScenario(quick ? 500 : 5000),
     ...[false, true].map((isWritten) => folderScenario(quick ? 2000 : 20_000, isWritten)),
   ];

@@ -55,7 +55,11 @@ function Value({ place, tree: { rows, version }, onToggle, onEdit }: ValueProps)
         onToggle={onToggle}
         keys={{ F2: change, "+": add, Delete: remove }}
       />
-      {node.blob && <Preview key={current.id} {...node.blob} url={blobUrl!} />}
+      {node.blob && (
+        <div class="blob">
+          <Preview key={current.id} {...node.blob} url={blobUrl!} />
+        </div>
+      )}
     </>
   );
 }

@@ -160,6 +160,22 @@ testWith(["chromium"], "the explorer shows, searches and edits records", async (
     assert.deepEqual(await stored(77), { id: 77, mail: "mine", more: true });
   });
 
+  await t.step("the tree loses no click while an app rewrites the record 20 times a second", async () => {
+    let turn = 0;
+    const rewrite = () => writing(db, (store) => store.put({ id: 77, mail: "mine", turn: turn++, list: ["kept"] }));
+    const writer = setInterval(rewrite, 50);
+    try {
+      for (let i = 0; i < 7; i++) {
+        await item(/^list:/).click({ delay: 80 });
+        await item('0: "kept"').waitFor({ state: i % 2 === 0 ? "visible" : "detached" });
+      }
+    } finally {
+      clearInterval(writer);
+    }
+    await item(new RegExp(`^turn: ${turn - 1}$`)).waitFor();
+    assert.ok(await item('0: "kept"').isVisible());
+  });
+
   await t.step("a record is deleted, and the store cleared", async () => {
     await press("Delete record");
     await press("Delete");

@@ -33,12 +33,7 @@ function treeOf(shown: ShownStore, query: URLSearchParams): ValueTree {
   const known = trees.get(shown, query.get("version") ?? "");
   if (known) return known;
   const { bottle, record, version } = storedRecord(shown, query);
-  try {
-    return trees.get(shown, version) ?? trees.set(shown, version, new ValueTree(readValue(bottle, record).value));
-  } catch (error) {
-    // It has a type that this runtime lacks.
-    throw error instanceof DOMException ? new HttpError(422, error.message) : error;
-  }
+  return trees.get(shown, version) ?? trees.set(shown, version, new ValueTree(readValue(bottle, record).value));
 }
 
 const record: Query = (shown, query): OpenRecord => {

@@ -3,6 +3,7 @@ import { isFault } from "../../base/mod.ts";
 import { count, type Found, ownLengthOf, recordBehind, scan, type Source, spanFrom } from "../../databases/mod.ts";
 import { ALL_KEYS, type LooseRecord, type RecordBottle } from "../../records/mod.ts";
 import type { KeySpan } from "../../store/mod.ts";
+import { HttpError } from "../../webdav/mod.ts";
 import type { Page } from "../answers.ts";
 import type { Query } from "../endpoints.ts";
 import { partWanted } from "../paging.ts";
@@ -25,7 +26,7 @@ export function previewOfRecord(bottle: RecordBottle, record: LooseRecord): stri
   try {
     return previewOf(readValue(bottle, record).value);
   } catch (error) {
-    if (!(error instanceof DOMException) && !isFault(error, "damaged")) throw error;
+    if (!(error instanceof HttpError) && !isFault(error, "damaged")) throw error;
     return `(${(error as Error).message})`;
   }
 }

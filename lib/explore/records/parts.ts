@@ -107,7 +107,7 @@ function partsOfStandIn({ description }: StandIn): Parts {
   return facts(Object.fromEntries(Object.entries(description).filter(([name]) => name !== "is" && name !== "data")));
 }
 
-export function partsIn(value: unknown): Parts {
+function listParts(value: unknown): Parts {
   if (typeof value === "string") return value.length > MAX_WHOLE_TEXT ? partsOfText(value) : NO_PARTS;
   if (typeof value === "bigint") return partsIn(`${value}`);
   if (!isObject(value)) return NO_PARTS;
@@ -128,6 +128,16 @@ export function partsIn(value: unknown): Parts {
   }
   if (value instanceof RegExp) return facts({ source: value.source, flags: value.flags });
   return value instanceof String || value instanceof BigInt ? partsIn(value.valueOf()) : NO_PARTS;
+}
+
+/** A value may refer to one large object many times, and listing that takes as long as it is large. */
+const knownParts = new WeakMap<object, Parts>();
+
+/** An object must not be asked about again once it has been edited. */
+export function partsIn(value: unknown): Parts {
+  if (!isObject(value)) return listParts(value);
+  if (!knownParts.has(value)) knownParts.set(value, listParts(value));
+  return knownParts.get(value)!;
 }
 
 /** The first of some parts that may be an object. Those before it are characters, bytes or numbers. */

@@ -4,6 +4,7 @@ import { type Job, step } from "../../base/mod.ts";
 import { partsOf, type Snapshot, standInFor } from "../../databases/mod.ts";
 import type { LooseRecord, RecordBottle } from "../../records/mod.ts";
 import { deserialize, writeValue } from "../../values/mod.ts";
+import { HttpError } from "../../webdav/mod.ts";
 
 export class StandIn {
   readonly description: HostDescription;
@@ -29,7 +30,12 @@ export function readValue(bottle: RecordBottle, record: LooseRecord): { value: u
     at += standIn.size;
     return standIn;
   });
-  return { value: deserialize(bytes, standIns), standIns };
+  try {
+    return { value: deserialize(bytes, standIns), standIns };
+  } catch (error) {
+    // It has a type that this runtime lacks.
+    throw error instanceof DOMException ? new HttpError(422, error.message) : error;
+  }
 }
 
 /** For storing a value that has been read from `record`, which must stay as it is until then. */

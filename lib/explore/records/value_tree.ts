@@ -67,7 +67,7 @@ export class ValueTree {
   #node({ step, name, value, isFixed }: Part, number: number | undefined, index: number): ValueNode {
     const holder = this.#holders[number ?? -1] as Holder | undefined;
     const own = this.#holderOf(value);
-    const { count, stride } = own?.parts ?? partsIn(value);
+    const { count, stride } = partsIn(value);
     const isEditable = holder !== undefined && !holder.isFixed && !isFixed;
     return {
       step,
@@ -99,7 +99,7 @@ export class ValueTree {
   /** Up to `count` parts of the node at an address. */
   nodesIn(address: string, start: number, count: number): ValueNode[] {
     const value = this.valueAt(address);
-    const parts = this.#holderOf(value)?.parts ?? partsIn(value);
+    const parts = partsIn(value);
     const number = isObject(value) ? this.#numbers.get(value) : undefined;
     const length = Math.max(0, Math.min(count, parts.count - start));
     return Array.from({ length }, (_, i) => this.#node(parts.at(start + i), number, start + i));
