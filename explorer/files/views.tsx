@@ -88,12 +88,11 @@ function columnsFor(route: Route): Column<EntryRow>[] {
   ];
 }
 
+/** They have a line of their own, so that the rows stay in their places when a file is opened beside them. */
 function Tools({ route }: { route: Route }) {
   const names = namesOf(route);
-  const search = (text?: string) => go({ ...route, search: text }, "replace");
   return (
-    <>
-      <SearchField key={encodePath(names)} label="Search by name" value={route.search} onSearch={search} />
+    <div class="tools folder-tools">
       <DownloadLink url={archiveUrl(names)} name={`${names.at(-1)}.tar`}>Download folder</DownloadLink>
       {!isReadOnly() && (
         <>
@@ -102,7 +101,7 @@ function Tools({ route }: { route: Route }) {
           <button type="button" class="primary" onClick={() => chooseUpload(names, "files")}>Upload files</button>
         </>
       )}
-    </>
+    </div>
   );
 }
 
@@ -119,10 +118,13 @@ function Folder({ route }: { route: Route }) {
     const goesUp = key === "Backspace" && (target as Element).role === "grid" && path.length > 0;
     if (goesUp) go(folderAt(route, path.slice(0, -1)));
   }
+  const onSearch = (text?: string) => go({ ...route, search: text }, "replace");
+  const searchField = <SearchField key={encodePath(names)} label="Search by name" value={search} onSearch={onSearch} />;
   const whenEmpty = `This folder is empty.${isReadOnly() ? "" : " Drop files here to upload them."}`;
   return (
     <>
-      <View title={<Breadcrumbs route={route} />} tools={<Tools route={route} />}>
+      <View title={<Breadcrumbs route={route} />} tools={searchField}>
+        <Tools route={route} />
         <div class={isDropping ? "entries dropping" : "entries"} onKeyDown={onKey}>
           <List<EntryRow>
             label="Files"

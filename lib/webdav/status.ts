@@ -34,6 +34,8 @@ const STATUSES: Partial<Record<keyof typeof ERRNO, [number, string]>> = {
 /** Any error as a status, and the words for it. */
 export function toHttpError(error: unknown): HttpError {
   if (error instanceof HttpError) return error;
+  // A file's body is a web stream, which fails as one does.
+  if (error instanceof DOMException) return new HttpError(500, error.message);
   const { code, message } = refusalFor(error);
   const [status, words] = STATUSES[code] ?? [500, code];
   return new HttpError(status, message ?? words);

@@ -2,10 +2,12 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { createFs } from "../../lib/fs/mod.ts";
+import { openVolume } from "../../lib/kinds/mod.ts";
+import { openStore } from "../../mod.ts";
 import { serveExplorer } from "../support/explorer.js";
 import { testWith } from "../support/needs.js";
 import { output } from "../support/processes.js";
-import { fresh } from "../support/stores.js";
+import { fresh, ORIGIN, scratch } from "../support/stores.js";
 
 const ROOT = "https_example.com/opfs";
 /** More than the sockets' buffers hold, so that most is read after the download has begun. */
@@ -72,4 +74,22 @@ testWith(["tar"], "the explorer's server copies, searches and saves files", asyn
     assert.equal(await save(body), 200);
     assert.equal(files.readFileSync("/note", "utf8"), "new");
   });
+});
+
+Deno.test("a download that fails on its way is cut short, and its ticket tells why", async () => {
+  using folder = scratch();
+  const path = folder("store.db");
+  using store = openStore(path);
+  createFs(store.origin(ORIGIN), "opfs").writeFileSync("/file", Buffer.alloc(1_000_000, 1));
+  const volume = openVolume(path);
+  volume.write((tx) => tx.db.exec("UPDATE chunks SET data = zeroblob(length(data))"));
+  volume.close();
+  await using server = await serveExplorer(path);
+  const part = await fetch(`${server.url}files/${ROOT}/file`, { headers: { range: "bytes=0-99" } });
+  assert.match(await part.text(), /^"\/file" cannot be read.*damaged/);
+  for (const [ticket, url] of Object.entries({ file: `files/${ROOT}/file`, folder: `archive/${ROOT}` })) {
+    await assert.rejects(async () => await (await fetch(`${server.url}${url}?ticket=${ticket}`)).arrayBuffer());
+    const { failure } = await (await fetch(`${server.url}api/download?of=${ticket}`)).json();
+    assert.match(failure, /^[^\n]*damaged[^\n]*$/);
+  }
 });

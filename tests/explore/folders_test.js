@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { createFs } from "../../lib/fs/mod.ts";
-import { HOSTILE, openExplorer } from "../support/explorer.js";
+import { HOSTILE, openExplorer, serveExplorer } from "../support/explorer.js";
 import { testWith } from "../support/needs.js";
 import { output } from "../support/processes.js";
 import { fresh } from "../support/stores.js";
@@ -62,8 +62,10 @@ testWith(["chromium", "tar"], "the explorer shows and changes folders", async (t
     await row("shortcut").getByText("→ many/file 1").waitFor();
     await row("source.ts").getByText("rwxr-x---").waitFor();
     await explorer.assertAccessible("folder");
+    const { y } = await row("shortcut").boundingBox();
     await open("shortcut");
     await shows("This is a symbolic link to many/file 1");
+    assert.equal((await row("shortcut").boundingBox()).y, y);
   });
 
   await t.step("a page is text, an SVG a picture and a sound plays, and nothing runs", async () => {
@@ -172,5 +174,16 @@ testWith(["chromium", "tar"], "the explorer shows and changes folders", async (t
     await shows('The file "Needle.txt" does not exist');
     files.rmSync("/many", { recursive: true });
     await shows('The folder "many" does not exist');
+    await go({ ...FOLDER, root: "buckets/inbox" });
+    await shows('The bucket "inbox" does not exist');
+  });
+
+  await t.step("a read-only explorer offers no change", async () => {
+    await using server = await serveExplorer(context.path, ["--read-only"]);
+    const other = await page.context().browser().newPage();
+    await other.goto(`${server.url}#${encodeURIComponent(JSON.stringify({ ...FOLDER, file: "latin.txt" }))}`);
+    await other.getByText("café crème").waitFor();
+    await other.getByRole("button", { name: "Download latin.txt" }).waitFor();
+    assert.equal(await other.locator("main").getByRole("button", { name: /Edit|Rename|Delete|Upload|New/ }).count(), 0);
   });
 });

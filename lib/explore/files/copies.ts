@@ -8,6 +8,9 @@ import { Exporter } from "../../transfer/mod.ts";
 import { HttpError, namesIn, type Share } from "../../webdav/mod.ts";
 import { ofOneMoment, tarDownload } from "../downloads.ts";
 
+/** A body of up to this size is read before it is sent, so that a preview is told of damage in words. */
+const SHORT_BYTES = 256 * 1024;
+
 /** The same place, through another connection. */
 function through(volume: Volume, { files, path }: Place): Place {
   return { files: filesOf(new Shelf(volume, files.key), files.root), path };
@@ -38,6 +41,8 @@ export async function fileCopy(share: Share, request: IncomingMessage, path: str
     if (response.status === 404) throw new HttpError(404, "It has been removed");
     // A stored page that a browser showed would have the secret in its address.
     response.headers.set("content-disposition", "attachment");
-    return response;
+    const isShort = response.body && Number(response.headers.get("content-length")) <= SHORT_BYTES;
+    const { status, headers } = response;
+    return isShort ? new Response(await response.arrayBuffer(), { status, headers }) : response;
   });
 }
