@@ -28,6 +28,7 @@ export {
   splitPath,
 } from "./names.ts";
 export { OpenFile } from "./open_file.ts";
+export { linkTargetOf, lockOn, type Outlined, OutlineListing } from "./outlines.ts";
 export { flushBuffered } from "./page_pool.ts";
 export { formatPath, isWithin, type Path, pathOf, startsWith, stepsOf, wrongType } from "./paths.ts";
 export { inExtents } from "./placement.ts";

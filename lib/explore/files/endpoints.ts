@@ -1,8 +1,7 @@
 // What the page asks about files. To make, rename, delete and upload them, it uses WebDAV.
 import { Buffer } from "node:buffer";
 import { etagOf } from "../../api/url/mod.ts";
-import { userOf } from "../../buckets/mod.ts";
-import { isLinkMode } from "../../files/mod.ts";
+import { isLinkMode, lockOn } from "../../files/mod.ts";
 import { typeOfName } from "../../web/mod.ts";
 import { etagFor, HttpError, namesIn, toHttpError } from "../../webdav/mod.ts";
 import type { Action, Endpoints, Query } from "../endpoints.ts";
@@ -16,12 +15,12 @@ const MAX_PATHS = 1000;
 const file: Query = (store, query): FileDetails => {
   const { files, path } = placeAt(store, query.get("path") ?? "", "file");
   const inode = files.find(path);
-  return files.volume.read((tx) => ({
-    ...rowOf(tx, inode.name, inode),
+  return {
+    ...rowOf(files.volume, inode.name, inode),
     type: typeOfName(inode.name),
     etag: etagOf(inode),
-    lockedBy: userOf(tx, inode.bottle, inode.id),
-  }));
+    lockedBy: lockOn(files.volume, inode),
+  };
 };
 
 /** Replaces the version of a file that has an ETag. Unlike a PUT it keeps the mode, which its user has been shown. */

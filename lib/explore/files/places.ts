@@ -1,7 +1,6 @@
 // From the paths that the page sends to what is stored, and back.
-import type { ReadTransaction } from "../../buckets/mod.ts";
-import { isLinkMode, permissionsOf, type Place, readData } from "../../files/mod.ts";
-import { native } from "../../base/mod.ts";
+import type { Volume } from "../../buckets/mod.ts";
+import { linkTargetOf, permissionsOf, type Place } from "../../files/mod.ts";
 import type { Stat } from "../../posix/mod.ts";
 import { isDirectory, type Outline } from "../../store/mod.ts";
 import { HttpError, namesIn } from "../../webdav/mod.ts";
@@ -31,13 +30,9 @@ export function placeAt(store: ShownStore, path: string, kind: "file" | "folder"
 }
 
 /** The share shows no links and no modes, so these come from the inode. */
-export function rowOf(tx: ReadTransaction, id: string, entry: Outline): EntryRow {
+export function rowOf(volume: Volume, id: string, entry: Outline): EntryRow {
   const { name, size, mtime, mode } = entry;
   const isFolder = isDirectory(entry);
-  const row = { id, name, isFolder, size, modified: mtime, permissions: permissionsOf(mode, isFolder) };
-  const link = isLinkMode(mode) && tx.inodes.get(entry.id);
-  if (!link || !isLinkMode(link.mode)) return row;
-  const bytes = new Uint8Array(link.size);
-  readData(tx, link, 0, bytes);
-  return { ...row, target: new native.TextDecoder().decode(bytes) };
+  const permissions = permissionsOf(mode, isFolder);
+  return { id, name, isFolder, size, modified: mtime, permissions, target: linkTargetOf(volume, entry) };
 }
