@@ -12,6 +12,8 @@ import type { Place } from "./place.ts";
 import { Tree } from "./tree.tsx";
 import { type LoadedTree, TOP_ID, trailOf, TreeLoader, type TreeRow } from "./tree_rows.ts";
 
+const MAX_TITLE_KEY = 60;
+
 interface ValueProps {
   place: Place;
   tree: LoadedTree;
@@ -64,6 +66,18 @@ function Value({ place, tree: { rows, version }, onToggle, onEdit }: ValueProps)
   );
 }
 
+/** For a key that the title has no room for. */
+function WholeKey({ place }: { place: Place }) {
+  const [text, setText] = useState<string>();
+  const load = () => text ?? attempt("read the key", async () => setText(await ask<string>("wholeKey", place)));
+  return (
+    <details onToggle={load}>
+      <summary>The whole key</summary>
+      <pre>{text && nameOf(text)}</pre>
+    </details>
+  );
+}
+
 export function RecordDetails(props: { place: Place; onDelete(key: string): void; onClose(): void }) {
   const { place, onDelete, onClose } = props;
   const [loader] = useState(() => new TreeLoader(place));
@@ -89,6 +103,7 @@ export function RecordDetails(props: { place: Place; onDelete(key: string): void
       onClose={onClose}
     >
       {error && <Problem error={error} />}
+      {tree && tree.key.length > MAX_TITLE_KEY && <WholeKey place={place} />}
       {tree && <Value place={place} tree={tree} onToggle={toggle} onEdit={setDraft} />}
       {draft && <Editor place={place} draft={draft} onClose={() => setDraft(undefined)} />}
     </Details>

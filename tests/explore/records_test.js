@@ -189,6 +189,13 @@ testWith(["chromium"], "the explorer shows, searches and edits records", async (
     await shows('This record of "s" does not exist, or has been deleted');
   });
 
+  await t.step("all of a long key can be read", async () => {
+    await writing(db, (store) => store.put({ id: `${"k".repeat(5000)} its end` }));
+    await page.getByRole("row", { name: /^"kkk/ }).click();
+    await page.getByText("The whole key").click();
+    await page.locator("pre").getByText(/^"k{5000} its end"$/).waitFor();
+  });
+
   await t.step("the deletion of a database is blocked until the app closes it", async () => {
     const versions = [];
     db.onversionchange = ({ newVersion }) => versions.push(newVersion);
@@ -201,4 +208,19 @@ testWith(["chromium"], "the explorer shows, searches and edits records", async (
     db.close();
     await shows('The database "shop" does not exist, or has been deleted');
   });
+});
+
+testWith(["chromium"], "a read-only explorer offers no change to records", async () => {
+  using context = fresh();
+  const db = await oneStore(context.site, {}, undefined, "shop");
+  await writing(db, (store) => store.put({ a: 1 }, 1));
+  await using explorer = await openExplorer(context.path, ["--read-only"]);
+  const buttons = () => explorer.page.locator("main button").allTextContents();
+  await explorer.go(DATABASE);
+  await explorer.shows("version 1");
+  assert.deepEqual(await buttons(), []);
+  await explorer.page.locator("main").getByRole("link", { name: "s", exact: true }).click();
+  await explorer.row("1").click();
+  await explorer.page.getByRole("treeitem", { name: "a: 1", exact: true }).waitFor();
+  assert.deepEqual(await buttons(), ["Close"]);
 });

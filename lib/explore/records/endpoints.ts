@@ -41,6 +41,8 @@ const record: Query = (shown, query): OpenRecord => {
   return { key: keyText(record.key), version, top: treeOf(shown, query).top };
 };
 
+const wholeKey: Query = (shown, query) => keyText(storedRecord(shown, query).record.key, Infinity);
+
 const recordPreview: Query = (shown, query) => {
   const { bottle, record } = storedRecord(shown, query);
   return previewOfRecord(bottle, record);
@@ -67,7 +69,7 @@ const blob: Download = async (shown, query, _signal, request) => {
 };
 
 export const RECORD_ENDPOINTS: Endpoints = {
-  queries: { database, records, record, recordPreview, valueParts, typedValue },
+  queries: { database, records, record, wholeKey, recordPreview, valueParts, typedValue },
   downloads: { blob, searchValues },
   actions: { editRecord, deleteRecord, clearRecords, deleteDatabase },
 };

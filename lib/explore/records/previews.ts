@@ -7,7 +7,7 @@ import { StandIn } from "./stored_value.ts";
 /** By depth, the room for a string, and for all the parts of an object. */
 const TEXT_ROOM = [MAX_WHOLE_TEXT, 40, 20];
 const PARTS_ROOM = [300, 40];
-const KEY_ROOM = 1000;
+const KEY_ROOM = 200;
 
 export const shorten = (text: string, room: number): string => text.length > room ? `${text.slice(0, room)}…` : text;
 
@@ -68,13 +68,13 @@ export function previewOf(value: unknown, depth = 0): string {
   return isObject(value) ? objectText(value, depth, room) : `${value}`;
 }
 
-function keyValueText(key: unknown): string {
-  if (Array.isArray(key)) return `[${key.slice(0, KEY_ROOM).map(keyValueText).join(", ")}]`;
-  if (key instanceof ArrayBuffer) return `Bytes(${hexOf(new Uint8Array(key).subarray(0, KEY_ROOM))})`;
-  return typeof key === "string" ? quoted(key, KEY_ROOM) : previewOf(key);
+function keyValueText(key: unknown, room: number): string {
+  if (Array.isArray(key)) return `[${key.slice(0, room).map((item) => keyValueText(item, room)).join(", ")}]`;
+  if (key instanceof ArrayBuffer) return `Bytes(${hexOf(new Uint8Array(key).subarray(0, room))})`;
+  return typeof key === "string" ? quoted(key, room) : previewOf(key);
 }
 
-/** A stored key, as it can be typed into a search. */
-export function keyText(key: string): string {
-  return shorten(keyValueText(decodeKey(key)), KEY_ROOM);
+/** A stored key, as it can be typed into a search. It ends in "…" only if it has been cut short. */
+export function keyText(key: string, room = KEY_ROOM): string {
+  return shorten(keyValueText(decodeKey(key), room), room);
 }
