@@ -54,7 +54,7 @@ export function Problem({ error }: { error: Error }) {
   return <p class="empty" role="alert">{error.message}</p>;
 }
 
-const TYPING_PAUSE_MS = 120;
+const TYPING_PAUSE_MS = 50;
 
 /** Calls `onSearch` when the typing pauses, with undefined for no text. */
 export function SearchField(props: { label: string; value: string | undefined; onSearch(text?: string): void }) {
