@@ -27,7 +27,8 @@ export async function buildPage(): Promise<string> {
   await esbuild.stop();
   const files = Object.fromEntries(outputFiles.map(({ path, text }) => [basename(path), text]));
   files["index.html"] = readFileSync(join(SOURCE, "index.html"), "utf8");
-  return `// Made by \`deno task build:page\` from explorer/, with Preact (MIT, © Jason Miller). Change the source, not this.
+  return `// Made by \`deno task build:page\` from explorer/, with Preact (MIT, © Jason Miller) and diff (BSD-3-Clause,
+// © Kevin Decker). Change the source, not this.
 // deno-fmt-ignore-file
 // deno-lint-ignore-file
 
