@@ -1,9 +1,8 @@
 // Serving the bytes that a record keeps in its long part: a Blob's, or a cached response's.
 import type { IncomingMessage } from "node:http";
 import { respondWithRange } from "../api/url/mod.ts";
-import { Fault } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
-import type { LooseRecord } from "../records/mod.ts";
+import { type LooseRecord, readLongPart } from "../records/mod.ts";
 
 /** The types that the page's previews load by URL. A stored type may be anything, such as that of a script. */
 const MEDIA_TYPE = /^(image|audio|video)\/[\w.+-]{1,100}(?=$|[;\s])/i;
@@ -21,11 +20,7 @@ export interface LongPart {
 export function serveLongPart(volume: Volume, part: LongPart, request: IncomingMessage): Promise<Response> {
   const { record, type, start = 0, size = record.size - start } = part;
   function read(at: number, into: Uint8Array): void {
-    if (into.length === 0) return;
-    volume.read((tx) => {
-      if (!tx.extents.exist(record.content)) throw new Fault("changed", "It has been changed while it was being read");
-      tx.contents.read(record.content, at, into);
-    });
+    if (into.length > 0) readLongPart(volume, record.content, at, into);
   }
   const headers = new Headers({
     "accept-ranges": "bytes",

@@ -15,6 +15,14 @@ const MAX_HELD_BYTES = 64 * 1024 * 1024;
 /** Reads bytes at an offset. */
 export type ReadAt = (at: number, into: Uint8Array) => void;
 
+/** @throws {Fault} If nothing has kept the content since its record was replaced or deleted. */
+export function readLongPart(volume: Volume, content: number, at: number, into: Uint8Array): void {
+  volume.read((tx) => {
+    if (!tx.extents.exist(content)) throw new Fault("changed", "The record that this Blob came from has gone");
+    tx.contents.read(content, at, into);
+  });
+}
+
 /** A service of a volume. */
 class HeldBytes {
   count = 0;
@@ -37,8 +45,7 @@ class LastingPart {
     volume.read((tx) => {
       const isRetained = this.#retained && volume.retention.has(tx, this.#retained);
       const content = isRetained ? this.#retained!.item.id : this.#record.content;
-      if (!tx.extents.exist(content)) throw new Fault("changed", "The record that this Blob came from has gone");
-      tx.contents.read(content, at, into);
+      readLongPart(volume, content, at, into);
     });
   };
 

@@ -12,7 +12,7 @@ export {
 } from "./cache_entries.ts";
 export { isKeptWhole, keepRecords, restoreRecords } from "./copies.ts";
 export { ABOVE, ALL_KEYS, END, escapeText, keysUnder, spanAfter, unescapeText } from "./key_text.ts";
-export { findAndUse, type KeepPart, withLastingParts } from "./lasting_parts.ts";
+export { findAndUse, type KeepPart, readLongPart, withLastingParts } from "./lasting_parts.ts";
 export { recordsIn } from "./layered.ts";
 export {
   LocalValues,

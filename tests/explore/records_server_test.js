@@ -217,6 +217,16 @@ Deno.test("the explorer's server lists, searches and changes records", async (t)
     assert.deepEqual([end.name, end.preview], ["end", "2"]);
   });
 
+  await t.step("what is missing is named", async () => {
+    for (
+      const [place, words] of [
+        [{ root: "buckets/lost" }, 'The bucket "buckets/lost"'],
+        [{ name: '"lost"' }, 'The object store "lost"'],
+        [{ index: '"lost"' }, 'The index "lost"'],
+      ]
+    ) assert.equal(await (await get("records", place)).text(), `${words} does not exist, or has been deleted\n`);
+  });
+
   await t.step("a read-only explorer refuses every change", async () => {
     await using readOnly = await serveExplorer(context.path, ["--read-only"]);
     for (const action of ["editRecord", "deleteRecord", "clearRecords", "deleteDatabase"]) {

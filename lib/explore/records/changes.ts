@@ -1,5 +1,5 @@
 // Changing an object store as a transaction would: under its lock, with its indexes, in one commit.
-import { asJob, type Job, quote, step } from "../../base/mod.ts";
+import { asJob, type Job, quote, runtime, step } from "../../base/mod.ts";
 import { Claim } from "../../buckets/mod.ts";
 import {
   claimOn,
@@ -19,21 +19,21 @@ import { nameIn, textIn } from "../parameters.ts";
 import type { ShownStore } from "../shown_store.ts";
 import type { Edit } from "./answers.ts";
 import { applyEdit } from "./edits.ts";
-import { bucketAt, type OpenStore, placeIn, recordAt, storeAt, versionOf } from "./places.ts";
+import { bottleAt, type OpenStore, placeIn, recordAt, storeAt, versionOf } from "./places.ts";
 import { readValue, snapshotOf } from "./stored_value.ts";
 
 const LOCK_PATIENCE_MS = 5000;
 
 /** Resolves once it has a lock to itself. The caller releases what is added to `claims`, even if this fails. */
 function lock({ share }: ShownStore, scope: string, name: string, claims: Claim[], holder: string): Promise<void> {
-  let timer: ReturnType<typeof setTimeout>;
+  let stopTimer: () => void;
   return new Promise<void>((onGrant, reject) => {
     const claim = new Claim(claimOn(scope, [name], true), { onGrant });
     claims.push(claim);
     const giveUp = () => reject(new HttpError(423, `Nothing was changed, since ${holder}. Try again.`));
-    timer = setTimeout(giveUp, LOCK_PATIENCE_MS);
+    stopTimer = runtime.after(LOCK_PATIENCE_MS, giveUp);
     share.call(() => share.volume.namedLocks.enter(claim)).catch(reject);
-  }).finally(() => clearTimeout(timer));
+  }).finally(() => stopTimer());
 }
 
 function* commit(open: OpenStore, work: Job<unknown>): Job<void> {
@@ -52,7 +52,8 @@ function* commit(open: OpenStore, work: Job<unknown>): Job<void> {
 async function transact(shown: ShownStore, place: URLSearchParams, work: (open: OpenStore) => Job<unknown>) {
   const { share } = shown;
   const open = () => share.call(() => storeAt(shown, place));
-  const { scope, queue } = new LockNames(await share.call(() => bucketAt(shown, place)), nameIn(place, "database"));
+  const { bucket } = await share.call(() => bottleAt(shown, place));
+  const { scope, queue } = new LockNames(bucket, nameIn(place, "database"));
   const claims: Claim[] = [];
   try {
     // An upgrade locks no object store. It is kept out by the queue of those who open the database.

@@ -1,5 +1,6 @@
 // A database as a whole: what describes it, and its deletion.
 import { createFactory } from "../../api/indexeddb/mod.ts";
+import { runtime } from "../../base/mod.ts";
 import { lastGenerated } from "../../databases/mod.ts";
 import { ownRealm } from "../../web/mod.ts";
 import { HttpError } from "../../webdav/mod.ts";
@@ -35,12 +36,12 @@ export const deleteDatabase: Action = async (shown, body) => {
   const deletion = deletions.set(shown, deletionKey(open), { isBeingDeleted: true });
   const request = createFactory(ownRealm, () => open.batch.bottle.bucket).deleteDatabase(open.schema.name);
   await new Promise<void>((resolve) => {
-    const timer = setTimeout(resolve, DELETION_PATIENCE_MS);
+    const stopTimer = runtime.after(DELETION_PATIENCE_MS, resolve);
     function onEnd(): void {
       deletion.isBeingDeleted = false;
       deletion.failure = request.error?.message;
       shown.noteChange();
-      clearTimeout(timer);
+      stopTimer();
       resolve();
     }
     request.addEventListener("blocked", () => resolve());

@@ -1,7 +1,6 @@
 // Finding the database, the object store and the record that a request names.
 import { createHash } from "node:crypto";
-import { quote } from "../../base/mod.ts";
-import type { Bucket } from "../../buckets/mod.ts";
+import { isFault, quote } from "../../base/mod.ts";
 import { DatabaseBatch, first, INDEXED_DB, pagesOf, readSchema, type StoreSchema } from "../../databases/mod.ts";
 import { keysUnder, type LooseRecord, RecordBottle } from "../../records/mod.ts";
 import { HttpError } from "../../webdav/mod.ts";
@@ -36,15 +35,19 @@ export function placeIn(body: Record<string, unknown>): URLSearchParams {
   );
 }
 
-export function bucketAt(shown: ShownStore, place: URLSearchParams): Bucket {
+export function bottleAt(shown: ShownStore, place: URLSearchParams): RecordBottle {
   const root = place.get("root") ?? "";
   const bucket = shown.shelf(place.get("origin")).bucket(root);
-  if (bucket.volume.read((tx) => bucket.find(tx)) || !root.startsWith("buckets/")) return bucket;
-  throw new HttpError(404, `The bucket ${quote(root)} does not exist, or has been deleted`);
+  try {
+    return RecordBottle.find(bucket, INDEXED_DB);
+  } catch (error) {
+    if (!isFault(error, "gone")) throw error;
+    throw new HttpError(404, `The bucket ${quote(root)} does not exist, or has been deleted`);
+  }
 }
 
 export function databaseAt(shown: ShownStore, place: URLSearchParams) {
-  const batch = new DatabaseBatch(RecordBottle.find(bucketAt(shown, place), INDEXED_DB));
+  const batch = new DatabaseBatch(bottleAt(shown, place));
   const name = nameIn(place, "database");
   const schema = readSchema(batch, name);
   return { batch, schema: found(schema.version > 0 ? schema : undefined, "database", name) };
