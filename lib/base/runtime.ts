@@ -71,12 +71,12 @@ export const runtime: Platform = {
   },
   process() {
     nextTick ??= process.nextTick;
-    getBuiltinModule ??= process.getBuiltinModule;
     return ownProcess ??= process;
   },
   builtin(name: string) {
-    if (!getBuiltinModule) runtime.process();
-    return getBuiltinModule!(name)!;
+    // Only here, since to read this property makes Deno load node:module.
+    getBuiltinModule ??= runtime.process().getBuiltinModule;
+    return getBuiltinModule(name)!;
   },
   after(milliseconds, action) {
     const timer = setTimeout(action, milliseconds);

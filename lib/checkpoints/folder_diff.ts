@@ -56,7 +56,9 @@ export function textOfSide(side: Pick<EntrySide, "size" | "read">): string | und
   if (side.size > MAX_TEXT_BYTES) return undefined;
   const bytes = native.Buffer.concat([...side.read()]);
   try {
-    return bytes.includes(0) ? undefined : new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
+    return bytes.includes(0)
+      ? undefined
+      : new native.TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
   } catch {
     return undefined;
   }

@@ -30,7 +30,7 @@ function spareDevices(syscall: string, ...paths: string[]): void {
  */
 export function forJustBash<FileSystem = unknown>(fs: Fs): FileSystem {
   // On Deno this takes what the library needs of `process`, which just-bash locks while a script runs.
-  runtime.process();
+  runtime.builtin("node:os");
   const { promises } = fs;
   const read = async (path: string) => isDevice(path) ? Buffer.alloc(0) : await promises.readFile(path);
   const write =

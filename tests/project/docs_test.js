@@ -61,7 +61,8 @@ Deno.test("the complete examples in the manual print what they say", () => {
   assert.ok(examples.length >= 20);
   for (const code of examples.filter((code) => !code.includes("node:test"))) {
     using folder = scratch();
-    assert.equal(runExample(code, folder), promisedOutput(code));
+    // A server's port and secret differ from run to run.
+    assert.equal(runExample(code, folder).replace(/(?<=127\.0\.0\.1:)\S+/g, "…"), promisedOutput(code));
   }
 });
 

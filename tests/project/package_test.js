@@ -275,6 +275,6 @@ testWith(
 Deno.test("deno publish would succeed, with neither tests nor benchmarks", () => {
   const { status, stdout, stderr } = run(Deno.execPath(), ["publish", "--dry-run", "--allow-dirty"], { cwd: PROJECT });
   assert.equal(status, 0, stderr);
-  assert.match(stdout + stderr, /lib\/explore\/page\/index\.html/);
+  assert.match(stdout + stderr, /lib\/explore\/built_page\.ts/);
   assert.deepEqual(["tests", "bench"].filter((folder) => (stdout + stderr).includes(`${PROJECT}${folder}/`)), []);
 });

@@ -11,9 +11,9 @@ export function blocksOf(heading, language, page = "README.md") {
   return [...section.matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, "gms"))].map(([, code]) => code);
 }
 
-/** What an example says it prints: the comments after its console.log calls. */
+/** What an example says it prints: the comments after the calls that print. */
 export const promisedOutput = (code) =>
-  [...code.matchAll(/console\.log\(.*; \/\/ (.*)/g)].map(([, line]) => `${line}\n`).join("");
+  [...code.matchAll(/(?:console\.log|controls\.explore)\(.*; \/\/ (.*)/g)].map(([, line]) => `${line}\n`).join("");
 
 /** Writes an example to a folder, with the package's name leading to this checkout. Returns how to run it. */
 function prepareExample(code, folder, command = "run", name = "example.mjs") {

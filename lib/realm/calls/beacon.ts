@@ -18,7 +18,7 @@ function sizeOf(data: unknown): number {
 }
 
 /** It uses the `fetch` that the realm has now, so a later mock of that does not see beacons. */
-export function sendBeaconOf(realm: Realm): (url: string | URL, data?: BodyInit | null) => boolean {
+export function sendBeaconOf(realm: Realm): (url: string | URL, data?: RequestInit["body"]) => boolean {
   const { fetch } = realm.classes;
   let bytesOnTheWay = 0;
   return function sendBeacon(url, body = null) {
