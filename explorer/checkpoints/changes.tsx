@@ -42,10 +42,10 @@ function NameCell(change: ChangeRow) {
 const COLUMNS: Column<ChangeRow>[] = [
   { title: "Change", width: "92px", cell: (change) => <span class={`badge ${typeOf(change)}`}>{typeOf(change)}</span> },
   { title: "Name", width: "minmax(0, 2fr)", cell: NameCell },
-  { title: "Kind", width: "106px", class: "quiet", cell: kindOf },
+  { title: "Kind", width: "112px", class: "quiet", cell: kindOf },
   {
     title: "Bucket",
-    width: "minmax(116px, 1fr)",
+    width: "minmax(128px, 1fr)",
     class: "quiet",
     cell: ({ root }) => <span title={root}>{root}</span>,
   },

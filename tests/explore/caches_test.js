@@ -39,6 +39,9 @@ testWith(["chromium"], "a cache's entries are searched, shown and deleted", asyn
   await t.step("the open entry follows a newer response", async () => {
     await put(inLanguage("de"), "Grüß Gott", { vary: "Accept-Language" });
     await inDetails("Grüß Gott");
+    // It is now the last, and the list has gone there with it.
+    await row("/item/299").waitFor();
+    await page.getByRole("grid").press("Home");
   });
 
   await t.step("a page is shown as text and a picture as a picture, and neither runs", async () => {
