@@ -14,7 +14,7 @@ export function Gauge({ usage, quota }: Estimate) {
   return (
     <span class="gauge">
       <meter value={usage} max={quota} aria-hidden="true" />
-      {formatSize(usage)} of {formatSize(quota)}
+      {formatSize(usage)} <span class="quiet">of {formatSize(quota)}</span>
     </span>
   );
 }

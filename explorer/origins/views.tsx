@@ -9,8 +9,8 @@ import { Workers } from "./workers.tsx";
 
 const COLUMNS: Column<OriginRow>[] = [
   { title: "Origin", width: "minmax(0, 2fr)", cell: (row) => <span title={originName(row)}>{originName(row)}</span> },
-  { title: "Storage", width: "minmax(150px, 1fr)", cell: ({ shared }) => <Gauge {...shared} /> },
-  { title: "Persistent files", width: "minmax(150px, 1fr)", cell: ({ persistent }) => <Gauge {...persistent} /> },
+  { title: "Storage", width: "minmax(120px, 1fr)", cell: ({ shared }) => <Gauge {...shared} /> },
+  { title: "Persistent files", width: "minmax(120px, 1fr)", cell: ({ persistent }) => <Gauge {...persistent} /> },
 ];
 
 function Origins({ route: { search } }: { route: Route }) {
