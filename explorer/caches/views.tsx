@@ -17,7 +17,7 @@ function RequestCell({ url, path, variant }: CacheRow) {
 
 const COLUMNS: Column<CacheRow>[] = [
   { title: "URL", width: "minmax(0, 3fr)", cell: RequestCell },
-  { title: "Status", width: "70px", class: "number", cell: ({ status }) => status },
+  { title: "Status", width: "80px", class: "number", cell: ({ status }) => status },
   { title: "Type", width: "minmax(0, 1fr)", class: "quiet", cell: ({ type }) => nameOf(type.split(";")[0] || "none") },
   { title: "Size", width: "88px", class: "number", cell: ({ size }) => formatSize(size) },
 ];

@@ -42,7 +42,7 @@ function NameCell(change: ChangeRow) {
 const COLUMNS: Column<ChangeRow>[] = [
   { title: "Change", width: "92px", cell: (change) => <span class={`badge ${typeOf(change)}`}>{typeOf(change)}</span> },
   { title: "Name", width: "minmax(0, 2fr)", cell: NameCell },
-  { title: "Kind", width: "112px", class: "quiet", cell: kindOf },
+  { title: "Kind", width: "124px", class: "quiet", cell: kindOf },
   {
     title: "Bucket",
     width: "minmax(128px, 1fr)",

@@ -94,7 +94,7 @@ function Local({ route }: { route: Route }) {
   const onSearch = (search?: string) => go({ ...route, search }, "replace");
   const tools = (
     <>
-      <SearchField label="Search keys and values" value={search} onSearch={onSearch} />
+      <SearchField label="Search items" value={search} onSearch={onSearch} />
       {!isReadOnly() && <button type="button" onClick={() => go({ ...route, open: NEW_ITEM })}>Add item</button>}
     </>
   );

@@ -70,7 +70,7 @@ export function ObjectStore({ route }: { route: RecordsRoute }) {
             {databaseLink} / {name} <small>{inBucket(root)}</small>
           </>
         }
-        tools={store && !isReadOnly() && <button type="button" onClick={clear}>Clear</button>}
+        tools={store && !isReadOnly() && <button type="button" onClick={clear}>Delete all records</button>}
       >
         <DeletionState facts={facts} />
         {store && <Schema store={store} />}

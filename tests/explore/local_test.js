@@ -39,12 +39,12 @@ testWith(["chromium"], "localStorage is searched and edited", async (t) => {
   await explorer.go({ view: "local", origin: "https_example.com" });
 
   await t.step("a search reaches the end of a long value, and so does its view", async () => {
-    await page.getByLabel("Search keys and values").fill("NEEDLE");
+    await page.getByLabel("Search items").fill("NEEDLE");
     await shows(/^1 item$/);
     await page.getByRole("grid").press("Enter");
     await press("Show all");
     assert.equal(await page.locator(".details pre").textContent(), items[LONG_KEY]);
-    await page.getByLabel("Search keys and values").fill("");
+    await page.getByLabel("Search items").fill("");
     await row(HOSTILE).click();
     await shows(HOSTILE, ".details pre >> ..");
     await explorer.assertAccessible("local");

@@ -183,7 +183,7 @@ testWith(["chromium"], "the explorer shows, searches and edits records", async (
     await explorer.go({ ...DATABASE, name: "s" });
     await shows("4,999 records");
     await row("2").click();
-    await press("Clear");
+    await press("Delete all records");
     await press("Delete");
     await shows("No records.");
     await shows('This record of "s" does not exist, or has been deleted');
