@@ -1,4 +1,4 @@
-// Prints lib/files/fold_tables.ts from the Unicode Character Database 15.0 (Debian's unicode-data):
+// Prints lib/files/names/fold_tables.ts from the Unicode Character Database 15.0 (Debian's unicode-data):
 //   deno run -R scripts/fold_tables.ts FOLDER
 // The tables are part of the store's format, so another Unicode version needs a migration.
 const rows = (name: string): string[][] =>

@@ -1,6 +1,6 @@
 // The platform on Node. The npm build puts it in the place of runtime.ts.
 import process from "node:process";
-import { chooseDriver, type Driver } from "./node_drivers.ts";
+import { chooseDriver, type Driver } from "./sqlite/node_drivers.ts";
 import type { NativeName, Platform } from "./platform.ts";
 import { unlessMissing } from "./system_errors.ts";
 

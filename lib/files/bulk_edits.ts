@@ -3,7 +3,7 @@ import type { Volume } from "../buckets/mod.ts";
 import type { Inode } from "../store/mod.ts";
 import type { Files, Place } from "./files.ts";
 import { moveEntry } from "./move.ts";
-import type { Path } from "./paths.ts";
+import type { Path } from "./names/paths.ts";
 import { makeDirectories, parentForWriting } from "./resolve.ts";
 
 /** Makes directories: each of which must be new, or with `parents`, whatever is missing of them. */

@@ -8,7 +8,7 @@ import {
   type WriteTransaction,
 } from "../buckets/mod.ts";
 import { type FileChange, type Inode, isDirectory } from "../store/mod.ts";
-import { isWithin, pathOf } from "./paths.ts";
+import { isWithin, pathOf } from "./names/paths.ts";
 
 /** Records a change that programs can see, and counts it as a use of the bucket. One out of sight is not recorded. */
 export function journalChange(

@@ -2,7 +2,7 @@
 import { quote } from "../base/mod.ts";
 import { assertAdmits, assertLockable, type LockMode, type WriteTransaction } from "../buckets/mod.ts";
 import { type Inode, isDirectory } from "../store/mod.ts";
-import { describe } from "./paths.ts";
+import { describe } from "./names/paths.ts";
 
 /** @throws {Fault} If a live holder has a lock on the entry itself that does not admit `mode`. */
 export function assertFileLockable(tx: WriteTransaction, inode: Inode, mode: LockMode | undefined): void {

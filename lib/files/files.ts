@@ -2,14 +2,14 @@
 import { Fault, type Job, type Pager } from "../base/mod.ts";
 import { type Bucket, isSameKey, isWriting, type ReadTransaction, type Shelf, type Volume } from "../buckets/mod.ts";
 import type { Inode, StorageKey } from "../store/mod.ts";
-import { copyPath, movePath } from "./copy.ts";
-import { Draft, type DraftPlan } from "./draft.ts";
-import { readData, writeData } from "./file_data.ts";
+import { copyPath, movePath } from "./copying/copy.ts";
+import { Draft, type DraftPlan } from "./data/draft.ts";
+import { readData, writeData } from "./data/file_data.ts";
 import { assertUnlocked } from "./file_locks.ts";
-import { resizeFile } from "./long_content.ts";
-import { type AccessMode, OpenFile } from "./open_file.ts";
-import { flushBuffered, PagePool } from "./page_pool.ts";
-import { type Path, pathOf, startsWith, stepsOf } from "./paths.ts";
+import { resizeFile } from "./data/long_content.ts";
+import { type AccessMode, OpenFile } from "./data/open_file.ts";
+import { flushBuffered, PagePool } from "./data/page_pool.ts";
+import { type Path, pathOf, startsWith, stepsOf } from "./names/paths.ts";
 import { type EntryKind, findEntry, findOrCreate, findRoot, kindOf, parentForWriting, peekEntry } from "./resolve.ts";
 import { emptyRoot, listDirectory, removeEntry } from "./tree.ts";
 

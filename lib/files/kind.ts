@@ -2,7 +2,7 @@
 import { BATCH_MS, deadlineIn } from "../base/mod.ts";
 import { adjustUsage, ENTRY_COST, type StorageKind, type WriteTransaction } from "../buckets/mod.ts";
 import { type Inode, type InodeFields, isDirectory, type UnlinkedItem } from "../store/mod.ts";
-import { freeExtents } from "./placement.ts";
+import { freeExtents } from "./data/placement.ts";
 
 const COLLECT_ENTRIES = 128;
 

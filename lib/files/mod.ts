@@ -1,6 +1,6 @@
 // A bottle of files: the tree, its names, and the ways to read and write it.
 export { makeAll, moveAll, removeAll } from "./bulk_edits.ts";
-export { Draft } from "./draft.ts";
+export { Draft } from "./data/draft.ts";
 export {
   BATCH_BYTES,
   copyData,
@@ -10,7 +10,7 @@ export {
   rewriteData,
   writeData,
   type Writer,
-} from "./file_data.ts";
+} from "./data/file_data.ts";
 export { assertUnlocked } from "./file_locks.ts";
 export { Files, filesOf, isSamePlace, type Place } from "./files.ts";
 export { costOf, FILES } from "./kind.ts";
@@ -26,15 +26,15 @@ export {
   type NameRule,
   PATH_STEP_RULE,
   splitPath,
-} from "./names.ts";
-export { OpenFile } from "./open_file.ts";
+} from "./names/names.ts";
+export { OpenFile } from "./data/open_file.ts";
 export { linkTargetOf, lockOn, type Outlined, OutlineListing } from "./outlines.ts";
-export { flushBuffered } from "./page_pool.ts";
-export { formatPath, isWithin, type Path, pathOf, startsWith, stepsOf, wrongType } from "./paths.ts";
-export { inExtents } from "./placement.ts";
+export { flushBuffered } from "./data/page_pool.ts";
+export { formatPath, isWithin, type Path, pathOf, startsWith, stepsOf, wrongType } from "./names/paths.ts";
+export { inExtents } from "./data/placement.ts";
 export { EMPTY_ROOT, type EntryKind, findRoot, kindOf, rootForWriting } from "./resolve.ts";
-export { storedSpelling } from "./equivalent_names.ts";
-export { type Incoming, type IncomingCopy, Staging } from "./staging.ts";
+export { storedSpelling } from "./names/equivalent_names.ts";
+export { type Incoming, type IncomingCopy, Staging } from "./copying/staging.ts";
 export { runningTotals, type Totals } from "./totals.ts";
 export {
   allEntries,

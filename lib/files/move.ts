@@ -5,8 +5,8 @@ import { type Inode, isDirectory } from "../store/mod.ts";
 import { journalChange } from "./changes.ts";
 import { assertUnlocked } from "./file_locks.ts";
 import { costOf } from "./kind.ts";
-import { checkEntryCount, checkNewName, keyOf, type NameRule } from "./names.ts";
-import { describe, isWithin, pathOf } from "./paths.ts";
+import { checkEntryCount, checkNewName, keyOf, type NameRule } from "./names/names.ts";
+import { describe, isWithin, pathOf } from "./names/paths.ts";
 import { kindOf } from "./resolve.ts";
 import { allEntries, countEntries, lookUp, notEmpty, type OpenTest, pathOfParent, unlink } from "./tree.ts";
 

@@ -2,7 +2,7 @@
 import { native } from "../base/mod.ts";
 import { userOf, type Volume } from "../buckets/mod.ts";
 import { type Inode, isDirectory, type Outline } from "../store/mod.ts";
-import { readData } from "./file_data.ts";
+import { readData } from "./data/file_data.ts";
 import { isLinkMode } from "./modes.ts";
 
 /** How many entries one transaction reads. */

@@ -12,7 +12,7 @@ import {
 } from "../buckets/mod.ts";
 import { type BottleRecord, type BucketRecord, type Inode, isDirectory } from "../store/mod.ts";
 import { FILES } from "./kind.ts";
-import { formatPath, notFound, type Path, wrongType } from "./paths.ts";
+import { formatPath, notFound, type Path, wrongType } from "./names/paths.ts";
 import { createEntryIn, lookUp } from "./tree.ts";
 
 /** The type of entry that a caller expects. */

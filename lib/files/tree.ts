@@ -14,8 +14,8 @@ import { type Inode, isDirectory } from "../store/mod.ts";
 import { journalChange } from "./changes.ts";
 import { assertUnlocked } from "./file_locks.ts";
 import { costOf, destroy, detach, FILES, newborn, unlinkedTree } from "./kind.ts";
-import { checkEntryCount, checkNewName, couldExist, keyOf } from "./names.ts";
-import { describe, notFound, pathOf, wrongType } from "./paths.ts";
+import { checkEntryCount, checkNewName, couldExist, keyOf } from "./names/names.ts";
+import { describe, notFound, pathOf, wrongType } from "./names/paths.ts";
 
 /** Removing a tree of up to this many entries reports each of them, as Chromium does; a larger one, only its top. */
 const REPORTED_ENTRIES = 256;

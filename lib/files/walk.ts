@@ -2,8 +2,8 @@
 import { Fault, isFault, quote } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
 import { type Inode, isDirectory } from "../store/mod.ts";
-import { readVersion } from "./file_data.ts";
-import type { Path } from "./paths.ts";
+import { readVersion } from "./data/file_data.ts";
+import type { Path } from "./names/paths.ts";
 import { listDirectory } from "./tree.ts";
 
 /** The size of the pieces in which a stored file is read. */

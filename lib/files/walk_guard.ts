@@ -3,9 +3,9 @@ import { Fault, quote } from "../base/mod.ts";
 import { findBucketOf, type Volume } from "../buckets/mod.ts";
 import { type Inode, isDirectory } from "../store/mod.ts";
 import { changesBelow } from "./changes.ts";
-import { flushBucket } from "./copy.ts";
+import { flushBucket } from "./copying/copy.ts";
 import type { Place } from "./files.ts";
-import { describe, isWithin, pathOf } from "./paths.ts";
+import { describe, isWithin, pathOf } from "./names/paths.ts";
 import { EMPTY_ROOT } from "./resolve.ts";
 
 /**

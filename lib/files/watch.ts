@@ -2,7 +2,7 @@
 import { Fault } from "../base/mod.ts";
 import { type ChangeListener, keyText, MAX_OPEN, type News, type Volume } from "../buckets/mod.ts";
 import type { Place } from "./files.ts";
-import { PathIndex } from "./path_index.ts";
+import { PathIndex } from "./names/path_index.ts";
 import { endOfWatch, eventsFor, toPathChange, type WatchEvent, type WatchScope } from "./watch_events.ts";
 
 interface Watch extends WatchScope {

@@ -1,6 +1,6 @@
 // What a change in the journal looks like from a watched path.
 import type { FileChange } from "../store/mod.ts";
-import { type Path, startsWith, stepsOf } from "./paths.ts";
+import { type Path, startsWith, stepsOf } from "./names/paths.ts";
 import type { EntryKind } from "./resolve.ts";
 
 /** One thing that a watcher is told. */

@@ -4,7 +4,7 @@ import { newChannel, nextTurn, type Port } from "../base/mod.ts";
 import { readRegistrations } from "../records/mod.ts";
 import type { Site } from "../site/mod.ts";
 import { callSync, type Context, type GlobalPatch, sites } from "../web/mod.ts";
-import { withoutBaseUrl } from "./base_url.ts";
+import { withoutBaseUrl } from "./fetch/base_url.ts";
 import {
   Agent,
   receiveResponse,

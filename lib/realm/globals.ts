@@ -7,11 +7,11 @@ import { native, quote } from "../base/mod.ts";
 import { isSecure } from "../buckets/mod.ts";
 import { type Site, structuredClone } from "../site/mod.ts";
 import { type GlobalPatch, quotaErrorClass, type Realm, sites } from "../web/mod.ts";
-import { provideBaseUrl } from "./base_url.ts";
+import { provideBaseUrl } from "./fetch/base_url.ts";
 import type { Browsing } from "./browsing.ts";
-import { installFetchClasses } from "./fetch_classes.ts";
+import { installFetchClasses } from "./fetch/fetch_classes.ts";
 import type { Host } from "./host/mod.ts";
-import { trackObjectUrls, withLocalResources } from "./local_fetch.ts";
+import { trackObjectUrls, withLocalResources } from "./fetch/local_fetch.ts";
 import { broadcastChannelClassOf } from "./messages/mod.ts";
 import { PortableErrorEvent, workerClassOf, type WorkerFamily } from "./workers/mod.ts";
 

@@ -1,4 +1,4 @@
-// A bottle's records in a checkpoint, and back. lib/store/tables/copy_table.ts says how the two share them.
+// A bottle's records in a checkpoint, and back. lib/store/tables/records/copy_table.ts says how the two share them.
 
 import type { WriteTransaction } from "../buckets/mod.ts";
 import { layersWithSources } from "./layered.ts";

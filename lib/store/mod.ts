@@ -22,8 +22,8 @@ export { requestScrub } from "./scrub.ts";
 export { replaceStoreFile } from "./snapshots/replace_file.ts";
 export { writeSnapshot, writeSnapshotAsync } from "./snapshots/snapshot.ts";
 export type { ClaimRow } from "./tables/claim_table.ts";
-export { unlinkedContent } from "./tables/contents.ts";
-export { CHUNK_SIZE, SMALL_CHUNK_SIZE } from "./tables/extents.ts";
+export { unlinkedContent } from "./tables/files/contents.ts";
+export { CHUNK_SIZE, SMALL_CHUNK_SIZE } from "./tables/files/extents.ts";
 export type { StorageAccessGrant } from "./tables/grants.ts";
 export { idList } from "./tables/id_list.ts";
 export {
@@ -34,15 +34,15 @@ export {
   isDirectory,
   MAX_INLINE_BYTES,
   type Outline,
-} from "./tables/inodes.ts";
+} from "./tables/files/inodes.ts";
 export type { JournalFollower } from "./tables/journal.ts";
 export type { FileChange, JournalEntry, Message } from "./tables/message_types.ts";
 export { type LockKey, type LockRecord, WHOLE_BOTTLE } from "./tables/lock_table.ts";
-export type { KeySpan, StoredRecord } from "./tables/record_rows.ts";
-export type { Remains } from "./tables/record_table.ts";
+export type { KeySpan, StoredRecord } from "./tables/records/record_rows.ts";
+export type { Remains } from "./tables/records/record_table.ts";
 export type { ReadableTables } from "./tables/readable.ts";
-export type { SpaceRecord } from "./tables/space_table.ts";
+export type { SpaceRecord } from "./tables/records/space_table.ts";
 export { openTables, type Tables } from "./tables/tables.ts";
 export { CONTENT, type UnlinkedItem } from "./tables/unlinked.ts";
 export { ChromiumLocalStorage } from "./chromium_local_storage.ts";
-export type { KeptInode } from "./tables/kept_inodes.ts";
+export type { KeptInode } from "./tables/files/kept_inodes.ts";

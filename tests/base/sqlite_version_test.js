@@ -1,6 +1,6 @@
 // Versions of SQLite with a known fault.
 import assert from "node:assert/strict";
-import { hasWalResetBug } from "../../lib/base/sqlite_version.ts";
+import { hasWalResetBug } from "../../lib/base/sqlite/sqlite_version.ts";
 import { run, RUNTIME, scriptOf } from "../support/processes.js";
 import { PROJECT, scratch } from "../support/stores.js";
 

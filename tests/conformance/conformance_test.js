@@ -4,7 +4,7 @@ import { output, RUNTIME } from "../support/processes.js";
 import { PROJECT } from "../support/stores.js";
 
 // With this, Node 20 gets what the cases use of newer JavaScript.
-const preload = process.versions.deno ? [] : ["--import", "./tests/support/newer_javascript.js"];
+const preload = process.versions.deno ? [] : ["--import", "./tests/support/runtimes/newer_javascript.js"];
 
 for (const cases of ["cases", "shape_cases", "origin_cases", "random_cases"]) {
   Deno.test(`the answers to ${cases}.js are Chromium's`, () => {

@@ -5,7 +5,7 @@ import fs from "node:fs";
 import { delimiter } from "node:path";
 import { isChosen } from "../support/chosen.js";
 import { testWith } from "../support/needs.js";
-import { buildPackage } from "../support/node_build.js";
+import { buildPackage } from "../support/runtimes/node_build.js";
 import { outputLater } from "../support/processes.js";
 import { assertWhole, PROJECT, scratch } from "../support/stores.js";
 

@@ -2,9 +2,16 @@
 // Deno only: it starts each Node itself.
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import { listNodes } from "../support/nodes.js";
+import { listNodes } from "../support/runtimes/nodes.js";
 import { output } from "../support/processes.js";
-import { installPackage, JESTS, nodesFor, runnerProject, testWithRunners, VITESTS } from "../support/runners.js";
+import {
+  installPackage,
+  JESTS,
+  nodesFor,
+  runnerProject,
+  testWithRunners,
+  VITESTS,
+} from "../support/runtimes/runners.js";
 import { PROJECT, scratch } from "../support/stores.js";
 
 const OURS = "@originfs/originfs/fake-indexeddb";

@@ -1,6 +1,6 @@
 // The rules for names, paths and the size of a directory.
 import assert from "node:assert/strict";
-import { fold } from "../../lib/files/fold.ts";
+import { fold } from "../../lib/files/names/fold.ts";
 import { openStore, TEMPORARY } from "../../mod.ts";
 import { fresh, ORIGIN } from "../support/stores.js";
 

@@ -8,7 +8,7 @@ import { pattern } from "../support/files.js";
 import { testOnlyIf } from "../support/needs.js";
 import { holds } from "../support/properties.js";
 import { fresh, MiB, scratch } from "../support/stores.js";
-import { Caller, isExempt, randomCall } from "../support/view_calls.js";
+import { Caller, isExempt, randomCall } from "../support/data/view_calls.js";
 
 const isModel = !process.versions.deno && parseInt(process.versions.node) >= 26 && process.platform === "linux";
 

@@ -1,7 +1,7 @@
 // The view's operations on directories.
 import assert from "node:assert/strict";
 import { createFs } from "../../lib/fs/mod.ts";
-import { Inodes } from "../../lib/store/tables/inodes.ts";
+import { Inodes } from "../../lib/store/tables/files/inodes.ts";
 import { effortOf } from "../support/measures.js";
 import { fresh } from "../support/stores.js";
 

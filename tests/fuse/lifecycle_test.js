@@ -7,7 +7,7 @@ import { openStore } from "../../mod.ts";
 import { load, save, until } from "../support/files.js";
 import { isMounted, mounted, startMount } from "../support/mounts.js";
 import { FUSE, testWith } from "../support/needs.js";
-import { fails } from "../support/posix_table.js";
+import { fails } from "../support/data/posix_table.js";
 import { originfs, run, startScript } from "../support/processes.js";
 import { fresh, ORIGIN, PROJECT } from "../support/stores.js";
 

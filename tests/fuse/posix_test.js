@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { mounted } from "../support/mounts.js";
 import { FUSE, testWith } from "../support/needs.js";
-import { DIFFERENCES, POSIX, python } from "../support/posix_table.js";
+import { DIFFERENCES, POSIX, python } from "../support/data/posix_table.js";
 import { scratch } from "../support/stores.js";
 
 async function runTable(t, base, onMount) {

@@ -6,7 +6,7 @@ import { openStore } from "../../mod.ts";
 import { load, save, until } from "../support/files.js";
 import { isMounted, mounted, startMount } from "../support/mounts.js";
 import { FUSE, testWith } from "../support/needs.js";
-import { fails } from "../support/posix_table.js";
+import { fails } from "../support/data/posix_table.js";
 import { originfs } from "../support/processes.js";
 import { assertWhole, ORIGIN } from "../support/stores.js";
 

@@ -5,7 +5,7 @@ import fs from "node:fs";
 import { encode, entryTree, handleTree, load, put, read, save, until } from "../support/files.js";
 import { mounted } from "../support/mounts.js";
 import { FUSE, testWith } from "../support/needs.js";
-import { fails, python } from "../support/posix_table.js";
+import { fails, python } from "../support/data/posix_table.js";
 import { output, run } from "../support/processes.js";
 import { getSandboxedFilesystem } from "../../minimal.ts";
 import { FileSystemObserver, PERSISTENT, TEMPORARY } from "../../mod.ts";

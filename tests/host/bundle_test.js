@@ -3,10 +3,10 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { testWith } from "../support/needs.js";
-import { listNodes } from "../support/nodes.js";
+import { listNodes } from "../support/runtimes/nodes.js";
 import { writeFiles } from "../support/pages.js";
 import { output } from "../support/processes.js";
-import { installPackage } from "../support/runners.js";
+import { installPackage } from "../support/runtimes/runners.js";
 import { PROJECT, scratch } from "../support/stores.js";
 
 const ESBUILD = `${PROJECT}node_modules/.bin/esbuild`;

@@ -2,7 +2,7 @@
 // Deno only: it starts each Node itself.
 import assert from "node:assert/strict";
 import { isChosen } from "../support/chosen.js";
-import { JESTS, nodesFor, runnerProject, testWithRunners } from "../support/runners.js";
+import { JESTS, nodesFor, runnerProject, testWithRunners } from "../support/runtimes/runners.js";
 import { stepsTwoAtATime } from "../support/two_at_a_time.js";
 
 const CONFIG = {

@@ -66,7 +66,8 @@ const LAYERS = [
 ];
 
 /** Folders that only group a layer's files by subject. */
-const GROUPS = /^(lib\/(?:store|buckets|fs|transfer|explore|cli|web(?=\/(?:blobs|events|idl))))\//;
+const GROUPS =
+  /^(lib\/(?:base|store|buckets|files|realm(?=\/fetch)|fs|transfer|explore|cli|web(?=\/(?:blobs|events|idl))))\//;
 const layerOf = (path) => GROUPS.exec(path)?.[1] ?? dirname(path);
 
 /** The source files, by path. */
@@ -182,4 +183,9 @@ Deno.test("whatever a module of the library exports, another uses", () => {
       .map(([, name]) => `${path}: ${name}`)
   );
   assert.deepEqual(unused, []);
+});
+
+Deno.test("no folder of the source is a heap", () => {
+  const folders = [...Map.groupBy(SOURCES.keys(), dirname)];
+  assert.deepEqual(folders.filter(([, files]) => files.length > 22).map(([folder]) => folder), []);
 });

@@ -3,10 +3,10 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { testWith } from "../support/needs.js";
-import { listNodes } from "../support/nodes.js";
+import { listNodes } from "../support/runtimes/nodes.js";
 import { writeFiles } from "../support/pages.js";
 import { output } from "../support/processes.js";
-import { installPackage, JESTS, runnerProject, testWithRunners } from "../support/runners.js";
+import { installPackage, JESTS, runnerProject, testWithRunners } from "../support/runtimes/runners.js";
 import { scratch } from "../support/stores.js";
 
 const PARTS = "node_modules/@originfs/originfs/npm/parts";

@@ -10,7 +10,7 @@ import { openStore } from "../../mod.ts";
 import { readSharedStorage } from "../../shared_storage.ts";
 import { entryTree, handleTree, put } from "../support/files.js";
 import { testOnDeno } from "../support/needs.js";
-import { everyKindOfValue } from "../support/stored_values.js";
+import { everyKindOfValue } from "../support/data/stored_values.js";
 import { assertWhole, ORIGIN, PROJECT, scratch } from "../support/stores.js";
 
 const resultOf = (request) => new Promise((resolve) => request.onsuccess = () => resolve(request.result));

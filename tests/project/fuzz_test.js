@@ -1,7 +1,7 @@
 // Seeded fuzzing of what the project parses.
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { fold } from "../../lib/files/fold.ts";
+import { fold } from "../../lib/files/names/fold.ts";
 import { openStore, PERSISTENT, TEMPORARY } from "../../mod.ts";
 import { put, save } from "../support/files.js";
 import { holds } from "../support/properties.js";

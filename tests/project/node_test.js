@@ -3,11 +3,11 @@
 import assert from "node:assert/strict";
 import { isChosen } from "../support/chosen.js";
 import { testWith } from "../support/needs.js";
-import { buildForNode } from "../support/node_build.js";
-import { listNodes } from "../support/nodes.js";
+import { buildForNode } from "../support/runtimes/node_build.js";
+import { listNodes } from "../support/runtimes/nodes.js";
 import { outputLater } from "../support/processes.js";
 import { scratch } from "../support/stores.js";
-import { markerIn, markerOf, testFiles } from "../support/test_files.js";
+import { markerIn, markerOf, testFiles } from "../support/runtimes/test_files.js";
 import { stepsTwoAtATime } from "../support/two_at_a_time.js";
 
 /** A slow file gets the oldest Node, which is the least like Deno: it has another SQLite, and lacks newer APIs. */
@@ -17,7 +17,7 @@ function nodesOfFile(file, nodes) {
 }
 
 async function assertPasses(node, file, cwd) {
-  const args = ["--import", "./tests/support/deno_on_node.js", "--test-reporter=tap", file];
+  const args = ["--import", "./tests/support/runtimes/deno_on_node.js", "--test-reporter=tap", file];
   const report = await outputLater(node.program, args, { cwd, timeout: 600_000 });
   assert.match(report, /^# tests [1-9]/m, `${file} has no test on Node. Say why in a line "// Deno only: REASON"`);
 }

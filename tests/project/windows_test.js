@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { testWith } from "../support/needs.js";
-import { buildForNode } from "../support/node_build.js";
+import { buildForNode } from "../support/runtimes/node_build.js";
 import { run } from "../support/processes.js";
 import { assertWhole, scratch } from "../support/stores.js";
 
@@ -38,7 +38,7 @@ testWith(["wine", "$ORIGINFS_WINDOWS_NODE"], "the package works on Windows' Node
       );
     }
     await t.step("locks between processes, a kill, the command, import and export", () => {
-      assert.match(node("tests/support/windows_scenario.js", "work"), /done on win32/);
+      assert.match(node("tests/support/runtimes/windows_scenario.js", "work"), /done on win32/);
       assertWhole(folder("package/work/a store.db"));
     });
   } finally {

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { LockNames } from "../../lib/databases/mod.ts";
-import { RecordTable } from "../../lib/store/tables/record_table.ts";
+import { RecordTable } from "../../lib/store/tables/records/record_table.ts";
 import { sites } from "../../lib/web/mod.ts";
 import { asked, oneStore, reading, writing } from "../support/databases.js";
 import { fresh, MiB } from "../support/stores.js";

@@ -1,7 +1,7 @@
 // A large commit's layer, when its writer does not get to merge it.
 import assert from "node:assert/strict";
 import { Fault } from "../../lib/base/mod.ts";
-import { RecordTable } from "../../lib/store/tables/record_table.ts";
+import { RecordTable } from "../../lib/store/tables/records/record_table.ts";
 import { IDBKeyRange, openStore } from "../../mod.ts";
 import { asked, oneStore, reading, writing } from "../support/databases.js";
 import { startScript } from "../support/processes.js";

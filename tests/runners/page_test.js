@@ -2,7 +2,7 @@
 // Deno only: it starts each Node itself.
 import fs from "node:fs";
 import { isChosen } from "../support/chosen.js";
-import { JESTS, nodesFor, runnerProject, testWithRunners, VITESTS } from "../support/runners.js";
+import { JESTS, nodesFor, runnerProject, testWithRunners, VITESTS } from "../support/runtimes/runners.js";
 import { PROJECT } from "../support/stores.js";
 import { stepsTwoAtATime } from "../support/two_at_a_time.js";
 

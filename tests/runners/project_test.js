@@ -1,7 +1,7 @@
 // A runner's project counts only a run that passes and ends by itself.
 // Deno only: it starts Node itself.
 import assert from "node:assert/strict";
-import { runnerProject, testWithRunners } from "../support/runners.js";
+import { runnerProject, testWithRunners } from "../support/runtimes/runners.js";
 
 testWithRunners("a run in which a test fails does not pass", async () => {
   using project = runnerProject("jest29", { "a.test.js": `test("a", () => {}); test("b", () => expect(1).toBe(2));` });

@@ -3,9 +3,16 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { isChosen } from "../support/chosen.js";
-import { listNodes } from "../support/nodes.js";
+import { listNodes } from "../support/runtimes/nodes.js";
 import { outputLater } from "../support/processes.js";
-import { installPackage, JESTS, nodesFor, runnerProject, testWithRunners, VITESTS } from "../support/runners.js";
+import {
+  installPackage,
+  JESTS,
+  nodesFor,
+  runnerProject,
+  testWithRunners,
+  VITESTS,
+} from "../support/runtimes/runners.js";
 import { PROJECT, scratch } from "../support/stores.js";
 import { stepsTwoAtATime } from "../support/two_at_a_time.js";
 

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { exportOrigin } from "../../transfer.ts";
 import { isChosen } from "../support/chosen.js";
 import { oneStore } from "../support/databases.js";
-import { runnerProject, testWithRunners } from "../support/runners.js";
+import { runnerProject, testWithRunners } from "../support/runtimes/runners.js";
 import { fresh, ORIGIN } from "../support/stores.js";
 import { stepsTwoAtATime } from "../support/two_at_a_time.js";
 

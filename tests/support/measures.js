@@ -1,7 +1,7 @@
 // What a store costs, in counts rather than times.
 import { runtime } from "../../lib/base/mod.ts";
 import { Database } from "../../lib/store/connection/database.ts";
-import { RecordTable } from "../../lib/store/tables/record_table.ts";
+import { RecordTable } from "../../lib/store/tables/records/record_table.ts";
 
 /** The bytes of the store's own file, with all that is in its log. */
 export function storeBytes(volume) {

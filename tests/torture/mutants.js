@@ -92,7 +92,7 @@ const MUTANTS = [
   ],
   [
     "content is not verified",
-    "lib/store/tables/extents.ts",
+    "lib/store/tables/files/extents.ts",
     "bytesChecksum(content, start, length, data) !== checksum",
     "false",
     torture("damage"),
@@ -108,7 +108,7 @@ const MUTANTS = [
   ],
   [
     "lone surrogates are allowed in names",
-    "lib/files/names.ts",
+    "lib/files/names/names.ts",
     "if (!name.isWellFormed())",
     "if (false)",
     tests("project/fuzz"),
@@ -116,7 +116,7 @@ const MUTANTS = [
   ],
   [
     "a write disturbs a shared chunk",
-    "lib/store/tables/extents.ts",
+    "lib/store/tables/files/extents.ts",
     "if (extra === undefined)",
     "if (true)",
     tests("project/model"),
@@ -172,7 +172,7 @@ const MUTANTS = [
   ],
   [
     "a small file's bytes are not verified",
-    "lib/store/tables/inodes.ts",
+    "lib/store/tables/files/inodes.ts",
     "verifiedBytes(content, { start: 0, length: size, checksum, data })!",
     "data",
     tests("files/placement"),
@@ -180,7 +180,7 @@ const MUTANTS = [
   ],
   [
     "a checkpoint sees keys that are added later",
-    "lib/store/tables/record_table.ts",
+    "lib/store/tables/records/record_table.ts",
     "if (copy !== undefined) this.#insert(copy, newKey, TOMBSTONE);",
     "",
     tests("records/copies"),
@@ -188,7 +188,7 @@ const MUTANTS = [
   ],
   [
     "a checkpoint sees a write in place",
-    "lib/files/file_data.ts",
+    "lib/files/data/file_data.ts",
     "tx.inodes.beforeWrite(file.id);",
     "",
     tests("checkpoints/kept_tree"),

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { check } from "../../lib/check/mod.ts";
 import { openVolume } from "../../lib/kinds/mod.ts";
 import { openStore } from "../../mod.ts";
-import { assertKilledStoreContent, unpackKilledStore } from "../support/format_1.js";
+import { assertKilledStoreContent, unpackKilledStore } from "../support/data/format_1.js";
 import { startScript } from "../support/processes.js";
 import { assertWhole, scratch } from "../support/stores.js";
 

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { createFs } from "../../lib/fs/mod.ts";
 import { applyCheckpoint, importFolder } from "../../transfer.ts";
-import { make, survey } from "../support/folders.js";
+import { make, survey } from "../support/data/folders.js";
 import { originfs, startScript } from "../support/processes.js";
 import { fresh, MiB, ORIGIN } from "../support/stores.js";
 

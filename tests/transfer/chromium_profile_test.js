@@ -4,7 +4,7 @@ import fs from "node:fs";
 import { importChromiumProfile } from "../../transfer.ts";
 import { handleTree } from "../support/files.js";
 import { originfs } from "../support/processes.js";
-import { writeFileSystem, writeOrigins, writePrimaryOrigin } from "../support/profiles.js";
+import { writeFileSystem, writeOrigins, writePrimaryOrigin } from "../support/data/profiles.js";
 import { fresh } from "../support/stores.js";
 
 const A = "https://a.example";

@@ -6,7 +6,7 @@ import fc from "fast-check";
 import { createFs } from "../../lib/fs/mod.ts";
 import { openStore } from "../../mod.ts";
 import { applyCheckpoint, exportFolder, importFolder } from "../../transfer.ts";
-import { make, survey } from "../support/folders.js";
+import { make, survey } from "../support/data/folders.js";
 import { holds } from "../support/properties.js";
 import { ORIGIN, scratch } from "../support/stores.js";
 

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { createFs } from "../../lib/fs/mod.ts";
 import { importFolder } from "../../transfer.ts";
-import { git, make, survey } from "../support/folders.js";
+import { git, make, survey } from "../support/data/folders.js";
 import { testWith } from "../support/needs.js";
 import { originfs } from "../support/processes.js";
 import { holds } from "../support/properties.js";

@@ -12,7 +12,7 @@ import {
   importTar,
   restoreOrigin,
 } from "../../transfer.ts";
-import { make, survey } from "../support/folders.js";
+import { make, survey } from "../support/data/folders.js";
 import { testWith } from "../support/needs.js";
 import { originfs, output } from "../support/processes.js";
 import { fresh, ORIGIN } from "../support/stores.js";

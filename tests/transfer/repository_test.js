@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import isomorphicGit from "isomorphic-git";
 import { createFs } from "../../lib/fs/mod.ts";
 import { applyCheckpoint, importFolder } from "../../transfer.ts";
-import { git, make, survey } from "../support/folders.js";
+import { git, make, survey } from "../support/data/folders.js";
 import { testWith } from "../support/needs.js";
 import { fresh } from "../support/stores.js";
 

@@ -8,7 +8,7 @@ import { chromium as first } from "playwright-core-1.51";
 import { exportStorageState, importChromiumProfile, importStorageState, seedPage } from "../../transfer.ts";
 import { blankSite, launch, launchProfile, visit } from "../support/chromium.js";
 import { testWith } from "../support/needs.js";
-import { describeData, writeRandomData } from "../support/origin_data.js";
+import { describeData, writeRandomData } from "../support/data/origin_data.js";
 import { fresh } from "../support/stores.js";
 
 const SEEDS = Array.from({ length: Math.ceil(process.env.RUNS ?? 1) }, (_, i) => Number(process.env.SEED ?? 1) + i);

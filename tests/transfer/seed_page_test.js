@@ -6,7 +6,7 @@ import { seedPage } from "../../transfer.ts";
 import { blankSite, launch, visit } from "../support/chromium.js";
 import { pattern, put, save } from "../support/files.js";
 import { testWith } from "../support/needs.js";
-import { describeData, writeRandomData } from "../support/origin_data.js";
+import { describeData, writeRandomData } from "../support/data/origin_data.js";
 import { fresh, MiB, ORIGIN } from "../support/stores.js";
 
 function makeDatabase(site, ...values) {

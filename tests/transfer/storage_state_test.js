@@ -4,7 +4,7 @@ import * as fs from "node:fs";
 import { exportStorageState, importStorageState } from "../../transfer.ts";
 import { asked } from "../support/databases.js";
 import { save } from "../support/files.js";
-import { describeData, writeRandomData } from "../support/origin_data.js";
+import { describeData, writeRandomData } from "../support/data/origin_data.js";
 import { originfs } from "../support/processes.js";
 import { fresh, MiB, ORIGIN } from "../support/stores.js";
 

@@ -5,7 +5,7 @@ import fs from "node:fs";
 import { openStore } from "../../mod.ts";
 import { isChosen } from "../support/chosen.js";
 import { output } from "../support/processes.js";
-import { runnerProject, testWithRunners, VITESTS } from "../support/runners.js";
+import { runnerProject, testWithRunners, VITESTS } from "../support/runtimes/runners.js";
 import { stepsTwoAtATime } from "../support/two_at_a_time.js";
 
 const ORIGIN = "https://app.example";

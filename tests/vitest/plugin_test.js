@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import originfs from "../../lib/vitest/mod.ts";
 import { isChosen } from "../support/chosen.js";
-import { nodesFor, runnerProject, testWithRunners, VITESTS } from "../support/runners.js";
+import { nodesFor, runnerProject, testWithRunners, VITESTS } from "../support/runtimes/runners.js";
 import { stepsTwoAtATime } from "../support/two_at_a_time.js";
 
 const CONFIG = `

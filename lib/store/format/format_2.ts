@@ -2,7 +2,7 @@
 import { Pager } from "../../base/mod.ts";
 import type { Database } from "../connection/database.ts";
 import { catalogChecksum, type CatalogRecord } from "../tables/catalog_rows.ts";
-import { recordChecksum, type StoredRecord } from "../tables/record_rows.ts";
+import { recordChecksum, type StoredRecord } from "../tables/records/record_rows.ts";
 import { FORMAT_1_AS_2, FORMAT_1_CHANGES } from "./format_1.ts";
 
 /** The statements that make each table and its indexes. */

@@ -2,7 +2,7 @@
 import { Database } from "../connection/database.ts";
 import { openDatabase } from "../connection/open.ts";
 import { definitionsOf } from "../format/older_formats.ts";
-import { INODE_COLUMNS, type InodeRow, isSound } from "./inodes.ts";
+import { INODE_COLUMNS, type InodeRow, isSound } from "./files/inodes.ts";
 import type { ReadableTables } from "./readable.ts";
 
 /** A broken consistency rule. docs/format.md lists the rules under these names. */

@@ -8,17 +8,17 @@ import { Accounts } from "./accounts.ts";
 import { Catalog } from "./catalog.ts";
 import { CheckpointTable } from "./checkpoint_table.ts";
 import { ClaimTable } from "./claim_table.ts";
-import { Contents } from "./contents.ts";
-import { CopyTable } from "./copy_table.ts";
-import { Extents } from "./extents.ts";
+import { Contents } from "./files/contents.ts";
+import { CopyTable } from "./records/copy_table.ts";
+import { Extents } from "./files/extents.ts";
 import { Grants } from "./grants.ts";
 import { Ids } from "./ids.ts";
-import { Inodes } from "./inodes.ts";
+import { Inodes } from "./files/inodes.ts";
 import { Journal } from "./journal.ts";
-import { KeptInodes } from "./kept_inodes.ts";
+import { KeptInodes } from "./files/kept_inodes.ts";
 import { LockTable } from "./lock_table.ts";
-import { RecordTable } from "./record_table.ts";
-import { SpaceTable } from "./space_table.ts";
+import { RecordTable } from "./records/record_table.ts";
+import { SpaceTable } from "./records/space_table.ts";
 import { Unlinked } from "./unlinked.ts";
 
 /** Knows how things are kept, and none of the rules. */

@@ -7,7 +7,7 @@ import { openVolume } from "../../../lib/kinds/mod.ts";
 import { MIGRATIONS } from "../../../lib/store/format/migrations.ts";
 import { FileSystemObserver, openStore } from "../../../mod.ts";
 import { load, save, until } from "../../support/files.js";
-import { assertKilledStoreContent, unpackKilledStore } from "../../support/format_1.js";
+import { assertKilledStoreContent, unpackKilledStore } from "../../support/data/format_1.js";
 import { originfs, startScript } from "../../support/processes.js";
 import { connect, inFile } from "../../support/sqlite.js";
 import { assertWhole, ORIGIN, PROJECT, scratch } from "../../support/stores.js";

@@ -12,7 +12,7 @@ import { decodeLevelDbKey, decodeSqliteKey } from "../../../lib/transfer/chromiu
 import { LevelDb } from "../../../lib/transfer/chromium/leveldb.ts";
 import { unsnappy } from "../../../lib/transfer/chromium/leveldb_snappy.ts";
 import { packValue } from "../../../lib/transfer/records/packed_value.ts";
-import { tableBlock } from "../../support/profiles.js";
+import { tableBlock } from "../../support/data/profiles.js";
 import { holds } from "../../support/properties.js";
 import { MiB, scratch } from "../../support/stores.js";
 import { damage, spoiled } from "./damage.js";

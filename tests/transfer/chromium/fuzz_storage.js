@@ -4,7 +4,7 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { openStore } from "../../../mod.ts";
 import { importChromiumProfile } from "../../../transfer.ts";
-import { signLog } from "../../support/profiles.js";
+import { signLog } from "../../support/data/profiles.js";
 import { holds } from "../../support/properties.js";
 import { damage, spoiled } from "./damage.js";
 

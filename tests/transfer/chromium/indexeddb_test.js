@@ -10,7 +10,7 @@ import { asked, reading } from "../../support/databases.js";
 import { assertBytes } from "../../support/files.js";
 import { testWith } from "../../support/needs.js";
 import { output, RUNTIME } from "../../support/processes.js";
-import { filesIn, fingerprint } from "../../support/profiles.js";
+import { filesIn, fingerprint } from "../../support/data/profiles.js";
 import { fresh, MiB, PROJECT, scratch } from "../../support/stores.js";
 import * as databases from "./databases.js";
 

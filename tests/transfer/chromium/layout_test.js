@@ -6,7 +6,7 @@ import { runtime } from "../../../lib/base/mod.ts";
 import { importChromiumProfile } from "../../../transfer.ts";
 import { writeFiles } from "../../support/pages.js";
 import { originfs } from "../../support/processes.js";
-import { writeLevelDb } from "../../support/profiles.js";
+import { writeLevelDb } from "../../support/data/profiles.js";
 import { fresh } from "../../support/stores.js";
 
 const A = "https://a.example";

@@ -8,7 +8,7 @@ import { launchProfile, LAYOUTS, visit } from "../../support/chromium.js";
 import { testWith } from "../../support/needs.js";
 import { pageProgram } from "../../support/pages.js";
 import { originfs, output, RUNTIME } from "../../support/processes.js";
-import { filesIn, fingerprint } from "../../support/profiles.js";
+import { filesIn, fingerprint } from "../../support/data/profiles.js";
 import { fresh, MiB, PROJECT, scratch } from "../../support/stores.js";
 import { readBack, serveSite, writeProfile } from "./site.js";
 
