@@ -46,6 +46,8 @@ export interface StorageKind {
   readonly name: string;
   /** Whether a named bucket has a bottle of this kind from the start, rather than from its first write. */
   readonly comesWithBucket?: boolean;
+  /** Whether it was made by `textKind`, and so needs no code of its own in archives, diffs and estimates. */
+  readonly holdsText?: boolean;
   /** Makes the data of an empty bottle, and returns the bottle's `root`. */
   createRoot(tx: WriteTransaction, bottle: number): number;
   /** Frees a little of some garbage. Returns whether it has all gone. */

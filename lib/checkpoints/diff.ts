@@ -147,12 +147,15 @@ function* bucketDifferences(
 ): Generator<Difference, void> {
   const roots = (kind: StorageKind) => rootsOf(pair, kind);
   yield* fileDifferences(tx, root, pair);
+  const textValues = (kind: StorageKind) => valueDifferences(tx, roots(kind), ({ key }) => unescapeText(key));
+  const textKinds = tx.kinds.filter(({ holdsText }) => holdsText);
   const others = {
     database: databaseDifferences(tx, roots(INDEXED_DB)),
     cache: cacheDifferences(tx, roots(CACHES)),
-    localStorage: valueDifferences(tx, roots(LOCAL_STORAGE), ({ key }) => unescapeText(key)),
-    serviceWorker: valueDifferences(tx, roots(SERVICE_WORKERS), ({ key }) => unescapeText(key)),
+    localStorage: textValues(LOCAL_STORAGE),
+    serviceWorker: textValues(SERVICE_WORKERS),
     sharedStorage: valueDifferences(tx, roots(SHARED_STORAGE), sharedValueKey),
+    ...Object.fromEntries(textKinds.map((kind) => [kind.name, textValues(kind)])),
   };
   for (const [kind, changes] of Object.entries(others)) {
     for (const { type, name } of changes) {

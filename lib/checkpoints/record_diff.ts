@@ -86,6 +86,8 @@ function* changesIn(
   if (kind === "serviceWorker") {
     for (const slot of [ROOT_SLOT, WORKERS_SLOT]) yield* valueChanges(SERVICE_WORKERS, slot, hasName);
   }
+  const textKind = tx.kinds.find((it) => it.holdsText && it.name === kind);
+  if (textKind) yield* valueChanges(textKind, ROOT_SLOT, hasName);
   if (kind === "bucket") {
     const policies = ({ persisted, strict, quota, expires }: KeptBucket) =>
       JSON.stringify({ persisted: !!persisted, strict: !!strict, quota, expires: expires && new Date(expires) });

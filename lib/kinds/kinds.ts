@@ -5,7 +5,7 @@ import { INDEXED_DB } from "../databases/mod.ts";
 import { FILES } from "../files/mod.ts";
 import { CACHES, LOCAL_STORAGE, SERVICE_WORKERS, SHARED_STORAGE } from "../records/mod.ts";
 
-const KINDS: readonly StorageKind[] = [
+export const KINDS: readonly StorageKind[] = [
   FILES,
   INDEXED_DB,
   CACHES,
@@ -14,6 +14,11 @@ const KINDS: readonly StorageKind[] = [
   SHARED_STORAGE,
   KEPT_FILES,
 ];
+
+/** The kinds that `textKind` has made. */
+export function textKinds(): StorageKind[] {
+  return KINDS.filter(({ holdsText }) => holdsText);
+}
 
 /**
  * Opens, creates or upgrades the store called `name`, which is a path or ":memory:".

@@ -1,2 +1,2 @@
 // Opens a store with every kind of storage that it can hold.
-export { heldStill, openVolume } from "./kinds.ts";
+export { heldStill, openVolume, textKinds } from "./kinds.ts";

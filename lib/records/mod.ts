@@ -36,3 +36,4 @@ export {
 export { storeRecords } from "./room.ts";
 export { readValues, sharedValueKey, sharedValueOf, type ValueWrite, writeValues } from "./shared_values.ts";
 export { addLayer, layersOf, type LooseRecord, newDebt, newRecord, putRecord, ROOT_SLOT, tombstone } from "./slots.ts";
+export { changeTextValue, readTextValues, textKind } from "./text_values.ts";

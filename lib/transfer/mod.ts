@@ -51,7 +51,7 @@ export { readStartingData } from "./starting_data.ts";
 
 export type { RecordItem, RecordSource } from "./records/items.ts";
 export { Host, type PackedValue, unpackValue } from "./records/packed_value.ts";
-export { readCache, readDatabase, readRecords, storedValue } from "./records/reader.ts";
+export { readCache, storedValue } from "./records/reader.ts";
 export { originSources } from "./origin_sources.ts";
 export {
   restoreFile,

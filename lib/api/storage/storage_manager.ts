@@ -3,6 +3,7 @@ import { type Job, step } from "../../base/mod.ts";
 import type { Bucket, Shelf } from "../../buckets/mod.ts";
 import { INDEXED_DB } from "../../databases/mod.ts";
 import { filesOf } from "../../files/mod.ts";
+import { textKinds } from "../../kinds/mod.ts";
 import { CACHES, LOCAL_STORAGE, SERVICE_WORKERS } from "../../records/mod.ts";
 import { callAsync, type Context, defineInterface, type ErrorNames, Internals } from "../../web/mod.ts";
 import { createHandle, type FileSystemDirectoryHandle } from "../opfs/mod.ts";
@@ -32,9 +33,8 @@ const DETAILS = {
 
 /** What the kinds of storage other than files use, where that is more than nothing. */
 export function recordDetails(byKind: Map<string, number>): StorageEstimate["usageDetails"] {
-  return Object.fromEntries(
-    Object.entries(DETAILS).map(([name, kind]) => [name, byKind.get(kind.name)]).filter(([, bytes]) => bytes),
-  );
+  const kinds = [...Object.entries(DETAILS), ...textKinds().map((kind) => [kind.name, kind] as const)];
+  return Object.fromEntries(kinds.map(([name, kind]) => [name, byKind.get(kind.name)]).filter(([, bytes]) => bytes));
 }
 
 /** The estimate for all that an origin keeps outside its persistent file system. */

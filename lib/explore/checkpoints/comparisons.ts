@@ -95,12 +95,12 @@ function compareRecords(bottle: RecordBottle, kind: CheckpointChange["kind"], ch
       return compare(`${change.store}: ${toTypedText(decodeKey(key))}`, sides((it) => textOfValue(bottle, it)));
     case "cache":
       return compare(requestText(JSON.parse(value as string)), sides((it) => textOfResponse(bottle, it)));
-    case "localStorage":
-      return compare(undefined, sides((it) => whole(unescapeText(it.value as string))));
     case "sharedStorage":
       return compare(undefined, sides((it) => whole(sharedValueOf(it))));
-    default:
+    case "serviceWorker":
       return compare(undefined, sides((it) => whole(indented(it.value as string))));
+    default:
+      return compare(undefined, sides((it) => whole(unescapeText(it.value as string))));
   }
 }
 

@@ -36,7 +36,8 @@ async function fileParts(shelf: Shelf, root: string, signal: AbortSignal): Promi
 async function usageOfBucket(shelf: Shelf, bucket: StoredBucket, signal: AbortSignal): Promise<BucketUsage> {
   const { name: root, usage, quota, expires, persisted, hasExpired, usageByKind } = bucket;
   const parts: BucketUsage["parts"] = [];
-  for (const [kind, what] of KIND_TITLES) {
+  for (const kind of new Set([...KIND_TITLES.keys(), ...usageByKind.keys()])) {
+    const what = KIND_TITLES.get(kind) ?? kind;
     const bytes = usageByKind.get(kind) ?? 0;
     const canBeWalked = kind === FILES.name && isRoot(root) && !hasExpired;
     parts.push(...canBeWalked ? await fileParts(shelf, root, signal) : [{ what, bytes }]);

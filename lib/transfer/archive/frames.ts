@@ -60,6 +60,8 @@ function isWellFormed(header: Header): boolean {
     case "localStorage":
     case "sharedStorage":
       return areStrings(header.key, header.value);
+    case "text":
+      return areStrings(header.storage, header.key, header.value);
     case "registration":
       return areStrings(header.registration.scope);
     default:

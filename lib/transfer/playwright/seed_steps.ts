@@ -103,6 +103,8 @@ export class SeedSteps {
       this.skipped.add(
         `The service worker of ${quote(item.registration.scope)} is left out: the page must register it`,
       );
+    } else if (item.kind === "text") {
+      this.skipped.add(`The storage ${quote(item.storage)} is left out`);
     } else {
       this.skipped.add("Shared Storage is left out");
     }

@@ -80,6 +80,7 @@ class RecordGatherer {
     else if (item.kind === "localStorage") this.records.localStorage.push({ name: item.key, value: item.value });
     else if (item.kind === "cache") this.#omissions.add(`the cache ${quote(item.name)}`);
     else if (item.kind === "sharedStorage") this.#omissions.add("the Shared Storage");
+    else if (item.kind === "text") this.#omissions.add(`the ${item.storage}`);
     else if (item.kind === "registration") this.#omissions.add("the service workers");
   }
 

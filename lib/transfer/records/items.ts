@@ -45,6 +45,8 @@ export type RecordItem =
   | { readonly kind: "cache"; readonly name: string }
   | ResponseItem
   | { readonly kind: "localStorage" | "sharedStorage"; readonly key: string; readonly value: string }
+  /** A value of the kind from `textKind` that `storage` names. */
+  | { readonly kind: "text"; readonly storage: string; readonly key: string; readonly value: string }
   | { readonly kind: "registration"; readonly registration: Omit<StoredRegistration, "edition"> };
 
 /** Items, and the bucket that they belong in. localStorage and Shared Storage count as the default bucket's. */

@@ -10,10 +10,12 @@ import {
   partsOf,
   type StoreSchema,
 } from "../../databases/mod.ts";
+import { textKinds } from "../../kinds/mod.ts";
 import {
   LocalValues,
   type LooseRecord,
   readRegistrations,
+  readTextValues,
   readValues,
   RecordBottle,
   StoredCache,
@@ -65,7 +67,7 @@ function byName<T extends { name: string }>(list: readonly T[]): T[] {
 }
 
 /** A database, and then its records. */
-export function* readDatabase(bucket: Bucket, { name, version, stores }: DatabaseSchema): Generator<RecordItem, void> {
+function* readDatabase(bucket: Bucket, { name, version, stores }: DatabaseSchema): Generator<RecordItem, void> {
   const batch = new DatabaseBatch(RecordBottle.find(bucket, INDEXED_DB));
   const sorted = byName(stores);
   yield { kind: "database", name, version, stores: sorted.map((store) => layoutOf(batch, store)) };
@@ -95,6 +97,9 @@ export function* readRecords(bucket: Bucket): Generator<RecordItem, void> {
   for (const database of listDatabases(bucket)) yield* readDatabase(bucket, database);
   for (const cache of StoredCache.all(bucket)) yield* readCache(cache);
   if (bucket.name === DEFAULT_BUCKET) yield* readStrings(shelf);
+  for (const kind of textKinds()) {
+    for (const [key, value] of readTextValues(bucket, kind)) yield { kind: "text", storage: kind.name, key, value };
+  }
   for (const { bucket: home, edition: _edition, ...registration } of readRegistrations(shelf, () => true).wanted) {
     if (home === bucket.name) yield { kind: "registration", registration };
   }

@@ -1,19 +1,27 @@
 // What an import has brought into one bucket so far, but for its files. It appears with them, in one commit.
 import { Fault, isFault, type Job, native, printable, quote, step } from "../../base/mod.ts";
-import { type Bucket, ProvisionalBucket, Shelf } from "../../buckets/mod.ts";
+import { type Bucket, ProvisionalBucket, Shelf, type StorageKind } from "../../buckets/mod.ts";
 import { decodeKey } from "../../databases/mod.ts";
-import { LocalValues, saveRegistration, writeValues } from "../../records/mod.ts";
+import { textKinds } from "../../kinds/mod.ts";
+import { changeTextValue, LocalValues, saveRegistration, writeValues } from "../../records/mod.ts";
 import { type Notice, notice } from "../item.ts";
 import type { RecordItem, RecordSource } from "./items.ts";
 import { StagedCaches } from "./staged_caches.ts";
 import { StagedDatabases } from "./staged_databases.ts";
 
 /** The items that are few and short, and so wait for the commit in memory. */
-type SmallItem = RecordItem & { kind: "localStorage" | "sharedStorage" | "registration" };
+type SmallItem = RecordItem & { kind: "localStorage" | "sharedStorage" | "text" | "registration" };
 
 /** Whether an error is about one item, rather than about the store that it was going into. */
 function isAboutItem(error: unknown): error is Error {
   return error instanceof Fault ? isFault(error, "bad-input") : error instanceof Error;
+}
+
+/** @throws {Fault} If this version has no such kind. */
+function textKindCalled(name: string): StorageKind {
+  const kind = textKinds().find((kind) => kind.name === name);
+  if (kind) return kind;
+  throw new Fault("bad-input", `The archive has ${quote(name)}, a kind of storage that this version does not know`);
 }
 
 export class StagedRecords {
@@ -89,6 +97,8 @@ export class StagedRecords {
         saveRegistration(shelf, this.#bucket, { ...item.registration, edition: native.crypto.randomUUID() });
       } else if (item.kind === "localStorage") {
         local.set(item.key, item.value);
+      } else if (item.kind === "text") {
+        changeTextValue(this.#bucket, textKindCalled(item.storage), item.key, () => item.value);
       } else {
         writeValues(shelf, [{ type: "set", key: item.key, value: item.value, ignoreIfPresent: false }]);
       }
