@@ -6,10 +6,7 @@ export function nameOf(name: string): string {
   return spelled.trim() === "" ? JSON.stringify(spelled) : spelled;
 }
 
-export function formatSize(bytes: number): string {
-  const power = Math.min(5, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
-  return power === 0 ? `${bytes} B` : `${(bytes / 1024 ** power).toFixed(1)} ${"KMGTP"[power - 1]}iB`;
-}
+export { formatSize } from "../../lib/base/sizes.ts";
 
 export const formatTime = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" }).format;
 

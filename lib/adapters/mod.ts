@@ -6,7 +6,7 @@ import { happyDomAdapterOf } from "./happy_dom.ts";
 import { jsdomAdapterOf } from "./jsdom.ts";
 import { NodeAdapter } from "./node.ts";
 
-export type { DomAdapter, FrameStorage, RuntimeAdapter, UncaughtListener } from "./adapter.ts";
+export type { DomAdapter, RuntimeAdapter } from "./adapter.ts";
 export { peekAtDomBlob } from "./blob_peeks.ts";
 
 /** The npm package runs on Deno too, so this is not a choice of the build. */

@@ -8,13 +8,14 @@ export { answerCalls, Link, newChannel, onEachMessage, type Port, threads, type 
 export { LinkedSet } from "./linked_set.ts";
 export { dispose, noteGarbage } from "./memory.ts";
 export { native } from "./native.ts";
-export { LOAD_OWN_MODULE, type OwnCode } from "./own_code.ts";
+export { LOAD_OWN_MODULE } from "./own_code.ts";
 export { Pager } from "./paging.ts";
 export { NO_WAIT, Patience, type WaitPolicy } from "./jobs/patience.ts";
 export { type Connection, type ConnectOptions, sqliteName, type SqlValue, type Statement } from "./platform.ts";
 export { runtime } from "./runtime.ts";
 export { nextTurn, whenMicrotasksEnd, yieldIfDue } from "./jobs/scheduler.ts";
 export { Atomics, sharedWords } from "./shared_memory.ts";
+export { formatSize, SIZE_PREFIXES } from "./sizes.ts";
 export { canOpenUris } from "./sqlite/sqlite_uris.ts";
 export { hasWalResetBug } from "./sqlite/sqlite_version.ts";
 export { errorCode, systemFault, unlessMissing } from "./system_errors.ts";

@@ -44,7 +44,7 @@ function* untilUndisturbed<T>(volume: Volume, key: StorageKey, attempt: () => Jo
  * Runs long work whose source belongs to `key`. An origin's long jobs take turns, which bounds what they hold aside.
  *
  * If the source keeps changing, the last try has the origin to itself: this thread does nothing else, and other
- * connections' changes to that origin wait. Other origins are not held up, since the batches stay short.
+ * connections' changes to that origin's files wait. Other origins are not held up, since the batches stay short.
  */
 export function longWork<T>(volume: Volume, key: StorageKey, attempt: () => Job<T>): Job<T> {
   return volume.turns.take(keyText(key), untilUndisturbed(volume, key, attempt));

@@ -23,4 +23,5 @@ export {
 export { restoreFromStore } from "./from_store.ts";
 export { KEPT_FILES } from "./kept_files.ts";
 export { readRecordChanges, type RecordChange } from "./record_diff.ts";
+export { parentOf } from "./renames.ts";
 export { restoreCheckpoint } from "./restore.ts";

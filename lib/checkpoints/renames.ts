@@ -20,7 +20,7 @@ export interface Moved {
   readonly entry: Listed;
 }
 
-const parentOf = (path: string) => path.slice(0, path.lastIndexOf("/"));
+export const parentOf = (path: string) => path.slice(0, path.lastIndexOf("/"));
 const hasBytes = ({ entry }: Moved) => !entry.isDirectory && entry.size > 0;
 
 function groupBy<Key, Item>(items: Iterable<Item>, keysOf: (item: Item) => Iterable<Key>): Map<Key, Item[]> {

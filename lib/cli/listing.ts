@@ -1,5 +1,6 @@
 // The commands that only look: `ls`, `du` and `cat`.
 import { Buffer } from "node:buffer";
+import { formatSize } from "../base/mod.ts";
 import { Shelf, type Volume } from "../buckets/mod.ts";
 import { isLinkMode, permissionsOf, type Place, readStored, runningTotals, type Totals, walk } from "../files/mod.ts";
 import { type Inode, isDirectory } from "../store/mod.ts";
@@ -17,7 +18,7 @@ import {
 import { heldBy, heldLine, recordUsage } from "./bottles.ts";
 import type { Command } from "./command.ts";
 import { jsonLines, print, printLines, printWithBytes } from "./output.ts";
-import { count, formatSize } from "./sizes.ts";
+import { count } from "./sizes.ts";
 import { withStore } from "./store_file.ts";
 
 /** An entry to list, and its path from what was asked for. */

@@ -1,6 +1,5 @@
 // The progress line of a long command.
-import { monotonicNow } from "../base/mod.ts";
-import { formatSize } from "./sizes.ts";
+import { formatSize, monotonicNow } from "../base/mod.ts";
 
 const DELAY_MS = 500;
 const INTERVAL_MS = 100;

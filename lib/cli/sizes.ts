@@ -1,20 +1,12 @@
 // Sizes and counts, as people write them.
-import { quote } from "../base/mod.ts";
+import { formatSize, quote, SIZE_PREFIXES } from "../base/mod.ts";
 import { UsageError } from "./command.ts";
-
-const PREFIXES = "KMGTP";
-
-/** Such as "512 B" or "1.5 MiB". */
-export function formatSize(bytes: number): string {
-  const power = Math.min(PREFIXES.length, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
-  return power === 0 ? `${bytes} B` : `${(bytes / 1024 ** power).toFixed(1)} ${PREFIXES[power - 1]}iB`;
-}
 
 /** Bytes, with an optional unit: K and KiB are 1,024 bytes, and KB is 1,000. */
 export function parseSize(text: string): number {
   const [, number, prefix = "", unit = ""] =
     /^(\d+(?:\.\d+)?) ?([KMGTP])?((?<=[KMGTP])IB|B)?$/.exec(text.toUpperCase()) ?? [];
-  const bytes = Number(number) * (unit === "B" ? 1000 : 1024) ** (prefix ? PREFIXES.indexOf(prefix) + 1 : 0);
+  const bytes = Number(number) * (unit === "B" ? 1000 : 1024) ** (prefix ? SIZE_PREFIXES.indexOf(prefix) + 1 : 0);
   if (bytes <= Number.MAX_SAFE_INTEGER && (prefix || Number.isInteger(bytes))) return Math.floor(bytes);
   throw new UsageError(`${quote(text)} is not a size. Write it as 1000000, 500MB or 2GiB.`);
 }

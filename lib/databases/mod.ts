@@ -14,6 +14,6 @@ export { count, first, type Found, pagesOf, type Query, recordBehind, scan, type
 export type { DatabaseSchema, IndexSchema, StoreSchema } from "./schema.ts";
 export { type Names, StoreList } from "./store_list.ts";
 export { listDatabases, readSchema, schemasIn, writeSchema } from "./stored_schemas.ts";
-export { keyedPartOf, outlineFrom, outlineOf, ownLengthOf, partsOf, type Snapshot, standInFor } from "./values.ts";
+export { keyedPartOf, outlineFrom, ownLengthOf, partsOf, type Snapshot, standInFor } from "./values.ts";
 export { type Direction, DIRECTIONS, Walker } from "./walker.ts";
 export { fillIndex, lastGenerated, setLastGenerated, storeValue, type Write } from "./writes.ts";

@@ -22,7 +22,7 @@ export function beginningOf(id: string): string {
   return id.replace(/^"|(?<=…)[\w-]{43}"$|"$/g, "");
 }
 
-/** As much of a text as a row of a list gets. */
-export function shorten(text: string): string {
-  return text.length > MAX_CELL_LENGTH ? `${text.slice(0, MAX_CELL_LENGTH)}…` : text;
+/** As much of a text as a row of a list gets, or as there is room for. */
+export function shorten(text: string, room: number = MAX_CELL_LENGTH): string {
+  return text.length > room ? `${text.slice(0, room)}…` : text;
 }

@@ -31,7 +31,6 @@ export { OpenFile } from "./data/open_file.ts";
 export { linkTargetOf, lockOn, type Outlined, OutlineListing } from "./outlines.ts";
 export { flushBuffered } from "./data/page_pool.ts";
 export { formatPath, isWithin, type Path, pathOf, startsWith, stepsOf, wrongType } from "./names/paths.ts";
-export { inExtents } from "./data/placement.ts";
 export { EMPTY_ROOT, type EntryKind, findRoot, kindOf, rootForWriting } from "./resolve.ts";
 export { storedSpelling } from "./names/equivalent_names.ts";
 export { type Incoming, type IncomingCopy, Staging } from "./copying/staging.ts";

@@ -33,7 +33,7 @@ export { RefusedLinks, writeFolder } from "./folder_writer.ts";
 export type { FolderFilter } from "./ignore_rules.ts";
 export { type ImportOptions, type ImportResult, importSources, RefusedEntries, type Sources } from "./importer.ts";
 export type { Chunks, Refusal, Source, TransferOptions, TransferProgress } from "./item.ts";
-export { assertNotStore, callOnDisk, readLocal, statIfAny, statOf, writeLocal } from "./local_files.ts";
+export { assertNotStore, readLocal, statIfAny, statOf, writeLocal } from "./local_files.ts";
 
 export {
   assertFilesFit,
@@ -44,15 +44,14 @@ export {
 } from "./playwright/state_export.ts";
 export type { SeedablePage } from "./playwright/seed_page.ts";
 export type { StorageState } from "./playwright/state_format.ts";
-export { looksLikeJson, type ParsedState, parseJson, parseState, stateSources } from "./playwright/state_import.ts";
+export { looksLikeJson, parseJson, parseState, stateSources } from "./playwright/state_import.ts";
 
 export { loadProfile, loadTar, packTar } from "./lazy_formats.ts";
 export { readStartingData } from "./starting_data.ts";
 
-export type { RecordItem, RecordSource } from "./records/items.ts";
+export type { RecordItem } from "./records/items.ts";
 export { Host, type PackedValue, unpackValue } from "./records/packed_value.ts";
 export { readCache, storedValue } from "./records/reader.ts";
-export { originSources } from "./origin_sources.ts";
 export {
   restoreFile,
   type RestoreOptions,

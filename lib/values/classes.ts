@@ -16,3 +16,9 @@ export function toBytes(value: unknown): Uint8Array | undefined {
 export function isBlob(value: unknown): value is Blob {
   return value instanceof Blob || (typeof value === "object" && ["Blob", "File"].includes(tagOf(value)));
 }
+
+/** Whether an array has neither holes nor other properties. Among its keys, the indexes come first and in order. */
+export function isDense(array: unknown[], keys: string[] = Object.keys(array)): boolean {
+  const { length } = array;
+  return keys.length === length && (length === 0 || keys[length - 1] === `${length - 1}`);
+}

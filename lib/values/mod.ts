@@ -1,5 +1,5 @@
 // A JavaScript value as bytes, and back.
-export { isBlob, tagOf, toBytes } from "./classes.ts";
+export { isBlob, isDense, tagOf, toBytes } from "./classes.ts";
 export { dataCloneError, defineOwn, type Purpose, type Serialized } from "./format.ts";
 export { deserialize } from "./reader.ts";
 export { fromUtf16, toUtf16 } from "./utf16.ts";

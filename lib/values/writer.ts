@@ -5,7 +5,7 @@
 
 import { native, runtime } from "../base/mod.ts";
 import { ByteWriter } from "./byte_writer.ts";
-import { tagOf } from "./classes.ts";
+import { isDense, tagOf } from "./classes.ts";
 import { dataCloneError, ERROR_NAMES, type Field, type Purpose, type Serialized, Tag } from "./format.ts";
 
 /** Far above Chromium's limit, which is the size of its stack. It ends a walk that getters would keep going for ever. */
@@ -139,8 +139,7 @@ class ValueWriter {
   #array(array: unknown[]): void {
     const { length } = array;
     const keys = Object.keys(array);
-    const isDense = keys.length === length && (length === 0 || keys[length - 1] === `${length - 1}`);
-    if (isDense) return this.#list(Tag.ARRAY, array);
+    if (isDense(array, keys)) return this.#list(Tag.ARRAY, array);
     this.#out.byte(Tag.SPARSE_ARRAY);
     this.#out.natural(length);
     this.#enter(array, keys, keys.length);

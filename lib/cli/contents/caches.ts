@@ -1,12 +1,11 @@
 // The `caches` command.
-import { Fault, quote } from "../../base/mod.ts";
+import { Fault, formatSize, quote } from "../../base/mod.ts";
 import type { Bucket } from "../../buckets/mod.ts";
 import { StoredCache } from "../../records/mod.ts";
 import { readCache, type RecordItem } from "../../transfer/mod.ts";
 import { PARTITION } from "../address.ts";
 import { type Command, type Flags, UsageError } from "../command.ts";
 import { toJson } from "../output.ts";
-import { formatSize } from "../sizes.ts";
 import { withStore } from "../store_file.ts";
 import {
   bucketsAt,

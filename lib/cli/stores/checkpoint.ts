@@ -1,6 +1,6 @@
 // The `checkpoint` command.
 
-import { printable } from "../../base/mod.ts";
+import { formatSize, printable } from "../../base/mod.ts";
 import type { Shelf, Volume } from "../../buckets/mod.ts";
 import {
   type CheckpointInfo,
@@ -13,7 +13,7 @@ import {
 import { inPartition, knownShelf, parseAddress, parseOriginAddress, PARTITION } from "../address.ts";
 import { type Command, type Flags, UsageError } from "../command.ts";
 import { jsonLines, printLines, toJson } from "../output.ts";
-import { count, formatSize } from "../sizes.ts";
+import { count } from "../sizes.ts";
 import { withStore } from "../store_file.ts";
 import { APPLY_OPTIONS, runApply } from "../transfer/apply.ts";
 import { printDiff } from "./checkpoint_diff.ts";

@@ -7,6 +7,7 @@ import {
   type DetailedChange,
   diffInDetail,
   type EntrySide,
+  parentOf,
   pathBelow,
 } from "../../checkpoints/mod.ts";
 import type { Address } from "../address.ts";
@@ -19,7 +20,6 @@ export const MARKS = { added: "A", changed: "M", removed: "D" };
 const BLOCK_LINES = 1000;
 
 const octal = (mode: number) => mode.toString(8).padStart(3, "0");
-const parentOf = (path: string) => path.slice(0, path.lastIndexOf("/"));
 
 function placeOf({ root, kind }: CheckpointChange, path: string): string {
   return `${root}${path}${kind === "directory" ? "/" : ""}`;

@@ -1,9 +1,10 @@
 // The `quota` command.
+import { formatSize } from "../../base/mod.ts";
 import { setStoreLimits, Shelf, storeLimits, type Volume } from "../../buckets/mod.ts";
 import { inPartition, parseOriginAddress, PARTITION } from "../address.ts";
 import { type Command, type Flags, UsageError } from "../command.ts";
 import { printLines, toJson } from "../output.ts";
-import { formatSize, parseSize } from "../sizes.ts";
+import { parseSize } from "../sizes.ts";
 import { withStore } from "../store_file.ts";
 
 const POOLS = ["temporary", "persistent"] as const;

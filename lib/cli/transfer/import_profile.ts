@@ -1,11 +1,11 @@
 // The parts of the `import` command that are about a Chromium profile.
 import { setFlagsFromString } from "node:v8";
+import { formatSize } from "../../base/mod.ts";
 import type { Volume } from "../../buckets/mod.ts";
 import { loadProfile, type Sources } from "../../transfer/mod.ts";
 import { type Address, inPartition, parseAddress } from "../address.ts";
 import { type Flags, UsageError } from "../command.ts";
 import { jsonLines, printLines, warn } from "../output.ts";
-import { formatSize } from "../sizes.ts";
 
 const HEADINGS = ["total", "files", "IndexedDB", "localStorage", "caches", "workers"];
 const COLUMN_WIDTH = 13;

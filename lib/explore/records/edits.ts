@@ -1,9 +1,9 @@
 // Changing, adding or removing one part of a value in memory. All the rest stays the very same objects.
 import { quote } from "../../base/mod.ts";
-import { defineOwn, tagOf } from "../../values/mod.ts";
+import { defineOwn, isDense, tagOf } from "../../values/mod.ts";
 import { HttpError } from "../../webdav/mod.ts";
 import type { Edit, ValueNode } from "./answers.ts";
-import { isDense, isPlain, isTypedArray, MapEntry, type Part, partsIn } from "./parts.ts";
+import { isPlain, isTypedArray, MapEntry, type Part, partsIn } from "./parts.ts";
 import { previewOf } from "./previews.ts";
 import { StandIn } from "./stored_value.ts";
 import { keyIn } from "./typed_keys.ts";

@@ -1,5 +1,5 @@
 // What each type of value consists of.
-import { tagOf, toBytes } from "../../values/mod.ts";
+import { isDense, tagOf, toBytes } from "../../values/mod.ts";
 import { StandIn } from "./stored_value.ts";
 
 /** A longer string has parts, of `TEXT_STRIDE` characters each. */
@@ -68,11 +68,6 @@ function partsOfBytes(bytes: Uint8Array): Parts {
     const line = bytes.subarray(start, start + BYTE_STRIDE);
     return `${hexOf(line)}  ${String.fromCharCode(...line).replace(/[^ -~]/g, ".")}`;
   });
-}
-
-/** Whether an array has neither holes nor other properties. */
-export function isDense(array: unknown[]): boolean {
-  return array.findIndex((_, index) => !(index in array)) < 0 && Object.keys(array).length === array.length;
 }
 
 function partsOfSparseArray(array: unknown[]): Parts {

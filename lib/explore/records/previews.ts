@@ -1,6 +1,7 @@
 // A value or a key in one line. Each part gets little room, so that a large one never hides the others.
 import { decodeKey } from "../../databases/mod.ts";
 import { tagOf } from "../../values/mod.ts";
+import { shorten } from "../ids.ts";
 import { hexOf, isObject, isPlain, isTypedArray, Literal, MapEntry, MAX_WHOLE_TEXT, partsIn } from "./parts.ts";
 import { StandIn } from "./stored_value.ts";
 
@@ -8,8 +9,6 @@ import { StandIn } from "./stored_value.ts";
 const TEXT_ROOM = [MAX_WHOLE_TEXT, 40, 20];
 const PARTS_ROOM = [300, 40];
 const KEY_ROOM = 200;
-
-export const shorten = (text: string, room: number): string => text.length > room ? `${text.slice(0, room)}…` : text;
 
 const quoted = (text: string, room: number) => JSON.stringify(shorten(text, room));
 const nameText = (name: string) => /^[\p{L}\d_$]{1,40}$/u.test(name) ? name : quoted(name, 40);

@@ -3,10 +3,11 @@
 // Its objects are numbered, and a node's address is the number of its holder and its place there. So an address is
 // short at any depth.
 import { HttpError } from "../../webdav/mod.ts";
+import { shorten } from "../ids.ts";
 import type { ValueNode } from "./answers.ts";
 import { additionTo } from "./edits.ts";
 import { firstNested, isObject, isTypedArray, Literal, MapEntry, type Part, type Parts, partsIn } from "./parts.ts";
-import { previewOf, shorten } from "./previews.ts";
+import { previewOf } from "./previews.ts";
 import { StandIn } from "./stored_value.ts";
 
 const MAX_NAME = 1000;

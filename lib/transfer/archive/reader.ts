@@ -2,7 +2,7 @@
 import { Buffer } from "node:buffer";
 import { Fault, quote } from "../../base/mod.ts";
 import { BUCKET_PREFIX, isSameKey, Shelf, type Volume } from "../../buckets/mod.ts";
-import { filesOf, type Path } from "../../files/mod.ts";
+import { filesOf, type Path, startsWith } from "../../files/mod.ts";
 import type { StorageKey } from "../../store/mod.ts";
 import { withoutAppleDouble } from "../apple_double.ts";
 import { type FileItem, isRemark, type Item, notice, refusal, type Remark, type Source } from "../item.ts";
@@ -26,8 +26,6 @@ import { moveToOrigin } from "./renaming.ts";
 const MAX_ABOUT_BYTES = 4 * 1024 * 1024;
 
 type Sources = AsyncGenerator<Source | RecordSource | Remark, void>;
-
-const startsWith = (path: Path, start: Path) => start.every((name, i) => path[i] === name);
 
 /** Whether a folder of an origin's export is there only for those below it. */
 function leadsToRoots(path: Path): boolean {

@@ -7,10 +7,9 @@ import { filesOf } from "../../files/mod.ts";
 import { moveUrl } from "../archive/renaming.ts";
 import { Exporter } from "../exporter.ts";
 import type { Chunks } from "../item.ts";
-import { recordRoots } from "../origin_sources.ts";
 import { bodyBytesOf, ownBytesOf, type RecordItem, type ResponseItem, type ValueItem } from "../records/items.ts";
 import { unpackValue } from "../records/packed_value.ts";
-import { readRecords } from "../records/reader.ts";
+import { readRecords, recordRoots } from "../records/reader.ts";
 import { graphOf } from "./value_graph.ts";
 
 /** `what` begins a sentence about the thing that a step makes. */

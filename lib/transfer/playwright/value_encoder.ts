@@ -1,17 +1,12 @@
 // Writes keys and values for a storage state. Containers get Playwright's first spelling, which every version loads.
 import { Buffer } from "node:buffer";
 import { Fault } from "../../base/mod.ts";
-import { tagOf, toBytes } from "../../values/mod.ts";
+import { isDense, tagOf, toBytes } from "../../values/mod.ts";
 import { Host } from "../records/packed_value.ts";
 import { SPECIALS, VIEWS } from "./state_format.ts";
 
 /** Told of each part of a value that a state cannot keep. */
 type OnLoss = (what: string) => void;
-
-function isDense(array: unknown[]): boolean {
-  const keys = Object.keys(array);
-  return keys.length === array.length && keys.every((key, i) => key === `${i}`);
-}
 
 /** Whether JSON keeps a value as it is. One that has an object twice would get two. */
 function isPlain(value: unknown, seen: Set<unknown>): boolean {

@@ -1,5 +1,5 @@
 // Reads what a bucket holds, but its files, as items. Each page of records is of its own moment.
-import { type Bucket, DEFAULT_BUCKET, Shelf } from "../../buckets/mod.ts";
+import { type Bucket, DEFAULT_BUCKET, isNamedBucket, Shelf } from "../../buckets/mod.ts";
 import {
   DatabaseBatch,
   type DatabaseSchema,
@@ -89,6 +89,11 @@ export function* readCache(cache: StoredCache): Generator<RecordItem, void> {
 function* readStrings(shelf: Shelf): Generator<RecordItem, void> {
   for (const [key, value] of new LocalValues(shelf).entries()) yield { kind: "localStorage", key, value };
   for (const [key, value] of readValues(shelf)) yield { kind: "sharedStorage", key, value };
+}
+
+/** The buckets that may have records. The default one stands for Shared Storage too, so it is always among them. */
+export function recordRoots(shelf: Shelf): string[] {
+  return [DEFAULT_BUCKET, ...shelf.roots().filter(isNamedBucket)];
 }
 
 /** The same data gives the same items, in the same order. */

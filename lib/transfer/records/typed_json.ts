@@ -3,7 +3,7 @@
 // What JSON has is written as JSON. Anything else is a type and a value: {"$type":"Date","value":"2020-…"} in typed
 // JSON, and Date("2020-…") for people. The walk keeps a stack of its own, since a value may be of any depth.
 import { native, printable } from "../../base/mod.ts";
-import { tagOf, toBytes } from "../../values/mod.ts";
+import { isDense, tagOf, toBytes } from "../../values/mod.ts";
 import { Host } from "./packed_value.ts";
 
 const TYPE = "$type";
@@ -41,9 +41,7 @@ function shapeOfHost(host: Host, hosts: readonly Host[]): Shape {
 }
 
 function shapeOfArray(array: unknown[]): Shape {
-  const names = Object.keys(array);
-  const isDense = names.length === array.length && names.every((name, index) => name === `${index}`);
-  return isDense
+  return isDense(array)
     ? { items: array }
     : { type: "Array", properties: [["length", array.length], ...Object.entries(array)] };
 }
