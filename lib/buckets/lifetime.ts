@@ -2,7 +2,7 @@
 import { Fault, isFault, runtime } from "../base/mod.ts";
 import { finishIfLast } from "../store/mod.ts";
 import { deadHolders, releaseDeadHolders, releaseHolder } from "./locks/dead_holders.ts";
-import type { Upkeep } from "./quota/upkeep.ts";
+import type { Maintenance } from "./quota/maintenance.ts";
 import type { ConnectionState } from "./transaction.ts";
 import type { Transactor } from "./transactor.ts";
 
@@ -33,9 +33,9 @@ export class Lifetime {
   }
 
   /** For a connection that writes: finishes what dead ones have left undone, and stores the limits that it was given. */
-  begin(upkeep: Upkeep): void {
+  begin(maintenance: Maintenance): void {
     const volume = this.#volume;
-    ifConvenient(volume, () => this.#recover(upkeep));
+    ifConvenient(volume, () => this.#recover(maintenance));
     for (const name of ["quota", "capacity"] as const) {
       const value = this.#state.options[name];
       if (value === undefined) continue;
@@ -45,10 +45,10 @@ export class Lifetime {
     }
   }
 
-  #recover(upkeep: Upkeep): void {
+  #recover(maintenance: Maintenance): void {
     if (!this.#volume.read((tx) => deadHolders(tx).length > 0 || tx.unlinked.nextGarbage())) return;
     this.#volume.write(releaseDeadHolders);
-    upkeep.noteGarbage();
+    maintenance.noteGarbage();
     this.#volume.settle();
   }
 

@@ -13,7 +13,7 @@ import { QuotaFault } from "./quota/quota.ts";
 import { Recency } from "./quota/recency.ts";
 import { reclaimSome } from "./quota/reclaim.ts";
 import { Retention } from "./quota/retained_data.ts";
-import { Upkeep } from "./quota/upkeep.ts";
+import { Maintenance } from "./quota/maintenance.ts";
 import {
   type ConnectionState,
   type Eviction,
@@ -53,7 +53,7 @@ export class Volume {
   testHooks: TestHooks | undefined;
   readonly #state: ConnectionState;
   #writing: WriteTransaction | undefined;
-  readonly #upkeep = new Upkeep();
+  readonly #maintenance = new Maintenance();
   readonly #services = new Map<unknown, unknown>();
   readonly #lines = new Map<string, WaitingLine>();
   readonly #lifetime: Lifetime;
@@ -73,7 +73,7 @@ export class Volume {
     this.namedLocks = new NamedLocks(this, tables);
     this.#lifetime = new Lifetime(this, this.#state);
     try {
-      if (!options.readOnly) this.#lifetime.begin(this.#upkeep);
+      if (!options.readOnly) this.#lifetime.begin(this.#maintenance);
       if (options.parent) this.#doorbell = new Doorbell(() => this.poller.look(), options.parent.doorbell);
     } catch (error) {
       this.abandon();
@@ -198,7 +198,7 @@ export class Volume {
       try {
         const result = body(tx);
         tx.recency.save();
-        this.#upkeep.note(tx);
+        this.#maintenance.note(tx);
         tx.accounts.save();
         if (this.#doorbell && tx.db.commit.isNews) tx.db.onCommit(() => this.#doorbell?.ring());
         if (!this.path) this.#memory.growth += tx.db.commit.growth;
@@ -223,40 +223,40 @@ export class Volume {
     this.#state.db.cache(notice);
   }
 
-  /** Does the upkeep that earlier writes have left. Inside a transaction, that has to wait. */
+  /** Does the maintenance that earlier writes have left. Inside a transaction, that has to wait. */
   settle(): void {
-    if (this.#upkeep.isDue && !this.#state.db.mode) drive(this.#performUpkeep());
+    if (this.#maintenance.isDue && !this.#state.db.mode) drive(this.#performMaintenance());
   }
 
-  #performUpkeep(): Job<void> {
-    return this.#upkeep.perform((body) => this.write(body), this.#state.disk);
+  #performMaintenance(): Job<void> {
+    return this.#maintenance.perform((body) => this.write(body), this.#state.disk);
   }
 
-  *#withUpkeep<T>(job: Job<T>): Job<T> {
+  *#withMaintenance<T>(job: Job<T>): Job<T> {
     try {
       return yield* job;
     } finally {
-      if (this.#upkeep.isDue) yield* this.#performUpkeep();
+      if (this.#maintenance.isDue) yield* this.#performMaintenance();
     }
   }
 
-  /** Runs a job, and the upkeep that it leaves, blocking the thread. */
+  /** Runs a job, and the maintenance that it leaves, blocking the thread. */
   run<T>(job: Job<T>): T {
-    return drive(this.#withUpkeep(job));
+    return drive(this.#withMaintenance(job));
   }
 
   /** The same, letting the event loop run. Jobs of one `owner` wait for a busy store in the order of their calls. */
   runAsync<T>(job: Job<T>, owner = ""): Promise<T> {
-    return this.#lineOf(owner).drive(this.#withUpkeep(job));
+    return this.#lineOf(owner).drive(this.#withMaintenance(job));
   }
 
-  /** Runs one step with no promise, if it need not wait. Returns whether it has. It may leave upkeep for a job to do. */
+  /** Runs one step with no promise, if it need not wait. Returns whether it has. It may leave maintenance to do. */
   tryNow(run: () => unknown, owner: string): boolean {
     return this.#lineOf(owner).tryNow(run) !== undefined;
   }
 
-  get owesUpkeep(): boolean {
-    return this.#upkeep.isDue;
+  get owesMaintenance(): boolean {
+    return this.#maintenance.isDue;
   }
 
   #lineOf(owner: string): WaitingLine {

@@ -347,7 +347,7 @@ export class Runner extends EventNode {
     } catch (error) {
       return this.#failToStore(error);
     }
-    if (isPublished && !this.batch.owesMerge && !bottle.volume.owesUpkeep) return this.#finish(true);
+    if (isPublished && !this.batch.owesMerge && !bottle.volume.owesMaintenance) return this.#finish(true);
     runAsync(bottle, this.#finishStoring(isPublished)).then(
       () => this.#finish(true),
       (error) => this.#failToStore(error),

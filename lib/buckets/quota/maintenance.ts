@@ -18,7 +18,7 @@ function collector(): (tx: WriteTransaction) => boolean {
 }
 
 /** Remembers what is owed, until the call that caused it, or else the next one, does it before it returns. */
-export class Upkeep {
+export class Maintenance {
   #hasGarbage = false;
   #hasDropped = false;
   #removed = 0;
