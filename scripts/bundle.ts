@@ -58,8 +58,8 @@ const WEB_CLASSES = [
   ...["ReadableStream", "TransformStream", "WritableStream", "TextDecoder", "TextEncoder"],
 ];
 
-/** An expression for Node's `process`, which a classic worker hides. */
-const PROCESS = `typeof process === "object" ? process : require("process")`;
+/** An expression for Node's `process`, which a classic worker hides, and a tab replaces. */
+const PROCESS = `typeof process === "object" && process.versions ? process : require("process")`;
 
 const CODE_CACHE = "code_cache.js";
 

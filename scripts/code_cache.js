@@ -13,7 +13,8 @@ const SAVE_AFTER_MS = 100;
 const MAX_FILES = 32;
 
 // A classic worker hides the global one.
-const process = globalThis.process ?? require("process");
+// A worker may have no `process`, and a tab's has only `env`.
+const process = globalThis.process?.versions ? globalThis.process : require("process");
 // Taken now, so that a test's spies never see the cache being written.
 const { closeSync, existsSync, mkdirSync, openSync, readdirSync, readFileSync, renameSync, unlinkSync, writevSync } =
   process.getBuiltinModule("fs");

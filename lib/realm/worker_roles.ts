@@ -53,7 +53,8 @@ function becomeTab(installed: InstalledRealm, role: Role & { kind: "tab" }, prep
     if (/import/.test(source)) prepareImports();
     if (/__vite|__name/.test(source)) runClassicScript(TEST_HELPERS, realm.url!);
     const result = await agent.inTask(() => {
-      const value = runClassicScript(source, realm.url!);
+      // Vitest takes a page's address in a stack for a file's, and loses the test's result if it is a folder's.
+      const value = runClassicScript(`${source}\n//# sourceURL=originfs:evaluate`, realm.url!);
       return typeof value === "function" ? value(courier.unpack(mail)?.value) : value;
     });
     const packing = courier.packOrNothing(result);

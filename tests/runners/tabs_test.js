@@ -62,7 +62,16 @@ const VITEST = {
   "a.test.js": `import { controls, openTab } from "@originfs/originfs/browser";
     import { expect, test } from "vitest";
     import Shared from "./shared.js?sharedworker";
+    test("a folder has its index, and a tab imports a module and throws", async () => {
+      expect(await (await fetch("/")).text()).toBe("The shell");
+      const tab = await openTab("/");
+      expect(await tab.evaluate(async () => (await import("/src/name.js")).default)).toBe("notes");
+      const error = await tab.evaluate(() => missing()).catch((error) => error);
+      expect(error.stack).toMatch(/missing is not defined\\s+at originfs:evaluate/);
+      await tab.close();
+    }, 60_000);
     ${suiteWith("new Shared()", "/sw.js")}`,
+  "index.html": "The shell",
 };
 
 const JEST = {
@@ -83,7 +92,7 @@ const RUNS = [
 testWithRunners("tabs and their workers run under each runner, which then exits by itself", (t) => {
   const steps = RUNS.map(([runner, files, flag]) => [`${runner} ${flag}`, async () => {
     using project = runnerProject(runner, files);
-    assert.match(await project.passes([flag]), /2 passed/);
+    assert.match(await project.passes([flag]), files === VITEST ? /3 passed/ : /2 passed/);
   }]);
   return stepsTwoAtATime(t, steps.filter(([name]) => isChosen(name)));
 });

@@ -96,7 +96,8 @@ export function withLocalResources(
     const { layout } = host;
     const isServed = layout.isServed && (method === "GET" || method === "HEAD") &&
       (url.protocol === "file:" || (url.protocol !== "blob:" && isOwnUrl(realm, origin, url)));
-    const file = (isServed ? findSiteFile(layout, url) : undefined) ??
+    const ending = url.protocol !== "file:" && url.pathname.endsWith("/") ? "index.html" : "";
+    const file = (isServed ? findSiteFile(layout, url, [ending]) : undefined) ??
       (url.protocol === "file:" ? url.href : undefined);
     if (file) return await fetchFile(realm, url, method, file);
 

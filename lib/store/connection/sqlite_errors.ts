@@ -19,6 +19,7 @@ const MEANINGS: [RegExp, FaultKind, string][] = [
   [/not a database/, "not-a-store", "is not an originfs store (it has no valid SQLite header)"],
   [/readonly/, "read-only", "or its folder is read-only"],
   [CANNOT_OPEN, "io", "cannot be opened: check the permissions of the file and of its folder"],
+  [/^Requires \w+ access/, "io", "cannot be opened: run Deno with --allow-read and --allow-write for its folder"],
   [/disk I\/O error/, "io", "could not be read or written: the system reported an error"],
   [/out of memory/, "io", "could not be read or written: there is not enough memory"],
   [/too many attached|authorization denied/, "io", "cannot be copied by SQLite under this runtime's permissions"],

@@ -14,6 +14,7 @@ Deno.test("each system's words for a full disk are understood, and only damage i
     "disk-full",
   );
   assert.equal(kindOf("EACCES: permission denied, mkdir", "EACCES"), "io");
+  assert.equal(kindOf('Requires write access to "store.db", run again', "ERR_SQLITE_ERROR"), "io");
   assert.equal(kindOf("database disk image is malformed", "ERR_SQLITE_ERROR"), "damaged");
   assert.equal(kindOf("process.getBuiltinModule is not a function"), undefined);
 });
