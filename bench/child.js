@@ -1,6 +1,6 @@
 // Runs one step of a workload in a process of its own, and prints its figures. Its argument is a `Step` as JSON, with
 // `host` and `folder` added.
-import { peakMemory } from "./peak_memory.js";
+import { peakMemory } from "../tests/support/peak_memory.js";
 
 // Given a template, Deno loads every module that it could name, and their packages would count as time and memory.
 const load = (path) => import(new URL(path, import.meta.url).href);

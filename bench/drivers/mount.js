@@ -3,7 +3,7 @@ import { spawn, spawnSync } from "node:child_process";
 import { mkdirSync, readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
-import { peakMemory } from "../peak_memory.js";
+import { peakMemory } from "../../tests/support/peak_memory.js";
 
 const CLI = fileURLToPath(new URL("../../cli.ts", import.meta.url));
 

@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { openStore } from "../../mod.ts";
-import { peakMemory } from "../peak_memory.js";
+import { peakMemory } from "../../tests/support/peak_memory.js";
 import { MiB, rowLimit, type Scenario } from "../scenario.ts";
 import { originfs } from "../sides.ts";
 import { checkEqual } from "../workloads/content.js";

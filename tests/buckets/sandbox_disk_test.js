@@ -1,4 +1,5 @@
 // What one origin can cost the disk, and what is left when it has gone.
+// Slow: it writes many megabytes.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import fc from "fast-check";

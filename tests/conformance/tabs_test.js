@@ -1,4 +1,5 @@
 // Tabs, shared workers and service workers, against Chromium's recorded answers.
+// Slow: each case starts several threads.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { fileUrl, pageProgram } from "../support/pages.js";

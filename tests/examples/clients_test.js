@@ -1,5 +1,6 @@
 // Libraries written for the browser, unchanged from npm: on Deno from the source, and on Node from the package.
 // Deno only: it starts each Node itself.
+// Slow: each library runs in two processes, and some compile a database.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { delimiter } from "node:path";

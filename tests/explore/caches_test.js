@@ -1,5 +1,6 @@
 // Caches in the explorer.
 // One Node: it drives Chromium.
+// Slow: it starts Chromium.
 import assert from "node:assert/strict";
 import { HOSTILE, openExplorer } from "../support/explorer.js";
 import { testWith } from "../support/needs.js";

@@ -1,5 +1,6 @@
 // Checkpoints in the explorer.
 // One Node: it drives Chromium.
+// Slow: it starts Chromium.
 import assert from "node:assert/strict";
 import { createFs } from "../../lib/fs/mod.ts";
 import { IDBKeyRange } from "../../mod.ts";

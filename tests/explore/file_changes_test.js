@@ -1,5 +1,6 @@
 // Editing and uploading files in the explorer.
 // One Node: it drives Chromium.
+// Slow: it starts Chromium.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { createFs } from "../../lib/fs/mod.ts";

@@ -1,5 +1,6 @@
 // The list that all of the explorer's views use, here with files in it.
 // One Node: it drives Chromium.
+// Slow: it starts Chromium.
 import assert from "node:assert/strict";
 import { createFs } from "../../lib/fs/mod.ts";
 import { openExplorer } from "../support/explorer.js";

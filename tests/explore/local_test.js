@@ -1,5 +1,6 @@
 // localStorage in the explorer.
 // One Node: it drives Chromium.
+// Slow: it starts Chromium.
 import assert from "node:assert/strict";
 import { sites } from "../../lib/web/mod.ts";
 import { HOSTILE, openExplorer } from "../support/explorer.js";

@@ -1,5 +1,6 @@
 // The explorer's origins, sidebar, usage and service workers, and what it says when things go.
 // One Node: it drives Chromium.
+// Slow: it starts Chromium.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { createFs } from "../../lib/fs/mod.ts";

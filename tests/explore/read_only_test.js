@@ -1,5 +1,6 @@
 // `originfs explore --read-only`.
 // One Node: it drives Chromium.
+// Slow: it starts Chromium.
 import assert from "node:assert/strict";
 import { ACTIONS } from "../../lib/explore/server.ts";
 import { createFs } from "../../lib/fs/mod.ts";

@@ -1,5 +1,6 @@
 // The explorer's page on an object store: its list, its searches, the tree of a value, and edits.
 // One Node: it drives Chromium.
+// Slow: it starts Chromium.
 import assert from "node:assert/strict";
 import { asked, oneStore, reading, writing } from "../support/databases.js";
 import { HOSTILE, openExplorer } from "../support/explorer.js";

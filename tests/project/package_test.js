@@ -1,6 +1,7 @@
 // The npm package as users get it: packed from a clean copy, and installed in an empty folder.
 // ORIGINFS_NODES lists Node executables, separated as in PATH. The first does the installing, so let it be the oldest.
 // Deno only: it starts each Node itself.
+// Slow: it installs the package.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { delimiter, dirname, join } from "node:path";

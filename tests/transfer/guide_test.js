@@ -1,5 +1,6 @@
 // The guide "Reproduce a bug with real data", from its first command to its last test.
 // Deno only: it runs the examples with Deno's own commands.
+// Slow: it starts Chromium.
 import assert from "node:assert/strict";
 import { blankSite, launchOptions, launchProfile, visit } from "../support/chromium.js";
 import { testWith } from "../support/needs.js";

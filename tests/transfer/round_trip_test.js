@@ -1,5 +1,6 @@
 // Random data goes from a real Chromium to a store and back, and is the same at every stop. SEED and RUNS widen it.
 // One Node: it drives Chromium.
+// Slow: it starts Chromium.
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";

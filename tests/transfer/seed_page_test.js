@@ -1,5 +1,6 @@
 // What seedPage does at its edges. round_trip_test.js checks that every type of value arrives.
 // One Node: it drives Chromium.
+// Slow: it starts Chromium.
 import assert from "node:assert/strict";
 import { PERSISTENT, TEMPORARY } from "../../mod.ts";
 import { seedPage } from "../../transfer.ts";

@@ -1,5 +1,6 @@
 // SQLite-WASM on opfs-sahpool, killed during transactions.
 // One Node: it starts more than 50 processes.
+// Slow: it starts and kills many processes.
 import assert from "node:assert/strict";
 import { pathToFileURL } from "node:url";
 import { startScript } from "../../support/processes.js";

@@ -5,6 +5,7 @@ import { dirname, join } from "node:path";
 import { openStore } from "../../../mod.ts";
 import { importChromiumProfile } from "../../../transfer.ts";
 import { signLog } from "../../support/data/profiles.js";
+import { peakMemory } from "../../support/peak_memory.js";
 import { holds } from "../../support/properties.js";
 import { damage, spoiled } from "./damage.js";
 
@@ -37,4 +38,4 @@ for (const choice of [paths, logs].filter(({ length }) => length > 0)) {
     if (path.includes(".blob")) assert.ok(records >= whole.records - 1, "one blob file has cost more than one record");
   });
 }
-console.log(JSON.stringify({ reports, peakKiB: process.resourceUsage().maxRSS }));
+console.log(JSON.stringify({ reports, peakMiB: peakMemory() }));

@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { openStore } from "../../../mod.ts";
 import { importChromiumProfile } from "../../../transfer.ts";
 import { signLog } from "../../support/data/profiles.js";
+import { peakMemory } from "../../support/peak_memory.js";
 import { holds } from "../../support/properties.js";
 import { damage, spoiled } from "./damage.js";
 
@@ -52,4 +53,4 @@ for (const [reader, pattern] of Object.entries(READERS)) {
     assert.equal(skipped.length, whole.records - records);
   });
 }
-console.log(JSON.stringify({ reports, peakKiB: process.resourceUsage().maxRSS }));
+console.log(JSON.stringify({ reports, peakMiB: peakMemory() }));

@@ -1,5 +1,6 @@
 // IndexedDB out of profiles that a real Chromium has written, in both of its layouts.
 // One Node: it drives Chromium.
+// Slow: it starts Chromium.
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import fs from "node:fs";
@@ -213,9 +214,9 @@ for (const [layout, switches] of Object.entries(LAYOUTS)) {
     await t.step("random damage never fails an import, nor takes much time or memory", () => {
       const fuzz = [...RUNTIME.run, `${PROJECT}tests/transfer/chromium/fuzz_indexeddb.js`, databaseFolder(small)];
       const timeout = 120_000 * Number(process.env.RUNS ?? 1);
-      const { reports, peakKiB } = JSON.parse(output(RUNTIME.program, fuzz, { timeout }));
+      const { reports, peakMiB } = JSON.parse(output(RUNTIME.program, fuzz, { timeout }));
       assert.ok(reports > 0, "no damage has been noticed");
-      assert.ok(peakKiB < 600 * 1024, `${peakKiB} KiB`);
+      assert.ok(peakMiB < 600, `${peakMiB} MiB`);
     });
   });
 }

@@ -1,5 +1,6 @@
 // localStorage, caches and service workers, out of profiles that a real Chromium writes.
 // One Node: it drives Chromium.
+// Slow: it starts Chromium.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { join } from "node:path";
@@ -176,9 +177,9 @@ for (const [layout, args] of Object.entries(LAYOUTS)) {
       if (isDefault) fs.rmSync(fileWith(profile, /CacheStorage.*_0$/, `${site.origin}/long`));
       const fuzz = [...RUNTIME.run, `${PROJECT}tests/transfer/chromium/fuzz_storage.js`, profile];
       const timeout = 120_000 * Number(process.env.RUNS ?? 1);
-      const { reports, peakKiB } = JSON.parse(output(RUNTIME.program, fuzz, { timeout }));
+      const { reports, peakMiB } = JSON.parse(output(RUNTIME.program, fuzz, { timeout }));
       for (const [reader, count] of Object.entries(reports)) assert.ok(count > 0, `no damage has reached ${reader}`);
-      assert.ok(peakKiB < 600 * 1024, `${peakKiB} KiB`);
+      assert.ok(peakMiB < 600, `${peakMiB} MiB`);
     });
   });
 }
