@@ -124,11 +124,13 @@ function complete<Class extends typeof Request | typeof Response>(
 }
 
 /** A plain copy of a navigation is one too, and any other copy has its maker as its referrer. The runtimes miss this. */
-function mendCopy(copy: Request, { mode, referrer }: Partial<Request>, init: RequestInit): void {
+function mendCopy(copy: Request, { mode, referrer, referrerPolicy }: Partial<Request>, init: RequestInit): void {
   if (referrer === undefined) return;
   // The options may be another Request, whose fields are its prototype's.
   const isPlain = init.method === undefined && Object.values(init).every((value) => value === undefined);
-  if (isPlain && mode === "navigate") withTraits(copy, { mode });
+  // Node 24 forgets these two even in a plain copy.
+  const hasForgotten = copy.referrer !== referrer || copy.referrerPolicy !== referrerPolicy;
+  if (isPlain && (mode === "navigate" || hasForgotten)) withTraits(copy, { mode, referrer, referrerPolicy });
   if (!isPlain && init.referrer === undefined && copy.referrer !== "about:client") {
     withTraits(copy, { referrer: "about:client" });
   }

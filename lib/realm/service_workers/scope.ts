@@ -138,8 +138,8 @@ export class ServiceWorkerScope {
     let settle!: (outcome: Promise<void>) => void;
     const handled = new Promise<void>((resolve) => settle = resolve);
     handled.catch(() => {});
-    // Only the realm's own Request copies a navigation's mode.
-    if (sent.traits.mode === "navigate") this.#agent.needFetchClasses();
+    // Only the realm's own Request copies a navigation's mode, and on Node 24 the referrer.
+    this.#agent.needFetchClasses();
     const request = receiveRequest(this.#agent.courier.realm, sent, "immutable");
     const preloadResponse = this.#preload(sent, preloadHeader);
     const event = new FetchEvent("fetch", { ...ids, request, preloadResponse, handled, cancelable: true });
