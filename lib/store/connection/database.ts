@@ -1,19 +1,19 @@
-// One SQLite connection: prepared statements, transactions as closures, and sharing the file with other processes.
+// Transactions as closures, on a file that is shared with other processes.
 import {
-  type Connection,
   type ConnectOptions,
   Fault,
   isFault,
   monotonicNow,
   Patience,
   quote,
-  runtime,
   sleep,
   type SqlValue,
   type Statement,
 } from "../../base/mod.ts";
+import { Commit, type WriteHooks } from "./commit.ts";
 import type { FileIdentity } from "./file_identity.ts";
-import { busyFault, sqliteFault } from "./sqlite_errors.ts";
+import { type Link, SqlConnection } from "./sql_connection.ts";
+import { busyFault } from "./sqlite_errors.ts";
 
 const LONG_WRITE_MS = 5;
 /** The longest that a connection holds back after a long write. */
@@ -21,58 +21,8 @@ const MAX_REST_MS = 30;
 /** Another connection counts as active for this long after its last commit. */
 const COMPANY_MS = 2000;
 
-/** What a write transaction gathers on its way. It is dropped if the transaction rolls back. */
-export class Commit {
-  /** About how many bytes the transaction adds to the file. */
-  growth = 0;
-  /** About how many bytes it changes where they lie, which go into the log too. */
-  rewritten = 0;
-  /** Whether it must survive power loss, whatever the store's durability. */
-  mustSync = false;
-  /** Whether it leaves something for the collector. */
-  leavesGarbage = false;
-  /** Whether it has a message or a change of claims, for which other connections may be waiting. */
-  isNews = false;
-  /** The accounts that it has changed, which are written together at its end. */
-  readonly balances: Map<number, { used: number; reserved: number }> = new Map();
-  readonly onCommit: (() => void)[] = [];
-  readonly onRollback: (() => void)[] = [];
-}
-
-/** Steps around each write transaction, for whoever looks after the files on disk. */
-export interface WriteHooks {
-  /** Whether a write has to wait until the log has been copied into the main file. */
-  isLogFull(): boolean;
-  /** Runs before each try, outside any transaction. */
-  beforeWrite(): void;
-  /** Runs last inside the transaction, and may refuse it. */
-  beforeCommit(commit: Commit): void;
-  /** Runs outside any transaction. */
-  afterCommit(commit: Commit): void;
-  /** Whether an I/O error was in truth a lack of space. */
-  isDiskFull(): boolean;
-  /** The disk was full. Frees what it can, after which the transaction gets one more try. */
-  makeRoom(): void;
-}
-
-/** A further connection of SQLite's to the same file, with its prepared statements. */
-export interface SecondConnection {
-  connection: Connection | undefined;
-  readonly statements: Map<string, Statement>;
-}
-
-/**
- * To see whether it can skip an ORDER BY, the SQLite of Node 24 looks at the value in `column = ?`, and so compiles the
- * statement anew for each run. That takes ten times as long as a short query. It does not look behind a plus sign.
- */
-function withStablePlan(sql: string): string {
-  return sql.includes("ORDER BY") ? sql.replaceAll(" = ?", " = +?") : sql;
-}
-
 /** A connection to a store. */
-export class Database {
-  /** The store's name as the user gave it, for messages. */
-  name: string;
+export class Database extends SqlConnection {
   /** The file's real path; undefined in memory. */
   path: string | undefined;
   /** The file that was at that path as the store was opened. */
@@ -82,16 +32,11 @@ export class Database {
   /** The format of the file, which is older than the newest only on a read-only connection. */
   format = 0;
   hooks: WriteHooks | undefined;
-  /** Connects again after `suspend`, and prepares the connection. */
-  resume: (() => void) | undefined;
   /** Called as the connection lets go of the file. */
   onSuspend: (() => void) | undefined;
-  #connection: Connection | undefined;
   /** No other connection can see a store in memory, so there is none to keep out or to look for. */
   #isInMemory = false;
   #isInView = false;
-  #closed = false;
-  #statements = new Map<string, Statement>();
   readonly #caches: (() => void)[] = [];
   #mode: "read" | "write" | undefined;
   #commit: Commit | undefined;
@@ -102,23 +47,13 @@ export class Database {
   #dataVersion: number | undefined;
 
   constructor(name: string, readOnly: boolean) {
-    this.name = name;
+    super(name);
     this.readOnly = readOnly;
   }
 
-  connect(path: string, options: ConnectOptions): void {
-    try {
-      this.#connection = runtime.connect(path, options);
-    } catch (error) {
-      throw sqliteFault(error, this.name);
-    }
+  override connect(path: string, options: ConnectOptions): void {
+    super.connect(path, options);
     this.#isInMemory = path === ":memory:";
-    // The store does its own waiting, and Deno's default is five seconds.
-    this.exec("PRAGMA busy_timeout = 0");
-  }
-
-  get closed(): boolean {
-    return this.#closed;
   }
 
   /** Whether the store has changed since this connection opened it, by its own doing or another's. */
@@ -137,98 +72,11 @@ export class Database {
     return this.#commit;
   }
 
-  /** @throws {Fault} If the store is closed. */
-  assertOpen(): void {
-    if (this.#closed) throw new Fault("closed", `The store ${quote(this.name)} is closed`);
-  }
-
-  #connected(): Connection {
-    this.assertOpen();
-    if (!this.#connection) this.resume!();
-    return this.#connection!;
-  }
-
-  /** Statements say `LIMIT +?`, because SQLite plans one with a bare `LIMIT ?` again at every use. */
-  #statement(sql: string): Statement {
-    let statement = this.#statements.get(sql);
-    if (!statement) {
-      statement = this.#connected().prepare(withStablePlan(sql));
-      this.#statements.set(sql, statement);
-    }
-    return statement;
-  }
-
-  get<Row>(sql: string, ...parameters: SqlValue[]): Row | undefined {
-    try {
-      return this.#statement(sql).get(...parameters) as Row | undefined;
-    } catch (error) {
-      throw sqliteFault(error, this.name);
-    }
-  }
-
-  all<Row>(sql: string, ...parameters: SqlValue[]): Row[] {
-    try {
-      return this.#statement(sql).all(...parameters) as Row[];
-    } catch (error) {
-      throw sqliteFault(error, this.name);
-    }
-  }
-
-  /** Like `all`, with each row as an array, which is much quicker to make. No other method may use the same `sql`. */
-  arrays<Row extends unknown[]>(sql: string, ...parameters: SqlValue[]): Row[] {
-    try {
-      const isNew = !this.#statements.has(sql);
-      const statement = this.#statement(sql);
-      if (isNew) (statement.setReturnArrays ?? statement.raw)?.call(statement, true);
-      const rows = statement.all(...parameters) as object[];
-      return (rows.length === 0 || Array.isArray(rows[0]) ? rows : rows.map(Object.values)) as Row[];
-    } catch (error) {
-      throw sqliteFault(error, this.name);
-    }
-  }
-
-  /** Visits the rows one at a time. */
-  each<Row>(sql: string, visit: (row: Row) => void): void {
-    try {
-      for (const row of this.#statement(sql).iterate()) visit(row as Row);
-    } catch (error) {
-      throw sqliteFault(error, this.name);
-    }
-  }
-
-  /** The first column of the first row, unless there is none or it is NULL. */
-  value<T = number>(sql: string, ...parameters: SqlValue[]): T | undefined {
-    const row = this.get<Record<string, T | null>>(sql, ...parameters);
-    for (const column in row) return row[column] ?? undefined;
-  }
-
-  /** The first column of every row. */
-  column<T = number>(sql: string, ...parameters: SqlValue[]): T[] {
-    return this.all<Record<string, T>>(sql, ...parameters).map((row) => Object.values(row)[0]);
-  }
-
   /** Runs a statement that writes. */
   run(sql: string, ...parameters: SqlValue[]): ReturnType<Statement["run"]> {
     if (this.#mode === "read") throw new Error("A transaction that only reads cannot write");
     this.#changed = true;
-    return this.#step(sql, parameters);
-  }
-
-  #step(sql: string, parameters: SqlValue[] = []): ReturnType<Statement["run"]> {
-    try {
-      return this.#statement(sql).run(...parameters);
-    } catch (error) {
-      throw sqliteFault(error, this.name);
-    }
-  }
-
-  /** Runs several statements, unprepared. */
-  exec(sql: string): void {
-    try {
-      this.#connected().exec(sql);
-    } catch (error) {
-      throw sqliteFault(error, this.name);
-    }
+    return this.step(sql, parameters);
   }
 
   /** Runs statements as one transaction, with none of the hooks and none of the waiting of `write`. */
@@ -240,13 +88,6 @@ export class Database {
       this.#rollBack(undefined);
       throw error;
     }
-  }
-
-  /** Cuts free pages off the file: some, or all. Deno's `exec` would stop after the first. */
-  vacuum(pages = 0): void {
-    const sql = `PRAGMA incremental_vacuum(${pages})`;
-    if (runtime.driverName() === "node:sqlite") this.all(sql);
-    else this.exec(sql);
   }
 
   /** Registers a cache of rows, to be emptied when another connection commits or this one rolls back. */
@@ -290,22 +131,18 @@ export class Database {
   }
 
   /** Runs `action` on a second connection, which `resume` makes if need be. Its reads start no transactions. */
-  through<T>(second: SecondConnection, action: () => T): T {
-    const own = { connection: this.#connection, statements: this.#statements, isInView: this.#isInView };
-    const dataVersion = this.#dataVersion;
-    this.#connection = second.connection;
-    this.#statements = second.statements;
+  through<T>(second: Link, action: () => T): T {
+    const own = { link: this.link, isInView: this.#isInView, dataVersion: this.#dataVersion };
+    this.link = second;
     this.#clearCaches();
     try {
-      this.#connected();
+      this.connected();
       this.#isInView = true;
       return action();
     } finally {
-      second.connection = this.#connection;
-      this.#connection = own.connection;
-      this.#statements = own.statements;
+      this.link = own.link;
       this.#isInView = own.isInView;
-      this.#dataVersion = dataVersion;
+      this.#dataVersion = own.dataVersion;
       this.#clearCaches();
     }
   }
@@ -358,7 +195,7 @@ export class Database {
   }
 
   #transaction<T>(commit: Commit | undefined, body: () => T): T {
-    this.#step(commit ? "BEGIN IMMEDIATE" : "BEGIN");
+    this.step(commit ? "BEGIN IMMEDIATE" : "BEGIN");
     const start = commit && this.hooks ? monotonicNow() : undefined;
     this.#mode = commit ? "write" : "read";
     this.#commit = commit;
@@ -368,7 +205,7 @@ export class Database {
       const result = body();
       if (commit) this.hooks?.beforeCommit(commit);
       const duration = start === undefined ? 0 : monotonicNow() - start;
-      this.#step("COMMIT");
+      this.step("COMMIT");
       if (duration > LONG_WRITE_MS) this.#restAfter(duration);
       return result;
     } catch (error) {
@@ -404,7 +241,7 @@ export class Database {
 
   #rollBack(commit: Commit | undefined): void {
     try {
-      this.#step("ROLLBACK");
+      this.step("ROLLBACK");
     } catch {
       // After a full disk or an I/O error, SQLite has rolled back by itself.
     }
@@ -416,36 +253,28 @@ export class Database {
     for (const clear of this.#caches) clear();
   }
 
-  /** Lets go of the file. The next statement calls `resume`. */
-  suspend(): void {
+  override suspend(): void {
     this.onSuspend?.();
-    this.#statements.clear();
     this.#clearCaches();
     this.#dataVersion = undefined;
     this.#isInView = false;
-    this.#connection?.close();
-    this.#connection = undefined;
+    super.suspend();
   }
 
   /** Has `connect` lead a store in memory to a copy of it. If that fails, the one in memory stays in use. */
   leaveMemory(connect: () => void): void {
-    const inMemory = this.#connected();
-    this.#connection = undefined;
+    const inMemory = this.connected();
+    this.link.connection = undefined;
     this.suspend();
     try {
       connect();
     } catch (error) {
       this.suspend();
-      this.#connection = inMemory;
+      this.link.connection = inMemory;
       this.#isInMemory = true;
       this.path = undefined;
       throw error;
     }
     inMemory.close();
-  }
-
-  close(): void {
-    this.#closed = true;
-    this.suspend();
   }
 }

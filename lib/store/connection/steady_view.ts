@@ -1,8 +1,9 @@
 // One state of the store, for a reader on a read-only connection whose work spans several tasks.
 import { Fault } from "../../base/mod.ts";
 import { MIGRATIONS } from "../format/migrations.ts";
-import type { Database, SecondConnection } from "./database.ts";
+import type { Database } from "./database.ts";
 import { FileIdentity } from "./file_identity.ts";
+import type { Link } from "./sql_connection.ts";
 
 /** What a reader gets. */
 export interface SteadyView {
@@ -12,7 +13,7 @@ export interface SteadyView {
 }
 
 /** A read transaction that stays open on a connection of its own. */
-interface Moment extends SecondConnection {
+interface Moment extends Link {
   /** The main connection's `dataVersion` just before it began. */
   readonly version: number | undefined;
   readers: number;
@@ -25,7 +26,7 @@ export class SteadyViews {
   readonly #moments = new Set<Moment>();
   #latest: Moment | undefined;
   /** The connection of a moment that has ended, for the next. */
-  #spare: SecondConnection | undefined;
+  #spare: Link | undefined;
 
   constructor(db: Database) {
     this.#db = db;

@@ -1,7 +1,8 @@
 // The store's use of the disk.
 import { Fault, isFault, type Job, quote, runtime, step, unlessMissing } from "../../base/mod.ts";
 import { KEPT_LOG_BYTES, PAGE_SIZE } from "../connection/configure.ts";
-import type { Commit, Database, WriteHooks } from "../connection/database.ts";
+import type { Commit, WriteHooks } from "../connection/commit.ts";
+import type { Database } from "../connection/database.ts";
 import type { Holders } from "../connection/holders.ts";
 import { matchStore, probeDisk } from "../connection/side_files.ts";
 import { sqliteFault } from "../connection/sqlite_errors.ts";

@@ -6,7 +6,8 @@
 // event loop never waits for the disk.
 import { deadlineIn, errorCode, Fault, hasWalResetBug, isFault, quote, runtime, sleep } from "../../base/mod.ts";
 import { CHECKPOINT_BYTES, KEPT_LOG_BYTES, PAGE_SIZE } from "../connection/configure.ts";
-import type { Commit, Database } from "../connection/database.ts";
+import type { Commit } from "../connection/commit.ts";
+import type { Database } from "../connection/database.ts";
 import { FileIdentity } from "../connection/file_identity.ts";
 import { finishCheckpoint, isCheckpointing, needsThread, pagesInLog, startCheckpoint } from "./checkpointer.ts";
 import { isStamped, putToRest, renewStamp } from "./stamp.ts";

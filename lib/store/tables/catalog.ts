@@ -88,7 +88,7 @@ export class Catalog {
   }
 
   buckets(origin: number): BucketRecord[] {
-    return this.#rows("SELECT * FROM buckets WHERE origin = ? ORDER BY name", origin);
+    return this.#rows("SELECT * FROM buckets WHERE origin = +? ORDER BY name", origin);
   }
 
   bucketIds(origin: number): number[] {

@@ -33,7 +33,7 @@ export class CheckpointTable {
   /** From the oldest on: one owner's, or everyone's. */
   list(owner?: string): CheckpointRow[] {
     if (owner === undefined) return this.#rows("SELECT * FROM checkpoints ORDER BY created, id");
-    return this.#rows("SELECT * FROM checkpoints WHERE owner = ? ORDER BY created, id", owner);
+    return this.#rows("SELECT * FROM checkpoints WHERE owner = +? ORDER BY created, id", owner);
   }
 
   /** One, by its name. Damage can make it seem missing, which `assertSound` would notice. */

@@ -51,7 +51,7 @@ export class ClaimTable {
   }
 
   queue(scope: string, name: string): ClaimRow[] {
-    return this.#db.all("SELECT * FROM claims WHERE scope = ? AND name = ? ORDER BY turn", scope, name);
+    return this.#db.all("SELECT * FROM claims WHERE scope = +? AND name = +? ORDER BY turn", scope, name);
   }
 
   names(scope: string): string[] {

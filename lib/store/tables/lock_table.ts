@@ -44,7 +44,7 @@ export class LockTable {
   }
 
   firstOn(bottle: number, target: number): LockRecord | undefined {
-    const sql = "SELECT * FROM locks WHERE bottle = ? AND target = ? ORDER BY id LIMIT 1";
+    const sql = "SELECT * FROM locks WHERE bottle = +? AND target = +? ORDER BY id LIMIT 1";
     return this.#firstByTarget.get(target, () => this.#db.get(sql, bottle, target));
   }
 

@@ -51,8 +51,8 @@ export function verifiedBytes(
   return data;
 }
 
-const OVERLAPPING = `content = ? AND start < ? AND
-  start >= (SELECT max(start) FROM extents WHERE content = ? AND start <= ?) ORDER BY start`;
+const OVERLAPPING = `content = +? AND start < ? AND
+  start >= (SELECT max(start) FROM extents WHERE content = +? AND start <= ?) ORDER BY start`;
 const SELECT_BARE = `SELECT start, length, chunk, checksum FROM extents WHERE ${OVERLAPPING}`;
 const SELECT_LOADED =
   `SELECT start, length, chunk, checksum, data FROM extents LEFT JOIN chunks ON chunks.id = chunk WHERE ${OVERLAPPING}`;
@@ -161,7 +161,7 @@ export class Extents {
 
   /** Where the extent begins that comes `count` extents after `from`, if there is one before `to`. */
   startAfter(content: number, from: number, to: number, count: number): number | undefined {
-    const sql = `SELECT start FROM extents WHERE content = ? AND start >= ? AND start < ?
+    const sql = `SELECT start FROM extents WHERE content = +? AND start >= ? AND start < ?
       ORDER BY start LIMIT 1 OFFSET +?`;
     return this.#db.value(sql, content, from, to, count);
   }

@@ -78,7 +78,7 @@ export const INODE_COLUMNS =
 const SELECT = `SELECT ${INODE_COLUMNS}, data IS NOT NULL FROM inodes`;
 const BY_ID = `${SELECT} WHERE id = ?`;
 const BY_KEY = `${SELECT} WHERE parent = ? AND key = ?`;
-const AFTER_KEY = `${SELECT} WHERE parent = ? AND key > ? ORDER BY key LIMIT +?`;
+const AFTER_KEY = `${SELECT} WHERE parent = +? AND key > ? ORDER BY key LIMIT +?`;
 const INSERT = `INSERT INTO inodes (${INODE_COLUMNS}, data_checksum, data) VALUES (?${", ?".repeat(16)})`;
 const SET_FIELDS = "bottle = ?, content = ?, size = ?, version = ?, mtime = ?, nanos = ?, ctime = ?, checksum = ?";
 const UPDATE = `UPDATE inodes SET ${SET_FIELDS} WHERE id = ?`;
@@ -220,14 +220,14 @@ export class Inodes {
   /** Like `children`, but faster, since they are neither verified nor cached. Nothing may be read or changed by them. */
   outlines(parent: number, afterKey: string, limit: number): Outline[] {
     const sql = "SELECT id, key, name, content, size, mtime, mode FROM inodes " +
-      "WHERE parent = ? AND key > ? ORDER BY key LIMIT +?";
+      "WHERE parent = +? AND key > ? ORDER BY key LIMIT +?";
     const rows = this.#db.arrays<[number, string, string, ...number[]]>(sql, parent, afterKey, limit);
     return rows.map(([id, key, name, content, size, mtime, mode]) => ({ id, key, name, content, size, mtime, mode }));
   }
 
   /** The keys of all children, unverified, so that a rescue can try each on its own. */
   keys(parent: number): string[] {
-    return this.#db.column<string>("SELECT key FROM inodes WHERE parent = ? ORDER BY key", parent);
+    return this.#db.column<string>("SELECT key FROM inodes WHERE parent = +? ORDER BY key", parent);
   }
 
   /** `data` is all of a file's bytes, to keep in its row. */

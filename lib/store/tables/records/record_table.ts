@@ -22,11 +22,12 @@ type RecordRow = [
   value: RowBody["value"],
 ];
 
-const SELECT = "SELECT key, checksum, cost, content, size, value FROM records WHERE space = ?";
+const SELECT = "SELECT key, checksum, cost, content, size, value FROM records WHERE space = +?";
 const IN_SPAN = "key >= ? AND key < ?";
 const THROUGH_KEY = "FROM records WHERE space = ? AND key <= ?";
 const SCAN_UP = `${SELECT} AND ${IN_SPAN} ORDER BY key LIMIT +?`;
 const SCAN_DOWN = `${SELECT} AND ${IN_SPAN} ORDER BY key DESC LIMIT +?`;
+const FIRST_COSTS = "SELECT key, cost FROM records WHERE space = +? ORDER BY key LIMIT +?";
 const GET = `${SELECT} AND key = ?`;
 /** Takes the target, the difference from the source's id to the target's, and the source. */
 const INTO_OTHER = `INTO records
@@ -107,7 +108,7 @@ export class RecordTable {
 
   /** The key that has `position` others of a span before it. */
   keyAt(space: number, { from, to }: KeySpan, position: number): string | undefined {
-    const sql = `SELECT key FROM records WHERE space = ? AND ${IN_SPAN} ORDER BY key LIMIT 1 OFFSET +?`;
+    const sql = `SELECT key FROM records WHERE space = +? AND ${IN_SPAN} ORDER BY key LIMIT 1 OFFSET +?`;
     return this.#db.value<string>(sql, space, from, to, position);
   }
 
@@ -214,15 +215,13 @@ export class RecordTable {
   /** The last key of a space's first few records: at most `count`, and no more than make about `bytes`. */
   endOfBatch(space: number, count: number, bytes: number): string | undefined {
     // A running sum is slow, and mostly they all fit.
-    const all = this.#db.get<{ last: string | null; cost: number }>(
-      "SELECT max(key) AS last, total(cost) AS cost FROM (SELECT key, cost FROM records WHERE space = ? ORDER BY key LIMIT +?)",
-      ...[space, count],
-    )!;
+    const sql = `SELECT max(key) AS last, total(cost) AS cost FROM (${FIRST_COSTS})`;
+    const all = this.#db.get<{ last: string | null; cost: number }>(sql, space, count)!;
     if (all.cost <= bytes) return all.last ?? undefined;
     return this.#db.value<string>(
       `SELECT max(key) FROM (
          SELECT key, sum(cost) OVER (ORDER BY key) - cost AS before
-         FROM (SELECT key, cost FROM records WHERE space = ? ORDER BY key LIMIT +?)
+         FROM (${FIRST_COSTS})
        ) WHERE before < ?`,
       ...[space, count, bytes],
     );

@@ -34,7 +34,7 @@ export class SpaceTable {
 
   /** From the lowest up. */
   layers(root: number, slot: number): SpaceRecord[] {
-    const sql = "SELECT * FROM spaces WHERE root = ? AND slot = ? ORDER BY layer";
+    const sql = "SELECT * FROM spaces WHERE root = +? AND slot = +? ORDER BY layer";
     const load = () => ({ root, layers: this.#rows(sql, root, slot) });
     const cached = this.#bySlot.get(slot, load);
     if (cached.root === root) return cached.layers;
@@ -44,7 +44,7 @@ export class SpaceTable {
 
   /** All of a root's spaces, or the first few. */
   of(root: number, limit = -1): SpaceRecord[] {
-    return this.#rows("SELECT * FROM spaces WHERE root = ? ORDER BY slot, layer LIMIT +?", root, limit);
+    return this.#rows("SELECT * FROM spaces WHERE root = +? ORDER BY slot, layer LIMIT +?", root, limit);
   }
 
   /** One of a root's slots that has several layers, if there is any. */
