@@ -264,22 +264,26 @@ export class Volume {
     return this.#lines.get(owner)!;
   }
 
-  /** Stores all that open handles have buffered. Returns the first failure that lost data. */
-  flush(): unknown {
-    return this.#lifetime.flush();
+  /** Stores all that open handles have buffered. Throws the first failure, once it has tried every handle. */
+  flush(): void {
+    const failure = this.#lifetime.flush();
+    if (failure) throw failure;
+  }
+
+  /** The same, but it leaves a failure for the handle's own `flush()` to report. */
+  tryFlush(): void {
+    this.#lifetime.flush();
   }
 
   /** Writes a consistent, compact copy of the store to a new file. */
   snapshot(path: string): void {
-    const failure = this.flush();
-    if (failure) throw failure;
+    this.flush();
     writeSnapshot(this.#state.db, path);
   }
 
   /** The same, letting the event loop run. */
   async snapshotAsync(path: string, signal?: AbortSignal): Promise<void> {
-    const failure = this.flush();
-    if (failure) throw failure;
+    this.flush();
     await writeSnapshotAsync(this.#state.db, path, signal);
   }
 
@@ -298,7 +302,7 @@ export class Volume {
   /** @throws {Fault} If buffered writes could not be stored. The volume is closed all the same. */
   close(): void {
     if (this.closed) return;
-    const failure = this.flush();
+    const failure = this.#lifetime.flush();
     this.#lifetime.leave();
     this.changes.stop();
     this.namedLocks.close();

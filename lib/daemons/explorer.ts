@@ -4,7 +4,7 @@ import type { Volume } from "../buckets/mod.ts";
 import { launch, type Launched } from "./launch.ts";
 import { planFor } from "./store_plan.ts";
 
-/** @throws {Fault} If no other process can open the store. */
+/** @throws {Fault} If no other process can open the store, or if what open handles have buffered cannot be stored. */
 export async function launchExplorer(volume: Volume): Promise<Launched> {
   volume.assertOpen();
   const plan = planFor(volume, false);

@@ -52,3 +52,24 @@ Deno.test("a store that has to stay in memory is refused, with the reason", () =
   const refusal = program("await controls.explore().catch(({ name, message }) => console.log(name, message));");
   assert.match(output(RUNTIME.program, refusal, { env: { ORIGINFS_STORE: ":memory:" } }), /^TypeError .*":memory:"/);
 });
+
+Deno.test("it is refused if an open file's bytes cannot be stored, rather than show the file without them", () => {
+  const printed = output(
+    RUNTIME.program,
+    program(`
+      import { Fault } from ${JSON.stringify(`${PROJECT}lib/base/mod.ts`)};
+      import { Database } from ${JSON.stringify(`${PROJECT}lib/store/connection/database.ts`)};
+      await (await controls.explore()).close();
+      const file = await (await navigator.storage.getDirectory()).getFileHandle("file", { create: true });
+      const access = await file.createSyncAccessHandle();
+      access.write(new Uint8Array(10));
+      const { write } = Database.prototype;
+      Database.prototype.write = () => {
+        throw new Fault("disk-full", "The disk is full");
+      };
+      await controls.explore().catch(({ name }) => console.log(name));
+      Database.prototype.write = write;
+      access.close();`),
+  );
+  assert.match(printed, /\nQuotaExceededError\n$/);
+});

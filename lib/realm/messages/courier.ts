@@ -51,7 +51,7 @@ export class Courier implements PortsOwner {
     const packing = pack(message, toTransferList(options), this.#handles);
     // The message may say that a write is done, after which its receiver may read the file or terminate this thread. If
     // the disk is full the bytes stay buffered, and the handle's own flush() reports it.
-    this.shelf.volume.flush();
+    this.shelf.volume.tryFlush();
     return packing;
   }
 
