@@ -1,5 +1,6 @@
 // The built package in the place of fake-indexeddb: its shapes, its types, and one alias under each test runner.
 // Deno only: it starts each Node itself.
+// Slow: it installs and starts each test runner.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { listNodes } from "../support/runtimes/nodes.js";

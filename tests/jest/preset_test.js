@@ -1,5 +1,6 @@
 // The Jest preset, under each version. ONLY picks steps by a pattern.
 // Deno only: it starts each Node itself.
+// Slow: it installs and starts each Jest.
 import assert from "node:assert/strict";
 import { isChosen } from "../support/chosen.js";
 import { JESTS, nodesFor, runnerProject, testWithRunners } from "../support/runtimes/runners.js";

@@ -1,5 +1,6 @@
 // Runs every file of tests on each Node, against the built package. ONLY picks files by a pattern.
 // Deno only: it starts each Node itself.
+// Slow: it runs every other file again on each Node.
 import assert from "node:assert/strict";
 import { isChosen } from "../support/chosen.js";
 import { testWith } from "../support/needs.js";

@@ -1,5 +1,6 @@
 // The built package on Windows' Node, under Wine. ORIGINFS_WINDOWS_NODE is the path of a node.exe.
 // Deno only: it starts Node itself.
+// Slow: it starts Wine.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { testWith } from "../support/needs.js";

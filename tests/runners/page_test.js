@@ -1,5 +1,6 @@
 // page_suite.js, and the libraries that change a page, under each runner and DOM. ONLY picks steps by a pattern.
 // Deno only: it starts each Node itself.
+// Slow: it installs and starts each test runner.
 import fs from "node:fs";
 import { isChosen } from "../support/chosen.js";
 import { JESTS, nodesFor, runnerProject, testWithRunners, VITESTS } from "../support/runtimes/runners.js";

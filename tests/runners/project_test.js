@@ -1,5 +1,6 @@
 // A runner's project counts only a run that passes and ends by itself.
 // Deno only: it starts Node itself.
+// Slow: it installs and starts a test runner.
 import assert from "node:assert/strict";
 import { runnerProject, testWithRunners } from "../support/runtimes/runners.js";
 

@@ -1,5 +1,6 @@
 // suite.js under each test runner and DOM, on each Node that supports them. ONLY picks steps by a pattern.
 // Deno only: it starts each Node itself.
+// Slow: it installs and starts each test runner.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { isChosen } from "../support/chosen.js";

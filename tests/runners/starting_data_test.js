@@ -1,5 +1,6 @@
 // `reset({ from })` under the test runners, whose DOMs hide the runtime's streams. ONLY picks steps.
 // Deno only: it starts each Node itself.
+// Slow: it installs and starts each test runner.
 import assert from "node:assert/strict";
 import { exportOrigin } from "../../transfer.ts";
 import { isChosen } from "../support/chosen.js";

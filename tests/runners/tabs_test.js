@@ -1,5 +1,6 @@
 // Tabs, shared workers and service workers through the Vitest plugin and the Jest preset. ONLY picks steps.
 // Deno only: it starts each Node itself.
+// Slow: it installs and starts each test runner.
 import assert from "node:assert/strict";
 import { isChosen } from "../support/chosen.js";
 import { runnerProject, testWithRunners } from "../support/runtimes/runners.js";

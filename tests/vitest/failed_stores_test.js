@@ -1,5 +1,6 @@
 // The stores of tests that fail, and the explorer under a test runner. ONLY picks steps by a pattern.
 // Deno only: it starts each Node itself.
+// Slow: it installs and starts each Vitest.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { openStore } from "../../mod.ts";

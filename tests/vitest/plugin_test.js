@@ -1,5 +1,6 @@
 // The Vitest plugin, under each version. ONLY picks steps by a pattern.
 // Deno only: it starts each Node itself.
+// Slow: it installs and starts each Vitest.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import originfs from "../../lib/vitest/mod.ts";
