@@ -47,7 +47,7 @@ Deno.test("the help covers every command", () => {
 });
 
 Deno.test("the docs name every option, except those for mounts", () => {
-  const docs = fs.readFileSync(`${PROJECT}docs/cli.md`, "utf8");
+  const docs = ["cli", "transfer"].map((page) => fs.readFileSync(`${PROJECT}docs/${page}.md`, "utf8")).join("");
   for (const command of COMMANDS) {
     if (command.name.includes("mount")) continue;
     for (const option of Object.keys(command.options ?? {})) {

@@ -30,9 +30,8 @@ testWith(["bash"], "the guide's commands work", () => {
   using folder = scratch();
   fs.mkdirSync(folder("photos"));
   fs.writeFileSync(folder("photos/a.jpg"), "picture");
-  for (const heading of ["Copy files in and out", "Back up and restore"]) {
-    runShell(blocksOf(heading, "sh", "docs/tools.md")[0], folder);
-  }
+  runShell(blocksOf("Places", "sh", "docs/cli.md")[0], folder);
+  runShell(blocksOf("Back up and restore", "sh", "docs/transfer.md")[0], folder);
   assert.equal(fs.readFileSync(folder("copies/a.jpg"), "utf8"), "picture");
   assert.equal(runShell("originfs cat restored.db https://example.com/persistent/photos/a.jpg", folder), "picture");
 });

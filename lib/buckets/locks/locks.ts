@@ -1,4 +1,4 @@
-// Which locks exclude which. docs/architecture.md has the table.
+// Which locks exclude which. docs/file_systems.md has the table.
 import { Fault } from "../../base/mod.ts";
 import { busyFault, type LockRecord } from "../../store/mod.ts";
 import type { ReadTransaction, WriteTransaction } from "../transaction.ts";
