@@ -67,7 +67,7 @@ const LAYERS = [
 
 /** Folders that only group a layer's files by subject. */
 const GROUPS =
-  /^(lib\/(?:base|store|buckets|files|realm(?=\/fetch)|fs|transfer|explore|cli|web(?=\/(?:blobs|events|idl))))\//;
+  /^(lib\/(?:base|store|buckets|files|api\/indexeddb|realm(?=\/fetch)|fs|transfer|explore|cli|web(?=\/(?:blobs|events|idl))))\//;
 const layerOf = (path) => GROUPS.exec(path)?.[1] ?? dirname(path);
 
 /** The source files, by path. */

@@ -13,7 +13,7 @@ import {
 import type { RecordBottle } from "../../records/mod.ts";
 import { EventNode, fireAtOnce, type Firing, PathEvent, type Realm } from "../../web/mod.ts";
 import type { StoredHandles } from "./host_objects.ts";
-import { IDBVersionChangeEvent } from "./request.ts";
+import { IDBVersionChangeEvent } from "./requests/request.ts";
 import { type Mode, Runner, type RunnerOwner } from "./runner.ts";
 import { Values } from "./values.ts";
 

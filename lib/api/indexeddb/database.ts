@@ -13,7 +13,7 @@ import { randomId } from "../../store/mod.ts";
 import { defineInterface, defineNodeTarget, Internals, toDictionary, toEnum, toStrings } from "../../web/mod.ts";
 import type { Connection } from "./connection.ts";
 import { type IDBObjectStore, notFoundError } from "./object_store.ts";
-import { invalidState } from "./request.ts";
+import { invalidState } from "./requests/request.ts";
 import type { Mode, Runner } from "./runner.ts";
 import { type DOMStringList, listOf } from "./string_list.ts";
 import { createTransaction, type IDBTransaction } from "./transaction.ts";

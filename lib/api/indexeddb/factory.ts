@@ -4,15 +4,15 @@ import { step } from "../../base/mod.ts";
 import type { Bucket } from "../../buckets/mod.ts";
 import { listDatabases, toKey } from "../../databases/mod.ts";
 import { defineInterface, Internals, type Realm, runAsync, toSize } from "../../web/mod.ts";
-import { IDBCursor, IDBCursorWithValue } from "./cursor.ts";
+import { IDBCursor, IDBCursorWithValue } from "./requests/cursor.ts";
 import { IDBDatabase } from "./database.ts";
-import { IDBRecord } from "./get_all.ts";
+import { IDBRecord } from "./requests/get_all.ts";
 import type { StoredHandles } from "./host_objects.ts";
 import { IDBIndex } from "./index.ts";
 import { IDBKeyRange } from "./key_range.ts";
 import { IDBObjectStore } from "./object_store.ts";
 import { Opening } from "./opening.ts";
-import { databaseError, IDBOpenDBRequest, IDBRequest, IDBVersionChangeEvent } from "./request.ts";
+import { databaseError, IDBOpenDBRequest, IDBRequest, IDBVersionChangeEvent } from "./requests/request.ts";
 import { IDBTransaction } from "./transaction.ts";
 import type { IndexedDb } from "./types.ts";
 

@@ -2,8 +2,8 @@
 
 import type { IndexSchema, KeyPath } from "../../databases/mod.ts";
 import { defineInterface, Internals } from "../../web/mod.ts";
-import { defineReadMethods } from "./read_methods.ts";
-import { Reader } from "./reader.ts";
+import { defineReadMethods } from "./requests/read_methods.ts";
+import { Reader } from "./requests/reader.ts";
 
 const indexes = new Internals<{ reader: Reader; objectStore: object }>("an IDBIndex");
 let readerOf: (index: IDBIndex) => Reader;

@@ -13,11 +13,11 @@ import { randomId } from "../../store/mod.ts";
 import { defineInterface, Internals, toDictionary, toStrings } from "../../web/mod.ts";
 import { createIndexHandle, type IDBIndex } from "./index.ts";
 import { toQuery } from "./key_range.ts";
-import { defineReadMethods } from "./read_methods.ts";
-import type { Reader } from "./reader.ts";
-import { invalidState } from "./request.ts";
+import { defineReadMethods } from "./requests/read_methods.ts";
+import type { Reader } from "./requests/reader.ts";
+import { invalidState } from "./requests/request.ts";
 import { type DOMStringList, listOf, namesOf } from "./string_list.ts";
-import { addOrPut, requestDeletion } from "./writes.ts";
+import { addOrPut, requestDeletion } from "./requests/writes.ts";
 
 const objectStores = new Internals<Reader>("an IDBObjectStore");
 let readerOf: (store: IDBObjectStore) => Reader;

@@ -17,7 +17,7 @@ import { type Firing, PathEvent, type Realm, runAsync } from "../../web/mod.ts";
 import { Connection } from "./connection.ts";
 import { createDatabase } from "./database.ts";
 import type { StoredHandles } from "./host_objects.ts";
-import { abortError, databaseError, errorEvent, IDBVersionChangeEvent, RequestState } from "./request.ts";
+import { abortError, databaseError, errorEvent, IDBVersionChangeEvent, RequestState } from "./requests/request.ts";
 import { createTransaction } from "./transaction.ts";
 
 /** One call of `open()` or `deleteDatabase()`. */

@@ -17,7 +17,7 @@ import {
   type TaskQueue,
   tryNow,
 } from "../../web/mod.ts";
-import { abortError, databaseError, errorEvent, RequestState } from "./request.ts";
+import { abortError, databaseError, errorEvent, RequestState } from "./requests/request.ts";
 
 /** How many requests are carried out in one read of the store. */
 const REQUESTS_AT_ONCE = 128;

@@ -4,8 +4,8 @@ import type { Names, StoreSchema } from "../../databases/mod.ts";
 import { defineInterface, defineNodeTarget, Internals } from "../../web/mod.ts";
 import type { Connection } from "./connection.ts";
 import { createStoreHandle, type IDBObjectStore, notFoundError } from "./object_store.ts";
-import { Reader } from "./reader.ts";
-import { invalidState } from "./request.ts";
+import { Reader } from "./requests/reader.ts";
+import { invalidState } from "./requests/request.ts";
 import type { Mode, Runner } from "./runner.ts";
 import { type DOMStringList, listOf, namesOf } from "./string_list.ts";
 

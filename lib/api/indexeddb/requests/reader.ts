@@ -1,6 +1,6 @@
 // What object stores and indexes have in common: the checks before a request, and the requests that read.
 
-import { quote } from "../../base/mod.ts";
+import { quote } from "../../../base/mod.ts";
 import {
   constraintError,
   count,
@@ -11,11 +11,11 @@ import {
   recordBehind,
   type Source,
   type StoreSchema,
-} from "../../databases/mod.ts";
-import type { Connection } from "./connection.ts";
-import { toQuery } from "./key_range.ts";
+} from "../../../databases/mod.ts";
+import type { Connection } from "../connection.ts";
+import { toQuery } from "../key_range.ts";
 import { invalidState } from "./request.ts";
-import type { Runner } from "./runner.ts";
+import type { Runner } from "../runner.ts";
 
 /** Returns a function that undoes it. */
 function renameIndex(index: IndexSchema, name: string): () => void {

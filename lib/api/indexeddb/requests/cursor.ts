@@ -1,6 +1,6 @@
 // https://w3c.github.io/IndexedDB/#cursor-interface
 
-import type { MaybeJob } from "../../base/mod.ts";
+import type { MaybeJob } from "../../../base/mod.ts";
 import {
   type DatabaseBatch,
   dataError,
@@ -12,11 +12,11 @@ import {
   recordBehind,
   toKey,
   Walker,
-} from "../../databases/mod.ts";
-import { keysUnder } from "../../records/mod.ts";
-import { defineInterface, Internals, toEnum } from "../../web/mod.ts";
+} from "../../../databases/mod.ts";
+import { keysUnder } from "../../../records/mod.ts";
+import { defineInterface, Internals, toEnum } from "../../../web/mod.ts";
 import { toCount } from "./get_all.ts";
-import { toQuery } from "./key_range.ts";
+import { toQuery } from "../key_range.ts";
 import type { Reader } from "./reader.ts";
 import { invalidState, RequestState } from "./request.ts";
 import { requestDeletion, update } from "./writes.ts";

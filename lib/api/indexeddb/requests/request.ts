@@ -13,7 +13,7 @@ import {
   toDictionary,
   toInteger,
   webError,
-} from "../../web/mod.ts";
+} from "../../../web/mod.ts";
 
 /** What is behind a request. */
 export class RequestState extends EventNode {

@@ -1,6 +1,6 @@
 // The requests that change an object store, whether they come from it or from a cursor.
 
-import { quote } from "../../base/mod.ts";
+import { quote } from "../../../base/mod.ts";
 import {
   canInject,
   dataError,
@@ -15,7 +15,7 @@ import {
   storeValue,
   toKey,
   type Write,
-} from "../../databases/mod.ts";
+} from "../../../databases/mod.ts";
 import type { Reader } from "./reader.ts";
 
 /** Clones a value while the program's getters cannot use the transaction. They may still have ended it. */

@@ -1,6 +1,6 @@
 // The methods that IDBObjectStore and IDBIndex both have.
 
-import type { Direction } from "../../databases/mod.ts";
+import type { Direction } from "../../../databases/mod.ts";
 import { openCursor } from "./cursor.ts";
 import { getAll } from "./get_all.ts";
 import type { Reader } from "./reader.ts";

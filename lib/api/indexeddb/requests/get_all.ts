@@ -1,6 +1,6 @@
 // `getAll()`, `getAllKeys()` and `getAllRecords()`: https://w3c.github.io/IndexedDB/#retrieve-multiple-items
 
-import { type Job, step } from "../../base/mod.ts";
+import { type Job, step } from "../../../base/mod.ts";
 import {
   type DatabaseBatch,
   decodeKey,
@@ -10,10 +10,10 @@ import {
   looksLikeKey,
   recordBehind,
   Walker,
-} from "../../databases/mod.ts";
-import { defineOwn } from "../../values/mod.ts";
-import { defineInterface, Internals, toDictionary, toEnum, toSize } from "../../web/mod.ts";
-import { isKeyRange, toQuery } from "./key_range.ts";
+} from "../../../databases/mod.ts";
+import { defineOwn } from "../../../values/mod.ts";
+import { defineInterface, Internals, toDictionary, toEnum, toSize } from "../../../web/mod.ts";
+import { isKeyRange, toQuery } from "../key_range.ts";
 import type { Reader } from "./reader.ts";
 
 /** A long result is gathered in steps of this many, between which the event loop can run. */
