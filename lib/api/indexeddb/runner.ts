@@ -1,10 +1,10 @@
 // The life of a transaction: https://w3c.github.io/IndexedDB/#transaction-lifecycle
 //
-// Requests are carried out in order, several at a time, and their events are then fired one task each.
+// Its queue carries out the requests. Here their events are fired, one task each, and then it commits or aborts.
 
-import { Fifo, isFault, type Job, type MaybeJob, type Step, step, wrapSteps } from "../../base/mod.ts";
-import { Claim, type NamedLocks, type SteadyView } from "../../buckets/mod.ts";
-import { betweenPages, claimOn, DatabaseBatch } from "../../databases/mod.ts";
+import { type Job, step } from "../../base/mod.ts";
+import { Claim, type NamedLocks } from "../../buckets/mod.ts";
+import { claimOn, DatabaseBatch } from "../../databases/mod.ts";
 import type { RecordBottle } from "../../records/mod.ts";
 import {
   Dispatch,
@@ -17,29 +17,14 @@ import {
   type TaskQueue,
   tryNow,
 } from "../../web/mod.ts";
+import { type Operation, type QueueOwner, RequestQueue, type Work } from "./requests/queue.ts";
 import { abortError, databaseError, errorEvent, RequestState } from "./requests/request.ts";
-
-/** How many requests are carried out in one read of the store. */
-const REQUESTS_AT_ONCE = 128;
 
 /** A transaction's mode. */
 export type Mode = "readonly" | "readwrite" | "versionchange";
 
 /** https://w3c.github.io/IndexedDB/#transaction-state. Requests can be made only while it is active. */
 type State = "active" | "inactive" | "committing" | "finished";
-
-/** Work in a transaction's queue. It reads the store directly, and yields a step for anything else. */
-export type Work = (batch: DatabaseBatch) => MaybeJob<unknown>;
-
-interface Operation {
-  /** Work without a request fails the transaction if it fails. */
-  readonly request: RequestState | undefined;
-  readonly work: Work;
-  /** Makes the request's result from the work's, just before its event. */
-  readonly present: ((result: unknown) => unknown) | undefined;
-  result: unknown;
-  error: DOMException | null;
-}
 
 /** An event under way, during which the transaction is active. */
 interface ActiveEvent {
@@ -63,24 +48,8 @@ export interface RunnerOwner {
   onEnded(runner: Runner, hasCommitted: boolean): void;
 }
 
-/** Goes on with a job that has already yielded its first step. */
-function* resumed<T>(job: Job<T>, first: Step): Job<T> {
-  let next: IteratorResult<Step, T> = { done: false, value: first };
-  while (!next.done) {
-    let outcome;
-    try {
-      outcome = yield next.value;
-    } catch (error) {
-      next = job.throw(error);
-      continue;
-    }
-    next = job.next(outcome);
-  }
-  return next.value;
-}
-
 /** What is behind an IDBTransaction. */
-export class Runner extends EventNode {
+export class Runner extends EventNode implements QueueOwner {
   readonly batch: DatabaseBatch;
   readonly mode: Mode;
   readonly durability: string;
@@ -92,19 +61,14 @@ export class Runner extends EventNode {
   beforeCommit: (() => void) | undefined;
   readonly #owner: RunnerOwner;
   readonly #tasks: TaskQueue;
-  readonly #waiting = new Fifo<Operation>();
-  readonly #done = new Fifo<Operation>();
+  readonly #queue: RequestQueue;
   #claim: Claim | undefined;
-  #view: SteadyView | undefined;
   #event: ActiveEvent | undefined;
   #hasStarted = false;
-  /** The first request reads more than once, while a later one, such as a cursor's step, may not read at all. */
-  #hasPerformed = false;
+  /** Whether its next task is queued. */
   #isQueued = false;
   /** True while the store has the commit, and once that has succeeded. Nothing can abort it then. */
-  #isBeyondRecall = false;
-  /** Work that goes on between tasks. */
-  #busy: Promise<void> | undefined;
+  #isIrrevocable = false;
 
   constructor(owner: RunnerOwner, mode: Mode, durability: string) {
     super();
@@ -114,6 +78,7 @@ export class Runner extends EventNode {
     this.batch = new DatabaseBatch(owner.bottle);
     this.mode = mode;
     this.durability = durability;
+    this.#queue = new RequestQueue(this, owner.name);
   }
 
   get #locks(): NamedLocks {
@@ -139,7 +104,7 @@ export class Runner extends EventNode {
 
   /** A read-only connection's lock keeps no writer out, so it reads from a view that they cannot change. */
   #startOnOneState(): void {
-    if (this.#claim?.state === "held") this.#view = this.#owner.bottle.volume.views?.take();
+    if (this.#claim?.state === "held") this.#queue.view = this.#owner.bottle.volume.views?.take();
     this.start();
   }
 
@@ -152,7 +117,7 @@ export class Runner extends EventNode {
     this.#activate();
     this.#tasks.atEndOfTask(() => {
       this.#deactivate();
-      this.#wake();
+      this.wake();
     });
   }
 
@@ -170,7 +135,7 @@ export class Runner extends EventNode {
   start(): void {
     this.#hasStarted = true;
     this.#tasks.letTimersPass();
-    this.#wake();
+    this.wake();
   }
 
   /** @throws {DOMException} TransactionInactiveError unless requests can be made now. */
@@ -197,8 +162,7 @@ export class Runner extends EventNode {
   }
 
   enqueue(request: RequestState | undefined, work: Work, present?: Operation["present"]): void {
-    if (request) request.isDone = false;
-    this.#waiting.push({ request, work, present, result: undefined, error: null });
+    this.#queue.add(request, work, present);
   }
 
   /** Makes a request on behalf of an object store, an index or a cursor. */
@@ -211,11 +175,12 @@ export class Runner extends EventNode {
   /** Takes no more requests, and commits after those that it has. */
   commit(): void {
     this.state = "committing";
-    this.#wake();
+    this.wake();
   }
 
-  #wake(): void {
-    if (this.#isQueued || !this.#hasStarted || this.#busy) return;
+  /** Queues its next task, if it can go on. */
+  wake(): void {
+    if (this.#isQueued || !this.#hasStarted || this.#queue.busy) return;
     this.#isQueued = true;
     this.#tasks.add(this.#advance);
   }
@@ -226,81 +191,16 @@ export class Runner extends EventNode {
     if (!this.#event) return false;
     if (this.#event.dispatch.callNext()) return true;
     this.#endEvent(this.#event);
-    this.#wake();
+    this.wake();
     return false;
   };
 
   #beginTask(): void {
     this.#isQueued = false;
-    if (this.#isFinished || this.#busy || this.#isBeyondRecall) return;
-    if (this.#done.size === 0 && this.#waiting.size > 0) this.#perform();
-    const operation = this.#done.shift();
+    if (this.#isFinished || this.#queue.busy || this.#isIrrevocable) return;
+    const operation = this.#queue.next();
     if (operation) this.#report(operation);
-    else if (!this.#busy && !this.#isFinished && this.state !== "active") this.#store();
-  }
-
-  #perform(): void {
-    const performSome = () => {
-      for (let count = 0; count < REQUESTS_AT_ONCE && this.#waiting.size > 0; count++) {
-        if (!this.#attempt(this.#waiting.first!)) return;
-      }
-    };
-    try {
-      if (this.batch.isFull) return this.#continueLater(betweenPages(this.batch, this.#owner.name), undefined);
-      if (this.#view) this.#view.read(performSome);
-      else if (this.#waiting.size > 1 || !this.#hasPerformed) this.batch.reading(performSome);
-      else performSome();
-      this.#hasPerformed = true;
-    } catch (error) {
-      this.abort(databaseError(error));
-    }
-  }
-
-  /** Returns whether the operation is done, and there is room for the next. */
-  #attempt(operation: Operation): boolean {
-    try {
-      const work = operation.work(this.batch);
-      if ("result" in work) {
-        operation.result = work.result;
-      } else {
-        const first = work.next();
-        if (!first.done) {
-          this.#continueLater(resumed(work, first.value), operation);
-          return false;
-        }
-        operation.result = first.value;
-      }
-    } catch (error) {
-      this.#fail(operation, error);
-    }
-    this.#done.push(this.#waiting.shift()!);
-    return !this.batch.isFull;
-  }
-
-  /** A broken rule fails only its request. Any other failure of a write may have left half of it, and so aborts. */
-  #fail(operation: Operation | undefined, error: unknown): void {
-    const breaksRule = ["ConstraintError", "DataError"].includes((error as Error)?.name);
-    const isHarmless = breaksRule || (this.mode === "readonly" && isFault(error, "damaged"));
-    if (!operation || !isHarmless) throw error;
-    operation.error = databaseError(error);
-  }
-
-  #continueLater(job: Job<unknown>, operation: Operation | undefined): void {
-    const finish = async () => {
-      // The read of the store that is open has to end first.
-      await undefined;
-      try {
-        const steps = this.#view ? wrapSteps(job, this.#view.read) : job;
-        const result = await runAsync(this.#owner.bottle, steps).catch((error) => this.#fail(operation, error));
-        if (operation) operation.result = result;
-        if (operation && !this.#isFinished) this.#done.push(this.#waiting.shift()!);
-      } catch (error) {
-        this.abort(databaseError(error));
-      }
-      this.#busy = undefined;
-      this.#wake();
-    };
-    this.#busy = finish();
+    else if (!this.#queue.busy && !this.#isFinished && this.state !== "active") this.#store();
   }
 
   /** Begins an event during which requests can be made. */
@@ -332,13 +232,13 @@ export class Runner extends EventNode {
     if (request && error) this.#beginEvent(request, errorEvent(), error);
     else if (request?.hears("success")) this.#beginEvent(request, new PathEvent("success"), null);
     else if (error) this.abort(error);
-    else this.#wake();
+    else this.wake();
   }
 
   #store(): void {
     this.state = "committing";
     this.beforeCommit?.();
-    this.#isBeyondRecall = true;
+    this.#isIrrevocable = true;
     if (this.batch.isEmpty) return this.#finish(true);
     const { bottle } = this.#owner;
     let isPublished;
@@ -365,25 +265,20 @@ export class Runner extends EventNode {
   }
 
   #failToStore(error: unknown): void {
-    this.#isBeyondRecall = false;
+    this.#isIrrevocable = false;
     this.abort(databaseError(error));
   }
 
   /** Undoes everything. It does nothing once the transaction has finished, or is being stored. */
   abort(error: DOMException | null): void {
-    if (this.#isFinished || this.#isBeyondRecall) return;
+    if (this.#isFinished || this.#isIrrevocable) return;
     this.state = "finished";
     this.error = error;
     for (const undo of this.undo.reverse()) undo();
-    for (const queue of [this.#done, this.#waiting]) {
-      while (queue.size > 0) {
-        const { request } = queue.shift()!;
-        if (request) this.#tasks.add(this.#reportAborted(request));
-      }
-    }
-    if (this.batch.isEmpty && !this.#busy) return this.#finish(false);
+    for (const request of this.#queue.drain()) this.#tasks.add(this.#reportAborted(request));
+    if (this.batch.isEmpty && !this.#queue.busy) return this.#finish(false);
     const discard = () => runAsync(this.#owner.bottle, step(() => this.batch.discard()));
-    Promise.resolve(this.#busy).then(discard).finally(() => this.#finish(false));
+    Promise.resolve(this.#queue.busy).then(discard).finally(() => this.#finish(false));
   }
 
   *#reportAborted(request: RequestState): Firing {
@@ -395,8 +290,8 @@ export class Runner extends EventNode {
     this.#tasks.letTimersPass();
     // Queued first, so that this transaction's last event comes before the first of any that waited for it.
     this.#tasks.add(hasCommitted ? this.#reportComplete() : this.#reportAbort());
-    this.#view?.release();
-    this.#view = undefined;
+    this.#queue.view?.release();
+    this.#queue.view = undefined;
     if (this.#claim) this.#locks.release(this.#claim);
   }
 
