@@ -9,89 +9,36 @@ import {
   type WriteTransaction,
 } from "../buckets/mod.ts";
 import {
-  checkNameLength,
   checkTarget,
   copyData,
-  createEntryIn,
   Files,
   isLinkMode,
   isWithin,
-  kindOf,
-  LINK_MODE,
   modeWith,
-  moveEntry,
   type OpenFile,
   pathOf,
   type Place,
   readData,
-  removeEntry,
   resizeData,
   rewriteData,
-  rootForWriting,
   setAttributes,
   setTime,
   stepsOf,
   storedSpelling,
-  type Time,
   writeData,
   type Writer,
-  wrongType,
 } from "../files/mod.ts";
-import { type Inode, isDirectory, type StorageKey } from "../store/mod.ts";
+import { type Inode, isDirectory } from "../store/mod.ts";
 import { Descriptors } from "./descriptors.ts";
 import { Refusal } from "./errno.ts";
 import { entryVnode, inodeOf, Layout, type Stat, type Vnode } from "./layout.ts";
 import { type AddEntry, Listings } from "./listings.ts";
-import { fixedLayout, makeUpperFolder, removeUpperFolder } from "./upper_folders.ts";
+import { checkMissingName, Namespace, refuseMissing, storedInode } from "./namespace.ts";
+import type { AttributeChange, Descriptor, OpenFlags, PosixOptions } from "./types.ts";
+import { fixedLayout } from "./upper_folders.ts";
 
 type Transactions = { read: ReadTransaction; write: WriteTransaction };
 type Mode = keyof Transactions;
-
-/** How a file is opened. */
-export interface OpenFlags {
-  write: boolean;
-  truncate: boolean;
-  exclusive: boolean;
-}
-
-/** A file that has been opened. Its version rises with every change of its content. */
-export interface Descriptor {
-  handle: number;
-  version: number;
-}
-
-/** What `setattr` changes. The access time is in milliseconds. */
-export interface AttributeChange {
-  size?: number;
-  time?: Time;
-  atime?: number;
-  permissions?: number;
-}
-
-/** The options of a file system. */
-export interface PosixOptions {
-  /** Shows only this origin, with its roots at the top. */
-  only?: StorageKey;
-  /**
-   * Shows modes and links, and lets them be set. Otherwise a link is a plain file, `chmod` does nothing, and a write
-   * leaves a file that cannot be run. Links are never followed here.
-   */
-  trusted?: boolean;
-  /** Sees the nodes that an operation has reached by a path, before it acts on them, and may refuse. */
-  onReached?(nodes: Vnode[]): void;
-}
-
-/** @throws {Refusal} ENOENT, or a fault if no entry could have that name. */
-function refuseMissing(name: string): never {
-  if (name.isWellFormed()) checkNameLength("", name);
-  throw new Refusal("ENOENT");
-}
-
-/** The stored directory behind a node that is about to change. */
-function storedInode(tx: WriteTransaction, vnode: Vnode, name: string): Inode {
-  if (vnode.kind !== "entry") throw fixedLayout(name);
-  return vnode.rootOf ? rootForWriting(tx, vnode.rootOf) : vnode.inode;
-}
 
 /** Each method is atomic. They throw what `refusalFor` turns into an errno. */
 export class PosixFileSystem {
@@ -103,6 +50,7 @@ export class PosixFileSystem {
   readonly #descriptors: Descriptors;
   readonly #onReached: PosixOptions["onReached"];
   readonly #listings: Listings;
+  readonly #names: Namespace;
 
   constructor(volume: Volume, { only, trusted = false, onReached }: PosixOptions = {}) {
     this.#trusted = trusted;
@@ -111,6 +59,7 @@ export class PosixFileSystem {
     this.#layout = new Layout(volume, only, trusted);
     this.#listings = new Listings(this.#layout);
     this.#descriptors = new Descriptors(volume, trusted);
+    this.#names = new Namespace(this.#layout, this.#descriptors, trusted);
     this.#onReached = onReached;
   }
 
@@ -137,12 +86,8 @@ export class PosixFileSystem {
 
   /** A transaction on a node that the caller may instead have reached by a descriptor. */
   #byNode<M extends Mode, T>(mode: M, node: number, body: (tx: Transactions[M], vnode: Vnode) => T): T {
-    if (!this.isOpen(node)) return this.#byPath(mode, [node], body);
+    if (!this.#isOpen(node)) return this.#byPath(mode, [node], body);
     return this.#transact(mode, (tx) => body(tx, this.#layout.find(tx, node)));
-  }
-
-  #child(tx: ReadTransaction, parent: Vnode, name: string): Vnode {
-    return this.#layout.child(tx, parent, name) ?? refuseMissing(name);
   }
 
   #fileOf(vnode: Vnode): Inode {
@@ -151,16 +96,12 @@ export class PosixFileSystem {
     return vnode.inode;
   }
 
-  #modeFor(permissions: number | undefined, directory: boolean): number {
-    return this.#trusted && permissions !== undefined ? modeWith(permissions, directory) : 0;
-  }
-
   #writer(node: number): OpenFile | undefined {
     return this.#descriptors.writer(inodeOf(node));
   }
 
   /** Whether a descriptor or a listing of the node is open. */
-  isOpen(node: number): boolean {
+  #isOpen(node: number): boolean {
     return this.#descriptors.isOpen(inodeOf(node) ?? 0) || this.#listings.isOpen(node);
   }
 
@@ -185,7 +126,7 @@ export class PosixFileSystem {
   peek(parent: number, name: string): Stat | undefined {
     const find = (tx: ReadTransaction) => this.#layout.child(tx, this.#layout.find(tx, parent), name);
     const child = this.#volume.read(find);
-    if (!child && name.isWellFormed()) checkNameLength("", name);
+    if (!child) checkMissingName(name);
     return child && this.#layout.stat(child);
   }
 
@@ -277,8 +218,7 @@ export class PosixFileSystem {
     if (!this.#trusted) throw new Refusal("EPERM", "Links can be made only on a mount that is --trusted");
     checkTarget(target);
     return this.#byPath("write", [parent], (tx, vnode) => {
-      const link = createEntryIn(tx, storedInode(tx, vnode, name), name, false, LINK_MODE);
-      return this.#layout.stat(entryVnode(rewriteData(tx, link, [[0, target]], this.#plainWriter)));
+      return this.#layout.stat(this.#names.symlink(tx, vnode, name, target));
     });
   }
 
@@ -295,13 +235,7 @@ export class PosixFileSystem {
   /** Makes a directory, or an empty file. */
   make(parent: number, name: string, directory: boolean, permissions?: number): Stat {
     return this.#byPath("write", [parent], (tx, vnode) => {
-      if (vnode.kind === "entry" || !directory) {
-        const mode = this.#modeFor(permissions, directory);
-        return this.#layout.stat(entryVnode(createEntryIn(tx, storedInode(tx, vnode, name), name, directory, mode)));
-      }
-      if (this.#layout.child(tx, vnode, name)) throw new Refusal("EEXIST");
-      makeUpperFolder(tx, vnode, name);
-      return this.#layout.stat(this.#child(tx, vnode, name));
+      return this.#layout.stat(this.#names.make(tx, vnode, name, directory, permissions));
     });
   }
 
@@ -309,7 +243,7 @@ export class PosixFileSystem {
   create(parent: number, name: string, permissions?: number): Stat & Descriptor {
     const { file, writer } = this.#byPath("write", [parent], (tx, vnode) => {
       this.#descriptors.unlockClosing(tx);
-      const file = createEntryIn(tx, storedInode(tx, vnode, name), name, false, this.#modeFor(permissions, false));
+      const file = this.#names.makeEntry(tx, vnode, name, false, permissions);
       return { file, writer: this.#descriptors.lock(tx, file) };
     });
     return {
@@ -322,37 +256,14 @@ export class PosixFileSystem {
   /** Removes a file or a directory, which must be empty unless `recursive` is set. Returns what it was. */
   remove(parent: number, name: string, directory: boolean, recursive = false): Stat {
     return this.#byPath("write", [parent], (tx, vnode) => {
-      const target = this.#child(tx, vnode, name);
-      if (vnode.kind !== "entry" || target.kind !== "entry") removeUpperFolder(tx, vnode, target, name);
-      else if (isDirectory(target.inode) !== directory) throw wrongType(target.inode, name);
-      else this.#removeEntry(tx, target.inode, recursive);
-      return this.#layout.stat(target);
+      return this.#layout.stat(this.#names.remove(tx, vnode, name, directory, recursive));
     });
-  }
-
-  #removeEntry(tx: WriteTransaction, inode: Inode, recursive: boolean): void {
-    // Open files outlive their names, and so leave the tree before the collector gets it.
-    const open = recursive && isDirectory(inode) ? this.#descriptors.openBelow(tx, inode.id) : [];
-    for (const id of open) removeEntry(tx, tx.inodes.get(id)!, false, this.#descriptors.isOpen);
-    removeEntry(tx, tx.inodes.get(inode.id)!, recursive, this.#descriptors.isOpen);
   }
 
   /** Returns what was moved, and what it replaced. */
   rename(parent: number, name: string, newParent: number, newName: string, replace: boolean): [Stat, Stat?] {
     return this.#byPath("write", [parent, newParent], (tx, from, to) => {
-      const source = this.#child(tx, from, name);
-      const target = this.#layout.child(tx, to, newName);
-      if (from.kind !== "entry" || source.kind !== "entry") throw fixedLayout(name);
-      const directory = storedInode(tx, to, newName);
-      if (target?.kind === "entry" && target.node !== source.node) {
-        if (!replace) throw new Refusal("EEXIST");
-        if (kindOf(target.inode) !== kindOf(source.inode)) throw wrongType(target.inode, newName);
-      }
-      // An open file's lock and reservation belong to its bottle. EXDEV has mv copy it instead.
-      if (directory.bottle !== source.inode.bottle && this.#descriptors.writesBelow(tx, source.inode.id)) {
-        throw new Refusal("EXDEV");
-      }
-      moveEntry(tx, source.inode, directory, newName, this.#descriptors.isOpen);
+      const [source, target] = this.#names.rename(tx, from, name, to, newName, replace);
       return [this.#layout.stat(source), target && this.#layout.stat(target)];
     });
   }
@@ -400,8 +311,9 @@ export class PosixFileSystem {
   }
 
   /**
-   * The same for a caller whom no one waits for. If that would take a commit, a `create` that comes next takes it along.
-   * Before anything else but a `lookup`, and when nothing comes, the caller has to call `finishClosing`.
+   * Like `release`, for a caller whose answer no one waits for. Unlocking the file takes a commit, so that is put off in
+   * the hope of sharing the commit of a `create`. The caller has to call `finishClosing` before any operation other
+   * than `create` or `lookup`, and when it falls idle.
    */
   releaseSoon(handle: number): void {
     this.#descriptors.releaseSoon(handle);

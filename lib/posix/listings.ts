@@ -12,7 +12,8 @@ interface Listing {
   names: readonly Listed[];
 }
 
-const DOTS: readonly Listed[] = [{ name: "." }, { name: ".." }];
+/** The entries with which every listing begins. */
+export const DOTS: readonly Listed[] = [{ name: "." }, { name: ".." }];
 
 /** Entries are numbered by the names as they were at a listing's start, so those that come and go shift nothing. */
 export class Listings {

@@ -4,6 +4,7 @@ import { type Path, splitPath } from "../files/mod.ts";
 import { Refusal } from "./errno.ts";
 import type { PosixFileSystem } from "./file_system.ts";
 import { type Stat, TOP_NODE } from "./layout.ts";
+import { DOTS } from "./listings.ts";
 
 /** The most links that one path may lead through, as on Linux. */
 const MAX_HOPS = 40;
@@ -178,12 +179,15 @@ export class Subtree {
     return existing(this.reach(path, last));
   }
 
-  /** A directory's entries, in order. */
+  /** A directory's entries, in order, without "." and "..". */
   list(node: number): (Stat & { name: string })[] {
     const entries: (Stat & { name: string })[] = [];
     const listing = this.fs.opendir(node);
     try {
-      this.fs.readdir(listing, 0, (name, stat, next) => next <= 2 || entries.push({ ...stat, name }) > 0);
+      this.fs.readdir(listing, DOTS.length, (name, stat) => {
+        entries.push({ ...stat, name });
+        return true;
+      });
     } finally {
       this.fs.releasedir(listing);
     }
