@@ -142,7 +142,7 @@ export class OpenFiles {
         return bytes;
       });
     }
-    if (mode.write) return yield* this.#withDescriptor(file, mode, (fd) => this.readFile(fd, mode));
+    if (mode.write || mode.create) return yield* this.#withDescriptor(file, mode, (fd) => this.readFile(fd, mode));
     const read = () => {
       const { node, directory } = this.#fileAt(file, mode);
       return directory ? undefined : this.#readFrom(node, 0);

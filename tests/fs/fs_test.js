@@ -249,3 +249,12 @@ Deno.test("promises.writeFile takes a FileHandle, with chunks", async () => {
   await handle.close();
   assert.equal(await promises.readFile("/a", "utf8"), "ab");
 });
+
+Deno.test("readFile with O_CREAT makes a missing file, unless the view is read-only", () => {
+  using t = fresh();
+  const view = createFs(t.site, "opfs");
+  const flag = view.constants.O_RDONLY | view.constants.O_CREAT;
+  assert.throws(() => createFs(t.site, "opfs", { readOnly: true }).readFileSync("/a", { flag }), { code: "EROFS" });
+  assert.equal(view.readFileSync("/a", { flag, encoding: "utf8" }), "");
+  assert.deepEqual(view.readdirSync("/"), ["a"]);
+});
