@@ -185,7 +185,9 @@ export class LocalValues implements ValueMap {
       for (const entry of entries) {
         if (entry.type !== "storage" || entry.source === this.#volume.id) continue;
         if (entry.bucket !== this.#bucket.record()?.id) continue;
-        const { key = null, oldValue = null, newValue = key && this.get(key) } = entry.body;
+        const { key = null, oldValue = null } = entry.body;
+        // A value that was too long for the journal is read from the store.
+        const { newValue = key === null ? null : this.get(key) } = entry.body;
         report({ key, oldValue, newValue }, entry.body.url);
       }
     };
