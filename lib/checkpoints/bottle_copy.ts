@@ -5,7 +5,7 @@
 
 import { noteDropped, type ReadTransaction, type WriteTransaction } from "../buckets/mod.ts";
 import { FILES } from "../files/mod.ts";
-import { addLayer, type LooseRecord, putRecord, recordsIn, ROOT_SLOT } from "../records/mod.ts";
+import { addLayer, type LooseRecord, putRecord, recordsIn, ROOT_SLOT, type StagedContent } from "../records/mod.ts";
 import { unlinkedContent } from "../store/mod.ts";
 import { itemOf, type KeptBottle } from "./checkpoint.ts";
 import { readRun, type StoredRun } from "./compare.ts";
@@ -25,7 +25,7 @@ export interface CopyWrite {
 }
 
 /** Makes a record, given its long part. */
-type MakeRecord = (long: Uint8Array | { content: number; size: number } | undefined) => LooseRecord;
+type MakeRecord = (long: Uint8Array | StagedContent | undefined) => LooseRecord;
 
 /** One bottle's copy. This connection holds it as unlinked data, so it costs no quota, and goes if the process dies. */
 export class BottleCopy implements KeptBottle {

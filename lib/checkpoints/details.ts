@@ -6,6 +6,7 @@ import { flushBuffered, isLinkMode, permissionsOf } from "../files/mod.ts";
 import { findCheckpoint } from "./checkpoint.ts";
 import { readRun } from "./compare.ts";
 import { type CheckpointChange, type Difference, differences } from "./diff.ts";
+import { groupBy } from "./group_by.ts";
 import type { Listed } from "./listed.ts";
 import { findRenames, type Moved } from "./renames.ts";
 
@@ -35,14 +36,9 @@ function addRenames(tx: ReadTransaction, inOneRoot: Difference[]): void {
 
 /** Fills in the changes of files and directories. */
 export function addDetails(tx: ReadTransaction, found: Difference[]): void {
-  const byRoot = new Map<string, Difference[]>();
-  for (const difference of found) {
-    const { root, path } = difference.change;
-    if (path === undefined) continue;
-    addModes(tx, difference);
-    if (!byRoot.has(root)) byRoot.set(root, []);
-    byRoot.get(root)!.push(difference);
-  }
+  const ofEntries = found.filter(({ change }) => change.path !== undefined);
+  for (const difference of ofEntries) addModes(tx, difference);
+  const byRoot = groupBy(ofEntries, ({ change }) => [change.root]);
   for (const inOneRoot of byRoot.values()) addRenames(tx, inOneRoot);
 }
 

@@ -4,8 +4,7 @@ import { isNamedBucket, type ReadTransaction, type StorageKind } from "../bucket
 import { type DatabaseSchema, hasDeletedRanges, INDEXED_DB, schemasIn, type StoreSchema } from "../databases/mod.ts";
 import { FILES } from "../files/mod.ts";
 import {
-  CACHE_NAME_KEYS,
-  type CacheName,
+  cacheNamesIn,
   CACHES,
   LOCAL_STORAGE,
   recordsIn,
@@ -107,10 +106,6 @@ function byName<T extends { name: string }>(items: T[]): [string, T][] {
   return items.map((item) => [item.name, item]);
 }
 
-export function cacheNames(tx: ReadTransaction, root: number): CacheName[] {
-  return Array.from(recordsIn(tx, root, ROOT_SLOT, CACHE_NAME_KEYS), ({ value }) => JSON.parse(value as string));
-}
-
 /** A schema as JSON, without where its records are. */
 export function shapeOf(schema: DatabaseSchema): string {
   return JSON.stringify(schema, (field, value) => (field === "slot" ? undefined : value));
@@ -129,7 +124,7 @@ function databaseDifferences(tx: ReadTransaction, roots: Roots) {
 }
 
 function cacheDifferences(tx: ReadTransaction, roots: Roots) {
-  const [before, after] = roots.map((root) => byName(cacheNames(tx, root)));
+  const [before, after] = roots.map((root) => byName(cacheNamesIn(tx, root)));
   return differing(before, after, (...pair) => isSameSlot(tx, pair.map(({ slot }, i) => ({ root: roots[i], slot }))));
 }
 
@@ -171,19 +166,20 @@ export function differences(
   row: CheckpointRow,
   only?: (root: string) => boolean,
 ): Difference[] {
-  const view = (bucket: KeptBucket): [string, KeptBucket] => [
-    bucket.name,
-    only
-      ? { ...bucket, bottles: bucket.bottles.filter(({ kind }) => kind === FILES.name && only(bucket.name)) }
-      : bucket,
-  ];
+  const narrow = (bucket: KeptBucket): KeptBucket => {
+    const bottles = bucket.bottles.filter(({ kind }) => !only || (kind === FILES.name && only(bucket.name)));
+    return { ...bucket, bottles };
+  };
+  const kept = byName(manifestOf(row).map(narrow));
+  const live = byName(liveBuckets(tx, key).map(narrow));
   const policies = ({ persisted, strict, quota, expires }: KeptBucket) => `${[persisted, strict, quota, expires]}`;
-  return [...differing(manifestOf(row).map(view), liveBuckets(tx, key).map(view), () => false)].flatMap(
-    ({ type, name, a, b }) => {
-      // A bucket that every origin has is made on first use, so only a named one counts as added or removed.
-      const isNews = a && b ? policies(a) !== policies(b) : isNamedBucket(name);
-      const own: Difference[] = isNews ? [{ change: { type, kind: "bucket", root: name } }] : [];
-      return own.concat([...bucketDifferences(tx, name, [a, b])]);
-    },
-  );
+  const found: Difference[] = [];
+  // No two buckets count as the same here, so that every pair is looked into.
+  for (const { type, name, a, b } of differing(kept, live, () => false)) {
+    // A bucket that every origin has is made on first use, so only a named one counts as added or removed.
+    const isNews = a && b ? policies(a) !== policies(b) : isNamedBucket(name);
+    if (isNews) found.push({ change: { type, kind: "bucket", root: name } });
+    for (const difference of bucketDifferences(tx, name, [a, b])) found.push(difference);
+  }
+  return found;
 }

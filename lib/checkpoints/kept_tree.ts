@@ -3,6 +3,7 @@
 import type { ReadTransaction } from "../buckets/mod.ts";
 import { allEntries } from "../files/mod.ts";
 import type { KeptInode } from "../store/mod.ts";
+import { groupBy } from "./group_by.ts";
 import { depthFirst, type Listed, listedInode, type TreeEntry } from "./listed.ts";
 
 function listedKept(kept: KeptInode): TreeEntry {
@@ -10,13 +11,8 @@ function listedKept(kept: KeptInode): TreeEntry {
 }
 
 function byParent(entries: Iterable<TreeEntry | undefined>): Map<number, TreeEntry[]> {
-  const groups = new Map<number, TreeEntry[]>();
-  for (const entry of entries) {
-    if (!entry) continue;
-    if (!groups.has(entry.parent)) groups.set(entry.parent, []);
-    groups.get(entry.parent)!.push(entry);
-  }
-  return groups;
+  const present = [...entries].filter((entry) => entry !== undefined);
+  return groupBy(present, ({ parent }) => [parent]);
 }
 
 /** One file of a kept tree, wherever it is by now. */

@@ -3,8 +3,10 @@
 import type { ReadTransaction, Shelf, StorageKind } from "../buckets/mod.ts";
 import { deletedSpansIn, INDEXED_DB, schemasIn } from "../databases/mod.ts";
 import {
+  cacheNamesIn,
   CACHES,
   escapeText,
+  isInSpan,
   LOCAL_STORAGE,
   type LooseRecord,
   recordsIn,
@@ -17,7 +19,7 @@ import {
 } from "../records/mod.ts";
 import { findCheckpoint, type KeptBucket, liveBuckets, manifestOf } from "./checkpoint.ts";
 import { isSameRecord } from "./compare.ts";
-import { cacheNames, type CheckpointChange, differing, rootsOf, shapeOf } from "./diff.ts";
+import { type CheckpointChange, differing, rootsOf, shapeOf } from "./diff.ts";
 
 /** What was there at the checkpoint, and what is there now. */
 type Sides<T> = (T | undefined)[];
@@ -43,7 +45,7 @@ function* recordsOfStore(tx: ReadTransaction, root: number, slot: number | undef
   if (slot === undefined) return;
   const deleted = deletedSpansIn(tx, root, slot);
   for (const record of recordsIn(tx, root, slot)) {
-    if (!deleted.some(({ from, to }) => record.key >= from && record.key < to)) yield record;
+    if (!deleted.some((span) => isInSpan(record.key, span))) yield record;
   }
 }
 
@@ -61,7 +63,7 @@ function* databaseChanges(tx: ReadTransaction, roots: number[], name: string): G
 /** An entry that is stored again gets another key, so entries are paired by their requests. */
 function* cacheChanges(tx: ReadTransaction, roots: number[], name: string): Generator<RecordChange, void> {
   const [kept, live] = roots.map((root) => {
-    const cache = cacheNames(tx, root).find((cache) => cache.name === name);
+    const cache = cacheNamesIn(tx, root).find((cache) => cache.name === name);
     const records = cache ? [...recordsIn(tx, root, cache.slot)] : [];
     return records.map((record): [string, LooseRecord] => [requestText(JSON.parse(record.value as string)), record]);
   });

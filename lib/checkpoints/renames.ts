@@ -4,6 +4,7 @@ import { crc32 } from "../base/mod.ts";
 import type { ReadTransaction } from "../buckets/mod.ts";
 import { isLinkMode } from "../files/mod.ts";
 import { isSameRun, readRun } from "./compare.ts";
+import { groupBy } from "./group_by.ts";
 import type { Listed } from "./listed.ts";
 
 /** Files are told apart by this much of their start, and a longer one is never taken for an edit of another. */
@@ -22,17 +23,6 @@ export interface Moved {
 
 export const parentOf = (path: string) => path.slice(0, path.lastIndexOf("/"));
 const hasBytes = ({ entry }: Moved) => !entry.isDirectory && entry.size > 0;
-
-function groupBy<Key, Item>(items: Iterable<Item>, keysOf: (item: Item) => Iterable<Key>): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    for (const key of keysOf(item)) {
-      if (!groups.has(key)) groups.set(key, []);
-      groups.get(key)!.push(item);
-    }
-  }
-  return groups;
-}
 
 /** For the checksum of each line, how many bytes such lines have in all. */
 function linesOf(bytes: Uint8Array): Map<number, number> {

@@ -17,7 +17,7 @@ export class DatabaseBatch extends RecordBatch {
   /** The notes that this batch has written, by the slots of their object stores. */
   #ownNotes: Map<number, DeletedRanges> | undefined;
 
-  /** The last that was found to have none, since most transactions ask about one again and again. */
+  /** The last slot that was found to have no note, since most transactions ask about one again and again. */
   #slotWithoutNote: number | undefined;
 
   /** The spans of an object store whose records count as deleted. */

@@ -1,8 +1,8 @@
 // Ranges of an object store that have been deleted, and whose records are still there.
 //
 // Deleting many records in one commit, or staging a tombstone for each, takes room that a full disk does not have. So a
-// transaction that only deletes commits one short note in the bottle's root. Readers skip what the note covers, and the
-// collector then removes the records and their index entries, a few at a time.
+// transaction that only deletes commits one short note in the bottle's root: a range tombstone. Readers skip what the
+// note covers, and the collector then removes the records and their index entries, a few at a time.
 
 import type { ReadTransaction, WriteTransaction } from "../buckets/mod.ts";
 import {

@@ -9,7 +9,7 @@ import { outlineOf } from "./values.ts";
 /** For each of a list of indexes, the keys under which it has one record. */
 export type Entries = readonly (readonly string[])[];
 
-/** What is staged needs quota beside what it replaces, so a record with a few entries is never split for them. */
+/** A record with up to this many entries is never staged in parts, which would need quota beside what they replace. */
 export const ENTRIES_AT_ONCE = 64;
 const NO_KEYS: readonly string[] = [];
 

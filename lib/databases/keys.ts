@@ -51,7 +51,7 @@ export function dataError(message: string): DOMException {
   return new DOMException(message, "DataError");
 }
 
-function withinLimit(length: number): void {
+function assertWithinLimit(length: number): void {
   if (length > MAX_LENGTH) throw dataError(`A key has at most ${MAX_LENGTH} characters or bytes`);
 }
 
@@ -77,7 +77,7 @@ function encodeArray(array: unknown[], above: unknown[]): string | undefined {
     const item = Object.hasOwn(array, index) ? encodeKey(array[index], above) : undefined;
     if (item === undefined) return undefined;
     text += item;
-    withinLimit(text.length);
+    assertWithinLimit(text.length);
   }
   above.pop();
   return text + END;
@@ -91,7 +91,7 @@ function encodeArray(array: unknown[], above: unknown[]): string | undefined {
 export function encodeKey(value: unknown, above?: unknown[]): string | undefined {
   if (typeof value === "number") return Number.isNaN(value) ? undefined : NUMBER + encodeNumber(value) + END;
   if (typeof value === "string") {
-    withinLimit(value.length);
+    assertWithinLimit(value.length);
     return STRING + escapeText(value) + END;
   }
   if (typeof value !== "object" || value === null) return undefined;
@@ -102,7 +102,7 @@ export function encodeKey(value: unknown, above?: unknown[]): string | undefined
   }
   const bytes = bytesOf(value);
   if (!bytes) return undefined;
-  withinLimit(bytes.length);
+  assertWithinLimit(bytes.length);
   return BINARY + bytes.reduce((text, byte) => text + String.fromCharCode(ZERO + byte), "") + END;
 }
 

@@ -1,7 +1,7 @@
 // Finding records in an object store, or through one of its indexes.
 
 import { Fault, Pager, quote } from "../base/mod.ts";
-import { ALL_KEYS, type LooseRecord, spanAfter } from "../records/mod.ts";
+import { ABOVE, ALL_KEYS, isInSpan, type LooseRecord, spanAfter } from "../records/mod.ts";
 import type { KeySpan } from "../store/mod.ts";
 import type { DatabaseBatch } from "./batch.ts";
 import { endOfKey } from "./keys.ts";
@@ -13,6 +13,11 @@ const SKIPPING_PAGE = 64;
 /** What a request selects. `only` is set if that is a single key. */
 export interface Query extends KeySpan {
   readonly only?: string;
+}
+
+/** The query for one key. */
+export function onlyKey(key: string): Query {
+  return { from: key, to: key + ABOVE, only: key };
 }
 
 /** Where a request reads: an object store, or one of its indexes. */
@@ -41,7 +46,7 @@ function scanStored(batch: DatabaseBatch, source: Source, span: KeySpan, backwar
 }
 
 function spanWith(spans: readonly KeySpan[], key: string): KeySpan | undefined {
-  return spans.find(({ from, to }) => key >= from && key < to);
+  return spans.find((span) => isInSpan(key, span));
 }
 
 /** Up to `limit` records or entries of a span. */

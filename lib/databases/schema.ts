@@ -1,10 +1,12 @@
 // What describes a database.
 
+import type { KeyPath } from "./key_path.ts";
+
 /** One index. */
 export interface IndexSchema {
   name: string;
   readonly slot: number;
-  readonly keyPath: string | readonly string[];
+  readonly keyPath: KeyPath;
   readonly unique: boolean;
   readonly multiEntry: boolean;
 }
@@ -13,7 +15,7 @@ export interface IndexSchema {
 export interface StoreSchema {
   name: string;
   readonly slot: number;
-  readonly keyPath: string | readonly string[] | null;
+  readonly keyPath: KeyPath | null;
   readonly autoIncrement: boolean;
   indexes: readonly IndexSchema[];
 }

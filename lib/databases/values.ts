@@ -4,7 +4,7 @@
 // bytes and then those of its Blobs in the record's long part.
 
 import { type Job, noteGarbage, step } from "../base/mod.ts";
-import { type LooseRecord, newRecord, type RecordBatch, type RecordBottle } from "../records/mod.ts";
+import { type LooseRecord, newRecord, type RecordBatch, type RecordBottle, type StagedContent } from "../records/mod.ts";
 import { defineOwn, deserialize, type Serialized, withProperty, writeValue } from "../values/mod.ts";
 import { inject } from "./key_path.ts";
 
@@ -70,7 +70,7 @@ export function* longRecord(batch: RecordBatch, key: string, snapshot: Snapshot,
   const header: Header = { length: snapshot.bytes.length, hosts: snapshot.descriptions };
   const size = header.hosts.reduce((sum, host) => sum + (host.size ?? 0), header.length);
   const attachment = size <= PIECE_BYTES ? new Uint8Array(size) : undefined;
-  let staged: { content: number; size: number } | undefined;
+  let staged: StagedContent | undefined;
   let at = 0;
   function* add(bytes: Uint8Array): Job<void> {
     if (attachment) attachment.set(bytes, at);

@@ -20,7 +20,9 @@ import {
   mergeLayers,
   newDebt,
   ROOT_SLOT,
+  type StagedContent,
   tombstone,
+  unlinkedSpace,
   writeRecords,
 } from "./slots.ts";
 import { SortedRecords } from "./sorted_records.ts";
@@ -28,6 +30,7 @@ import { SortedRecords } from "./sorted_records.ts";
 /** Storing this much takes about 30 ms. */
 const MAX_PENDING_RECORDS = 6000;
 const MAX_PENDING_BYTES = 4 * 1024 * 1024;
+/** From this many pending records on, it pays to look up the highest stored key of their slot. */
 const MANY_RECORDS = 8;
 
 /** The changes to one slot. */
@@ -77,7 +80,7 @@ export class RecordBatch {
     return this.#pendingRecords >= MAX_PENDING_RECORDS || this.#pendingBytes >= MAX_PENDING_BYTES;
   }
 
-  /** The same for records that are spread all over their slots, which take twice as long to store. */
+  /** Like `isFull`, for records that are spread all over their slots, and so take twice as long to store. */
   get isHalfFull(): boolean {
     return this.isFull || this.#pendingRecords >= MAX_PENDING_RECORDS / 2;
   }
@@ -105,7 +108,7 @@ export class RecordBatch {
     return this.#volume.read((tx) => findRecord(tx, this.#spaces(tx, slot), key));
   }
 
-  /** A record of the root that belongs to a slot of which the owner has the lock, so that one look is enough. */
+  /** A record of the root that the owner's lock on some slot keeps others from changing. It is read only once. */
   getGuarded(key: string): LooseRecord | undefined {
     const pending = this.#slots.get(ROOT_SLOT)?.pending.get(key);
     if (pending) return pending.value === null ? undefined : pending;
@@ -159,7 +162,8 @@ export class RecordBatch {
   put(slot: number, record: LooseRecord): void {
     let changes = this.#slots.get(slot);
     if (!changes) {
-      this.#slots.set(slot, changes = { isCleared: false, pending: new SortedRecords(), staged: undefined });
+      changes = { isCleared: false, pending: new SortedRecords(), staged: undefined };
+      this.#slots.set(slot, changes);
     }
     changes.pending.set(record);
     this.version++;
@@ -209,8 +213,8 @@ export class RecordBatch {
   }
 
   /** Adds bytes to the long part of a record that is yet to be put. `long` is the result of the last call, if any. */
-  append(long: { content: number; size: number } | undefined, bytes: Uint8Array, what: string) {
-    return this.#volume.write((tx): { content: number; size: number } => {
+  append(long: StagedContent | undefined, bytes: Uint8Array, what: string): StagedContent {
+    return this.#volume.write((tx) => {
       this.#reserve(tx, bytes.length, what);
       const { content, size } = long ?? { content: tx.ids.next(), size: 0 };
       if (!long) tx.unlinked.keep(unlinkedContent(content, this.bottle.id), tx.holders.self);
@@ -218,10 +222,6 @@ export class RecordBatch {
       tx.db.onCommit(() => this.#contents.add(content));
       return { content, size: size + bytes.length };
     });
-  }
-
-  #item(bottle: BottleRecord, space: number): UnlinkedItem {
-    return { kind: bottle.kind, id: space, bottle: bottle.id, billed: 0 };
   }
 
   /** Hands the staged contents over to the pending records that are about to be stored, and frees the rest. */
@@ -240,7 +240,7 @@ export class RecordBatch {
 
   #stageSlot(tx: WriteTransaction, bottle: BottleRecord, slot: number, changes: SlotChanges): number {
     const { space, cost } = changes.staged ?? { space: tx.ids.next(), cost: 0 };
-    if (!changes.staged) tx.unlinked.keep(this.#item(bottle, space), tx.holders.self);
+    if (!changes.staged) tx.unlinked.keep(unlinkedSpace(bottle, space), tx.holders.self);
     const committed = changes.isCleared ? [] : layersOf(tx, bottle.root, slot);
     // A tombstone is free, so one is kept only for a record that is paid for.
     const isNeeded = ({ key, value }: LooseRecord) =>
@@ -278,7 +278,9 @@ export class RecordBatch {
 
   #discardSpaces(tx: WriteTransaction, spaces: readonly number[]): void {
     const bottle = tx.catalog.bottleById(this.bottle.id);
-    for (const item of bottle ? spaces.map((space) => this.#item(bottle, space)) : []) {
+    if (!bottle) return;
+    for (const space of spaces) {
+      const item = unlinkedSpace(bottle, space);
       if (tx.unlinked.take(item, tx.holders.self)) tx.unlinked.discard(item);
     }
   }
@@ -293,7 +295,7 @@ export class RecordBatch {
     for (const [slot, { isCleared, staged, pending }] of this.#slots) {
       if (isCleared) growth -= dropSlot(tx, bottle, slot);
       if (staged) {
-        tx.unlinked.take(this.#item(bottle, staged.space), tx.holders.self);
+        tx.unlinked.take(unlinkedSpace(bottle, staged.space), tx.holders.self);
         addLayer(tx, bottle.root, slot, staged.space, staged.cost);
         growth += staged.cost;
         leavesLayers ||= layersOf(tx, bottle.root, slot).length > 1;

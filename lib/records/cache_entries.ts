@@ -1,6 +1,5 @@
 // The caches of a bucket, and their entries. docs/format.md has the layout.
 
-import { randomId } from "../store/mod.ts";
 import {
   adjustUsage,
   type Bucket,
@@ -8,14 +7,14 @@ import {
   type RetainedData,
   type WriteTransaction,
 } from "../buckets/mod.ts";
-import type { BottleRecord, KeySpan } from "../store/mod.ts";
+import { type BottleRecord, type KeySpan, randomId } from "../store/mod.ts";
 import { RecordBatch } from "./batch.ts";
 import { ALL_KEYS, END, escapeText, keysUnder } from "./key_text.ts";
 import { recordsIn } from "./layered.ts";
 import { RecordBottle } from "./record_bottle.ts";
 import { CACHES } from "./record_kind.ts";
 import { storeRecords } from "./room.ts";
-import { dropSlot, type LooseRecord, newRecord, removeLayer, ROOT_SLOT, tombstone, writeRecords } from "./slots.ts";
+import { dropSlot, type LooseRecord, newRecord, removeLayer, ROOT_SLOT, type StagedContent, tombstone, unlinkedSpace, writeRecords } from "./slots.ts";
 
 /** The record that names a cache. */
 export interface CacheName {
@@ -49,11 +48,11 @@ export interface CacheRecord {
 /** An entry to store. `replaces` says which of those with the same URL go. */
 export interface CachePut {
   readonly entry: CacheEntry;
-  readonly body: Uint8Array | { content: number; size: number } | undefined;
+  readonly body: Uint8Array | StagedContent | undefined;
   replaces(old: CacheEntry): boolean;
 }
 
-export const CACHE_NAME_KEYS: KeySpan = keysUnder("n");
+const CACHE_NAME_KEYS: KeySpan = keysUnder("n");
 const ORDER_DIGITS = 12;
 /** The record that holds the last number in the order of entries and of caches. */
 const ORDER_KEY = "o";
@@ -66,6 +65,11 @@ const orderOf = ({ record }: CacheRecord): string => record.key.slice(-ORDER_DIG
 function urlKey(url: string, withQuery: boolean): string {
   const [, path, query] = /^([^?#]*)([^#]*)/.exec(url)!;
   return escapeText(path) + END + (withQuery ? escapeText(query) + END : "");
+}
+
+/** The caches under a bottle's root, or a checkpoint's, in order of name. */
+export function cacheNamesIn(tx: ReadTransaction, root: number): CacheName[] {
+  return Array.from(recordsIn(tx, root, ROOT_SLOT, CACHE_NAME_KEYS), parse<CacheName>);
 }
 
 /** Tells an entry from the others in its cache: its URL, and its request's headers. */
@@ -126,7 +130,7 @@ export class StoredCache {
   static all(bucket: Bucket): StoredCache[] {
     return bucket.volume.read((tx) => {
       const bottle = RecordBottle.find(bucket, CACHES);
-      const names = Array.from(recordsIn(tx, bottle.record(tx).root, ROOT_SLOT, CACHE_NAME_KEYS), parse<CacheName>);
+      const names = cacheNamesIn(tx, bottle.record(tx).root);
       return names.sort((a, b) => a.order - b.order).map((name) => new StoredCache(bottle, name));
     });
   }
@@ -189,7 +193,7 @@ export class StoredCache {
   }
 
   #adopt(tx: WriteTransaction, space: number, bytes: number): number {
-    const item = { kind: CACHES.name, id: space, bottle: this.bottle.id, billed: 0 };
+    const item = unlinkedSpace({ id: this.bottle.id, kind: CACHES.name }, space);
     const before = this.#orphan;
     tx.db.onRollback(() => this.#orphan = before);
     this.#orphan = this.bottle.volume.retention.keep(tx, item, bytes, this);

@@ -37,6 +37,10 @@ export function keysUnder(prefix: string): KeySpan {
   return { from: prefix, to: prefix + ABOVE };
 }
 
+export function isInSpan(key: string, { from, to }: KeySpan): boolean {
+  return key >= from && key < to;
+}
+
 /** What is left of a span after a key, in the direction of a scan. */
 export function spanAfter({ from, to }: KeySpan, key: string, backwards: boolean): KeySpan {
   return backwards ? { from, to: key } : { from: key + END, to };

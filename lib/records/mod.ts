@@ -1,9 +1,8 @@
 // A bottle of ordered keys and values.
 export { RecordBatch } from "./batch.ts";
 export {
-  CACHE_NAME_KEYS,
   type CacheEntry,
-  type CacheName,
+  cacheNamesIn,
   type CachePut,
   type CacheRecord,
   entryRecord,
@@ -11,7 +10,7 @@ export {
   StoredCache,
 } from "./cache_entries.ts";
 export { isKeptWhole, keepRecords, restoreRecords } from "./copies.ts";
-export { ABOVE, ALL_KEYS, END, escapeText, keysUnder, spanAfter, unescapeText } from "./key_text.ts";
+export { ABOVE, ALL_KEYS, END, escapeText, isInSpan, keysUnder, spanAfter, unescapeText } from "./key_text.ts";
 export { findAndUse, type KeepPart, readLongPart, withLastingParts } from "./lasting_parts.ts";
 export { recordsIn } from "./layered.ts";
 export {
@@ -35,5 +34,5 @@ export {
 } from "./registrations.ts";
 export { storeRecords } from "./room.ts";
 export { readValues, sharedValueKey, sharedValueOf, type ValueWrite, writeValues } from "./shared_values.ts";
-export { addLayer, layersOf, type LooseRecord, newDebt, newRecord, putRecord, ROOT_SLOT, tombstone } from "./slots.ts";
+export { addLayer, layersOf, type LooseRecord, newDebt, newRecord, putRecord, ROOT_SLOT, type StagedContent, tombstone } from "./slots.ts";
 export { changeTextValue, readTextValues, textKind } from "./text_values.ts";

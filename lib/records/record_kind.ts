@@ -2,7 +2,7 @@
 
 import { adjustUsage, type StorageKind, type WriteTransaction } from "../buckets/mod.ts";
 import type { BottleRecord, UnlinkedItem } from "../store/mod.ts";
-import { mergeSome, removeLayer } from "./slots.ts";
+import { mergeSome, removeLayer, unlinkedSpace } from "./slots.ts";
 
 const COLLECT_RECORDS = 512;
 const COLLECT_BYTES = 256 * 1024;
@@ -46,6 +46,6 @@ export const SHARED_STORAGE: StorageKind = recordKind("shared-storage");
 /** Empties a bottle of records at once, by giving it a new root. The collector frees the old one. */
 export function clearRecords(tx: WriteTransaction, bottle: BottleRecord): void {
   adjustUsage(tx, bottle.id, -tx.accounts.get(bottle.id).used);
-  tx.unlinked.discard({ kind: bottle.kind, id: bottle.root, bottle: bottle.id, billed: 0 });
+  tx.unlinked.discard(unlinkedSpace(bottle, bottle.root));
   tx.catalog.saveBottle({ ...bottle, root: tx.ids.next() });
 }

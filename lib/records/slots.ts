@@ -17,11 +17,17 @@ const MERGE_BYTES = 1024 * 1024;
 /** A record that may still carry its long part with it, to be put into a content when it is stored. */
 export type LooseRecord = StoredRecord;
 
+/** A long part that is in the store already, waiting for its record. */
+export interface StagedContent {
+  readonly content: number;
+  readonly size: number;
+}
+
 /** A record with the usual cost. Its long part, if it has one, is bytes or a content that has been staged. */
 export function newRecord(
   key: string,
   value: Uint8Array | string,
-  long?: Uint8Array | { content: number; size: number },
+  long?: Uint8Array | StagedContent,
 ): LooseRecord {
   const cost = RECORD_COST + key.length + value.length;
   if (!long) return { key, value, cost, content: 0, size: 0 };
@@ -32,6 +38,11 @@ export function newRecord(
 /** The record that says that a key has been deleted. */
 export function tombstone(key: string): LooseRecord {
   return { key, value: null, cost: 0, content: 0, size: 0 };
+}
+
+/** A space of a bottle, as an item for the list of unlinked data. */
+export function unlinkedSpace(bottle: Pick<BottleRecord, "id" | "kind">, space: number): UnlinkedItem {
+  return { kind: bottle.kind, id: space, bottle: bottle.id, billed: 0 };
 }
 
 /** The spaces of a slot, from the top down. */
@@ -62,19 +73,20 @@ export function dropSlot(tx: WriteTransaction, bottle: BottleRecord, slot: numbe
   let used = 0;
   for (const space of tx.spaces.layers(bottle.root, slot)) {
     used += removeLayer(tx, space);
-    tx.unlinked.discard({ kind: bottle.kind, id: space.id, bottle: bottle.id, billed: 0 });
+    tx.unlinked.discard(unlinkedSpace(bottle, space.id));
   }
   return used;
 }
 
-function settle(tx: WriteTransaction, old: Remains | undefined): number {
+/** Frees the long part of a record that has been replaced or deleted. Returns what the record cost. */
+function freeRemains(tx: WriteTransaction, old: Remains | undefined): number {
   if (old?.content) tx.contents.free(old.content);
   return old?.cost ?? 0;
 }
 
 /** Stores a record in a space, with its attachment. Returns by how much the space's cost has grown. */
 export function putRecord(tx: WriteTransaction, space: number, record: LooseRecord): number {
-  return record.cost - settle(tx, tx.records.put(space, record.key, record));
+  return record.cost - freeRemains(tx, tx.records.put(space, record.key, record));
 }
 
 /** Stores the records that `stays` picks in a space, and deletes the keys of the rest. No two may have the same key. */
@@ -91,10 +103,10 @@ export function changeSpace(
       staying.push(record);
       growth += record.cost;
     } else {
-      growth -= settle(tx, tx.records.delete(space, record.key));
+      growth -= freeRemains(tx, tx.records.delete(space, record.key));
     }
   }
-  for (const old of tx.records.putAll(space, staying)) growth -= settle(tx, old);
+  for (const old of tx.records.putAll(space, staying)) growth -= freeRemains(tx, old);
   return growth;
 }
 
@@ -136,7 +148,7 @@ export function mergeSome(
     return true;
   }
   const { cost, replaced } = tx.records.mergeThrough(upper.id, lowest.id, last);
-  const refund = replaced.reduce((sum, old) => sum + settle(tx, old), 0);
+  const refund = replaced.reduce((sum, old) => sum + freeRemains(tx, old), 0);
   tx.accounts.add(upper.id, -cost, 0);
   tx.accounts.add(lowest.id, cost - refund, 0);
   adjustUsage(tx, bottle.id, -refund);
@@ -158,5 +170,5 @@ export function mergeLayers(tx: WriteTransaction, bottle: BottleRecord, slot: nu
  * bottle pays for those, so it is billed, as no other space is. If its holder leaves or dies, the collector removes them.
  */
 export function newDebt(tx: WriteTransaction, bottle: BottleRecord): UnlinkedItem {
-  return { kind: bottle.kind, id: tx.ids.next(), bottle: bottle.id, billed: 1 };
+  return { ...unlinkedSpace(bottle, tx.ids.next()), billed: 1 };
 }

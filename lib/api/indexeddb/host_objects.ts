@@ -52,9 +52,8 @@ export function describeHost(host: object, bottle: RecordBottle, handles: Stored
 }
 
 function blobMaker(description: HostDescription & { is: "Blob" | "File" }): MakeBlob<Blob> {
-  return (
-    parts,
-  ) => (description.is === "File" ? new File(parts, description.name, description) : new Blob(parts, description));
+  if (description.is === "File") return (parts) => new File(parts, description.name, description);
+  return (parts) => new Blob(parts, description);
 }
 
 async function importKey({ type, data, algorithm, extractable, usages }: HostDescription & { is: "CryptoKey" }) {

@@ -1,7 +1,7 @@
 // https://w3c.github.io/IndexedDB/#keyrange
 
-import { dataError, decodeKey, type Query, toKey } from "../../databases/mod.ts";
-import { ABOVE, ALL_KEYS } from "../../records/mod.ts";
+import { dataError, decodeKey, onlyKey, type Query, toKey } from "../../databases/mod.ts";
+import { ABOVE, ALL_KEYS, isInSpan } from "../../records/mod.ts";
 import type { KeySpan } from "../../store/mod.ts";
 import { defineInterface, Internals, requireArguments } from "../../web/mod.ts";
 
@@ -70,9 +70,8 @@ export class IDBKeyRange {
   }
 
   includes(key: unknown): boolean {
-    const { from, to } = spanOf(ranges.of(this));
-    const encoded = toKey(key);
-    return encoded >= from && encoded < to;
+    const span = spanOf(ranges.of(this));
+    return isInSpan(toKey(key), span);
   }
 }
 
@@ -90,6 +89,5 @@ export function isKeyRange(value: unknown): boolean {
 export function toQuery(query: unknown, need: "required" | "optional"): Query {
   if (ranges.has(query)) return spanOf(ranges.of(query));
   if ((query === undefined || query === null) && need === "optional") return ALL_KEYS;
-  const only = toKey(query);
-  return { from: only, to: only + ABOVE, only };
+  return onlyKey(toKey(query));
 }

@@ -8,12 +8,12 @@ import {
   type Direction,
   DIRECTIONS,
   type Found,
+  onlyKey,
   type Query,
   recordBehind,
   toKey,
   Walker,
 } from "../../../databases/mod.ts";
-import { keysUnder } from "../../../records/mod.ts";
 import { defineInterface, Internals, toEnum } from "../../../web/mod.ts";
 import { toCount } from "./get_all.ts";
 import { toQuery } from "../key_range.ts";
@@ -162,8 +162,7 @@ export class IDBCursor {
   }
 
   delete(): object {
-    const only = this.#keyToChange();
-    return requestDeletion(this.#state.reader, this, { ...keysUnder(only), only });
+    return requestDeletion(this.#state.reader, this, onlyKey(this.#keyToChange()));
   }
 }
 
