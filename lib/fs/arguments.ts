@@ -26,7 +26,6 @@ export type Operation = (...args: unknown[]) => Job<unknown>;
 export interface FsArguments {
   encoding?: BufferEncoding | "buffer" | null;
   flag?: string | number;
-  flags?: string | number;
   flush?: boolean;
   buffer?: unknown;
   mode?: string | number;
@@ -82,7 +81,7 @@ export function toModeBits(value: unknown): number {
   throw rangeError("ERR_OUT_OF_RANGE", "mode is out of range: >= 0 && <= 7");
 }
 
-/** FsArguments, or an encoding in their place. */
+/** The options, or an encoding in their place. */
 export function toFsOptions(value: unknown): FsArguments {
   if (value === undefined || value === null || typeof value === "function") return {};
   const options = (typeof value === "string" ? { encoding: value } : value) as FsArguments;

@@ -1,8 +1,7 @@
 // The callback form of the operations.
 import type { Job } from "../base/mod.ts";
 import { reportUncaught } from "../web/mod.ts";
-import { withReadBuffer } from "./arguments.ts";
-import type { Operation } from "./arguments.ts";
+import { type Operation, withReadBuffer } from "./arguments.ts";
 import { toFunction, toObject } from "./checks.ts";
 
 const PROMISIFY = Symbol.for("nodejs.util.promisify.custom");

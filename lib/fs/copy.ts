@@ -14,6 +14,11 @@ function isInside(path: string, ancestor: string): boolean {
   return startsWith(path.split("/").filter(Boolean), ancestor.split("/").filter(Boolean));
 }
 
+/** Whether the job is being run for a callback or a promise. */
+function isAsynchronous(): Job<boolean> {
+  return step(() => false, () => Promise.resolve(true));
+}
+
 /** One call of `cp`. */
 export class TreeCopy {
   readonly #tree: Subtree;
@@ -89,15 +94,12 @@ export class TreeCopy {
     const [source, target] = yield* this.#check(from, to);
     if (source.isLink) return yield* this.#copyLink(from, to, target);
     const { force = true, errorOnExist, preserveTimestamps } = this.#options;
+    const existsError = () => treeError("ERR_FS_CP_EEXIST", "cp", to, `${to} already exists`);
     // Only Node's asynchronous forms mind a directory that exists.
-    if (
-      source.directory && target && errorOnExist && !force && (yield* step(() => false, () => Promise.resolve(true)))
-    ) {
-      throw treeError("ERR_FS_CP_EEXIST", "cp", to, `${to} already exists`);
-    }
+    if (source.directory && target && errorOnExist && !force && (yield* isAsynchronous())) throw existsError();
     if (source.directory) yield* this.#copyDirectory(from, to, target ? undefined : source.permissions);
     else if (!target || force) yield* this.#names.copyFile(from, to, false, !!target);
-    else if (errorOnExist) throw treeError("ERR_FS_CP_EEXIST", "cp", to, `${to} already exists`);
+    else if (errorOnExist) throw existsError();
     else return;
     if (preserveTimestamps) yield* this.#names.setattr("utime", to, { time: source, atime: source.atime });
   }

@@ -99,7 +99,7 @@ export function throwIfAborted(signal: AbortSignal | undefined): void {
 export function heed(signal: AbortSignal): Job<void> {
   return step(() => {}, async () => {
     if (!signal.aborted) await nextTurn();
-    if (signal.aborted) throw abortError(signal);
+    throwIfAborted(signal);
   });
 }
 

@@ -112,7 +112,10 @@ export class TreeOperations {
     return path;
   }
 
-  /** The entries of a directory, and with `recursive` all below it, each with the path to its directory. It enters no link below the top. */
+  /**
+   * The entries of a directory, and with `recursive` all below it, each with the path to its directory. It enters no
+   * link below the top.
+   */
   readdir(
     path: string,
     recursive: boolean,
@@ -122,7 +125,9 @@ export class TreeOperations {
       const top = this.#tree.stat(path);
       if (!top.directory) throw new Refusal("ENOTDIR");
       const found = this.#tree.list(top.node).map((entry) => ({ within: "", entry }));
-      for (const { within, entry } of recursive ? found : []) {
+      if (!recursive) return found;
+      // The loop also visits the entries that it adds.
+      for (const { within, entry } of found) {
         const below = entry.directory ? this.#tree.list(entry.node) : [];
         for (const child of below) found.push({ within: posix.join(within, entry.name), entry: child });
       }

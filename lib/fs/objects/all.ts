@@ -56,7 +56,11 @@ export function addObjects(view: { promises: object }, door: Door): void {
     Reflect.construct(Reflect.get(view, name) as StreamClass, [path, options]);
   const { glob, globSync, globEach } = globsOf(door);
   Object.assign(view, {
-    ...{ ReadStream, WriteStream, FileReadStream: ReadStream, FileWriteStream: WriteStream, Dir },
+    ReadStream,
+    WriteStream,
+    FileReadStream: ReadStream,
+    FileWriteStream: WriteStream,
+    Dir,
     glob,
     globSync,
     Utf8Stream: defineUtf8Stream(view),

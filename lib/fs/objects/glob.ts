@@ -5,6 +5,7 @@ import type { Job } from "../../base/mod.ts";
 import { reportUncaught } from "../../web/mod.ts";
 import { toPath } from "../arguments.ts";
 import { toBoolean, toFunction, toInteger, toObject, toText, wrongType } from "../checks.ts";
+import { ignoring } from "../errors.ts";
 import { Dirent as Entry } from "../stats.ts";
 import type { Door } from "./door.ts";
 import { matcherOf, type Segment, segmentsOf } from "./patterns.ts";
@@ -75,12 +76,8 @@ class Search {
     return this.#excluded.some((matches) => matches(this.#absolute(path) + suffix));
   }
 
-  *#look<T>(name: string, path: string, options?: object): Job<T | undefined> {
-    try {
-      return yield* this.#door.job<T>(name, this.#absolute(path), options);
-    } catch (error) {
-      if (!NO_MATCH.includes(Object(error).code)) throw error;
-    }
+  #look<T>(name: string, path: string, options?: object): Job<T | undefined> {
+    return ignoring(NO_MATCH, this.#door.job<T>(name, this.#absolute(path), options));
   }
 
   #direntAt(path: string, type: Stats | Dirent): unknown {
