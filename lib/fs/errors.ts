@@ -85,14 +85,11 @@ function textWithCode(this: NodeJS.ErrnoException): string {
   return `${this.name} [${this.code}]: ${this.message}`;
 }
 
-/** Node's AbortError. */
-export function abortError(signal: AbortSignal): Error {
-  const error = new Error("The operation was aborted", { cause: signal.reason });
-  return Object.assign(error, { code: "ABORT_ERR", name: "AbortError" });
-}
-
+/** @throws Node's AbortError, if the signal has been aborted. */
 export function throwIfAborted(signal: AbortSignal | undefined): void {
-  if (signal?.aborted) throw abortError(signal);
+  if (!signal?.aborted) return;
+  const error = new Error("The operation was aborted", { cause: signal.reason });
+  throw Object.assign(error, { code: "ABORT_ERR", name: "AbortError" });
 }
 
 /** Lets the caller's own code run, and fails if the signal is aborted by then. The synchronous form heeds no signal. */

@@ -137,10 +137,8 @@ export class RecordBatch {
   }
 
   /** The records of a span, a page at a time. */
-  pages(slot: number, span: KeySpan = ALL_KEYS, backwards = false): Pager<LooseRecord> {
-    return new Pager((last, limit) =>
-      this.scan(slot, last ? spanAfter(span, last.key, backwards) : span, backwards, limit)
-    );
+  pages(slot: number, span: KeySpan = ALL_KEYS): Pager<LooseRecord> {
+    return new Pager((last, limit) => this.scan(slot, last ? spanAfter(span, last.key, false) : span, false, limit));
   }
 
   /** The space that has all of a slot's records and no tombstone, if there is one. */
