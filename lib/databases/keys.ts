@@ -145,17 +145,29 @@ export function endOfKey(text: string, start = 0): number {
   return at + 1;
 }
 
+/** Decodes the array that begins at `position.at`, and moves that past it. So each part is read once, however deep. */
+function decodeArray(text: string, position: { at: number }): unknown[] {
+  const array: unknown[] = [];
+  position.at++;
+  while (text[position.at] !== END) {
+    const start = position.at;
+    const isArray = text[start] === ARRAY;
+    defineOwn(array, array.length, isArray ? decodeArray(text, position) : decodeKey(text, start));
+    if (!isArray) position.at = endOfKey(text, start);
+  }
+  position.at++;
+  return array;
+}
+
 /** A new value for the key that begins at `start`. */
 export function decodeKey(text: string, start = 0): unknown {
+  if (text[start] === ARRAY) return decodeArray(text, { at: start });
   const end = endOfKey(text, start) - 1;
   const type = text[start++];
   if (type === NUMBER) return decodeNumber(text, start, end);
   if (type === DATE) return new Date(decodeNumber(text, start, end));
   if (type === STRING) return unescapeText(text.slice(start, end));
-  if (type === BINARY) return Uint8Array.from(text.slice(start, end), (digit) => digit.charCodeAt(0) - ZERO).buffer;
-  const array: unknown[] = [];
-  for (let at = start; at < end; at = endOfKey(text, at)) defineOwn(array, array.length, decodeKey(text, at));
-  return array;
+  return Uint8Array.from(text.slice(start, end), (digit) => digit.charCodeAt(0) - ZERO).buffer;
 }
 
 /** The number that a key is, if it is one. */
