@@ -137,9 +137,17 @@ export function looksLikeKey(value: unknown): boolean {
     ["Date", "ArrayBuffer"].includes(tagOf(value));
 }
 
-/** Where the key that begins at `start` ends. */
+/**
+ * Where the key that begins at `start` ends.
+ *
+ * @throws {DOMException} DataError if it does not, as in a damaged archive.
+ */
 export function endOfKey(text: string, start = 0): number {
-  if (text[start] !== ARRAY) return text.indexOf(END, start) + 1;
+  if (text[start] !== ARRAY) {
+    const mark = text.indexOf(END, start);
+    if (mark < 0) throw dataError("A stored key has been cut short");
+    return mark + 1;
+  }
   let at = start + 1;
   while (text[at] !== END) at = endOfKey(text, at);
   return at + 1;

@@ -31,3 +31,10 @@ Deno.test("decoding a key takes no more work for lying deep in arrays", () => {
   assert.ok(searchesFor(flat) >= flat.length);
   assert.equal(searchesFor(deep), searchesFor(flat));
 });
+
+Deno.test("a key that has been cut short is refused as such", () => {
+  const text = encodeKey([1, ["ab", []], "c"]);
+  for (let length = 0; length < text.length; length++) {
+    assert.throws(() => decodeKey(text.slice(0, length)), { name: "DataError", message: /cut short/ }, `${length}`);
+  }
+});
