@@ -10,7 +10,18 @@ export { finishCommits, INDEXED_DB } from "./kind.ts";
 export { claimOn, LockNames, lockOfStore } from "./lock_names.ts";
 export type { OpenBottle } from "./open_bottle.ts";
 export type { Member } from "./open_database.ts";
-export { count, first, type Found, onlyKey, pagesOf, type Query, recordBehind, scan, type Source, spanFrom } from "./reads.ts";
+export {
+  count,
+  first,
+  type Found,
+  onlyKey,
+  pagesOf,
+  type Query,
+  recordBehind,
+  scan,
+  type Source,
+  spanFrom,
+} from "./reads.ts";
 export type { DatabaseSchema, IndexSchema, StoreSchema } from "./schema.ts";
 export { type Names, StoreList } from "./store_list.ts";
 export { listDatabases, readSchema, schemasIn, writeSchema } from "./stored_schemas.ts";

@@ -4,7 +4,13 @@
 // bytes and then those of its Blobs in the record's long part.
 
 import { type Job, noteGarbage, step } from "../base/mod.ts";
-import { type LooseRecord, newRecord, type RecordBatch, type RecordBottle, type StagedContent } from "../records/mod.ts";
+import {
+  type LooseRecord,
+  newRecord,
+  type RecordBatch,
+  type RecordBottle,
+  type StagedContent,
+} from "../records/mod.ts";
 import { defineOwn, deserialize, type Serialized, withProperty, writeValue } from "../values/mod.ts";
 import { inject } from "./key_path.ts";
 

@@ -14,7 +14,17 @@ import { recordsIn } from "./layered.ts";
 import { RecordBottle } from "./record_bottle.ts";
 import { CACHES } from "./record_kind.ts";
 import { storeRecords } from "./room.ts";
-import { dropSlot, type LooseRecord, newRecord, removeLayer, ROOT_SLOT, type StagedContent, tombstone, unlinkedSpace, writeRecords } from "./slots.ts";
+import {
+  dropSlot,
+  type LooseRecord,
+  newRecord,
+  removeLayer,
+  ROOT_SLOT,
+  type StagedContent,
+  tombstone,
+  unlinkedSpace,
+  writeRecords,
+} from "./slots.ts";
 
 /** The record that names a cache. */
 export interface CacheName {

@@ -34,5 +34,15 @@ export {
 } from "./registrations.ts";
 export { storeRecords } from "./room.ts";
 export { readValues, sharedValueKey, sharedValueOf, type ValueWrite, writeValues } from "./shared_values.ts";
-export { addLayer, layersOf, type LooseRecord, newDebt, newRecord, putRecord, ROOT_SLOT, type StagedContent, tombstone } from "./slots.ts";
+export {
+  addLayer,
+  layersOf,
+  type LooseRecord,
+  newDebt,
+  newRecord,
+  putRecord,
+  ROOT_SLOT,
+  type StagedContent,
+  tombstone,
+} from "./slots.ts";
 export { changeTextValue, readTextValues, textKind } from "./text_values.ts";
