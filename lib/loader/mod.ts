@@ -3,5 +3,5 @@ export { installHooks } from "./install_hooks.ts";
 export type { HowLoaded, KeptAnswer, LoaderServices, ScriptUse } from "./plan.ts";
 export { BrowserResolver, EMPTY_MODULE, isBare, isInside } from "./resolver.ts";
 export { ScriptLoader } from "./script_loader.ts";
-export { runClassicScript, runModule } from "./scripts.ts";
-export { isClassicScript, readText } from "./syntax.ts";
+export { hideImportWarning, runClassicScript, runModule } from "./scripts.ts";
+export { isClassicScript, mayImport, readText } from "./syntax.ts";

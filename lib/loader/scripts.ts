@@ -1,6 +1,7 @@
 // Runs a worker's script, of either kind.
 
 import vm from "node:vm";
+import { runtime } from "../base/mod.ts";
 import { ENTRY } from "./hooks.ts";
 
 const SIGNALS = "originfs.signals";
@@ -13,6 +14,16 @@ export function runClassicScript(source: string, url: string): unknown {
     filename: url,
     importModuleDynamically: vm.constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
   });
+}
+
+/** Node warns that the option above is experimental when a script first calls `import()`. No user can act on that. */
+export function hideImportWarning(): void {
+  const process = runtime.process();
+  const { emitWarning } = process;
+  process.emitWarning = (warning: string | Error, ...rest: unknown[]) => {
+    const isOurs = `${warning}`.includes("USE_MAIN_CONTEXT_DEFAULT_LOADER");
+    if (!isOurs) Reflect.apply(emitWarning, process, [warning, ...rest]);
+  };
 }
 
 /**
@@ -35,9 +46,7 @@ export function runModule(onStart: () => void, mayAwait: boolean): Promise<void>
     };
     Object.defineProperty(globalThis, Symbol.for(SIGNALS), { value: signals });
     const signal = (name: keyof typeof signals) => `globalThis[Symbol.for("${SIGNALS}")].${name}();`;
-    import(asUrl(`import "${asUrl(signal("start"))}"; import "${ENTRY}"; ${signal("end")}`)).then(
-      () => resolve(),
-      reject,
-    );
+    const wrapper = `import "${asUrl(signal("start"))}"; import "${ENTRY}"; ${signal("end")}`;
+    import(asUrl(wrapper)).then(() => resolve(), reject);
   });
 }

@@ -21,6 +21,11 @@ export function isClassicScript(source: string): boolean {
   return compiles(() => new vm.Script(source));
 }
 
+/** Whether a classic script may call `import()`. The word in a comment counts too, which does no harm. */
+export function mayImport(source: string): boolean {
+  return /\bimport\b/.test(source);
+}
+
 /** Whether a source can run as CommonJS. The engine decides, so the word `import` in a comment means nothing. */
 export function canBeCommonJs(source: string): boolean {
   return compiles(() => vm.compileFunction(source.replace(/^#!/, "//"), ["exports", "require", "module"]));

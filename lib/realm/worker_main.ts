@@ -1,7 +1,7 @@
 // The program of every thread: a tab's or a worker's. It sets the scene, and runs the worker's own script.
 
 import { native, nextTurn, runtime } from "../base/mod.ts";
-import { installHooks, isClassicScript, runClassicScript, runModule, ScriptLoader } from "../loader/mod.ts";
+import { isClassicScript, mayImport, runClassicScript, runModule, ScriptLoader } from "../loader/mod.ts";
 import { isBlob, readBlob } from "../web/mod.ts";
 import { ambientRealm } from "./ambient.ts";
 import { readScriptText, type RemoteHost } from "./host/mod.ts";
@@ -46,14 +46,6 @@ async function createLoader(): Promise<ScriptLoader> {
   return scope.loader;
 }
 
-let hasHooks = false;
-
-/** Before Node 22.15 the hooks cost a thread, which a script that imports nothing can do without. */
-function prepareImports(): void {
-  if (!hasHooks) installHooks(scope.loader, () => host.connect());
-  hasHooks = true;
-}
-
 let markStarted: () => void;
 const started = new Promise<void>((resolve) => markStarted = resolve);
 let hasStarted = false;
@@ -81,7 +73,7 @@ async function run(): Promise<void> {
   // A bundler makes a classic worker out of imports and types too. Here that is run as the module that it is.
   const isClassic = source !== undefined &&
     (!host.hasBundler || (!/\.tsx?($|\?)/.test(url) && isClassicScript(source)));
-  if (!isClassic || /\bimport\b/.test(source)) prepareImports();
+  if (!isClassic || mayImport(source)) scope.prepareImports();
   if (Atomics.compareExchange(state, 0, ThreadState.STARTING, ThreadState.RUNNING) !== ThreadState.STARTING) return;
   if (!isClassic) return await runModule(start, role?.kind !== "service");
   start();
@@ -100,7 +92,7 @@ if (role) {
   // A shared worker that is a module takes connections from its first `await` on.
   const mayGoOn = !mustSucceed && brief.type === "module";
   installed.agent.methods.whenLoaded = () => mayGoOn ? Promise.race([running, started.then(nextTurn)]) : running;
-  takeRole(installed, scope.node, role, prepareImports);
+  takeRole(installed, scope, role);
   installed.agent.open();
 }
 

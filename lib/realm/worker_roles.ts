@@ -1,13 +1,14 @@
 // What a thread's global object has as a tab, a shared worker or a service worker, beyond what all threads have.
 
 import { FileSystemFileHandle } from "../api/opfs/mod.ts";
-import { runClassicScript } from "../loader/mod.ts";
 import { type EventNode, sites } from "../web/mod.ts";
 import { defineGlobalHandlers } from "./global_events.ts";
 import type { InstalledRealm } from "./install.ts";
 import { mendMessageEvent } from "./messages/mod.ts";
 import { SERVICE_WORKER_EVENTS, ServiceWorkerScope } from "./service_workers/mod.ts";
+import { evaluate } from "./tab_evaluate.ts";
 import { createTabLocation } from "./tab_location.ts";
+import { classOf, type WorkerScope } from "./worker_scope.ts";
 import type { Role } from "./workers/mod.ts";
 
 /** The runtimes give a thread some of these, whatever it is. */
@@ -16,28 +17,13 @@ const NOT_IN_WORKERS = ["localStorage", "sessionStorage", "window"];
 const NOT_IN_SERVICE_WORKERS = ["Worker", "close", "name", "FileReaderSync", "FileSystemSyncAccessHandle"];
 const NOT_IN_TABS = ["WorkerGlobalScope", "WorkerLocation", "WorkerNavigator", "importScripts", "close"];
 
-/** Vitest and esbuild rewrite a test's functions to call these. */
-const TEST_HELPERS =
-  "globalThis.__vite_ssr_dynamic_import__ ??= (url) => import(url); globalThis.__name ??= (it) => it;";
-
-/** A class that nothing can construct, and whose one instance is `instance`. */
-export function classOf(name: string, instance: object): unknown {
-  const illegal = function () {
-    throw new TypeError("Illegal constructor");
-  };
-  return Object.defineProperties(illegal, {
-    name: { value: name },
-    [Symbol.hasInstance]: { value: (value: unknown) => value === instance },
-  });
-}
-
 function nameGlobal({ patch }: InstalledRealm, name: string): void {
   const constructor = classOf(name, globalThis);
   patch.define(globalThis, { [name]: constructor, constructor });
 }
 
-function becomeTab(installed: InstalledRealm, role: Role & { kind: "tab" }, prepareImports: () => void): void {
-  const { agent, courier, patch, realm, site } = installed;
+function becomeTab(installed: InstalledRealm, scope: WorkerScope, role: Role & { kind: "tab" }): void {
+  const { agent, patch, realm, site } = installed;
   const { sessionValues } = sites.of(site);
   for (const [key, value] of role.sessionItems) sessionValues.set(key, value);
   patch.remove(globalThis, NOT_IN_TABS);
@@ -49,18 +35,7 @@ function becomeTab(installed: InstalledRealm, role: Role & { kind: "tab" }, prep
   // On Node, a mere look at that class loads the whole HTTP client.
   if (realm.adapter.name === "Deno") mendMessageEvent(patch);
 
-  agent.methods.evaluate = async (source, { mail }) => {
-    if (/import/.test(source)) prepareImports();
-    if (/__vite|__name/.test(source)) runClassicScript(TEST_HELPERS, realm.url!);
-    const result = await agent.inTask(() => {
-      // Vitest takes a page's address in a stack for a file's, and loses the test's result if it is a folder's.
-      const value = runClassicScript(`${source}\n//# sourceURL=originfs:evaluate`, realm.url!);
-      return typeof value === "function" ? value(courier.unpack(mail)?.value) : value;
-    });
-    const packing = courier.packOrNothing(result);
-    await packing.reading;
-    return agent.postOf(packing);
-  };
+  agent.methods.evaluate = (source, argument) => evaluate(agent, scope, source, argument);
   agent.methods.unload = (types) =>
     agent.inTask(() => {
       for (const type of types) globalThis.dispatchEvent(new Event(type));
@@ -80,11 +55,12 @@ function becomeSharedWorker(installed: InstalledRealm, node: EventNode): void {
   };
 }
 
-/** `prepareImports` makes `import()` go through the loader. */
-export function takeRole(installed: InstalledRealm, node: EventNode, role: Role, prepareImports: () => void): void {
+/** Turns a dedicated worker's global object into that of a tab, a shared worker or a service worker. */
+export function takeRole(installed: InstalledRealm, scope: WorkerScope, role: Role): void {
   const { agent, patch } = installed;
+  const { node } = scope;
   patch.remove(globalThis, NOT_IN_ANY_ROLE);
-  if (role.kind === "tab") return becomeTab(installed, role, prepareImports);
+  if (role.kind === "tab") return becomeTab(installed, scope, role);
   patch.remove(globalThis, NOT_IN_WORKERS);
   patch.remove(Object.getPrototypeOf(installed.site.storage), ["persist"]);
   if (role.kind === "shared") return becomeSharedWorker(installed, node);

@@ -1,7 +1,7 @@
 // A worker's global object: https://html.spec.whatwg.org/multipage/workers.html#dedicatedworkerglobalscope
 
 import { onEachMessage, quote, runtime, whenMicrotasksEnd } from "../base/mod.ts";
-import { runClassicScript, type ScriptLoader } from "../loader/mod.ts";
+import { hideImportWarning, installHooks, mayImport, runClassicScript, type ScriptLoader } from "../loader/mod.ts";
 import { callRuntime } from "../web/clone/mod.ts";
 import { type EventNode, requireArguments, stores } from "../web/mod.ts";
 import { defineGlobalHandlers, makeGlobalEventTarget } from "./global_events.ts";
@@ -10,7 +10,6 @@ import type { InstalledRealm } from "./install.ts";
 import { createLocation } from "./location.ts";
 import type { Mail } from "./messages/mod.ts";
 import { forwardConsole } from "./worker_console.ts";
-import { classOf } from "./worker_roles.ts";
 import { numberTimers } from "./worker_timers.ts";
 import {
   type Brief,
@@ -22,9 +21,20 @@ import {
   ThreadState,
 } from "./workers/mod.ts";
 
+/** A class that nothing can construct, and whose one instance is `instance`. */
+export function classOf(name: string, instance: object): unknown {
+  const illegal = function () {
+    throw new TypeError("Illegal constructor");
+  };
+  return Object.defineProperties(illegal, {
+    name: { value: name },
+    [Symbol.hasInstance]: { value: (value: unknown) => value === instance },
+  });
+}
+
 /** The inside of a worker. */
 export class WorkerScope {
-  /** Finds the scripts for `importScripts()`. */
+  /** Finds its modules, and the scripts for `importScripts()`. It is set before any script runs. */
   loader!: ScriptLoader;
   /** Has the listeners of the global object. */
   readonly node: EventNode;
@@ -32,6 +42,7 @@ export class WorkerScope {
   readonly #installed: InstalledRealm;
   /** The messages that have come before the script has run; undefined after that. */
   #early: Mail[] | undefined = [];
+  #hasHooks = false;
   #isClosing = false;
   #isReporting = false;
 
@@ -98,12 +109,26 @@ export class WorkerScope {
     callRuntime(() => this.#send({ kind: "message", mail: courier.mailOf(packing) }, packing.transfer));
   }
 
+  /** Makes imports go through the loader. Before Node 22.15 that costs a thread, so it waits until a script needs it. */
+  prepareImports(): void {
+    if (this.#hasHooks) return;
+    this.#hasHooks = true;
+    installHooks(this.loader, () => this.#installed.host.connect());
+    hideImportWarning();
+  }
+
+  /** Runs a classic script, and returns the value of its last statement. */
+  runScript(source: string, url: string): unknown {
+    if (mayImport(source)) this.prepareImports();
+    return runClassicScript(source, url);
+  }
+
   #importScripts(references: unknown[]): void {
     if (this.#brief.type === "module") throw new TypeError("A module worker cannot use importScripts()");
     const { realm } = this.#installed;
     for (const url of references.map((reference) => realm.resolveUrl(reference))) {
       const script = this.#readImport(url);
-      runClassicScript(script.source, script.url);
+      this.runScript(script.source, script.url);
     }
   }
 

@@ -107,3 +107,13 @@ pageTest("a worker still has Node's own modules and its own require", async ({ a
   "node_modules/both/package.json": JSON.stringify({ main: "node.js", browser: "web.js" }),
   "node_modules/both/node.js": common("node"),
 });
+
+pageTest("import() gets the browser's build in a script that importScripts() has run", async ({ assert, fired }) => {
+  assert.equal((await fired(new Worker("worker.js"))).data, "web");
+}, {
+  "worker.js": `importScripts("library.js");`,
+  "library.js": `import("both").then((both) => postMessage(both.default), (error) => postMessage(error.message));`,
+  "node_modules/both/package.json": JSON.stringify({ exports: { browser: "./web.mjs", default: "./node.mjs" } }),
+  "node_modules/both/node.mjs": module("node"),
+  "node_modules/both/web.mjs": module("web"),
+});

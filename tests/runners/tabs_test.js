@@ -69,6 +69,8 @@ const VITEST = {
       expect(await tab.evaluate(async () => (await import("/src/name.js")).default)).toBe("notes");
       const error = await tab.evaluate(() => missing()).catch((error) => error);
       expect(error.stack).toMatch(/missing is not defined\\s+at originfs:evaluate/);
+      await expect(tab.evaluate(() => controls.evict())).rejects.toThrow("use controls, which the test has imported");
+      await expect(tab.evaluate(() => new Shared())).rejects.toThrow("use a module, which the test has imported");
       await tab.close();
     }, 60_000);
     ${suiteWith("new Shared()", "/sw.js")}`,

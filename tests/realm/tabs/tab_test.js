@@ -1,5 +1,8 @@
 // A tab, from its opening to its end.
-import { pageTest as test } from "../../support/pages.js";
+import assert from "node:assert/strict";
+import { pageProgram, pageTest as test, writeFiles } from "../../support/pages.js";
+import { run } from "../../support/processes.js";
+import { scratch } from "../../support/stores.js";
 
 test("a tab's script runs on each load, with modules of its own", async ({ assert, openTab }) => {
   const tab = await openTab("/inbox/?q", { script: "/app.js" });
@@ -30,6 +33,18 @@ test("what a tab throws reaches the test with its stack", async ({ assert, fired
   clearInterval(keepAlive);
   assert.equal(await tab.evaluate("1 + 1"), 2);
 }, { "broken.js": "\nthrow new RangeError();" });
+
+Deno.test("import() in a tab prints no warning", () => {
+  using folder = scratch();
+  writeFiles(folder, { "word.mjs": `export default "imported";` });
+  const { stdout, stderr } = run(...pageProgram(folder, async ({ openTab, pause }) => {
+    const tab = await openTab();
+    console.log(await tab.evaluate(async () => (await import("/word.mjs")).default));
+    await pause(100);
+    await tab.close();
+  }));
+  assert.deepEqual([stdout, stderr], ["imported\n", ""]);
+});
 
 test("a tab's console is the test's", async ({ assert, openTab }) => {
   const { log } = console;
