@@ -1,6 +1,6 @@
 // What a browser's own process has for one site: its clients, their workers, and the way to the network.
 
-import { native, newChannel, type Port, quote, type WebPort } from "../../base/mod.ts";
+import { native, newChannel, type Port, type WebPort } from "../../base/mod.ts";
 import type { Shelf } from "../../buckets/mod.ts";
 import type { KeptAnswer, ScriptUse } from "../../loader/mod.ts";
 import type { Site } from "../../site/mod.ts";
@@ -10,20 +10,17 @@ import {
   type BrowserCalls,
   type ClientInfo,
   type ConnectRequest,
-  discardBody,
-  headerOf,
   type News,
   Peer,
   requestFor,
-  type SentRequest,
   type SentResponse,
-  watchSender,
 } from "../calls/mod.ts";
 import type { Host, Router } from "../host/mod.ts";
 import type { Brief, Signal, Thread, WorkerFamily } from "../workers/mod.ts";
 import { changeSetting, trySyncs } from "./background_events.ts";
 import { Client } from "./client.ts";
-import { type Fetcher, follow, Network, objectionTo, withRedirectHidden } from "./network.ts";
+import { ClientFetches } from "./client_fetches.ts";
+import { Network } from "./network.ts";
 import type { Registration, Surroundings } from "./registration.ts";
 import { Registry } from "./registry.ts";
 import { SharedWorkers } from "./shared_workers.ts";
@@ -51,7 +48,7 @@ export class Browser implements Surroundings, Router {
   /** The page of the test itself. */
   readonly ownClient: Client;
   readonly #host: Host;
-  readonly #site: Site;
+  readonly #fetches: ClientFetches;
   readonly #sharedWorkers = new SharedWorkers((request, onEnd) => this.#startSharedWorker(request, onEnd));
   readonly #peers = new Set<Peer<AgentCalls>>();
   #hasEnded = false;
@@ -59,13 +56,13 @@ export class Browser implements Surroundings, Router {
   /** `outsideFetch` is the runtime's. */
   constructor(site: Site, family: WorkerFamily, outsideFetch: typeof fetch) {
     const { realm, shelf } = sites.of(site);
-    this.#site = site;
     this.shelf = shelf;
     this.realm = realm;
     this.family = family;
     this.#host = family.host;
     this.network = new Network(realm, family.host, shelf.key.origin, outsideFetch);
     this.registry = new Registry(this, this.network, family.host);
+    this.#fetches = new ClientFetches(site, this.network, this.registry);
     this.ownClient = new Client("window", () => realm.url!);
     this.ownClient.controller = this.registry.match(realm.url!)?.active;
     this.ownClient.isBystander = true;
@@ -98,7 +95,7 @@ export class Browser implements Surroundings, Router {
   async findScript(url: string, ownerId: string | undefined, use: ScriptUse = {}): Promise<string | undefined> {
     const version = this.#versionOf(ownerId);
     if (!version) {
-      const fetcher = this.#fetcherOf(this.#clientOf(ownerId));
+      const fetcher = this.#fetches.fetcherOf(this.#clientOf(ownerId));
       return await this.network.servedScript(url, fetcher, use.destination).catch((error) => {
         // The project's own files are the test's code too, so they load also offline.
         if (!this.network.scriptFile(url)) throw error;
@@ -137,80 +134,6 @@ export class Browser implements Surroundings, Router {
 
   warn(message: string): void {
     if (!this.#hasEnded) this.family.onLine({ kind: "console", stream: "stderr", text: `${message}\n` });
-  }
-
-  /** One step of a client's fetch: through its service worker, if it has one. A load has no client yet. */
-  async #fetchOnce(
-    request: SentRequest,
-    client: Client | undefined,
-    isLoad = false,
-  ): Promise<SentResponse | undefined> {
-    const registration = client?.controller && this.registry.byId(client.controller.owner.id);
-    // As in Chromium, only a page's load waits for the `activate` event to end.
-    if (isLoad) await registration?.activation;
-    if (!client?.controller) return await this.#askServer(request);
-    const { enabled, headerValue } = registration!.settings.preload;
-    const preloadHeader = enabled && request.traits.mode === "navigate" ? headerValue : undefined;
-    const origin = { clientId: isLoad ? "" : client.id, resultingClientId: isLoad ? client.id : "", preloadHeader };
-    const handle = async (peer: Peer<AgentCalls>) => {
-      const answer = await peer.call("handleFetch", request, origin);
-      return answer && watchSender(answer, () => peer.watch("whenSettled"));
-    };
-    const response = await client.controller.send(handle).catch((cause) => {
-      throw new TypeError(`Failed to fetch ${quote(request.url)}: ${cause.message}`, { cause });
-    });
-    if (!response) return await this.#askServer(request);
-    const objection = objectionTo(response, request);
-    if (objection) {
-      discardBody(response);
-      throw new TypeError(`Failed to fetch ${quote(request.url)}: the service worker's response ${objection}`);
-    }
-    return this.network.asFetched(response, request);
-  }
-
-  async #askServer(request: SentRequest): Promise<SentResponse | undefined> {
-    const response = await this.network.ask(request);
-    const clearing = response && headerOf(response, "clear-site-data");
-    if (clearing) {
-      await this.#site.applyHeaders({ "clear-site-data": clearing });
-      // This ends the registrations that have gone with the data.
-      this.registry.list();
-    }
-    return response;
-  }
-
-  #fetcherOf(client: Client | undefined): Fetcher {
-    return (request) => this.#fetchOnce(request, client);
-  }
-
-  async #fetch(request: SentRequest, client: Client | undefined): Promise<SentResponse | undefined> {
-    if (request.redirect === "manual") {
-      const response = await this.#fetchOnce(request, client);
-      return response && withRedirectHidden(response);
-    }
-    const [last, response] = await follow(request, this.#fetcherOf(client));
-    // A beacon's tab may have gone by now, and could not send it itself.
-    const mayOutliveTab = request.traits.keepalive && request.method === "POST" && client !== this.ownClient;
-    return response ?? (last.isRedirected || mayOutliveTab ? await this.network.fetchOutside(last) : undefined);
-  }
-
-  /** Fetches a new client's page, through the service worker with the longest scope. */
-  async #load(client: Client, request: SentRequest): Promise<SentResponse | undefined> {
-    this.clients.add(client);
-    const fetcher: Fetcher = (step) => {
-      if (new native.URL(step.url).origin !== new native.URL(request.url).origin) {
-        throw new DOMException(`${quote(request.url)} redirects to another origin`, "SecurityError");
-      }
-      client.url = () => step.url;
-      client.controller = this.registry.match(step.url)?.active;
-      return this.#fetchOnce(step, client, true);
-    };
-    try {
-      return (await follow(request, fetcher))[1];
-    } catch (error) {
-      await this.remove(client);
-      throw error;
-    }
   }
 
   async remove(client: Client): Promise<void> {
@@ -282,9 +205,16 @@ export class Browser implements Surroundings, Router {
   async navigate(client: Client, url: string, isReload: boolean): Promise<SentResponse | undefined> {
     const cache = isReload ? "no-cache" : "default";
     const traits = { mode: "navigate", destination: "document", credentials: "include", cache };
-    const response = await this.#load(client, requestFor(url, traits, [["accept", "text/html,*/*;q=0.8"]]));
-    if (client.controller) this.registry.update(client.controller.owner.id).catch(() => {});
-    return response;
+    const request = requestFor(url, traits, [["accept", "text/html,*/*;q=0.8"]]);
+    this.clients.add(client);
+    try {
+      const response = await this.#fetches.load(request, client);
+      if (client.controller) this.registry.update(client.controller.owner.id).catch(() => {});
+      return response;
+    } catch (error) {
+      await this.remove(client);
+      throw error;
+    }
   }
 
   /** Resolves once every page has had its event, and the syncs that were waiting have been tried. */
@@ -316,6 +246,14 @@ export class Browser implements Surroundings, Router {
     this.registry.noteClientGone();
   }
 
+  /** https://w3c.github.io/ServiceWorker/#clients-matchall */
+  #clientsSeenBy(version: Version, includeUncontrolled: boolean): ClientInfo[] {
+    return [...this.clients]
+      .filter(({ peer, isBystander }) => peer && !isBystander)
+      .filter(({ controller }) => includeUncontrolled || controller === version)
+      .map(({ info }) => info);
+  }
+
   /** https://w3c.github.io/ServiceWorker/#client-navigate */
   async #navigateClient(version: Version, id: string, url: string): Promise<ClientInfo> {
     const client = this.#clientOf(id);
@@ -334,7 +272,7 @@ export class Browser implements Surroundings, Router {
   #callsOf(client: Client | undefined, version?: Version): BrowserCalls {
     const { registry } = this;
     return {
-      fetch: (request) => this.#fetch(request, client),
+      fetch: (request) => this.#fetches.fetch(request, client, client === this.ownClient),
       navigate: (url) => void client?.navigate?.(url).catch((error) => this.#warnOfNavigation(error)),
       moveWithinPage: (url) => void (client!.url = () => url),
       connectSharedWorker: (request) => this.#sharedWorkers.connect(client!, request),
@@ -357,12 +295,7 @@ export class Browser implements Surroundings, Router {
         version!.owner.onIdle();
       },
       claim: () => this.#claim(version!),
-      clients: (includeUncontrolled) =>
-        [...this.clients].filter((it) =>
-          it.peer && !it.isBystander && (includeUncontrolled || it.controller === version)
-        ).map((
-          { info },
-        ) => info),
+      clients: (includeUncontrolled) => this.#clientsSeenBy(version!, includeUncontrolled),
       navigateClient: (id, url) => this.#navigateClient(version!, id, url),
       postToClient: (id, post) => void this.#clientOf(id)?.peer?.tell("receiveFromWorker", version!.info, post),
     };
