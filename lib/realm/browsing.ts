@@ -1,12 +1,15 @@
 // One realm's part in tabs, shared workers and service workers.
 
-import { newChannel, nextTurn, type Port } from "../base/mod.ts";
+import { native, newChannel, nextTurn, type Port } from "../base/mod.ts";
 import { readRegistrations } from "../records/mod.ts";
 import type { Site } from "../site/mod.ts";
 import { callSync, type Context, type GlobalPatch, sites } from "../web/mod.ts";
 import { withoutBaseUrl } from "./fetch/base_url.ts";
+import { fetchFile, fileFor } from "./fetch/local_responses.ts";
 import {
+  abortReason,
   Agent,
+  discardBody,
   receiveResponse,
   sendBeaconOf,
   sendRequest,
@@ -21,7 +24,7 @@ import {
   ServiceWorkerContainer,
   ServiceWorkerRegistration,
 } from "./service_workers/mod.ts";
-import { Browser } from "./tabs/mod.ts";
+import { Browser, type OutsideFetch } from "./tabs/mod.ts";
 import { type Brief, sharedWorkerClassOf, type WorkerFamily } from "./workers/mod.ts";
 
 /** Every realm has an agent. The test's own also has the browser, which is made at its first use. */
@@ -32,7 +35,7 @@ export class Browsing {
   readonly #family: WorkerFamily;
   readonly #brief: Brief | undefined;
   /** The `fetch` that was there before the realm's own. */
-  readonly #outsideFetch: typeof fetch;
+  readonly #originalFetch: typeof fetch;
   /** The requests that are to outlive the page, while their bodies are being read. */
   readonly #keptAlive = new Set<Promise<unknown>>();
   #browser: Browser | undefined;
@@ -42,11 +45,10 @@ export class Browsing {
   constructor(site: Site, family: WorkerFamily, brief: Brief | undefined) {
     const context = sites.of(site);
     this.#site = site;
-    const { fetch } = context.realm.classes;
     this.#context = context;
     this.#family = family;
     this.#brief = brief;
-    this.#outsideFetch = (...args) => withoutBaseUrl(() => fetch(...args));
+    this.#originalFetch = context.realm.classes.fetch;
     this.agent = new Agent(family.courier, () => this.#connect());
     this.agent.methods.setOnline = (isOnline) => this.agent.inTask(() => this.#fire(isOnline ? "online" : "offline"));
   }
@@ -55,6 +57,15 @@ export class Browsing {
     const { global, classes } = this.#context.realm;
     global.dispatchEvent(new classes.Event(type));
   }
+
+  readonly #outsideFetch: OutsideFetch = (href, init) => {
+    const { realm } = this.#context;
+    const url = new native.URL(href);
+    const file = fileFor(realm, this.#family.host, this.#site.origin, url, init.method);
+    if (file) return fetchFile(realm, url, init.method, file);
+    const fetch = this.#originalFetch;
+    return withoutBaseUrl(() => fetch(href, init));
+  };
 
   #connect(): Port {
     const { host } = this.#family;
@@ -96,15 +107,24 @@ export class Browsing {
     if (init?.keepalive ?? given?.keepalive) this.#keptAlive.add(reading);
     const request = await reading.finally(() => this.#keptAlive.delete(reading));
     const signal = init?.signal ?? given?.signal;
-    const sent = await new Promise<SentResponse | undefined>((resolve, reject) => {
-      const abort = () => reject(signal!.reason ?? new DOMException("The fetch was aborted", "AbortError"));
+    const sent = await this.#askBrowser(request, signal);
+    return sent ? { response: receiveResponse(realm, sent, signal) } : { request };
+  }
+
+  #askBrowser(request: SentRequest, signal: AbortSignal | null | undefined): Promise<SentResponse | undefined> {
+    return new Promise((resolve, reject) => {
+      const abort = () => reject(abortReason(signal!));
       if (signal?.aborted) return abort();
       signal?.addEventListener("abort", abort, { once: true });
-      this.agent.browser.call("fetch", request).then(resolve, reject).finally(() =>
-        signal?.removeEventListener("abort", abort)
-      );
+      const onAnswer = (response: SentResponse | undefined) => {
+        // A service worker counts as busy until its body has been read or refused.
+        if (response && signal?.aborted) discardBody(response);
+        else resolve(response);
+      };
+      this.agent.browser.call("fetch", request)
+        .then(onAnswer, reject)
+        .finally(() => signal?.removeEventListener("abort", abort));
     });
-    return sent ? { response: receiveResponse(realm, sent, signal) } : { request };
   }
 
   /** Resolves once the browser has been sent the requests that are to outlive the page. */

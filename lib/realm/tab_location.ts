@@ -1,10 +1,9 @@
 // A tab's `location`, through which its page can go to another: https://html.spec.whatwg.org/#the-location-interface
 
 import { native, quote } from "../base/mod.ts";
+import { withoutFragment } from "../web/mod.ts";
 import type { Agent } from "./calls/mod.ts";
 import { LOCATION_PARTS } from "./location.ts";
-
-const withoutFragment = ({ href }: URL): string => href.replace(/#.*/s, "");
 
 export function createTabLocation(agent: Agent, origin: string): { assign(url: unknown): void } {
   const { realm } = agent.courier;
@@ -22,7 +21,7 @@ export function createTabLocation(agent: Agent, origin: string): { assign(url: u
       throw new DOMException(`${quote(`${reference}`)} is not a valid URL`, "SyntaxError");
     }
     const next = new native.URL(`${reference}`, current);
-    const isSamePage = next.href.includes("#") && withoutFragment(next) === withoutFragment(current);
+    const isSamePage = next.href.includes("#") && withoutFragment(next.href) === withoutFragment(current.href);
     if (!isSamePage) agent.browser.tell("navigate", next.href);
     else if (next.href !== current.href) goToFragment(next);
   }

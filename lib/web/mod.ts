@@ -40,3 +40,4 @@ export { defineInterface, isOwnInterface, requireArguments, resumable } from "./
 export { Internals } from "./idl/internals.ts";
 export { quotaErrorClass } from "./quota_error.ts";
 export { ownRealm, Realm, type RealmKind } from "./realm.ts";
+export { withoutFragment } from "./urls.ts";

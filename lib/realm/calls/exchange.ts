@@ -43,6 +43,11 @@ export interface SentResponse extends WithTransfer {
   readonly redirected: boolean;
 }
 
+/** What an aborted fetch fails with. The signals of an older jsdom have no reason. */
+export function abortReason(signal: AbortSignal): unknown {
+  return signal.reason ?? new DOMException("The fetch was aborted", "AbortError");
+}
+
 /** A GET that the browser makes by itself, for a page or a script. */
 export function requestFor(
   url: string,
@@ -162,7 +167,7 @@ function receiveBody([port, alarm]: Port[], signal: AbortSignal | null | undefin
       port.addEventListener("close", onSenderGone);
       if (alarm) alarm.onmessage = onSenderGone;
       alarm?.unref();
-      signal?.addEventListener("abort", () => fail(signal.reason), { once: true });
+      signal?.addEventListener("abort", () => fail(abortReason(signal)), { once: true });
       port.unref();
     },
     pull() {

@@ -2,6 +2,7 @@
 export { Agent } from "./agent.ts";
 export { sendBeaconOf } from "./beacon.ts";
 export {
+  abortReason,
   discardBody,
   headerOf,
   receiveRequest,

@@ -1,21 +1,14 @@
-// What a page or a worker can fetch without a server: object URLs, files, and under Vite the project's own.
+// The realm's `fetch`, and the object URLs that it can fetch.
 
-import { withOrigin } from "../../api/caches/mod.ts";
 import { urlOf } from "../../api/url/mod.ts";
-import { native, quote, runtime } from "../../base/mod.ts";
-import {
-  type GlobalPatch,
-  isFilesystemUrl,
-  isRuntimeBlob,
-  readBlob,
-  type Realm,
-  toBlob,
-  typeOfName,
-} from "../../web/mod.ts";
-import { withoutBaseUrl } from "./base_url.ts";
+import { native } from "../../base/mod.ts";
+import { type GlobalPatch, isFilesystemUrl, isRuntimeBlob, type Realm, toBlob } from "../../web/mod.ts";
 import type { Browsing } from "../browsing.ts";
+import { abortReason } from "../calls/mod.ts";
+import { type Host, LocalHost } from "../host/mod.ts";
+import { withoutBaseUrl } from "./base_url.ts";
 import { adoptResponse, blobOfRequest, forRuntime } from "./fetch_classes.ts";
-import { findSiteFile, type Host, isOwnUrl, LocalHost } from "../host/mod.ts";
+import { fetchBlob, fetchFile, fileFor } from "./local_responses.ts";
 
 /** Tells the host of object URLs, so that every thread can load them, and adds them to a DOM that has none. */
 export function trackObjectUrls(
@@ -23,17 +16,18 @@ export function trackObjectUrls(
   realm: Realm,
   host: Host,
   origin: string,
-  beforeEach: () => void,
+  beforeCreate: () => void,
 ): void {
   const { URL } = realm.classes;
   const { createObjectURL, revokeObjectURL } = URL as Partial<typeof URL>;
   patch.define(URL, {
-    createObjectURL(blob: Blob): string {
-      beforeEach();
+    createObjectURL(given: unknown): string {
+      const blob = toBlob(given, "createObjectURL");
+      beforeCreate();
       // In the host's own thread, the runtime's own URL also works with the runtime's own `import()`.
-      const isRuntimes = createObjectURL && isRuntimeBlob(toBlob(blob, "createObjectURL")) && host instanceof LocalHost;
+      const isRuntimes = createObjectURL && isRuntimeBlob(blob) && host instanceof LocalHost;
       const url = isRuntimes ? createObjectURL.call(URL, blob) : `blob:${origin}/${native.crypto.randomUUID()}`;
-      host.addObjectUrl(url, toBlob(blob, "createObjectURL"));
+      host.addObjectUrl(url, blob);
       return url;
     },
     revokeObjectURL(url: string): void {
@@ -41,25 +35,6 @@ export function trackObjectUrls(
       revokeObjectURL?.call(URL, url);
     },
   });
-}
-
-function respondWith({ classes }: Realm, url: URL, method: string, bytes: Uint8Array, type: string): Response {
-  const headers = { "content-type": type, "content-length": `${bytes.length}` };
-  const response = new classes.Response(method === "HEAD" ? null : bytes as BodyInit, { headers });
-  return withOrigin(response, { url: url.href.replace(/#.*/s, ""), type: "basic", redirected: false }, "immutable");
-}
-
-async function fetchFile(realm: Realm, url: URL, method: string, file: string): Promise<Response> {
-  const path = runtime.builtin("node:url").fileURLToPath(file);
-  const bytes = await runtime.builtin("node:fs").promises.readFile(path).catch((cause) => {
-    throw new TypeError(`Failed to fetch ${quote(url.href)}`, { cause });
-  });
-  return respondWith(realm, url, method, bytes, typeOfName(path) || "application/octet-stream");
-}
-
-async function fetchBlob(realm: Realm, url: URL, method: string, blob: Blob | undefined): Promise<Response> {
-  if (!blob || method !== "GET") throw new TypeError(`Failed to fetch ${quote(url.href)}`);
-  return respondWith(realm, url, method, await realm.answer(readBlob(blob)), blob.type);
 }
 
 /** A `fetch` that also takes relative URLs, and asks service workers and the server. What none of those has goes to `fetch`. */
@@ -77,7 +52,7 @@ export function withLocalResources(
     const request = typeof input === "object" && "url" in input ? input : undefined;
     const method = `${init?.method ?? request?.method ?? "GET"}`.toUpperCase();
     const signal = init?.signal ?? request?.signal;
-    if (signal?.aborted) throw signal.reason ?? new DOMException("The fetch was aborted", "AbortError");
+    if (signal?.aborted) throw abortReason(signal);
 
     if (url.protocol === "blob:") {
       const blob = host.blobAt(url.href);
@@ -93,12 +68,7 @@ export function withLocalResources(
       const { body, headers } = outcome.request;
       if (body) init = { ...init, headers, body: body as BodyInit };
     }
-    const { layout } = host;
-    const isServed = layout.isServed && (method === "GET" || method === "HEAD") &&
-      (url.protocol === "file:" || (url.protocol !== "blob:" && isOwnUrl(realm, origin, url)));
-    const ending = url.protocol !== "file:" && url.pathname.endsWith("/") ? "index.html" : "";
-    const file = (isServed ? findSiteFile(layout, url, [ending]) : undefined) ??
-      (url.protocol === "file:" ? url.href : undefined);
+    const file = fileFor(realm, host, origin, url, method);
     if (file) return await fetchFile(realm, url, method, file);
 
     const response = withoutBaseUrl(() => fetch(request ?? url.href, forRuntime(realm, init)));

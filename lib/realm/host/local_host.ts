@@ -2,7 +2,7 @@
 
 import { answerCalls, newChannel, nextTurn, type Port, runtime, type WebPort } from "../../base/mod.ts";
 import { DEFAULT_CONSENT } from "../../site/mod.ts";
-import { type Context, readBlob } from "../../web/mod.ts";
+import { type Context, readBlob, withoutFragment } from "../../web/mod.ts";
 import { type Host, type HostServices, readScriptText, type Router } from "./host.ts";
 import { defaultLayout, type Project, type SiteLayout } from "./project.ts";
 import { SharedControls } from "./shared_controls.ts";
@@ -82,7 +82,7 @@ export class LocalHost implements Host {
   /** It also knows the URLs that the runtime has made by itself, as it does for a program that installs no globals. */
   blobAt(url: string): Blob | undefined {
     const { resolveObjectURL } = runtime.builtin("node:buffer");
-    const plain = url.replace(/#.*/s, "");
+    const plain = withoutFragment(url);
     return this.#blobs.get(plain) ?? resolveObjectURL?.(plain) as Blob | undefined;
   }
 

@@ -1,6 +1,7 @@
 // The host, from a worker's thread.
 
 import { Link, native, newChannel, type WebPort } from "../../base/mod.ts";
+import { withoutFragment } from "../../web/mod.ts";
 import type { Host, HostServices } from "./host.ts";
 import type { SiteLayout } from "./project.ts";
 import { SharedControls } from "./shared_controls.ts";
@@ -55,7 +56,7 @@ export class RemoteHost implements Host {
   }
 
   blobAt(url: string): Blob | undefined {
-    return this.#blobs.get(url.replace(/#.*/s, ""));
+    return this.#blobs.get(withoutFragment(url));
   }
 
   async findBlob(url: string): Promise<Blob | undefined> {

@@ -20,7 +20,7 @@ import type { Brief, Signal, Thread, WorkerFamily } from "../workers/mod.ts";
 import { changeSetting, trySyncs } from "./background_events.ts";
 import { Client } from "./client.ts";
 import { ClientFetches } from "./client_fetches.ts";
-import { Network } from "./network.ts";
+import { Network, type OutsideFetch } from "./network.ts";
 import type { Registration, Surroundings } from "./registration.ts";
 import { Registry } from "./registry.ts";
 import { SharedWorkers } from "./shared_workers.ts";
@@ -53,8 +53,7 @@ export class Browser implements Surroundings, Router {
   readonly #peers = new Set<Peer<AgentCalls>>();
   #hasEnded = false;
 
-  /** `outsideFetch` is the runtime's. */
-  constructor(site: Site, family: WorkerFamily, outsideFetch: typeof fetch) {
+  constructor(site: Site, family: WorkerFamily, outsideFetch: OutsideFetch) {
     const { realm, shelf } = sites.of(site);
     this.shelf = shelf;
     this.realm = realm;

@@ -3,7 +3,7 @@
 import { native, quote, runtime } from "../../base/mod.ts";
 import { originOfUrl } from "../../buckets/mod.ts";
 import { readText } from "../../loader/mod.ts";
-import type { Realm } from "../../web/mod.ts";
+import { type Realm, withoutFragment } from "../../web/mod.ts";
 import {
   discardBody,
   headerOf,
@@ -17,10 +17,13 @@ import {
 import { findSiteFile, type Host, isOwnUrl, SCRIPT_ENDINGS } from "../host/mod.ts";
 
 /** Answers a request. With no answer, it goes on to the project's files and the network. */
-export type Server = (request: Request) => Response | undefined | Promise<Response | undefined>;
+type Server = (request: Request) => Response | undefined | Promise<Response | undefined>;
 
 /** One step of a fetch. Undefined leaves it to the project's files and the network. */
 export type Fetcher = (request: SentRequest) => Promise<SentResponse | undefined>;
+
+/** A `fetch` that asks neither a service worker nor the server: only the project's files, and then the network. */
+export type OutsideFetch = (url: string, init: RequestInit & { method: string }) => Promise<Response>;
 
 const MAX_REDIRECTS = 20;
 const REDIRECT_STATUSES = [301, 302, 303, 307, 308];
@@ -38,20 +41,26 @@ export function isScript(response: SentResponse): boolean {
   return SCRIPT_TYPE.test(headerOf(response, "content-type") ?? "");
 }
 
-/** The request that a redirect leads to: https://fetch.spec.whatwg.org/#http-redirect-fetch */
+/**
+ * The request that a redirect leads to: https://fetch.spec.whatwg.org/#http-redirect-fetch
+ *
+ * @throws {TypeError} If that is not an HTTP or HTTPS URL.
+ */
 function redirected(request: SentRequest, response: SentResponse): SentRequest {
-  const url = new native.URL(headerOf(response, "location")!, response.url || request.url).href;
+  const target = new native.URL(headerOf(response, "location")!, response.url || request.url);
+  if (!/^https?:$/.test(target.protocol)) {
+    throw new TypeError(
+      `Failed to fetch ${quote(request.url)}: it redirects to ${quote(target.href)}, which is not HTTP`,
+    );
+  }
+  const isSameOrigin = target.origin === new native.URL(request.url).origin;
+  const headers = request.headers.filter(([name]) => isSameOrigin || !/^authorization$/i.test(name));
+  const next = { ...request, url: target.href, headers, isRedirected: true };
+
   const { status } = response;
   const becomesGet = status === 303 ? request.method !== "HEAD" : status < 303 && request.method === "POST";
-  if (!becomesGet) return { ...request, url, isRedirected: true };
-  return {
-    ...request,
-    url,
-    isRedirected: true,
-    method: "GET",
-    body: null,
-    headers: request.headers.filter(([name]) => !/^content-/.test(name)),
-  };
+  if (!becomesGet) return next;
+  return { ...next, method: "GET", body: null, headers: headers.filter(([name]) => !/^content-/i.test(name)) };
 }
 
 /** What a page gets of a response when it follows no redirects. */
@@ -87,9 +96,9 @@ export class Network {
   readonly #realm: Realm;
   readonly #host: Host;
   readonly #origin: string;
-  readonly #outside: typeof fetch;
+  readonly #outside: OutsideFetch;
 
-  constructor(realm: Realm, host: Host, origin: string, outside: typeof fetch) {
+  constructor(realm: Realm, host: Host, origin: string, outside: OutsideFetch) {
     this.#outside = outside;
     this.#realm = realm;
     this.#host = host;
@@ -101,7 +110,7 @@ export class Network {
     const type = originOfUrl(new native.URL(url)) === this.#origin ? "basic" : "cors";
     return {
       ...response,
-      url: response.url || url.replace(/#.*/s, ""),
+      url: response.url || withoutFragment(url),
       redirected: response.url ? response.redirected : isRedirected,
       type: response.type === "default" ? type : response.type,
     };
@@ -121,7 +130,7 @@ export class Network {
     }
   };
 
-  /** Goes to the real network. */
+  /** Goes to the project's files, or to the real network. */
   async fetchOutside(
     { url, method, headers, body, redirect, isRedirected = false }: SentRequest,
   ): Promise<SentResponse> {
