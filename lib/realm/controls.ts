@@ -3,7 +3,7 @@
 import { FileSystemFileHandle } from "../api/opfs/mod.ts";
 import { native } from "../base/mod.ts";
 import type { Site } from "../site/mod.ts";
-import { callAsync, GlobalPatch, sites } from "../web/mod.ts";
+import { callAsync, GlobalPatch, sites, toBytes } from "../web/mod.ts";
 import type { Browsing } from "./browsing.ts";
 import type { WorkerEvent } from "./calls/mod.ts";
 import { explore, type Explorer } from "./explorer.ts";
@@ -59,7 +59,11 @@ export interface Controls {
   sync(tag: string, options?: { lastChance?: boolean }): Promise<void>;
   /** The same for `periodicsync`. */
   periodicSync(tag: string): Promise<void>;
-  /** The same for `push`, and the service workers that have subscribed. */
+  /**
+   * The same for `push`, and the service workers that have subscribed.
+   *
+   * @throws {TypeError} If the data is neither a string nor bytes.
+   */
   push(data?: string | Uint8Array): Promise<void>;
   /**
    * Serves the explorer for the test's own store, and prints its address. It runs in a process of its own, so it
@@ -79,6 +83,13 @@ const WORKER_GLOBALS = [
   "resolveLocalFileSystemSyncURL",
   "webkitResolveLocalFileSystemSyncURL",
 ];
+
+function toPushData(data: unknown): Uint8Array | null {
+  if (data === undefined || data === null) return null;
+  const bytes = typeof data === "string" ? new native.TextEncoder().encode(data) : toBytes(data);
+  if (!bytes) throw new TypeError("push() needs a string or bytes; pass an object as JSON.stringify(object)");
+  return bytes;
+}
 
 export function createControls(
   site: Site,
@@ -119,8 +130,7 @@ export function createControls(
     },
     sync: (tag, options) => deliver({ type: "sync", tag: `${tag}`, lastChance: !!options?.lastChance }),
     periodicSync: (tag) => deliver({ type: "periodicsync", tag: `${tag}` }),
-    push: (data) =>
-      deliver({ type: "push", data: typeof data === "string" ? new native.TextEncoder().encode(data) : data ?? null }),
+    push: async (data) => await deliver({ type: "push", data: toPushData(data) }),
     explore: () => explore(shelf.volume),
   };
 }

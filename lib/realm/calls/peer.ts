@@ -1,6 +1,6 @@
 // Calls in both directions over one port, which arrive in the order in which they were made.
 
-import { onEachMessage, type Port } from "../../base/mod.ts";
+import { onEachMessage, type Port, runtime } from "../../base/mod.ts";
 
 /** An argument or a result that has things to transfer lists them here. Passing it on transfers them again. */
 export interface WithTransfer {
@@ -14,7 +14,7 @@ interface Failure {
   readonly isException: boolean;
 }
 
-type Letter =
+type Message =
   | { id: number; method: string; args: unknown[] }
   | { id: number; result: unknown }
   | { id: number; failure: Failure };
@@ -35,8 +35,13 @@ function transferIn(values: readonly unknown[]): Transferable[] {
   return values.flatMap((value) => (value as Partial<WithTransfer> | undefined)?.transfer ?? []) as Transferable[];
 }
 
+/** A thrown value that is no error, as text. An object shows its fields. */
+function textOf(thrown: unknown): string {
+  return typeof thrown === "string" ? thrown : runtime.builtin("node:util").inspect(thrown);
+}
+
 function failureOf(error: unknown): Failure {
-  const { name = "Error", message = String(error), stack } = Object(error) as Partial<Error>;
+  const { name = "Error", message = textOf(error), stack } = Object(error) as Partial<Error>;
   return { name: `${name}`, message: `${message}`, stack, isException: error instanceof DOMException };
 }
 
@@ -59,7 +64,7 @@ export class Peer<Remote extends Methods<Remote>> {
   constructor(port: Port, service: object) {
     this.#port = port;
     this.#service = service;
-    onEachMessage<Letter>(port, (letter) => this.#hear(letter));
+    onEachMessage<Message>(port, (message) => this.#hear(message));
     port.unref();
   }
 
@@ -72,38 +77,37 @@ export class Peer<Remote extends Methods<Remote>> {
     return this.#send(method, args, false) as Result<Remote[M]>;
   }
 
-  /** The same for news, which an end that has gone does not miss. */
+  /** The same for a call whose answer does not matter. It resolves even if the other end fails, or has gone. */
   tell<M extends keyof Remote & string>(method: M, ...args: Parameters<Remote[M]>): Promise<void> {
     return this.#send(method, args, true).then(() => {}, () => {});
   }
 
+  /** As `postMessage` does, it throws at once if the arguments cannot be cloned or transferred. */
   #send(method: string, args: unknown[], keepsAlive: boolean): Promise<unknown> {
-    return new Promise((resolve, reject) => {
-      if (this.#closedBy) throw this.#closedBy;
-      const id = ++this.#lastId;
-      this.#port.postMessage({ id, method, args } satisfies Letter, transferIn(args));
-      this.#pending.set(id, { keepsAlive, resolve, reject });
-      if (keepsAlive && this.#keepingAlive++ === 0) this.#port.ref();
-    });
+    if (this.#closedBy) return Promise.reject(this.#closedBy);
+    const id = ++this.#lastId;
+    this.#port.postMessage({ id, method, args } satisfies Message, transferIn(args));
+    if (keepsAlive && this.#keepingAlive++ === 0) this.#port.ref();
+    return new Promise((resolve, reject) => this.#pending.set(id, { keepsAlive, resolve, reject }));
   }
 
-  #hear(letter: Letter): void {
-    if ("method" in letter) return void this.#answer(letter.id, letter.method, letter.args);
-    const pending = this.#pending.get(letter.id);
+  #hear(message: Message): void {
+    if ("method" in message) return void this.#answer(message.id, message.method, message.args);
+    const pending = this.#pending.get(message.id);
     if (!pending) return;
-    this.#pending.delete(letter.id);
+    this.#pending.delete(message.id);
     if (pending.keepsAlive && --this.#keepingAlive === 0) this.#port.unref();
-    if ("failure" in letter) pending.reject(errorOf(letter.failure));
-    else pending.resolve(letter.result as never);
+    if ("failure" in message) pending.reject(errorOf(message.failure));
+    else pending.resolve(message.result as never);
   }
 
   async #answer(id: number, method: string, args: unknown[]): Promise<void> {
     if (this.#closedBy) return;
     try {
       const result = await Reflect.apply(Reflect.get(this.#service, method), this.#service, args);
-      if (!this.#closedBy) this.#port.postMessage({ id, result } satisfies Letter, transferIn([result]));
+      if (!this.#closedBy) this.#port.postMessage({ id, result } satisfies Message, transferIn([result]));
     } catch (error) {
-      if (!this.#closedBy) this.#port.postMessage({ id, failure: failureOf(error) } satisfies Letter);
+      if (!this.#closedBy) this.#port.postMessage({ id, failure: failureOf(error) } satisfies Message);
     }
   }
 
@@ -112,7 +116,7 @@ export class Peer<Remote extends Methods<Remote>> {
     if (this.#closedBy) return;
     this.#closedBy = reason ?? new DOMException("The page has gone", "InvalidStateError");
     this.#port.close();
-    if (reason) { for (const { reject } of this.#pending.values()) reject(reason); }
+    if (reason) this.#pending.forEach(({ reject }) => reject(reason));
     this.#pending.clear();
   }
 }

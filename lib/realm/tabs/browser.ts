@@ -187,12 +187,11 @@ export class Browser implements Surroundings, Router {
     const client = new Client("sharedworker", () => url);
     const script = this.family.findScript(new native.URL(url));
     if (script.served) client.controller = this.registry.match(url)?.active;
+    const run = this.launch({ script, type, name, role: { kind: "shared" } }, client, ({ kind }) => {
+      if (kind === "closed") onEnd();
+    });
+    // Only now, since a client whose thread could not be started would never answer.
     this.clients.add(client);
-    const run = this.launch(
-      { script, type, name, role: { kind: "shared" } },
-      client,
-      ({ kind }) => kind === "closed" && onEnd(),
-    );
     run.thread.ended.then(() => {
       onEnd();
       this.remove(client);

@@ -65,10 +65,27 @@ test(
       (await registration.pushManager.getSubscription()).endpoint,
     );
     assert.equal(await heardDuring(() => controls.push(`{ "text": "hi" }`)), "push hi");
+    await assert.rejects(controls.push({ text: "hi" }), { name: "TypeError", message: /string or bytes/ });
     assert.equal(await (await openTab("/preloaded")).response.text(), "true");
   },
   FILES,
 );
+
+test("a message that cannot be transferred throws, in a page and in a worker", async ({ assert, fired }) => {
+  const { installing: worker } = await navigator.serviceWorker.register("/echo.js");
+  assert.throws(() => worker.postMessage("lost", [{}]), { name: "DataCloneError" });
+  worker.postMessage("try it");
+  assert.equal((await fired(navigator.serviceWorker)).data, "DataCloneError");
+}, {
+  "echo.js": `onmessage = ({ source }) => {
+    try {
+      source.postMessage("lost", [{}]);
+      source.postMessage("nothing was thrown");
+    } catch ({ name }) {
+      source.postMessage(name);
+    }
+  };`,
+});
 
 test("a registration is in one bucket, is charged to it, and goes with it", async ({ assert, site }) => {
   const { serviceWorker, storageBuckets } = navigator;

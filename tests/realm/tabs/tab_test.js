@@ -1,7 +1,7 @@
 // A tab, from its opening to its end.
 import assert from "node:assert/strict";
 import { pageProgram, pageTest as test, writeFiles } from "../../support/pages.js";
-import { run } from "../../support/processes.js";
+import { output, run } from "../../support/processes.js";
 import { scratch } from "../../support/stores.js";
 
 test("a tab's script runs on each load, with modules of its own", async ({ assert, openTab }) => {
@@ -33,6 +33,23 @@ test("what a tab throws reaches the test with its stack", async ({ assert, fired
   clearInterval(keepAlive);
   assert.equal(await tab.evaluate("1 + 1"), 2);
 }, { "broken.js": "\nthrow new RangeError();" });
+
+test("an object that a tab throws shows its fields", async ({ assert, openTab }) => {
+  const tab = await openTab();
+  await assert.rejects(tab.evaluate(() => Promise.reject({ status: 404 })), /status: 404/);
+  await assert.rejects(tab.evaluate(() => Promise.reject(Object.create(null))), /null prototype/);
+});
+
+Deno.test("a shared worker that could not start is not waited for", () => {
+  using folder = scratch();
+  const [program, args, options] = pageProgram(folder, async ({ controls, fired }) => {
+    await fired(new SharedWorker("data:text/javascript,"), "error");
+    await controls.setOffline(true);
+    console.log(navigator.onLine);
+  });
+  const env = { ...options.env, ORIGINFS_STORE: ":memory:" };
+  assert.equal(output(program, args, { ...options, env }), "false\n");
+});
 
 Deno.test("import() in a tab prints no warning", () => {
   using folder = scratch();
