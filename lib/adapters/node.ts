@@ -90,11 +90,8 @@ export class NodeAdapter implements RuntimeAdapter {
 
   /** Node knows the place, but adds it to the stack only when the error passes through a script of `node:vm`. */
   stackOf(error: Error): string | undefined {
-    if (
-      error.name !== "SyntaxError" || "code" in error || !/^\s+at .*node:internal\/modules\/esm/m.test(`${error.stack}`)
-    ) {
-      return error.stack;
-    }
+    const isFromLoader = () => /^\s+at .*node:internal\/modules\/esm/m.test(`${error.stack}`);
+    if (error.name !== "SyntaxError" || "code" in error || !isFromLoader()) return error.stack;
     try {
       runtime.builtin("node:vm").runInNewContext("throw error", { error });
     } catch {

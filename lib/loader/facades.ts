@@ -10,6 +10,11 @@ function escaped(text: string): string {
   return text.replace(/[^\w]/g, "\\$&");
 }
 
+/** What the first group of a pattern has, at each of its matches. */
+function capturesOf(pattern: string, source: string): string[] {
+  return Array.from(source.matchAll(new RegExp(pattern, "g")), ([, capture]) => capture);
+}
+
 /**
  * The names that a module takes from one of its imports. A bundler lets it take any, even from a package such as lodash
  * whose names only show once it has run. A name too many does no harm, so the source need not be parsed.
@@ -17,13 +22,13 @@ function escaped(text: string): string {
 export function namesTakenFrom(specifier: string, source: string): string[] {
   if (!source.includes(specifier)) return [];
   const from = `\\s*from\\s*["']${escaped(specifier)}["']`;
-  const lists = [...source.matchAll(new RegExp(`\\{([^{}]*)\\}${from}`, "g"))];
-  const listed = lists.flatMap(([, list]) => list.split(",").map((item) => /[\w$]+/.exec(item)?.[0] ?? "default"));
-  const namespaces = [...source.matchAll(new RegExp(`\\*\\s*as\\s+([\\w$]+)${from}`, "g"))];
-  const members = namespaces.flatMap((
-    [, name],
-  ) => [...source.matchAll(new RegExp(`${escaped(name)}\\.([\\w$]+)`, "g"))]);
-  return [...new Set([...listed, ...members.map(([, name]) => name)])];
+  // import { a, b as c } from "…"
+  const lists = capturesOf(`\\{([^{}]*)\\}${from}`, source);
+  const listed = lists.flatMap((list) => list.split(",")).map((item) => /[\w$]+/.exec(item)?.[0] ?? "default");
+  // import * as all from "…", and then all.a
+  const namespaces = capturesOf(`\\*\\s*as\\s+([\\w$]+)${from}`, source);
+  const members = namespaces.flatMap((namespace) => capturesOf(`${escaped(namespace)}\\.([\\w$]+)`, source));
+  return [...new Set([...listed, ...members])];
 }
 
 /** The names that can be seen in a CommonJS module's source, and in those of the modules that it exports again. */

@@ -28,9 +28,10 @@ export function isBare(specifier: string): boolean {
 
 /** Whether a URL is in the package that an import has led to. */
 export function isInside({ packageFolder }: Resolved, url: string): boolean {
+  if (!packageFolder) return false;
+  const folder = pathToFileURL(fs.realpathSync(packageFolder)).href;
   // A package's builds may have a package.json each, so only the folder with its name counts.
-  const top = packageFolder &&
-    pathToFileURL(fs.realpathSync(packageFolder)).href.replace(/(.*\/node_modules\/(@[^/]+\/)?[^/]+).*/, "$1");
+  const top = folder.replace(/(.*\/node_modules\/(@[^/]+\/)?[^/]+).*/, "$1");
   return url.startsWith(`${top}/`);
 }
 

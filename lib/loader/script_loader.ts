@@ -13,12 +13,15 @@ import { canBeCommonJs, isCommonJs, readText } from "./syntax.ts";
 export interface Source {
   readonly format: "module" | "commonjs" | "json";
   readonly text: string;
-  /** Whether the bundler has made it. */
-  readonly isTransformed?: boolean;
 }
 
 const isHttp = (url: string): boolean => /^https?:/.test(url);
 const isInPackage = (url: string): boolean => url.includes("/node_modules/");
+
+/** A specifier without the scheme and the version with which Deno names a package of npm. */
+function withoutNpmScheme(specifier: string): string {
+  return specifier.replace(/^npm:\/?((?:@[^/]+\/)?[^/@]+)(?:@[^/]+)?/, "$1");
+}
 
 /** The loader of one thread. */
 export class ScriptLoader {
@@ -50,7 +53,7 @@ export class ScriptLoader {
     if (address && isHttp(parentUrl)) specifier = address;
     const request = origin && specifier.startsWith(`${origin}/`)
       ? decodeURI(specifier.slice(origin.length))
-      : specifier.replace(/^npm:\/?((?:@[^/]+\/)?[^/@]+)(?:@[^/]+)?/, "$1");
+      : withoutNpmScheme(specifier);
     if (/^(node|data|file|https?|jsr):/.test(request)) return undefined;
 
     // A package's files find each other without the bundler, which would take a call to another thread for each.
@@ -126,8 +129,8 @@ export class ScriptLoader {
     const text = this.plan.hasBundler ? this.#host!.askSync("transform", url, how) : undefined;
     if (text !== undefined) {
       // Vite's modules are all ES modules, also those that import and export nothing. Jest's are often CommonJS.
-      const isCommonJs = /\b(require|exports)\b/.test(text) && canBeCommonJs(text);
-      return { format: isCommonJs ? "commonjs" : "module", text, isTransformed: true };
+      const usesCommonJs = /\b(require|exports)\b/.test(text) && canBeCommonJs(text);
+      return { format: usesCommonJs ? "commonjs" : "module", text };
     }
     const { protocol, pathname } = new native.URL(url);
     if (protocol !== "file:" || !/(\.[cm]?js|\.json|\/[^./]*)$/.test(pathname)) return undefined;

@@ -58,7 +58,7 @@ function openPageSite(): { site: Site; release(): void } {
   if (!site || !sharesOrigin) site = store.origin(origin);
 
   const context = sites.of(site);
-  const bequest: Inheritance = {
+  const forChildren: Inheritance = {
     // The runtime reads this as it starts a thread, and only then does a private store need a file.
     get address() {
       return addressOf(context);
@@ -66,7 +66,7 @@ function openPageSite(): { site: Site; release(): void } {
     namedStore,
     namedOrigin,
   };
-  setEnvironmentData(KEY, bequest);
+  setEnvironmentData(KEY, forChildren);
   const end = () => {
     // The next test file in this thread must not take this one for its parent.
     setEnvironmentData(KEY, inheritance!);

@@ -14,9 +14,8 @@ export function definitions(config: ResolvedConfig, given: UserConfig): { prelud
 
   const variables = all.filter(([name]) => name.startsWith(ENVIRONMENT))
     .map(([name, source]) => `${JSON.stringify(name.slice(ENVIRONMENT.length))}: (${source})`);
-  const environment = `{ ...${JSON.stringify({ ...config.env, ...config.test?.env, SSR: false })}, ${
-    variables.join(", ")
-  } }`;
+  const fromConfig = JSON.stringify({ ...config.env, ...config.test?.env, SSR: false });
+  const environment = `{ ...${fromConfig}, ${variables.join(", ")} }`;
 
   const assignments = all.filter(([name]) => !name.startsWith("import.meta.")).map(([name, source]) => {
     const steps = name.split(".").map((step) => `[${JSON.stringify(step)}]`);

@@ -13,12 +13,12 @@ export { callAsync, callSync, errorName, type ErrorNames, type Owner, runAsync, 
 export { defineNodeHandlers, defineNodeTarget, Dispatch, EventNode, targetMethods } from "./events/event_node.ts";
 export {
   defineEventHandlers,
+  type EventFlags,
   type EventHandler,
   fireAtOnce,
   fireProgress,
   PortableProgressEvent,
 } from "./events/events.ts";
-export type { EventFlags } from "./events/events.ts";
 export { PathEvent } from "./events/path_event.ts";
 export { type Firing, reportUncaught, type Task, type TaskQueue } from "./events/tasks.ts";
 export { formatUrl, isFilesystemUrl, literalUrl, parseUrl } from "./filesystem_url.ts";

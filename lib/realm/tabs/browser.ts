@@ -21,7 +21,7 @@ import { changeSetting, trySyncs } from "./background_events.ts";
 import { Client } from "./client.ts";
 import { ClientFetches } from "./client_fetches.ts";
 import { Network, type OutsideFetch } from "./network.ts";
-import type { Registration, Surroundings } from "./registration.ts";
+import type { BrowserServices, Registration } from "./registration.ts";
 import { Registry } from "./registry.ts";
 import { SharedWorkers } from "./shared_workers.ts";
 import type { Run, Version } from "./version.ts";
@@ -38,7 +38,7 @@ export interface Launched extends Run {
 const endedByReset = () => new DOMException("reset() has ended the tabs and their workers", "AbortError");
 
 /** It lasts until `reset()`. */
-export class Browser implements Surroundings, Router {
+export class Browser implements BrowserServices, Router {
   readonly shelf: Shelf;
   readonly realm: Realm;
   readonly clients: Set<Client> = new Set();

@@ -11,7 +11,7 @@ import { type Run, Version, type VersionOwner } from "./version.ts";
 type Slot = "installing" | "waiting" | "active";
 
 /** What a registration needs of the browser. */
-export interface Surroundings {
+export interface BrowserServices {
   readonly shelf: Shelf;
   readonly clients: ReadonlySet<Client>;
   /** Tells every page and service worker. */
@@ -43,16 +43,16 @@ export class Registration implements VersionOwner {
   edition: string | undefined;
   /** Resolves once the active worker has been activated, which a page's load waits for. */
   activation: Promise<void> = Promise.resolve();
-  readonly #around: Surroundings;
+  readonly #browser: BrowserServices;
 
-  constructor(around: Surroundings, scope: string, bucket: string = DEFAULT_BUCKET) {
-    this.#around = around;
+  constructor(browser: BrowserServices, scope: string, bucket: string = DEFAULT_BUCKET) {
+    this.#browser = browser;
     this.scope = scope;
     this.bucket = bucket;
   }
 
-  static restore(around: Surroundings, stored: StoredRegistration & { bucket: string }): Registration {
-    const registration = new Registration(around, stored.scope, stored.bucket);
+  static restore(browser: BrowserServices, stored: StoredRegistration & { bucket: string }): Registration {
+    const registration = new Registration(browser, stored.scope, stored.bucket);
     registration.edition = stored.edition;
     registration.updateViaCache = stored.updateViaCache;
     registration.settings = stored.settings;
@@ -77,16 +77,16 @@ export class Registration implements VersionOwner {
   }
 
   get #users(): Client[] {
-    return [...this.#around.clients].filter(({ controller }) => controller?.owner === this);
+    return [...this.#browser.clients].filter(({ controller }) => controller?.owner === this);
   }
 
   start(version: Version): Run {
-    return this.#around.startWorker(this, version);
+    return this.#browser.startWorker(this, version);
   }
 
   /** @throws {DOMException} QuotaExceededError if it does not fit. */
   save(waiting: Version | undefined = this.waiting): void {
-    const { shelf } = this.#around;
+    const { shelf } = this.#browser;
     if (this.isUnregistered || !(waiting ?? this.active) || shelf.volume.readOnly) return;
     const { scope, updateViaCache, settings } = this;
     const edition = native.crypto.randomUUID();
@@ -100,12 +100,12 @@ export class Registration implements VersionOwner {
     try {
       this.save();
     } catch (error) {
-      this.#around.warn(`The registration for ${this.scope} could not be stored: ${error}`);
+      this.#browser.warn(`The registration for ${this.scope} could not be stored: ${error}`);
     }
   }
 
   announce(): void {
-    this.#around.announce({ of: "registration", registration: this.info });
+    this.#browser.announce({ of: "registration", registration: this.info });
   }
 
   #place(slots: Partial<Record<Slot, Version | undefined>>): void {
@@ -116,7 +116,7 @@ export class Registration implements VersionOwner {
   #setState(version: Version | undefined, state: WorkerState): void {
     if (!version || version.state === "redundant") return;
     version.state = state;
-    this.#around.announce({ of: "state", worker: version.info });
+    this.#browser.announce({ of: "state", worker: version.info });
     if (state === "redundant") version.stop();
   }
 
@@ -127,14 +127,14 @@ export class Registration implements VersionOwner {
     onBegun();
     // The page has to have its answer, and so the worker, before it hears any more of it.
     await nextTurn();
-    this.#around.announce({ of: "updatefound", id: this.id });
+    this.#browser.announce({ of: "updatefound", id: this.id });
     try {
       await version.send((peer) => peer.call("dispatch", { type: "install" }));
       if (version.state === "redundant") return;
       this.save(version);
     } catch (error) {
       if (version.state === "redundant") return;
-      this.#around.warn(
+      this.#browser.warn(
         `The service worker ${version.scriptUrl} was not installed: ${(error as Error).stack ?? error}`,
       );
       this.#place({ installing: undefined });
@@ -150,7 +150,7 @@ export class Registration implements VersionOwner {
   /** Goes on with whatever was waiting for its pages to close, or for its active worker to be idle. */
   onIdle(): void {
     const { waiting, active } = this;
-    // A page may be waiting for the change of controller that comes next.
+    // This keeps the process alive, since a page may be waiting for the change of controller that comes next.
     if (waiting?.skipsWaiting) active?.whenIdle();
     if (active?.isBusy || active?.state === "activating") return;
     const isUnused = this.#users.every(({ isBystander }) => isBystander);
@@ -164,7 +164,7 @@ export class Registration implements VersionOwner {
     this.#place({ waiting: undefined, active: version });
     this.#setState(replaced, "redundant");
     this.#setState(version, "activating");
-    this.#around.announceReady(this);
+    this.#browser.announceReady(this);
     for (const client of this.#users) client.setController(version);
     // A worker is activated whatever becomes of its event.
     await version.send((peer) => peer.call("dispatch", { type: "activate" })).catch(() => {});

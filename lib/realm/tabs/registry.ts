@@ -7,7 +7,7 @@ import { callSync } from "../../web/mod.ts";
 import type { RegisterRequest, RegistrationInfo } from "../calls/mod.ts";
 import type { Host } from "../host/mod.ts";
 import type { Network } from "./network.ts";
-import { Registration, type Surroundings } from "./registration.ts";
+import { type BrowserServices, Registration } from "./registration.ts";
 import { Version } from "./version.ts";
 import { changedScripts, fetchMainScript, fileOfScript } from "./worker_scripts.ts";
 
@@ -15,7 +15,7 @@ type Script = Pick<RegisterRequest, "scriptUrl" | "type">;
 
 /** The store has the last word: a registration whose record has gone, as by eviction, ends when that is noticed. */
 export class Registry {
-  readonly #around: Surroundings;
+  readonly #browser: BrowserServices;
   readonly #network: Network;
   readonly #host: Host;
   readonly #byScope = new Map<string, Registration>();
@@ -26,8 +26,8 @@ export class Registry {
   /** For each scope, the end of its last job. */
   readonly #jobs = new Map<string, Promise<void>>();
 
-  constructor(around: Surroundings, network: Network, host: Host) {
-    this.#around = around;
+  constructor(browser: BrowserServices, network: Network, host: Host) {
+    this.#browser = browser;
     this.#network = network;
     this.#host = host;
   }
@@ -54,7 +54,7 @@ export class Registry {
   /** Those that are registered, as of now. */
   list(): Registration[] {
     const inUse = new Set([...this.#all].filter((it) => !it.isUnregistered).map(({ edition }) => edition));
-    const { editions, wanted } = callSync(() => readRegistrations(this.#around.shelf, (it) => !inUse.has(it)));
+    const { editions, wanted } = callSync(() => readRegistrations(this.#browser.shelf, (it) => !inUse.has(it)));
     for (const known of this.#all) {
       if (!known.isUnregistered && known.edition && !editions.has(known.edition)) known.clear();
       if (!known.isUnregistered) continue;
@@ -62,7 +62,7 @@ export class Registry {
       if (!known.newest) this.#all.delete(known);
     }
     for (const record of wanted) {
-      if (!this.#byScope.has(record.scope)) this.#add(Registration.restore(this.#around, record)).onIdle();
+      if (!this.#byScope.has(record.scope)) this.#add(Registration.restore(this.#browser, record)).onIdle();
     }
     return [...this.#byScope.values()];
   }
@@ -80,7 +80,10 @@ export class Registry {
   /** Runs a job after the scope's earlier ones. It can `resolve` before it has ended. */
   #inTurn<T>(scope: string, job: (resolve: (result: T) => void) => Promise<void> | void): Promise<T> {
     return new Promise((resolve, reject) => {
-      const ended: Promise<void> = (this.#jobs.get(scope) ?? Promise.resolve()).then(() => job(resolve)).catch(reject)
+      const earlier = this.#jobs.get(scope) ?? Promise.resolve();
+      const ended: Promise<void> = earlier
+        .then(() => job(resolve))
+        .catch(reject)
         .then(() => {
           if (this.#jobs.get(scope) === ended) this.#jobs.delete(scope);
         });
@@ -95,7 +98,7 @@ export class Registry {
     if (known && !mayMove && known.bucket !== BUCKET_PREFIX + bucket) {
       throw new DOMException(`The scope ${quote(scope)} is registered in another bucket`, "InvalidStateError");
     }
-    return callSync(() => this.#around.shelf.openBucket(bucket)).name;
+    return callSync(() => this.#browser.shelf.openBucket(bucket)).name;
   }
 
   register(request: RegisterRequest): Promise<RegistrationInfo> {
@@ -103,7 +106,7 @@ export class Registry {
     return this.#inTurn(scope, async (resolve) => {
       const known = this.list().find((registration) => registration.scope === scope);
       const bucket = this.#bucketFor(request, known);
-      const registration = known ?? this.#add(new Registration(this.#around, scope, bucket));
+      const registration = known ?? this.#add(new Registration(this.#browser, scope, bucket));
       const begin = () => {
         this.#change(registration, { bucket: bucket ?? registration.bucket, updateViaCache });
         resolve(registration.info);
@@ -178,7 +181,7 @@ export class Registry {
     const registration = this.byId(id);
     return this.#inTurn(registration?.scope ?? "", (resolve) => {
       if (!registration || !this.list().includes(registration)) return resolve(false);
-      callSync(() => deleteRegistration(this.#around.shelf, registration.scope));
+      callSync(() => deleteRegistration(this.#browser.shelf, registration.scope));
       registration.isUnregistered = true;
       resolve(true);
       registration.onIdle();

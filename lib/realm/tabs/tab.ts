@@ -1,7 +1,7 @@
 // A tab, as a test holds it.
 
 import { native, quote, runtime } from "../../base/mod.ts";
-import { type Agent, receiveResponse } from "../calls/mod.ts";
+import { type Agent, receiveResponse, type SentResponse } from "../calls/mod.ts";
 import { isOwnUrl } from "../host/mod.ts";
 import type { Script, Signal } from "../workers/mod.ts";
 import type { Browser, Launched } from "./browser.ts";
@@ -52,6 +52,10 @@ interface Page {
 }
 
 const gone = (how: string) => new DOMException(`The tab has ${how}`, "InvalidStateError");
+
+function emptyPageAt(url: string): SentResponse {
+  return { status: 200, statusText: "", headers: [], url, type: "basic", redirected: false, transfer: [] };
+}
 
 function relayToConsole(signal: Signal): void {
   if (signal.kind === "console") console[signal.stream === "stdout" ? "log" : "error"](signal.text.replace(/\n$/, ""));
@@ -126,20 +130,12 @@ class BrowserTab implements Tab {
         // A page whose successor cannot be had stays, and may try again.
         return this.#load(next).finally(() => client.navigate = navigate);
       };
+      const isReload = target === undefined && this.response !== undefined;
       // The old page goes only once the new one has its answer, so a service worker that waits is not let in by a reload.
-      const answer = await browser.navigate(client, url, target === undefined && this.response !== undefined);
+      const answer = await browser.navigate(client, url, isReload);
       await this.#unload(target === undefined ? "reloaded" : "sent to another page");
       this.#latest = client;
-      const empty = {
-        status: 200,
-        statusText: "",
-        headers: [],
-        url: this.url,
-        type: "basic" as const,
-        redirected: false,
-        transfer: [],
-      };
-      this.response = receiveResponse(browser.realm, answer ?? empty);
+      this.response = receiveResponse(browser.realm, answer ?? emptyPageAt(this.url));
       await this.#start(client);
       return client;
     });

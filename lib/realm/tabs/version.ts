@@ -88,13 +88,16 @@ export class Version {
     });
     run.loaded.catch((error) => this.#stop(run, error));
     const result = run.loaded.then(() => event(run.peer));
-    const ended: Promise<void> = result.catch(() => {}).then(() => run.peer.watch("whenSettled")).catch(() => {}).then(
-      () => {
+    // The event has ended once its answer is there and its `waitUntil()` promises have settled, however either went.
+    const ended: Promise<void> = result
+      .catch(() => {})
+      .then(() => run.peer.watch("whenSettled"))
+      .catch(() => {})
+      .then(() => {
         cancelLimit();
         this.#events.delete(ended);
         if (!this.isBusy) this.owner.onIdle();
-      },
-    );
+      });
     this.#events.add(ended);
     return result;
   }
@@ -109,7 +112,7 @@ export class Version {
     if (this.#run) await this.#stop(this.#run, new TypeError("The service worker was stopped"));
   }
 
-  /** Its events keep no process alive by themselves, but they do for one who waits for them. */
+  /** Its events keep no process alive by themselves, so an empty timer does while this waits for them. */
   async whenIdle(): Promise<void> {
     while (this.isBusy) {
       const cancel = runtime.after(EVENT_LIMIT_MS, () => {});

@@ -32,10 +32,8 @@ function assertUsable(response: SentResponse, scope: string, scriptUrl: string):
  * @throws {DOMException} SecurityError if it redirects, is no script, or may not have the scope.
  */
 export async function fetchMainScript(network: Network, scope: string, scriptUrl: string): Promise<string> {
-  const request = requestFor(scriptUrl, { mode: "same-origin", destination: "serviceworker" }, [[
-    "service-worker",
-    "script",
-  ]]);
+  const traits = { mode: "same-origin", destination: "serviceworker" };
+  const request = requestFor(scriptUrl, traits, [["service-worker", "script"]]);
   const served = await network.ask(request);
   const isUnknownToServer = !served || served.status === 404 || (isSuccess(served) && !isScript(served));
   const file = isUnknownToServer ? network.scriptFile(scriptUrl) : undefined;

@@ -3,7 +3,7 @@
 // Most of a tab's start goes to the runtime and the library, which are the same for all. So a spare thread does that
 // much on another core, and then waits for its brief.
 
-import { LOAD_OWN_MODULE, native, newChannel, type Port, runtime, threads } from "../../base/mod.ts";
+import { LOAD_OWN_MODULE, native, newChannel, type Port, runtime, sharedWords, threads } from "../../base/mod.ts";
 import { ownRealm } from "../../web/mod.ts";
 import { type Brief, type Handover, HandoverState } from "./brief.ts";
 
@@ -41,7 +41,7 @@ function newWorker(data: { originfs: Brief } | { originfsHandover: Handover }, t
 
 function addSpare(): void {
   const [port, there] = newChannel();
-  const state = new Int32Array(new SharedArrayBuffer(4));
+  const state = sharedWords(1);
   const worker = newWorker({ originfsHandover: { port: there, state } }, [there]);
   const spare = { worker, port, state, environment: environmentNow() };
   spares.add(spare);

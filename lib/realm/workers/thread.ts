@@ -1,6 +1,6 @@
 // A worker's thread, from its start to its end.
 
-import { newChannel, nextTurn, type Port, runtime, threads } from "../../base/mod.ts";
+import { newChannel, nextTurn, type Port, runtime, sharedWords, threads } from "../../base/mod.ts";
 import { ownRealm } from "../../web/mod.ts";
 import { type Brief, type Signal, ThreadState } from "./brief.ts";
 import { type RuntimeWorker, startThread } from "./start_thread.ts";
@@ -15,7 +15,7 @@ export class Thread {
   /** Resolves once the thread has gone, and all that it has said has been heard. */
   readonly ended: Promise<void>;
   readonly #port: Port;
-  readonly #state = new Int32Array(new SharedArrayBuffer(4));
+  readonly #state = sharedWords(1);
   readonly #worker: RuntimeWorker;
   #isStopped = false;
 

@@ -71,8 +71,11 @@ export function readBlobSync(blob: Blob): Uint8Array<ArrayBuffer> {
   const range = rangeOf(blob);
   if (!range && !isRuntimeBlob(blob)) throw unreadable("This DOM's Blobs cannot be read synchronously");
   const bytes = new Uint8Array(blob.size);
-  if (range) readRange(range, range.start, bytes);
-  for (let at = 0; !range && at < blob.size; at += WINDOW_BYTES) {
+  if (range) {
+    readRange(range, range.start, bytes);
+    return bytes;
+  }
+  for (let at = 0; at < blob.size; at += WINDOW_BYTES) {
     readWindow(blob.slice(at, at + WINDOW_BYTES), bytes.subarray(at));
   }
   return bytes;

@@ -101,7 +101,7 @@ export class Dispatch {
   readonly #progress: EventProgress;
   readonly #path: EventNode[];
   readonly #report: (error: unknown) => void;
-  /** Down the path to the target, and if the event bubbles, up again: -3, -2, -1, 0, 1, 2 for a path of three. */
+  /** Negative while capturing, and from 0 on while bubbling: -3, -2, -1, 0, 1, 2 for a path of three. */
   #stop: number;
   readonly #lastStop: number;
   /** The node at that stop, the listeners that it had on arrival, and the next of those. */
@@ -136,7 +136,8 @@ export class Dispatch {
     while (!progress.isStoppedAtOnce) {
       if (this.#next < this.#listeners.length) {
         const listener = this.#listeners[this.#next++];
-        if (listener.type !== this.#type || listener.capture !== this.#stop < 0 || !listener.callback) continue;
+        const isCapturing = this.#stop < 0;
+        if (listener.type !== this.#type || listener.capture !== isCapturing || !listener.callback) continue;
         this.#call(listener);
         return true;
       }

@@ -12,7 +12,7 @@ const TASKS_AT_ONCE = 64;
 /** Code that fires events, and yields after each piece of the program's code that it has run. */
 export type Firing = Generator<void, void | object, void>;
 
-/** The same with no generator. Each call runs it up to the end of one listener, and then returns true, or to its own. */
+/** The same with no generator. A call returns true once it has run one listener, or false if the task has ended. */
 export type Task = () => boolean;
 
 /** A place in the queue that waits for the timers without a delay. */
