@@ -74,6 +74,21 @@ export function parseOriginAddress(text: string, flags: Flags): StorageKey {
   return key;
 }
 
+/** @throws {UsageError} If a partition is asked for with no origin, which would otherwise be ignored. */
+function assertNoPartition(flags: Flags): undefined {
+  if (flags.has("top-level-site")) throw new UsageError("--top-level-site needs an ORIGIN");
+}
+
+/** For an operand that may be left out to mean the whole store. */
+export function optionalAddress(text: string | undefined, flags: Flags, parse = parseAddress): Address | undefined {
+  return text === undefined ? assertNoPartition(flags) : parse(text, flags);
+}
+
+/** The same for an origin alone. */
+export function optionalOrigin(text: string | undefined, flags: Flags): StorageKey | undefined {
+  return text === undefined ? assertNoPartition(flags) : parseOriginAddress(text, flags);
+}
+
 export function placeOf(volume: Volume, { key, root, path }: PathAddress): Place {
   return { files: filesOf(new Shelf(volume, key), root), path };
 }
@@ -87,6 +102,11 @@ export function inPartition(text: string, { partition }: StorageKey): string {
   return partition ? `${text} (under ${partition})` : text;
 }
 
+/** An origin and its partition, as `--json` prints them. */
+export function keyFields({ origin, partition }: StorageKey): { origin: string; topLevelSite: string | null } {
+  return { origin, topLevelSite: partition || null };
+}
+
 /** @throws {Fault} If the store has never heard of the origin, which is most often a slip of the keyboard. */
 export function knownShelf(volume: Volume, key: StorageKey): Shelf {
   const shelf = new Shelf(volume, key);
@@ -94,9 +114,18 @@ export function knownShelf(volume: Volume, key: StorageKey): Shelf {
   throw new Fault("not-found", `The store has nothing for ${inPartition(key.origin, key)}`);
 }
 
+/** The shelf that an address is in or, with none, every shelf. */
+export function shelvesOf(volume: Volume, address: Address | undefined): Shelf[] {
+  return address ? [knownShelf(volume, address.key)] : Shelf.all(volume);
+}
+
+/** The place on a shelf that an address names or, if it names no root, all the shelf's roots. */
+export function placesIn(shelf: Shelf, address: Address | undefined): Place[] {
+  if (address?.root) return [{ files: filesOf(shelf, address.root), path: address.path }];
+  return shelf.roots().map((root) => ({ files: filesOf(shelf, root), path: [] }));
+}
+
 /** The place that an address names; or the roots of the origin that it names; or, with none, every root. */
 export function placesOf(volume: Volume, address: Address | undefined): Place[] {
-  const shelves = address ? [knownShelf(volume, address.key)] : Shelf.all(volume);
-  if (address?.root) return [{ files: filesOf(shelves[0], address.root), path: address.path }];
-  return shelves.flatMap((shelf) => shelf.roots().map((root) => ({ files: filesOf(shelf, root), path: [] })));
+  return shelvesOf(volume, address).flatMap((shelf) => placesIn(shelf, address));
 }

@@ -9,7 +9,8 @@ import { type Command, type Flags, UsageError } from "./command.ts";
 import { destination } from "./editing.ts";
 import { exportToFolder, TRUSTED } from "./transfer/export.ts";
 import { assertNoFilter, filterOf, FOLDER_FILTER, folderBytes, runImport, SKIP_INVALID } from "./transfer/import.ts";
-import { measure, printFile } from "./listing.ts";
+import { printFile } from "./cat.ts";
+import { measure } from "./du.ts";
 import { printResult } from "./output.ts";
 import { withProgress } from "./progress.ts";
 import { withStore } from "./store_file.ts";
@@ -127,7 +128,8 @@ export const cpCommand: Command = {
     for (const path of locals) if (path !== "-" && transfer.statOf(path).isDirectory()) requireRecursive(path, flags);
     const mustBeDirectory = (sourceIsDirectory: boolean) =>
       sources.length > 1 || (last.endsWith("/") && !sourceIsDirectory);
-    return withStore(store, !to ? "read" : locals.length < sources.length ? "change" : "create", async (volume) => {
+    const accessToWrite = locals.length < sources.length ? "change" : "create";
+    return withStore(store, to ? accessToWrite : "read", async (volume) => {
       for (const { text, address } of sources) {
         const from = address && placeOf(volume, address);
         if (from && isDirectory(from.files.find(from.path))) requireRecursive(text, flags);

@@ -7,6 +7,7 @@ import { text } from "node:stream/consumers";
 import { COMMANDS } from "../../lib/cli/commands.ts";
 import { helpFor } from "../../lib/cli/help.ts";
 import { PERSISTENT } from "../../mod.ts";
+import { getSharedStorage } from "../../shared_storage.ts";
 import { assertBytes, entryTree, handleTree, pattern, put, save } from "../support/files.js";
 import { testWith } from "../support/needs.js";
 import { originfs, output, run, RUNTIME, start } from "../support/processes.js";
@@ -106,6 +107,25 @@ Deno.test("du counts a root's files, directories, bytes and usage", async () => 
   assert.deepEqual(JSON.parse(ok(["du", "--json", f.path])), [
     { url: url("opfs/"), files: 2, directories: 1, bytes: 9, usage: f.store.origins()[0].usage, topLevelSite: null },
   ]);
+});
+
+Deno.test("du counts Shared Storage for its origin, and an export of files says that it lacks it", async () => {
+  using f = await sample();
+  const other = "https://other.example";
+  for (const site of [f.site, f.store.origin(other)]) await getSharedStorage(site).set("k", "v");
+  const [files, shared] = JSON.parse(ok(["du", "--json", f.path, ORIGIN]));
+  assert.deepEqual([shared.url, shared.usage, shared.sharedStorage], [ORIGIN, 164, 164]);
+  assert.equal(files.usage + shared.usage, (await f.site.storage.estimate()).usage);
+  assert.equal(ok(["du", f.path, other]).trim(), `164 B  sharedStorage  ${other}`);
+  assert.doesNotMatch(ok(["du", f.path, url("opfs/")]), /sharedStorage/);
+  assert.match(originfs(["export", f.path, f.folder("out")]).stderr, /To keep sharedStorage too/);
+});
+
+Deno.test("a partition without an origin is refused, and not taken for the whole store", async () => {
+  using f = await sample();
+  for (const [command, ...rest] of [["ls"], ["du"], ["quota"], ["export", f.folder("out.tar")]]) {
+    fails(2, /--top-level-site needs an ORIGIN/, [command, f.path, ...rest, "--top-level-site", "https://top.example"]);
+  }
 });
 
 Deno.test("cat prints its files one after another", async () => {

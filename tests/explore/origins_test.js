@@ -103,6 +103,7 @@ testWith(["chromium"], "origins are searched, explained and downloaded", async (
     const buckets = pools.flatMap(({ buckets }) => buckets);
     assert.ok(!JSON.stringify(buckets).includes("Being written"));
     const roots = json("du");
+    assert.equal(roots.pop().sharedStorage, buckets.find(({ root }) => root === "shared-storage").usage);
     assert.equal(roots.length, 3);
     for (const { url, usage, bytes } of roots) {
       const bucket = buckets.find(({ root }) => url.endsWith(`/${root}/`));

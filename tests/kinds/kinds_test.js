@@ -1,7 +1,7 @@
 // A made-up kind of storage, which is added to the list of kinds and to nothing else.
 import assert from "node:assert/strict";
 import { DEFAULT_BUCKET } from "../../lib/buckets/mod.ts";
-import { recordUsage } from "../../lib/cli/bottles.ts";
+import { recordUsage } from "../../lib/cli/du.ts";
 import { compareSomeRecords } from "../../lib/explore/checkpoints/comparisons.ts";
 import { usageOfPool } from "../../lib/explore/origins/usage.ts";
 import { filesOf } from "../../lib/files/mod.ts";

@@ -4,7 +4,7 @@ import type { Bucket, Shelf } from "../../buckets/mod.ts";
 import { INDEXED_DB } from "../../databases/mod.ts";
 import { filesOf } from "../../files/mod.ts";
 import { textKinds } from "../../kinds/mod.ts";
-import { CACHES, LOCAL_STORAGE, SERVICE_WORKERS } from "../../records/mod.ts";
+import { CACHES, LOCAL_STORAGE, SERVICE_WORKERS, SHARED_STORAGE } from "../../records/mod.ts";
 import { callAsync, type Context, defineInterface, type ErrorNames, Internals } from "../../web/mod.ts";
 import { createHandle, type FileSystemDirectoryHandle } from "../opfs/mod.ts";
 
@@ -14,13 +14,14 @@ export interface StorageEstimate {
   usage: number;
   /** The most that `usage` may reach. */
   quota: number;
-  /** The same usage, in the form in which Chromium breaks it down. */
+  /** The same usage by kind of storage, under Chromium's names for the kinds that it counts. */
   usageDetails: {
     fileSystem?: number;
     indexedDB?: number;
     caches?: number;
     localStorage?: number;
     serviceWorkerRegistrations?: number;
+    sharedStorage?: number;
   };
 }
 
@@ -29,6 +30,7 @@ const DETAILS = {
   caches: CACHES,
   localStorage: LOCAL_STORAGE,
   serviceWorkerRegistrations: SERVICE_WORKERS,
+  sharedStorage: SHARED_STORAGE,
 };
 
 /** What the kinds of storage other than files use, where that is more than nothing. */

@@ -5,6 +5,7 @@ import { StoredCache } from "../../records/mod.ts";
 import { readCache, type RecordItem } from "../../transfer/mod.ts";
 import { PARTITION } from "../address.ts";
 import { type Command, type Flags, UsageError } from "../command.ts";
+import { count } from "../numbers.ts";
 import { toJson } from "../output.ts";
 import { withStore } from "../store_file.ts";
 import {
@@ -38,10 +39,8 @@ function* cachesIn(buckets: Bucket[]) {
 function printCaches(buckets: Bucket[], flags: Flags): Promise<void> {
   return printListing(cachesIn(buckets), flags, {
     json: ({ bucket, ...cache }) => toJson({ ...homeOf(bucket), ...cache }),
-    text: ({ bucket, name, count, bytes }) => [
-      `cache ${toJson(name)} of ${homeText(bucket)}: ${count} ${count === 1 ? "entry" : "entries"}, ${
-        formatSize(bytes)
-      }`,
+    text: ({ bucket, name, count: entries, bytes }) => [
+      `cache ${toJson(name)} of ${homeText(bucket)}: ${count(entries, "entry", "entries")}, ${formatSize(bytes)}`,
     ],
   });
 }

@@ -15,7 +15,7 @@ import {
 import { PARTITION } from "../address.ts";
 import { type Command, type Flags, UsageError } from "../command.ts";
 import { toJson } from "../output.ts";
-import { count } from "../sizes.ts";
+import { count } from "../numbers.ts";
 import { withStore } from "../store_file.ts";
 import {
   bucketsAt,

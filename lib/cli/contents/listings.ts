@@ -1,8 +1,8 @@
 // What the commands that show databases, caches and stored values have in common.
 import { Fault, printable, quote } from "../../base/mod.ts";
-import { type Bucket, DEFAULT_BUCKET, Shelf, type Volume } from "../../buckets/mod.ts";
+import { type Bucket, DEFAULT_BUCKET, type Volume } from "../../buckets/mod.ts";
 import type { Chunks } from "../../transfer/mod.ts";
-import { type Address, inPartition, knownShelf, parseAddress } from "../address.ts";
+import { type Address, inPartition, keyFields, knownShelf, optionalAddress, parseAddress, shelvesOf } from "../address.ts";
 import { type Flags, type Option, UsageError } from "../command.ts";
 import { jsonArrayLines, print, printLines, printWithBytes, toJson } from "../output.ts";
 
@@ -24,16 +24,14 @@ export function namedBucket(volume: Volume, { key, root }: Address): Bucket {
 
 /** The bucket that a URL names; or all of an origin's; or, with none, all of the store's. */
 export function bucketsAt(volume: Volume, url: string | undefined, flags: Flags): Bucket[] {
-  if (!url && flags.has("top-level-site")) throw new UsageError("--top-level-site needs an ORIGIN");
-  const address = url ? parseBucketAddress(url, flags) : undefined;
+  const address = optionalAddress(url, flags, parseBucketAddress);
   if (address?.root) return [namedBucket(volume, address)];
-  const shelves = address ? [knownShelf(volume, address.key)] : Shelf.all(volume);
-  return shelves.flatMap((shelf) => shelf.roots().map((root) => shelf.bucket(root)));
+  return shelvesOf(volume, address).flatMap((shelf) => shelf.roots().map((root) => shelf.bucket(root)));
 }
 
 /** Where something is, for JSON. */
 export function homeOf({ key, name }: Bucket): object {
-  return { origin: key.origin, topLevelSite: key.partition || null, root: name };
+  return { ...keyFields(key), root: name };
 }
 
 /** The same for people. */
@@ -44,7 +42,8 @@ export function homeText({ key, name }: Bucket): string {
 /** The argument of an option that takes a whole number. */
 export function wholeNumber(flags: Flags, name: string): number | undefined {
   const text = flags.get(name);
-  if (text === undefined || /^\d+$/.test(text)) return text === undefined ? undefined : Number(text);
+  if (text === undefined) return undefined;
+  if (/^\d+$/.test(text)) return Number(text);
   throw new UsageError(`--${name} takes a whole number, not ${quote(text)}`);
 }
 

@@ -10,10 +10,10 @@ import {
   listCheckpoints,
   restoreCheckpoint,
 } from "../../checkpoints/mod.ts";
-import { inPartition, knownShelf, parseAddress, parseOriginAddress, PARTITION } from "../address.ts";
+import { inPartition, keyFields, knownShelf, parseAddress, parseOriginAddress, PARTITION } from "../address.ts";
 import { type Command, type Flags, UsageError } from "../command.ts";
 import { jsonLines, printLines, toJson } from "../output.ts";
-import { count } from "../sizes.ts";
+import { count, timeText } from "../numbers.ts";
 import { withStore } from "../store_file.ts";
 import { APPLY_OPTIONS, runApply } from "../transfer/apply.ts";
 import { printDiff } from "./checkpoint_diff.ts";
@@ -21,17 +21,13 @@ import { printDiff } from "./checkpoint_diff.ts";
 const ACTIONS = ["create", "list", "diff", "apply", "restore", "delete"];
 
 function infoLine({ name, created, usage }: CheckpointInfo): string {
-  return `${new Date(created).toJSON().replace(/\.\d+/, "")}  ${formatSize(usage).padStart(10)}  ${name}`;
+  return `${timeText(created)}  ${formatSize(usage).padStart(10)}  ${name}`;
 }
 
 /** Every origin's checkpoints, with the disk that each keeps. */
 function allLines(volume: Volume, json: boolean): Iterable<string> {
   const all = listAllCheckpoints(volume);
-  if (json) {
-    return jsonLines(
-      all.map(({ key, ...info }) => ({ origin: key.origin, topLevelSite: key.partition || null, ...info })),
-    );
-  }
+  if (json) return jsonLines(all.map(({ key, ...info }) => ({ ...keyFields(key), ...info })));
   const total = all.reduce((sum, { disk }) => sum + disk, 0);
   return [
     ...all.map((info) =>

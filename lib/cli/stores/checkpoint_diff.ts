@@ -12,14 +12,13 @@ import {
 } from "../../checkpoints/mod.ts";
 import type { Address } from "../address.ts";
 import type { Flags } from "../command.ts";
+import { octal } from "../numbers.ts";
 import { jsonLines, printLines } from "../output.ts";
 import { filePatch, gitMode, gitTakes, type PatchedFile } from "./git_patch.ts";
 
 export const MARKS = { added: "A", changed: "M", removed: "D" };
 /** A patch is printed in blocks of about this many lines. */
 const BLOCK_LINES = 1000;
-
-const octal = (mode: number) => mode.toString(8).padStart(3, "0");
 
 function placeOf({ root, kind }: CheckpointChange, path: string): string {
   return `${root}${path}${kind === "directory" ? "/" : ""}`;

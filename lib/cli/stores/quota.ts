@@ -1,10 +1,10 @@
 // The `quota` command.
 import { formatSize } from "../../base/mod.ts";
 import { setStoreLimits, Shelf, storeLimits, type Volume } from "../../buckets/mod.ts";
-import { inPartition, parseOriginAddress, PARTITION } from "../address.ts";
+import { inPartition, keyFields, optionalOrigin, PARTITION } from "../address.ts";
 import { type Command, type Flags, UsageError } from "../command.ts";
 import { printLines, toJson } from "../output.ts";
-import { parseSize } from "../sizes.ts";
+import { parseSize } from "../numbers.ts";
 import { withStore } from "../store_file.ts";
 
 const POOLS = ["temporary", "persistent"] as const;
@@ -20,8 +20,7 @@ function changes<T extends string>(flags: Flags, names: readonly T[]): [T, numbe
 function report(volume: Volume, shelves: Shelf[], json: boolean): string[] {
   const { quota: defaultQuota, capacity } = storeLimits(volume);
   const origins = shelves.map((shelf) => ({
-    origin: shelf.key.origin,
-    topLevelSite: shelf.key.partition || null,
+    ...keyFields(shelf.key),
     temporary: shelf.estimate("temporary"),
     persistent: shelf.estimate("persistent"),
   }));
@@ -51,7 +50,7 @@ export const quotaCommand: Command = {
   },
   examples: ["quota app.db", "quota app.db https://example.com --persistent 500MB", "quota app.db --capacity unset"],
   run([store, origin], flags) {
-    const key = origin ? parseOriginAddress(origin, flags) : undefined;
+    const key = optionalOrigin(origin, flags);
     const own = changes(flags, POOLS);
     const shared = changes(flags, ["default", "capacity"]);
     if (own.length > 0 && !key) throw new UsageError(`--${own[0][0]} needs an ORIGIN`);

@@ -3,8 +3,8 @@ import { printable } from "../../base/mod.ts";
 import { Shelf } from "../../buckets/mod.ts";
 import type { StorageKey } from "../../store/mod.ts";
 import { restoreFile, restoreShelf, withSnapshot } from "../../transfer/mod.ts";
-import { inPartition, parseOriginAddress, PARTITION } from "../address.ts";
-import { type Command, UsageError } from "../command.ts";
+import { inPartition, optionalOrigin, PARTITION } from "../address.ts";
+import type { Command } from "../command.ts";
 import { printLines, toJson } from "../output.ts";
 import { assertStoreName, withStore } from "../store_file.ts";
 import { interruptibly } from "../streams.ts";
@@ -27,8 +27,7 @@ export const restoreCommand: Command = {
   examples: ["restore app.db backup.db", "restore app.db backup.db https://example.com"],
   async run([store, snapshot, origin], flags) {
     assertStoreName(store);
-    if (!origin && flags.has("top-level-site")) throw new UsageError("--top-level-site needs an ORIGIN");
-    const key = origin ? parseOriginAddress(origin, flags) : undefined;
+    const key = optionalOrigin(origin, flags);
     const { damagedStore } = await interruptibly(
       store,
       (signal) => key ? restoreOne(store, snapshot, key, signal) : restoreFile(store, snapshot, signal),

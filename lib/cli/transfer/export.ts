@@ -8,17 +8,17 @@ import {
   inPartition,
   isAddress,
   knownShelf,
-  parseAddress,
+  optionalAddress,
   PARTITION,
   placesOf,
+  shelvesOf,
   urlOf,
 } from "../address.ts";
-import { recordUsage } from "../bottles.ts";
 import { choice, type Command, type Option, UsageError } from "../command.ts";
-import { measure } from "../listing.ts";
+import { measure, recordUsage, usageBesideRoots } from "../du.ts";
 import { printLines, toJson, warn } from "../output.ts";
 import { withProgress } from "../progress.ts";
-import { describeTotals } from "../sizes.ts";
+import { describeTotals } from "../numbers.ts";
 import { stateChunks, stateParts } from "./storage_state.ts";
 import { withStore } from "../store_file.ts";
 import { interruptibly, output } from "../streams.ts";
@@ -54,7 +54,9 @@ function partsOf(volume: Volume, address: Address | undefined, format: Format): 
   if (format === "playwright" && !address?.root) return stateParts(volume, address);
   return placesOf(volume, address).map((place) => {
     const { key, root } = place.files;
-    return { ...place, prefix: address?.root ? [] : [...address ? [] : [transfer.folderOf(key)], ...root.split("/")] };
+    const originFolder = address ? [] : [transfer.folderOf(key)];
+    const rootFolder = address?.root ? [] : root.split("/");
+    return { ...place, prefix: [...originFolder, ...rootFolder] };
   });
 }
 
@@ -65,8 +67,9 @@ function archiveEntries(volume: Volume, exporter: Exporter, address: Address | u
 }
 
 /** Someone who exports a whole origin may take that for a backup. */
-function warnOfRecords(parts: Part[]): void {
-  const kinds = new Set(parts.flatMap((part) => Object.keys(recordUsage(part))));
+function warnOfRecords(parts: Part[], shelves: Shelf[]): void {
+  const usages = [...parts.map(recordUsage), ...shelves.map(usageBesideRoots)];
+  const kinds = new Set(usages.flatMap(Object.keys));
   if (kinds.size === 0) return;
   warn(`This export has only files. To keep ${[...kinds].join(" and ")} too, export to a .tar.`);
 }
@@ -92,10 +95,8 @@ export const exportCommand: Command = {
   ],
   run([store, ...operands], flags) {
     const target = operands.pop()!;
-    const address = operands[0] ? parseAddress(operands[0], flags) : undefined;
-    if (isAddress(target)) {
-      throw new UsageError("export needs a local TARGET after the URL");
-    }
+    if (isAddress(target)) throw new UsageError("export needs a local TARGET after the URL");
+    const address = optionalAddress(operands[0], flags);
     const format = choice(flags, "format", FORMATS) ?? formatOf(target);
     const rescue = flags.has("rescue");
     if (flags.has("records") && format !== "playwright") {
@@ -139,7 +140,8 @@ export const exportCommand: Command = {
           return exporter.progress;
         }));
       losses.forEach(warn);
-      if (!isArchive && !rescue && !flags.has("records") && !address?.root) warnOfRecords(parts);
+      const mayPassForBackup = !isArchive && !rescue && !flags.has("records") && !address?.root;
+      if (mayPassForBackup) warnOfRecords(parts, shelvesOf(volume, address));
       const summary = flags.has("json") ? toJson({ ...totals, lost: losses }) : `Exported ${describeTotals(totals)}`;
       if (target !== "-") await printLines([summary]);
       return losses.length > 0 ? 1 : 0;

@@ -8,7 +8,7 @@ import { choice, type Command, type Flags, type Option, UsageError } from "../co
 import { listProfile, openProfile } from "./import_profile.ts";
 import { printLines, toJson, warn } from "../output.ts";
 import { type ShowProgress, withProgress } from "../progress.ts";
-import { describeTotals } from "../sizes.ts";
+import { describeTotals } from "../numbers.ts";
 import { readState } from "./storage_state.ts";
 import { withStore } from "../store_file.ts";
 import { input } from "../streams.ts";
@@ -155,8 +155,8 @@ async function planProfile(folder: string, address: Address | undefined, flags: 
 
 async function plan(source: string, address: Address | undefined, flags: Flags): Promise<Plan> {
   const info = source === "-" ? undefined : transfer.statOf(source);
-  const format = choice(flags, "format", FORMATS) ??
-    (info?.isDirectory() ? address?.root || transfer.namesItsOrigins(source) ? "folder" : "chromium" : undefined);
+  let format = choice(flags, "format", FORMATS);
+  if (info?.isDirectory()) format ??= address?.root || transfer.namesItsOrigins(source) ? "folder" : "chromium";
   if (flags.has("temporary") && format !== "chromium") throw new UsageError("--temporary is for a Chromium profile");
   if (format === "folder") return planFolder(source, address, flags);
   assertNoFilter(flags);

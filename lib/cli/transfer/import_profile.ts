@@ -3,7 +3,7 @@ import { setFlagsFromString } from "node:v8";
 import { formatSize } from "../../base/mod.ts";
 import type { Volume } from "../../buckets/mod.ts";
 import { loadProfile, type Sources } from "../../transfer/mod.ts";
-import { type Address, inPartition, parseAddress } from "../address.ts";
+import { type Address, inPartition, isAddress, keyFields, parseAddress } from "../address.ts";
 import { type Flags, UsageError } from "../command.ts";
 import { jsonLines, printLines, warn } from "../output.ts";
 
@@ -35,7 +35,8 @@ const row = (cells: string[], name: string) => `${cells.map((cell) => cell.padSt
 
 /** `import --list`. It also takes the operands of an import, and then leaves the store alone. Returns the exit status. */
 export async function listProfile(operands: string[], flags: Flags): Promise<number> {
-  const [folder, url] = operands.length === 1 ? operands : operands.slice(1);
+  const hasStore = operands.length > 2 || (operands.length === 2 && !isAddress(operands[1]));
+  const [folder, url] = hasStore ? operands.slice(1) : operands;
   const origin = wantedOrigin(url ? parseAddress(url, flags) : undefined, flags);
   const { listOrigins, ScannedProfile } = await loadProfile();
   const profile = new ScannedProfile(folder, origin);
@@ -45,12 +46,7 @@ export async function listProfile(operands: string[], flags: Flags): Promise<num
   });
   for (const { about, message } of profile.notices) warn(`${about === "ignored" ? about : "skipped"}: ${message}`);
   if (flags.has("json")) {
-    const described = origins.map(({ key, sizes }) => ({
-      origin: key.origin,
-      topLevelSite: key.partition || null,
-      ...sizes,
-    }));
-    await printLines(jsonLines(described));
+    await printLines(jsonLines(origins.map(({ key, sizes }) => ({ ...keyFields(key), ...sizes }))));
   } else {
     const rows = origins.map(({ key, sizes }) =>
       row(Object.values(sizes).map(formatSize), inPartition(key.origin, key))

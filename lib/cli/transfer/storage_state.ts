@@ -5,7 +5,7 @@ import { filesOf } from "../../files/mod.ts";
 import type { Chunks, Exporter, Part, Sources } from "../../transfer/mod.ts";
 import { type Address, keyOf, knownShelf } from "../address.ts";
 import type { Flags } from "../command.ts";
-import { measure } from "../listing.ts";
+import { measure } from "../du.ts";
 import { warn } from "../output.ts";
 
 /** Reads a state, and checks it as far as can be done without a store. */

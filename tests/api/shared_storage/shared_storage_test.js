@@ -35,6 +35,7 @@ Deno.test("shared storage belongs to its origin, and counts in its usage until i
     (await t.site.storage.estimate()).usage,
     shared.readSharedStorage(t.store.origin("https://b.example")).size,
   ], [490, 0]);
+  assert.deepEqual((await t.site.storage.estimate()).usageDetails, { sharedStorage: 490 });
   await storage.clear();
   assert.equal((await t.site.storage.estimate()).usage, 0);
 });

@@ -111,6 +111,7 @@ Deno.test("--list needs no store, and makes none if it is given one", () => {
     `3 B|0 B|0 B|3 B|0 B|0 B|${A} (under https://top.example)`,
   ]);
   assert.equal(originfs(["import", "--list", f.folder("new.db"), f.folder("app")]).stdout, stdout);
+  assert.equal(originfs(["import", "--list", f.folder("app"), A]).stdout, stdout);
   assert.equal(fs.existsSync(f.folder("new.db")), false);
   assert.equal(originfs(["import", f.folder("app")]).status, 2);
 });

@@ -1,4 +1,4 @@
-// Sizes and counts, as people write them.
+// Sizes, counts, times and permissions, as people write them.
 import { formatSize, quote, SIZE_PREFIXES } from "../base/mod.ts";
 import { UsageError } from "./command.ts";
 
@@ -11,8 +11,18 @@ export function parseSize(text: string): number {
   throw new UsageError(`${quote(text)} is not a size. Write it as 1000000, 500MB or 2GiB.`);
 }
 
-export function count(number: number, noun: string): string {
-  return `${number} ${noun}${number === 1 ? "" : "s"}`;
+export function count(number: number, noun: string, plural = `${noun}s`): string {
+  return `${number} ${number === 1 ? noun : plural}`;
+}
+
+/** In UTC, to the second. */
+export function timeText(milliseconds: number): string {
+  return new Date(milliseconds).toJSON()?.replace(/\.\d+/, "");
+}
+
+/** Permissions as `chmod` takes them, such as 755. */
+export function octal(permissions: number): string {
+  return permissions.toString(8).padStart(3, "0");
 }
 
 /** What an import or an export has moved. */
