@@ -69,12 +69,20 @@ export async function serveWebDav(store: Store, options?: WebDavOptions): Promis
   if (!Number.isInteger(idleTimeout) || idleTimeout < 1 || idleTimeout > LONGEST_TIMER) {
     throw new TypeError(`idleTimeout is a number of milliseconds from 1 to ${LONGEST_TIMER}`);
   }
-  callSync(() => volume.assertOpen());
+  const assertOpen = () => callSync(() => volume.assertOpen());
+  assertOpen();
   const only = origin === undefined ? undefined : callSync(() => storageKey(origin, topLevelSite));
   const plan = { port, only, readOnly: !!readOnly, password, idleTimeout, log: onRefusal };
   const server = await startWebDav(volume, plan).catch((error) => {
     throw webError(error);
   });
-  volume.onClose.add(server.close);
-  return server;
+  const close = () => {
+    volume.onClose.delete(close);
+    return server.close();
+  };
+  // The store may have been closed while the server was starting.
+  if (volume.closed) await close();
+  assertOpen();
+  volume.onClose.add(close);
+  return { url: server.url, close, [Symbol.asyncDispose]: close };
 }

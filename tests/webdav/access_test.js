@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import { connect } from "node:net";
 import { createClient } from "webdav";
+import { stores } from "../../lib/web/mod.ts";
 import { serveWebDav } from "../../lib/webdav/public_api.ts";
 import { begin, davServer, FINDER, send } from "../support/dav.js";
 import { handleTree, pattern, save } from "../support/files.js";
@@ -82,4 +83,19 @@ Deno.test("the connection of any body that goes quiet is closed, whether it is r
     await once(socket.on("data", (bytes) => answer += bytes), "close");
     assert.match(answer, RegExp(`^HTTP/1.1 ${status}`), `${method} ${path}`);
   }
+});
+
+Deno.test("a server that is starting when its store is closed does not stay behind", async () => {
+  using t = fresh();
+  const starting = serveWebDav(t.store);
+  t.store.close();
+  await assert.rejects(starting.then((server) => server.close()), { name: "InvalidStateError" });
+});
+
+Deno.test("a store lets go of a server that has been closed", async () => {
+  using t = fresh();
+  const { onClose } = stores.of(t.store).volume;
+  const before = onClose.size;
+  await (await serveWebDav(t.store)).close();
+  assert.equal(onClose.size, before);
 });
