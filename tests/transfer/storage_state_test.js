@@ -176,6 +176,24 @@ Deno.test("a Blob fails an export of records, with its place", async () => {
   });
 });
 
+Deno.test("an array with more holes than a state could spell out fails an export at once", async () => {
+  using f = fresh();
+  await makeDatabase(f.site.indexedDB, (store) => store.put(Object.assign([], { 4_000_000_000: "last" })));
+  await assert.rejects(exportStorageState(f.store, { records: true }), {
+    name: "TypeError",
+    message: /"s" of "db" cannot be exported: its arrays have 4000000000 holes/,
+  });
+});
+
+Deno.test("a record that an import refuses is named by its key, even one that JSON lacks", async () => {
+  using f = fresh();
+  const indexes = [{ name: "i", keyPath: "name", unique: true }];
+  const keyEncoded = ["a", { ab: { b: "AQI=" } }, { v: "Infinity" }];
+  const records = [{ key: 1, value: { name: "same" } }, { keyEncoded, value: { name: "same" } }];
+  const state = stateOf([], { stores: [{ name: "s", indexes, records }] });
+  await assert.rejects(importStorageState(f.store, state, { records: true }), /The record \["0x0102","Infinity"\] of/);
+});
+
 Deno.test("a state that would be too large to import is refused before any of it is written", async () => {
   using f = fresh();
   const root = await f.site.storage.getDirectory();

@@ -1,13 +1,13 @@
 // All that an origin has, as the steps that page_script.ts carries out.
 import { Buffer } from "node:buffer";
-import { printable, quote } from "../../base/mod.ts";
+import { quote } from "../../base/mod.ts";
 import { DEFAULT_BUCKET, isNamedBucket, type Shelf } from "../../buckets/mod.ts";
 import { decodeKey } from "../../databases/mod.ts";
 import { filesOf } from "../../files/mod.ts";
 import { moveUrl } from "../archive/renaming.ts";
 import { Exporter } from "../exporter.ts";
 import type { Chunks } from "../item.ts";
-import { bodyBytesOf, ownBytesOf, type RecordItem, type ResponseItem, type ValueItem } from "../records/items.ts";
+import { bodyBytesOf, describeKey, ownBytesOf, type RecordItem, type ResponseItem, type ValueItem } from "../records/items.ts";
 import { unpackValue } from "../records/packed_value.ts";
 import { readRecords, recordRoots } from "../records/reader.ts";
 import { graphOf } from "./value_graph.ts";
@@ -113,7 +113,7 @@ export class SeedSteps {
     const key = decodeKey(item.key);
     const { graph, bodies } = graphOf([key, unpackValue(item.value)]);
     for (const body of bodies) yield* bodySteps(body);
-    const what = `The record ${printable(JSON.stringify(key))} of ${quote(item.store)} in the ${this.#container}`;
+    const what = `The record ${describeKey(key)} of ${quote(item.store)} in the ${this.#container}`;
     yield { do: "record", what, store: item.store, graph };
     this.bytes += ownBytesOf(item) + bodyBytesOf(item);
   }

@@ -3,10 +3,13 @@ import { Buffer } from "node:buffer";
 import { Fault } from "../../base/mod.ts";
 import { isDense, tagOf, toBytes } from "../../values/mod.ts";
 import { Host } from "../records/packed_value.ts";
-import { SPECIALS, VIEWS } from "./state_format.ts";
+import { MAX_STATE_BYTES, SPECIALS, VIEWS } from "./state_format.ts";
 
 /** Told of each part of a value that a state cannot keep. */
 type OnLoss = (what: string) => void;
+
+/** A state has no holes, so each is written as undefined. */
+const HOLE_BYTES = '{"v":"undefined"},'.length;
 
 /** Whether JSON keeps a value as it is. One that has an object twice would get two. */
 function isPlain(value: unknown, seen: Set<unknown>): boolean {
@@ -26,6 +29,7 @@ class Encoder {
   readonly #onLoss: OnLoss;
   readonly #ids = new Map<object, number>();
   readonly #leaves = new Set<object>();
+  #holes = 0;
 
   constructor(onLoss: OnLoss) {
     this.#onLoss = onLoss;
@@ -67,6 +71,14 @@ class Encoder {
     }
   }
 
+  /** An array with one item can have billions of holes, which must be refused before they are filled. */
+  #countHoles(array: unknown[]): void {
+    this.#onLoss("the holes and named properties of arrays");
+    this.#holes += Math.max(0, array.length - Object.keys(array).length);
+    if (this.#holes * HOLE_BYTES <= MAX_STATE_BYTES) return;
+    throw new Fault("bad-input", `its arrays have ${this.#holes} holes, and a storage state would spell out each`);
+  }
+
   #container(value: object): object {
     if (this.#ids.has(value)) return { ref: this.#ids.get(value) };
     const id = this.#ids.size + 1;
@@ -76,7 +88,7 @@ class Encoder {
     }
     if (value instanceof Set) return { s: Array.from(value, (item) => this.encode(item)), id };
     if (Array.isArray(value)) {
-      if (!isDense(value)) this.#onLoss("the holes and named properties of arrays");
+      if (!isDense(value)) this.#countHoles(value);
       return { a: Array.from(value, (item) => this.encode(item)), id };
     }
     const type = value instanceof Host ? value.description.is : tagOf(value);

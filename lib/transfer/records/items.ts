@@ -1,7 +1,10 @@
 // All that a bucket holds but its files, as it travels between a store and an archive, a profile or a browser.
+import { Buffer } from "node:buffer";
+import { printable } from "../../base/mod.ts";
 import type { Bucket, Policies } from "../../buckets/mod.ts";
 import type { IndexSchema, StoreSchema } from "../../databases/mod.ts";
 import type { CacheEntry, StoredRegistration } from "../../records/mod.ts";
+import { tagOf } from "../../values/mod.ts";
 import type { Chunks, Remark } from "../item.ts";
 import { type PackedValue, sizeOf } from "./packed_value.ts";
 
@@ -74,4 +77,13 @@ export function ownBytesOf(item: RecordItem): number {
 export function bodyBytesOf(item: RecordItem): number {
   if (item.kind === "record") return item.value.hosts.reduce((sum, host) => sum + sizeOf(host), 0);
   return item.kind === "response" ? item.size : 0;
+}
+
+/** A record's key, for a message. Plain JSON would show bytes as {} and the infinities as null. */
+export function describeKey(key: unknown): string {
+  function spell(_name: string, part: unknown): unknown {
+    if (tagOf(part) === "ArrayBuffer") return `0x${Buffer.from(part as ArrayBuffer).toString("hex")}`;
+    return part === Infinity || part === -Infinity ? `${part}` : part;
+  }
+  return printable(JSON.stringify(key, spell));
 }

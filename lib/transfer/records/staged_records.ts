@@ -5,7 +5,7 @@ import { decodeKey } from "../../databases/mod.ts";
 import { textKinds } from "../../kinds/mod.ts";
 import { changeTextValue, LocalValues, saveRegistration, writeValues } from "../../records/mod.ts";
 import { type Notice, notice } from "../item.ts";
-import type { RecordItem, RecordSource } from "./items.ts";
+import { describeKey, type RecordItem, type RecordSource } from "./items.ts";
 import { StagedCaches } from "./staged_caches.ts";
 import { StagedDatabases } from "./staged_databases.ts";
 
@@ -61,7 +61,7 @@ export class StagedRecords {
     const container = `${quote(this.#container)} of ${this.#bucket.key.origin}`;
     if (item.kind === "response") return `The entry ${quote(item.entry.url)} in the cache ${container}`;
     if (item.kind !== "record") return `The database ${container}`;
-    const key = printable(JSON.stringify(decodeKey(item.key)) ?? "");
+    const key = describeKey(decodeKey(item.key));
     return `The record ${key} of ${quote(item.store)} in the database ${container}`;
   }
 

@@ -1,9 +1,9 @@
 // Makes items of what either layout holds, and a notice for each part that has to be left out.
-import { Buffer } from "node:buffer";
+import type { Buffer } from "node:buffer";
 import { printable, quote } from "../../../base/mod.ts";
 import { assertKeyPath, canInject, evaluate, inject, MISSING, toKey } from "../../../databases/mod.ts";
 import { type Notice, notice, type Remark } from "../../item.ts";
-import type { RecordItem, StoreLayout, ValueItem } from "../../records/items.ts";
+import { describeKey, type RecordItem, type StoreLayout, type ValueItem } from "../../records/items.ts";
 import { packValue } from "../../records/packed_value.ts";
 import { decodeValue, type StoredValue } from "./envelope.ts";
 import type { RootOfBucket } from "./handles.ts";
@@ -61,11 +61,8 @@ export class DatabaseReading {
   }
 
   #nameOfKey(bytes: Buffer): string {
-    const inHex = (buffer: ArrayBuffer) => `0x${Buffer.from(buffer).toString("hex")}`;
-    const spelled = (_: string, part: unknown) =>
-      part instanceof ArrayBuffer ? inHex(part) : part === Infinity || part === -Infinity ? `${part}` : part;
     try {
-      return printable(JSON.stringify(this.#decodeKey(bytes), spelled));
+      return describeKey(this.#decodeKey(bytes));
     } catch {
       return `with the malformed key ${bytes.toString("hex", 0, 64)}`;
     }
