@@ -4,8 +4,8 @@ import { Fault, quote } from "../base/mod.ts";
 import type { Shelf, Volume } from "../buckets/mod.ts";
 import { filesOf, type Place } from "../files/mod.ts";
 import type { Site } from "../site/mod.ts";
-import { isBlob, isFilesystemUrl, isUrl, literalUrl, parseUrl, sites, webError } from "../web/mod.ts";
-import { iterate } from "./chunks.ts";
+import { isBlob, isFilesystemUrl, isUrl, literalUrl, parseUrl, readBlob, sites, slices, webError } from "../web/mod.ts";
+import { CHUNK_BYTES, iterate } from "./chunks.ts";
 import { RefusedLinks } from "./folder_writer.ts";
 import { RefusedEntries } from "./importer.ts";
 import type { Chunks } from "./item.ts";
@@ -44,11 +44,16 @@ export function isByteSource(value: unknown): value is ByteSource {
 export function toChunks(volume: Volume, source: ByteSource): Chunks {
   if (!isByteSource(source)) throw new TypeError("The input must be a path, a Uint8Array, a Blob or a stream");
   if (ArrayBuffer.isView(source)) return [new Uint8Array(source.buffer, source.byteOffset, source.byteLength)];
-  if (source instanceof Blob) return source.stream();
+  if (isBlob(source)) return blobChunks(source);
   if (typeof source !== "string" && !isUrl(source)) return copies(source);
   const path = toLocalPath(source);
   assertNotStore(volume, path);
   return readLocal(path, statOf(path).size);
+}
+
+/** A DOM's Blob may have no `stream()`. */
+async function* blobChunks(blob: Blob): AsyncGenerator<Uint8Array, void> {
+  for (const slice of slices(blob, CHUNK_BYTES)) yield await readBlob(slice);
 }
 
 /** A caller's stream may fill one buffer again and again. */

@@ -31,8 +31,13 @@ export async function peek(chunks: Chunks, length: number): Promise<Peeked> {
     size += value.length;
   }
   async function* all() {
-    yield* seen;
-    yield* rest;
+    try {
+      yield* seen;
+      yield* rest;
+    } finally {
+      // A reader may stop before it has come to the rest.
+      await rest.return();
+    }
   }
   return { head: Buffer.concat(seen, Math.min(size, length)), all: all(), close: () => rest.return() };
 }
