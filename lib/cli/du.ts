@@ -61,7 +61,9 @@ function describe({ key, url, files = NO_FILES, records }: Sum): object {
 function linesOf({ key, url, files, records }: Sum): string[] {
   const sizes = Object.entries(records);
   if (files) sizes.unshift([count(files.files, "file"), files.bytes]);
-  return sizes.map(([what, size]) => `${formatSize(size).padStart(10)}  ${what.padStart(12)}  ${inPartition(url, key)}`);
+  return sizes.map(([what, size]) =>
+    `${formatSize(size).padStart(10)}  ${what.padStart(12)}  ${inPartition(url, key)}`
+  );
 }
 
 export const duCommand: Command = {

@@ -6,7 +6,16 @@ import { listDatabases } from "../databases/mod.ts";
 import { isLinkMode, permissionsOf, type Place, readStored, walk } from "../files/mod.ts";
 import { StoredCache } from "../records/mod.ts";
 import { type Inode, isDirectory } from "../store/mod.ts";
-import { type Address, inPartition, keyFields, knownShelf, optionalAddress, PARTITION, placesOf, urlOf } from "./address.ts";
+import {
+  type Address,
+  inPartition,
+  keyFields,
+  knownShelf,
+  optionalAddress,
+  PARTITION,
+  placesOf,
+  urlOf,
+} from "./address.ts";
 import type { Command } from "./command.ts";
 import { jsonLines, printLines } from "./output.ts";
 import { octal, timeText } from "./numbers.ts";

@@ -1,10 +1,11 @@
 // Downloads: each is of one moment of the store, and the page can ask how it has ended.
+import { toStream } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
 import { flushBuffered } from "../files/mod.ts";
 import { heldStill } from "../kinds/mod.ts";
-import { encodePath, streamOf } from "../server/mod.ts";
+import { encodePath } from "../server/mod.ts";
 import { type Exported, packTar } from "../transfer/mod.ts";
-import { type Share, toHttpError } from "../webdav/mod.ts";
+import { BoundedMap, type Share, toHttpError } from "../webdav/mod.ts";
 import type { DownloadState } from "./answers.ts";
 
 const KEPT_TICKETS = 100;
@@ -58,13 +59,13 @@ export function tarDownload(
     "content-disposition": `attachment; filename*=UTF-8''${encodePath([fileName])}`,
   };
   return ofOneMoment(share, (volume) => {
-    return Promise.resolve(new Response(streamOf(packTar(entries(volume), false)), { headers }));
+    return Promise.resolve(new Response(toStream(packTar(entries(volume), false)), { headers }));
   });
 }
 
 /** A browser tells a page nothing of its downloads. So the page gives each a ticket, and asks here. */
 export class Tickets {
-  readonly #states = new Map<string, DownloadState>();
+  readonly #states = new BoundedMap<string, DownloadState>(KEPT_TICKETS);
 
   stateOf(ticket: string): DownloadState {
     return this.#states.get(ticket) ?? { stage: "unknown" };
@@ -73,7 +74,6 @@ export class Tickets {
   follow(ticket: string, answer: () => Promise<Response>): Promise<Response> {
     const state: DownloadState = { stage: "running" };
     this.#states.set(ticket, state);
-    if (this.#states.size > KEPT_TICKETS) this.#states.delete(this.#states.keys().next().value!);
     return watched(answer, (error) => {
       state.stage = "ended";
       if (error) state.failure = toHttpError(error).message;

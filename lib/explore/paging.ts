@@ -4,7 +4,8 @@ import type { Page } from "./answers.ts";
 const DEFAULT_ROWS = 100;
 const MAX_ROWS = 500;
 
-const wholeNumber = (text: string | null) => Math.max(0, Math.floor(Number(text)) || 0);
+/** A position or a count in a query. Anything that is no such number counts as 0. */
+export const wholeNumber = (text: string | null) => Math.max(0, Math.floor(Number(text)) || 0);
 
 /**
  * The part of a list that a query wants: `count` rows from the position `at`. It may name a row as its `anchor`, with

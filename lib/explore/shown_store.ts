@@ -1,7 +1,7 @@
 // The store that an explorer shows, and what the server remembers of it between two changes.
 import type { Shelf } from "../buckets/mod.ts";
 import { quote } from "../base/mod.ts";
-import { HttpError, type Share } from "../webdav/mod.ts";
+import { BoundedMap, HttpError, type Share } from "../webdav/mod.ts";
 
 const REMEMBERED_LISTS = 4;
 
@@ -9,7 +9,7 @@ export class ShownStore {
   readonly share: Share;
   #version = 0;
   #nextExpiry = Infinity;
-  readonly #remembered = new Map<string, unknown>();
+  readonly #remembered = new BoundedMap<string, object>(REMEMBERED_LISTS);
 
   constructor(share: Share) {
     this.share = share;
@@ -43,10 +43,9 @@ export class ShownStore {
   }
 
   /** Keeps the latest few results until the store changes, so that scrolling through a long list makes it once. */
-  remember<T>(key: unknown[], make: () => T): T {
+  remember<T extends object>(key: unknown[], make: () => T): T {
     const text = JSON.stringify(key);
-    if (!this.#remembered.has(text)) this.#remembered.set(text, make());
-    if (this.#remembered.size > REMEMBERED_LISTS) this.#remembered.delete(this.#remembered.keys().next().value!);
+    if (!this.#remembered.get(text)) this.#remembered.set(text, make());
     return this.#remembered.get(text) as T;
   }
 

@@ -17,18 +17,6 @@ export function textResponse(status: number, message: string, headers: Record<st
   return new Response(`${message}\n`, { status, headers: { "content-type": "text/plain; charset=utf-8", ...headers } });
 }
 
-/** A body that is made piece by piece, as fast as the client takes it. */
-export function streamOf(pieces: AsyncGenerator<Uint8Array>): ReadableStream<Uint8Array> {
-  return new ReadableStream({
-    async pull(controller) {
-      const { done, value } = await pieces.next();
-      if (done) controller.close();
-      else controller.enqueue(value);
-    },
-    cancel: async () => void await pieces.return(undefined),
-  });
-}
-
 /** The headers of a request that set conditions, or ask for a range. */
 export function conditionsOf({ headers }: IncomingMessage): Headers {
   return new Headers(CONDITIONAL_HEADERS.flatMap((name) => headers[name] ? [[name, `${headers[name]}`]] : []));

@@ -55,15 +55,3 @@ export async function* aligned(chunks: Chunks, unit: number): AsyncGenerator<Buf
   }
   if (rest.length > 0) yield rest;
 }
-
-/** A stream that reads from a generator only when it is read itself, and ends it when it is cancelled. */
-export function toStream(chunks: AsyncGenerator<Uint8Array, void>): ReadableStream<Uint8Array> {
-  return new ReadableStream({
-    async pull(controller) {
-      const { done, value } = await chunks.next();
-      if (done) controller.close();
-      else controller.enqueue(value);
-    },
-    cancel: async () => void await chunks.return(),
-  }, { highWaterMark: 0 });
-}

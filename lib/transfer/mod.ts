@@ -32,7 +32,7 @@ export { assertFolder, modeOfLocal, readFolder } from "./folder.ts";
 export { RefusedLinks, writeFolder } from "./folder_writer.ts";
 export type { FolderFilter } from "./ignore_rules.ts";
 export { type ImportOptions, type ImportResult, importSources, RefusedEntries, type Sources } from "./importer.ts";
-export type { Chunks, Refusal, Source, TransferOptions, TransferProgress } from "./item.ts";
+export type { Chunks, Source, TransferOptions, TransferProgress } from "./item.ts";
 export { assertNotStore, readLocal, statIfAny, statOf, writeLocal } from "./local_files.ts";
 
 export {
@@ -50,7 +50,7 @@ export { loadProfile, loadTar, packTar } from "./lazy_formats.ts";
 export { readStartingData } from "./starting_data.ts";
 
 export type { RecordItem } from "./records/items.ts";
-export { Host, type PackedValue, unpackValue } from "./records/packed_value.ts";
+export { type PackedValue, unpackValue } from "./records/packed_value.ts";
 export { readCache, storedValue } from "./records/reader.ts";
 export {
   restoreFile,

@@ -1,10 +1,10 @@
 // The functions of the `transfer` entry point.
+import { toStream } from "../base/mod.ts";
 import { parseOrigin, Shelf, storageKey } from "../buckets/mod.ts";
 import type { Site, Store } from "../site/mod.ts";
 import { callSync, stores, webError } from "../web/mod.ts";
 import { withoutAppleDouble } from "./apple_double.ts";
 import { asPublic, type ByteSource, isByteSource, shelfOf, toChunks, toLocalPath, toPlace } from "./arguments.ts";
-import { toStream } from "./chunks.ts";
 import { Exporter, type ExportOptions } from "./exporter.ts";
 import { readFolder } from "./folder.ts";
 import { writeFolder } from "./folder_writer.ts";

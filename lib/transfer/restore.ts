@@ -7,8 +7,7 @@ import { restoreFromStore } from "../checkpoints/mod.ts";
 import { openVolume } from "../kinds/mod.ts";
 import type { Site } from "../site/mod.ts";
 import { replaceStoreFile, type StorageKey } from "../store/mod.ts";
-import { sites } from "../web/mod.ts";
-import { asPublic, toLocalPath } from "./arguments.ts";
+import { asPublic, shelfOf, toLocalPath } from "./arguments.ts";
 import { assertFolder } from "./folder.ts";
 import { identityOf, statIfAny } from "./local_files.ts";
 
@@ -120,7 +119,7 @@ export function restoreFile(store: string, snapshot: string, signal: AbortSignal
  */
 export function restoreOrigin(site: Site, snapshot: string | URL, options?: RestoreOptions): Promise<void> {
   return asPublic(() => {
-    const { shelf } = sites.of(site, "The first argument");
+    const shelf = shelfOf(site);
     const target = { store: shelf.volume.path, key: shelf.key };
     return withSnapshot(toLocalPath(snapshot), target, (opened) => restoreShelf(shelf, opened, options?.signal));
   });

@@ -14,7 +14,8 @@ export class BoundedMap<Key, Value> {
     return this.#entries.get(key)?.value;
   }
 
-  set(key: Key, value: Value, size: number): void {
+  /** The entry becomes the newest. With the default size, the limit is a number of entries. */
+  set(key: Key, value: Value, size = 1): void {
     this.delete(key);
     this.#entries.set(key, { value, size });
     this.#size += size;
@@ -22,6 +23,11 @@ export class BoundedMap<Key, Value> {
       if (this.#size <= this.#limit) break;
       this.delete(oldest);
     }
+  }
+
+  clear(): void {
+    this.#entries.clear();
+    this.#size = 0;
   }
 
   delete(key: Key): void {

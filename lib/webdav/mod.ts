@@ -1,4 +1,5 @@
 // The mount's tree over WebDAV.
+export { BoundedMap } from "./bounded_map.ts";
 export { davHandler } from "./handler.ts";
 export { namesIn, readBody } from "./request.ts";
 export { listenInSecret, type ServerPlan, startWebDav } from "./server.ts";

@@ -1,6 +1,7 @@
 // The XML bodies of requests and responses.
 import { DOMParser, type Element, onErrorStopParsing, XMLSerializer } from "npm:@xmldom/xmldom@0.9.12";
-import { escapeMarkup, streamOf } from "../server/mod.ts";
+import { toStream } from "../base/mod.ts";
+import { escapeMarkup } from "../server/mod.ts";
 import { readBody, type Upload } from "./request.ts";
 import { HttpError } from "./status.ts";
 
@@ -70,7 +71,7 @@ export function xmlResponse(status: number, name: string, content: string, heade
 
 /** A 207 response, whose parts are made as they are sent. */
 export function multiStatus(parts: Iterable<string>): Response {
-  async function* pieces(): AsyncGenerator<Uint8Array> {
+  async function* pieces(): AsyncGenerator<Uint8Array, void> {
     let text = `${DECLARATION}<D:multistatus xmlns:D="${DAV}">\n`;
     for (const part of parts) {
       text += `${part}\n`;
@@ -80,5 +81,5 @@ export function multiStatus(parts: Iterable<string>): Response {
     }
     yield Buffer.from(`${text}</D:multistatus>\n`);
   }
-  return new Response(streamOf(pieces()), { status: 207, headers: HEADERS });
+  return new Response(toStream(pieces()), { status: 207, headers: HEADERS });
 }

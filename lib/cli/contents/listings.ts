@@ -2,7 +2,15 @@
 import { Fault, printable, quote } from "../../base/mod.ts";
 import { type Bucket, DEFAULT_BUCKET, type Volume } from "../../buckets/mod.ts";
 import type { Chunks } from "../../transfer/mod.ts";
-import { type Address, inPartition, keyFields, knownShelf, optionalAddress, parseAddress, shelvesOf } from "../address.ts";
+import {
+  type Address,
+  inPartition,
+  keyFields,
+  knownShelf,
+  optionalAddress,
+  parseAddress,
+  shelvesOf,
+} from "../address.ts";
 import { type Flags, type Option, UsageError } from "../command.ts";
 import { jsonArrayLines, print, printLines, printWithBytes, toJson } from "../output.ts";
 

@@ -2,6 +2,7 @@
 import { HttpError } from "../../webdav/mod.ts";
 import type { Download, Endpoints, Query } from "../endpoints.ts";
 import { serveLongPart } from "../long_parts.ts";
+import { wholeNumber } from "../paging.ts";
 import type { ShownStore } from "../shown_store.ts";
 import type { OpenRecord } from "./answers.ts";
 import { clearRecords, deleteRecord, editRecord } from "./changes.ts";
@@ -49,7 +50,7 @@ const recordPreview: Query = (shown, query) => {
 };
 
 const valueParts: Query = (shown, query) => {
-  const start = Math.max(0, Math.floor(Number(query.get("start"))) || 0);
+  const start = wholeNumber(query.get("start"));
   return treeOf(shown, query).nodesIn(query.get("address") ?? "", start, NODES_AT_ONCE);
 };
 

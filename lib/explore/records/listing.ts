@@ -55,7 +55,9 @@ function partOfSpans(shown: ShownStore, { batch }: OpenStore, source: Source, qu
   return { total, start, shift, rows };
 }
 
+/** Records may have been deleted since a search found them. Their keys are taken out of `keys` as they are met. */
 function partOfKeys(open: OpenStore, keys: string[], query: URLSearchParams): Part {
+  // A store that has been cleared would otherwise lose its keys a part at a time.
   if (scan(open.batch, open, ALL_KEYS, false, 1).length === 0) keys.length = 0;
   while (true) {
     const { start, end, shift } = partWanted(query, keys.length, (id) => keys.indexOf(id));

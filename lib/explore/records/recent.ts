@@ -1,10 +1,11 @@
 // What an explorer keeps between requests, whatever changes in the store meanwhile.
+import { BoundedMap } from "../../webdav/mod.ts";
 import type { ShownStore } from "../shown_store.ts";
 
 /** For each explorer, the few items that it has used last. */
 export class Recent<T> {
   readonly #limit: number;
-  readonly #items = new WeakMap<ShownStore, Map<string, T>>();
+  readonly #items = new WeakMap<ShownStore, BoundedMap<string, T>>();
 
   constructor(limit: number) {
     this.#limit = limit;
@@ -16,11 +17,9 @@ export class Recent<T> {
   }
 
   set(shown: ShownStore, key: string, item: T): T {
-    const items = this.#items.get(shown) ?? new Map<string, T>();
+    const items = this.#items.get(shown) ?? new BoundedMap<string, T>(this.#limit);
     this.#items.set(shown, items);
-    items.delete(key);
     items.set(key, item);
-    if (items.size > this.#limit) items.delete(items.keys().next().value!);
     return item;
   }
 }

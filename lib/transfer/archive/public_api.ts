@@ -1,10 +1,10 @@
 // The functions of the `transfer` entry point for the archive of a whole origin.
+import { toStream } from "../../base/mod.ts";
 import { Shelf, type Volume } from "../../buckets/mod.ts";
 import { heldStill } from "../../kinds/mod.ts";
 import type { Site } from "../../site/mod.ts";
 import { webError } from "../../web/mod.ts";
 import { asPublic, type ByteSource, shelfOf, toChunks } from "../arguments.ts";
-import { toStream } from "../chunks.ts";
 import { Exporter } from "../exporter.ts";
 import { type ImportOptions, type ImportResult, importSources } from "../importer.ts";
 import type { Chunks, TransferOptions } from "../item.ts";

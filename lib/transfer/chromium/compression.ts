@@ -1,6 +1,6 @@
 // The ways in which Chromium packs a value for one of its SQLite files.
 import { Buffer } from "node:buffer";
-import { unsnappy } from "./leveldb_snappy.ts";
+import { unsnappy } from "./snappy.ts";
 import { unzstd } from "./zstd.ts";
 
 const NONE = 0;

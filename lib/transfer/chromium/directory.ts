@@ -7,7 +7,7 @@ import type { Path } from "../../files/mod.ts";
 import { CHROMIUM_EPOCH_MS } from "../../store/mod.ts";
 import { type Item, notice } from "../item.ts";
 import { readLevelDb } from "./leveldb.ts";
-import { Reader } from "./leveldb_files.ts";
+import { pickledText, Reader } from "./bytes.ts";
 import { callOnDisk, namesIn, readLocal } from "../local_files.ts";
 
 /** Where the files go whose place in the tree has been lost. */
@@ -21,12 +21,6 @@ interface IndexEntry {
   data: string;
   name: string;
   mtime: number | undefined;
-}
-
-/** Reads a string of a base::Pickle: its length, then its bytes padded to a multiple of four. */
-export function pickledText(reader: Reader): string {
-  const length = reader.take(4).readUint32LE();
-  return reader.take(Math.ceil(length / 4) * 4).toString("utf8", 0, length);
 }
 
 function parseEntry(id: string, pickle: Buffer): IndexEntry {

@@ -3,15 +3,8 @@ import { Buffer } from "node:buffer";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { quote } from "../../base/mod.ts";
-import {
-  allOrNone,
-  type Compare,
-  type Complain,
-  logRecords,
-  logUpdates,
-  Reader,
-  type Update,
-} from "./leveldb_files.ts";
+import { Reader } from "./bytes.ts";
+import { allOrNone, type Compare, type Complain, logRecords, logUpdates, type Update } from "./leveldb_files.ts";
 import { mergeRuns, type Run, runOf } from "./leveldb_runs.ts";
 import { tableRun } from "./leveldb_tables.ts";
 import { callOnDisk } from "../local_files.ts";

@@ -1,5 +1,6 @@
 // What LevelDB's files have in common, and its logs. Damage to one part does not stop the rest being read.
 import { Buffer } from "node:buffer";
+import { Reader } from "./bytes.ts";
 import { checksumOf } from "./leveldb_checksum.ts";
 
 const LOG_BLOCK = 32 * 1024;
@@ -18,73 +19,6 @@ export type Compare = (a: Buffer, b: Buffer) => number;
 
 /** Told what is wrong with a part that has to be left out. */
 export type Complain = (problem: string) => void;
-
-/** A cursor over bytes. */
-export class Reader {
-  readonly #bytes: Buffer;
-  #at = 0;
-
-  constructor(bytes: Buffer) {
-    this.#bytes = bytes;
-  }
-
-  get done(): boolean {
-    return this.#at >= this.#bytes.length;
-  }
-
-  /** How many bytes are left. */
-  get left(): number {
-    return this.#bytes.length - this.#at;
-  }
-
-  /** The next byte, which stays the next. */
-  peek(): number | undefined {
-    return this.#bytes[this.#at];
-  }
-
-  /** Moves on, and returns where it was. */
-  #skip(length: number): number {
-    if (length > this.left) throw new Error("a record runs past its end");
-    this.#at += length;
-    return this.#at - length;
-  }
-
-  take(length: number): Buffer {
-    return this.#bytes.subarray(this.#skip(length), this.#at);
-  }
-
-  text(length: number, encoding: "latin1" | "utf8" | "utf16le"): string {
-    return this.#bytes.toString(encoding, this.#skip(length), this.#at);
-  }
-
-  byte(): number {
-    return this.#bytes[this.#skip(1)];
-  }
-
-  /** A number of `width` bytes, the lowest first. */
-  int(width = this.left): number {
-    let value = 0;
-    for (let i = 0, scale = 1; i < width; i++, scale *= 256) value += this.byte() * scale;
-    return value;
-  }
-
-  double(): number {
-    return this.#bytes.readDoubleLE(this.#skip(8));
-  }
-
-  varint(): number {
-    for (let value = 0, scale = 1; scale < 2 ** 70; scale *= 128) {
-      const byte = this.byte();
-      value += (byte & 127) * scale;
-      if (byte < 128) return value;
-    }
-    throw new Error("a number is too long");
-  }
-
-  sized(): Buffer {
-    return this.take(this.varint());
-  }
-}
 
 /** The piece of a record that starts at `at`, if a whole and sound one does. */
 function pieceAt(log: Buffer, at: number): { type: number; data: Buffer } | undefined {

@@ -1,11 +1,11 @@
 // A table of a LevelDB database: sorted blocks, each with a checksum, and then an index of them.
 import { Buffer } from "node:buffer";
-import { closeSync, openSync, readSync } from "node:fs";
-import { callOnDisk, statOf } from "../local_files.ts";
+import { statOf } from "../local_files.ts";
+import { readAt, Reader } from "./bytes.ts";
 import { addByte, checksumOf, EMPTY_SUM, finishSum } from "./leveldb_checksum.ts";
-import { allOrNone, type Compare, type Complain, Reader, type Update } from "./leveldb_files.ts";
+import { allOrNone, type Compare, type Complain, type Update } from "./leveldb_files.ts";
 import { type Run, seek } from "./leveldb_runs.ts";
-import { unsnappy } from "./leveldb_snappy.ts";
+import { unsnappy } from "./snappy.ts";
 
 const FOOTER = 48;
 const TABLE_MAGIC = 0xdb4775248b80fb57n;
@@ -77,14 +77,8 @@ class TableReader {
   #read(offset: number, length: number): Buffer {
     if (offset < 0 || offset + length > this.#size) throw new Error("it is cut short");
     if (offset < this.#pieceOffset || offset + length > this.#pieceOffset + this.#piece.length) {
-      const piece = Buffer.allocUnsafe(Math.min(Math.max(length, READ_AHEAD), this.#size - offset));
-      const descriptor = callOnDisk("read", this.#path, () => openSync(this.#path, "r"));
-      try {
-        if (readSync(descriptor, piece, 0, piece.length, offset) < piece.length) throw new Error("it is cut short");
-      } finally {
-        closeSync(descriptor);
-      }
-      this.#piece = piece;
+      const pieceLength = Math.min(Math.max(length, READ_AHEAD), this.#size - offset);
+      this.#piece = readAt(this.#path, offset, pieceLength);
       this.#pieceOffset = offset;
     }
     return this.#piece.subarray(offset - this.#pieceOffset, offset - this.#pieceOffset + length);

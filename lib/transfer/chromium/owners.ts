@@ -4,9 +4,8 @@ import { join } from "node:path";
 import { Fault, quote } from "../../base/mod.ts";
 import { BUCKET_PREFIX, isBucketName, type Policies, storageKey } from "../../buckets/mod.ts";
 import { type ChromiumBucket, readChromiumBuckets, type StorageKey } from "../../store/mod.ts";
-import { pickledText } from "./directory.ts";
 import { readLevelDb } from "./leveldb.ts";
-import { Reader } from "./leveldb_files.ts";
+import { pickledText, Reader } from "./bytes.ts";
 import { withSqliteCopy } from "./sqlite_copy.ts";
 
 /** The owner of a folder. */

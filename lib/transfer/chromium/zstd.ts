@@ -2,7 +2,7 @@
 import { Buffer } from "node:buffer";
 import zlib from "node:zlib";
 import { decompress } from "npm:fzstd@0.1.1";
-import { Reader } from "./leveldb_files.ts";
+import { Reader } from "./bytes.ts";
 
 const MAGIC = 0xfd2fb528;
 const MAX_BLOCK = 128 * 1024;

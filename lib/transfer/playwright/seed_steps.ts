@@ -7,7 +7,14 @@ import { filesOf } from "../../files/mod.ts";
 import { moveUrl } from "../archive/renaming.ts";
 import { Exporter } from "../exporter.ts";
 import type { Chunks } from "../item.ts";
-import { bodyBytesOf, describeKey, ownBytesOf, type RecordItem, type ResponseItem, type ValueItem } from "../records/items.ts";
+import {
+  bodyBytesOf,
+  describeKey,
+  ownBytesOf,
+  type RecordItem,
+  type ResponseItem,
+  type ValueItem,
+} from "../records/items.ts";
 import { unpackValue } from "../records/packed_value.ts";
 import { readRecords, recordRoots } from "../records/reader.ts";
 import { graphOf } from "./value_graph.ts";

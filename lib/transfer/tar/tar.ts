@@ -2,9 +2,9 @@
 
 import { Buffer } from "node:buffer";
 import { createTarDecoder, createTarPacker, type TarHeader } from "npm:modern-tar@0.8.7";
-import { Fault, quote } from "../../base/mod.ts";
+import { Fault, quote, toStream } from "../../base/mod.ts";
 import { isLinkMode, type Path } from "../../files/mod.ts";
-import { aligned, peek, toStream } from "../chunks.ts";
+import { aligned, peek } from "../chunks.ts";
 import type { Exported } from "../exporter.ts";
 import { gunzip } from "./gzip.ts";
 import { type Chunks, type Item, type Refusal, refusal, splitArchivePath } from "../item.ts";

@@ -10,7 +10,7 @@ import { decodeValue } from "../../../lib/transfer/chromium/indexeddb/envelope.t
 import { compareStoredKeys } from "../../../lib/transfer/chromium/indexeddb/key_order.ts";
 import { decodeLevelDbKey, decodeSqliteKey } from "../../../lib/transfer/chromium/indexeddb/keys.ts";
 import { LevelDb } from "../../../lib/transfer/chromium/leveldb.ts";
-import { unsnappy } from "../../../lib/transfer/chromium/leveldb_snappy.ts";
+import { unsnappy } from "../../../lib/transfer/chromium/snappy.ts";
 import { packValue } from "../../../lib/transfer/records/packed_value.ts";
 import { tableBlock } from "../../support/data/profiles.js";
 import { holds } from "../../support/properties.js";

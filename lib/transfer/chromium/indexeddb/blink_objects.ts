@@ -1,6 +1,6 @@
 // The objects in a value that are the browser's and not the language's, as Blink serializes them.
 import { Host } from "../../records/packed_value.ts";
-import type { Reader } from "../leveldb_files.ts";
+import type { Reader } from "../bytes.ts";
 import type { Attachments } from "./attachments.ts";
 import { readCryptoKey } from "./crypto_keys.ts";
 import { placeOfToken, type RootOfBucket } from "./handles.ts";

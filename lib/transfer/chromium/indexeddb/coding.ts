@@ -3,7 +3,7 @@
 import { Buffer } from "node:buffer";
 import type { KeyPath } from "../../../databases/mod.ts";
 import type { LevelDb } from "../leveldb.ts";
-import { Reader } from "../leveldb_files.ts";
+import { Reader } from "../bytes.ts";
 
 /** The ids of a database, an object store and an index. Zeros stand for the metadata of what is before them. */
 export type Ids = [database: number, store: number, index: number];

@@ -1,6 +1,6 @@
 // A CryptoKey as Blink serializes it: its algorithm, its usages, and its bytes in the raw, SPKI or PKCS #8 form.
 import type { HostDescription } from "../../records/packed_value.ts";
-import type { Reader } from "../leveldb_files.ts";
+import type { Reader } from "../bytes.ts";
 
 type KeyDescription = HostDescription & { is: "CryptoKey" };
 

@@ -1,7 +1,7 @@
 // What Blink puts around V8's bytes: a header, and for a large value Snappy, a Blob that holds it, or both.
 import { Buffer } from "node:buffer";
-import { Reader } from "../leveldb_files.ts";
-import { unsnappy } from "../leveldb_snappy.ts";
+import { Reader } from "../bytes.ts";
+import { unsnappy } from "../snappy.ts";
 import type { Attachments } from "./attachments.ts";
 import { BlinkObjects } from "./blink_objects.ts";
 import type { RootOfBucket } from "./handles.ts";

@@ -1,6 +1,7 @@
 // The order of the keys in the LevelDB layout, which Chromium calls "idb_cmp1".
 import { Buffer } from "node:buffer";
-import { type Compare, Reader } from "../leveldb_files.ts";
+import { Reader } from "../bytes.ts";
+import type { Compare } from "../leveldb_files.ts";
 import { DatabaseType, GlobalType, Index, readIds } from "./coding.ts";
 import { KeyType } from "./keys.ts";
 

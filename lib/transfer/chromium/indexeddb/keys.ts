@@ -1,6 +1,6 @@
 // IndexedDB's keys, in the coding of each of Chromium's layouts.
 import { Buffer } from "node:buffer";
-import { Reader } from "../leveldb_files.ts";
+import { Reader } from "../bytes.ts";
 import { readSizedString } from "./coding.ts";
 
 /** Chromium's limit. */

@@ -6,7 +6,7 @@ import { CHROMIUM_EPOCH_MS } from "../../../store/mod.ts";
 import { type Notice, notice } from "../../item.ts";
 import type { StoreLayout } from "../../records/items.ts";
 import { LevelDb } from "../leveldb.ts";
-import { Reader } from "../leveldb_files.ts";
+import { Reader } from "../bytes.ts";
 import { type Attachments, AttachmentType, bodyInFile } from "./attachments.ts";
 import { entriesUnder, Index, prefixOf, readSizedString, type Tail } from "./coding.ts";
 import type { RootOfBucket } from "./handles.ts";

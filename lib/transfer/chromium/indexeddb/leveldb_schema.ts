@@ -2,7 +2,7 @@
 import type { Buffer } from "node:buffer";
 import type { StoreLayout } from "../../records/items.ts";
 import type { LevelDb } from "../leveldb.ts";
-import { Reader } from "../leveldb_files.ts";
+import { Reader } from "../bytes.ts";
 import {
   DatabaseType,
   decodeKeyPath,

@@ -1,5 +1,5 @@
 // ArrayBuffers and their views, as V8 serializes them.
-import type { Reader } from "../leveldb_files.ts";
+import type { Reader } from "../bytes.ts";
 
 const VIEWS: Record<string, string | undefined> = {
   b: "Int8Array",

@@ -2,7 +2,7 @@
 // https://chromium.googlesource.com/v8/v8/+/main/src/objects/value-serializer.cc
 import { Buffer } from "node:buffer";
 import { defineOwn, MAX_DEPTH } from "../../../values/mod.ts";
-import { Reader } from "../leveldb_files.ts";
+import { Reader } from "../bytes.ts";
 import { readBuffer, readView } from "./v8_buffers.ts";
 
 export const VERSION_TAG = 0xff;

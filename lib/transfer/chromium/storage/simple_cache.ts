@@ -1,13 +1,13 @@
 // An entry of Chromium's "simple" disk cache, in which it keeps both caches and service workers' scripts. Its file has
 // a header, the key, the body, an end mark, the metadata, perhaps the key's SHA-256, and another end mark.
-import { Buffer } from "node:buffer";
+import type { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
-import { closeSync, openSync, readSync } from "node:fs";
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import { noteGarbage } from "../../../base/mod.ts";
 import { CHUNK_BYTES } from "../../chunks.ts";
-import { callOnDisk, statOf } from "../../local_files.ts";
+import { statOf } from "../../local_files.ts";
+import { readAt } from "../bytes.ts";
 
 const HEADER_MAGIC = 0xfcfb6d1ba7725c30n;
 const END_MAGIC = 0xf4fa6f45970d41d8n;
@@ -35,17 +35,6 @@ export const isEntryFile = (name: string): boolean => /^[0-9a-f]{16}_0$/.test(na
 export function entryFile(folder: string, key: string): string {
   const hash = createHash("sha1").update(key).digest().subarray(0, 8).reverse();
   return join(folder, `${hash.toString("hex")}_0`);
-}
-
-function readAt(path: string, start: number, length: number): Buffer {
-  const bytes = Buffer.alloc(length);
-  const descriptor = callOnDisk("read", path, () => openSync(path, "r"));
-  try {
-    if (start >= 0 && readSync(descriptor, bytes, 0, length, start) === length) return bytes;
-    throw new Error("it is cut short");
-  } finally {
-    closeSync(descriptor);
-  }
 }
 
 function readEndMark(path: string, start: number): { hasKeyDigest: boolean; checksum?: number; size: number } {

@@ -1,7 +1,7 @@
 // Snappy, with which LevelDB packs its blocks, and Blink its large values:
 // https://github.com/google/snappy/blob/main/format_description.txt
 import { Buffer } from "node:buffer";
-import { Reader } from "./leveldb_files.ts";
+import { Reader } from "./bytes.ts";
 
 /** At best, three bytes stand for 64. */
 const BEST_RATIO = 22;
