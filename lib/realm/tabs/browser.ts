@@ -16,7 +16,7 @@ import {
   type SentResponse,
 } from "../calls/mod.ts";
 import type { Host, Router } from "../host/mod.ts";
-import type { Brief, Signal, Thread, WorkerFamily } from "../workers/mod.ts";
+import type { Brief, Signal, WorkerFamily } from "../workers/mod.ts";
 import { changeSetting, trySyncs } from "./background_events.ts";
 import { Client } from "./client.ts";
 import { ClientFetches } from "./client_fetches.ts";
@@ -29,11 +29,6 @@ import { digestOfModule, fetchImport } from "./worker_scripts.ts";
 
 /** What a thread is to run, and as whom. */
 type Launch = Pick<Brief, "script" | "type" | "name" | "role">;
-
-/** A run with its thread. */
-export interface Launched extends Run {
-  readonly thread: Thread;
-}
 
 const endedByReset = () => new DOMException("reset() has ended the tabs and their workers", "AbortError");
 
@@ -143,7 +138,7 @@ export class Browser implements BrowserServices, Router {
   }
 
   /** Starts a thread for a tab or for a worker that has no one owner. It keeps no process alive. */
-  launch(launch: Launch, actor: Client | Version, hear: (signal: Signal) => void = () => {}): Launched {
+  launch(launch: Launch, actor: Client | Version, hear: (signal: Signal) => void = () => {}): Run {
     if (this.#hasEnded) throw endedByReset();
     const [here, browserPort] = newChannel();
     const isClient = actor instanceof Client;

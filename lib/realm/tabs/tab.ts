@@ -4,7 +4,8 @@ import { native, quote, runtime } from "../../base/mod.ts";
 import { type Agent, receiveResponse, type SentResponse } from "../calls/mod.ts";
 import { isOwnUrl } from "../host/mod.ts";
 import type { Script, Signal } from "../workers/mod.ts";
-import type { Browser, Launched } from "./browser.ts";
+import type { Browser } from "./browser.ts";
+import type { Run } from "./version.ts";
 import { Client } from "./client.ts";
 
 /** A page that is still busy after this long is closed without its last events. */
@@ -48,7 +49,7 @@ export interface Tab {
 /** One load of a tab. */
 interface Page {
   readonly client: Client;
-  readonly run: Launched;
+  readonly run: Run;
 }
 
 const gone = (how: string) => new DOMException(`The tab has ${how}`, "InvalidStateError");

@@ -3,12 +3,14 @@
 import { native, runtime } from "../../base/mod.ts";
 import type { StoredWorker } from "../../records/mod.ts";
 import type { AgentCalls, Peer, WorkerInfo, WorkerState } from "../calls/mod.ts";
+import type { Thread } from "../workers/mod.ts";
 
 /** A worker whose script or event takes longer than this is stopped. */
 const EVENT_LIMIT_MS = 30_000;
 
-/** A worker's thread. */
+/** The thread of a tab or a worker, and the line to it. */
 export interface Run {
+  readonly thread: Thread;
   readonly peer: Peer<AgentCalls>;
   /** Resolves once its script has run. */
   readonly loaded: Promise<void>;
@@ -82,7 +84,7 @@ export class Version {
   /** Starts it if need be, and sends it an event. It counts as busy until that event waits for nothing more. */
   send<T>(event: (peer: Peer<AgentCalls>) => Promise<T>): Promise<T> {
     if (this.state === "redundant") return Promise.reject(new TypeError("The service worker has been replaced"));
-    const run = this.#run ??= this.owner.start(this);
+    const run = this.#run ??= this.#start();
     const cancelLimit = runtime.idle(EVENT_LIMIT_MS, () => {
       this.#stop(run, new TypeError(`The service worker was stopped, since an event took over ${EVENT_LIMIT_MS} ms`));
     });
@@ -102,8 +104,19 @@ export class Version {
     return result;
   }
 
-  #stop(run: Run, reason: Error): Promise<void> {
+  #start(): Run {
+    const run = this.owner.start(this);
+    // A thread can also end by itself, such as when it runs out of memory.
+    run.thread.ended.then(() => this.#forget(run));
+    return run;
+  }
+
+  #forget(run: Run): void {
     if (this.#run === run) this.#run = undefined;
+  }
+
+  #stop(run: Run, reason: Error): Promise<void> {
+    this.#forget(run);
     return run.stop(reason);
   }
 

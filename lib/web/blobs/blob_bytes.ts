@@ -23,7 +23,9 @@ process.getBuiltinModule("node:worker_threads").parentPort.on("message", async (
   Atomics.notify(state, 0);
 });`;
 
-let helper: { worker: { postMessage(message: unknown): void }; shared: SharedArrayBuffer } | undefined;
+let helper:
+  | { worker: { postMessage(message: unknown): void; terminate(): unknown }; shared: SharedArrayBuffer }
+  | undefined;
 
 function unreadable(message: string): DOMException {
   return new DOMException(message, "NotReadableError");
@@ -46,6 +48,7 @@ function readWindow(blob: Blob, into: Uint8Array): void {
   const isOverdue = deadlineIn(PATIENCE_MS);
   while (Atomics.load(state, 0) === WAITING && !isOverdue()) Atomics.wait(state, 0, WAITING, 1000);
   if (Atomics.load(state, 0) === DONE) return into.set(new Uint8Array(shared, 4, blob.size));
+  worker.terminate();
   helper = undefined;
   throw unreadable("The Blob could not be read synchronously");
 }

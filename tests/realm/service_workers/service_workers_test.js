@@ -225,3 +225,21 @@ test(
       };`,
   },
 );
+
+test(
+  "a worker whose thread has died is started again for the next event",
+  async ({ assert, fired }) => {
+    await navigator.serviceWorker.register("/sw.js", { type: "module" });
+    await fired(navigator.serviceWorker, "controllerchange");
+    await assert.rejects(fetch("/die"), TypeError);
+    assert.equal(await (await fetch("/again")).text(), "alive");
+  },
+  {
+    "sw.js": `
+      self.onactivate = (event) => event.waitUntil(clients.claim());
+      self.onfetch = (event) => {
+        if (event.request.url.endsWith("/die")) process.exit(0);
+        event.respondWith(new Response("alive"));
+      };`,
+  },
+);
