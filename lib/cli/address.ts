@@ -5,6 +5,7 @@ import { filesOf, type Path, type Place } from "../files/mod.ts";
 import type { StorageKey } from "../store/mod.ts";
 import { formatUrl, isFilesystemUrl, literalUrl, parseUrl } from "../web/mod.ts";
 import { type Flags, type Option, UsageError } from "./command.ts";
+import { warn } from "./output.ts";
 
 /** What a URL on the command line names: an origin, or a path in one of its file systems. */
 export interface Address {
@@ -74,19 +75,24 @@ export function parseOriginAddress(text: string, flags: Flags): StorageKey {
   return key;
 }
 
-/** @throws {UsageError} If a partition is asked for with no origin, which would otherwise be ignored. */
-function assertNoPartition(flags: Flags): undefined {
+/** @throws {UsageError} If a partition is asked for with no origin. */
+export function assertNoPartition(flags: Flags): undefined {
   if (flags.has("top-level-site")) throw new UsageError("--top-level-site needs an ORIGIN");
 }
 
-/** For an operand that may be left out to mean the whole store. */
-export function optionalAddress(text: string | undefined, flags: Flags, parse = parseAddress): Address | undefined {
-  return text === undefined ? assertNoPartition(flags) : parse(text, flags);
+/** `ls`, `du`, `quota` and `export` accept a partition with no origin, and scripts may rely on that. */
+function warnOfPartition(flags: Flags): undefined {
+  if (flags.has("top-level-site")) warn("--top-level-site is ignored without an ORIGIN: this covers the whole store");
+}
+
+/** For an operand of those commands that may be left out to mean the whole store. */
+export function optionalAddress(text: string | undefined, flags: Flags): Address | undefined {
+  return text ? parseAddress(text, flags) : warnOfPartition(flags);
 }
 
 /** The same for an origin alone. */
 export function optionalOrigin(text: string | undefined, flags: Flags): StorageKey | undefined {
-  return text === undefined ? assertNoPartition(flags) : parseOriginAddress(text, flags);
+  return text ? parseOriginAddress(text, flags) : warnOfPartition(flags);
 }
 
 export function placeOf(volume: Volume, { key, root, path }: PathAddress): Place {

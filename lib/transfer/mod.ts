@@ -62,3 +62,4 @@ export {
   withSnapshot,
 } from "./restore.ts";
 export { fromTypedJson, toTypedJson, toTypedText } from "./records/typed_json.ts";
+export { NotAProfile } from "./chromium/not_a_profile.ts";

@@ -121,10 +121,15 @@ Deno.test("du counts Shared Storage for its origin, and an export of files says 
   assert.match(originfs(["export", f.path, f.folder("out")]).stderr, /To keep sharedStorage too/);
 });
 
-Deno.test("a partition without an origin is refused, and not taken for the whole store", async () => {
+Deno.test("a partition without an origin is named as ignored by the commands that accept it, and refused by the rest", async () => {
   using f = await sample();
   for (const [command, ...rest] of [["ls"], ["du"], ["quota"], ["export", f.folder("out.tar")]]) {
-    fails(2, /--top-level-site needs an ORIGIN/, [command, f.path, ...rest, "--top-level-site", "https://top.example"]);
+    const { status, stderr } = originfs([command, f.path, ...rest, "--top-level-site", "https://top.example"]);
+    assert.equal(status, 0, stderr);
+    assert.match(stderr, /--top-level-site is ignored without an ORIGIN/);
+  }
+  for (const command of ["databases", "serve"]) {
+    fails(2, /--top-level-site needs an ORIGIN/, [command, f.path, "--top-level-site", "https://top.example"]);
   }
 });
 

@@ -4,10 +4,10 @@ import { type Bucket, DEFAULT_BUCKET, type Volume } from "../../buckets/mod.ts";
 import type { Chunks } from "../../transfer/mod.ts";
 import {
   type Address,
+  assertNoPartition,
   inPartition,
   keyFields,
   knownShelf,
-  optionalAddress,
   parseAddress,
   shelvesOf,
 } from "../address.ts";
@@ -32,7 +32,7 @@ export function namedBucket(volume: Volume, { key, root }: Address): Bucket {
 
 /** The bucket that a URL names; or all of an origin's; or, with none, all of the store's. */
 export function bucketsAt(volume: Volume, url: string | undefined, flags: Flags): Bucket[] {
-  const address = optionalAddress(url, flags, parseBucketAddress);
+  const address = url ? parseBucketAddress(url, flags) : assertNoPartition(flags);
   if (address?.root) return [namedBucket(volume, address)];
   return shelvesOf(volume, address).flatMap((shelf) => shelf.roots().map((root) => shelf.bucket(root)));
 }

@@ -3,7 +3,15 @@ import { native, quote } from "../../base/mod.ts";
 import { Shelf, type Volume } from "../../buckets/mod.ts";
 import { fileServer, listen, type LocalServer, randomSecret } from "../../server/mod.ts";
 import type { ServerPlan } from "../../webdav/mod.ts";
-import { inPartition, knownShelf, ONE_ORIGIN, onlyOrigin, optionalOrigin, PARTITION } from "../address.ts";
+import {
+  assertNoPartition,
+  inPartition,
+  knownShelf,
+  ONE_ORIGIN,
+  onlyOrigin,
+  parseOriginAddress,
+  PARTITION,
+} from "../address.ts";
 import { type Command, type Flags, UsageError } from "../command.ts";
 import { printLines, toJson, warn } from "../output.ts";
 import { withStore } from "../store_file.ts";
@@ -42,7 +50,7 @@ const serve: Command = {
   options: { ...PORT, ...PARTITION },
   examples: ["serve app.db", "serve app.db https://example.com --port 8080"],
   run([store, origin], flags) {
-    const key = optionalOrigin(origin, flags);
+    const key = origin ? parseOriginAddress(origin, flags) : assertNoPartition(flags);
     const port = portOf(flags);
     return withStore(store, "read", async (volume) => {
       const shelf = key ? knownShelf(volume, key) : soleShelf(volume);

@@ -3,7 +3,7 @@ import { printable } from "../../base/mod.ts";
 import { Shelf } from "../../buckets/mod.ts";
 import type { StorageKey } from "../../store/mod.ts";
 import { restoreFile, restoreShelf, withSnapshot } from "../../transfer/mod.ts";
-import { inPartition, optionalOrigin, PARTITION } from "../address.ts";
+import { assertNoPartition, inPartition, parseOriginAddress, PARTITION } from "../address.ts";
 import type { Command } from "../command.ts";
 import { printLines, toJson } from "../output.ts";
 import { assertStoreName, withStore } from "../store_file.ts";
@@ -27,7 +27,7 @@ export const restoreCommand: Command = {
   examples: ["restore app.db backup.db", "restore app.db backup.db https://example.com"],
   async run([store, snapshot, origin], flags) {
     assertStoreName(store);
-    const key = optionalOrigin(origin, flags);
+    const key = origin ? parseOriginAddress(origin, flags) : assertNoPartition(flags);
     const { damagedStore } = await interruptibly(
       store,
       (signal) => key ? restoreOne(store, snapshot, key, signal) : restoreFile(store, snapshot, signal),

@@ -162,7 +162,7 @@ async function plan(source: string, address: Address | undefined, flags: Flags):
   assertNoFilter(flags);
   if (format === "chromium") {
     return planProfile(source, address, flags).catch((error) => {
-      if (error instanceof Fault && error.message.includes("not a Chromium profile") && !flags.has("format")) {
+      if (error instanceof transfer.NotAProfile && !flags.has("format")) {
         const advice = address
           ? "If export made it, add --format folder. For a plain folder, give a URL with a root, such as ORIGIN/opfs/"
           : "To import it as a plain folder, give a URL for it to go to";

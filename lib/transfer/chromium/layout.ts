@@ -4,6 +4,7 @@ import { basename, dirname, join, relative, resolve } from "node:path";
 import { Fault, quote } from "../../base/mod.ts";
 import { assertFolder } from "../folder.ts";
 import { namesIn } from "../local_files.ts";
+import { NotAProfile } from "./not_a_profile.ts";
 import { LEVELDB_FOLDER, SQLITE_FILE } from "./storage/local_storage.ts";
 
 export const FILE_SYSTEM = "File System";
@@ -57,11 +58,7 @@ export function findTop(folder: string): string {
   if (layoutOf(folder)) return folder;
   const inside = profilesIn(folder);
   if (inside.length === 1) return inside[0];
+  if (inside.length === 0) throw new NotAProfile(folder, STORAGE);
   const names = inside.map((path) => quote(relative(folder, path)));
-  throw new Fault(
-    "bad-input",
-    inside.length > 1
-      ? `${quote(folder)} holds several profiles. Name one of them: ${names.join(", ")}`
-      : `${quote(folder)} is not a Chromium profile: it has none of ${STORAGE.map(quote).join(", ")}`,
-  );
+  throw new Fault("bad-input", `${quote(folder)} holds several profiles. Name one of them: ${names.join(", ")}`);
 }
