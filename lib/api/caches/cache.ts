@@ -1,12 +1,11 @@
 // https://w3c.github.io/ServiceWorker/#cache-interface
 
-import { quote } from "../../base/mod.ts";
 import { type CachePut, type CacheRecord, RecordBatch, type StoredCache } from "../../records/mod.ts";
 import type { StorageKey } from "../../store/mod.ts";
 import { callAsync, defineInterface, type ErrorNames, Internals, type Realm, toDictionary } from "../../web/mod.ts";
 import { matches, type MatchOptions, type RequestLike, toRequest } from "./matching.ts";
 import { type PlaceInLine, PutLine } from "./put_line.ts";
-import { assertCacheable, responsesOf, takeResponse } from "./responses.ts";
+import { assertCacheable, cancelBody, responsesOf, takeFetched, takeResponse } from "./responses.ts";
 
 const caches = new Internals<{ realm: Realm; cache: StoredCache }>("a Cache");
 /** All the Cache objects for one cache share a line. */
@@ -107,22 +106,18 @@ export class Cache {
    * @see https://w3c.github.io/ServiceWorker/#dom-cache-addall
    */
   async addAll(requests: Iterable<RequestLike>): Promise<void> {
+    // A string is iterable too, and each of its characters would be fetched.
+    if (typeof requests === "string") throw new TypeError("addAll() needs a list of requests. For one, call add().");
     const all = [...requests].map((input) => this.#request(input));
     all.forEach(assertCacheable);
-    const responses = await Promise.all(all.map((request) => this.#realm.classes.fetch.call(undefined, request)));
-    await this.#store(async (batch, place) => {
-      const puts: CachePut[] = [];
-      for (const [index, response] of responses.entries()) {
-        if (!response.ok) throw new TypeError(`${quote(all[index].url)} answered with the status ${response.status}`);
-        const put = await takeResponse(batch, place, all[index], response);
-        const isSame = (other: CachePut) =>
-          other.entry.url.split("#")[0] === put.entry.url.split("#")[0] &&
-          (put.replaces(other.entry) || other.replaces(put.entry));
-        if (puts.some(isSame)) throw new DOMException(`${quote(put.entry.url)} is there twice`, "InvalidStateError");
-        puts.push(put);
-      }
-      return puts;
-    });
+    const fetches = all.map(async (request) => await this.#realm.classes.fetch.call(undefined, request));
+    try {
+      const responses = await Promise.all(fetches);
+      await this.#store((batch, place) => takeFetched(batch, place, all, responses));
+    } catch (error) {
+      fetches.forEach(cancelBody);
+      throw error;
+    }
   }
 
   /**

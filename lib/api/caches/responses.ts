@@ -113,6 +113,35 @@ export async function takeResponse(
   };
 }
 
+/** Reads the responses that `addAll` has fetched into entries, one after the other. */
+export async function takeFetched(
+  batch: RecordBatch,
+  place: PlaceInLine,
+  requests: readonly Request[],
+  responses: readonly Response[],
+): Promise<CachePut[]> {
+  const puts: CachePut[] = [];
+  const putsByUrl = new Map<string, CachePut[]>();
+  for (const [index, request] of requests.entries()) {
+    const response = responses[index];
+    if (!response.ok) throw new TypeError(`${quote(request.url)} answered with the status ${response.status}`);
+    const put = await takeResponse(batch, place, request, response);
+    const [url] = request.url.split("#");
+    const earlier = putsByUrl.get(url) ?? [];
+    if (earlier.some((other) => put.replaces(other.entry) || other.replaces(put.entry))) {
+      throw new DOMException(`${quote(request.url)} is there twice`, "InvalidStateError");
+    }
+    putsByUrl.set(url, [...earlier, put]);
+    puts.push(put);
+  }
+  return puts;
+}
+
+/** Ends a download that no one will read, which would keep its connection open. One that is being read is left alone. */
+export function cancelBody(fetched: Promise<Response>): void {
+  fetched.then((response) => response.body?.cancel()).catch(() => {});
+}
+
 /** A new response for an entry, as part of a step. Its body stays readable whatever happens to the entry. */
 function responseOf(
   { classes }: Realm,
