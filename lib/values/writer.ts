@@ -173,7 +173,13 @@ class ValueWriter {
     if (this.#purpose === "message") return this.#host(view);
     // A Node Buffer may lie in a pool with others, whose bytes are none of its business.
     const own = native.Buffer.isBuffer(view) ? new Uint8Array(view) : view;
-    this.#tagged(Tag.VIEW, tagOf(view), own.byteOffset, own.byteLength, own.buffer);
+    this.#tagged(Tag.VIEW, classOfView(view), own.byteOffset, own.byteLength, own.buffer);
+  }
+
+  #regExp(regExp: RegExp): void {
+    // The constructor reads the real pattern and flags, past any getters of a subclass.
+    const { source, flags } = new RegExp(regExp);
+    this.#tagged(Tag.REGEXP, source, flags);
   }
 
   #error(error: Error): void {
@@ -192,14 +198,29 @@ class ValueWriter {
     else if (types.isArrayBuffer(value)) this.#buffer(value as ArrayBuffer);
     else if (types.isMap(value)) this.#map(value as Map<unknown, unknown>);
     else if (types.isSet(value)) this.#list(Tag.SET, [...Set.prototype.values.call(value)]);
-    else if (types.isRegExp(value)) this.#tagged(Tag.REGEXP, value.source, value.flags);
-    else if (types.isBoxedPrimitive(value)) this.#tagged(Tag.BOXED, value.valueOf());
+    else if (types.isRegExp(value)) this.#regExp(value);
+    else if (types.isBoxedPrimitive(value)) this.#tagged(Tag.BOXED, unbox(value));
     else if (isDomException(value)) this.#tagged(Tag.DOM_EXCEPTION, value.name, value.message);
     else if (types.isNativeError(value)) this.#error(value);
     else if (this.#isHost(value)) this.#host(value);
     else return false;
     return true;
   }
+}
+
+/** The language's own class of a view. A subclass may have a tag of its own, which no reader could find a class for. */
+function classOfView(view: ArrayBufferView): string {
+  // All typed arrays inherit this getter, which gives undefined for a DataView.
+  return Reflect.get(Uint8Array.prototype, Symbol.toStringTag, view) ?? "DataView";
+}
+
+/** The primitive in a box, whatever a subclass's `valueOf` says. */
+function unbox(box: object): unknown {
+  if (types.isNumberObject(box)) return Number.prototype.valueOf.call(box);
+  if (types.isStringObject(box)) return String.prototype.valueOf.call(box);
+  if (types.isBooleanObject(box)) return Boolean.prototype.valueOf.call(box);
+  if (types.isSymbolObject(box)) return Symbol.prototype.valueOf.call(box);
+  return BigInt.prototype.valueOf.call(box);
 }
 
 function isDomException(value: object): value is DOMException {

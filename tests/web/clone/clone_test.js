@@ -92,6 +92,24 @@ Deno.test("an object of the program's own class is its properties, whatever it c
   for (const value of [new Decimal(), bare, oldError]) assert.deepEqual(structuredClone(value), { digits: [1] });
 });
 
+Deno.test("an object of a subclass of a built-in class is stored as what it holds, whatever it overrides", () => {
+  const overriding = (Base, name, value) => {
+    class Sub extends Base {}
+    Object.defineProperty(Sub.prototype, name, { value });
+    return Sub;
+  };
+  const pairs = [
+    [new (overriding(Float32Array, Symbol.toStringTag, "Vector"))([1, 2]), new Float32Array([1, 2])],
+    [new (overriding(DataView, Symbol.toStringTag, "Packet"))(new ArrayBuffer(2)), new DataView(new ArrayBuffer(2))],
+    [new (overriding(Number, "valueOf", () => 2.5))(250), Object(250)],
+    [new (overriding(String, "valueOf", () => "***"))("secret"), Object("secret")],
+    [new (overriding(Boolean, "valueOf", () => 0))(true), Object(true)],
+    [new (overriding(RegExp, "source", "(unfinished"))("a+", "g"), /a+/g],
+  ];
+  for (const [value, expected] of pairs) assert.deepEqual(deserialize(serialize(value, "storage").bytes, []), expected);
+  assert.throws(() => serialize(Object(Symbol()), "storage"), { name: "DataCloneError" });
+});
+
 Deno.test("a value past the limit of depth is refused, even one that never ends", () => {
   const endless = () => ({
     get next() {
