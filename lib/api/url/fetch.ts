@@ -4,15 +4,19 @@ import { filesOf } from "../../files/mod.ts";
 import { ownRealm, parseUrl, webError } from "../../web/mod.ts";
 import { respond } from "./respond.ts";
 
+function isRequest(input: unknown): input is Request {
+  return typeof input === "object" && input !== null && "url" in input;
+}
+
 /** The URL of anything that `fetch` accepts. */
 export function urlOf(input: string | URL | Request): string {
-  return typeof input === "object" && input !== null && "url" in input ? input.url : `${input}`;
+  return isRequest(input) ? input.url : `${input}`;
 }
 
 /** `fetch` for one origin's `filesystem:` URLs. */
 export async function fetchFile(shelf: Shelf, input: string | URL | Request, init?: RequestInit): Promise<Response> {
   const url = urlOf(input);
-  const request = typeof input === "object" && "url" in input ? input : undefined;
+  const request = isRequest(input) ? input : undefined;
   const signal = init?.signal ?? request?.signal;
   signal?.throwIfAborted();
   try {

@@ -93,3 +93,8 @@ Deno.test("a range is read without touching the rest of the file", async () => {
   assertBytes(await range.arrayBuffer(), pattern(10, 1, 3 * MiB + 10));
   await assert.rejects((await site.fetch(url)).arrayBuffer(), { name: "NotReadableError" });
 });
+
+Deno.test("null is a malformed URL like any other", async () => {
+  using t = fresh();
+  await assert.rejects(t.site.fetch(null), { name: "EncodingError" });
+});
