@@ -124,8 +124,13 @@ export class LockManager {
         all.release(claim);
         reject(signal!.reason);
       };
+      const ignoreSignal = () => signal?.removeEventListener("abort", giveUp);
+      const fail = (error: unknown) => {
+        ignoreSignal();
+        reject(error);
+      };
       const hold = async (lock: Lock | null) => {
-        signal?.removeEventListener("abort", giveUp);
+        ignoreSignal();
         try {
           return await callback(lock);
         } finally {
@@ -138,16 +143,16 @@ export class LockManager {
           tasks.run(() => {
             if (!signal?.aborted && !hasEnded) hold(locks.create(Lock, { name, mode })).then(resolve, reject);
           }),
-        onLoss: () => reject(new DOMException(`The lock ${quote(name)} was stolen, or its store closed`, "AbortError")),
+        onLoss: () => fail(new DOMException(`The lock ${quote(name)} was stolen, or its store closed`, "AbortError")),
         onEnd() {
           hasEnded = true;
-          signal?.removeEventListener("abort", giveUp);
+          ignoreSignal();
         },
       });
       signal?.addEventListener("abort", giveUp, { once: true });
       runAsync(shelf, step(() => all.enter(claim, policy))).then((hasEntered) => {
         if (!hasEntered) tasks.run(() => hold(null).then(resolve, reject));
-      }, (error) => reject(webError(error)));
+      }, (error) => fail(webError(error)));
     });
   }
 

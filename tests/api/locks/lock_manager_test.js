@@ -1,5 +1,6 @@
 // Web Locks between connections and processes.
 import assert from "node:assert/strict";
+import { getEventListeners } from "node:events";
 import { openStore } from "../../../mod.ts";
 import { pattern, save } from "../../support/files.js";
 import { effortOf } from "../../support/measures.js";
@@ -130,4 +131,19 @@ Deno.test("a request past the limit is refused with a message that names it", as
   using store = openStore(":memory:");
   const refused = store.origin(ORIGIN).locks.request("a".repeat(2 * MiB), () => {});
   await assert.rejects(refused, { name: "QuotaExceededError", message: /transactions or lock requests.*2097152/ });
+});
+
+Deno.test("a request that is refused, or whose store closes, leaves no listener on its signal", async () => {
+  const store = openStore(":memory:");
+  const { locks } = store.origin(ORIGIN);
+  const { signal } = new AbortController();
+  await assert.rejects(locks.request("a".repeat(2 * MiB), { signal }, () => {}), { name: "QuotaExceededError" });
+  assert.equal(getEventListeners(signal, "abort").length, 0);
+
+  const requests = [locks.request("a", forever), locks.request("a", { signal }, forever)];
+  await locks.query();
+  assert.equal(getEventListeners(signal, "abort").length, 1);
+  store.close();
+  await Promise.allSettled(requests);
+  assert.equal(getEventListeners(signal, "abort").length, 0);
 });
