@@ -24,6 +24,7 @@ export { costsNothing, ProvisionalBucket } from "./provisional_bucket.ts";
 export { Relay } from "./messages/relay.ts";
 export { about } from "./messages/send.ts";
 export { dropBuckets, dropCheckpoint, evictExpired, noteDropped } from "./quota/eviction.ts";
+export { discardHeld, freeHeldContent } from "./quota/garbage.ts";
 export { adjustUsage, assertRoom, charge, ENTRY_COST, type Pool, roomFor } from "./quota/quota.ts";
 export type { RetainedData } from "./quota/retained_data.ts";
 export { setStoreLimits, storeEstimate, storeLimits } from "./quota/store_limits.ts";

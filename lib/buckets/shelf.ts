@@ -8,6 +8,7 @@ import { ifLive } from "./live_buckets.ts";
 import { dropBuckets, dropCheckpoint, evict, evictExpired, hasExpired } from "./quota/eviction.ts";
 import { type Pool, poolOf, quotaOf, usageOfBottles, usageOfBucket, usageOfPool } from "./quota/quota.ts";
 import { keyText } from "./storage_key.ts";
+import type { ReadTransaction } from "./transaction.ts";
 import type { Volume } from "./volume.ts";
 
 /** A bucket's row, and what it uses. One that has expired counts against the quota until it is evicted. */
@@ -47,27 +48,31 @@ export class Shelf {
     return new Bucket(this.volume, this.key, name);
   }
 
+  /** The rows of its buckets, also of those that have expired. */
+  #bucketRecords(tx: ReadTransaction): readonly BucketRecord[] {
+    const origin = tx.catalog.origin(this.key);
+    return origin ? tx.catalog.buckets(origin.id) : [];
+  }
+
   /** The stored names of the buckets that exist now and hold a file system, in order. */
   roots(): string[] {
     return this.volume.read((tx) => {
-      const origin = this.record();
-      const buckets = origin ? tx.catalog.buckets(origin.id) : [];
-      return buckets.filter((bucket) => ifLive(tx, bucket)).map(({ name }) => name).filter(isRoot);
+      const live = this.#bucketRecords(tx).filter((bucket) => ifLive(tx, bucket));
+      return live.map(({ name }) => name).filter(isRoot);
     });
   }
 
   /** Every bucket that counts against a quota. */
   storedBuckets(): StoredBucket[] {
-    return this.volume.read((tx) => {
-      const origin = this.record();
-      return (origin ? tx.catalog.buckets(origin.id) : []).map((bucket) => ({
+    return this.volume.read((tx) =>
+      this.#bucketRecords(tx).map((bucket) => ({
         ...bucket,
         pool: poolOf(bucket.name),
         hasExpired: !ifLive(tx, bucket),
         usage: usageOfBucket(tx, bucket),
         usageByKind: usageOfBottles(tx, bucket),
-      }));
-    });
+      }))
+    );
   }
 
   estimate(pool: Pool): Estimate {
@@ -123,8 +128,7 @@ export class Shelf {
   /** Evicts all that is not persistent, as a store past its capacity might. */
   evictAll(): void {
     this.volume.write((tx) => {
-      const origin = this.record();
-      const evictable = origin ? tx.catalog.buckets(origin.id).filter(({ persisted }) => !persisted) : [];
+      const evictable = this.#bucketRecords(tx).filter(({ persisted }) => !persisted);
       evict(tx, evictable, "capacity");
     });
   }

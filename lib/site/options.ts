@@ -45,8 +45,13 @@ const OPTION_NAMES: readonly (keyof StoreOptions)[] = [
 /** What stands for the user where the options name no one. */
 export const DEFAULT_CONSENT: Consent = { allowPersistent: () => true, allowStorageAccess: () => false };
 
-/** @throws {TypeError} Unless `value` is a number of bytes. */
-export function toByteCount(value: unknown, what: string): number {
+/**
+ * A quota or a capacity. Null, which removes one, and undefined, which leaves it alone, pass through.
+ *
+ * @throws {TypeError} If `value` is anything else but a number of bytes.
+ */
+export function toLimit(value: unknown, what: string): number | null | undefined {
+  if (value === undefined || value === null) return value;
   if (typeof value === "number" && value >= 0 && Number.isFinite(value)) return Math.floor(value);
   throw new TypeError(`${what} must be a finite number of bytes, 0 or more`);
 }
@@ -63,14 +68,10 @@ export function parseOptions(given: StoreOptions | undefined): { volume: VolumeO
   // Other SQLite libraries spell it this way, and ignoring it would leave the store writable.
   if ("readonly" in options) throw new TypeError("The option is spelled readOnly");
   warnOfUnknownOptions(options, OPTION_NAMES, "openStore()");
-  const bytes = (name: "quota" | "capacity") =>
-    options[name] === undefined || options[name] === null
-      ? options[name]
-      : toByteCount(options[name], `The ${name} option`);
   return {
     volume: {
-      quota: bytes("quota"),
-      capacity: bytes("capacity"),
+      quota: toLimit(options.quota, "The quota option"),
+      capacity: toLimit(options.capacity, "The capacity option"),
       names: options.names === undefined
         ? undefined
         : toEnum(options.names, ["portable", "web"] as const, "The names option"),

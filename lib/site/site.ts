@@ -28,7 +28,7 @@ import { LocalValues } from "../records/mod.ts";
 import { callAsync, callSync, requireArguments, sites, toDictionary } from "../web/mod.ts";
 import { type Checkpoints, checkpointsOf } from "./checkpoints.ts";
 import { installGlobals } from "./install.ts";
-import { toByteCount } from "./options.ts";
+import { toLimit } from "./options.ts";
 
 /** One origin's storage in one partition: what a page of that origin would find on `window` and `navigator`. */
 export class Site {
@@ -170,8 +170,9 @@ export class Site {
     if (Object.keys(given).some((key) => key !== "temporary" && key !== "persistent")) {
       throw new TypeError("The quotas are persistent, and temporary, which covers OPFS and buckets too");
     }
-    const toQuota = (bytes: unknown) => (bytes === undefined || bytes === null ? bytes : toByteCount(bytes, "A quota"));
-    callSync(() => shelf.setQuotas({ temporary: toQuota(given.temporary), persistent: toQuota(given.persistent) }));
+    const temporary = toLimit(given.temporary, "A quota");
+    const persistent = toLimit(given.persistent, "A quota");
+    callSync(() => shelf.setQuotas({ temporary, persistent }));
   }
 
   /**

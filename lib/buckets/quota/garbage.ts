@@ -1,7 +1,17 @@
-// Frees data that nothing leads to any more, a little at a time.
+// Letting go of data that nothing leads to any more, and freeing it a little at a time.
 import { BATCH_MS, deadlineIn, Fault } from "../../base/mod.ts";
-import { CONTENT, type UnlinkedItem } from "../../store/mod.ts";
+import { CONTENT, unlinkedContent, type UnlinkedItem } from "../../store/mod.ts";
 import type { WriteTransaction } from "../transaction.ts";
+
+/** Hands an item that this connection holds to the collector, unless that has been done for it. */
+export function discardHeld(tx: WriteTransaction, item: UnlinkedItem): void {
+  if (tx.unlinked.take(item, tx.holders.self)) tx.unlinked.discard(item);
+}
+
+/** Frees a content that this connection has staged, unless that has been done for it. */
+export function freeHeldContent(tx: WriteTransaction, content: number): void {
+  if (tx.unlinked.take(unlinkedContent(content), tx.holders.self)) tx.contents.free(content);
+}
 
 function collectSome(tx: WriteTransaction, garbage: UnlinkedItem): boolean {
   if (garbage.kind === CONTENT) return tx.contents.freeSome(garbage.id);

@@ -4,6 +4,7 @@ import { unlinkedContent, type UnlinkedItem } from "../../store/mod.ts";
 import type { BackgroundWork } from "../background_work.ts";
 import { bucketOf } from "../live_buckets.ts";
 import type { ReadTransaction, WriteTransaction } from "../transaction.ts";
+import { discardHeld } from "./garbage.ts";
 import { quotaOf } from "./quota.ts";
 
 /** Something unlinked that this connection keeps, at no cost in quota. */
@@ -90,7 +91,7 @@ export class Retention {
   }
 
   #drop(tx: WriteTransaction, retained: RetainedData): void {
-    if (tx.unlinked.take(retained.item, tx.holders.self)) tx.unlinked.discard(retained.item);
+    discardHeld(tx, retained.item);
     const all = this.#byOrigin.get(retained.origin)!;
     tx.db.onCommit(() => {
       if (all.kept.delete(retained)) all.bytes -= retained.bytes;

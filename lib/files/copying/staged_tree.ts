@@ -3,6 +3,7 @@ import { type Fault, isFault } from "../../base/mod.ts";
 import {
   adjustUsage,
   charge,
+  discardHeld,
   ENTRY_COST,
   HeldLock,
   type ReadTransaction,
@@ -190,8 +191,6 @@ export class StagedTree {
 
   /** Throws the entries away, in a transaction of its own. */
   discard(): void {
-    this.#pin.abandon((tx) => {
-      if (tx.unlinked.take(this.#item, tx.holders.self)) tx.unlinked.discard(this.#item);
-    });
+    this.#pin.abandon((tx) => discardHeld(tx, this.#item));
   }
 }

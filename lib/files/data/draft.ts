@@ -4,6 +4,7 @@ import {
   availableCredit,
   type Bucket,
   bucketOf,
+  freeHeldContent,
   HeldLock,
   type ReadTransaction,
   type Volume,
@@ -12,7 +13,7 @@ import {
 import { type Inode, unlinkedContent } from "../../store/mod.ts";
 import { graftData, type Payer, replaceData, rewriteData } from "./file_data.ts";
 import { assertFileLockable, assertUnlocked } from "../file_locks.ts";
-import { freeHeldContent, rebuild } from "./long_content.ts";
+import { rebuild } from "./long_content.ts";
 import { checkNewName } from "../names/names.ts";
 import { PageBuffer } from "./page_buffer.ts";
 import { formatPath, notFound, type Path, pathOf } from "../names/paths.ts";

@@ -1,6 +1,7 @@
 // Changes to a file with too many extents for one transaction. Its new content is put together aside, by sharing.
 import { type Job, step } from "../../base/mod.ts";
 import {
+  freeHeldContent,
   Interference,
   longWork,
   ownerOf,
@@ -60,11 +61,6 @@ function* rebuildOnce<T>(volume: Volume, plan: Rebuilding<T>): Job<T> {
     yield* step(() => volume.background.cleanUp((tx) => freeHeldContent(tx, aside.id)));
     throw error;
   }
-}
-
-/** Frees a content that this connection has staged, unless that has been done for it. */
-export function freeHeldContent(tx: WriteTransaction, content: number): void {
-  if (tx.unlinked.take(unlinkedContent(content), tx.holders.self)) tx.contents.free(content);
 }
 
 /** Carries a plan out, in short transactions. The file belongs to `key`. */
