@@ -7,12 +7,14 @@ import { assertNotFrozen } from "./locks/locks.ts";
 import { keyText } from "./storage_key.ts";
 import type { Volume } from "./volume.ts";
 
-const HOPEFUL_TRIES = 2;
+/** How often the work is tried while others may change its source, before they are locked out. */
+const OPTIMISTIC_TRIES = 2;
 
 /** Thrown by long work that finds its source changed between two batches. It has cleaned up, and can start again. */
 export class Interference extends Error {}
 
-function alone<T>(volume: Volume, key: StorageKey, attempt: () => Job<T>): T {
+/** Runs the work to its end with the origin frozen, so that other connections' changes to its files wait. */
+function runExclusively<T>(volume: Volume, key: StorageKey, attempt: () => Job<T>): T {
   const origin = volume.write((tx) => {
     const { id } = ensureOrigin(tx, key);
     assertNotFrozen(tx, id);
@@ -30,14 +32,14 @@ function alone<T>(volume: Volume, key: StorageKey, attempt: () => Job<T>): T {
 }
 
 function* untilUndisturbed<T>(volume: Volume, key: StorageKey, attempt: () => Job<T>): Job<T> {
-  for (let tries = 0; tries < HOPEFUL_TRIES; tries++) {
+  for (let tries = 0; tries < OPTIMISTIC_TRIES; tries++) {
     try {
       return yield* attempt();
     } catch (error) {
       if (!(error instanceof Interference)) throw error;
     }
   }
-  return yield* step(() => alone(volume, key, attempt));
+  return yield* step(() => runExclusively(volume, key, attempt));
 }
 
 /**

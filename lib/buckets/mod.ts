@@ -22,7 +22,7 @@ export { Interference, longWork } from "./long_work.ts";
 export type { ChangeListener, News } from "./messages/change_feed.ts";
 export { costsNothing, ProvisionalBucket } from "./provisional_bucket.ts";
 export { Relay } from "./messages/relay.ts";
-export { about } from "./messages/send.ts";
+export { about } from "./messages/about.ts";
 export { dropBuckets, dropCheckpoint, evictExpired, noteDropped } from "./quota/eviction.ts";
 export { discardHeld, freeHeldContent } from "./quota/garbage.ts";
 export { adjustUsage, assertRoom, charge, ENTRY_COST, type Pool, roomFor } from "./quota/quota.ts";

@@ -100,8 +100,10 @@ export class Shelf {
 
   /** Stores quotas of the origin's own. Null goes back to the default, and undefined leaves one as it is. */
   setQuotas(quotas: Partial<Record<Pool, number | null>>): void {
-    const next = (given: number | null | undefined, old: number | null) =>
-      given === undefined ? old : given && Math.min(given, Number.MAX_SAFE_INTEGER);
+    const next = (given: number | null | undefined, old: number | null) => {
+      if (given === undefined) return old;
+      return given === null ? null : Math.min(given, Number.MAX_SAFE_INTEGER);
+    };
     this.volume.write((tx) => {
       if (quotas.temporary === undefined && quotas.persistent === undefined) return;
       const origin = ensureOrigin(tx, this.key);
@@ -175,9 +177,9 @@ export class Shelf {
       if (!origin) return;
       evictExpired(tx, origin.id);
       dropBuckets(tx, tx.catalog.bucketIds(origin.id));
-      if (origin.quota !== null || origin.persistent_quota !== null || (checkpoints === "keep" && ids.length > 0)) {
-        return;
-      }
+      const hasQuotas = origin.quota !== null || origin.persistent_quota !== null;
+      const hasCheckpoints = checkpoints === "keep" && ids.length > 0;
+      if (hasQuotas || hasCheckpoints) return;
       tx.catalog.deleteOrigin(origin.id);
       tx.accounts.close(origin.id);
     });

@@ -11,10 +11,10 @@ const MAX_ORIGIN_LENGTH = 2048;
 export function originOfUrl(url: URL): string | undefined {
   if (url.protocol === "file:") return "file://";
   if (url.protocol === "blob:" || url.protocol === "filesystem:") {
-    const inner = /^(blob|filesystem):/i.test(url.pathname) || !native.URL.canParse(url.pathname)
-      ? undefined
-      : new native.URL(url.pathname);
-    return inner && originOfUrl(inner);
+    // Such a URL wraps another, which may not be a wrapper itself.
+    const inner = url.pathname;
+    if (/^(blob|filesystem):/i.test(inner) || !native.URL.canParse(inner)) return undefined;
+    return originOfUrl(new native.URL(inner));
   }
   if (!url.hostname || ["data:", "about:", "javascript:"].includes(url.protocol)) return undefined;
   const origin = `${url.protocol}//${url.host.toLowerCase()}`;
@@ -38,9 +38,11 @@ export function parseOrigin(text: string): string {
 /** An origin's scheme and registrable domain; its host where it has no such domain. */
 export function siteOf(origin: string): string {
   const { protocol, hostname } = new native.URL(origin);
-  const domain = /^(http|ws)s?:$/.test(protocol) &&
-    getDomain(hostname.replace(/\.$/, ""), { allowPrivateDomains: true, extractHostname: false });
-  return `${protocol}//${domain ? domain + (hostname.endsWith(".") ? "." : "") : hostname}`;
+  if (!/^(http|ws)s?:$/.test(protocol)) return `${protocol}//${hostname}`;
+  // "example.com." is another site than "example.com", but the list of public suffixes knows no final dot.
+  const finalDot = hostname.endsWith(".") ? "." : "";
+  const domain = getDomain(hostname.replace(/\.$/, ""), { allowPrivateDomains: true, extractHostname: false });
+  return `${protocol}//${domain ? domain + finalDot : hostname}`;
 }
 
 /** The key of the storage that `url` gets inside `topLevelSite`. */

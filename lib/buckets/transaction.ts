@@ -44,7 +44,7 @@ export interface Eviction {
 export interface StorageKind {
   /** The `kind` of its bottles and of its unlinked data. */
   readonly name: string;
-  /** Whether a named bucket has a bottle of this kind from the start, rather than from its first write. */
+  /** Whether a bucket that is a root (see `isRoot`) has a bottle of this kind from the start, rather than from its first write. */
   readonly comesWithBucket?: boolean;
   /** Whether it was made by `textKind`, and so needs no code of its own in archives, diffs and estimates. */
   readonly holdsText?: boolean;

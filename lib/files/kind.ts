@@ -19,7 +19,7 @@ export function costOf(inode: Inode): number {
 }
 
 /** The fields of an entry that is made now, and has nothing in it. */
-export function newborn(
+export function initialFields(
   tx: WriteTransaction,
 ): Omit<InodeFields, "id" | "parent" | "key" | "name" | "bottle" | "content"> {
   const now = tx.now();
@@ -29,7 +29,7 @@ export function newborn(
 /** Makes a directory with no name and no parent. */
 export function createTop(tx: WriteTransaction, bottle: number): Inode {
   const id = tx.ids.next();
-  return tx.inodes.insert({ id, parent: 0, key: `${id}`, name: "", bottle, content: 0, ...newborn(tx) });
+  return tx.inodes.insert({ id, parent: 0, key: `${id}`, name: "", bottle, content: 0, ...initialFields(tx) });
 }
 
 /** A tree that no path reaches, as an entry of the list of unlinked data. */

@@ -33,7 +33,7 @@ export function modeWith(permissions: number, isDirectory: boolean): number {
  * A file's mode after a write through a door that shows no modes. Its writer did not know that the bytes would be run
  * or followed, and so they no longer are.
  */
-export function disarmed(mode: number): number {
+export function asPlainFile(mode: number): number {
   if (mode === 0 || isLinkMode(mode)) return 0;
   return modeWith(mode & ~EXECUTABLE_BITS, false);
 }

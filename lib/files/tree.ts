@@ -13,7 +13,7 @@ import {
 import { type Inode, isDirectory } from "../store/mod.ts";
 import { journalChange } from "./changes.ts";
 import { assertUnlocked } from "./file_locks.ts";
-import { costOf, destroy, detach, FILES, newborn, unlinkedTree } from "./kind.ts";
+import { costOf, destroy, detach, FILES, initialFields, unlinkedTree } from "./kind.ts";
 import { checkEntryCount, checkNewName, couldExist, keyOf } from "./names/names.ts";
 import { describe, notFound, pathOf, wrongType } from "./names/paths.ts";
 
@@ -31,7 +31,7 @@ export type OpenTest = (inode: number) => boolean;
 /** A modification time. */
 export type Time = Pick<Inode, "mtime" | "nanos">;
 
-/** The nearest whole millisecond that a Date can hold. */
+/** A time rounded down to a whole millisecond, and brought within the range of a Date. */
 export function clampTime(milliseconds: number): number {
   return Math.max(-8.64e15, Math.min(Math.floor(milliseconds), 8.64e15));
 }
@@ -139,7 +139,7 @@ export function addEntry(
     name,
     bottle: directory.bottle,
     content,
-    ...newborn(tx),
+    ...initialFields(tx),
     mode,
   });
 }

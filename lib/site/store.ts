@@ -114,7 +114,7 @@ export class Store extends EventTarget {
     const top = given === undefined ? own : toText(given, "topLevelSite");
     return callSync(() => {
       volume.assertOpen();
-      return siteAt(this, storageKey(own, given && top), parseOrigin(top));
+      return siteAt(this, storageKey(own, given === undefined ? undefined : top), parseOrigin(top));
     });
   }
 

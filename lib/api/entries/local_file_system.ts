@@ -20,28 +20,31 @@ export const TEMPORARY = 0;
 export const PERSISTENT = 1;
 
 /** A way in: the size for which to ask the host's consent, if that is needed, and what to do once it is given. */
-interface Request {
+interface FileSystemRequest {
   ask: number | undefined;
   call: Call<EntryPlace>;
 }
 
-function byType({ shelf }: Context, type: unknown, size: unknown): Request {
-  const root = ["temporary", "persistent"][toInteger(type)];
-  // Chromium knows 2 and 3 as types of its own, which pages may not ask for.
-  const kind = [2, 3].includes(toInteger(type)) ? "security" : "invalid-move";
-  if (!root) throw new Fault(kind, "The type of a file system is TEMPORARY (0) or PERSISTENT (1)");
+function byType({ shelf }: Context, type: unknown, size: unknown): FileSystemRequest {
+  const number = toInteger(type);
+  const root = ["temporary", "persistent"][number];
+  if (!root) {
+    // Chromium knows 2 and 3 as types of its own, which pages may not ask for.
+    const kind = number === 2 || number === 3 ? "security" : "invalid-move";
+    throw new Fault(kind, "The type of a file system is TEMPORARY (0) or PERSISTENT (1)");
+  }
   const job = step((): EntryPlace => ({ files: filesOf(shelf, root).ensure(), path: [], kind: "directory" }));
   return { ask: root === "persistent" ? Math.max(0, toInteger(size)) : undefined, call: { owner: shelf, job } };
 }
 
-function byUrl({ shelf, persistentAllowed }: Context, url: unknown): Request {
+function byUrl({ shelf, persistentAllowed }: Context, url: unknown): FileSystemRequest {
   const { root, path } = parseUrl(`${url}`, shelf.key.origin);
   const job = step(() => filesOf(shelf, root!).open(path, undefined));
   // A URL leads to a writable entry, so it must not be a way around the consent.
   return { ask: root === "persistent" && !persistentAllowed ? 0 : undefined, call: { owner: shelf, job } };
 }
 
-function prepare(context: Context, make: () => Request): Request & { answer: boolean | PromiseLike<boolean> } {
+function prepare(context: Context, make: () => FileSystemRequest): FileSystemRequest & { answer: boolean | PromiseLike<boolean> } {
   let request;
   try {
     context.shelf.volume.assertOpen();
@@ -53,18 +56,20 @@ function prepare(context: Context, make: () => Request): Request & { answer: boo
   return { ...request, answer: ask === undefined || context.consent.allowPersistent(context.shelf.key.origin, ask) };
 }
 
-function accept(context: Context, { ask, call }: Request, allowed: boolean): Call<EntryPlace> {
+function accept(context: Context, { ask, call }: FileSystemRequest, allowed: boolean): Call<EntryPlace> {
   if (ask !== undefined) context.persistentAllowed = !!allowed;
   if (allowed) return call;
   throw new FileError(FileError.SECURITY_ERR, `Persistent storage was refused for ${context.shelf.key.origin}`);
 }
 
-async function enter(context: Context, make: () => Request): Promise<EntryPlace> {
+async function enter(context: Context, make: () => FileSystemRequest): Promise<EntryPlace> {
   const request = prepare(context, make);
-  return await perform(accept(context, request, request.answer === true || await request.answer));
+  // A plain yes is not awaited, so that the call takes effect before those that follow it.
+  const allowed = request.answer === true || await request.answer;
+  return await perform(accept(context, request, allowed));
 }
 
-function enterSync(context: Context, make: () => Request): EntryPlace {
+function enterSync(context: Context, make: () => FileSystemRequest): EntryPlace {
   const request = prepare(context, make);
   const { answer } = request;
   if (typeof answer === "object" && answer?.then) {

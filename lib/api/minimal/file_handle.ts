@@ -37,7 +37,7 @@ export function createFileHandle(place: Place): FileHandle {
 }
 
 /** A Blob, which also copies the bytes of a buffer that the caller may go on to change. */
-function toBlob(value: unknown): Blob {
+function asBlob(value: unknown): Blob {
   if (isBlob(value)) return value;
   const part = typeof value === "string" ? value : toBytes(value)?.slice();
   if (part === undefined) throw new TypeError("The value must be a string, a buffer, a view of one, or a Blob");
@@ -62,6 +62,7 @@ export class FileHandle {
   /** The offset that the requests use; `#offset` follows it whenever none is waiting. */
   #cursor = 0;
   #queue: Promise<unknown> = Promise.resolve();
+  /** How often `offset` has been set. A request made before the latest time must not overwrite it. */
   #seeks = 0;
 
   private constructor() {}
@@ -87,7 +88,8 @@ export class FileHandle {
     const seeks = this.#seeks;
     const request = requests.create<FileRequest<T>>(FileRequest, {
       work: (target) => {
-        const outcome = this.#queue.then(() => work((loaded, total) => fireProgress(target, "progress", loaded, total)))
+        const progress = (loaded: number, total: number) => fireProgress(target, "progress", loaded, total);
+        const outcome = this.#queue.then(() => work(progress))
           .catch((error) => Promise.reject(webError(error)))
           .finally(() => {
             if (seeks === this.#seeks) this.#offset = this.#cursor;
@@ -112,7 +114,7 @@ export class FileHandle {
   }
 
   #write(value: unknown, append: boolean): FileRequest<void> {
-    const blob = toBlob(value);
+    const blob = asBlob(value);
     return this.#request(async (progress) => {
       const onProgress = (loaded: number) => {
         progress(loaded, blob.size);

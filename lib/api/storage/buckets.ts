@@ -156,10 +156,17 @@ export class StorageBucket {
     return this.#caches ??= createCacheStorage(this.#context.realm, () => this.#bucket);
   }
 
+  /** @throws {Fault} If the bucket has gone. */
   #record(): BucketRecord {
     const record = this.#bucket.record();
     if (!record) throw goneFault(`The bucket "${this.name}"`);
     return record;
+  }
+
+  /** The bucket, after the same check. */
+  #liveBucket(): Bucket {
+    this.#record();
+    return this.#bucket;
   }
 
   #with<T>(body: (record: BucketRecord) => T): Promise<T> {
@@ -173,10 +180,7 @@ export class StorageBucket {
    * @see https://wicg.github.io/storage-buckets/#dom-storagebucket-getdirectory
    */
   getDirectory(): Promise<FileSystemDirectoryHandle> {
-    return callAsync(
-      this.#context.shelf,
-      () => this.#record() && createHandle(new Files(this.#bucket), [], "directory"),
-    );
+    return callAsync(this.#context.shelf, () => createHandle(new Files(this.#liveBucket()), [], "directory"));
   }
 
   /**
@@ -199,7 +203,7 @@ export class StorageBucket {
    * @see https://wicg.github.io/storage-buckets/#dom-storagebucket-persist
    */
   persist(): Promise<boolean> {
-    return persist(this.#context, () => this.#record() && this.#bucket, GONE);
+    return persist(this.#context, () => this.#liveBucket(), GONE);
   }
 
   /**

@@ -25,19 +25,22 @@ export interface DeprecatedStorageQuota {
   requestQuota(bytes: number, success: ((granted: number) => void) | null, failure?: (error: Error) => void): void;
 }
 
+type Callback = (...results: unknown[]) => void;
+
+function toCallback(value: unknown): Callback | undefined {
+  if (value === undefined || value === null) return undefined;
+  if (typeof value !== "function") throw new TypeError("A callback must be a function");
+  return value as Callback;
+}
+
+/** Hands an outcome to the callbacks, or with none returns it as a promise. `spread` gives the arguments of a success. */
 function answer<T>(
   callbacks: unknown[],
   start: () => Promise<T>,
   spread: (result: T) => unknown[],
 ): Promise<T> | undefined {
-  if (
-    callbacks.slice(0, 2).some((callback) =>
-      callback !== undefined && callback !== null && typeof callback !== "function"
-    )
-  ) {
-    throw new TypeError("A callback must be a function");
-  }
-  const [success, failure] = callbacks as (((...results: unknown[]) => void) | undefined)[];
+  const success = toCallback(callbacks[0]);
+  const failure = toCallback(callbacks[1]);
   if (!success && !failure) return start();
   start().then((result) => success?.(...spread(result)), (error) => failure?.(error)).catch(reportUncaught);
 }

@@ -113,9 +113,10 @@ export function createStorage(values: () => ValueMap): Storage {
       if (value === null) return Reflect.getOwnPropertyDescriptor(target, name);
       return { value, writable: true, enumerable: true, configurable: true };
     },
-    ownKeys: (
-      target,
-    ) => [...callSync(() => values().keys()).filter((key) => !(key in target)), ...Reflect.ownKeys(target)],
+    ownKeys(target) {
+      const keys = callSync(() => values().keys());
+      return [...keys.filter((key) => !(key in target)), ...Reflect.ownKeys(target)];
+    },
     preventExtensions: () => false,
   });
   storages.adopt(storage, values);

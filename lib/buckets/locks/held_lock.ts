@@ -74,6 +74,7 @@ export class HeldLock implements Holding<WriteTransaction> {
     this.bottle = bottle;
     this.#volume = volume;
     this.#holdings = tx.holdings;
+    // A negative id marks the one lock with credit, and sorts it before the others on its target.
     this.#key = { bottle, target, id: credit > 0 ? -tx.ids.next() : tx.ids.next() };
     this.#reserved = willGrow ? spareFor(0, roomFor(tx, bucket)) : 0;
     adjustUsage(tx, bottle, 0, this.#reserved);

@@ -68,9 +68,8 @@ export class NamedLocks {
   /** Before the store moves from memory to a file, gives every claim its rows, in the order in which it queues here. */
   prepareToShare(): void {
     if (this.#isShared) return;
-    const placed = [...this.#scopes.values()].flatMap(({ queues }) => [...queues]).flatMap(([name, queue]) =>
-      Array.from(queue, (claim, turn) => ({ claim, name, turn }))
-    );
+    const allQueues = [...this.#scopes.values()].flatMap(({ queues }) => [...queues]);
+    const placed = allQueues.flatMap(([name, queue]) => Array.from(queue, (claim, turn) => ({ claim, name, turn })));
     const rows = this.#volume.write((tx) =>
       placed.map(({ claim: { request, note, id }, name, turn }) =>
         saveClaim(tx, { ...request, note }, { id, name, turn })
@@ -197,7 +196,7 @@ export class NamedLocks {
 
   readonly #poll = (): void => {
     if (this.#blocked.size === 0) return;
-    if (this.#isAllAsItWas()) return this.#volume.poller.wait(this.#poll, false);
+    if (this.#isUnchanged()) return this.#volume.poller.wait(this.#poll, false);
     const survey = new Survey(this.#tables);
     this.#lastSurvey = survey;
     for (const blocked of [...this.#blocked]) {
@@ -207,7 +206,7 @@ export class NamedLocks {
   };
 
   /** Whether no other connection has committed, died or changed its notices since the last full poll. */
-  #isAllAsItWas(): boolean {
+  #isUnchanged(): boolean {
     try {
       return this.#volume.read(() => this.#lastSurvey?.isStillTrue() ?? false, NO_WAIT);
     } catch (error) {

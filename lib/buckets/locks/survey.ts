@@ -20,9 +20,8 @@ export class Survey {
   holdersOf(notices: () => readonly number[]): number[] {
     this.#boards ??= this.#tables.notices.lookAround();
     const wanted = this.#boards.length > 0 ? notices() : [];
-    return this.#boards.filter((board) => mayShow(board, wanted) && this.isAlive(board.holder)).map(({ holder }) =>
-      holder
-    );
+    const holders = this.#boards.filter((board) => mayShow(board, wanted)).map(({ holder }) => holder);
+    return holders.filter((holder) => this.isAlive(holder));
   }
 
   /** Whether all that it has been asked would get the same answers now. */

@@ -28,7 +28,7 @@ import { TreeCopier } from "./tree_copier.ts";
 const MOVED_AT_ONCE = 500;
 
 /** One copy or move. */
-interface Request {
+interface CopyRequest {
   readonly from: Bucket;
   readonly sourcePath: Path;
   readonly to: Bucket;
@@ -37,7 +37,7 @@ interface Request {
 }
 
 /** Finds what a request names, and checks all that can be checked before any work is done. */
-function resolveRequest(tx: WriteTransaction, { from, sourcePath, to, targetPath, how }: Request) {
+function resolveRequest(tx: WriteTransaction, { from, sourcePath, to, targetPath, how }: CopyRequest) {
   const source = findEntry(tx, from, sourcePath);
   const directory = parentForWriting(tx, to, targetPath);
   assertOutside(tx, source, directory);
@@ -57,7 +57,7 @@ function resolveRequest(tx: WriteTransaction, { from, sourcePath, to, targetPath
  *
  * @throws {Interference} If there has been such a change since a point in the journal.
  */
-function assertUndisturbed(tx: ReadTransaction, { how, sourcePath }: Request, source: Inode, since: number): void {
+function assertUndisturbed(tx: ReadTransaction, { how, sourcePath }: CopyRequest, source: Inode, since: number): void {
   // A source that was removed meanwhile may have been half collected.
   const current = tx.inodes.get(source.id);
   if (!current || pathOf(tx, current) === undefined) throw notFound(formatPath(sourcePath));
@@ -67,7 +67,7 @@ function assertUndisturbed(tx: ReadTransaction, { how, sourcePath }: Request, so
 }
 
 /** Takes the source of a move away, and passes its cost to the bottle that now has its copy. */
-function handOver(tx: WriteTransaction, request: Request, source: Inode, cost: number): number {
+function handOver(tx: WriteTransaction, request: CopyRequest, source: Inode, cost: number): number {
   const { source: current, directory } = resolveRequest(tx, request);
   if (current.id !== source.id) throw new Interference();
   journalChange(tx, "disappeared", current);
@@ -78,7 +78,7 @@ function handOver(tx: WriteTransaction, request: Request, source: Inode, cost: n
   return current.parent;
 }
 
-function* buildAndPublish(request: Request): Job<void> {
+function* buildAndPublish(request: CopyRequest): Job<void> {
   const { volume } = request.from;
   const isMove = request.how === "move";
   const { source, tree, copier, pin, ...start } = yield* step(() =>
@@ -121,7 +121,7 @@ function* buildAndPublish(request: Request): Job<void> {
 }
 
 /** Copies a file in one transaction. Returns false, having done nothing, for a directory or a long file. */
-function copyAtOnce(tx: WriteTransaction, request: Request): boolean {
+function copyAtOnce(tx: WriteTransaction, request: CopyRequest): boolean {
   const { source, directory, name, target } = resolveRequest(tx, request);
   if (isDirectory(source) || tx.contents.isLong(source.content, 0, source.size)) return false;
   // An inode never becomes a link, since a program may have it open.
@@ -138,7 +138,7 @@ function copyAtOnce(tx: WriteTransaction, request: Request): boolean {
  */
 export function* copyPath(from: Bucket, sourcePath: Path, to: Bucket, targetPath: Path, merge: boolean): Job<void> {
   const { volume } = from;
-  const request: Request = { from, sourcePath, to, targetPath, how: merge ? "merge" : "copy" };
+  const request: CopyRequest = { from, sourcePath, to, targetPath, how: merge ? "merge" : "copy" };
   const isDone = yield* step(() => {
     flushBucket(from);
     return volume.write((tx) => copyAtOnce(tx, request));

@@ -12,7 +12,7 @@ import {
 } from "../../buckets/mod.ts";
 import { type Inode, isDirectory, type UnlinkedItem } from "../../store/mod.ts";
 import { journalChange } from "../changes.ts";
-import { createTop, destroy, newborn, unlinkedTree } from "../kind.ts";
+import { createTop, destroy, initialFields, unlinkedTree } from "../kind.ts";
 import { assertReplaceable, insertInto } from "../move.ts";
 import { overlayRuns } from "../data/placement.ts";
 import {
@@ -95,7 +95,7 @@ export class StagedTree {
   addSmallFiles(tx: WriteTransaction, parent: number, directoryPath: string, files: readonly SmallFile[]): Inode[] {
     const directory = this.#get(tx, parent);
     const { bottle } = directory;
-    const { version, nanos, ctime, born, atime } = newborn(tx);
+    const { version, nanos, ctime, born, atime } = initialFields(tx);
     const added: Inode[] = [];
     for (const { name, mode, mtime = ctime, bytes } of files) {
       const key = unlessRefused(() =>

@@ -13,7 +13,7 @@ import {
 import type { Inode, InodeChange } from "../../store/mod.ts";
 import { journalChange } from "../changes.ts";
 import { assertFileLockable } from "../file_locks.ts";
-import { disarmed } from "../modes.ts";
+import { asPlainFile } from "../modes.ts";
 import { describe, notFound } from "../names/paths.ts";
 import { freeExtents, inExtents, overlayRuns, placeRuns, type Run, sizeAfter } from "./placement.ts";
 import { modifiedNow } from "../tree.ts";
@@ -21,11 +21,12 @@ import { modifiedNow } from "../tree.ts";
 /** The most bytes that one transaction writes. */
 export const BATCH_BYTES = 4 * 1024 * 1024;
 
-/** The lock under which a file is changed. Without one the caller is a plain writer, whom an OPFS lock keeps out. */
+/** What a change needs of its lock: paying for growth out of the lock's reservation. */
 export type Payer = Pick<HeldLock, "pay">;
 
 /** Who changes a file. */
 export interface Writer {
+  /** The lock under which it does so. Without one the caller is a plain writer, whom an OPFS lock keeps out. */
   readonly lock?: Payer;
   /** Whether its door shows modes and links. A change by any other leaves a plain file that cannot be run. */
   readonly knowsModes?: boolean;
@@ -88,7 +89,7 @@ function changeData(
   tx.inodes.beforeWrite(file.id);
   const { content, data } = store() ?? {};
   const { mtime, nanos, ctime } = modifiedNow(tx, file);
-  const mode = knowsModes ? file.mode : disarmed(file.mode);
+  const mode = knowsModes ? file.mode : asPlainFile(file.mode);
   return tx.inodes.update(file.id, { content, data, size, version: file.version + 1, mtime, nanos, ctime, mode });
 }
 

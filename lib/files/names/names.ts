@@ -78,12 +78,8 @@ function notAllowed(kind: FaultKind, directoryPath: string, name: string, why: s
 /** @throws {Fault} If a directory may not hold this many entries. */
 export function checkEntryCount(rule: NameRule, directoryPath: string, entries: number): void {
   if (rule === "web" || entries <= MAX_PORTABLE_ENTRIES) return;
-  throw new Fault(
-    "directory-full",
-    `${
-      quote(directoryPath || "/")
-    } is full: under portable names a directory has at most ${MAX_PORTABLE_ENTRIES} entries`,
-  );
+  const limit = `under portable names a directory has at most ${MAX_PORTABLE_ENTRIES} entries`;
+  throw new Fault("directory-full", `${quote(directoryPath || "/")} is full: ${limit}`);
 }
 
 /** What makes a name unique within its directory. */

@@ -1,4 +1,4 @@
-// Leaving a message for whoever follows the journal.
+// Whose a message in the journal is.
 import type { BucketRecord, Message } from "../../store/mod.ts";
 import { keyText } from "../storage_key.ts";
 import type { ReadTransaction } from "../transaction.ts";
