@@ -44,7 +44,10 @@ function byUrl({ shelf, persistentAllowed }: Context, url: unknown): FileSystemR
   return { ask: root === "persistent" && !persistentAllowed ? 0 : undefined, call: { owner: shelf, job } };
 }
 
-function prepare(context: Context, make: () => FileSystemRequest): FileSystemRequest & { answer: boolean | PromiseLike<boolean> } {
+function prepare(
+  context: Context,
+  make: () => FileSystemRequest,
+): FileSystemRequest & { answer: boolean | PromiseLike<boolean> } {
   let request;
   try {
     context.shelf.volume.assertOpen();
