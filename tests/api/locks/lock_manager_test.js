@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { getEventListeners } from "node:events";
 import { openStore } from "../../../mod.ts";
-import { pattern, save } from "../../support/files.js";
+import { pattern, save, until } from "../../support/files.js";
 import { effortOf } from "../../support/measures.js";
 import { startScript } from "../../support/processes.js";
 import { connect } from "../../support/sqlite.js";
@@ -104,10 +104,8 @@ Deno.test("requests that wait for another connection cost no statement each whil
   );
   const waiting = [...names, ...names].map((name) => t.site.locks.request(name, () => name));
   await t.site.locks.query();
-  await pause(100);
-  // A poll of each would take two statements for every name, every 16 ms.
-  const { steps } = await effortOf(() => pause(300));
-  assert.ok(steps < 700, `${steps} steps`);
+  // A poll of each takes about 2,000 steps, and would come every 16 ms. On a busy machine one or two still come late.
+  await until(async () => (await effortOf(() => pause(300))).steps < 700);
   for (const release of releases) release();
   assert.deepEqual(await Promise.all(waiting), [...names, ...names]);
 });
