@@ -3,7 +3,7 @@
 // The copy has a checkpoint's form: a tree of files becomes a space of records. Records are taken as they are stored,
 // with their index entries, so no value is decoded, and holes stay holes.
 
-import { noteDropped, type ReadTransaction, type WriteTransaction } from "../buckets/mod.ts";
+import { discardHeld, noteDropped, type ReadTransaction, type WriteTransaction } from "../buckets/mod.ts";
 import { FILES } from "../files/mod.ts";
 import { addLayer, type LooseRecord, putRecord, recordsIn, ROOT_SLOT, type StagedContent } from "../records/mod.ts";
 import { unlinkedContent } from "../store/mod.ts";
@@ -59,9 +59,7 @@ export class BottleCopy implements KeptBottle {
 
   /** Hands all that has been copied to the collector. */
   discard(tx: WriteTransaction): void {
-    for (const item of [itemOf(this), unlinkedContent(this.#content)]) {
-      if (tx.unlinked.take(item, tx.holders.self)) tx.unlinked.discard(item);
-    }
+    for (const item of [itemOf(this), unlinkedContent(this.#content)]) discardHeld(tx, item);
     noteDropped(tx);
   }
 

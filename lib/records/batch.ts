@@ -4,7 +4,14 @@
 // keeps other writers out of the slots that it uses, with a named lock.
 
 import { Fault, type Job, Pager, step } from "../base/mod.ts";
-import { HeldLock, type ReadTransaction, type Volume, type WriteTransaction } from "../buckets/mod.ts";
+import {
+  discardHeld,
+  freeHeldContent,
+  HeldLock,
+  type ReadTransaction,
+  type Volume,
+  type WriteTransaction,
+} from "../buckets/mod.ts";
 import { type BottleRecord, type KeySpan, unlinkedContent, type UnlinkedItem } from "../store/mod.ts";
 import { EmptySpans } from "./empty_spans.ts";
 import { ALL_KEYS, spanAfter } from "./key_text.ts";
@@ -279,7 +286,7 @@ export class RecordBatch {
     if (!bottle) return;
     for (const space of spaces) {
       const item = unlinkedSpace(bottle, space);
-      if (tx.unlinked.take(item, tx.holders.self)) tx.unlinked.discard(item);
+      discardHeld(tx, item);
     }
   }
 
@@ -351,9 +358,7 @@ export class RecordBatch {
       yield* step(() => this.#volume.write((tx) => tx.unlinked.take(debt, tx.holders.self)));
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
-      this.#volume.background.cleanUpSoon((tx) => {
-        if (tx.unlinked.take(debt, tx.holders.self)) tx.unlinked.discard(debt);
-      });
+      this.#volume.background.cleanUpSoon((tx) => discardHeld(tx, debt));
     }
   }
 
@@ -363,9 +368,7 @@ export class RecordBatch {
     if (this.#lock?.ended !== false) return;
     this.#lock.abandon((tx) => {
       this.#discardSpaces(tx, [...spaces, ...this.#abandoned]);
-      for (const content of this.#contents) {
-        if (tx.unlinked.take(unlinkedContent(content), tx.holders.self)) tx.contents.free(content);
-      }
+      for (const content of this.#contents) freeHeldContent(tx, content);
     });
   }
 }
