@@ -33,7 +33,9 @@ export class ByteWriter {
     const needed = this.#length + count;
     if (needed <= this.#bytes.length) return;
     if (needed > MAX_BYTES) throw dataCloneError(`A value has at most ${MAX_BYTES} bytes. Store more as a Blob.`);
-    const larger = new Uint8Array(Math.max(SLAB_BYTES, needed + 1024, 2 * this.#length));
+    // The buffer never outgrows the limit, so a value that does always comes to the check above.
+    const wanted = Math.max(SLAB_BYTES, needed + 1024, 2 * this.#length);
+    const larger = new Uint8Array(Math.min(wanted, MAX_BYTES));
     larger.set(this.#bytes.subarray(0, this.#length));
     this.#bytes = larger;
   }

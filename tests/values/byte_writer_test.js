@@ -1,0 +1,14 @@
+// The limit on the bytes of one value.
+// Slow: it fills over a gigabyte of memory.
+// One Node: it takes as much there.
+import assert from "node:assert/strict";
+import { ByteWriter } from "../../lib/values/byte_writer.ts";
+import { MiB } from "../support/stores.js";
+
+Deno.test("a value past 1 GiB is refused, also when it gets there in steps", () => {
+  const writer = new ByteWriter();
+  const overHalf = new Uint8Array(513 * MiB);
+  writer.bytes(overHalf);
+  writer.bytes(new Uint8Array(4096));
+  assert.throws(() => writer.bytes(overHalf), { name: "DataCloneError", message: /at most 1073741824 bytes/ });
+});
