@@ -6,7 +6,7 @@ import { clickHasEnded } from "./pointer.ts";
 import { apiUrl, ask, type Parameters, ServerError } from "./server.ts";
 
 const POLL_MS = 500;
-const PATIENCE_MS = 4000;
+const TIMEOUT_MS = 4000;
 const RESTARTED = "The server has been restarted, and has a new address. Open the one that it has printed.";
 
 export const storeState = new Observable<Omit<State, "version"> | undefined>(undefined);
@@ -27,7 +27,7 @@ export async function followStore(): Promise<never> {
   let seen: number | undefined;
   while (true) {
     try {
-      const { version, ...state } = await ask<State>("state", {}, AbortSignal.timeout(PATIENCE_MS));
+      const { version, ...state } = await ask<State>("state", {}, AbortSignal.timeout(TIMEOUT_MS));
       storeState.value ??= state;
       if (seen !== undefined && (version !== seen || outage.value)) refresh();
       seen = version;

@@ -10,7 +10,7 @@ export { dispose, noteGarbage } from "./memory.ts";
 export { native } from "./native.ts";
 export { LOAD_OWN_MODULE } from "./own_code.ts";
 export { Pager } from "./paging.ts";
-export { NO_WAIT, Patience, type WaitPolicy } from "./jobs/patience.ts";
+export { BusyHandler, NO_WAIT, type WaitPolicy } from "./jobs/busy_handler.ts";
 export { type Connection, type ConnectOptions, sqliteName, type SqlValue, type Statement } from "./platform.ts";
 export { runtime } from "./runtime.ts";
 export { nextTurn, whenMicrotasksEnd, yieldIfDue } from "./jobs/scheduler.ts";

@@ -3,7 +3,7 @@ import { Fault, isFault, isTransient, NO_WAIT, runtime, type WaitPolicy } from "
 import type { WriteTransaction } from "./transaction.ts";
 
 const RETRY_MS = 20;
-const BRIEF_PATIENCE_MS = 2;
+const BRIEF_WAIT_MS = 2;
 
 type Change = (tx: WriteTransaction) => void;
 
@@ -50,7 +50,7 @@ export class BackgroundWork {
 
   /** The same for a caller that cannot wait: if the store is busy, the clean-up is stored a little later. */
   cleanUpSoon(change: Change): void {
-    this.#writer.under({ waitMs: BRIEF_PATIENCE_MS }, () => this.cleanUp(change));
+    this.#writer.under({ waitMs: BRIEF_WAIT_MS }, () => this.cleanUp(change));
   }
 
   /** Whether a clean-up has yet to be stored. */

@@ -11,7 +11,7 @@ import type { Volume } from "./volume.ts";
 const OPTIMISTIC_TRIES = 2;
 
 /** Thrown by long work that finds its source changed between two batches. It has cleaned up, and can start again. */
-export class Interference extends Error {}
+export class SourceChanged extends Error {}
 
 /** Runs the work to its end with the origin frozen, so that other connections' changes to its files wait. */
 function runExclusively<T>(volume: Volume, key: StorageKey, attempt: () => Job<T>): T {
@@ -25,7 +25,7 @@ function runExclusively<T>(volume: Volume, key: StorageKey, attempt: () => Job<T
     return volume.under({ waitMs: Infinity }, () => drive(attempt()));
   } catch (error) {
     // Only eviction, expiry or clearing can have got past the freeze.
-    throw error instanceof Interference ? goneFault() : error;
+    throw error instanceof SourceChanged ? goneFault() : error;
   } finally {
     volume.background.cleanUp((tx) => tx.locks.thaw(origin, volume.id));
   }
@@ -36,7 +36,7 @@ function* untilUndisturbed<T>(volume: Volume, key: StorageKey, attempt: () => Jo
     try {
       return yield* attempt();
     } catch (error) {
-      if (!(error instanceof Interference)) throw error;
+      if (!(error instanceof SourceChanged)) throw error;
     }
   }
   return yield* step(() => runExclusively(volume, key, attempt));

@@ -1,5 +1,5 @@
 // Origins, buckets and bottles, with the rules that hold for every kind of storage: quota, eviction and locks.
-export type { SteadyView } from "../store/mod.ts";
+export type { ReadView } from "../store/mod.ts";
 export { Bucket } from "./bucket.ts";
 export {
   BUCKET_PREFIX,
@@ -18,7 +18,7 @@ export { availableCredit, HeldLock, reduceCredit } from "./locks/held_lock.ts";
 export { MAX_OPEN } from "./locks/holdings.ts";
 export { assertAdmits, assertLockable, assertNotFrozen, type LockMode, userOf } from "./locks/locks.ts";
 export type { NamedLocks } from "./locks/named_locks.ts";
-export { Interference, longWork } from "./long_work.ts";
+export { longWork, SourceChanged } from "./long_work.ts";
 export type { ChangeListener, News } from "./messages/change_feed.ts";
 export { costsNothing, ProvisionalBucket } from "./provisional_bucket.ts";
 export { Relay } from "./messages/relay.ts";

@@ -55,7 +55,7 @@ export interface StorageKind {
 }
 
 /** What a connection keeps beside its tables. */
-interface Surroundings {
+interface ConnectionServices {
   readonly options: VolumeOptions;
   readonly kinds: readonly StorageKind[];
   readonly holdings: Holdings<WriteTransaction>;
@@ -65,7 +65,7 @@ interface Surroundings {
 }
 
 /** What lasts as long as the connection. */
-export interface ConnectionState extends Tables, Surroundings {}
+export interface ConnectionState extends Tables, ConnectionServices {}
 
 /** What a write transaction has done that calls for more, at its end or after it. */
 export class Outcome {
@@ -79,7 +79,7 @@ export class Outcome {
 }
 
 /** An open transaction, as far as it reads. Nothing may keep one past the closure that received it. */
-export interface ReadTransaction extends ReadableTables, Surroundings {}
+export interface ReadTransaction extends ReadableTables, ConnectionServices {}
 
 /** One that can write too. */
 export interface WriteTransaction extends ConnectionState {

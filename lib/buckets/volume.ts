@@ -1,6 +1,6 @@
 // One connection to a store: its parts, its transactions, and the jobs that run on it.
 import { drive, Fault, type Job, Turns, WaitingLine, type WaitPolicy } from "../base/mod.ts";
-import { moveToFile, type Notices, openTables, SteadyViews, writeSnapshot, writeSnapshotAsync } from "../store/mod.ts";
+import { moveToFile, type Notices, openTables, ReadViews, writeSnapshot, writeSnapshotAsync } from "../store/mod.ts";
 import { BackgroundWork } from "./background_work.ts";
 import { ifConvenient, Lifetime } from "./lifetime.ts";
 import { Holdings } from "./locks/holdings.ts";
@@ -37,7 +37,7 @@ export class Volume {
   readonly notices: Notices;
   readonly namedLocks: NamedLocks;
   /** Only a read-only connection has these. */
-  readonly views: SteadyViews | undefined;
+  readonly views: ReadViews | undefined;
   readonly background: BackgroundWork = new BackgroundWork({
     isClosed: () => this.closed,
     under: (policy, action) => this.under(policy, action),
@@ -68,7 +68,7 @@ export class Volume {
     this.poller = new Poller(tables.db);
     this.changes = new ChangeFeed(tables, this.poller);
     this.notices = tables.notices;
-    this.views = options.readOnly ? new SteadyViews(tables.db) : undefined;
+    this.views = options.readOnly ? new ReadViews(tables.db) : undefined;
     this.#state = { ...tables, options, kinds, holdings: new Holdings(), recency, now: () => this.now() };
     this.namedLocks = new NamedLocks(this, tables);
     this.#lifetime = new Lifetime(this, this.#state);
@@ -160,7 +160,7 @@ export class Volume {
 
   /** Runs `action`, with a policy for all the transactions in it. */
   under<T>(policy: WaitPolicy, action: () => T): T {
-    return this.#state.db.patience.under(policy, action);
+    return this.#state.db.busyHandler.under(policy, action);
   }
 
   /** Runs `body` on one consistent view of the store. Inside another transaction, it joins that one. */
@@ -260,7 +260,7 @@ export class Volume {
   }
 
   #lineOf(owner: string): WaitingLine {
-    if (!this.#lines.has(owner)) this.#lines.set(owner, new WaitingLine(this.#state.db.patience));
+    if (!this.#lines.has(owner)) this.#lines.set(owner, new WaitingLine(this.#state.db.busyHandler));
     return this.#lines.get(owner)!;
   }
 

@@ -18,7 +18,7 @@
 /// <reference types="../site/navigator.d.ts" />
 import { native, runtime } from "../base/mod.ts";
 import { LocalHost } from "../realm/host/mod.ts";
-import { Courier } from "../realm/messages/mod.ts";
+import { MessageSerializer } from "../realm/messages/mod.ts";
 import { installRealm } from "../realm/mod.ts";
 import { workerClassOf, WorkerFamily } from "../realm/workers/mod.ts";
 import { type Site, warnOfUnknownOptions } from "../site/mod.ts";
@@ -89,7 +89,7 @@ export function startWorker(site: Site, script: string | URL, options?: SiteWork
   const context = sites.of(site);
   const { hideNode, type, name } = toDictionary(options, "The options");
   warnOfUnknownOptions(options, ["type", "name", "hideNode", "credentials"], "startWorker()");
-  const family = new WorkerFamily(context, new Courier(context), host);
+  const family = new WorkerFamily(context, new MessageSerializer(context), host);
   family.hidesNode = !!hideNode;
   const Worker = workerClassOf(family, toScriptUrl);
   return new Worker(script, { type, name }) as SiteWorker;

@@ -4,7 +4,7 @@ import { HeldLock, type ReadTransaction, type Volume, type WriteTransaction } fr
 import { dropUnlinked, flushBuffered, isWithin, OpenFile } from "../files/mod.ts";
 import type { Inode } from "../store/mod.ts";
 
-const PIN_PATIENCE_MS = 100;
+const PIN_TIMEOUT_MS = 100;
 
 /** One file, however often it is open. */
 interface Use {
@@ -62,7 +62,7 @@ export class Descriptors {
     try {
       this.#pins.set(
         bottle,
-        volume.write((tx) => HeldLock.pin(volume, tx, bottle), { waitMs: PIN_PATIENCE_MS }),
+        volume.write((tx) => HeldLock.pin(volume, tx, bottle), { waitMs: PIN_TIMEOUT_MS }),
       );
     } catch (error) {
       // Reading matters more than the pin.

@@ -7,7 +7,7 @@ import { LocalHost, type Project, RemoteHost } from "./host/mod.ts";
 import { type InstalledRealm, installedRealm, installRealm } from "./install.ts";
 import { originOfLocation } from "./location.ts";
 import { openPrivateStore } from "./private_store.ts";
-import { addressOf, type Brief, openAddress, ownBrief, type SiteAddress } from "./workers/mod.ts";
+import { addressOf, openAddress, ownConfig, type SiteAddress, type WorkerConfig } from "./workers/mod.ts";
 
 const KEY = "originfs";
 /** On the process: ends the test file that came before this one. */
@@ -21,8 +21,8 @@ interface Inheritance {
   readonly namedOrigin: string | undefined;
 }
 
-function installThread(brief: Brief): InstalledRealm {
-  const { address, host: hostAddress, script, role } = brief;
+function installThread(config: WorkerConfig): InstalledRealm {
+  const { address, host: hostAddress, script, role } = config;
   const host = new RemoteHost(hostAddress);
   const { link, ownFunctions } = host;
   const consent: Consent = {
@@ -31,7 +31,7 @@ function installThread(brief: Brief): InstalledRealm {
   };
   const now = () => link.askSync("now");
   const { site } = openAddress(address, ownFunctions.now ? now : undefined, ownFunctions.consent ? consent : undefined);
-  return installRealm({ kind: role?.kind === "tab" ? "page" : "worker", url: script.location, site, host, brief });
+  return installRealm({ kind: role?.kind === "tab" ? "page" : "worker", url: script.location, site, host, config });
 }
 
 /** The site, and the function that ends its store. */
@@ -112,8 +112,8 @@ function installPage(): InstalledRealm {
 
 /** This thread's realm, which is installed now unless it has been. */
 export function ambientRealm(): InstalledRealm {
-  const brief = ownBrief();
-  return installedRealm(ownRealm) ?? (brief ? installThread(brief) : installPage());
+  const config = ownConfig();
+  return installedRealm(ownRealm) ?? (config ? installThread(config) : installPage());
 }
 
 /** Has a page's workers load their code through a test runner. */

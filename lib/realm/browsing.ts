@@ -25,7 +25,7 @@ import {
   ServiceWorkerRegistration,
 } from "./service_workers/mod.ts";
 import { Browser, type OutsideFetch } from "./tabs/mod.ts";
-import { type Brief, sharedWorkerClassOf, type WorkerFamily } from "./workers/mod.ts";
+import { sharedWorkerClassOf, type WorkerConfig, type WorkerFamily } from "./workers/mod.ts";
 
 /** Every realm has an agent. The test's own also has the browser, which is made at its first use. */
 export class Browsing {
@@ -33,7 +33,7 @@ export class Browsing {
   readonly #site: Site;
   readonly #context: Context;
   readonly #family: WorkerFamily;
-  readonly #brief: Brief | undefined;
+  readonly #config: WorkerConfig | undefined;
   /** The `fetch` that was there before the realm's own. */
   readonly #originalFetch: typeof fetch;
   /** The requests that are to outlive the page, while their bodies are being read. */
@@ -42,14 +42,14 @@ export class Browsing {
   #pageWorkers: PageWorkers | undefined;
   #hasLookedInStore = false;
 
-  constructor(site: Site, family: WorkerFamily, brief: Brief | undefined) {
+  constructor(site: Site, family: WorkerFamily, config: WorkerConfig | undefined) {
     const context = sites.of(site);
     this.#site = site;
     this.#context = context;
     this.#family = family;
-    this.#brief = brief;
+    this.#config = config;
     this.#originalFetch = context.realm.classes.fetch;
-    this.agent = new Agent(family.courier, () => this.#connect());
+    this.agent = new Agent(family.serializer, () => this.#connect());
     this.agent.methods.setOnline = (isOnline) => this.agent.inTask(() => this.#fire(isOnline ? "online" : "offline"));
   }
 
@@ -73,15 +73,15 @@ export class Browsing {
       host.router = this.#browser = new Browser(this.#site, this.#family, this.#outsideFetch);
       return this.#browser.connectOwnPage();
     }
-    if (this.#brief?.browserPort) return this.#brief.browserPort as Port;
+    if (this.#config?.browserPort) return this.#config.browserPort as Port;
     const [here, there] = newChannel();
-    (host as RemoteHost).link.tell("joinWorker", there, this.#brief?.ownerId);
+    (host as RemoteHost).link.tell("joinWorker", there, this.#config?.ownerId);
     return here;
   }
 
   /** @throws {DOMException} InvalidStateError in a tab or a worker. */
   get browser(): Browser {
-    if (this.#brief) throw new DOMException("Only the test's own thread can do this", "InvalidStateError");
+    if (this.#config) throw new DOMException("Only the test's own thread can do this", "InvalidStateError");
     this.agent.open();
     return this.#browser!;
   }
@@ -89,7 +89,7 @@ export class Browsing {
   /** Whether a fetch has to ask the browser. An earlier process may have left a service worker in a named store. */
   get routesFetches(): boolean {
     const { shelf } = this.#context;
-    if (!this.#hasLookedInStore && !this.#brief && !shelf.volume.options.disposable && !shelf.volume.closed) {
+    if (!this.#hasLookedInStore && !this.#config && !shelf.volume.options.disposable && !shelf.volume.closed) {
       this.#hasLookedInStore = true;
       if (callSync(() => readRegistrations(shelf, () => false)).editions.size > 0) this.agent.open();
     }
@@ -143,7 +143,7 @@ export class Browsing {
 
   /** Gives a page `navigator.serviceWorker` and `SharedWorker`, and a tab `navigator.sendBeacon`. */
   installPageGlobals(patch: GlobalPatch): void {
-    const role = this.#brief?.role;
+    const role = this.#config?.role;
     const workers = new PageWorkers(this.agent, () => role?.kind === "tab" ? role.controller : this.#takePart());
     // Its object has to be there before any news of it.
     if (role) void workers.controller;

@@ -92,20 +92,20 @@ function installNavigator(patch: GlobalPatch, site: Site, { controls }: Host): v
 export function installCommonGlobals(patch: GlobalPatch, site: Site, workers: WorkerFamily, browsing: Browsing): void {
   const { realm } = sites.of(site);
   const { global } = realm;
-  const { courier, host } = workers;
+  const { serializer, host } = workers;
   patch.onUndo(site.install());
   fillBasics(patch, realm);
   makeExceptionsErrors(patch, realm);
   patch.onUndo(realm.adapter.watchTimers(global));
   patch.define(global, {
     ...INDEXED_DB_CLASSES,
-    BroadcastChannel: broadcastChannelClassOf(courier),
+    BroadcastChannel: broadcastChannelClassOf(serializer),
     Cache,
     CacheStorage,
     Lock,
     LockManager,
-    MessageChannel: courier.ports.MessageChannel,
-    MessagePort: courier.ports.MessagePort,
+    MessageChannel: serializer.ports.MessageChannel,
+    MessagePort: serializer.ports.MessagePort,
     Worker: workerClassOf(workers, (reference) => realm.resolveUrl(reference)),
     fetch: withLocalResources(realm, host, site.origin, global.fetch, browsing),
     structuredClone,

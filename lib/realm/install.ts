@@ -10,10 +10,10 @@ import type { Agent } from "./calls/mod.ts";
 import { type Controls, createControls } from "./controls.ts";
 import { installCommonGlobals } from "./globals.ts";
 import type { Host } from "./host/mod.ts";
-import { Courier } from "./messages/mod.ts";
+import { MessageSerializer } from "./messages/mod.ts";
 import { installPageGlobals, routeErrors } from "./page_globals.ts";
 import { Pickers } from "./pickers.ts";
-import { type Brief, WorkerFamily } from "./workers/mod.ts";
+import { type WorkerConfig, WorkerFamily } from "./workers/mod.ts";
 
 /** What a realm is to be. */
 export interface RealmPlan {
@@ -23,7 +23,7 @@ export interface RealmPlan {
   readonly site: Site;
   readonly host: Host;
   /** Set in a thread of ours. */
-  readonly brief?: Brief;
+  readonly config?: WorkerConfig;
 }
 
 const installedRealms = new WeakMap<Realm, InstalledRealm>();
@@ -34,7 +34,7 @@ export class InstalledRealm {
   readonly store: Store;
   readonly site: Site;
   readonly host: Host;
-  readonly courier: Courier;
+  readonly serializer: MessageSerializer;
   readonly workers: WorkerFamily;
   readonly browsing: Browsing;
   readonly agent: Agent;
@@ -45,16 +45,16 @@ export class InstalledRealm {
   beforeReset: (() => void) | undefined;
   readonly #pickers = new Pickers();
 
-  constructor({ kind, url, site, host, brief }: RealmPlan) {
+  constructor({ kind, url, site, host, config }: RealmPlan) {
     const context = sites.of(site);
     const { realm, shelf } = context;
     this.realm = realm;
     this.store = context.store as Store;
     this.site = site;
     this.host = host;
-    this.courier = new Courier(context);
-    this.workers = new WorkerFamily(context, this.courier, host);
-    this.browsing = new Browsing(site, this.workers, brief);
+    this.serializer = new MessageSerializer(context);
+    this.workers = new WorkerFamily(context, this.serializer, host);
+    this.browsing = new Browsing(site, this.workers, config);
     this.agent = this.browsing.agent;
 
     realm.kind = kind;
@@ -70,7 +70,7 @@ export class InstalledRealm {
       installPageGlobals(this.patch, site, url, this.#pickers);
       this.browsing.installPageGlobals(this.patch);
       // A thread's scope has its own way with errors, since none may end it.
-      if (!brief) routeErrors(this.patch, realm, this.workers);
+      if (!config) routeErrors(this.patch, realm, this.workers);
     }
     this.controls = createControls(site, host.controls, this.#pickers, this.patch, this.browsing);
   }
@@ -91,7 +91,7 @@ export class InstalledRealm {
     installedRealms.delete(this.realm);
     this.browsing.end();
     this.workers.stop();
-    this.courier.close();
+    this.serializer.close();
     this.patch.undo();
   };
 

@@ -29,8 +29,8 @@ function explainImportsIn(source: string): void {
 
 /** Runs an expression. If its value is a function, that is called with the argument. */
 export async function evaluate(agent: Agent, scope: WorkerScope, source: string, argument: Post): Promise<Post> {
-  const { courier } = agent;
-  const url = courier.realm.url!;
+  const { serializer } = agent;
+  const url = serializer.realm.url!;
   const result = await agent.inTask(() => {
     for (const [name, helper] of Object.entries(COMPILER_HELPERS)) {
       if (source.includes(name)) scope.runScript(`globalThis.${name} ??= ${helper};`, url);
@@ -38,9 +38,9 @@ export async function evaluate(agent: Agent, scope: WorkerScope, source: string,
     explainImportsIn(source);
     // Vitest takes a page's address in a stack for a file's, and loses the test's result if it is a folder's.
     const value = scope.runScript(`${source}\n//# sourceURL=originfs:evaluate`, url);
-    return typeof value === "function" ? value(courier.unpack(argument.mail)?.value) : value;
+    return typeof value === "function" ? value(serializer.unpack(argument.mail)?.value) : value;
   });
-  const packing = courier.packOrNothing(result);
+  const packing = serializer.packOrNothing(result);
   await packing.reading;
   return agent.postOf(packing);
 }

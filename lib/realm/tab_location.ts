@@ -6,7 +6,7 @@ import type { Agent } from "./calls/mod.ts";
 import { LOCATION_PARTS } from "./location.ts";
 
 export function createTabLocation(agent: Agent, origin: string): { assign(url: unknown): void } {
-  const { realm } = agent.courier;
+  const { realm } = agent.serializer;
   let current = new native.URL(realm.url!);
 
   function goToFragment(next: URL): void {

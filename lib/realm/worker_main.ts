@@ -8,29 +8,29 @@ import { readScriptText, type RemoteHost } from "./host/mod.ts";
 import { createLocation } from "./location.ts";
 import { takeRole } from "./worker_roles.ts";
 import { WorkerScope } from "./worker_scope.ts";
-import { type Brief, ownBrief, ThreadState } from "./workers/mod.ts";
+import { ownConfig, ThreadState, type WorkerConfig } from "./workers/mod.ts";
 
-const brief = ownBrief()!;
-const { role } = brief;
+const config = ownConfig()!;
+const { role } = config;
 const installed = ambientRealm();
 const host = installed.host as RemoteHost;
-const scope = new WorkerScope(brief, installed);
-const servedTo = host.controls.routesFetches ? { ownerId: brief.ownerId } : undefined;
+const scope = new WorkerScope(config, installed);
+const servedTo = host.controls.routesFetches ? { ownerId: config.ownerId } : undefined;
 
 /** The text of a script that is not a file. */
-async function sourceOf({ url, source }: Brief["script"]): Promise<string | undefined> {
+async function sourceOf({ url, source }: WorkerConfig["script"]): Promise<string | undefined> {
   if (source) return new native.TextDecoder().decode(isBlob(source) ? await readBlob(source) : source);
   return url.startsWith("file:") ? undefined : await readScriptText(host, url);
 }
 
 /** The thread's own script: the one that is served, or else the file. */
 async function findEntry(): Promise<{ url: string; source: string | undefined }> {
-  const { url, served } = brief.script;
+  const { url, served } = config.script;
   const destination = role ? (role.kind === "shared" ? "sharedworker" : "script") : "worker";
   const source = served && servedTo
-    ? await host.link.ask("findScript", served, brief.ownerId, { destination })
+    ? await host.link.ask("findScript", served, config.ownerId, { destination })
     : undefined;
-  if (source === undefined) return { url, source: await sourceOf(brief.script) };
+  if (source === undefined) return { url, source: await sourceOf(config.script) };
   if (role?.kind !== "tab") {
     installed.patch.define(globalThis, { location: createLocation(served!, installed.site.origin) });
   }
@@ -40,7 +40,7 @@ async function findEntry(): Promise<{ url: string; source: string | undefined }>
 async function createLoader(): Promise<ScriptLoader> {
   const { layout: { roots }, hasBundler, link } = host;
   const entry = await findEntry();
-  const { kept } = brief.script;
+  const { kept } = config.script;
   scope.loader = new ScriptLoader({ origin: installed.site.origin, roots, hasBundler, entry, servedTo, kept }, link);
   if (hasBundler) runtime.process().setSourceMapsEnabled(true);
   return scope.loader;
@@ -55,9 +55,9 @@ function start(): void {
   hasStarted = true;
   if (host.layout.prelude) runClassicScript(host.layout.prelude, "originfs:prelude");
   // A classic script was built for browsers alone, and would take `process` as a sign that it can require modules.
-  if (brief.type === "classic" || brief.hidesNode) installed.patch.remove(globalThis, ["process"]);
+  if (config.type === "classic" || config.hidesNode) installed.patch.remove(globalThis, ["process"]);
   // So would a page's libraries. They keep `process.env`, which a bundler would have filled in.
-  if (role?.kind === "tab" && !brief.hidesNode) {
+  if (role?.kind === "tab" && !config.hidesNode) {
     installed.patch.define(globalThis, { process: { env: runtime.process().env } });
   }
   scope.listen();
@@ -65,7 +65,7 @@ function start(): void {
 }
 
 async function run(): Promise<void> {
-  const { type, state } = brief;
+  const { type, state } = config;
   const loader = await createLoader();
   const { url, source: given } = loader.plan.entry!;
   // A tab with no script has an empty one, which is as good as classic.
@@ -90,7 +90,7 @@ const running = run();
 const mustSucceed = role?.kind === "tab" || role?.kind === "service";
 if (role) {
   // A shared worker that is a module takes connections from its first `await` on.
-  const mayGoOn = !mustSucceed && brief.type === "module";
+  const mayGoOn = !mustSucceed && config.type === "module";
   installed.agent.methods.whenLoaded = () => mayGoOn ? Promise.race([running, started.then(nextTurn)]) : running;
   takeRole(installed, scope, role);
   installed.agent.open();

@@ -44,11 +44,11 @@ function becomeTab(installed: InstalledRealm, scope: WorkerScope, role: Role & {
 }
 
 function becomeSharedWorker(installed: InstalledRealm, node: EventNode): void {
-  const { agent, courier, patch, realm } = installed;
+  const { agent, serializer, patch, realm } = installed;
   defineGlobalHandlers(patch, ["connect"]);
   nameGlobal(installed, "SharedWorkerGlobalScope");
   agent.methods.connect = ({ transfer }) => {
-    const port = courier.ports.adopt(transfer[0] as MessagePort);
+    const port = serializer.ports.adopt(transfer[0] as MessagePort);
     const event = new MessageEvent("connect", { data: "" });
     Object.defineProperties(event, { source: { value: port }, ports: { value: Object.freeze([port]) } });
     realm.tasks.add(node.dispatch(event));

@@ -12,13 +12,13 @@ import type { Mail } from "./messages/mod.ts";
 import { forwardConsole } from "./worker_console.ts";
 import { numberTimers } from "./worker_timers.ts";
 import {
-  type Brief,
   type ErrorReport,
   fireError,
   fireRejection,
   reportOf,
   type Signal,
   ThreadState,
+  type WorkerConfig,
 } from "./workers/mod.ts";
 
 /** A class that nothing can construct, and whose one instance is `instance`. */
@@ -38,7 +38,7 @@ export class WorkerScope {
   loader!: ScriptLoader;
   /** Has the listeners of the global object. */
   readonly node: EventNode;
-  readonly #brief: Brief;
+  readonly #config: WorkerConfig;
   readonly #installed: InstalledRealm;
   /** The messages that have come before the script has run; undefined after that. */
   #early: Mail[] | undefined = [];
@@ -46,16 +46,16 @@ export class WorkerScope {
   #isClosing = false;
   #isReporting = false;
 
-  constructor(brief: Brief, installed: InstalledRealm) {
+  constructor(config: WorkerConfig, installed: InstalledRealm) {
     const { patch, site, workers, realm: { global } } = installed;
-    const location = createLocation(brief.script.location, site.origin);
-    this.#brief = brief;
+    const location = createLocation(config.script.location, site.origin);
+    this.#config = config;
     this.#installed = installed;
     this.node = makeGlobalEventTarget(patch);
     defineGlobalHandlers(patch, ["message", "messageerror", "error", "unhandledrejection"]);
     patch.define(global, {
       self: global,
-      name: brief.name,
+      name: config.name,
       location,
       postMessage: (...args: unknown[]) => this.#postMessage(args),
       close: () => this.end({ kind: "closed" }),
@@ -76,19 +76,19 @@ export class WorkerScope {
     });
     workers.onError = (report) => this.#report(report, null);
     workers.onLine = (line) => this.#send(line);
-    workers.hidesNode = brief.hidesNode;
-    workers.ownerId = brief.ownerId;
-    onEachMessage<Signal>(brief.port, (signal) => this.#hear(signal));
+    workers.hidesNode = config.hidesNode;
+    workers.ownerId = config.ownerId;
+    onEachMessage<Signal>(config.port, (signal) => this.#hear(signal));
   }
 
   get #isStopping(): boolean {
-    return this.#isClosing || Atomics.load(this.#brief.state, 0) > ThreadState.RUNNING;
+    return this.#isClosing || Atomics.load(this.#config.state, 0) > ThreadState.RUNNING;
   }
 
   #hear(signal: Signal): void {
     if (signal.kind !== "message") this.end({ kind: "closed" }, signal.kind === "stop" && signal.awaitsTermination);
     else if (this.#early) this.#early.push(signal.mail);
-    else this.#installed.courier.deliver(this.node, signal.mail, () => !this.#isStopping);
+    else this.#installed.serializer.deliver(this.node, signal.mail, () => !this.#isStopping);
   }
 
   /** Delivers the owner's messages, which have waited until now, from the next task on. */
@@ -99,14 +99,14 @@ export class WorkerScope {
   }
 
   #send(signal: Signal, transfer: readonly object[] = []): void {
-    this.#brief.port.postMessage(signal, transfer as Transferable[]);
+    this.#config.port.postMessage(signal, transfer as Transferable[]);
   }
 
   #postMessage(args: unknown[]): void {
     requireArguments("postMessage", args.length, 1);
-    const { courier } = this.#installed;
-    const packing = courier.pack(args[0], args[1]);
-    callRuntime(() => this.#send({ kind: "message", mail: courier.mailOf(packing) }, packing.transfer));
+    const { serializer } = this.#installed;
+    const packing = serializer.pack(args[0], args[1]);
+    callRuntime(() => this.#send({ kind: "message", mail: serializer.mailOf(packing) }, packing.transfer));
   }
 
   /** Makes imports go through the loader. Before Node 22.15 that costs a thread, so it waits until a script needs it. */
@@ -124,7 +124,7 @@ export class WorkerScope {
   }
 
   #importScripts(references: unknown[]): void {
-    if (this.#brief.type === "module") throw new TypeError("A module worker cannot use importScripts()");
+    if (this.#config.type === "module") throw new TypeError("A module worker cannot use importScripts()");
     const { realm } = this.#installed;
     for (const url of references.map((reference) => realm.resolveUrl(reference))) {
       const script = this.#readImport(url);
@@ -148,7 +148,7 @@ export class WorkerScope {
   }
 
   reportError(error: unknown): void {
-    this.#report(reportOf(error, this.#brief.script.url), error);
+    this.#report(reportOf(error, this.#config.script.url), error);
   }
 
   #report(report: ErrorReport, error: unknown): void {
@@ -165,7 +165,7 @@ export class WorkerScope {
     this.#isClosing = true;
     whenMicrotasksEnd(() => {
       const { workers, store, realm, host } = this.#installed;
-      const { state } = this.#brief;
+      const { state } = this.#config;
       Atomics.store(state, 0, ThreadState.LEAVING);
       try {
         workers.stopNow();

@@ -15,7 +15,7 @@ export { moveToFile } from "./connection/move_to_file.ts";
 export { type Board, mayShow, noticeFor, type Notices } from "./connection/notices.ts";
 export type { OpenOptions } from "./connection/open.ts";
 export { busyFault } from "./connection/sqlite_errors.ts";
-export { type SteadyView, SteadyViews } from "./connection/steady_view.ts";
+export { type ReadView, ReadViews } from "./connection/read_view.ts";
 export { Disk } from "./log/disk.ts";
 export { randomId } from "./random_id.ts";
 export { requestScrub } from "./scrub.ts";

@@ -156,7 +156,7 @@ const MUTANTS = [
   ],
   [
     "a read-only connection's transaction has no view of its own",
-    "lib/store/connection/steady_view.ts",
+    "lib/store/connection/read_view.ts",
     'db.exec("BEGIN");',
     "",
     torture("transactions"),

@@ -6,7 +6,7 @@
 import { runtime } from "../../base/mod.ts";
 
 /** A body that is at hand, such as a Blob's, answers a read within this many turns of the event loop. */
-const PATIENCE_TURNS = 4;
+const MAX_WAIT_TURNS = 4;
 
 /** One put's place in the line. */
 export class PlaceInLine {
@@ -45,7 +45,7 @@ export class PlaceInLine {
       this.#isWatching = false;
       if (this.#silentTurns === undefined) return;
       this.#silentTurns++;
-      if (this.#silentTurns < PATIENCE_TURNS) this.#watch();
+      if (this.#silentTurns < MAX_WAIT_TURNS) this.#watch();
       else this.leave();
     });
   }

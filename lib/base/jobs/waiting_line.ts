@@ -2,7 +2,7 @@
 import { delay, monotonicNow } from "../clock.ts";
 import { isTransient } from "../fault.ts";
 import type { Job } from "./job.ts";
-import { NO_WAIT, type Patience, type WaitPolicy } from "./patience.ts";
+import { type BusyHandler, NO_WAIT, type WaitPolicy } from "./busy_handler.ts";
 import { yieldIfDue } from "./scheduler.ts";
 
 /** A step blocks the thread for at most this long, which is enough to find a gap between another's transactions. */
@@ -21,13 +21,13 @@ interface Waiter {
 
 /** The steps that wait for the store, first come first served. */
 export class WaitingLine {
-  readonly #patience: Patience;
+  readonly #busyHandler: BusyHandler;
   readonly #waiters = new Set<Waiter>();
   /** Those that have not yet been tried as reads. */
   readonly #untried = new Set<Waiter>();
 
-  constructor(patience: Patience) {
-    this.#patience = patience;
+  constructor(busyHandler: BusyHandler) {
+    this.#busyHandler = busyHandler;
   }
 
   /** Runs a job. Unless others are waiting, its first step runs at once, so calls take effect in order. */
@@ -57,7 +57,7 @@ export class WaitingLine {
   tryNow<T>(run: () => T): { result: T } | undefined {
     if (this.#waiters.size > 0) return undefined;
     try {
-      return { result: this.#patience.under(BRIEF_WAIT, run) };
+      return { result: this.#busyHandler.under(BRIEF_WAIT, run) };
     } catch (error) {
       if (!isTransient(error)) throw error;
     }
@@ -98,7 +98,7 @@ export class WaitingLine {
   /** Returns whether the waiter has had its answer and left the line. */
   #attempt(waiter: Waiter, policy: WaitPolicy): boolean {
     try {
-      waiter.resolve(this.#patience.under(policy, waiter.run));
+      waiter.resolve(this.#busyHandler.under(policy, waiter.run));
     } catch (error) {
       if (isTransient(error) && monotonicNow() - waiter.since < error.retryForMs) return false;
       waiter.reject(error);

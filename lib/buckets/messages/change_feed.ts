@@ -78,7 +78,7 @@ export class ChangeFeed implements JournalFollower {
     if (this.#listeners.size === 0) return;
     let reports;
     try {
-      reports = this.#tables.db.patience.under(NO_WAIT, () => this.#tables.db.read(() => this.#fetch()));
+      reports = this.#tables.db.busyHandler.under(NO_WAIT, () => this.#tables.db.read(() => this.#fetch()));
     } catch (error) {
       // No caller is there to hear of it, and the next operation on the store will.
       if (isFault(error, "damaged", "io", "busy")) return this.#poller.noteNews();

@@ -63,7 +63,7 @@ export class Poller {
     const waiters = this.#waiters;
     this.#waiters = new Set();
     try {
-      if (!this.#db.closed) this.#db.patience.under(NO_WAIT, () => this.#reportNews());
+      if (!this.#db.closed) this.#db.busyHandler.under(NO_WAIT, () => this.#reportNews());
       for (const waiter of waiters) waiter();
     } finally {
       this.schedule();

@@ -22,7 +22,7 @@ import { applyEdit } from "./edits.ts";
 import { bottleAt, type OpenStore, placeIn, recordAt, storeAt, versionOf } from "./places.ts";
 import { readValue, snapshotOf } from "./stored_value.ts";
 
-const LOCK_PATIENCE_MS = 5000;
+const LOCK_TIMEOUT_MS = 5000;
 
 /** Resolves once it has a lock to itself. The caller releases what is added to `claims`, even if this fails. */
 function lock({ share }: ShownStore, scope: string, name: string, claims: Claim[], holder: string): Promise<void> {
@@ -31,7 +31,7 @@ function lock({ share }: ShownStore, scope: string, name: string, claims: Claim[
     const claim = new Claim(claimOn(scope, [name], true), { onGrant });
     claims.push(claim);
     const giveUp = () => reject(new HttpError(423, `Nothing was changed, since ${holder}. Try again.`));
-    stopTimer = runtime.after(LOCK_PATIENCE_MS, giveUp);
+    stopTimer = runtime.after(LOCK_TIMEOUT_MS, giveUp);
     share.call(() => share.volume.namedLocks.enter(claim)).catch(reject);
   }).finally(() => stopTimer());
 }

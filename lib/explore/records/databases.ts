@@ -10,7 +10,7 @@ import { databaseAt, placeIn } from "./places.ts";
 import { Recent } from "./recent.ts";
 
 /** For how long the request to delete waits. An app that is suspended does not even say that it blocks it. */
-const DELETION_PATIENCE_MS = 1000;
+const DELETION_TIMEOUT_MS = 1000;
 
 type Deletion = Pick<DatabaseFacts, "isBeingDeleted" | "failure">;
 
@@ -36,7 +36,7 @@ export const deleteDatabase: Action = async (shown, body) => {
   const deletion = deletions.set(shown, deletionKey(open), { isBeingDeleted: true });
   const request = createFactory(ownRealm, () => open.batch.bottle.bucket).deleteDatabase(open.schema.name);
   await new Promise<void>((resolve) => {
-    const stopTimer = runtime.after(DELETION_PATIENCE_MS, resolve);
+    const stopTimer = runtime.after(DELETION_TIMEOUT_MS, resolve);
     function onEnd(): void {
       deletion.isBeingDeleted = false;
       deletion.failure = request.error?.message;

@@ -5,9 +5,9 @@ import {
   type Bucket,
   charge,
   HeldLock,
-  Interference,
   longWork,
   type ReadTransaction,
+  SourceChanged,
   type WriteTransaction,
 } from "../../buckets/mod.ts";
 import { type FileChange, type Inode, isDirectory } from "../../store/mod.ts";
@@ -55,7 +55,7 @@ function resolveRequest(tx: WriteTransaction, { from, sourcePath, to, targetPath
 /**
  * A rename in the source between two batches could hide a file from a copy, and a move must miss no change at all.
  *
- * @throws {Interference} If there has been such a change since a point in the journal.
+ * @throws {SourceChanged} If there has been such a change since a point in the journal.
  */
 function assertUndisturbed(tx: ReadTransaction, { how, sourcePath }: CopyRequest, source: Inode, since: number): void {
   // A source that was removed meanwhile may have been half collected.
@@ -63,13 +63,13 @@ function assertUndisturbed(tx: ReadTransaction, { how, sourcePath }: CopyRequest
   if (!current || pathOf(tx, current) === undefined) throw notFound(formatPath(sourcePath));
   const changes = current.bottle === source.bottle ? changesBelow(tx, source, since) : undefined;
   const matters = ({ kind }: FileChange) => how === "move" || kind === "moved" || kind === "disappeared";
-  if (!changes || changes.some(matters)) throw new Interference();
+  if (!changes || changes.some(matters)) throw new SourceChanged();
 }
 
 /** Takes the source of a move away, and passes its cost to the bottle that now has its copy. */
 function handOver(tx: WriteTransaction, request: CopyRequest, source: Inode, cost: number): number {
   const { source: current, directory } = resolveRequest(tx, request);
-  if (current.id !== source.id) throw new Interference();
+  if (current.id !== source.id) throw new SourceChanged();
   journalChange(tx, "disappeared", current);
   countEntries(tx, current.parent, -1);
   tx.unlinked.discard(unlinkedTree(detach(tx, current), false));

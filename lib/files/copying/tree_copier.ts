@@ -1,6 +1,6 @@
 // Copies a tree into a staged one, a batch at a time.
 import { BATCH_MS, deadlineIn } from "../../base/mod.ts";
-import { Interference, type WriteTransaction } from "../../buckets/mod.ts";
+import { SourceChanged, type WriteTransaction } from "../../buckets/mod.ts";
 import { type Inode, isDirectory } from "../../store/mod.ts";
 import { costOf } from "../kind.ts";
 import { namesCollide } from "../move.ts";
@@ -50,11 +50,11 @@ export class TreeCopier {
     return { todo: { source, copy, path, after: "", next: todo }, cost: cost + costOf(source) };
   }
 
-  /** @throws {Interference} If a file has changed since it was begun. */
+  /** @throws {SourceChanged} If a file has changed since it was begun. */
   #continueFile(tx: WriteTransaction, progress: CopyProgress): CopyProgress {
     const { source, copy, path } = progress.todo!;
     const current = tx.inodes.get(source.id);
-    if (current?.version !== source.version) throw new Interference();
+    if (current?.version !== source.version) throw new SourceChanged();
     return this.#tree.shareSome(tx, copy, current, path) ? this.#finish(tx, progress) : progress;
   }
 

@@ -2,10 +2,10 @@
 import { type Job, step } from "../../base/mod.ts";
 import {
   freeHeldContent,
-  Interference,
   longWork,
   ownerOf,
   type ReadTransaction,
+  SourceChanged,
   type Volume,
   type WriteTransaction,
 } from "../../buckets/mod.ts";
@@ -37,7 +37,7 @@ function* rebuildOnce<T>(volume: Volume, plan: Rebuilding<T>): Job<T> {
   const unchangedFile = (tx: ReadTransaction) => {
     const now = plan.find(tx);
     const isSame = now.id === file.id && now.version === file.version;
-    if (!isSame || !tx.unlinked.isHeld(aside, volume.id)) throw new Interference();
+    if (!isSame || !tx.unlinked.isHeld(aside, volume.id)) throw new SourceChanged();
     return now;
   };
   try {

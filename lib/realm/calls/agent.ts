@@ -2,7 +2,7 @@
 
 import type { Port } from "../../base/mod.ts";
 import type { Packing } from "../../web/clone/mod.ts";
-import type { Courier } from "../messages/mod.ts";
+import type { MessageSerializer } from "../messages/mod.ts";
 import { Peer } from "./peer.ts";
 import type { AgentCalls, BrowserCalls, Post } from "./protocol.ts";
 
@@ -10,14 +10,14 @@ import type { AgentCalls, BrowserCalls, Post } from "./protocol.ts";
 export class Agent {
   /** What the browser can call. The parts of a realm add their own. */
   readonly methods: Partial<AgentCalls> = {};
-  readonly courier: Courier;
+  readonly serializer: MessageSerializer;
   /** Installs the realm's own Request and Response, where that has been put off. */
   needFetchClasses: () => void = () => {};
   readonly #connect: () => Port;
   #peer: Peer<BrowserCalls> | undefined;
 
-  constructor(courier: Courier, connect: () => Port) {
-    this.courier = courier;
+  constructor(serializer: MessageSerializer, connect: () => Port) {
+    this.serializer = serializer;
     this.#connect = connect;
   }
 
@@ -33,7 +33,7 @@ export class Agent {
   /** Runs `action` in a task of its own. */
   inTask<T>(action: () => T): Promise<Awaited<T>> {
     return new Promise<T>((resolve, reject) =>
-      this.courier.realm.tasks.run(() => {
+      this.serializer.realm.tasks.run(() => {
         try {
           resolve(action());
         } catch (error) {
@@ -49,7 +49,7 @@ export class Agent {
   }
 
   postOf(packing: Packing): Post {
-    return { mail: this.courier.mailOf(packing), transfer: packing.transfer };
+    return { mail: this.serializer.mailOf(packing), transfer: packing.transfer };
   }
 
   /** Calls that are waiting never end, as in a page that has gone. The next use opens another line. */

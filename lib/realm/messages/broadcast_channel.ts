@@ -4,7 +4,7 @@ import { monotonicNow, runtime, threads, whenMicrotasksEnd } from "../../base/mo
 import { keyText, Relay } from "../../buckets/mod.ts";
 import { callRuntime, decodeParcel, encodeParcel, withBytesForBlobs } from "../../web/clone/mod.ts";
 import { callSync, defineInterface, defineNodeTarget, EventNode, requireArguments } from "../../web/mod.ts";
-import type { Courier, Mail } from "./courier.ts";
+import type { Mail, MessageSerializer } from "./serializer.ts";
 import { Outbox } from "./outbox.ts";
 
 /** An open channel does not keep the process alive, since pages never close theirs. A message on its way does. */
@@ -30,7 +30,7 @@ class DeliveryTimer {
 }
 
 /** The class for one site. */
-export function broadcastChannelClassOf(courier: Courier): unknown {
+export function broadcastChannelClassOf(serializer: MessageSerializer): unknown {
   const timer = new DeliveryTimer();
   /** How many channels of each name are open in this thread. */
   const openCounts = new Map<string, number>();
@@ -43,7 +43,7 @@ export function broadcastChannelClassOf(courier: Courier): unknown {
   }
 
   /** Libraries announce every change on a channel. While the store is in memory, only this thread can be listening. */
-  const mayHaveListener = (name: string) => courier.shelf.volume.path !== undefined || openCounts.get(name)! > 1;
+  const mayHaveListener = (name: string) => serializer.shelf.volume.path !== undefined || openCounts.get(name)! > 1;
 
   class BroadcastChannel {
     readonly #node = new EventNode();
@@ -61,15 +61,15 @@ export function broadcastChannelClassOf(courier: Courier): unknown {
       requireArguments("BroadcastChannel", arguments.length, 1);
       this.#node.target = this;
       this.#name = `${name}`;
-      const { shelf } = courier;
-      const deliver = (mail: Mail) => courier.deliver(this.#node, mail, () => !this.#isClosed, shelf.key.origin);
+      const { shelf } = serializer;
+      const deliver = (mail: Mail) => serializer.deliver(this.#node, mail, () => !this.#isClosed, shelf.key.origin);
       this.#relay = callSync(() =>
         new Relay(shelf, this.#name, (bytes) => deliver({ parcel: decodeParcel(bytes), ports: [] }))
       );
       this.#channel = new (threads().BroadcastChannel)(`${shelf.volume.identity} ${keyText(shelf.key)}\n${this.#name}`);
       this.#channel.onmessage = ({ data }) => deliver(data);
       this.#channel.unref();
-      courier.open.add(this);
+      serializer.open.add(this);
       count(this.#name, 1);
     }
 
@@ -79,18 +79,18 @@ export function broadcastChannelClassOf(courier: Courier): unknown {
 
     postMessage(message: unknown): void {
       if (this.#isClosed) throw new DOMException("The channel is closed", "InvalidStateError");
-      this.#outbox.send(courier.pack(message, undefined), (packing) => {
+      this.#outbox.send(serializer.pack(message, undefined), (packing) => {
         if (!mayHaveListener(this.#name)) return;
         const parcel = withBytesForBlobs(packing.parcel);
         callRuntime(() => this.#channel.postMessage({ parcel, ports: [] }));
         this.#relay.send(() => encodeParcel(parcel));
-        if (!courier.realm.isSandbox) timer.restart();
+        if (!serializer.realm.isSandbox) timer.restart();
       });
     }
 
     close(): void {
       this.#isClosed = true;
-      if (!courier.open.delete(this)) return;
+      if (!serializer.open.delete(this)) return;
       this.#outbox.afterAll(() => {
         // Deno loses a channel that is opened just after its last one has been closed.
         whenMicrotasksEnd(() => this.#channel.close());

@@ -1,5 +1,5 @@
 // Messages between the pages and workers of a site: ports and broadcast channels.
 export { broadcastChannelClassOf } from "./broadcast_channel.ts";
-export { Courier, type Mail } from "./courier.ts";
+export { type Mail, MessageSerializer } from "./serializer.ts";
 export { Outbox } from "./outbox.ts";
 export { mendMessageEvent } from "./message_event.ts";

@@ -26,7 +26,7 @@ export function clientClasses(agent: Agent) {
     }
 
     postMessage(message: unknown, options?: unknown): void {
-      outbox.send(agent.courier.pack(message, options), (packing) => {
+      outbox.send(agent.serializer.pack(message, options), (packing) => {
         callRuntime(() => agent.browser.tell("postToClient", this.id, agent.postOf(packing)));
       });
     }
@@ -41,7 +41,7 @@ export function clientClasses(agent: Agent) {
     }
 
     async navigate(url: string | URL): Promise<Client> {
-      const { href } = agent.courier.realm.resolveUrl(url);
+      const { href } = agent.serializer.realm.resolveUrl(url);
       return await agent.answer(agent.browser.call("navigateClient", this.id, href), clientOf);
     }
   }

@@ -34,10 +34,10 @@ export class PageWorkers extends EventNode {
     this.#mirrors = new Mirrors(agent);
     this.#takePart = takePart;
     this.target = containers.create(ServiceWorkerContainer, this);
-    const { courier } = agent;
-    agent.methods.hear = (news) => courier.realm.tasks.add(this.#hear(news));
+    const { serializer } = agent;
+    agent.methods.hear = (news) => serializer.realm.tasks.add(this.#hear(news));
     agent.methods.receiveFromWorker = (source, { mail }) => {
-      courier.deliver(this, mail, () => true, courier.shelf.key.origin, this.#mirrors.worker(source));
+      serializer.deliver(this, mail, () => true, serializer.shelf.key.origin, this.#mirrors.worker(source));
     };
   }
 
@@ -66,7 +66,7 @@ export class PageWorkers extends EventNode {
 
   /** @throws {DOMException} SecurityError for another origin's URL. */
   #ownUrl(url: URL): string {
-    const { realm, shelf: { key: { origin } } } = this.#agent.courier;
+    const { realm, shelf: { key: { origin } } } = this.#agent.serializer;
     if (!isOwnUrl(realm, origin, url)) {
       throw new DOMException(`${quote(url.href)} is not of the origin ${origin}`, "SecurityError");
     }
@@ -92,7 +92,7 @@ export class PageWorkers extends EventNode {
   ): Promise<Registration> {
     const agent = this.#agent;
     this.#takePart();
-    const pageUrl = agent.courier.realm.url;
+    const pageUrl = agent.serializer.realm.url;
     const given = toDictionary(options as Record<string, unknown>, "The options");
     const scriptUrl = this.#checkedUrl(reference, pageUrl);
     const request: RegisterRequest = {
@@ -118,7 +118,7 @@ export class PageWorkers extends EventNode {
 
   /** The one with the longest scope that a page's URL begins with. */
   async find(reference: unknown): Promise<Registration | undefined> {
-    const url = this.#ownUrl(new native.URL(`${reference}`, this.#agent.courier.realm.url));
+    const url = this.#ownUrl(new native.URL(`${reference}`, this.#agent.serializer.realm.url));
     this.#takePart();
     const found = this.#agent.browser.call("match", url);
     return await this.#agent.answer(found, (info) => info && this.#mirrors.registration(info));

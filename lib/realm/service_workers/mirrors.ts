@@ -40,7 +40,7 @@ export class ServiceWorker {
 
   postMessage(message: unknown, options?: unknown): void {
     const { info, mirrors: { agent } } = workers.of(this);
-    this.#outbox.send(agent.courier.pack(message, options), (packing) => {
+    this.#outbox.send(agent.serializer.pack(message, options), (packing) => {
       callRuntime(() => agent.browser.tell("postToWorker", info.id, agent.postOf(packing)));
     });
   }

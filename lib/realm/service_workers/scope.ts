@@ -61,7 +61,7 @@ export class ServiceWorkerScope {
       serviceWorker: this.#mirrors.worker(worker),
       skipWaiting: () => agent.answer(agent.browser.call("skipWaiting"), () => {}),
     });
-    agent.methods.hear = (news) => agent.courier.realm.tasks.add(this.#mirrors.apply(news));
+    agent.methods.hear = (news) => agent.serializer.realm.tasks.add(this.#mirrors.apply(news));
     agent.methods.dispatch = async (event) => await (await this.#fire(this.#eventOf(event))).ended;
     agent.methods.handleFetch = async (request, origin) =>
       this.#handlesFetches ? await this.#handleFetch(request, origin) : undefined;
@@ -86,7 +86,7 @@ export class ServiceWorkerScope {
     this.#keepOpen(extension.ended);
     const node = this.#node;
     return new Promise((resolve) =>
-      this.#agent.courier.realm.tasks.add(function* (): Firing {
+      this.#agent.serializer.realm.tasks.add(function* (): Firing {
         yield* node.dispatch(event);
         extension.finishDispatch();
         resolve(extension);
@@ -103,14 +103,14 @@ export class ServiceWorkerScope {
   }
 
   async #receive(sender: ClientInfo | WorkerInfo, { mail }: Post): Promise<void> {
-    const { courier } = this.#agent;
-    const opened = courier.unpack(mail);
+    const { serializer } = this.#agent;
+    const opened = serializer.unpack(mail);
     const source = "state" in sender ? this.#mirrors.worker(sender) : this.#clients.clientOf(sender);
     const init = {
       data: opened ? opened.value : null,
-      origin: courier.shelf.key.origin,
+      origin: serializer.shelf.key.origin,
       source,
-      ports: courier.portsOf(mail),
+      ports: serializer.portsOf(mail),
     };
     await this.#fire(new this.#events.ExtendableMessageEvent(opened ? "message" : "messageerror", init));
   }
@@ -127,7 +127,7 @@ export class ServiceWorkerScope {
   #preload(sent: SentRequest, header: string | undefined): Promise<Response | undefined> {
     if (header === undefined) return Promise.resolve(undefined);
     const headers: [string, string][] = [...sent.headers, ["service-worker-navigation-preload", header]];
-    const response = fetch(receiveRequest(this.#agent.courier.realm, { ...sent, headers }));
+    const response = fetch(receiveRequest(this.#agent.serializer.realm, { ...sent, headers }));
     // The worker need not look at it.
     response.catch(() => {});
     return response;
@@ -140,7 +140,7 @@ export class ServiceWorkerScope {
     handled.catch(() => {});
     // Only the realm's own Request copies a navigation's mode, and on Node 24 the referrer.
     this.#agent.needFetchClasses();
-    const request = receiveRequest(this.#agent.courier.realm, sent, "immutable");
+    const request = receiveRequest(this.#agent.serializer.realm, sent, "immutable");
     const preloadResponse = this.#preload(sent, preloadHeader);
     const event = new FetchEvent("fetch", { ...ids, request, preloadResponse, handled, cancelable: true });
     const outcome = this.#fire(event).then(async () => {

@@ -16,7 +16,7 @@ import {
   type SentResponse,
 } from "../calls/mod.ts";
 import type { Host, Router } from "../host/mod.ts";
-import type { Brief, Signal, WorkerFamily } from "../workers/mod.ts";
+import type { Signal, WorkerConfig, WorkerFamily } from "../workers/mod.ts";
 import { changeSetting, trySyncs } from "./background_events.ts";
 import { Client } from "./client.ts";
 import { ClientFetches } from "./client_fetches.ts";
@@ -28,7 +28,7 @@ import type { Run, Version } from "./version.ts";
 import { digestOfModule, fetchImport } from "./worker_scripts.ts";
 
 /** What a thread is to run, and as whom. */
-type Launch = Pick<Brief, "script" | "type" | "name" | "role">;
+type Launch = Pick<WorkerConfig, "script" | "type" | "name" | "role">;
 
 const endedByReset = () => new DOMException("reset() has ended the tabs and their workers", "AbortError");
 

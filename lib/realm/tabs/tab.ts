@@ -178,12 +178,12 @@ class BrowserTab implements Tab {
     }
     if (!this.#page) throw gone(this.#isClosed ? "been closed" : "crashed");
     const { peer } = this.#page.run;
-    const { courier } = this.#agent;
-    const packing = courier.pack(argument, undefined);
+    const { serializer } = this.#agent;
+    const packing = serializer.pack(argument, undefined);
     await packing.reading;
     const source = typeof code === "function" ? `(${code})` : code;
     const { mail } = await peer.call("evaluate", source, this.#agent.postOf(packing));
-    return courier.unpack(mail)?.value;
+    return serializer.unpack(mail)?.value;
   }
 
   async #unload(how: keyof typeof LAST_EVENTS): Promise<void> {

@@ -3,14 +3,14 @@
 import { native, quote, runtime } from "../../base/mod.ts";
 import { type Context, isRuntimeBlob, peekBytes } from "../../web/mod.ts";
 import { findSiteFile, type Host, isOwnUrl, RemoteHost, SCRIPT_ENDINGS } from "../host/mod.ts";
-import type { Courier } from "../messages/mod.ts";
-import { addressOf, type Brief, type Line, type Script, type Signal } from "./brief.ts";
+import type { MessageSerializer } from "../messages/mod.ts";
+import { addressOf, type Line, type Script, type Signal, type WorkerConfig } from "./config.ts";
 import type { ErrorReport } from "./error_events.ts";
 import { Thread } from "./thread.ts";
 
 /** What those workers have in common. */
 export class WorkerFamily {
-  readonly courier: Courier;
+  readonly serializer: MessageSerializer;
   readonly host: Host;
   /** Hears the errors that no listener on a Worker has dealt with. */
   onError: (report: ErrorReport) => void = ({ stack }) => console.error(`Uncaught in a worker: ${stack}`);
@@ -23,9 +23,9 @@ export class WorkerFamily {
   readonly #context: Context;
   readonly #threads = new Set<Thread>();
 
-  constructor(context: Context, courier: Courier, host: Host) {
+  constructor(context: Context, serializer: MessageSerializer, host: Host) {
     this.#context = context;
-    this.courier = courier;
+    this.serializer = serializer;
     this.host = host;
   }
 
@@ -66,7 +66,10 @@ export class WorkerFamily {
   }
 
   /** @throws {DOMException} NotSupportedError if the store is in memory. */
-  start(brief: Pick<Brief, "script" | "type" | "name"> & Partial<Brief>, hear: (signal: Signal) => void): Thread {
+  start(
+    config: Pick<WorkerConfig, "script" | "type" | "name"> & Partial<WorkerConfig>,
+    hear: (signal: Signal) => void,
+  ): Thread {
     const address = addressOf(this.#context);
     if (!address) {
       const advice = "Name a file, or in a test name no store at all. On Deno, allow reading and writing.";
@@ -75,7 +78,7 @@ export class WorkerFamily {
     const hidesNode = this.hidesNode || this.host.controls.hidesNode;
     const thread = new Thread({
       ownerId: this.ownerId,
-      ...brief,
+      ...config,
       address,
       hidesNode,
       host: RemoteHost.addressOf(this.host),

@@ -1,16 +1,16 @@
 // Workers, as their owners see them.
 export {
   addressOf,
-  type Brief,
   type Line,
   openAddress,
-  ownBrief,
+  ownConfig,
   type Role,
   type Script,
   type Signal,
   type SiteAddress,
   ThreadState,
-} from "./brief.ts";
+  type WorkerConfig,
+} from "./config.ts";
 export { type ErrorReport, fireError, fireRejection, PortableErrorEvent, reportOf } from "./error_events.ts";
 export { WorkerFamily } from "./family.ts";
 export { workerClassOf } from "./worker.ts";

@@ -16,7 +16,7 @@ import type { WorkerFamily } from "./family.ts";
 
 /** The class for one page. */
 export function sharedWorkerClassOf(family: WorkerFamily, agent: Agent): unknown {
-  const { realm, ports } = family.courier;
+  const { realm, ports } = family.serializer;
   let nodeOf: (worker: SharedWorker) => EventNode;
 
   class SharedWorker {

@@ -1,11 +1,11 @@
 // Starts the runtime's threads, some of them before they are needed.
 //
 // Most of a tab's start goes to the runtime and the library, which are the same for all. So a spare thread does that
-// much on another core, and then waits for its brief.
+// much on another core, and then waits for its config.
 
 import { LOAD_OWN_MODULE, native, newChannel, type Port, runtime, sharedWords, threads } from "../../base/mod.ts";
 import { ownRealm } from "../../web/mod.ts";
-import { type Brief, type Handover, HandoverState } from "./brief.ts";
+import { type Handover, HandoverState, type WorkerConfig } from "./config.ts";
 
 const SPARE_THREADS = 2;
 const MAIN = "lib/realm/worker_main.ts";
@@ -27,7 +27,10 @@ const spares = new Set<Spare>();
 const environmentNow = (): string => JSON.stringify(runtime.process().env);
 
 /** The thread inherits the process's flags, so it has the same permissions and the same hooks, such as tsx's. */
-function newWorker(data: { originfs: Brief } | { originfsHandover: Handover }, transferList: unknown[]): RuntimeWorker {
+function newWorker(
+  data: { originfs: WorkerConfig } | { originfsHandover: Handover },
+  transferList: unknown[],
+): RuntimeWorker {
   const file = runtime.threadFile();
   const code = file ? undefined : runtime.ownCode();
   const { Worker } = threads();
@@ -62,8 +65,8 @@ function takeSpare(): Spare | undefined {
   return undefined;
 }
 
-function handOver({ worker, port, state }: Spare, brief: Brief, transferList: unknown[]): RuntimeWorker {
-  port.postMessage(brief, transferList as Transferable[]);
+function handOver({ worker, port, state }: Spare, config: WorkerConfig, transferList: unknown[]): RuntimeWorker {
+  port.postMessage(config, transferList as Transferable[]);
   Atomics.store(state, 0, HandoverState.POSTED);
   Atomics.notify(state, 0);
   worker.ref();
@@ -76,13 +79,13 @@ function keepsSpares(): boolean {
   return !process.versions.deno && process.getBuiltinModule("node:os").availableParallelism() > 1;
 }
 
-/** A thread that runs `brief`. */
-export function startThread(brief: Brief): RuntimeWorker {
-  const ports = [brief.port, brief.host.port, ...brief.browserPort ? [brief.browserPort] : []];
+/** A thread that runs `config`. */
+export function startThread(config: WorkerConfig): RuntimeWorker {
+  const ports = [config.port, config.host.port, ...config.browserPort ? [config.browserPort] : []];
   const spare = takeSpare();
-  const worker = spare ? handOver(spare, brief, ports) : newWorker({ originfs: brief }, ports);
+  const worker = spare ? handOver(spare, config, ports) : newWorker({ originfs: config }, ports);
   // A test with one tab soon opens another, reloads, or starts a service worker.
-  const wanted = brief.role && keepsSpares() ? SPARE_THREADS : 0;
+  const wanted = config.role && keepsSpares() ? SPARE_THREADS : 0;
   while (spares.size < wanted) addSpare();
   return worker;
 }

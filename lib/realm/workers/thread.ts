@@ -2,7 +2,7 @@
 
 import { newChannel, nextTurn, type Port, runtime, sharedWords, threads } from "../../base/mod.ts";
 import { ownRealm } from "../../web/mod.ts";
-import { type Brief, type Signal, ThreadState } from "./brief.ts";
+import { type Signal, ThreadState, type WorkerConfig } from "./config.ts";
 import { type RuntimeWorker, startThread } from "./start_thread.ts";
 
 /** A thread that is told to stop, and is still busy with its own code after this long, is ended where it is. */
@@ -19,10 +19,10 @@ export class Thread {
   readonly #worker: RuntimeWorker;
   #isStopped = false;
 
-  constructor(brief: Omit<Brief, "port" | "state">, hear: (signal: Signal) => void) {
+  constructor(config: Omit<WorkerConfig, "port" | "state">, hear: (signal: Signal) => void) {
     const [here, there] = newChannel();
     this.#port = here;
-    this.#worker = startThread({ ...brief, port: there, state: this.#state });
+    this.#worker = startThread({ ...config, port: there, state: this.#state });
     here.onmessage = ({ data }) => hear(data);
     this.#worker.on("error", (error) => hear({ kind: "unloadable", reason: `${error?.stack ?? error}` }));
     this.ended = new Promise((resolve) => this.#worker.once("exit", resolve)).then(nextTurn).then(() => {

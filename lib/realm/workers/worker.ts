@@ -12,7 +12,7 @@ import {
   toEnum,
 } from "../../web/mod.ts";
 import { Outbox } from "../messages/mod.ts";
-import type { Signal } from "./brief.ts";
+import type { Signal } from "./config.ts";
 import { errorEventOf, type ErrorReport } from "./error_events.ts";
 import type { WorkerFamily } from "./family.ts";
 import type { Thread } from "./thread.ts";
@@ -22,8 +22,8 @@ export function workerClassOf(
   family: WorkerFamily,
   resolveUrl: (reference: unknown) => URL,
 ): new (url: string | URL, options?: { type?: string; name?: string }) => object {
-  const { courier } = family;
-  const { tasks } = courier.realm;
+  const { serializer } = family;
+  const { tasks } = serializer.realm;
   let nodeOf: (worker: Worker) => EventNode;
 
   class Worker {
@@ -47,7 +47,7 @@ export function workerClassOf(
     #hear(signal: Signal): void {
       // What it has logged is printed even after `terminate()`.
       if (signal.kind === "console") family.onLine(signal);
-      if (signal.kind === "message") courier.deliver(this.#node, signal.mail, () => !this.#thread.isStopped);
+      if (signal.kind === "message") serializer.deliver(this.#node, signal.mail, () => !this.#thread.isStopped);
       if (signal.kind === "error") tasks.add(this.#reportError(signal.report));
       if (signal.kind === "unloadable") tasks.add(this.#reportUnloadable(signal.reason));
     }
@@ -65,8 +65,8 @@ export function workerClassOf(
     }
 
     postMessage(message: unknown, options?: Transferable[] | StructuredSerializeOptions): void {
-      this.#outbox.send(courier.pack(message, options), (packing) => {
-        callRuntime(() => this.#thread.post({ kind: "message", mail: courier.mailOf(packing) }, packing.transfer));
+      this.#outbox.send(serializer.pack(message, options), (packing) => {
+        callRuntime(() => this.#thread.post({ kind: "message", mail: serializer.mailOf(packing) }, packing.transfer));
       });
     }
 

@@ -35,5 +35,5 @@ export function connectAndConfigure(db: Database, path: string, options: Connect
     PRAGMA secure_delete = ON;
     PRAGMA wal_autocheckpoint = ${CHECKPOINT_BYTES / PAGE_SIZE};
     PRAGMA journal_size_limit = ${KEPT_LOG_BYTES}`;
-  db.patience.retry(() => db.exec(settings));
+  db.busyHandler.retry(() => db.exec(settings));
 }

@@ -1,10 +1,10 @@
 // Transactions as closures, on a file that is shared with other processes.
 import {
+  BusyHandler,
   type ConnectOptions,
   Fault,
   isFault,
   monotonicNow,
-  Patience,
   quote,
   sleep,
   type SqlValue,
@@ -28,7 +28,7 @@ export class Database extends SqlConnection {
   /** The file that was at that path as the store was opened. */
   file: FileIdentity | undefined;
   readonly readOnly: boolean;
-  readonly patience: Patience = new Patience();
+  readonly busyHandler: BusyHandler = new BusyHandler();
   /** The format of the file, which is older than the newest only on a read-only connection. */
   format = 0;
   hooks: WriteHooks | undefined;
@@ -108,7 +108,7 @@ export class Database extends SqlConnection {
   /** Runs `body` on one consistent view of the store. Inside another transaction, it joins that one. */
   read<T>(body: () => T): T {
     if (this.#mode) return body();
-    if (!this.#isInMemory && !this.#isInView) return this.patience.retry(() => this.#transaction(undefined, body));
+    if (!this.#isInMemory && !this.#isInView) return this.busyHandler.retry(() => this.#transaction(undefined, body));
     this.assertOpen();
     this.#mode = "read";
     try {
@@ -121,7 +121,7 @@ export class Database extends SqlConnection {
   /** Has all later reads of a read-only connection see the store as it is now, until it lets go of the file. */
   holdStill(): void {
     this.exec("BEGIN");
-    this.patience.retry(() => this.#noticeOthers());
+    this.busyHandler.retry(() => this.#noticeOthers());
     this.#isInView = true;
   }
 
@@ -166,13 +166,13 @@ export class Database extends SqlConnection {
     };
     let result: T;
     try {
-      result = this.patience.retry(attempt);
+      result = this.busyHandler.retry(attempt);
     } catch (error) {
       if (!this.hooks || !isFault(error, "disk-full")) throw error;
       this.hooks.makeRoom();
-      result = this.patience.retry(attempt);
+      result = this.busyHandler.retry(attempt);
     }
-    this.patience.noteCommit();
+    this.busyHandler.noteCommit();
     this.#hasChanged = true;
     for (const action of commit.onCommit) action();
     this.hooks?.afterCommit(commit);
@@ -182,16 +182,16 @@ export class Database extends SqlConnection {
   /** @throws {Fault} That the store is busy, while this connection rests, its log is full or an earlier call waits. */
   awaitTurn(): void {
     this.assertOpen();
-    if (!this.patience.policy.mayWrite) throw busyFault(this.name);
+    if (!this.busyHandler.policy.mayWrite) throw busyFault(this.name);
     while (this.#isHoldingBack()) {
-      if (!this.patience.isHalfwayThroughStep) throw busyFault(this.name);
+      if (!this.busyHandler.isHalfwayThroughStep) throw busyFault(this.name);
       sleep(0.5);
     }
   }
 
   #isHoldingBack(): boolean {
     if (this.#restUntil && monotonicNow() >= this.#restUntil) this.#restUntil = 0;
-    return !this.patience.policy.isUrgent && (this.#restUntil > 0 || !!this.hooks?.isLogFull());
+    return !this.busyHandler.policy.isUrgent && (this.#restUntil > 0 || !!this.hooks?.isLogFull());
   }
 
   #transaction<T>(commit: Commit | undefined, body: () => T): T {

@@ -101,8 +101,8 @@ export function connectToWrite(
     connectAndConfigure(db, path, options, newest);
   }
   const isNew = db.format === 0;
-  if (isNew) db.patience.retry(() => db.exec(`PRAGMA page_size = ${PAGE_SIZE}; PRAGMA auto_vacuum = INCREMENTAL`));
-  db.patience.retry(() => db.exec("PRAGMA journal_mode = WAL"));
+  if (isNew) db.busyHandler.retry(() => db.exec(`PRAGMA page_size = ${PAGE_SIZE}; PRAGMA auto_vacuum = INCREMENTAL`));
+  db.busyHandler.retry(() => db.exec("PRAGMA journal_mode = WAL"));
   if (isNew) migrate(db, migrations);
   db.format = newest;
 }

@@ -71,7 +71,7 @@ export function connectToRead(db: Database, path: string, options: ConnectionOpt
       );
     }
     // The views live in this connection's memory.
-    db.patience.retry(() => db.exec(views));
+    db.busyHandler.retry(() => db.exec(views));
     holdBriefly(db);
   } catch (error) {
     db.suspend();

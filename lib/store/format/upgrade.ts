@@ -5,7 +5,7 @@ import { suspendOlderReaders } from "../connection/read_only.ts";
 import { migrate, type Migration } from "./migrations.ts";
 
 /** How long an upgrade waits for other connections to close. */
-const UPGRADE_PATIENCE_MS = 3000;
+const UPGRADE_TIMEOUT_MS = 3000;
 /** Returns false, having changed nothing, if another connection has the file open. */
 function upgradeIfAlone(path: string, name: string, migrations: readonly Migration[]): boolean {
   const db = new Database(name, false);
@@ -13,7 +13,7 @@ function upgradeIfAlone(path: string, name: string, migrations: readonly Migrati
     db.connect(path, {});
     // Every open connection keeps a shared lock on the file, even an idle one, so this lock proves that there is none.
     db.exec("PRAGMA locking_mode = EXCLUSIVE; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON");
-    db.patience.under(NO_WAIT, () => migrate(db, migrations));
+    db.busyHandler.under(NO_WAIT, () => migrate(db, migrations));
     return true;
   } catch (error) {
     if (!isFault(error, "busy")) throw error;
@@ -31,7 +31,7 @@ function upgradeIfAlone(path: string, name: string, migrations: readonly Migrati
  */
 export function upgrade(path: string, name: string, migrations: readonly Migration[], isCurrent: () => boolean): void {
   suspendOlderReaders();
-  const isOverdue = deadlineIn(UPGRADE_PATIENCE_MS);
+  const isOverdue = deadlineIn(UPGRADE_TIMEOUT_MS);
   while (!upgradeIfAlone(path, name, migrations) && !isCurrent()) {
     if (isOverdue()) {
       throw new Fault(

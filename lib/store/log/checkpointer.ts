@@ -16,7 +16,7 @@ const IDLE_LIFE_MS = 2000;
 const [STATE, REQUEST_LENGTH, LOG_PAGES, WORDS] = [0, 1, 2, 3];
 const MAX_REQUEST_BYTES = 16 * 1024;
 /** A checkpoint takes milliseconds. After this long, the helper is taken to have died. */
-const PATIENCE_MS = 10_000;
+const TIMEOUT_MS = 10_000;
 
 /** Statements for a thread that has none of the library. From the name `driver`, they define the class `Database`. */
 export const DRIVER_IN_THREAD = `
@@ -119,7 +119,7 @@ export function startCheckpoint(file: FileIdentity): "started" | "busy" | "unava
   // This fails if the helper has ended just now. The next call starts another.
   if (Atomics.compareExchange(state, STATE, IDLE, ASKED) !== IDLE) return "busy";
   Atomics.notify(state, STATE);
-  latest = { path: file.path, isOverdue: deadlineIn(PATIENCE_MS) };
+  latest = { path: file.path, isOverdue: deadlineIn(TIMEOUT_MS) };
   return "started";
 }
 
@@ -127,6 +127,6 @@ export function startCheckpoint(file: FileIdentity): "started" | "busy" | "unava
 export function finishCheckpoint(): void {
   if (!state) return;
   Atomics.compareExchange(state, STATE, ASKED, IDLE);
-  const isOverdue = deadlineIn(PATIENCE_MS);
+  const isOverdue = deadlineIn(TIMEOUT_MS);
   while (Atomics.load(state, STATE) === WORKING && !isOverdue()) Atomics.wait(state, STATE, WORKING, 1000);
 }

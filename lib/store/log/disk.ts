@@ -107,7 +107,7 @@ export class Disk implements WriteHooks {
     // Free pages inside the file are no use to the log, so they go back to the disk, in steps that fit a reserve.
     try {
       for (let pages = 0; pages * PAGE_SIZE < RESERVE_LIMIT; pages += TIGHT_SHRINK_PAGES) {
-        const hasMore = this.#db.patience.retry(() => this.shrink(TIGHT_SHRINK_PAGES));
+        const hasMore = this.#db.busyHandler.retry(() => this.shrink(TIGHT_SHRINK_PAGES));
         this.emptyLog(100);
         if (!hasMore) break;
       }
@@ -122,16 +122,16 @@ export class Disk implements WriteHooks {
     this.#added = 0;
   }
 
-  /** Folds the log into the main file and cuts it to nothing, if others let it within `patience` milliseconds. */
-  emptyLog(patience: number): void {
-    this.#log?.empty(patience);
+  /** Folds the log into the main file and cuts it to nothing, if others let it within `waitMs`. */
+  emptyLog(waitMs: number): void {
+    this.#log?.empty(waitMs);
   }
 
   /** Empties the log after `shrink` has cut `bytes` off the file, which only then gives them back to the disk. */
   *finishShrinking(bytes: number): Job<void> {
     this.#log?.prepareToEmpty(bytes);
     yield* step(() =>
-      this.#db.patience.retry(() => {
+      this.#db.busyHandler.retry(() => {
         this.#db.awaitTurn();
         this.emptyLog(0);
       })

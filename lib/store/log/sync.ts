@@ -26,7 +26,7 @@ export function syncByCommit(db: Database): void {
   const level = db.value("PRAGMA synchronous");
   db.exec("PRAGMA synchronous = FULL");
   try {
-    db.patience.under({ waitMs: Infinity }, () => db.patience.retry(() => rewriteHeader(db)));
+    db.busyHandler.under({ waitMs: Infinity }, () => db.busyHandler.retry(() => rewriteHeader(db)));
   } finally {
     db.exec(`PRAGMA synchronous = ${level}`);
   }

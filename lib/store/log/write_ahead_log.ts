@@ -24,7 +24,7 @@ const HELPER_FROM_BYTES = 8 * 1024 * 1024;
 /** After starting the helper, a writer holds back for longer than an asynchronous call blocks, so the event loop runs. */
 const REST_AFTER_START_MS = 10;
 /** How long a writer waits for readers to let the log restart. */
-const READER_PATIENCE_MS = 250;
+const READER_TIMEOUT_MS = 250;
 
 /** The `-wal` file of a store on disk. */
 export class WriteAheadLog {
@@ -160,7 +160,7 @@ export class WriteAheadLog {
 
   /** Whether the next write has to wait for the helper. */
   isFull(): boolean {
-    if (this.#isHelperDue && !this.#db.patience.isHalfwayThroughStep) this.#startHelper();
+    if (this.#isHelperDue && !this.#db.busyHandler.isHalfwayThroughStep) this.#startHelper();
     if (this.#hasRested?.() === false) return true;
     this.#hasRested = undefined;
     if (this.#catchingUp === "to be asked") {
@@ -185,7 +185,7 @@ export class WriteAheadLog {
   /** Readers that overlap without a pause keep SQLite from ever restarting the log, so this waits for them. */
   #restart(): void {
     if (this.#stuckAt !== undefined && this.#stuckAt === this.#foldIn()) return;
-    this.#stuckAt = this.empty(READER_PATIENCE_MS) ? undefined : this.#foldIn();
+    this.#stuckAt = this.empty(READER_TIMEOUT_MS) ? undefined : this.#foldIn();
     this.#setOwnCheckpoints();
   }
 
@@ -198,13 +198,13 @@ export class WriteAheadLog {
     }
   }
 
-  /** Folds the log into the main file and cuts it to nothing. Returns whether others let it within `patience` ms. */
-  empty(patience: number): boolean {
-    if (patience === 0 && this.#stuckAt !== undefined) return false;
+  /** Folds the log into the main file and cuts it to nothing. Returns whether others let it within `waitMs`. */
+  empty(waitMs: number): boolean {
+    if (waitMs === 0 && this.#stuckAt !== undefined) return false;
     finishCheckpoint();
     this.#startCounting();
     this.#catchingUp = undefined;
-    const isOverdue = deadlineIn(patience);
+    const isOverdue = deadlineIn(waitMs);
     try {
       // The short timeout keeps writers out while the readers drain; the loop competes fairly for the write lock.
       this.#db.exec("PRAGMA busy_timeout = 20");

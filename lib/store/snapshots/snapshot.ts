@@ -93,7 +93,7 @@ class PartialSnapshot {
     this.discard();
     this.#onDisk(() => createPrivateFile(this.aside));
     try {
-      db.patience.retry(() => db.run("VACUUM INTO ?", this.aside));
+      db.busyHandler.retry(() => db.run("VACUUM INTO ?", this.aside));
     } catch (error) {
       if (!isFault(error, "io") || !/runtime's permissions/.test(error.message)) throw error;
       copyRows(db, this.aside);

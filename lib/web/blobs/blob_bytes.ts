@@ -6,7 +6,7 @@ import { readRange } from "./file_stream.ts";
 import { rangeOf } from "./lazy_blob.ts";
 
 const WINDOW_BYTES = 1024 * 1024;
-const PATIENCE_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 const WAITING = 0;
 const DONE = 1;
 const FAILED = 2;
@@ -45,7 +45,7 @@ function readWindow(blob: Blob, into: Uint8Array): void {
   Atomics.store(state, 0, WAITING);
   worker.postMessage({ blob, shared });
   // The notification for an earlier window can arrive late, so only the state counts.
-  const isOverdue = deadlineIn(PATIENCE_MS);
+  const isOverdue = deadlineIn(TIMEOUT_MS);
   while (Atomics.load(state, 0) === WAITING && !isOverdue()) Atomics.wait(state, 0, WAITING, 1000);
   if (Atomics.load(state, 0) === DONE) return into.set(new Uint8Array(shared, 4, blob.size));
   worker.terminate();

@@ -4,7 +4,7 @@
 // on between tasks, and the rest wait for it.
 
 import { Fifo, isFault, type Job, type MaybeJob, type Step, wrapSteps } from "../../../base/mod.ts";
-import type { SteadyView } from "../../../buckets/mod.ts";
+import type { ReadView } from "../../../buckets/mod.ts";
 import { betweenPages, type DatabaseBatch } from "../../../databases/mod.ts";
 import { runAsync } from "../../../web/mod.ts";
 import { databaseError, type RequestState } from "./request.ts";
@@ -54,7 +54,7 @@ function* resumed<T>(job: Job<T>, first: Step): Job<T> {
 /** Carries out one transaction's requests. It fires no events. */
 export class RequestQueue {
   /** The state of the store that a read-only connection's transaction reads from. */
-  view: SteadyView | undefined;
+  view: ReadView | undefined;
   /** Work that goes on between tasks. */
   busy: Promise<void> | undefined;
   readonly #owner: QueueOwner;

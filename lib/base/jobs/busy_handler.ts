@@ -21,7 +21,7 @@ export const NO_WAIT: WaitPolicy = { waitMs: 0 };
 const BLOCKING: Required<WaitPolicy> = { waitMs: Infinity, isUrgent: false, mayWrite: true };
 
 /** The policy that is in force on one connection. */
-export class Patience {
+export class BusyHandler {
   #policy = BLOCKING;
   #hasCommitted = false;
 

@@ -6,7 +6,7 @@ import { FileIdentity } from "./file_identity.ts";
 import type { Link } from "./sql_connection.ts";
 
 /** What a reader gets. */
-export interface SteadyView {
+export interface ReadView {
   /** Runs `action`, whose reads see the store as it was when the view was taken. */
   read<T>(action: () => T): T;
   release(): void;
@@ -20,7 +20,7 @@ interface Moment extends Link {
 }
 
 /** Readers that start with no commit between them share a moment. All other reads go on seeing the latest state. */
-export class SteadyViews {
+export class ReadViews {
   readonly #db: Database;
   readonly #file: FileIdentity;
   readonly #moments = new Set<Moment>();
@@ -35,7 +35,7 @@ export class SteadyViews {
   }
 
   /** Undefined if no second connection can be had. Then the store has gone, or the reader's first read fails too. */
-  take(): SteadyView | undefined {
+  take(): ReadView | undefined {
     const db = this.#db;
     let moment: Moment;
     try {
@@ -59,7 +59,7 @@ export class SteadyViews {
     try {
       db.through(moment, () => {
         db.exec("BEGIN");
-        db.patience.retry(() => db.value("PRAGMA data_version"));
+        db.busyHandler.retry(() => db.value("PRAGMA data_version"));
       });
     } catch (error) {
       moment.connection?.close();

@@ -41,7 +41,7 @@ export type Role =
   | { readonly kind: "service"; readonly worker: WorkerInfo; readonly registration: RegistrationInfo };
 
 /** All that a worker starts with. */
-export interface Brief {
+export interface WorkerConfig {
   readonly address: SiteAddress;
   readonly host: HostAddress;
   readonly port: WebPort;
@@ -73,7 +73,7 @@ export type Signal =
   | { kind: "unloadable"; reason: string }
   | { kind: "closed" };
 
-/** How a spare thread gets its brief, once it has one. */
+/** How a spare thread gets its config, once it has one. */
 export interface Handover {
   readonly port: WebPort;
   /** One of `HandoverState`. */
@@ -86,22 +86,22 @@ export const HandoverState = { WAITING: 0, TAKEN: 1, POSTED: 2, GIVEN_UP: 3 } as
 /** A spare thread ends by itself after this long. */
 const SPARE_MS = 1000;
 
-/** It blocks, since a module that the thread imports before its own may already ask for the brief. */
-function awaitBrief({ port, state }: Handover): Brief {
+/** It blocks, since a module that the thread imports before its own may already ask for the config. */
+function awaitConfig({ port, state }: Handover): WorkerConfig {
   const { WAITING, TAKEN, GIVEN_UP } = HandoverState;
   Atomics.wait(state, 0, WAITING, SPARE_MS);
   // In a worker, this ends the thread and not the process.
   if (Atomics.compareExchange(state, 0, WAITING, GIVEN_UP) === WAITING) runtime.process().exit(0);
   Atomics.wait(state, 0, TAKEN);
-  const brief = threads().receiveMessageOnPort(port as never)!.message;
+  const config = threads().receiveMessageOnPort(port as never)!.message;
   port.close();
-  return brief;
+  return config;
 }
 
-/** This thread's own brief, if it is one of our workers. */
-export function ownBrief(): Brief | undefined {
+/** This thread's own config, if it is one of our workers. */
+export function ownConfig(): WorkerConfig | undefined {
   const { workerData } = threads();
-  if (workerData?.originfsHandover) workerData.originfs ??= awaitBrief(workerData.originfsHandover);
+  if (workerData?.originfsHandover) workerData.originfs ??= awaitConfig(workerData.originfsHandover);
   return workerData?.originfs;
 }
 

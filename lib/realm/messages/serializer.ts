@@ -22,7 +22,7 @@ import { Ports, type PortsOwner } from "./ports.ts";
 export type Mail = ({ parcel: Parcel | undefined } | { value: unknown }) & { readonly ports: readonly WebPort[] };
 
 /** The messages of one site in one realm. */
-export class Courier implements PortsOwner {
+export class MessageSerializer implements PortsOwner {
   readonly realm: Realm;
   readonly shelf: Shelf;
   readonly ports: Ports;
