@@ -7,8 +7,9 @@ import { MiB } from "../support/stores.js";
 
 Deno.test("a value past 1 GiB is refused, also when it gets there in steps", () => {
   const writer = new ByteWriter();
-  const overHalf = new Uint8Array(513 * MiB);
-  writer.bytes(overHalf);
+  writer.bytes(new Uint8Array(600 * MiB));
+  // This makes the buffer grow, and twice its length would have room for the rest.
   writer.bytes(new Uint8Array(4096));
-  assert.throws(() => writer.bytes(overHalf), { name: "DataCloneError", message: /at most 1073741824 bytes/ });
+  const rest = new Uint8Array(500 * MiB);
+  assert.throws(() => writer.bytes(rest), { name: "DataCloneError", message: /at most 1073741824 bytes/ });
 });
