@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { runCases } from "./helpers.js";
+import { ORIGIN } from "./recording.js";
 
 const ENTRIES = { "./auto": "../../auto.ts", "./browser": "../../lib/browser/mod.ts" };
 const [name = "cases", pattern = ""] = process.argv.slice(2);
@@ -22,7 +23,7 @@ function differences(want, got, at) {
 // A file of cases may name the entry point that installs its globals.
 const { default: all, entry = "./auto" } = await import(`./${name}.js`);
 const scratch = mkdtempSync(join(tmpdir(), "originfs-"));
-Object.assign(process.env, { ORIGINFS_STORE: join(scratch, "store.db"), ORIGINFS_ORIGIN: "http://localhost:8123" });
+Object.assign(process.env, { ORIGINFS_STORE: join(scratch, "store.db"), ORIGINFS_ORIGIN: ORIGIN });
 const { store } = await import(ENTRIES[entry]);
 
 const recorded = JSON.parse(readFileSync(new URL(`${name}.json`, import.meta.url), "utf8"));

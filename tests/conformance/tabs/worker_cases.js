@@ -1,5 +1,5 @@
-// Further cases about tabs and their workers, in the form of tab_cases.js.
-import { answering, askedShared, CLAIM, fetched, pause, registered, site, updated } from "./tab_helpers.js";
+// Cases about the insides of service workers and shared workers, in the form of tab_cases.js.
+import { answering, askedShared, CLAIM, fetched, pause, registered, site, updated } from "./helpers.js";
 
 /** Starts a worker that answers a message with the value of `expression`, and gives that answer. */
 async function askWorker({ serve, openTab }, expression, files = {}) {

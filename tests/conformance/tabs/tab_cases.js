@@ -1,5 +1,5 @@
 // An origin with several tabs, its shared workers and its service workers. Each case starts from an empty origin.
-import { answering, askedShared, CLAIM, fetched, pause, registered, site, updated } from "./tab_helpers.js";
+import { answering, askedShared, CLAIM, fetched, pause, registered, site, updated } from "./helpers.js";
 
 const COUNTER =
   `let n = 0; onconnect = ({ ports: [port] }) => port.onmessage = () => port.postMessage([self.name, ++n]);`;

@@ -1,5 +1,5 @@
 // Cases about what tabs and workers see of each other, in the form of tab_cases.js.
-import { answering, askedShared, CLAIM, fetched, pause, registered, site, updated } from "./tab_helpers.js";
+import { answering, askedShared, CLAIM, fetched, pause, registered, site, updated } from "./helpers.js";
 
 /** A service worker that answers `/ask` with the value of `expression`, as JSON. */
 const reporting = (expression, more = "") =>

@@ -1,5 +1,5 @@
 // Cases about the life of registrations and tabs, in the form of tab_cases.js.
-import { answering, CLAIM, registered, site, updated } from "./tab_helpers.js";
+import { answering, CLAIM, registered, site, updated } from "./helpers.js";
 
 /** Opens a tab, and resolves once a worker that runs `script` has claimed it. */
 async function controlledTab({ serve, openTab }, script, files = {}) {
@@ -26,6 +26,7 @@ export default {
       let found = 0;
       first.onupdatefound = () => found++;
       await serviceWorker.ready;
+      // Now and then Chromium finishes the first of these before the second arrives, and answers that with false.
       const unregistered = await Promise.all([first.unregister(), first.unregister()]);
       const again = await first.unregister();
       const update = await first.update().catch((error) => error.name);

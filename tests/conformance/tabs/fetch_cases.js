@@ -1,5 +1,5 @@
 // Requests and responses between tabs, service workers and the server. Chromium's answers are in fetch_cases.json.
-import { askedShared, CLAIM, pause, registered, site } from "./tab_helpers.js";
+import { askedShared, CLAIM, pause, registered, site } from "./helpers.js";
 
 /** Tabs and workers get `attempt(action)`, which gives the result or `!ErrorName`, and `fieldsOf(request)`. */
 const HELPERS = `
