@@ -6,7 +6,7 @@ import * as local from "./local_files.ts";
 import { Fault, quote } from "../base/mod.ts";
 import type { Volume } from "../buckets/mod.ts";
 import type { Path } from "../files/mod.ts";
-import { type FolderFilter, IgnoreRules } from "./ignore_rules.ts";
+import { type FolderFilter, IgnoreRules } from "./ignore/ignore_rules.ts";
 import { type Item, notice, refusal } from "./item.ts";
 import { incomingMode, linkItem, NOT_TEXT } from "./links.ts";
 

@@ -30,7 +30,7 @@ export { peek } from "./chunks.ts";
 export { type Exported, Exporter, type ExportOptions, type Part } from "./exporter.ts";
 export { assertFolder, modeOfLocal, readFolder } from "./folder.ts";
 export { RefusedLinks, writeFolder } from "./folder_writer.ts";
-export type { FolderFilter } from "./ignore_rules.ts";
+export type { FolderFilter } from "./ignore/ignore_rules.ts";
 export { type ImportOptions, type ImportResult, importSources, RefusedEntries, type Sources } from "./importer.ts";
 export type { Chunks, Source, TransferOptions, TransferProgress } from "./item.ts";
 export { assertNotStore, readLocal, statIfAny, statOf, writeLocal } from "./local_files.ts";

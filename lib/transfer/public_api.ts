@@ -8,7 +8,7 @@ import { asPublic, type ByteSource, isByteSource, shelfOf, toChunks, toLocalPath
 import { Exporter, type ExportOptions } from "./exporter.ts";
 import { readFolder } from "./folder.ts";
 import { writeFolder } from "./folder_writer.ts";
-import type { FolderFilter } from "./ignore_rules.ts";
+import type { FolderFilter } from "./ignore/ignore_rules.ts";
 import { type ImportOptions, type ImportResult, importSources } from "./importer.ts";
 import type { TransferOptions, TransferProgress } from "./item.ts";
 import { loadProfile, loadTar, packTar } from "./lazy_formats.ts";

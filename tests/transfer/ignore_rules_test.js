@@ -1,5 +1,6 @@
 // What an import leaves out, against what real git ignores.
 import assert from "node:assert/strict";
+import fs from "node:fs";
 import fc from "fast-check";
 import { createFs } from "../../lib/fs/mod.ts";
 import { importFolder } from "../../transfer.ts";
@@ -35,15 +36,81 @@ testWith(["git"], "an import takes just the files that git does not ignore", asy
   const top = make(f.folder("in"), { ...Object.fromEntries(files), link: { link: "a" } });
   git(top, "init", "--template=");
   let round = 0;
-  await holds(80, fc.tuple(ignoreFiles, fc.array(pattern, { maxLength: 1 })), async ([rules, given]) => {
+  const someFiles = fc.subarray(["link", ...files.map(([path]) => path)], { maxLength: 4 });
+  const cases = fc.tuple(ignoreFiles, fc.array(pattern, { maxLength: 1 }), someFiles);
+  await holds(80, cases, async ([rules, given, tracked]) => {
     // On git's command line, a comment and spaces at the end are parts of a pattern.
     const exclude = given.filter((line) => !/^#| $/.test(line));
     make(top, rules);
-    const listed = git(top, "ls-files", "-z", "--others", "--exclude-standard", ...exclude.flatMap((it) => ["-x", it]));
+    git(top, "read-tree", "--empty");
+    git(top, "update-index", "--add", "--", ...tracked);
+    const list = (...flags) =>
+      git(top, "ls-files", "-z", ...flags, ...exclude.flatMap((it) => ["-x", it])).split("\0").filter(Boolean);
+    const excluded = exclude.length > 0 ? list("--cached", "--ignored") : [];
+    const listed = [...list("--others", "--exclude-standard"), ...tracked.filter((path) => !excluded.includes(path))];
     await importFolder(f.site, top, `opfs/${++round}`, { gitignore: true, exclude });
     const imported = filesIn(f.site, `opfs/${round}`).filter((path) => !path.startsWith(".git/"));
-    assert.deepEqual(imported, listed.split("\0").filter(Boolean).sort());
+    assert.deepEqual(imported, listed.sort());
   });
+});
+
+const LONG_NAME = `build/${"n".repeat(200)}`;
+const TRACKED = ["a.log", "build/kept/é.js", LONG_NAME, "z.log"];
+
+/** A repository that ignores all of its files, and tracks some of them all the same. */
+function ignoringRepository(top, ...initFlags) {
+  const paths = [...TRACKED, "b.log", "build/kept/out.js", "build/other/out.js"];
+  make(top, { ".gitignore": "*\n", ...Object.fromEntries(paths.map((path) => [path, ""])) });
+  git(top, "init", "--template=", ...initFlags);
+  git(top, "add", "--force", ...TRACKED);
+  return top;
+}
+
+async function importedFrom(f, folder, to) {
+  await importFolder(f.site, folder, `opfs/${to}`, { gitignore: true, exclude: [".git"] });
+  return filesIn(f.site, `opfs/${to}`);
+}
+
+testWith(["git"], "tracked files are kept with each version of the index, and either hash", async () => {
+  using f = fresh();
+  for (const hash of ["sha1", "sha256"]) {
+    const top = ignoringRepository(f.folder(hash), `--object-format=${hash}`);
+    const steps = { 2: ["--index-version=2"], 3: ["--skip-worktree", "a.log"], 4: ["--index-version=4"] };
+    for (const [version, flags] of Object.entries(steps)) {
+      git(top, "update-index", ...flags);
+      assert.equal(fs.readFileSync(`${top}/.git/index`).readUInt32BE(4), Number(version));
+      assert.deepEqual(await importedFrom(f, top, hash + version), TRACKED);
+    }
+  }
+});
+
+testWith(["git"], "a worktree and a submodule keep their tracked files", async () => {
+  using f = fresh();
+  const top = ignoringRepository(f.folder("in"));
+  git(top, "commit", "-m", "First");
+  git(top, "worktree", "add", f.folder("linked"));
+  make(f.folder("linked"), { ".gitignore": "*\n", "b.log": "" });
+  assert.deepEqual(await importedFrom(f, f.folder("linked"), "linked"), TRACKED);
+
+  git(top, "-c", "protocol.file.allow=always", "submodule", "add", "--force", top, "build/inner");
+  make(`${top}/build/inner`, { ".gitignore": "*\n", "b.log": "" });
+  const inner = TRACKED.map((path) => `build/inner/${path}`);
+  assert.deepEqual(await importedFrom(f, top, "outer"), [".gitmodules", ...TRACKED, ...inner].sort());
+});
+
+testWith(["git"], "an index that is cut short is named, and nothing is imported", async () => {
+  using f = fresh();
+  const top = ignoringRepository(f.folder("in"));
+  for (const version of [2, 4]) {
+    git(top, "update-index", `--index-version=${version}`);
+    const whole = fs.readFileSync(`${top}/.git/index`);
+    for (let length = 0; length <= whole.indexOf("z.log"); length += 7) {
+      fs.writeFileSync(`${top}/.git/index`, whole.subarray(0, length));
+      await assert.rejects(importedFrom(f, top, "cut"), { name: "TypeError", message: /index" is damaged/ });
+    }
+    fs.writeFileSync(`${top}/.git/index`, whole);
+  }
+  assert.deepEqual(filesIn(f.site), []);
 });
 
 Deno.test("git's rules reach neither into .git nor into a repository inside, and are not read through a link", async () => {

@@ -20,7 +20,7 @@ export const SKIP_INVALID: Record<string, Option> = {
 };
 
 export const FOLDER_FILTER: Record<string, Option> = {
-  gitignore: { help: "Leave out what a local folder's .gitignore files and .git/info/exclude name" },
+  gitignore: { help: "Leave out of a local folder what git ignores" },
   exclude: {
     value: "PATTERN",
     repeats: true,

@@ -2,12 +2,13 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
 import ignore, { type Ignore } from "npm:ignore@7.0.18";
-import type { Path } from "../files/mod.ts";
-import { callOnDisk, lstatIfAny } from "./local_files.ts";
+import type { Path } from "../../files/mod.ts";
+import { callOnDisk, lstatIfAny } from "../local_files.ts";
+import { readTracked, type TrackedTree } from "./git_index.ts";
 
 /** What to leave out of a folder. */
 export interface FolderFilter {
-  /** Leaves out what the folder's `.gitignore` files and `.git/info/exclude` name. `.git` itself is imported whole. */
+  /** Leaves out what git ignores, by `.gitignore` files and `.git/info/exclude`. Tracked files and `.git` are kept. */
   gitignore?: boolean;
   /** Patterns to leave out, written as lines of a `.gitignore` at the top of the folder. They outrank those files. */
   exclude?: readonly string[];
@@ -19,10 +20,28 @@ interface Layer {
   readonly depth: number;
 }
 
+/** What git makes of one directory. */
+interface GitRules {
+  /** From the highest rank down. */
+  readonly layers: Layer[];
+  readonly tracked?: TrackedTree;
+  /** The directory itself is ignored, and is entered only for the tracked files in it. */
+  readonly isIgnored?: boolean;
+}
+
 const newPatterns = () => ignore({ ignorecase: false, allowRelativePaths: true });
 
 function verdictOf({ patterns, depth }: Layer, path: Path, isDirectory: boolean) {
   return patterns.test(path.slice(depth).join("/") + (isDirectory ? "/" : ""));
+}
+
+/** Whether the first layer that has a pattern for the path ignores it. */
+function areIgnoring(layers: Layer[], path: Path, isDirectory: boolean): boolean {
+  for (const layer of layers) {
+    const { ignored, unignored } = verdictOf(layer, path, isDirectory);
+    if (ignored || unignored) return ignored;
+  }
+  return false;
 }
 
 /** Like git, it does not read patterns through a link. */
@@ -47,12 +66,12 @@ function admitting(layer: Layer, directory: Path): Layer {
 /** The rules for the entries of one directory. */
 export class IgnoreRules {
   readonly #given: Layer[];
-  /** From the highest rank down; undefined where git's rules do not count. */
-  readonly #ofGit: Layer[] | undefined;
+  /** Undefined where git's rules do not count. */
+  readonly #git: GitRules | undefined;
 
-  private constructor(given: Layer[], ofGit: Layer[] | undefined) {
+  private constructor(given: Layer[], git: GitRules | undefined) {
     this.#given = given;
-    this.#ofGit = ofGit;
+    this.#git = git;
   }
 
   /** The rules with which to enter the top of a folder. */
@@ -61,26 +80,38 @@ export class IgnoreRules {
       throw new TypeError(`The option exclude must be an array of patterns, such as ["node_modules"]`);
     }
     const given = exclude.length > 0 ? [{ patterns: newPatterns().add(exclude), depth: 0 }] : [];
-    return new IgnoreRules(given, gitignore ? [] : undefined);
+    return new IgnoreRules(given, gitignore ? { layers: [] } : undefined);
   }
 
   /** The rules inside the directory at `path`, which is `folder` on the disk and has entries of these names. */
   enter(folder: string, path: Path, names: readonly string[]): IgnoreRules {
-    if (!this.#ofGit || path.at(-1) === ".git") return new IgnoreRules(this.#given, undefined);
+    if (!this.#git || path.at(-1) === ".git") return new IgnoreRules(this.#given, undefined);
     // A repository inside another has only its own rules.
-    const outer = names.includes(".git")
-      ? readLayer(folder, [".git", "info", "exclude"], path.length)
-      : this.#ofGit.map((layer) => admitting(layer, path));
+    const outer: GitRules = names.includes(".git")
+      ? { layers: readLayer(folder, [".git", "info", "exclude"], path.length), tracked: readTracked(folder) }
+      : this.#handedDown(this.#git, path);
     const own = names.includes(".gitignore") ? readLayer(folder, [".gitignore"], path.length) : [];
-    return new IgnoreRules(this.#given, [...own, ...outer]);
+    return new IgnoreRules(this.#given, { ...outer, layers: [...own, ...outer.layers] });
   }
 
   leavesOut(path: Path, isDirectory: boolean): boolean {
-    const layers = this.#ofGit && path.at(-1) !== ".git" ? [...this.#given, ...this.#ofGit] : this.#given;
-    for (const layer of layers) {
-      const { ignored, unignored } = verdictOf(layer, path, isDirectory);
-      if (ignored || unignored) return ignored;
-    }
-    return false;
+    const name = path.at(-1)!;
+    const below = this.#git?.tracked?.get(name);
+    const isTracked = below !== undefined && (isDirectory || below.size === 0);
+    if (!this.#git || name === ".git" || isTracked) return areIgnoring(this.#given, path, isDirectory);
+    return this.#ignoresUntracked(this.#git, path, isDirectory);
+  }
+
+  #ignoresUntracked(git: GitRules, path: Path, isDirectory: boolean): boolean {
+    return git.isIgnored || areIgnoring([...this.#given, ...git.layers], path, isDirectory);
+  }
+
+  #handedDown(git: GitRules, directory: Path): GitRules {
+    if (directory.length === 0) return git;
+    return {
+      layers: git.layers.map((layer) => admitting(layer, directory)),
+      tracked: git.tracked?.get(directory.at(-1)!),
+      isIgnored: this.#ignoresUntracked(git, directory, true),
+    };
   }
 }
