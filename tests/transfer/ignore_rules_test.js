@@ -84,6 +84,14 @@ testWith(["git"], "tracked files are kept with each version of the index, and ei
   }
 });
 
+testWith(["git"], "an index may name a path that is too long for the disk", async () => {
+  using f = fresh();
+  const top = ignoringRepository(f.folder("in"));
+  const blob = git(top, "hash-object", "a.log").trim();
+  git(top, "update-index", "--add", "--cacheinfo", `100644,${blob},${"deep/".repeat(1000)}file`);
+  assert.deepEqual(await importedFrom(f, top, "long"), TRACKED);
+});
+
 testWith(["git"], "a worktree and a submodule keep their tracked files", async () => {
   using f = fresh();
   const top = ignoringRepository(f.folder("in"));

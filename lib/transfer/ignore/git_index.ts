@@ -15,6 +15,7 @@ const STAT_BYTES = 40;
 const SHA1_BYTES = 20;
 const SHA256_BYTES = 32;
 const HAS_MORE_FLAGS = 0x4000;
+/** The flags' low bits hold the path's length. All of them are set for a path that is longer still. */
 const PATH_LENGTH = 0x0fff;
 
 /** Git's own varint, which has the high bits first and counts each further byte as one more. */
@@ -47,7 +48,7 @@ function pathsIn(index: Buffer, hashBytes: number): string[] | undefined {
     if (terminator < 0 || dropped.value > path.length) return undefined;
     const kept = path.subarray(0, path.length - dropped.value);
     path = Buffer.concat([kept, index.subarray(dropped.end, terminator)]);
-    if (path.length !== (flags & PATH_LENGTH)) return undefined;
+    if (Math.min(path.length, PATH_LENGTH) !== (flags & PATH_LENGTH)) return undefined;
     paths.push(path.toString());
 
     // The earlier versions pad each entry to a multiple of eight bytes.
