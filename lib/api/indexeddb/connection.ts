@@ -128,7 +128,7 @@ export class Connection extends EventNode implements RunnerOwner, Member {
     this.#wasForced = true;
     this.bottle.volume.service(Connections).noteForced(new Promise((resolve) => this.#onCloseReported = resolve));
     const error = new DOMException("The database's bucket has been deleted, or its store closed", "UnknownError");
-    for (const runner of this.#runners) runner.abort(error);
+    for (const runner of this.#runners) runner.cutOff(error);
     this.close();
   }
 

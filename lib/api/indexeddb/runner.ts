@@ -69,6 +69,8 @@ export class Runner extends EventNode implements QueueOwner {
   #isQueued = false;
   /** True while the store has the commit, and once that has succeeded. Nothing can abort it then. */
   #isIrrevocable = false;
+  /** Why it will abort if it gets another request. */
+  #cutOffBy: DOMException | undefined;
 
   constructor(owner: RunnerOwner, mode: Mode, durability: string) {
     super();
@@ -163,6 +165,7 @@ export class Runner extends EventNode implements QueueOwner {
 
   enqueue(request: RequestState | undefined, work: Work, present?: Operation["present"]): void {
     this.#queue.add(request, work, present);
+    if (this.#cutOffBy) this.abort(this.#cutOffBy);
   }
 
   /** Makes a request on behalf of an object store, an index or a cursor. */
@@ -267,6 +270,15 @@ export class Runner extends EventNode implements QueueOwner {
   #failToStore(error: unknown): void {
     this.#isIrrevocable = false;
     this.abort(databaseError(error));
+  }
+
+  /**
+   * Aborts because its data has gone. One that only reads, and has had all its answers, may still complete: a program
+   * that has awaited those has no reason to wait for its end, or to catch its failure.
+   */
+  cutOff(error: DOMException): void {
+    if (this.mode === "readonly" && this.#hasStarted && this.#queue.isEmpty) this.#cutOffBy = error;
+    else this.abort(error);
   }
 
   /** Undoes everything. It does nothing once the transaction has finished, or is being stored. */

@@ -71,6 +71,11 @@ export class RequestQueue {
     this.#name = name;
   }
 
+  /** Whether every request has had its event. */
+  get isEmpty(): boolean {
+    return this.#waiting.size === 0 && this.#done.size === 0;
+  }
+
   add(request: RequestState | undefined, work: Work, present: Operation["present"]): void {
     if (request) request.isDone = false;
     this.#waiting.push({ request, work, present, result: undefined, error: null });
