@@ -17,7 +17,7 @@ export { nextTurn, whenMicrotasksEnd, yieldIfDue } from "./jobs/scheduler.ts";
 export { Atomics, sharedWords } from "./shared_memory.ts";
 export { formatSize, SIZE_PREFIXES } from "./sizes.ts";
 export { canOpenUris } from "./sqlite/sqlite_uris.ts";
-export { hasWalResetBug } from "./sqlite/sqlite_version.ts";
+export { hasWalResetBug, SQLITE_ADVICE } from "./sqlite/sqlite_version.ts";
 export { toStream } from "./streams.ts";
 export { errorCode, systemFault, unlessMissing } from "./system_errors.ts";
 export { Turns } from "./jobs/turns.ts";

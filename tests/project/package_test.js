@@ -269,6 +269,8 @@ testWith(
         folder("from-git", PACKAGE),
       ]);
       assert.equal(sh("node", "example.mjs"), promisedOutput(STORE_EXAMPLE));
+      const withoutSqlite = () => sh("node", "--no-experimental-sqlite", "example.mjs");
+      assert.throws(withoutSqlite, /npm install better-sqlite3@12.*npm rebuild better-sqlite3/);
     });
   },
 );

@@ -2,7 +2,7 @@
 import process from "node:process";
 import { Fault } from "../fault.ts";
 import { type Connection, type ConnectOptions, sqliteName } from "../platform.ts";
-import { hasWalResetBug } from "./sqlite_version.ts";
+import { hasWalResetBug, SQLITE_ADVICE } from "./sqlite_version.ts";
 
 /** A module that opens connections. */
 export interface Driver {
@@ -75,8 +75,7 @@ export function chooseDriver(): Driver {
     if (builtIn) return builtIn;
     throw new Fault(
       "io",
-      `Node ${process.versions.node} has no node:sqlite, and better-sqlite3 could not be loaded. ` +
-        "Use Node 22.13 or later, or run: npm install better-sqlite3@12",
+      `Node ${process.versions.node} has no node:sqlite, and better-sqlite3 could not be loaded. ${SQLITE_ADVICE}`,
       { cause },
     );
   }

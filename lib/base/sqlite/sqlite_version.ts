@@ -12,3 +12,7 @@ export function hasWalResetBug(version: string): boolean {
   const fix = FIXED_FROM.find((fixed) => fixed[0] === major && fixed[1] === minor);
   return fix ? patch < fix[2] : major === 3 && minor < 51;
 }
+
+/** What mends a missing or unsafe SQLite. An install does not build a package that is already there. */
+export const SQLITE_ADVICE = "Use the latest release of Node 22 or later, or run: npm install better-sqlite3@12. " +
+  "If that is installed already, run: npm rebuild better-sqlite3";

@@ -1,5 +1,14 @@
 // Opening, creating and configuring a store's file.
-import { errorCode, Fault, hasWalResetBug, isFault, quote, runtime, systemFault } from "../../base/mod.ts";
+import {
+  errorCode,
+  Fault,
+  hasWalResetBug,
+  isFault,
+  quote,
+  runtime,
+  SQLITE_ADVICE,
+  systemFault,
+} from "../../base/mod.ts";
 import { formatVersion, migrate, type Migration, MIGRATIONS } from "../format/migrations.ts";
 import { upgrade } from "../format/upgrade.ts";
 import { makeLogWritable, removeOrphanedLog } from "../log/leftovers.ts";
@@ -70,7 +79,7 @@ function warnOfUnsafeSqlite(db: Database): void {
   hasWarned = true;
   console.warn(
     `originfs: this runtime's SQLite ${version} can damage a store that two connections write at once. ` +
-      "Update Node, or run: npm install better-sqlite3@12",
+      SQLITE_ADVICE,
   );
 }
 
