@@ -84,6 +84,33 @@ Deno.test("what was not imported is neither deleted nor overwritten", async () =
   assert.deepEqual(Object.keys(survey(f.real)), [".gitignore", "a.env", "d", "d/e", "d/e/b.env"]);
 });
 
+Deno.test("a filter drops the changes to what an import leaves out, by the folder's own rules", async () => {
+  const filter = { gitignore: true, exclude: [".git"] };
+  const mine = { ".git/HEAD": "mine", "build/out.js": "mine", "src/.gitignore": "!kept.log" };
+  using f = await imported({ ...mine, ".gitignore": "build/\n*.log\n" }, filter);
+  const wanted = { ".gitignore": "", "src/kept.log": "agent", "new/a.js": "agent", "new/build": "a file" };
+  const unwanted = { ".git/hooks/pre-commit": "agent", "build/out.js": "agent", "new/a.log": "agent" };
+  make("/", { ...wanted, ...unwanted }, f.view);
+  await assert.rejects(f.apply(), /"build\/out.js" is new/);
+  await assert.rejects(f.apply({ exclude: ".git" }), { name: "TypeError", message: /must be an array/ });
+
+  const flags = ["--dry-run", "--json", "--gitignore", "--exclude", ".git"];
+  const { stdout } = originfs(["checkpoint", "apply", f.path, `${ORIGIN}/opfs/work`, "before", f.real, ...flags]);
+  assert.deepEqual(await f.apply(filter), JSON.parse(stdout));
+  assert.deepEqual(survey(f.real), survey(make(f.folder("expected"), { ...mine, ...wanted })));
+});
+
+Deno.test("an apply is undone by restoring the old checkpoint, and applying one that was taken after it", async () => {
+  using f = await imported(PROJECT);
+  const original = survey(f.real);
+  changeEverything(f.view);
+  await f.apply();
+  await f.site.checkpoints.create("after");
+  await f.site.checkpoints.restore("before");
+  await applyCheckpoint(f.site, "after", "opfs/work", f.real);
+  assert.deepEqual(survey(f.real), original);
+});
+
 Deno.test("an edit that the user makes during an apply is kept, and a signal leaves the folder alone", async () => {
   using f = await imported({ a: "a", b: "b" });
   make("/", { a: "agent", b: "agent" }, f.view);

@@ -6,10 +6,13 @@ import { printLines, toJson, warn } from "../output.ts";
 import { withStore } from "../store_file.ts";
 import { MARKS } from "../stores/checkpoint_diff.ts";
 import { interruptibly } from "../streams.ts";
+import { filterOf, FOLDER_FILTER } from "./import.ts";
 
 export const APPLY_OPTIONS: Record<string, Option> = {
   "dry-run": { help: "With apply: list the changes and the conflicts, and change nothing" },
   "trusted": { help: "With apply: make links even if they lead out of the folder" },
+  "gitignore": { help: "With apply: leave out the changes that git in the folder would ignore" },
+  "exclude": { ...FOLDER_FILTER.exclude, help: "With apply: leave out what this line of a .gitignore would" },
 };
 
 function changeLine({ type, kind, path }: AppliedChange): string {
@@ -20,7 +23,7 @@ function changeLine({ type, kind, path }: AppliedChange): string {
 export function runApply(store: string, [url, name, folder]: string[], flags: Flags): Promise<number> {
   if (folder === undefined) throw new UsageError("apply needs the URL of a directory, a NAME and a local FOLDER");
   const address = parsePathAddress(url, flags);
-  const options = { dryRun: flags.has("dry-run"), trusted: flags.has("trusted") };
+  const options = { dryRun: flags.has("dry-run"), trusted: flags.has("trusted"), ...filterOf(flags) };
   return withStore(store, "read", async (volume) => {
     const from = placeOf(volume, address);
     const plan = await interruptibly(folder, (signal) => applyChanges(from, name, folder, { ...options, signal }));

@@ -7,8 +7,8 @@ import { randomId } from "../../store/mod.ts";
 import type { TransferOptions, TransferProgress } from "../item.ts";
 import { CARRIED_BITS } from "../links.ts";
 import { callOnDisk, OWNER_BITS, setFolderPermissions, writeAll } from "../local_files.ts";
-import { folded, needsRemovalFirst, type Step, WAITING_ROOM } from "./plan.ts";
-import { RealFolder } from "./real_folder.ts";
+import { needsRemovalFirst, type Step, WAITING_ROOM } from "./plan.ts";
+import { folded, RealFolder } from "./real_folder.ts";
 
 /** Text that differs once an entry has been replaced or written. A folder's time changes with our own steps. */
 function stampOf(info: fs.Stats | undefined): string {

@@ -6,7 +6,7 @@ import type { EntryChange, EntrySide } from "../../checkpoints/mod.ts";
 import { checkNameLength, type Path } from "../../files/mod.ts";
 import { leadsOut, LinkJudge, readTarget } from "../links.ts";
 import { checkLocalName, identityOf, storeFileTest, targetIfLink } from "../local_files.ts";
-import { RealFolder } from "./real_folder.ts";
+import { folded, RealFolder } from "./real_folder.ts";
 
 /** The folder, at the top, in which new files wait until all of them are written. */
 export const WAITING_ROOM = ".originfs-apply.part";
@@ -40,9 +40,6 @@ export interface Plan {
 type Verdict = "take" | "needless" | { conflict: string };
 
 const CHANGED = { conflict: "has changed in the folder since the checkpoint" };
-
-/** The same for all the spellings that some disk takes for one name. */
-export const folded = (path: Path): string => path.join("/").normalize().toUpperCase().toLowerCase();
 
 /** Whether a directory takes the place of something else, or the reverse. No rename can do that. */
 export function needsRemovalFirst({ before, after }: Step): boolean {

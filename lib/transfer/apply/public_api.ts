@@ -7,13 +7,15 @@ import type { Site } from "../../site/mod.ts";
 import { webError } from "../../web/mod.ts";
 import { asPublic, shelfOf, toLocalPath, toPlace } from "../arguments.ts";
 import { assertFolder } from "../folder.ts";
+import type { FolderFilter } from "../ignore/ignore_rules.ts";
 import type { TransferOptions } from "../item.ts";
 import { assertNotStore } from "../local_files.ts";
 import { carryOut } from "./carry_out.ts";
+import { filterChanges } from "./filter.ts";
 import { type ApplyConflict, planApply, type Step } from "./plan.ts";
 
-/** The options of {@link applyCheckpoint}. */
-export interface ApplyOptions extends TransferOptions {
+/** The options of {@link applyCheckpoint}. It leaves out changes as an import of the folder would leave out files. */
+export interface ApplyOptions extends TransferOptions, FolderFilter {
   /** Changes nothing, and gives the changes and the conflicts that there would be. */
   dryRun?: boolean;
   /** Makes links even if they lead out of the folder. */
@@ -64,7 +66,7 @@ export async function applyChanges(
   if (from.files.find(from.path, "directory") === EMPTY_ROOT) {
     throw new Fault("not-found", `${key.origin} has no files in ${quote(root)}`);
   }
-  const { steps, conflicts } = await planApply(volume, top, changes, options);
+  const { steps, conflicts } = await planApply(volume, top, filterChanges(top, changes, options), options);
   if (conflicts.length === 0 && !options.dryRun) await carryOut(top, steps, options);
   return { changes: steps.map(changeOf), conflicts };
 }

@@ -9,6 +9,9 @@ import { CARRIED_BITS } from "../links.ts";
 import { callOnDisk, HAS_MODES, lstatIfAny, OWNER_BITS, readLocal, readLocalLink } from "../local_files.ts";
 import { PieceReader } from "../records/piece_reader.ts";
 
+/** The same for all the spellings that some disk takes for one name. */
+export const folded = (path: Path): string => path.join("/").normalize().toUpperCase().toLowerCase();
+
 /** It asks the disk about each path once, so a later look needs a new one. */
 export class RealFolder {
   readonly top: string;
