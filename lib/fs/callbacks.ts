@@ -1,5 +1,5 @@
 // The callback form of the operations.
-import type { Job } from "../base/mod.ts";
+import { type Job, nextTurn } from "../base/mod.ts";
 import { reportUncaught } from "../web/mod.ts";
 import { type Operation, withReadBuffer } from "./arguments.ts";
 import { toFunction, toObject } from "./checks.ts";
@@ -26,6 +26,9 @@ function withBuffer([fd, ...rest]: unknown[]): unknown[] {
   return [fd, ...rest.length > 1 ? rest : withReadBuffer(rest)];
 }
 
+/** As on Node, a callback comes in a later turn, and so after all that `process.nextTick` has queued. */
+export const inLaterTurn = <T>(outcome: Promise<T>): Promise<T> => outcome.finally(nextTurn);
+
 /** A bad argument is thrown at once, and any other error goes to the callback. */
 export function callbackForm(name: string, operation: Operation, start: Start): (...args: unknown[]) => void {
   const resultNames = RESULT_NAMES[name];
@@ -39,7 +42,7 @@ export function callbackForm(name: string, operation: Operation, start: Start): 
     const callback = toFunction(given[at], name === "opendir" ? "callback" : "cb");
     const args = complete(given.slice(0, at));
     const succeed = (result: unknown) => result === undefined ? callback(null) : callback(null, result);
-    const outcome = start(operation(...args));
+    const outcome = inLaterTurn(start(operation(...args)));
     const answered = resultNames
       ? outcome.then((count) => callback(null, count, args[1]), (error) => callback(error, 0, args[1]))
       : outcome.then(succeed, callback);
@@ -59,7 +62,7 @@ export function existsForm(access: Operation, start: Start): (path: unknown, cal
   const promised = (path: unknown) => check(path).then(() => true, () => false);
   function exists(path: unknown, callback: unknown): void {
     const answer = toFunction(callback, "cb");
-    promised(path).then(answer).catch(reportUncaught);
+    inLaterTurn(promised(path)).then(answer).catch(reportUncaught);
   }
   return Object.assign(exists, { [PROMISIFY]: promised });
 }

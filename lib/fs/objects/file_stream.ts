@@ -3,6 +3,7 @@ import type { Buffer } from "node:buffer";
 import type { Readable, Writable } from "node:stream";
 import { isUrl } from "../../web/mod.ts";
 import { toFd, toFsOptions, toPath } from "../arguments.ts";
+import { inLaterTurn } from "../callbacks.ts";
 import { toFunction, toInteger, typeError, wrongType } from "../checks.ts";
 import { nodeError } from "../errors.ts";
 import type { Done } from "./door.ts";
@@ -63,17 +64,21 @@ export const fsOf = (stream: FileStream): StreamFs => states.get(stream)!.fs;
 /** A FileHandle's methods, with callbacks. The handle stays open until the stream has closed. */
 function throughHandle(handle: FileHandle): StreamFs {
   const release = FileHandle.hold(handle);
-  const count = (counting: Promise<{ bytesRead?: number; bytesWritten?: number }>, done: Counted) =>
-    void counting.then((result) => done(null, result.bytesRead ?? result.bytesWritten!), (error) => done(error, 0));
+  function count(counting: Promise<{ bytesRead?: number; bytesWritten?: number }>, done: Counted): void {
+    inLaterTurn(counting).then(
+      (result) => done(null, result.bytesRead ?? result.bytesWritten!),
+      (error) => done(error, 0),
+    );
+  }
   return {
     open() {
       throw nodeError("ERR_METHOD_NOT_IMPLEMENTED", "The open() method is not implemented");
     },
     close(_fd, done) {
       release();
-      handle.close().then(() => done(), done);
+      inLaterTurn(handle.close()).then(() => done(), done);
     },
-    fsync: (_fd, done) => void handle.sync().then(() => done(), done),
+    fsync: (_fd, done) => void inLaterTurn(handle.sync()).then(() => done(), done),
     read: (_fd, into, offset, length, position, done) => count(handle.read(into, offset, length, position), done),
     write: (_fd, bytes, offset, length, position, done) => count(handle.write(bytes, offset, length, position), done),
     writev: (_fd, chunks, position, done) => count(handle.writev(chunks, position), done),

@@ -4,6 +4,7 @@ import { posix } from "node:path";
 import type { Job } from "../../base/mod.ts";
 import { reportUncaught } from "../../web/mod.ts";
 import { toPath } from "../arguments.ts";
+import { inLaterTurn } from "../callbacks.ts";
 import { toBoolean, toFunction, toInteger, toObject, toText, wrongType } from "../checks.ts";
 import { ignoring } from "../errors.ts";
 import { Dirent as Entry } from "../stats.ts";
@@ -190,7 +191,7 @@ export function globsOf(door: Door) {
       const hasOptions = typeof options !== "function";
       const callback = toFunction(hasOptions ? given : options, "cb");
       const search = new Search(door, pattern, hasOptions ? options : undefined);
-      door.runAsync(search.all()).then((found) => callback(null, found), callback).catch(reportUncaught);
+      inLaterTurn(door.runAsync(search.all())).then((found) => callback(null, found), callback).catch(reportUncaught);
     },
     async *globEach(pattern: unknown, options?: unknown): AsyncGenerator<unknown, void> {
       const search = new Search(door, pattern, options);

@@ -42,10 +42,8 @@ const methods = {
       this.bytesRead += count;
       this.push(count > 0 ? trimmed(buffer, count) : null);
     };
-    fsOf(this).read(this.fd!, buffer, 0, length, this.pos, (error, count) => {
-      // As on Node, timers get a turn between two chunks.
-      runtime.nextTurn(() => endWork(error, () => deliver(error, count)));
-    });
+    const onRead = (error: Error | null, count: number) => endWork(error, () => deliver(error, count));
+    fsOf(this).read(this.fd!, buffer, 0, length, this.pos, onRead);
   },
   close(this: ReadStream, callback?: Done): void {
     if (typeof callback === "function") finished(this, callback);

@@ -22,6 +22,26 @@ async function collect(items) {
 
 const close = (stream) => new Promise((resolve) => stream.close(resolve));
 
+testView("a callback comes after the ticks that were queued with its call", async (fs) => {
+  const handle = await fs.promises.open("/file", "r+");
+  const stream = handle.createWriteStream();
+  await new Promise((resolve) => stream.write("opened", resolve));
+  const calls = {
+    success: (done) => fs.stat("/file", done),
+    failure: (done) => fs.stat("/missing", done),
+    exists: (done) => fs.exists("/file", done),
+    glob: (done) => fs.glob("*", done),
+    handle: (done) => stream.write("more", done),
+  };
+  for (const [name, call] of Object.entries(calls)) {
+    let hasTicked = false;
+    const sawTick = new Promise((resolve) => call(() => resolve(hasTicked)));
+    process.nextTick(() => process.nextTick(() => hasTicked = true));
+    assert.ok(await sawTick, name);
+  }
+  await close(stream);
+});
+
 testView("close calls back on a stream that has ended, or does not close by itself", async (fs) => {
   for (const autoClose of [true, false]) {
     const reader = fs.createReadStream("/file", { autoClose, fd: null }).resume();
