@@ -99,9 +99,14 @@ const playStream = (create, actions) => async (fs, root, { name, options, hasDes
   const fd = hasDescriptor ? fs.openSync(`${root}/${name}`, options.flags ?? "r+") : null;
   const stream = fs[create](`${root}/${name}`, { ...options, fd, fs: functions, signal: controller.signal });
   for (const event of STREAM_EVENTS) stream.on(event, (error) => log.push(event === "error" ? failure(error) : event));
-  for (const step of steps) {
-    const waiting = actions[step.name]({ stream, log, settle, controller }, step);
-    if (waiting instanceof Promise) await waiting;
+  try {
+    for (const step of steps) {
+      const waiting = actions[step.name]({ stream, log, settle, controller }, step);
+      if (waiting instanceof Promise) await waiting;
+    }
+  } catch (error) {
+    // The earlier steps' callbacks have yet to come.
+    log.push(failure(error));
   }
   await settle();
   log.push([stream.bytesRead, stream.bytesWritten, stream.pending, stream.destroyed, stream.closed]);
