@@ -10,7 +10,7 @@ class Directory {
   readonly #path: Path;
   readonly #rules: IgnoreRules;
   readonly #names: Set<string>;
-  readonly #namesByFolded: Map<string, string>;
+  #namesByFolded: Map<string, string> | undefined;
   /** The directories in it that have been asked for. Undefined for one that is left out. */
   readonly #below = new Map<string, Directory | undefined>();
 
@@ -20,14 +20,14 @@ class Directory {
     this.#path = path;
     this.#rules = outerRules.enter(folder.fileOf(path), path, names);
     this.#names = new Set(names);
-    this.#namesByFolded = new Map(names.map((name) => [folded([name]), name]));
   }
 
   /** On a disk that ignores case, ".GIT" leads to ".git", and has to be judged by that name. */
   #pathOf(name: string): Path {
-    const isOtherSpelling = !this.#names.has(name) && this.#folder.at([...this.#path, name]);
-    const listed = isOtherSpelling ? this.#namesByFolded.get(folded([name])) : undefined;
-    return [...this.#path, listed ?? name];
+    const path = [...this.#path, name];
+    if (this.#names.has(name) || !this.#folder.at(path)) return path;
+    this.#namesByFolded ??= new Map([...this.#names].map((listed) => [folded([listed]), listed]));
+    return path.with(-1, this.#namesByFolded.get(folded([name])) ?? name);
   }
 
   keeps(name: string, isDirectory: boolean): boolean {
