@@ -111,6 +111,10 @@ export function assertNotStore(volume: Volume, path: string): void {
   if (isStoreFile(path, true) || isStoreFile(dirname(path), true)) throw storeFileFault(path);
 }
 
+export function readWholeLocal(path: string): Buffer {
+  return callOnDisk("read", path, () => fs.readFileSync(path));
+}
+
 /** Reads a file to its end. `size` is what to expect, which spares a small file a large buffer. */
 export function* readLocal(path: string, size = 0): Generator<Uint8Array, void> {
   const descriptor = callOnDisk("read", path, () => fs.openSync(path, "r"));

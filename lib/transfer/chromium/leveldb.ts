@@ -1,13 +1,13 @@
 // Reads a LevelDB folder without changing it, which LevelDB itself cannot do: it recovers its log on opening.
 import { Buffer } from "node:buffer";
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { quote } from "../../base/mod.ts";
 import { Reader } from "./bytes.ts";
 import { allOrNone, type Compare, type Complain, logRecords, logUpdates, type Update } from "./leveldb_files.ts";
 import { mergeRuns, type Run, runOf } from "./leveldb_runs.ts";
 import { tableRun } from "./leveldb_tables.ts";
-import { callOnDisk } from "../local_files.ts";
+import { callOnDisk, readWholeLocal } from "../local_files.ts";
 
 /** The fields of a manifest's edits. */
 const Tag = {
@@ -56,17 +56,15 @@ function applyField(manifest: Manifest, reader: Reader): void {
   }
 }
 
-const readFile = (path: string): Buffer => callOnDisk("read", path, () => readFileSync(path));
-
 /** @throws {Error} If the manifest cannot be trusted to say which of `files` are in use. */
 function filesInUse(folder: string, files: string[]): string[] {
-  const current = readFile(join(folder, "CURRENT")).toString().trim();
+  const current = readWholeLocal(join(folder, "CURRENT")).toString().trim();
   if (!/^MANIFEST-\d+$/.test(current)) throw new Error("CURRENT names no manifest");
   const manifest: Manifest = { tables: new Map(), firstLog: -1, previousLog: -1 };
   const refuse = (problem: string) => {
     throw new Error(`in its manifest, ${problem}`);
   };
-  for (const edit of logRecords(readFile(join(folder, current)), refuse)) {
+  for (const edit of logRecords(readWholeLocal(join(folder, current)), refuse)) {
     const reader = new Reader(edit);
     while (!reader.done) applyField(manifest, reader);
   }
@@ -126,7 +124,7 @@ export class LevelDb {
       const path = join(folder, name);
       const complain = complaintAbout(path);
       const run = name.endsWith(".log")
-        ? runOf(allOrNone(() => logUpdates(readFile(path), complain), complain), compare)
+        ? runOf(allOrNone(() => logUpdates(readWholeLocal(path), complain), complain), compare)
         : tableRun(path, compare, complain);
       if (run) this.#runs.push(run);
     }

@@ -1,10 +1,9 @@
 // The paths that a repository tracks, from its index: https://git-scm.com/docs/index-format
 // Git is not asked, since it may be missing, and a repository's settings can make it run any program.
 import { Buffer } from "node:buffer";
-import * as fs from "node:fs";
 import { join, resolve } from "node:path";
 import { Fault, quote } from "../../base/mod.ts";
-import { callOnDisk, lstatIfAny } from "../local_files.ts";
+import { lstatIfAny, readWholeLocal } from "../local_files.ts";
 
 /** The tracked names in one directory, each with those below it. A file has none below it. */
 export type TrackedTree = Map<string, TrackedTree>;
@@ -71,7 +70,7 @@ function treeOf(paths: string[]): TrackedTree {
 }
 
 function readIfFile(path: string): Buffer | undefined {
-  return lstatIfAny(path)?.isFile() ? callOnDisk("read", path, () => fs.readFileSync(path)) : undefined;
+  return lstatIfAny(path)?.isFile() ? readWholeLocal(path) : undefined;
 }
 
 /** In a submodule or a linked worktree, `.git` is a file that names the real directory. */

@@ -1,9 +1,8 @@
 // What a folder's import leaves out: the caller's patterns, and what git would ignore.
-import * as fs from "node:fs";
 import { join } from "node:path";
 import ignore, { type Ignore } from "npm:ignore@7.0.18";
 import type { Path } from "../../files/mod.ts";
-import { callOnDisk, lstatIfAny } from "../local_files.ts";
+import { lstatIfAny, readWholeLocal } from "../local_files.ts";
 import { readTracked, type TrackedTree } from "./git_index.ts";
 
 /** What to leave out of a folder. */
@@ -52,7 +51,7 @@ function readLayer(folder: string, names: Path, depth: number): Layer[] {
     const info = lstatIfAny(file);
     if (!(i < names.length - 1 ? info?.isDirectory() : info?.isFile())) return [];
   }
-  const text = callOnDisk("read", file, () => fs.readFileSync(file, "utf8"));
+  const text = readWholeLocal(file).toString();
   return [{ patterns: newPatterns().add(text), depth }];
 }
 

@@ -1,10 +1,9 @@
 // The caches of one bucket in a Chromium profile: a folder for each, and index.txt, which names them in order.
 import { createHash } from "node:crypto";
-import { readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { quote } from "../../../base/mod.ts";
 import { type Notice, notice, type Remark } from "../../item.ts";
-import { callOnDisk, namesIn, statOf } from "../../local_files.ts";
+import { namesIn, readWholeLocal, statOf } from "../../local_files.ts";
 import type { RecordItem } from "../../records/items.ts";
 import { type FolderOwner, identifierOf, ownerByKey } from "../owners.ts";
 import { cacheEntryOf, timeOf } from "./cached_response.ts";
@@ -30,7 +29,7 @@ function parseIndex(top: string): CacheIndex {
   const path = join(top, INDEX_FILE);
   const info = statOf(path);
   if (!info.isFile() || info.size > MAX_INDEX_BYTES) throw new Error("it is no index");
-  const index = new Message(callOnDisk("read", path, () => readFileSync(path)));
+  const index = new Message(readWholeLocal(path));
   const caches = index.messages(INDEX.caches).map((cache) => {
     const name = cache.bytes(CACHE.utf16Name)?.toString("utf16le") ?? cache.text(CACHE.name);
     const folder = cache.text(CACHE.folder) ?? "";
